@@ -1,0 +1,42 @@
+/** The table that every reader returns and every model reads. */
+
+/** The distinct values of a column, and each row's place among them. */
+export interface Categories {
+  readonly labels: readonly string[];
+  readonly codes: Int32Array;
+}
+
+export interface Column {
+  /** The name as the file has it, trimmed: `X [nm]`. */
+  readonly name: string;
+  /** The name in lower case without its unit: `x`. */
+  readonly key: string;
+  /** The unit given in the name: `nm`. */
+  readonly unit: string | undefined;
+  /** What most of the cells hold. A few bad cells do not change it; they are reported when the values are asked for. */
+  readonly kind: "number" | "date" | "text";
+  /** One cell as text; empty when the value is missing. */
+  text(row: number): string;
+  /** Finite numbers, or an `InputError` that names the file, row and cause. Callers must not change the array. */
+  numbers(): Float64Array;
+  /** Milliseconds since 1970 UTC, from dates or epoch numbers, or an `InputError` as for `numbers`. */
+  times(): Float64Array;
+  /** Labels in natural order (2 before 10), `1.0` and `1` being one label, or an `InputError` for a missing one. */
+  categories(): Categories;
+}
+
+export interface Table {
+  /** The file name, for messages. */
+  readonly name: string;
+  readonly rowCount: number;
+  readonly columns: readonly Column[];
+  /** False when the file had no header and the columns are named `column1`, `column2` and so on. */
+  readonly hasHeader: boolean;
+  /** What the reader assumed or skipped, in words for the user. */
+  readonly notes: readonly string[];
+  /** Where a row stands, for messages: `points.csv, row 12`. */
+  locate(row: number): string;
+}
+
+/** Columns of equal length by name: how results and simulated data are held. */
+export type Columns = Record<string, ArrayLike<number> | readonly string[]>;
