@@ -1,0 +1,194 @@
+/** The posterior point estimate: one label for each point, from the tallies of all chains. */
+import { indices, sum } from "../math/arrays.ts";
+import { type Candidates, poolIdentities } from "./estimate-pooling.ts";
+import { COUNTERS, type TallySnapshot } from "./tally.ts";
+
+export interface EstimatedCluster {
+  /** The number of points that the estimate gives it. */
+  size: number;
+  /** The share of draws in which it exists. */
+  support: number;
+  /** The mean and standard deviation of each feature over those draws. */
+  mean: Float64Array;
+  sd: Float64Array;
+}
+
+export interface Estimate {
+  /** 0 for the background, and k for `clusters[k - 1]`. */
+  labels: Int32Array;
+  /** The posterior probability of each point's label. */
+  probability: Float32Array;
+  backgroundProbability: Float32Array;
+  /** Largest first. */
+  clusters: EstimatedCluster[];
+}
+
+export interface EstimateOptions {
+  /**
+   * Brings one chain's features into line with the others', in place: by permuting types or shifting times, say.
+   * Both arrays are copies, with `featureCount` values for each of the chain's clusters.
+   */
+  alignFeatures?: (chain: number, means: Float64Array, variances: Float64Array) => void;
+}
+
+const BACKGROUND = -1;
+/** A cluster that is left with fewer points than this, and under half its usual size, is a fragment. */
+const FRAGMENT_SIZE = 3;
+
+/** Adds up one point's counters over the chains, and labels the point. */
+class Ballot {
+  /** The draws in which the point of the last call was background, and those in which it had the chosen label. */
+  backgroundCount = 0;
+  chosenCount = 0;
+  private readonly tallies: readonly TallySnapshot[];
+  private readonly candidates: Candidates;
+  private readonly votes: Float64Array;
+  private readonly named: Int32Array;
+
+  constructor(tallies: readonly TallySnapshot[], candidates: Candidates) {
+    this.tallies = tallies;
+    this.candidates = candidates;
+    this.votes = new Float64Array(candidates.count);
+    this.named = new Int32Array(COUNTERS * tallies.length);
+  }
+
+  /**
+   * The point's most frequent eligible candidate, unless the background outweighs all eligible ones together.
+   * A point that never was background gets a cluster even if none of its own is eligible.
+   */
+  choose(point: number, isEligible: Uint8Array): number {
+    const { votes, named } = this;
+    const namedCount = this.collect(point);
+    let best = BACKGROUND;
+    let bestOfAll = BACKGROUND;
+    let eligibleVotes = 0;
+    for (let i = 0; i < namedCount; i++) {
+      const candidate = named[i];
+      if (bestOfAll < 0 || this.beats(candidate, bestOfAll)) bestOfAll = candidate;
+      if (!isEligible[candidate]) continue;
+      eligibleVotes += votes[candidate];
+      if (best < 0 || this.beats(candidate, best)) best = candidate;
+    }
+    if (eligibleVotes <= this.backgroundCount) best = this.backgroundCount > 0 ? BACKGROUND : bestOfAll;
+    this.chosenCount = best === BACKGROUND ? this.backgroundCount : votes[best];
+    for (let i = 0; i < namedCount; i++) votes[named[i]] = 0;
+    return best;
+  }
+
+  private beats(candidate: number, rival: number): boolean {
+    const lead = this.votes[candidate] - this.votes[rival];
+    return lead > 0 || (lead === 0 && this.candidates.appearances[candidate] > this.candidates.appearances[rival]);
+  }
+
+  private collect(point: number): number {
+    let namedCount = 0;
+    this.backgroundCount = 0;
+    for (let chain = 0; chain < this.tallies.length; chain++) {
+      const { identities, counts, backgroundCounts } = this.tallies[chain];
+      const candidateOf = this.candidates.ofIdentity[chain];
+      this.backgroundCount += backgroundCounts[point];
+      for (let at = COUNTERS * point, end = at + COUNTERS; at < end && counts[at] > 0; at++) {
+        const candidate = candidateOf[identities[at]];
+        if (this.votes[candidate] === 0) this.named[namedCount++] = candidate;
+        this.votes[candidate] += counts[at];
+      }
+    }
+    return namedCount;
+  }
+}
+
+/**
+ * The candidates that may become clusters. One that exists in most draws needs only to be more than a fragment.
+ * One that exists in a quarter of them must win at least half its usual size: it is then one of several accounts of
+ * points that are surely clustered. The rest are passing clumps of noise, or rare splits.
+ */
+function eligibleCandidates(ballot: Ballot, candidates: Candidates, pointCount: number, draws: number): Uint8Array {
+  const { count, appearances, sizeSums } = candidates;
+  const isCommon = Uint8Array.from(indices(count), (candidate) => Number(appearances[candidate] >= draws / 4));
+  const wins = new Int32Array(count);
+  for (let point = 0; point < pointCount; point++) {
+    const candidate = ballot.choose(point, isCommon);
+    if (candidate !== BACKGROUND) wins[candidate]++;
+  }
+  return isCommon.map((common, candidate) => {
+    const isLarge = wins[candidate] >= FRAGMENT_SIZE;
+    const isWhole = wins[candidate] >= sizeSums[candidate] / appearances[candidate] / 2;
+    return Number(appearances[candidate] > draws / 2 ? isLarge || isWhole : common && isLarge && isWhole);
+  });
+}
+
+/** Each cluster's feature means and variances over all chains, merged a chain at a time to keep their precision. */
+function poolFeatures(
+  tallies: readonly TallySnapshot[],
+  clusterOf: (chain: number, identity: number) => number,
+  clusterCount: number,
+  { alignFeatures }: EstimateOptions,
+): { means: Float64Array; variances: Float64Array } {
+  const { featureCount } = tallies[0];
+  const means = new Float64Array(clusterCount * featureCount);
+  const variances = new Float64Array(clusterCount * featureCount);
+  const seen = new Float64Array(clusterCount);
+  tallies.forEach(({ identityCount, appearances, ...tally }, chain) => {
+    const chainMeans = tally.means.slice();
+    const chainVariances = tally.squaredDeviations.map(
+      (squares, at) => squares / Math.max(1, appearances[Math.floor(at / featureCount)]),
+    );
+    alignFeatures?.(chain, chainMeans, chainVariances);
+    for (let identity = 0; identity < identityCount; identity++) {
+      const cluster = appearances[identity] > 0 ? clusterOf(chain, identity) : -1;
+      if (cluster < 0) continue;
+      seen[cluster] += appearances[identity];
+      const share = appearances[identity] / seen[cluster];
+      for (let feature = 0; feature < featureCount; feature++) {
+        const from = identity * featureCount + feature;
+        const to = cluster * featureCount + feature;
+        const gap = chainMeans[from] - means[to];
+        means[to] += share * gap;
+        variances[to] = (1 - share) * (variances[to] + share * gap * gap) + share * chainVariances[from];
+      }
+    }
+  });
+  return { means, variances };
+}
+
+/** Pools the chains' tallies, and gives each point its most frequent cluster or the background. */
+export function estimateClusters(tallies: readonly TallySnapshot[], options: EstimateOptions = {}): Estimate {
+  const draws = sum(tallies.map((tally) => tally.drawCount));
+  if (draws === 0) throw new RangeError("A point estimate needs at least one draw.");
+  const { pointCount, featureCount } = tallies[0];
+  if (tallies.some((tally) => tally.pointCount !== pointCount || tally.featureCount !== featureCount)) {
+    throw new RangeError("Chains with different points or features cannot be pooled.");
+  }
+  const candidates = poolIdentities(tallies);
+  const ballot = new Ballot(tallies, candidates);
+  const isEligible = eligibleCandidates(ballot, candidates, pointCount, draws);
+
+  const labels = new Int32Array(pointCount);
+  const probability = new Float32Array(pointCount);
+  const backgroundProbability = new Float32Array(pointCount);
+  const sizes = new Int32Array(candidates.count);
+  for (let point = 0; point < pointCount; point++) {
+    labels[point] = ballot.choose(point, isEligible);
+    probability[point] = ballot.chosenCount / draws;
+    backgroundProbability[point] = ballot.backgroundCount / draws;
+    if (labels[point] !== BACKGROUND) sizes[labels[point]]++;
+  }
+
+  const chosen = indices(candidates.count).filter((candidate) => sizes[candidate] > 0);
+  chosen.sort((a, b) => sizes[b] - sizes[a] || a - b);
+  const labelOf = new Int32Array(candidates.count);
+  for (let rank = 0; rank < chosen.length; rank++) labelOf[chosen[rank]] = rank + 1;
+  for (let point = 0; point < pointCount; point++) {
+    labels[point] = labels[point] === BACKGROUND ? 0 : labelOf[labels[point]];
+  }
+
+  const clusterOf = (chain: number, identity: number): number => labelOf[candidates.ofIdentity[chain][identity]] - 1;
+  const { means, variances } = poolFeatures(tallies, clusterOf, chosen.length, options);
+  const clusters = Array.from(chosen, (candidate, rank) => ({
+    size: sizes[candidate],
+    support: candidates.appearances[candidate] / draws,
+    mean: means.slice(rank * featureCount, (rank + 1) * featureCount),
+    sd: variances.subarray(rank * featureCount, (rank + 1) * featureCount).map(Math.sqrt),
+  }));
+  return { labels, probability, backgroundProbability, clusters };
+}
