@@ -23,6 +23,10 @@ export interface Column {
   times(): Float64Array;
   /** Labels in natural order (2 before 10), `1.0` and `1` being one label, or an `InputError` for a missing one. */
   categories(): Categories;
+  /** One cell for copying to a result file: like `text`, but a missing value keeps its spelling, such as `NA`. */
+  original(row: number): string;
+  /** The same column with only these rows. */
+  select(rows: Int32Array): Column;
 }
 
 export interface Table {

@@ -1,0 +1,83 @@
+/** A growing column of text, held as UTF-8 in pages: a cell costs its bytes and one offset, not a JavaScript string. */
+import type { Cells } from "./cells.ts";
+import { type DecimalMark, parsePlainNumber } from "./parse-number.ts";
+
+const pageShift = 11;
+const pageRows = 1 << pageShift;
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+const encoder = new TextEncoder();
+
+interface Page {
+  bytes: Uint8Array;
+  /** Cell `i` is the bytes from `offsets[i]` to `offsets[i + 1]`. */
+  offsets: Uint32Array;
+}
+
+export class ByteCells implements Cells {
+  length = 0;
+  private open: Page = { bytes: new Uint8Array(64), offsets: new Uint32Array(16) };
+  private readonly pages: Page[] = [this.open];
+  private used = 0;
+  /** The page being read in order, decoded once. Only ASCII pages qualify, as their offsets count characters too. */
+  private decodedPage: Page | undefined;
+  private decoded = "";
+
+  pushBytes(source: Uint8Array, start: number, end: number): void {
+    const bytes = this.reserve(end - start);
+    let used = this.used;
+    for (let at = start; at < end; at++) bytes[used++] = source[at];
+    this.endCell(used);
+  }
+
+  push(text: string): void {
+    const bytes = this.reserve(3 * text.length);
+    let at = 0;
+    if (text.length < 32) {
+      for (; at < text.length && text.charCodeAt(at) < 128; at++) bytes[this.used + at] = text.charCodeAt(at);
+    }
+    this.endCell(this.used + (at === text.length ? at : encoder.encodeInto(text, bytes.subarray(this.used)).written));
+  }
+
+  text(row: number): string {
+    const page = this.pages[row >> pageShift];
+    const index = row & (pageRows - 1);
+    if (index === 0 && page !== this.open && page !== this.decodedPage) {
+      this.decoded = decoder.decode(page.bytes);
+      this.decodedPage = this.decoded.length === page.bytes.length ? page : undefined;
+    }
+    const start = page.offsets[index];
+    const end = page.offsets[index + 1];
+    if (start === end) return "";
+    return page === this.decodedPage ? this.decoded.slice(start, end) : decoder.decode(page.bytes.subarray(start, end));
+  }
+
+  number(row: number, mark: DecimalMark): number {
+    const { bytes, offsets } = this.pages[row >> pageShift];
+    const index = row & (pageRows - 1);
+    return parsePlainNumber(bytes, offsets[index], offsets[index + 1], mark.charCodeAt(0));
+  }
+
+  private reserve(count: number): Uint8Array {
+    if (this.used + count > this.open.bytes.length) {
+      const bytes = new Uint8Array(Math.ceil(1.5 * (this.used + count)));
+      bytes.set(this.open.bytes);
+      this.open.bytes = bytes;
+    }
+    return this.open.bytes;
+  }
+
+  private endCell(used: number): void {
+    const count = (this.length++ & (pageRows - 1)) + 1;
+    if (count === this.open.offsets.length) {
+      const offsets = new Uint32Array(Math.min(4 * count, pageRows + 1));
+      offsets.set(this.open.offsets);
+      this.open.offsets = offsets;
+    }
+    this.open.offsets[count] = used;
+    this.used = used;
+    if (count < pageRows) return;
+    this.pages[this.pages.length - 1] = { bytes: this.open.bytes.slice(0, used), offsets: this.open.offsets.slice() };
+    this.pages.push(this.open);
+    this.used = 0;
+  }
+}

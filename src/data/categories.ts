@@ -1,0 +1,37 @@
+/** Codes a column's labels as integers. */
+import type { Categories } from "./table.ts";
+
+const collator = new Intl.Collator("en", { numeric: true });
+const decimal = /^[+-]?\d+(\.\d*)?(e[+-]\d+)?$/i;
+
+/** `1.0` and `1.0e+00` are `1`. Other spellings stay apart, as `007` and `1.10` may be names rather than numbers. */
+function canonical(label: string): string {
+  const isWhole = decimal.test(label) && /[.e]/i.test(label) && Number.isSafeInteger(Number(label));
+  return isWhole ? String(Number(label)) : label.normalize("NFC");
+}
+
+function compareLabels(a: string, b: string): number {
+  const [isNumberA, isNumberB] = [decimal.test(a), decimal.test(b)];
+  if (isNumberA !== isNumberB) return isNumberA ? -1 : 1;
+  return (isNumberA && Number(a) - Number(b)) || collator.compare(a, b) || (a < b ? -1 : 1);
+}
+
+export function categorise(rowCount: number, labelAt: (row: number) => string): Categories {
+  const spellings = new Map<string, number>();
+  const codes = new Int32Array(rowCount);
+  for (let row = 0; row < rowCount; row++) {
+    const spelling = labelAt(row);
+    let code = spellings.get(spelling);
+    if (code === undefined) {
+      code = spellings.size;
+      spellings.set(spelling, code);
+    }
+    codes[row] = code;
+  }
+  const meanings = Array.from(spellings.keys(), canonical);
+  const labels = [...new Set(meanings)].sort(compareLabels);
+  const places = new Map(labels.map((label, place) => [label, place]));
+  const recoded = Int32Array.from(meanings, (label) => places.get(label) as number);
+  for (let row = 0; row < rowCount; row++) codes[row] = recoded[codes[row]];
+  return { labels, codes };
+}

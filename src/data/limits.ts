@@ -1,0 +1,33 @@
+/** The sizes past which input is refused. */
+import { InputError } from "./errors.ts";
+
+const megabyte = 2 ** 20;
+
+export const limits = {
+  rows: 100_000_000,
+  columns: 50_000,
+  lineBytes: 16 * megabyte,
+  /** After decompression. */
+  fileBytes: 4000 * megabyte,
+  /** JSON and workbooks are parsed whole, as strings, which JavaScript engines cap near 512 MB. */
+  wholeFileBytes: 500 * megabyte,
+  /** HDF5 is read by WebAssembly, which addresses 2 GB. */
+  hdf5MemoryBytes: 2000 * megabyte,
+} as const;
+
+const nouns: Record<keyof typeof limits, string> = {
+  rows: "rows",
+  columns: "columns",
+  lineBytes: "in one row (is a closing quote missing?)",
+  fileBytes: "unpacked",
+  wholeFileBytes: "unpacked for this format (CSV, JSON Lines and Parquet files can be larger)",
+  hdf5MemoryBytes: "for an NWB file that is packed, piped or opened in a browser",
+};
+
+/** Refuses an `amount` over the limit. `where` names the file, and the row if there is one. */
+export function checkLimit(limit: keyof typeof limits, amount: number, where: string): void {
+  const most = limits[limit];
+  if (amount <= most) return;
+  const size = limit.endsWith("Bytes") ? `${most / megabyte} MB` : most.toLocaleString("en-US");
+  throw new InputError(`${where}: over the limit of ${size} ${nouns[limit]}.`);
+}
