@@ -34,6 +34,11 @@ export interface EstimateOptions {
 const BACKGROUND = -1;
 /** A cluster that is left with fewer points than this, and under half its usual size, is a fragment. */
 const FRAGMENT_SIZE = 3;
+/**
+ * The odds on being clustered above which a point is never labelled background. They are above even because the
+ * background is one large class, so that wrongly taking a point from it spoils many pairs.
+ */
+const SURELY_CLUSTERED = 1.5;
 
 /** Adds up one point's counters over the chains, and labels the point. */
 class Ballot {
@@ -53,7 +58,7 @@ class Ballot {
   }
 
   /**
-   * The point's most frequent eligible candidate, unless the background outweighs all eligible ones together.
+   * The point's most frequent eligible candidate, if that beats the background or the point is surely in one of them.
    * A point that never was background gets a cluster even if none of its own is eligible.
    */
   choose(point: number, isEligible: Uint8Array): number {
@@ -69,8 +74,10 @@ class Ballot {
       eligibleVotes += votes[candidate];
       if (best < 0 || this.beats(candidate, best)) best = candidate;
     }
-    if (eligibleVotes <= this.backgroundCount) best = this.backgroundCount > 0 ? BACKGROUND : bestOfAll;
-    this.chosenCount = best === BACKGROUND ? this.backgroundCount : votes[best];
+    const background = this.backgroundCount;
+    const isClustered = best >= 0 && (votes[best] > background || eligibleVotes > SURELY_CLUSTERED * background);
+    if (!isClustered) best = background > 0 ? BACKGROUND : bestOfAll;
+    this.chosenCount = best === BACKGROUND ? background : votes[best];
     for (let i = 0; i < namedCount; i++) votes[named[i]] = 0;
     return best;
   }

@@ -67,8 +67,8 @@ test("a flickering cluster keeps its identity through long absences", () => {
 });
 
 test("a point torn between two clusters does not become background", () => {
-  const torn = [0, 0, 0, 0, 1, 1, 1, -1, -1, -1, -1, -1];
-  const estimate = estimateClusters([runChain(120, (_, draw) => blocks([0, 12], [1, 10], [torn[draw % 12], 1]))]);
+  const torn = blocks([0, 10], [1, 9], [-1, 11]);
+  const estimate = estimateClusters([runChain(120, (_, draw) => blocks([0, 12], [1, 10], [torn[draw % 30], 1]))]);
   expect(estimate.labels[22]).toBe(1);
   expect(estimate.probability[22]).toBeCloseTo(1 / 3, 6);
 });

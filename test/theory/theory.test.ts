@@ -179,7 +179,7 @@ describe("simulation", () => {
 
 test("the example in the manual runs", () => {
   const manual = readFileSync(new URL("../../docs/theory.md", import.meta.url), "utf8");
-  const [, example] = manual.match(/```js\nimport .*\n([^]*?)\n```/);
+  const [, example] = manual.match(/```js\nimport .*\n([\s\S]*?)\n```/);
   const lines = [];
   new Function("theory", "console", example)(theory, { log: (...parts) => lines.push(parts.join(" ")) });
   expect(lines.join("\n")).toMatch(
