@@ -1,0 +1,128 @@
+/** Streams of bytes: looking ahead in them, unpacking them and gathering them. */
+import { InputError } from "../data/errors.ts";
+import { checkLimit, type limits } from "../data/limits.ts";
+
+export type ByteSource = Uint8Array | Blob | AsyncIterable<Uint8Array>;
+
+const chunkBytes = 1 << 20;
+
+async function* chunksOf(source: ByteSource): AsyncGenerator<Uint8Array> {
+  if (source instanceof Blob) {
+    for (let at = 0; at < source.size; at += chunkBytes) {
+      yield new Uint8Array(await source.slice(at, at + chunkBytes).arrayBuffer());
+    }
+    return;
+  }
+  for await (const chunk of ArrayBuffer.isView(source) ? [source] : source) {
+    for (let at = 0; at < chunk.length; at += chunkBytes) yield chunk.subarray(at, at + chunkBytes);
+  }
+}
+
+export function joinBytes(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const joined = new Uint8Array(chunks.reduce((total, chunk) => total + chunk.length, 0));
+  let at = 0;
+  for (const chunk of chunks) {
+    joined.set(chunk, at);
+    at += chunk.length;
+  }
+  return joined;
+}
+
+/** Whether `bytes` open with `signature`, written one character a byte. */
+export function startsWith(bytes: Uint8Array, signature: string): boolean {
+  return Array.from(signature).every((character, at) => bytes[at] === character.charCodeAt(0));
+}
+
+export class ByteStream implements AsyncIterable<Uint8Array> {
+  private readonly chunks: AsyncGenerator<Uint8Array>;
+  private readonly ahead: Uint8Array[] = [];
+  private total = 0;
+
+  constructor(
+    source: ByteSource,
+    readonly name: string,
+  ) {
+    this.chunks = chunksOf(source);
+  }
+
+  /** The first `count` bytes, or all if there are fewer. They stay in the stream. */
+  async peek(count: number): Promise<Uint8Array> {
+    while (this.total < count) {
+      const chunk = await this.next();
+      if (!chunk) break;
+      this.ahead.push(chunk);
+    }
+    return joinBytes(this.ahead).subarray(0, count);
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
+    try {
+      yield* this.ahead.splice(0);
+      for (let chunk = await this.next(); chunk; chunk = await this.next()) yield chunk;
+    } finally {
+      await this.close();
+    }
+  }
+
+  /** Everything, in a buffer of its own. */
+  async gather(limit: keyof typeof limits): Promise<Uint8Array<ArrayBuffer>> {
+    const chunks: Uint8Array[] = [];
+    for await (const chunk of this) {
+      checkLimit(limit, this.total, this.name);
+      chunks.push(chunk);
+    }
+    return joinBytes(chunks);
+  }
+
+  /** Lets the source release its file. */
+  async close(): Promise<void> {
+    await this.chunks.return(undefined);
+  }
+
+  private async next(): Promise<Uint8Array | undefined> {
+    const { value, done } = await this.chunks.next();
+    if (done) return undefined;
+    this.total += value.length;
+    checkLimit("fileBytes", this.total, this.name);
+    return value;
+  }
+}
+
+/** Runs a library's reader, whose failures on a user's file are that file's fault. */
+export async function blameFile<Result>(name: string, format: string, read: () => Result): Promise<Awaited<Result>> {
+  try {
+    return await read();
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    const cause = (error instanceof Error ? error.message : String(error)).split("\n")[0];
+    throw new InputError(`${name} cannot be read as ${format}; it may be damaged or cut short (${cause}).`, {
+      cause: error,
+    });
+  }
+}
+
+/** Deflate shrinks at most a thousandfold, so small steps keep the unpacked backlog small too. */
+const packedStep = 1 << 14;
+
+export async function* gunzip(packed: ByteStream): AsyncGenerator<Uint8Array> {
+  const { readable, writable } = new DecompressionStream("gzip");
+  const [reader, writer] = [readable.getReader(), writable.getWriter()];
+  async function feed(): Promise<void> {
+    for await (const chunk of packed) {
+      for (let at = 0; at < chunk.length; at += packedStep) await writer.write(chunk.slice(at, at + packedStep));
+    }
+    await writer.close();
+  }
+  // A failure on either side reaches the caller through `reader.read`.
+  const ignore = (): void => {};
+  feed().catch((error) => writer.abort(error).catch(ignore));
+  try {
+    for (;;) {
+      const { value, done } = await blameFile(packed.name, "gzip", () => reader.read());
+      if (done) return;
+      yield value;
+    }
+  } finally {
+    await reader.cancel().catch(ignore);
+  }
+}

@@ -1,0 +1,160 @@
+/** Tells where a table starts below any titles and comments, and what its columns are called. */
+import { isMissingValue } from "../data/column.ts";
+import type { ReadOptions } from "./read-options.ts";
+import { commentMark, isValue, laterRows, type SampledRow, usualWidth } from "./row-sample.ts";
+
+export interface Layout {
+  /** Undefined without a header. */
+  readonly names: readonly string[] | undefined;
+  readonly width: number;
+  /** The number of the first row that can hold data. */
+  readonly firstRow: number;
+  /** Whether the first column holds numbers or dates, so that a row starting with `#` cannot be data. */
+  readonly startsWithValue: boolean;
+  readonly notes: readonly string[];
+}
+
+const bracketed = /^(\[.*\]|\(.*\))$/;
+const bareUnit = /^([nuµμmck]?m|[nuµμm]?s|sec|px|deg|degrees(_\w+)?|utc)$/i;
+
+/** What the later rows say about the table. */
+class Shape {
+  readonly width: number;
+  readonly data: readonly SampledRow[];
+  readonly valueColumns: readonly number[];
+
+  constructor(rows: readonly SampledRow[], isSplit: boolean) {
+    this.width = usualWidth(rows.filter(({ cells }) => !isSplit || cells.length > 1)) || 1;
+    this.data = laterRows(rows, this.width);
+    this.valueColumns = Array.from({ length: this.width }, (_, column) => column).filter((column) => {
+      const cells = this.data.map((row) => row.cells[column]).filter((cell) => !isMissingValue(cell));
+      return cells.length > 0 && 2 * cells.filter(isValue).length >= cells.length;
+    });
+  }
+
+  /** The share of number and date columns in which the row holds a value; NaN when it leaves all of them empty. */
+  valueShare(cells: readonly string[]): number {
+    const filled = this.valueColumns.map((column) => cells[column] ?? "").filter((cell) => !isMissingValue(cell));
+    return filled.filter(isValue).length / filled.length;
+  }
+
+  fits(cells: readonly string[]): boolean {
+    return cells.length === this.width || Math.max(filledWidth(cells), 2) === this.filledWidth();
+  }
+
+  /** The width without the empty cells that a delimiter at the end of each line makes. */
+  filledWidth(): number {
+    return Math.max(...this.data.map((row) => filledWidth(row.cells)));
+  }
+
+  /** A spreadsheet pads a title with empty cells. A header leaves few empty, beyond an index column's. */
+  isPaddedTitle(cells: readonly string[]): boolean {
+    const used = cells.filter((_, column) => this.data.some((row) => row.cells[column]));
+    const named = used.slice(used[0] ? 0 : 1);
+    return 2 * named.filter(Boolean).length <= named.length;
+  }
+
+  /** pandas numbers unnamed columns from 0. */
+  isNumbering(cells: readonly string[]): boolean {
+    const numbers = cells[0] === "" ? cells.slice(1) : cells;
+    if (numbers.length < 2 || numbers.some((cell, column) => cell !== String(column))) return false;
+    const hasFractions = (column: number): boolean => this.data.some((row) => /\.\d*[1-9]/.test(row.cells[column]));
+    return cells[0] === "" || numbers.every((_, column) => hasFractions(column));
+  }
+
+  /** R's write.table gives the column of row names no header cell. */
+  hasRowNames(cells: readonly string[]): boolean {
+    const rowNames = new Set(this.data.map((row) => row.cells[0]).filter((cell) => !/^-?\d*[.,]\d+$/.test(cell)));
+    return cells.length === this.width - 1 && cells.length > 1 && rowNames.size === this.data.length;
+  }
+}
+
+function filledWidth(cells: readonly string[]): number {
+  return cells.findLastIndex(Boolean) + 1;
+}
+
+function isProse(cells: readonly string[]): boolean {
+  return cells.some((cell) => isValue(cell) || /: |:$|^([^\s[(]+\s+){2}[^\s[(]/.test(cell));
+}
+
+/** Spaces split `x [nm]` in two. */
+function joinUnits(cells: readonly string[]): string[] {
+  const names: string[] = [];
+  for (const cell of cells) names.push(bracketed.test(cell) && names.length > 0 ? `${names.pop()} ${cell}` : cell);
+  return names;
+}
+
+/** Among the rows above the first clean row of data, the one that names the columns. */
+function pickHeader(above: readonly SampledRow[], shape: Shape, isSpaced: boolean): SampledRow | undefined {
+  const fitting = above.filter(({ cells }) => shape.fits(cells) && !shape.isPaddedTitle(cells));
+  const named = fitting.filter(({ cells }) => !(shape.valueShare(cells) >= 0.5) && !cells.every(isMissingValue));
+  const plain = named.filter(({ cells }) => !isProse(cells));
+  const afterGap = plain.findLast((row) => !above.some(({ number }) => number === row.number - 1));
+  const header = afterGap ?? plain[0] ?? (shape.valueColumns.length > 0 ? named.at(-1) : named[0]);
+  if (header && plain.length > 0) return header;
+  // A header of the wrong width is still the header; the rows that do not match it are then reported.
+  const last = above.at(-1);
+  if (!last || isProse(last.cells) || last.cells.filter(Boolean).length < 2) return header;
+  return isSpaced && !shape.hasRowNames(last.cells) ? header : last;
+}
+
+function withUnits(names: readonly string[], below: SampledRow | undefined): string[] | undefined {
+  const units = below?.cells.filter(Boolean) ?? [];
+  if (!below || units.length === 0 || !units.every((cell) => bracketed.test(cell) || bareUnit.test(cell))) return;
+  return names.map((name, column) => {
+    const unit = below.cells[column];
+    return unit ? `${name} ${bracketed.test(unit) ? unit : `[${unit}]`}` : name;
+  });
+}
+
+/** numpy's savetxt writes the header as a comment. */
+function commentedNames(comment: SampledRow | undefined, shape: Shape, isSpaced: boolean): string[] | undefined {
+  if (!comment?.isComment) return undefined;
+  const cells = [comment.cells[0].replace(commentMark, ""), ...comment.cells.slice(1)];
+  const names = isSpaced ? joinUnits(cells.filter(Boolean)) : cells;
+  return names.length === shape.width && !isProse(names) && !shape.isPaddedTitle(names) ? names : undefined;
+}
+
+export function findHeader(
+  sample: readonly SampledRow[],
+  delimiter: "spaces" | "character" | "none",
+  choice: ReadOptions["header"],
+): Layout {
+  const isSpaced = delimiter === "spaces";
+  const rows = sample
+    .filter((row) => !row.isComment)
+    .map((row) => (isSpaced ? { ...row, cells: joinUnits(row.cells) } : row));
+  const shape = new Shape(rows, delimiter !== "none");
+  const isData = ({ cells }: SampledRow): boolean =>
+    shape.fits(cells) && shape.valueShare(cells) === 1 && !shape.isPaddedTitle(cells);
+  const firstClean = rows.findIndex(isData);
+  const above = firstClean < 0 ? rows : rows.slice(0, firstClean);
+  const isRegular = ({ cells }: SampledRow): boolean =>
+    shape.fits(cells) && (!shape.isPaddedTitle(cells) || cells.some(isValue) || cells.every(isMissingValue));
+  const first =
+    rows.find((row) => isRegular(row) && (choice !== undefined || shape.valueShare(row.cells) !== 0)) ?? rows[0];
+
+  let header = choice === "no" ? undefined : pickHeader(above, shape, isSpaced);
+  if (choice === "yes" || (!choice && first && shape.isNumbering(first.cells))) header ??= first;
+  const startsWithValue = shape.valueColumns[0] === 0;
+  const start = (header ?? first)?.number ?? Infinity;
+  const titles = rows.filter((row) => row.number < start);
+  const notes =
+    titles.length > 0
+      ? [
+          `Skipped ${titles.length} ${titles.length === 1 ? "line" : "lines"} above the table, which starts at row ${start} (--skip-rows sets this).`,
+        ]
+      : [];
+
+  if (!header) {
+    const comment = sample.findLast((row) => row.number < start);
+    const names = choice === "no" ? undefined : commentedNames(comment, shape, isSpaced);
+    if (names) notes.push(`Took the column names from the comment in row ${comment?.number} (--header no ignores it).`);
+    return { names, width: shape.width, firstRow: start, startsWithValue, notes };
+  }
+  const below = rows[rows.indexOf(header) + 1];
+  const unitNames = shape.valueColumns.length > 0 ? withUnits(header.cells, below) : undefined;
+  const given = unitNames ?? header.cells;
+  const names = shape.hasRowNames(given) && shape.filledWidth() > given.length ? ["", ...given] : given;
+  return { names, width: names.length, firstRow: (unitNames ? below : header).number + 1, startsWithValue, notes };
+}

@@ -1,0 +1,61 @@
+/** Reads a table from a file, a Kilosort folder or standard input. */
+import { createReadStream } from "node:fs";
+import { open, stat } from "node:fs/promises";
+import { basename, dirname, resolve } from "node:path";
+import { assembleTable } from "../../data/assemble-table.ts";
+import { InputError } from "../../data/errors.ts";
+import { checkLimit } from "../../data/limits.ts";
+import type { Table } from "../../data/table.ts";
+import { startsWith } from "../byte-stream.ts";
+import type { ReadOptions } from "../read-options.ts";
+import { hdf5Signature, readTable } from "../read-table.ts";
+
+const fileFaults: Record<string, string> = {
+  ENOENT: "no such file or folder",
+  ENOTDIR: "no such file or folder",
+  EACCES: "permission denied",
+  EPERM: "permission denied",
+  EBUSY: "another program has it open",
+  EISDIR: "a folder stands where a file should",
+  ELOOP: "its links form a loop",
+  ENAMETOOLONG: "the name is too long",
+};
+
+async function isHdf5(path: string): Promise<boolean> {
+  const file = await open(path);
+  try {
+    return startsWith((await file.read(new Uint8Array(8), 0, 8, 0)).buffer, hdf5Signature);
+  } finally {
+    await file.close();
+  }
+}
+
+async function readEntry(path: string, options: ReadOptions): Promise<Table> {
+  const entry = await stat(path);
+  const name = basename(resolve(path));
+  if (entry.isDirectory()) {
+    const { readKilosort } = await import("./kilosort.ts");
+    return assembleTable(name, await readKilosort(path, options.sampleRate), options);
+  }
+  if (name === "params.py") return readEntry(dirname(path), options);
+  if (entry.isFile() && (await isHdf5(path))) {
+    // Recordings can be far larger than memory, so the file is opened in place.
+    const [{ readNwbPath }, hdf5] = await Promise.all([import("../nwb.ts"), import("h5wasm/node")]);
+    return assembleTable(name, await readNwbPath(hdf5, resolve(path), name), options);
+  }
+  checkLimit("fileBytes", entry.size, name);
+  return readTable(createReadStream(path, { highWaterMark: 1 << 18 }), name, options);
+}
+
+/** `-` is standard input. */
+export async function readPath(path: string, options: ReadOptions = {}): Promise<Table> {
+  if (path === "-") return readTable(process.stdin, "standard input", options);
+  try {
+    return await readEntry(path, options);
+  } catch (error) {
+    const { code = "", path: faulty = path } = error as NodeJS.ErrnoException;
+    if (!(code in fileFaults)) throw error;
+    const hint = /^https?:/.test(path) ? " Download it first, or pipe it in and give - as the file." : "";
+    throw new InputError(`Cannot read ${faulty}: ${fileFaults[code]}.${hint}`, { cause: error });
+  }
+}

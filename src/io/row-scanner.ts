@@ -1,0 +1,155 @@
+/**
+ * Splits delimited UTF-8 into rows and fields without making strings. Library parsers make one for every cell, which
+ * takes several times as long (bench/reading.ts compares) and more memory than ten million rows can spare.
+ */
+import { checkLimit } from "../data/limits.ts";
+
+const [tab, lineFeed, carriageReturn, space, quote] = [9, 10, 13, 32, 34];
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
+/** Stands for any run of spaces and tabs. */
+export const blanks = " ";
+/** The delimiter of a file with one column. */
+export const noDelimiter = "\n";
+
+const incomplete = -1;
+const notQuoted = -2;
+
+export class RowScanner {
+  /** During `onRow`, field `i` of the row is `bytes` from `starts[i]` to `ends[i]`, unquoted and without padding. */
+  bytes = new Uint8Array(0);
+  readonly starts: number[] = [];
+  readonly ends: number[] = [];
+  fieldCount = 0;
+  /** The row's number as a spreadsheet would show it, counting from 1. */
+  rowNumber = 0;
+  private used = 0;
+  /** An unfinished row is scanned again only once it has doubled, which keeps long rows linear. */
+  private scanAt = 0;
+  private isStopped = false;
+  private readonly escapedFields: number[] = [];
+  private readonly delimiter: number;
+  private readonly endsField = new Uint8Array(256);
+  private readonly isPadding = new Uint8Array(256);
+
+  constructor(
+    private readonly name: string,
+    delimiter: string,
+    private readonly onRow: (row: RowScanner) => void,
+  ) {
+    this.delimiter = delimiter.charCodeAt(0);
+    for (const byte of [lineFeed, carriageReturn, this.delimiter]) this.endsField[byte] = 1;
+    if (delimiter === blanks) this.endsField[tab] = 1;
+    this.isPadding[space] = 1;
+    if (this.delimiter !== tab) this.isPadding[tab] = 1;
+  }
+
+  field(index: number): string {
+    return decoder.decode(this.bytes.subarray(this.starts[index], this.ends[index]));
+  }
+
+  push(chunk: Uint8Array): void {
+    if (this.used + chunk.length > this.bytes.length) {
+      const grown = new Uint8Array(2 * this.used + chunk.length);
+      grown.set(this.bytes.subarray(0, this.used));
+      this.bytes = grown;
+    }
+    this.bytes.set(chunk, this.used);
+    this.used += chunk.length;
+    if (this.used >= this.scanAt) this.scan(false);
+  }
+
+  /** Scans the last rows. False when a quote is left open, in the row after `rowNumber`. */
+  finish(): boolean {
+    this.scanAt = Infinity;
+    this.push(Uint8Array.of(lineFeed));
+    this.scan(true);
+    return this.used === 0;
+  }
+
+  stop(): void {
+    this.isStopped = true;
+  }
+
+  private scan(isLast: boolean): void {
+    let start = 0;
+    while (start < this.used && !this.isStopped) {
+      const next = this.scanRow(start, isLast);
+      if (next === incomplete) break;
+      this.rowNumber++;
+      if (next - start > 1 << 20) checkLimit("lineBytes", next - start, `${this.name}, row ${this.rowNumber}`);
+      for (const field of this.escapedFields) this.unescape(field);
+      this.onRow(this);
+      start = next;
+    }
+    this.bytes.copyWithin(0, start, this.used);
+    this.used -= start;
+    this.scanAt = 2 * this.used;
+    if (!this.isStopped) checkLimit("lineBytes", this.used, `${this.name}, row ${this.rowNumber + 1}`);
+  }
+
+  /** Finds the fields of the row at `at`, and returns where the next row starts. */
+  private scanRow(at: number, isLast: boolean): number {
+    const { bytes, used, starts, ends, endsField, isPadding } = this;
+    if (this.escapedFields.length > 0) this.escapedFields.length = 0;
+    for (let field = 0; ; field++) {
+      while (at < used && isPadding[bytes[at]]) at++;
+      const afterQuotes = at < used && bytes[at] === quote ? this.scanQuoted(at, field) : notQuoted;
+      if (afterQuotes === incomplete) return incomplete;
+      if (afterQuotes === notQuoted) {
+        const start = at;
+        while (at < used && !endsField[bytes[at]]) at++;
+        let end = at;
+        while (end > start && isPadding[bytes[end - 1]]) end--;
+        starts[field] = start;
+        ends[field] = end;
+      } else at = afterQuotes;
+      if (this.delimiter === space) while (at < used && isPadding[bytes[at]]) at++;
+      if (at >= used) return incomplete;
+      if (bytes[at] === lineFeed || bytes[at] === carriageReturn) {
+        this.fieldCount = field + 1;
+        return this.afterLineEnd(at, isLast);
+      }
+      if (this.delimiter !== space) at++;
+    }
+  }
+
+  /** Accepts LF, CR, CRLF, and the CRCRLF that Python's csv module writes on Windows. */
+  private afterLineEnd(at: number, isLast: boolean): number {
+    const { bytes } = this;
+    if (bytes[at] === lineFeed) return at + 1;
+    if (at + 2 >= this.used && !isLast) return incomplete;
+    if (bytes[at + 1] === lineFeed) return at + 2;
+    return bytes[at + 1] === carriageReturn && bytes[at + 2] === lineFeed ? at + 3 : at + 1;
+  }
+
+  /** Returns where the field ends. One that merely opens with a quotation, as unquoted prose may, is `notQuoted`. */
+  private scanQuoted(open: number, field: number): number {
+    const { bytes, used, endsField, isPadding } = this;
+    let hasEscapes = false;
+    for (let at = open + 1; at < used - 1; at++) {
+      if (bytes[at] !== quote) continue;
+      if (bytes[at + 1] === quote) {
+        hasEscapes = true;
+        at++;
+        continue;
+      }
+      let after = at + 1;
+      while (after < used && isPadding[bytes[after]] && !endsField[bytes[after]]) after++;
+      if (after >= used) return incomplete;
+      if (!endsField[bytes[after]]) return notQuoted;
+      this.starts[field] = open + 1;
+      this.ends[field] = at;
+      if (hasEscapes) this.escapedFields.push(field);
+      return after;
+    }
+    return incomplete;
+  }
+
+  private unescape(field: number): void {
+    const { bytes } = this;
+    let end = this.starts[field];
+    for (let at = end; at < this.ends[field]; at += bytes[end - 1] === quote ? 2 : 1) bytes[end++] = bytes[at];
+    this.ends[field] = end;
+  }
+}
