@@ -19,7 +19,7 @@ export function normalQuantile(probability: number): number {
 
 /** log(e^a + e^b). */
 export function logAddExp(a: number, b: number): number {
-  const larger = a > b ? a : b;
+  const larger = Math.max(a, b);
   return larger === -Infinity ? larger : larger + Math.log1p(Math.exp(-Math.abs(a - b)));
 }
 

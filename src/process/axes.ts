@@ -1,0 +1,71 @@
+/** Coordinate axes and boxes on them, in the data's units. */
+import type { Column } from "../data/table.ts";
+
+export const EARTH_RADIUS_KM = 6371.0088;
+export const RADIANS_PER_DEGREE: number = Math.PI / 180;
+export const MILLISECONDS_PER_DAY = 86_400_000;
+
+/**
+ * A `date` axis counts days since 1970. Geographic data have `longitude` and `latitude` as their first two axes, in
+ * degrees, while their lengths are in km and their areas in km².
+ */
+export interface Axis {
+  readonly name: string;
+  readonly kind: "number" | "date" | "longitude" | "latitude";
+  readonly unit?: string;
+}
+
+/** A low and a high bound for each axis. Across the date line the high longitude is above 180. */
+export type Box = readonly (readonly [number, number])[];
+
+export function isGeographic(axes: readonly Axis[]): boolean {
+  return axes[0].kind === "longitude";
+}
+
+export function volumeOf(box: Box, axes: readonly Axis[]): number {
+  return box.reduce((volume, [low, high], d) => {
+    if (axes[d].kind === "longitude") return volume * (high - low) * RADIANS_PER_DEGREE * EARTH_RADIUS_KM;
+    if (axes[d].kind !== "latitude") return volume * (high - low);
+    return volume * (Math.sin(high * RADIANS_PER_DEGREE) - Math.sin(low * RADIANS_PER_DEGREE)) * EARTH_RADIUS_KM;
+  }, 1);
+}
+
+/** Fills `position` with a point that is uniform on the box (by area, on the sphere). */
+export function drawUniform(
+  box: Box,
+  axes: readonly Axis[],
+  random: { uniform(): number },
+  position: Float64Array,
+): void {
+  for (let d = 0; d < box.length; d++) {
+    const [low, high] = box[d];
+    if (axes[d].kind === "latitude") {
+      const bottom = Math.sin(low * RADIANS_PER_DEGREE);
+      const top = Math.sin(high * RADIANS_PER_DEGREE);
+      position[d] = Math.asin(bottom + random.uniform() * (top - bottom)) / RADIANS_PER_DEGREE;
+    } else {
+      position[d] = low + random.uniform() * (high - low);
+    }
+  }
+}
+
+/** The longitude of the same meridian that lies in [west, west + 360). */
+export function wrapLongitude(longitude: number, west: number = -180): number {
+  return longitude - 360 * Math.floor((longitude - west) / 360);
+}
+
+/** A column as an axis with its coordinates: days for dates, and the numbers themselves otherwise. */
+export function readAxis(column: Column, isDate: boolean = column.kind === "date"): [Axis, Float64Array] {
+  if (!isDate) return [{ name: column.name, kind: "number", unit: column.unit }, column.numbers()];
+  return [{ name: column.name, kind: "date", unit: "days" }, column.times().map((time) => time / MILLISECONDS_PER_DAY)];
+}
+
+/** A coordinate as results show it: an ISO date on a date axis. */
+export function showCoordinate(value: number, axis: Axis): number | string {
+  return axis.kind === "date" ? new Date(Math.round(value * MILLISECONDS_PER_DAY)).toISOString() : value;
+}
+
+/** A result column of coordinates on an axis. */
+export function showCoordinates(values: Float64Array, axis: Axis): Float64Array | string[] {
+  return axis.kind === "date" ? Array.from(values, (value) => String(showCoordinate(value, axis))) : values;
+}

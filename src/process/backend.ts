@@ -1,0 +1,25 @@
+/** What the samplers ask of a backend. One backend serves one chain. */
+import type { State } from "./state.ts";
+
+/** In `ParentDraws`: the point chose to start a cluster. */
+export const NEW_CLUSTER = -3;
+
+export interface ParentDraws {
+  /** For each point of the partition's tiles: a slot, `BACKGROUND` or `NEW_CLUSTER`. Valid until the next call. */
+  readonly parents: Int32Array;
+  /** Σ log λ(x) over those points, where λ is the background plus every event's term. */
+  readonly logIntensity: number;
+}
+
+export interface Backend {
+  /** False for the reference, under which the moves too consider every cluster for every point. */
+  readonly isIndexed: boolean;
+  /**
+   * Draws for each point, independently, one of: the background, with weight λ0(x); each slot, with weight w p(x | θ);
+   * and, if `allowNew`, a new cluster. A point with no weight at all gets `NEW_CLUSTER`. `seed` fixes the draws.
+   */
+  drawParents(state: State, seed: number, allowNew: boolean): Promise<ParentDraws>;
+  /** The slots that the last `drawParents` considered for the points of a tile. */
+  eventsNear(tile: number): Int32Array;
+  dispose(): void;
+}

@@ -1,0 +1,57 @@
+/** The background intensity λ0(x), apart from its marks, which are the model's. */
+import type { Random } from "../math/random.ts";
+import { type Axis, type Box, drawUniform, volumeOf } from "./axes.ts";
+import type { PointValues } from "./cluster-model.ts";
+import { type Rate, startingValue } from "./settings.ts";
+
+export interface Background {
+  /** log λ0 at each fitted and held-out point. */
+  readonly logRates: PointValues;
+  /** The integral of λ0 over the dataset's box. */
+  readonly mass: number;
+  /** Draws λ0 given the background points, imputed ones included, of which there are `backgroundCount`. */
+  update(partition: { readonly labels: Int32Array; readonly backgroundCount: number }, random: Random): void;
+  /** Draws a position in the dataset's box in proportion to λ0. */
+  drawPosition(random: Random, position: Float64Array): void;
+  save(): Float64Array;
+  load(values: Float64Array): void;
+}
+
+export class UniformBackground implements Background {
+  readonly logRates: PointValues = new Float64Array(1);
+  private readonly volume: number;
+  private rate = 0;
+
+  /** Sampling starts from a rate that would give `startingCount` points. */
+  constructor(
+    private readonly prior: Rate,
+    private readonly box: Box,
+    private readonly axes: readonly Axis[],
+    startingCount: number,
+  ) {
+    this.volume = volumeOf(box, axes);
+    this.load([startingValue(prior, startingCount / this.volume)]);
+  }
+
+  get mass(): number {
+    return this.rate * this.volume;
+  }
+
+  update({ backgroundCount }: { readonly backgroundCount: number }, random: Random): void {
+    if (typeof this.prior === "number") return;
+    this.load([random.gamma(this.prior.shape + backgroundCount, this.prior.rate + this.volume)]);
+  }
+
+  drawPosition(random: Random, position: Float64Array): void {
+    drawUniform(this.box, this.axes, random, position);
+  }
+
+  save(): Float64Array {
+    return Float64Array.of(this.rate);
+  }
+
+  load(values: ArrayLike<number>): void {
+    this.rate = values[0];
+    this.logRates[0] = Math.log(this.rate);
+  }
+}

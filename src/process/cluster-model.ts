@@ -1,0 +1,94 @@
+/** All that the moves and backends know of a model. */
+import type { Random } from "../math/random.ts";
+import type { ModelShader } from "./model-shader.ts";
+import type { Partition } from "./partition.ts";
+import type { PointTree } from "./point-tree.ts";
+
+/**
+ * One value for each fitted and held-out point, or a single value that all of them share.
+ * Read it as `values[point & pointMask(values)]`.
+ */
+export type PointValues = Float64Array;
+
+export function pointMask(values: PointValues): number {
+  return values.length === 1 ? 0 : -1;
+}
+
+/** Densities with a cluster's parameters θ integrated out, which only conjugate models have. */
+export interface Marginals {
+  /** log p(x | the slot's points), for a slot that holds at least one. */
+  logPredictive(slot: number, point: number): number;
+  /** log ∫ Π p(x | θ) p(θ) dθ over the slot's points, with locations at unit rate. For one point it is `logSingle`. */
+  logMarginal(slot: number): number;
+}
+
+/**
+ * A model bound to one chain and its data.
+ *
+ * Points are numbered: first the `tree.count` fitted ones, then the held-out ones, then the imputed ones.
+ * Clusters live in numbered slots. A slot has statistics, which follow its points, and parameters θ, which stay as
+ * they were last drawn. Densities are in the data's units and cover a point's marks too.
+ */
+export interface ClusterModel {
+  readonly tree: PointTree;
+  readonly marginals: Marginals | undefined;
+  /** The likelihood in WGSL. A model without it runs on the CPU alone. */
+  readonly shader?: ModelShader;
+
+  /** log ∫ p(x | θ) p(θ) dθ with locations at unit rate, which is log V m(x). */
+  readonly logSingle: PointValues;
+  /** The log probability of a point's marks when it is background. */
+  readonly logBackgroundMark: PointValues;
+  /** How far a typical cluster extends from its centre along each axis of the tree. It guides proposals only. */
+  readonly radii: Float64Array;
+
+  /** Makes slots 0 to `slotCount - 1` usable, keeping what they hold. */
+  reserve(slotCount: number): void;
+  /** Empties a slot's statistics. */
+  clear(slot: number): void;
+  add(slot: number, point: number): void;
+  remove(slot: number, point: number): void;
+  /** For a model whose parameters must outlast a sweep: slot s becomes `newSlots[s]`, or ends if that is negative. */
+  renumber?(newSlots: Int32Array, oldCount: number): void;
+
+  /** Draws θ given the slot's points, of which there is at least one. */
+  drawParameters(slot: number, random: Random): void;
+  /** Draws θ from the prior, with the location uniform on the dataset's `parentBox`. */
+  drawFromPrior(slot: number, random: Random): void;
+  /** log p(x | θ). */
+  logLikelihood(slot: number, point: number): number;
+  /** `logLikelihood` of the points from `first` up to `end`, all of one tile, written from `out[0]`. */
+  logLikelihoods(slot: number, first: number, end: number, out: Float64Array): void;
+  /**
+   * Fills `box` (laid out as `tree.query`) so that log p(x | θ) - logSingle(x) < `logLevel` at every point outside it.
+   * Returns false if that holds everywhere.
+   */
+  reach(slot: number, logLevel: number, box: Float64Array): boolean;
+
+  /** Writes an event's location in the data's units. */
+  locate(slot: number, position: Float64Array): void;
+  /** Draws an offspring: writes its position in the data's units and returns its mark (0 if the model has none). */
+  drawOffspring(slot: number, random: Random, position: Float64Array): number;
+  /** Draws the mark of a background point. */
+  drawBackgroundMark(random: Random): number;
+  /** Stores an imputed point, numbered after the held-out ones. Any further marks, such as words, are left unobserved. */
+  setImputed(point: number, position: Float64Array, mark: number): void;
+
+  /**
+   * Updates the parameters that clusters share, leaving their posterior given the partition invariant. It may use up
+   * the slots' θ, and must leave their statistics, `logSingle`, `logBackgroundMark` and `radii` current.
+   */
+  updateShared(partition: Partition, random: Random): void;
+  /** A copy of the shared parameters: with the labels, all that the model needs to go on bit for bit. */
+  saveShared(): Float64Array;
+  loadShared(values: Float64Array): void;
+  /** The log prior density of the shared parameters, for choosing among restarts. */
+  logSharedPrior(): number;
+  /** Shared scalars for the trace, in the data's units. Always the same names. */
+  scalars(): Record<string, number>;
+
+  /** How many numbers `describe` writes. */
+  readonly featureCount: number;
+  /** Writes the numbers that describe an event's θ, whose posterior means and spreads the results report. */
+  describe(slot: number, out: Float64Array, start: number): void;
+}

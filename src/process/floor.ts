@@ -1,0 +1,43 @@
+/**
+ * The two options that every point always has: the background and a new cluster. Their sum, the floor, is the unit in
+ * which the scores of clusters are held, and the yardstick for leaving out clusters that are far away.
+ */
+import { logAddExp } from "../math/special.ts";
+import { type ClusterModel, type PointValues, pointMask } from "./cluster-model.ts";
+
+/** The clusters left out of a point's draw have, together, at most this share of its probability. */
+export const OMITTED_SHARE = 1e-6;
+
+export class Floor {
+  /** log λ0(x), marks included. These three arrays have one length. */
+  logBackground: PointValues = new Float64Array(1);
+  /** The log weight of a new cluster. */
+  logNew: PointValues = new Float64Array(1);
+  /** The logarithm of their sum. */
+  logTotal: PointValues = new Float64Array(1);
+  /** The least `logTotal - logSingle` of any point. */
+  logLeast = 0;
+
+  refresh(model: ClusterModel, logRates: PointValues, logNewCluster: number): void {
+    const { logSingle, logBackgroundMark } = model;
+    const length = Math.max(logSingle.length, logBackgroundMark.length, logRates.length);
+    if (length !== this.logTotal.length) {
+      this.logBackground = new Float64Array(length);
+      this.logNew = new Float64Array(length);
+      this.logTotal = new Float64Array(length);
+    }
+    const { logBackground, logNew, logTotal } = this;
+    const singleMask = pointMask(logSingle);
+    const markMask = pointMask(logBackgroundMark);
+    const rateMask = pointMask(logRates);
+    let least = Infinity;
+    for (let point = 0; point < length; point++) {
+      const single = logSingle[point & singleMask];
+      logBackground[point] = logRates[point & rateMask] + logBackgroundMark[point & markMask];
+      logNew[point] = logNewCluster + single;
+      logTotal[point] = logAddExp(logBackground[point], logNew[point]);
+      if (logTotal[point] - single < least) least = logTotal[point] - single;
+    }
+    this.logLeast = least;
+  }
+}

@@ -1,0 +1,110 @@
+/** A model from table to results. A new model is one folder that exports one of these. */
+import type { Columns, Table } from "../data/table.ts";
+import type { Random } from "../math/random.ts";
+import type { ClusterModel } from "./cluster-model.ts";
+import type { Dataset, Observation, Remarks, Selection } from "./dataset.ts";
+import type { Rates } from "./partition-prior.ts";
+import type { ProcessSettings } from "./settings.ts";
+
+/** The hyperparameters at one moment. */
+export interface Parameters {
+  readonly rates: Rates;
+  readonly background: Float64Array;
+  readonly shared: Float64Array;
+}
+
+/** One of the few draws that are kept whole, for templates and predictions. */
+export interface PosteriorDraw extends Parameters {
+  /** For each occupied cluster: its log weight, then what `describe` wrote. */
+  readonly events: Float64Array;
+}
+
+/** A cluster of the point estimate, with the posterior mean and spread of its log weight and then of its description. */
+export interface ClusterSummary {
+  readonly size: number;
+  readonly mean: Float64Array;
+  readonly sd: Float64Array;
+}
+
+export interface FittedClusters {
+  /** Cluster k is `clusters[k - 1]`. */
+  readonly clusters: readonly ClusterSummary[];
+  /** For each fitted point, in the dataset's order: its cluster, or 0, and how probable that is. */
+  readonly labels: Int32Array;
+  readonly probability: Float32Array;
+  /** The whole draws of each chain. */
+  readonly draws: readonly (readonly PosteriorDraw[])[];
+}
+
+/** Where a chain starts. What is left out starts as usual. */
+export interface Start extends Partial<Parameters> {
+  readonly labels?: Int32Array;
+}
+
+/** Runs a short annealed chain on any dataset of the model, and returns its last state and its log posterior density. */
+export type Pilot<Data> = (
+  dataset: Data,
+  start: Start,
+  sweeps: number,
+) => Promise<Required<Start> & { logPosterior: number }>;
+
+export type SamplerName = "collapsed" | "conditional" | "rjmcmc";
+
+export interface ModelDefinition<
+  Settings = object,
+  Chosen extends Selection = Selection,
+  Data extends Dataset = Dataset,
+> {
+  readonly name: string;
+  /** Whether the table and settings clearly call for this model. */
+  recognises(table: Table, settings: Settings): boolean;
+  /** Takes the model's columns, and returns the settings that name them. */
+  select(table: Table, settings: Settings, remarks: Remarks): { selection: Chosen; settings: Settings };
+  /** Builds the dataset, and returns the settings that it filled in. Fitting again with them must change nothing. */
+  prepare(
+    selection: Chosen,
+    observation: Observation,
+    settings: Settings & ProcessSettings,
+    remarks: Remarks,
+  ): { dataset: Data; settings: Settings & ProcessSettings };
+  /** A model for one chain. Its shared parameters start from a guess that `random` may scatter. */
+  create(dataset: Data, random: Random): ClusterModel;
+  /** The sampler that mixes best for the time spent, by a fixed rule. */
+  preferredSampler(dataset: Data): SamplerName;
+  /** Default counts for each chain, where the general ones do not suit. */
+  schedule?(dataset: Data): { warmup?: number; samples?: number; thin?: number };
+  /** Looks for a good start among short runs, for a posterior with many modes. */
+  explore?(dataset: Data, pilot: Pilot<Data>, random: Random): Promise<Start>;
+  /**
+   * Removes what the posterior leaves free, such as the order of types, before chains are averaged. It changes the
+   * draws in place, and returns the matching change to a chain's per-cluster means and variances.
+   */
+  align?(
+    dataset: Data,
+    draws: readonly (readonly PosteriorDraw[])[],
+  ): (chain: number, means: Float64Array, variances: Float64Array) => void;
+  /** The model's columns of `events.csv`, and any further result tables by file name without `.csv`. */
+  tabulate(
+    dataset: Data,
+    fitted: FittedClusters,
+    table: Table,
+    remarks: Remarks,
+  ): { events: Columns; tables?: Record<string, Columns> };
+  /** Draws a data set, with its true `cluster` column. */
+  simulate(settings: Settings & ProcessSettings, random: Random): Columns;
+}
+
+/** The standard normal's 95% quantile. */
+const Z_95 = 1.6448536269514722;
+
+/** Columns `name`, `name_q05` and `name_q95` for one feature, from its mean and spread on the scale that `show` undoes. */
+export function intervalColumns(
+  name: string,
+  clusters: readonly ClusterSummary[],
+  feature: number,
+  show: (values: Float64Array) => Columns[string] = (values) => values,
+): Columns {
+  const at = (z: number): Columns[string] =>
+    show(Float64Array.from(clusters, ({ mean, sd }) => mean[feature] + z * sd[feature]));
+  return { [name]: at(0), [`${name}_q05`]: at(-Z_95), [`${name}_q95`]: at(Z_95) };
+}

@@ -1,0 +1,79 @@
+/**
+ * The prior on partitions, with weights and empty events integrated out.
+ *
+ * With event rate ν on volume V, weights Ga(α, β) and q = (β / (1 + β))^α, clusters of sizes n have prior density
+ * exp(-ν V (1 - q)) Π ν q Γ(n + α) / Γ(α) (1 + β)^-n. The Dirichlet process is the limit α → 0 with α ν V → γ.
+ */
+import { logGamma } from "../math/special.ts";
+import { type ProcessPriors, startingValue } from "./settings.ts";
+
+export interface Rates {
+  /** ν, or γ / V for the Dirichlet process. */
+  eventRate: number;
+  /** α; 0 for the Dirichlet process. */
+  weightShape: number;
+  /** β. */
+  weightRate: number;
+}
+
+/** Where the rates start, for `count` clustered points in clusters of about `meanSize`. */
+export function startingRates(priors: ProcessPriors, volume: number, count: number, meanSize: number): Rates {
+  const clusters = Math.max(1, count / meanSize);
+  if (priors.prior === "dirichlet-process") {
+    const eventRate = startingValue(priors.concentration, clusters / Math.log1p(meanSize)) / volume;
+    return { eventRate, weightShape: 0, weightRate: startingValue(priors.weightRate, 1 / meanSize) };
+  }
+  const weightShape = startingValue(priors.weightShape, 3);
+  const unit = typeof priors.weightRate === "object" && priors.weightRate.relative ? weightShape : 1;
+  const weightRate = unit * startingValue(priors.weightRate, weightShape / meanSize / unit);
+  return { eventRate: startingValue(priors.eventRate, clusters / volume), weightShape, weightRate };
+}
+
+export class PartitionPrior {
+  /** Annealing multiplies the variance of the weights by this and keeps their mean. */
+  temperature = 1;
+
+  constructor(
+    readonly priors: ProcessPriors,
+    /** The volume on which events lie. */
+    readonly volume: number,
+    public rates: Rates,
+  ) {}
+
+  /** α at the current temperature. */
+  get shape(): number {
+    return this.rates.weightShape / this.temperature;
+  }
+
+  /** β at the current temperature. */
+  get rate(): number {
+    return this.rates.weightRate / this.temperature;
+  }
+
+  /** log q, the log probability that an event has no offspring. */
+  get logEmptyProbability(): number {
+    return -this.shape * Math.log1p(1 / this.rate);
+  }
+
+  /** The log weight of a new cluster per unit volume, log(α ν q / (1 + β)), to set against the background rate. */
+  get logNewCluster(): number {
+    const perEvent = Math.log(this.shape || 1) + this.logEmptyProbability - Math.log1p(this.rate);
+    return Math.log(this.rates.eventRate) + perEvent;
+  }
+
+  /** The expected number of occupied clusters at unit event rate, V (1 - q). */
+  get exposure(): number {
+    return this.volume * (this.shape === 0 ? Math.log1p(1 / this.rate) : -Math.expm1(this.logEmptyProbability));
+  }
+
+  /** The weight of joining a cluster of `size` points, (n + α) / (1 + β). */
+  joinWeight(size: number): number {
+    return (size + this.shape) / (1 + this.rate);
+  }
+
+  /** The logarithm of one cluster's factor in the prior density. */
+  logClusterFactor(size: number): number {
+    const growth = logGamma(size + this.shape) - logGamma(1 + this.shape) - (size - 1) * Math.log1p(this.rate);
+    return this.logNewCluster + growth;
+  }
+}

@@ -1,0 +1,191 @@
+/**
+ * The spatial index: a k-d tree whose leaves, the tiles, are runs of consecutive points. It adapts to any density,
+ * and a tile is the unit of work on both the CPU and the GPU.
+ */
+import { indices, withRoom } from "../math/arrays.ts";
+
+export const TILE_SIZE = 32;
+
+/** Moves the row of rank `nth` along `axis` into place, with smaller rows before it (Hoare's selection). */
+function select(rows: Float64Array, width: number, order: Int32Array, axis: number, span: number[], nth: number): void {
+  let [low, high] = span;
+  while (low < high) {
+    const a = rows[low * width + axis];
+    const b = rows[nth * width + axis];
+    const c = rows[high * width + axis];
+    const pivot = Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
+    let i = low;
+    let j = high;
+    while (i <= j) {
+      while (rows[i * width + axis] < pivot) i++;
+      while (rows[j * width + axis] > pivot) j--;
+      if (i > j) break;
+      for (let d = 0; d < width; d++) {
+        const value = rows[i * width + d];
+        rows[i * width + d] = rows[j * width + d];
+        rows[j * width + d] = value;
+      }
+      const index = order[i];
+      order[i++] = order[j];
+      order[j--] = index;
+    }
+    if (j < nth) low = i;
+    if (nth < i) high = j;
+  }
+}
+
+/**
+ * Sorts the first `count` rows of `positions` (row-major, on axes of comparable scale) into tile order, in place.
+ * Returns where each sorted row came from.
+ */
+function sortIntoTiles(positions: Float64Array, dimensions: number, count: number): Int32Array {
+  const order = indices(count);
+  const split = (firstTile: number, endTile: number): void => {
+    if (endTile - firstTile < 2) return;
+    const first = firstTile * TILE_SIZE;
+    const last = Math.min(count, endTile * TILE_SIZE) - 1;
+    const stride = Math.max(1, (last - first) >> 8);
+    let widestAxis = 0;
+    let widest = -1;
+    for (let axis = 0; axis < dimensions; axis++) {
+      let low = Infinity;
+      let high = -Infinity;
+      for (let i = first; i <= last; i += stride) {
+        const value = positions[i * dimensions + axis];
+        if (value < low) low = value;
+        if (value > high) high = value;
+      }
+      // The margin keeps a tie from being broken by rounding, which would change with the data's units.
+      if (high - low > widest * (1 + 1e-6)) [widest, widestAxis] = [high - low, axis];
+    }
+    const middle = (firstTile + endTile) >> 1;
+    select(positions, dimensions, order, widestAxis, [first, last], middle * TILE_SIZE);
+    split(firstTile, middle);
+    split(middle, endTile);
+  };
+  split(0, Math.ceil(count / TILE_SIZE));
+  return order;
+}
+
+export class PointTree {
+  readonly tileCount: number;
+  /** The box to search, which the caller of `findTiles` fills: a low and a high bound for each axis in turn. */
+  readonly query: Float64Array;
+  /** The tiles that the last search found, in increasing order. */
+  found: Int32Array = new Int32Array(64);
+  /** Each node's box, laid out as `query` is. Node 1 is the root and node n has children 2n and 2n + 1. */
+  private readonly boxes: Float64Array;
+  private readonly nodeOfTile: Int32Array;
+  /** A leaf's tile, or -1 for an inner node. */
+  private readonly tileOfNode: Int32Array;
+  private readonly stack: Int32Array = new Int32Array(64);
+
+  /** Indexes the first `count` rows of `positions`, which `arrangeRows` has ordered. */
+  constructor(
+    readonly positions: Float64Array,
+    readonly dimensions: number,
+    readonly count: number,
+  ) {
+    this.tileCount = Math.ceil(count / TILE_SIZE);
+    const nodeCount = 2 << (32 - Math.clz32(Math.max(1, this.tileCount) - 1));
+    this.boxes = new Float64Array(nodeCount * 2 * dimensions);
+    this.query = new Float64Array(2 * dimensions);
+    this.nodeOfTile = new Int32Array(this.tileCount);
+    this.tileOfNode = new Int32Array(nodeCount).fill(-1);
+    if (count > 0) this.measure(1, 0, this.tileCount);
+  }
+
+  /** One past the last point of a tile. */
+  tileEnd(tile: number): number {
+    return Math.min(this.count, (tile + 1) * TILE_SIZE);
+  }
+
+  /** Lists in `found` the tiles whose boxes meet `query`, and returns their number. */
+  findTiles(): number {
+    const { boxes, query, stack, tileOfNode } = this;
+    const width = query.length;
+    let count = 0;
+    let depth = this.count > 0 ? 1 : 0;
+    stack[0] = 1;
+    search: while (depth > 0) {
+      const node = stack[--depth];
+      for (let d = 0, at = node * width; d < width; d += 2, at += 2) {
+        if (boxes[at] > query[d + 1] || boxes[at + 1] < query[d]) continue search;
+      }
+      if (tileOfNode[node] < 0) {
+        stack[depth++] = 2 * node + 1;
+        stack[depth++] = 2 * node;
+      } else {
+        if (count === this.found.length) this.found = withRoom(this.found, count + 1);
+        this.found[count++] = tileOfNode[node];
+      }
+    }
+    return count;
+  }
+
+  /** As `findTiles`, for the box that reaches `scale` times `radii` around a point. */
+  findTilesAroundPoint(point: number, radii: Float64Array, scale: number): number {
+    for (let d = 0; d < this.dimensions; d++) {
+      const centre = this.positions[point * this.dimensions + d];
+      this.query[2 * d] = centre - scale * radii[d];
+      this.query[2 * d + 1] = centre + scale * radii[d];
+    }
+    return this.findTiles();
+  }
+
+  /** As `findTiles`, for the box that reaches `scale` times `radii` around a tile. */
+  findTilesAroundTile(tile: number, radii: Float64Array, scale: number): number {
+    const at = this.nodeOfTile[tile] * this.query.length;
+    for (let d = 0; d < this.dimensions; d++) {
+      this.query[2 * d] = this.boxes[at + 2 * d] - scale * radii[d];
+      this.query[2 * d + 1] = this.boxes[at + 2 * d + 1] + scale * radii[d];
+    }
+    return this.findTiles();
+  }
+
+  private measure(node: number, firstTile: number, endTile: number): void {
+    const { boxes, dimensions, positions } = this;
+    const width = 2 * dimensions;
+    if (endTile - firstTile === 1) {
+      this.nodeOfTile[firstTile] = node;
+      this.tileOfNode[node] = firstTile;
+      for (let d = 0; d < dimensions; d++) {
+        let low = Infinity;
+        let high = -Infinity;
+        for (let point = firstTile * TILE_SIZE, end = this.tileEnd(firstTile); point < end; point++) {
+          low = Math.min(low, positions[point * dimensions + d]);
+          high = Math.max(high, positions[point * dimensions + d]);
+        }
+        boxes[node * width + 2 * d] = low;
+        boxes[node * width + 2 * d + 1] = high;
+      }
+      return;
+    }
+    const middle = (firstTile + endTile) >> 1;
+    this.measure(2 * node, firstTile, middle);
+    this.measure(2 * node + 1, middle, endTile);
+    for (let d = 0, left = 2 * node * width, right = left + width; d < width; d += 2) {
+      boxes[node * width + d] = Math.min(boxes[left + d], boxes[right + d]);
+      boxes[node * width + d + 1] = Math.max(boxes[left + d + 1], boxes[right + d + 1]);
+    }
+  }
+}
+
+/**
+ * The rows in the order that a dataset holds them, with their positions: the fitted rows sorted into tiles, then the
+ * held-out ones. `place` writes a row's position at `start`.
+ */
+export function arrangeRows(
+  { rows, heldOutRows }: { readonly rows: Int32Array; readonly heldOutRows: Int32Array },
+  dimensions: number,
+  place: (row: number, positions: Float64Array, start: number) => void,
+): { count: number; rows: Int32Array; positions: Float64Array } {
+  const arranged = new Int32Array(rows.length + heldOutRows.length);
+  arranged.set(rows);
+  arranged.set(heldOutRows, rows.length);
+  const positions = new Float64Array(arranged.length * dimensions);
+  for (let i = 0; i < arranged.length; i++) place(arranged[i], positions, i * dimensions);
+  const order = sortIntoTiles(positions, dimensions, rows.length);
+  for (let i = 0; i < order.length; i++) arranged[i] = rows[order[i]];
+  return { count: rows.length, rows: arranged, positions };
+}

@@ -1,0 +1,18 @@
+/** The collapsed posterior density, for comparing the ends of short runs. */
+import { pointMask } from "./cluster-model.ts";
+import { BACKGROUND } from "./partition.ts";
+import type { State } from "./state.ts";
+
+/** The log density of the fitted points, their partition and the shared parameters, given the rates. */
+export function logPosteriorDensity({ model, partition, prior, background, floor }: State): number {
+  const mask = pointMask(floor.logBackground);
+  let total = model.logSharedPrior() - background.mass - prior.rates.eventRate * prior.exposure;
+  for (let point = 0; point < model.tree.count; point++) {
+    if (partition.labels[point] === BACKGROUND) total += floor.logBackground[point & mask];
+  }
+  for (let slot = 0; slot < partition.slotCount; slot++) {
+    const size = partition.sizes[slot];
+    if (size > 0) total += prior.logClusterFactor(size) + (model.marginals?.logMarginal(slot) ?? Number.NaN);
+  }
+  return total;
+}

@@ -1,0 +1,112 @@
+/** Draws the points of a process from any cluster model. */
+import { InputError } from "../data/errors.ts";
+import { indices } from "../math/arrays.ts";
+import type { Random } from "../math/random.ts";
+import { drawUniform, volumeOf } from "./axes.ts";
+import type { ClusterModel } from "./cluster-model.ts";
+import type { Domain } from "./dataset.ts";
+import { isWithin } from "./regions/box.ts";
+import type { ProcessSettings, Rate } from "./settings.ts";
+
+/** A simulation expected to be larger than this is refused. */
+const MOST_POINTS = 50_000_000;
+
+export interface SimulationDefaults {
+  eventRate: number;
+  backgroundRate: number;
+  weightShape: number;
+  weightRate: number;
+}
+
+export interface SimulatedPoints {
+  coordinates: Float64Array[];
+  marks: Int32Array;
+  /** 0 for the background. */
+  clusters: Int32Array;
+}
+
+export function drawRate(rate: Rate, random: Random): number {
+  return typeof rate === "number" ? rate : random.gamma(rate.shape, rate.rate);
+}
+
+function refuseIfHuge(expected: number): void {
+  if (expected <= MOST_POINTS) return;
+  throw new InputError(`These settings give about ${expected.toPrecision(2)} points; the limit is ${MOST_POINTS}.`);
+}
+
+/** The numbers of offspring of the events on `volume`, empty events included. A gamma prior is drawn from first. */
+export function drawClusterSizes(
+  settings: ProcessSettings,
+  defaults: SimulationDefaults,
+  volume: number,
+  random: Random,
+): number[] {
+  const shape = drawRate(settings.weightShape ?? defaults.weightShape, random);
+  const unit = typeof settings.weightRate === "object" && settings.weightRate.relative ? shape : 1;
+  const rate = unit * drawRate(settings.weightRate ?? (defaults.weightRate * shape) / defaults.weightShape, random);
+  if (settings.prior !== "dirichlet-process") {
+    const events = drawRate(settings.eventRate ?? defaults.eventRate, random) * volume;
+    refuseIfHuge(events * Math.max(1, shape / rate));
+    return Array.from({ length: random.poisson(events) }, () => random.poisson(random.gamma(shape, rate)));
+  }
+  const concentration = drawRate(settings.concentration ?? defaults.eventRate * volume, random);
+  refuseIfHuge(concentration / rate);
+  const sizes: number[] = [];
+  // Stick breaking, point by point: each cluster takes a Beta(1, γ) share of the points that are left.
+  for (let left = random.poisson(random.gamma(concentration, rate)); left > 0; left -= sizes[sizes.length - 1]) {
+    const share = 1 - random.uniform() ** (1 / concentration);
+    let size = 1;
+    for (let i = 1; i < left; i++) if (random.uniform() < share) size++;
+    sizes.push(size);
+  }
+  return sizes;
+}
+
+/** Events on the domain's `parentBox` with their offspring, and background: those that fall in its `box`, shuffled. */
+export function simulatePoints(
+  model: ClusterModel,
+  { axes, box, parentBox }: Domain,
+  settings: ProcessSettings,
+  defaults: SimulationDefaults,
+  random: Random,
+): SimulatedPoints {
+  const sizes = drawClusterSizes(settings, defaults, volumeOf(parentBox, axes), random);
+  const backgroundMass = drawRate(settings.backgroundRate ?? defaults.backgroundRate, random) * volumeOf(box, axes);
+  refuseIfHuge(backgroundMass);
+  const backgroundCount = random.poisson(backgroundMass);
+  const places = indices(sizes.reduce((a, b) => a + b, backgroundCount));
+  random.shuffle(places);
+  const coordinates = axes.map(() => new Float64Array(places.length));
+  const marks = new Int32Array(places.length);
+  const clusters = new Int32Array(places.length).fill(-1);
+  const position = new Float64Array(axes.length);
+  let count = 0;
+  const keep = (cluster: number, mark: number): boolean => {
+    const place = places[count++];
+    for (let d = 0; d < axes.length; d++) {
+      if (!isWithin(position[d], box[d], axes[d])) return false;
+      coordinates[d][place] = position[d];
+    }
+    marks[place] = mark;
+    clusters[place] = cluster;
+    return true;
+  };
+  model.reserve(1);
+  let cluster = 1;
+  for (const size of sizes) {
+    model.drawFromPrior(0, random);
+    let isSeen = false;
+    for (let i = 0; i < size; i++) isSeen = keep(cluster, model.drawOffspring(0, random, position)) || isSeen;
+    if (isSeen) cluster++;
+  }
+  for (let i = 0; i < backgroundCount; i++) {
+    drawUniform(box, axes, random, position);
+    keep(0, model.drawBackgroundMark(random));
+  }
+  const isKept = (_: number, place: number): boolean => clusters[place] >= 0;
+  return {
+    coordinates: coordinates.map((values) => values.filter(isKept)),
+    marks: marks.filter(isKept),
+    clusters: clusters.filter(isKept),
+  };
+}

@@ -1,0 +1,61 @@
+/** Everything that one chain samples. */
+import { withRoom } from "../math/arrays.ts";
+import type { Random } from "../math/random.ts";
+import type { Background } from "./background.ts";
+import type { ClusterModel } from "./cluster-model.ts";
+import { Floor, OMITTED_SHARE } from "./floor.ts";
+import { Partition } from "./partition.ts";
+import type { PartitionPrior } from "./partition-prior.ts";
+import { TILE_SIZE } from "./point-tree.ts";
+
+export class State {
+  readonly partition: Partition;
+  readonly floor: Floor = new Floor();
+  /** Each slot's log weight as last drawn; -Infinity for a slot that holds no event. */
+  logWeights: Float64Array = new Float64Array(0);
+
+  constructor(
+    readonly model: ClusterModel,
+    readonly prior: PartitionPrior,
+    readonly background: Background,
+    heldOutCount: number = 0,
+  ) {
+    this.partition = new Partition(model, heldOutCount);
+    this.refreshFloor();
+  }
+
+  /** To be called after any change to the rates, the temperature, the background or the model's shared parameters. */
+  refreshFloor(): void {
+    this.floor.refresh(this.model, this.background.logRates, this.prior.logNewCluster);
+  }
+
+  setLogWeight(slot: number, logWeight: number): void {
+    if (slot >= this.logWeights.length) this.logWeights = withRoom(this.logWeights, slot + 1);
+    this.logWeights[slot] = logWeight;
+  }
+
+  /** Draws the parameters and weight of the event behind a cluster of `size` points. */
+  drawEvent(slot: number, size: number, random: Random): void {
+    this.model.drawParameters(slot, random);
+    this.setLogWeight(slot, Math.log(random.gamma(this.prior.shape + size, this.prior.rate + 1)));
+  }
+
+  /** The logarithm of the share of the floor below which one event's term is left out of a point's draw. */
+  get logNegligibleShare(): number {
+    return Math.log(OMITTED_SHARE / (2 * this.partition.slotCount + 2));
+  }
+
+  /** Lists in `model.tree.found` the tiles where an event's term may exceed e^logShare of the floor. */
+  findTilesInReach(slot: number, logShare: number): number {
+    const { model } = this;
+    const logLevel = this.floor.logLeast + logShare - this.logWeights[slot];
+    return logLevel < Infinity && model.reach(slot, logLevel, model.tree.query) ? model.tree.findTiles() : 0;
+  }
+
+  /** Draws a point from one of the first `count` of `tiles`, by a rule that does not look at the partition. */
+  drawPoint(tiles: Int32Array, count: number, random: Random): number {
+    const tile = tiles[random.integer(count)];
+    const first = tile * TILE_SIZE;
+    return first + random.integer(this.model.tree.tileEnd(tile) - first);
+  }
+}
