@@ -1,0 +1,129 @@
+/**
+ * The conditional sweep, after Neal's Algorithm 2. With the events' parameters and weights held fixed, each point in
+ * turn is drawn from its full conditional, so the posterior is invariant.
+ *
+ * The backend has drawn every point in parallel, among the options at the start of the sweep. Two things can have
+ * changed by a point's turn. Clusters born since then take it with their share of the total, and the backend's draw
+ * stands otherwise. If that draw is a cluster that has died, the draw is repeated among the live options, which is
+ * rejection sampling.
+ */
+import { withRoom } from "../math/arrays.ts";
+import type { Random } from "../math/random.ts";
+import { logAddExp } from "../math/special.ts";
+import { type Backend, NEW_CLUSTER } from "../process/backend.ts";
+import { pointMask } from "../process/cluster-model.ts";
+import { BACKGROUND, EXCLUDED } from "../process/partition.ts";
+import { TILE_SIZE } from "../process/point-tree.ts";
+import type { State } from "../process/state.ts";
+import type { Sampler } from "./sampler.ts";
+
+export class ConditionalSampler implements Sampler {
+  readonly usesEvents = true;
+  readonly usesParents = true;
+  readonly usesClusterMoves = true;
+  /** The clusters born in this sweep that reach each tile not yet finished. */
+  private readonly born: Map<number, number[]> = new Map();
+  private options: Int32Array = new Int32Array(16);
+  private logTerms: Float64Array = new Float64Array(16);
+
+  assign(state: State, random: Random, backend: Backend, parents: Int32Array | undefined): void {
+    if (!parents) throw new Error("The conditional sampler needs the backend's draws.");
+    const { partition, model } = state;
+    const { labels, tiles } = partition;
+    const logShare = state.logNegligibleShare;
+    this.born.clear();
+    for (let t = 0; t < tiles.length; t++) {
+      const tile = tiles[t];
+      let born = this.born.get(tile);
+      let { sizes } = partition;
+      for (let point = tile * TILE_SIZE, end = model.tree.tileEnd(tile); point < end; point++) {
+        const label = labels[point];
+        if (label === EXCLUDED) continue;
+        if (label >= 0) sizes[label]--;
+        let parent = parents[point];
+        if (born) parent = this.offerBorn(state, point, parent, born, backend, random);
+        if (parent >= 0 && sizes[parent] === 0) parent = this.redraw(state, point, born, backend, random);
+        if (parent === NEW_CLUSTER) {
+          parent = this.start(state, point, logShare, backend, random);
+          born = this.born.get(tile);
+          sizes = partition.sizes;
+        }
+        labels[point] = parent;
+        if (parent >= 0) sizes[parent]++;
+      }
+      if (born) this.born.delete(tile);
+    }
+  }
+
+  private offerBorn(
+    state: State,
+    point: number,
+    parent: number,
+    born: number[],
+    backend: Backend,
+    random: Random,
+  ): number {
+    const { floor, model, logWeights } = state;
+    const logFloor = floor.logTotal[point & pointMask(floor.logTotal)];
+    const count = this.addLive(state, point, born, 0);
+    let share = 0;
+    for (let i = 0; i < count; i++)
+      if (this.logTerms[i] > logFloor - 40) share += Math.exp(this.logTerms[i] - logFloor);
+    if (share === 0) return parent;
+    // The old options weigh at least the floor, which settles most draws without scoring them again.
+    const u = random.uniform();
+    if (u > share * (1 - u)) return parent;
+    let logOld = logFloor;
+    for (const slot of backend.eventsNear(Math.floor(point / TILE_SIZE))) {
+      if (logWeights[slot] > -Infinity) logOld = logAddExp(logOld, logWeights[slot] + model.logLikelihood(slot, point));
+    }
+    let logBorn = -Infinity;
+    for (let i = 0; i < count; i++) logBorn = logAddExp(logBorn, this.logTerms[i]);
+    if (Math.log(u / (1 - u)) > logBorn - logOld) return parent;
+    return this.options[random.categoricalFromLogs(this.logTerms, count)];
+  }
+
+  private redraw(state: State, point: number, born: number[] | undefined, backend: Backend, random: Random): number {
+    const at = point & pointMask(state.floor.logTotal);
+    this.options[0] = BACKGROUND;
+    this.logTerms[0] = state.floor.logBackground[at];
+    this.options[1] = NEW_CLUSTER;
+    this.logTerms[1] = state.floor.logNew[at];
+    let count = this.addLive(state, point, backend.eventsNear(Math.floor(point / TILE_SIZE)), 2);
+    if (born) count = this.addLive(state, point, born, count);
+    return this.options[random.categoricalFromLogs(this.logTerms, count)];
+  }
+
+  /** Scores the live ones among `slots` as options from `start` on, and returns the new number of options. */
+  private addLive(state: State, point: number, slots: ArrayLike<number>, start: number): number {
+    if (start + slots.length > this.options.length) {
+      this.options = withRoom(this.options, start + slots.length);
+      this.logTerms = withRoom(this.logTerms, this.options.length);
+    }
+    let count = start;
+    for (let i = 0; i < slots.length; i++) {
+      if (state.partition.sizes[slots[i]] === 0) continue;
+      this.options[count] = slots[i];
+      this.logTerms[count++] = state.logWeights[slots[i]] + state.model.logLikelihood(slots[i], point);
+    }
+    return count;
+  }
+
+  /** Starts a cluster in a fresh slot: the dead ones keep their events, which later draws still refer to. */
+  private start(state: State, point: number, logShare: number, backend: Backend, random: Random): number {
+    const { tree } = state.model;
+    const slot = state.partition.append();
+    state.model.add(slot, point);
+    state.drawEvent(slot, 1, random);
+    const count = backend.isIndexed ? state.findTilesInReach(slot, logShare) : tree.tileCount;
+    const current = Math.floor(point / TILE_SIZE);
+    for (let i = 0; i < count; i++) {
+      const tile = backend.isIndexed ? tree.found[i] : i;
+      if (tile < current) continue;
+      const born = this.born.get(tile);
+      if (born) born.push(slot);
+      else this.born.set(tile, [slot]);
+    }
+    return slot;
+  }
+}

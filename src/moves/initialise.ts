@@ -1,0 +1,24 @@
+/** First labels for a chain. */
+import { indices } from "../math/arrays.ts";
+import type { Random } from "../math/random.ts";
+import { BACKGROUND, EXCLUDED } from "../process/partition.ts";
+import type { State } from "../process/state.ts";
+
+/**
+ * `random` is the paper's start: background with probability 1/2 if there is one, and otherwise one of N labels at
+ * random. `anneal` starts with every point in the background, or without background in a cluster of its own.
+ */
+export function startingLabels(
+  { model, partition, background }: State,
+  init: "anneal" | "random",
+  random: Random,
+): Int32Array {
+  const { count } = model.tree;
+  const labels = indices(partition.firstImputed).fill(EXCLUDED, count);
+  const hasBackground = background.mass > 0;
+  if (init === "anneal") return hasBackground ? labels.fill(BACKGROUND, 0, count) : labels;
+  for (let point = 0; point < count; point++) {
+    labels[point] = hasBackground && random.uniform() < 0.5 ? BACKGROUND : random.integer(count);
+  }
+  return labels;
+}

@@ -1,0 +1,137 @@
+/**
+ * Raises a whole cluster out of the background, or returns one to it. Where a cluster of one point is far less likely
+ * than background, no chain of single-point moves would ever start one.
+ *
+ * An anchor point and a neighbourhood around it are picked by a rule that ignores the partition. If the anchor is
+ * background it starts a cluster, and the background points of the neighbourhood, nearest first, each join with their
+ * Gibbs probability t / (t + λ0). The posterior ratio over the proposal's probability is then
+ * R = (new-cluster weight / λ0 at the anchor) Π (1 + t / λ0), over all points considered. If the anchor is in a cluster
+ * that lies within the neighbourhood, the reverse move dissolves it with probability min(1, 1 / R), so detailed balance
+ * holds for each anchor and neighbourhood.
+ */
+import { withRoom } from "../math/arrays.ts";
+import type { Random } from "../math/random.ts";
+import { pointMask } from "../process/cluster-model.ts";
+import { BACKGROUND, EXCLUDED, NO_POINT } from "../process/partition.ts";
+import { TILE_SIZE } from "../process/point-tree.ts";
+import type { State } from "../process/state.ts";
+import { logClusterPosterior, marginalsOf, type Outcome } from "./marginals.ts";
+
+/** Candidates are ordered by which of this many rings around the anchor they lie in, which needs no sorting. */
+const RINGS = 16;
+
+export class RaiseCluster {
+  private unsorted: Int32Array = new Int32Array(0);
+  private rings: Uint8Array = new Uint8Array(0);
+  private readonly ringStarts: Int32Array = new Int32Array(RINGS + 1);
+  private candidates: Int32Array = new Int32Array(0);
+  private count = 0;
+  /** After `grow`, the candidates that joined are the first `joined` of `candidates`. */
+  private joined = 0;
+  private work = 0;
+
+  propose(state: State, random: Random): Outcome {
+    const { labels, tiles } = state.partition;
+    const anchor = state.drawPoint(tiles, tiles.length, random);
+    const scale = 1.4 * Math.exp(0.5 * random.normal());
+    this.work = 0.5;
+    let isAccepted = false;
+    if (labels[anchor] === BACKGROUND) isAccepted = this.raise(state, anchor, scale, random);
+    else if (labels[anchor] !== EXCLUDED) isAccepted = this.dissolve(state, anchor, scale, random);
+    return { isAccepted, work: this.work };
+  }
+
+  private raise(state: State, anchor: number, scale: number, random: Random): boolean {
+    const { partition } = state;
+    this.gather(state, anchor, scale);
+    const logRatio = this.grow(state, anchor, random);
+    if (!(Math.log(random.uniform()) < logRatio)) return false;
+    const slot = partition.open();
+    partition.move(anchor, slot);
+    for (let i = 0; i < this.joined; i++) partition.move(this.candidates[i], slot);
+    return true;
+  }
+
+  private dissolve(state: State, anchor: number, scale: number, random: Random): boolean {
+    const { partition } = state;
+    const { logBackground } = state.floor;
+    const slot = partition.labels[anchor];
+    const size = partition.sizes[slot];
+    const mask = pointMask(logBackground);
+    const logLimit = -Math.log(random.uniform());
+    // R is at least the posterior ratio, which is cheap and refuses every cluster that the data support well.
+    let logPosteriorRatio = logClusterPosterior(state, slot, size);
+    this.work += 2 + size / 32;
+    for (let point = partition.first[slot]; point !== NO_POINT; point = partition.next[point]) {
+      if (point >= partition.firstImputed) return false;
+      logPosteriorRatio -= logBackground[point & mask];
+    }
+    if (!(logPosteriorRatio < logLimit)) return false;
+    if (this.gather(state, anchor, scale) < size - 1) return false;
+    if (!(this.grow(state, anchor, random) < logLimit)) return false;
+    while (partition.first[slot] !== NO_POINT) partition.move(partition.first[slot], BACKGROUND);
+    return true;
+  }
+
+  /** Lists the neighbourhood's points that are background or in the anchor's cluster; returns how many are the latter. */
+  private gather(state: State, anchor: number, scale: number): number {
+    const { tree, radii } = state.model;
+    const { positions, dimensions } = tree;
+    const { labels } = state.partition;
+    const tileCount = tree.findTilesAroundPoint(anchor, radii, scale);
+    this.unsorted = withRoom(this.unsorted, tileCount * TILE_SIZE);
+    this.rings = withRoom(this.rings, this.unsorted.length);
+    this.candidates = withRoom(this.candidates, this.unsorted.length);
+    const { unsorted, rings, ringStarts, candidates } = this;
+    ringStarts.fill(0);
+    let count = 0;
+    let members = 0;
+    for (let t = 0; t < tileCount; t++) {
+      for (let point = tree.found[t] * TILE_SIZE, end = tree.tileEnd(tree.found[t]); point < end; point++) {
+        if ((labels[point] !== BACKGROUND && labels[point] !== labels[anchor]) || point === anchor) continue;
+        let square = 0;
+        for (let d = 0; d < dimensions; d++) {
+          const gap = (positions[point * dimensions + d] - positions[anchor * dimensions + d]) / radii[d];
+          square += gap * gap;
+        }
+        if (square >= scale * scale) continue;
+        if (labels[point] !== BACKGROUND) members++;
+        rings[count] = Math.min(RINGS - 1, Math.floor((RINGS * Math.sqrt(square)) / scale));
+        ringStarts[rings[count] + 1]++;
+        unsorted[count++] = point;
+      }
+    }
+    for (let ring = 1; ring < RINGS; ring++) ringStarts[ring] += ringStarts[ring - 1];
+    for (let i = 0; i < count; i++) candidates[ringStarts[rings[i]]++] = unsorted[i];
+    this.count = count;
+    this.work += 4 + 2 * tileCount;
+    return members;
+  }
+
+  /** Grows a cluster from the anchor and returns log R: at random, or along the anchor's cluster if it has one. */
+  private grow(state: State, anchor: number, random: Random): number {
+    const { model, partition, floor, prior } = state;
+    const { labels } = partition;
+    const marginals = marginalsOf(state);
+    const mask = pointMask(floor.logBackground);
+    const slot = partition.open();
+    model.add(slot, anchor);
+    let logRatio = floor.logNew[anchor & mask] - floor.logBackground[anchor & mask];
+    let logJoin = Math.log(prior.joinWeight(1));
+    this.joined = 0;
+    for (let i = 0; i < this.count; i++) {
+      const point = this.candidates[i];
+      const logOdds = logJoin + marginals.logPredictive(slot, point) - floor.logBackground[point & mask];
+      const odds = Math.exp(logOdds);
+      logRatio += logOdds > 40 ? logOdds : Math.log(1 + odds);
+      const joins = labels[anchor] === BACKGROUND ? random.uniform() * (1 + odds) > 1 : labels[point] !== BACKGROUND;
+      if (!joins) continue;
+      model.add(slot, point);
+      this.candidates[this.joined++] = point;
+      logJoin = Math.log(prior.joinWeight(1 + this.joined));
+    }
+    partition.release(slot);
+    this.work += 1.5 * (this.count + this.joined);
+    return logRatio;
+  }
+}

@@ -1,0 +1,145 @@
+/**
+ * The split-merge move of Jain and Neal (2004), on the collapsed posterior.
+ *
+ * Two anchor points are picked among neighbours, by a rule that ignores the partition. If they share a cluster a split
+ * is proposed, and otherwise the merge of their clusters. The other members are dealt to the anchors one by one in
+ * random order, which gives the launch state, and restricted Gibbs scans refine it. The last pass is the proposal;
+ * for a merge it is forced to end at the current split, which gives the probability of the reverse move. Everything
+ * before that pass depends only on the union of the two clusters, so the Metropolis-Hastings ratio holds for each
+ * pair of anchors and each launch state.
+ */
+import { withRoom } from "../math/arrays.ts";
+import type { Random } from "../math/random.ts";
+import { NO_POINT } from "../process/partition.ts";
+import { TILE_SIZE } from "../process/point-tree.ts";
+import type { State } from "../process/state.ts";
+import { logClusterPosterior, marginalsOf, type Outcome } from "./marginals.ts";
+
+/** The share of proposals that scan after dealing. Dealing alone (Dahl, 2003) costs a third as much. */
+const SCAN_CHANCE = 0.25;
+
+export class SplitMerge {
+  private members: Int32Array = new Int32Array(0);
+  /** Whether each member is with the first anchor (0) or the second (1). */
+  private sides: Uint8Array = new Uint8Array(0);
+  private count = 0;
+  private readonly slots: Int32Array = new Int32Array(2);
+  private readonly sizes: Int32Array = new Int32Array(2);
+  private work = 0;
+
+  propose(state: State, random: Random): Outcome {
+    const { labels, tiles } = state.partition;
+    this.work = 0.5;
+    const first = state.drawPoint(tiles, tiles.length, random);
+    const second = labels[first] < 0 ? first : this.drawNeighbour(state, first, random);
+    if (second === first || labels[second] < 0) return { isAccepted: false, work: this.work };
+    this.count = 0;
+    this.gather(state, labels[first], first, second);
+    if (labels[second] !== labels[first]) this.gather(state, labels[second], first, second);
+    const isAccepted =
+      labels[first] === labels[second]
+        ? this.split(state, first, second, random)
+        : this.merge(state, first, second, random);
+    return { isAccepted, work: this.work };
+  }
+
+  /** A point of a tile near the anchor, at a distance that is now and then many times a cluster's. */
+  private drawNeighbour(state: State, anchor: number, random: Random): number {
+    const { tree, radii } = state.model;
+    const scale = 0.5 * Math.exp(1.2 * random.normal());
+    this.work += 4;
+    const count = tree.findTilesAroundPoint(anchor, radii, scale);
+    this.work += count / TILE_SIZE;
+    return state.drawPoint(tree.found, count, random);
+  }
+
+  private gather({ partition }: State, slot: number, first: number, second: number): void {
+    this.members = withRoom(this.members, this.count + partition.sizes[slot]);
+    this.sides = withRoom(this.sides, this.members.length);
+    for (let point = partition.first[slot]; point !== NO_POINT; point = partition.next[point]) {
+      if (point !== first && point !== second) this.members[this.count++] = point;
+    }
+  }
+
+  private split(state: State, first: number, second: number, random: Random): boolean {
+    const { partition } = state;
+    const { slots, sizes } = this;
+    const logProposal = this.allocate(state, first, second, random, undefined);
+    const logSplit = logClusterPosterior(state, slots[0], sizes[0]) + logClusterPosterior(state, slots[1], sizes[1]);
+    const logMerged = logClusterPosterior(state, partition.labels[first], this.count + 2);
+    partition.release(slots[0]);
+    partition.release(slots[1]);
+    if (!(Math.log(random.uniform()) < logSplit - logMerged - logProposal)) return false;
+    const slot = partition.open();
+    partition.move(second, slot);
+    for (let i = 0; i < this.count; i++) if (this.sides[i] === 1) partition.move(this.members[i], slot);
+    return true;
+  }
+
+  private merge(state: State, first: number, second: number, random: Random): boolean {
+    const { partition, model } = state;
+    const kept = partition.labels[first];
+    const absorbed = partition.labels[second];
+    const union = partition.open();
+    model.add(union, first);
+    model.add(union, second);
+    for (let i = 0; i < this.count; i++) model.add(union, this.members[i]);
+    this.work += 4 + this.count / 8;
+    const logRatio =
+      logClusterPosterior(state, union, this.count + 2) -
+      logClusterPosterior(state, kept, partition.sizes[kept]) -
+      logClusterPosterior(state, absorbed, partition.sizes[absorbed]);
+    partition.release(union);
+    // The reverse proposal's probability is at most 1, so most merges are refused before it is computed.
+    const logNeeded = Math.log(random.uniform()) - logRatio;
+    if (!(logNeeded < 0)) return false;
+    const logReverse = this.allocate(state, first, second, random, logNeeded);
+    partition.release(this.slots[0]);
+    partition.release(this.slots[1]);
+    if (!(logReverse > logNeeded)) return false;
+    while (partition.first[absorbed] !== NO_POINT) partition.move(partition.first[absorbed], kept);
+    return true;
+  }
+
+  /**
+   * Divides the members between two spare slots and returns the log probability of the last pass. With `logNeeded`,
+   * that pass is forced to the current split, and gives up once its log probability has fallen below that.
+   */
+  private allocate(state: State, first: number, second: number, random: Random, logNeeded: number | undefined): number {
+    const { model, partition } = state;
+    const { members, sides, slots, sizes } = this;
+    const marginals = marginalsOf(state);
+    const shape = state.prior.shape;
+    random.shuffle(members, this.count);
+    for (let side = 0; side < 2; side++) {
+      slots[side] = partition.open();
+      sizes[side] = 1;
+      model.add(slots[side], side === 0 ? first : second);
+    }
+    const lastPass = random.uniform() < SCAN_CHANCE ? 1 : 0;
+    let logProbability = 0;
+    for (let pass = 0; pass <= lastPass; pass++) {
+      const isForced = pass === lastPass && logNeeded !== undefined;
+      for (let i = 0; i < this.count; i++) {
+        const point = members[i];
+        if (pass > 0) {
+          model.remove(slots[sides[i]], point);
+          sizes[sides[i]]--;
+        }
+        const logOdds = marginals.logPredictive(slots[1], point) - marginals.logPredictive(slots[0], point);
+        const odds = ((sizes[1] + shape) / (sizes[0] + shape)) * Math.exp(logOdds);
+        const isSecond = isForced
+          ? partition.labels[point] !== partition.labels[first]
+          : random.uniform() * (1 + odds) > 1;
+        if (pass === lastPass) logProbability -= Math.log(1 + (isSecond ? 1 / odds : odds));
+        const side = isSecond ? 1 : 0;
+        sides[i] = side;
+        model.add(slots[side], point);
+        sizes[side]++;
+        this.work += 3 + pass;
+        if (isForced && logProbability < logNeeded) return logProbability;
+      }
+    }
+    return logProbability;
+  }
+}

@@ -1,0 +1,68 @@
+/** One sweep: the five steps of the paper's algorithm, each of which leaves the posterior invariant. */
+import type { Random } from "../math/random.ts";
+import type { Backend } from "../process/backend.ts";
+import { countSizes } from "../process/size-counts.ts";
+import type { State } from "../process/state.ts";
+import type { ClusterMoves, ProposalRates } from "./cluster-moves.ts";
+import { updateRates } from "./rates.ts";
+import type { Sampler } from "./sampler.ts";
+
+/** Redraws the points in unobserved regions. */
+export interface Imputer {
+  /** Called with every occupied slot's event drawn. It must leave it so, with -Infinity as any other slot's log weight. */
+  impute(state: State, random: Random): void;
+}
+
+export interface Kernel {
+  readonly sampler: Sampler;
+  readonly backend: Backend;
+  readonly clusterMoves: ClusterMoves;
+  readonly proposalRates: ProposalRates;
+  readonly imputer?: Imputer;
+}
+
+export interface SweepOptions {
+  /** In warm-up: the work a point for each kind of cluster move. */
+  readonly effort?: Partial<ProposalRates>;
+  /** Early in warm-up: keep the rates, the background and the shared parameters as they are. */
+  readonly holdsParameters?: boolean;
+  /** Called at the one moment when labels, events and hyperparameters together are a draw from the posterior. */
+  readonly observe?: (state: State, logLikelihood: number) => void;
+}
+
+/** Draws each cluster's parameters and weight from their posterior. */
+export function drawEvents(state: State, random: Random): void {
+  const { sizes, slotCount } = state.partition;
+  for (let slot = 0; slot < slotCount; slot++) {
+    if (sizes[slot] > 0) state.drawEvent(slot, sizes[slot], random);
+    else state.setLogWeight(slot, -Infinity);
+  }
+}
+
+/** Draws the rates, the background and the model's shared parameters given the partition. */
+export function updateParameters(state: State, random: Random): void {
+  updateRates(state.prior, countSizes(state.partition), random);
+  state.background.update(state.partition, random);
+  state.model.updateShared(state.partition, random);
+  state.refreshFloor();
+}
+
+/** The integral of the intensity over the observed region. The imputed points' number estimates the part outside it. */
+export function observedMass({ partition, background, logWeights }: State): number {
+  let mass = background.mass - (partition.pointCount - partition.firstImputed);
+  for (let slot = 0; slot < partition.slotCount; slot++) mass += Math.exp(logWeights[slot]);
+  return mass;
+}
+
+export async function sweep(state: State, kernel: Kernel, random: Random, options: SweepOptions = {}): Promise<void> {
+  const { sampler, backend, imputer } = kernel;
+  const { observe } = options;
+  if (sampler.usesClusterMoves) kernel.clusterMoves.run(state, kernel.proposalRates, random, options.effort);
+  if (!options.holdsParameters) updateParameters(state, random);
+  if (sampler.usesEvents || imputer || observe) drawEvents(state, random);
+  imputer?.impute(state, random);
+  const draws = sampler.usesParents || observe ? await backend.drawParents(state, random.bits(), true) : undefined;
+  if (draws) observe?.(state, draws.logIntensity - observedMass(state));
+  await sampler.assign(state, random, backend, draws?.parents);
+  state.partition.rebuild();
+}
