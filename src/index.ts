@@ -1,0 +1,11 @@
+/** The public API, for browsers and Node alike. */
+export { adjustedRandIndex, coOccupancyAccuracy } from "./analysis/agreement.ts";
+export { type ScalarSummary, summariseDraws } from "./analysis/diagnostics.ts";
+export type { TableInput } from "./data/build-table.ts";
+export { InputError } from "./data/errors.ts";
+export type { Columns, Table } from "./data/table.ts";
+export * as theory from "./process/theory/index.ts";
+export type { Config } from "./run/config.ts";
+export { type FitOptions, fit, type Progress } from "./run/fit.ts";
+export type { FitResult, Summary } from "./run/result.ts";
+export { simulate } from "./run/simulate.ts";

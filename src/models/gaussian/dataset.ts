@@ -1,0 +1,129 @@
+/** Builds the Gaussian model's dataset, with the limits and the starting guess for cluster widths. */
+import { InputError } from "../../data/errors.ts";
+import { quantileOfSorted } from "../../math/arrays.ts";
+import { factorise, packedIndex, packedLength } from "../../math/triangular.ts";
+import type { Dataset, Observation, Selection } from "../../process/dataset.ts";
+import { arrangeRows, TILE_SIZE } from "../../process/point-tree.ts";
+import type { GaussianSettings } from "./settings.ts";
+import { Space } from "./space.ts";
+
+/** The inverse Wishart prior in the model's own units. What is undefined is learned. */
+export interface CovarianceSettings {
+  readonly dof: number | undefined;
+  /** Packed by rows. */
+  readonly scale: Float64Array | undefined;
+  /** The range allowed to a learned typical standard deviation, on each axis. */
+  readonly leastWidths: Float64Array;
+  readonly mostWidths: Float64Array;
+  readonly startingWidth: number;
+}
+
+export interface GaussianDataset extends Dataset {
+  readonly covariance: CovarianceSettings;
+}
+
+const STARTING_SIZE = 15;
+const SAMPLED_POINTS = 2000;
+
+function readScale(scale: number | number[] | number[][], { dimensions, units }: Space): Float64Array {
+  const rows = typeof scale === "number" ? Array.from(units, () => scale) : scale;
+  if (rows.length !== dimensions || rows.some((row) => typeof row !== "number" && row.length !== dimensions)) {
+    throw new InputError(`"covariance.scale" must be ${dimensions} x ${dimensions}: one row for each coordinate.`);
+  }
+  const entry = (i: number, j: number): number => {
+    const row = rows[i];
+    return (typeof row === "number" ? (i === j ? row : 0) : row[j]) / (units[i] * units[j]);
+  };
+  const packed = new Float64Array(packedLength(dimensions));
+  let isSymmetric = true;
+  for (let i = 0; i < dimensions; i++) {
+    for (let j = 0; j <= i; j++) {
+      packed[packedIndex(i, j)] = entry(i, j);
+      isSymmetric &&= Math.abs(entry(i, j) - entry(j, i)) <= 1e-9 * Math.sqrt(entry(i, i) * entry(j, j));
+    }
+  }
+  if (!isSymmetric || !factorise(packed.slice(), 0, dimensions)) {
+    throw new InputError('"covariance.scale" must be a symmetric, positive definite matrix.');
+  }
+  return packed;
+}
+
+/** The spacing of neighbours where the points are dense, as a standard deviation along one axis. */
+function guessWidth(positions: Float64Array, count: number, { width, dimensions }: Space): number {
+  const spacings: number[] = [];
+  for (let point = 0; point < count; point += Math.ceil(count / SAMPLED_POINTS)) {
+    const first = point - (point % TILE_SIZE);
+    const squares: number[] = [];
+    for (let other = first; other < Math.min(count, first + TILE_SIZE); other++) {
+      let square = 0;
+      for (let d = 0; d < width; d++) square += (positions[point * width + d] - positions[other * width + d]) ** 2;
+      if (square > 0) squares.push(square);
+    }
+    if (squares.length > 0) spacings.push(Math.sqrt(squares.sort((a, b) => a - b)[Math.min(4, squares.length >> 2)]));
+  }
+  if (spacings.length === 0) return 0.01;
+  const spacing = quantileOfSorted(Float64Array.from(spacings).sort(), 0.2);
+  return (spacing * (0.9 + 1.6 / dimensions)) / Math.sqrt(dimensions);
+}
+
+/**
+ * The standard deviation of the rounding in a coordinate, from the smallest step between its values. Without this
+ * floor, repeated values would let a learned width shrink to nothing and the likelihood grow without bound.
+ */
+function roundingOf(values: Float64Array, rows: Int32Array): number {
+  const stride = Math.ceil(rows.length / (25 * SAMPLED_POINTS));
+  const sorted = Float64Array.from(
+    { length: Math.ceil(rows.length / stride) },
+    (_, i) => values[rows[i * stride]],
+  ).sort();
+  let step = Infinity;
+  let distinct = 1;
+  for (let i = 1; i < sorted.length; i++) {
+    if (sorted[i] === sorted[i - 1]) continue;
+    distinct++;
+    step = Math.min(step, sorted[i] - sorted[i - 1]);
+  }
+  return distinct === 1 ? Infinity : step / Math.sqrt(12);
+}
+
+export function prepareDataset(
+  selection: Selection,
+  observation: Observation,
+  settings: GaussianSettings,
+): GaussianDataset {
+  const { coordinates } = selection;
+  const space = new Space(observation.domain);
+  const { dimensions, units, radius } = space;
+  const position = new Float64Array(dimensions);
+  const arranged = arrangeRows(observation, space.width, (row, positions, start) => {
+    for (let d = 0; d < dimensions; d++) position[d] = coordinates[d][row];
+    space.embed(position, positions, start);
+  });
+  const { dof, scale } = settings.covariance ?? {};
+  if (dof !== undefined && dof <= dimensions - 1) {
+    throw new InputError(
+      `"covariance.dof" must be above ${dimensions - 1} for ${dimensions} coordinates; it is ${dof}.`,
+    );
+  }
+  const isSpherical = (d: number): boolean => radius > 0 && d < 2;
+  // A typical cluster much wider than this could stand in for the background, or would not lie flat on the globe.
+  const mostWidths = units.map((_, d) => (isSpherical(d) ? Math.min(0.3, radius / 10) : 0.3));
+  const leastWidths = units.map((unit, d) => {
+    const degree = (radius * Math.PI) / 180;
+    const rounding =
+      roundingOf(coordinates[isSpherical(d) ? 1 : d], observation.rows) * (isSpherical(d) ? degree : 1 / unit);
+    return Math.min(mostWidths[d] / 10, Math.max(rounding, 1e-7 * (isSpherical(d) ? Math.max(1, radius) : 1)));
+  });
+  return {
+    ...arranged,
+    domain: observation.domain,
+    startingSize: STARTING_SIZE,
+    covariance: {
+      dof,
+      scale: scale === undefined ? undefined : readScale(scale, space),
+      leastWidths,
+      mostWidths,
+      startingWidth: guessWidth(arranged.positions, arranged.count, space),
+    },
+  };
+}

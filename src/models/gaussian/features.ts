@@ -1,0 +1,72 @@
+/**
+ * The numbers that describe a Gaussian event, and the columns of `events.csv` made from their posterior.
+ *
+ * In order: the centre; the log standard deviation along each axis; the correlations (1,0), (2,0), (2,1) and so on; and
+ * on the globe the longitude again, counted from the opposite meridian, so that one of the two has no seam nearby.
+ */
+import type { Columns } from "../../data/table.ts";
+import { packedLength } from "../../math/triangular.ts";
+import { type Axis, isGeographic, showCoordinates, wrapLongitude } from "../../process/axes.ts";
+import { type ClusterSummary, intervalColumns } from "../../process/model-definition.ts";
+import type { GaussianEvents } from "./events.ts";
+import type { Space } from "./space.ts";
+
+export function featureCountOf(axes: readonly Axis[]): number {
+  return axes.length + packedLength(axes.length) + (isGeographic(axes) ? 1 : 0);
+}
+
+export function describeEvent(
+  events: GaussianEvents,
+  slot: number,
+  centre: Float64Array,
+  space: Space,
+  out: Float64Array,
+  start: number,
+): void {
+  const { dimensions, units } = space;
+  const widths = start + dimensions;
+  let at = widths + dimensions;
+  for (let i = 0; i < dimensions; i++) {
+    out[start + i] = centre[i];
+    out[widths + i] = Math.sqrt(events.covariance(slot, i, i));
+    for (let j = 0; j < i; j++) out[at++] = events.covariance(slot, i, j) / (out[widths + i] * out[widths + j]);
+  }
+  for (let i = 0; i < dimensions; i++) out[widths + i] = Math.log(out[widths + i] * units[i]);
+  if (space.radius === 0) return;
+  out[start] = wrapLongitude(centre[0]);
+  out[at] = wrapLongitude(centre[0], 0);
+}
+
+/** The summary with its longitude taken from whichever copy varies less. */
+function withSteadyLongitude(cluster: ClusterSummary): ClusterSummary {
+  const last = cluster.mean.length - 1;
+  if (cluster.sd[1] <= cluster.sd[last]) return cluster;
+  return {
+    ...cluster,
+    mean: cluster.mean.with(1, wrapLongitude(cluster.mean[last])),
+    sd: cluster.sd.with(1, cluster.sd[last]),
+  };
+}
+
+export function eventColumns(axes: readonly Axis[], summaries: readonly ClusterSummary[]): Columns {
+  const clusters = isGeographic(axes) ? summaries.map(withSteadyLongitude) : summaries;
+  const meanOf = (feature: number): Float64Array => Float64Array.from(clusters, ({ mean }) => mean[1 + feature]);
+  const names = axes.map(({ name, kind }) =>
+    kind === "longitude" ? "east_km" : kind === "latitude" ? "north_km" : name,
+  );
+  const columns: Columns = {};
+  axes.forEach((axis, d) => {
+    Object.assign(
+      columns,
+      intervalColumns(axis.name, clusters, 1 + d, (values) => showCoordinates(values, axis)),
+    );
+  });
+  names.forEach((name, d) => {
+    columns[`sd_${name}`] = meanOf(axes.length + d).map(Math.exp);
+  });
+  let feature = 2 * axes.length;
+  for (let i = 1; i < axes.length; i++) {
+    for (let j = 0; j < i; j++) columns[`correlation_${names[j]}_${names[i]}`] = meanOf(feature++);
+  }
+  return columns;
+}

@@ -1,0 +1,24 @@
+/** The Gaussian model: clusters of points in 1 to 20 dimensions, or on the globe. */
+import type { Selection } from "../../process/dataset.ts";
+import type { ModelDefinition } from "../../process/model-definition.ts";
+import { selectCoordinates, usualCoordinates } from "./columns.ts";
+import { createModel } from "./create.ts";
+import { type GaussianDataset, prepareDataset } from "./dataset.ts";
+import { eventColumns } from "./features.ts";
+import type { GaussianSettings } from "./settings.ts";
+import { simulateGaussian } from "./simulate.ts";
+
+export const gaussian: ModelDefinition<GaussianSettings, Selection, GaussianDataset> = {
+  name: "gaussian",
+  recognises: (table, settings) => settings.coords !== undefined || usualCoordinates(table) !== undefined,
+  select: selectCoordinates,
+  prepare: (selection, observation, settings) => ({
+    dataset: prepareDataset(selection, observation, settings),
+    settings: {},
+  }),
+  create: createModel,
+  // In many dimensions a drawn covariance holds on to its own points, and integrating it out mixes far better.
+  preferredSampler: ({ domain }) => (domain.axes.length <= 4 ? "conditional" : "collapsed"),
+  tabulate: ({ domain }, { clusters }) => ({ events: eventColumns(domain.axes, clusters) }),
+  simulate: simulateGaussian,
+};

@@ -1,0 +1,269 @@
+/**
+ * Gaussian clusters with a flat prior on the centre and an inverse Wishart prior IW(d, Ψ) on the covariance.
+ *
+ * Given n points with mean x̄ and scatter S: Σ ~ IW(d + n - 1, Ψ + S), the centre is N(x̄, Σ / n), and the next point is
+ * Student-t with density proportional to (1 + n / (n + 1) (x - x̄)ᵀ (Ψ + S)⁻¹ (x - x̄))^(-(d + n) / 2).
+ */
+import { withRoom } from "../../math/arrays.ts";
+import type { Random } from "../../math/random.ts";
+import { factorise, invert, logDiagonal, packedLength, squaredNorm } from "../../math/triangular.ts";
+import { drawUniform } from "../../process/axes.ts";
+import type { ClusterModel, Marginals, PointValues } from "../../process/cluster-model.ts";
+import type { Partition } from "../../process/partition.ts";
+import { PointTree } from "../../process/point-tree.ts";
+import { CovariancePrior } from "./covariance-prior.ts";
+import type { GaussianDataset } from "./dataset.ts";
+import { GaussianEvents } from "./events.ts";
+import { describeEvent, featureCountOf } from "./features.ts";
+import { Moments } from "./moments.ts";
+import { Space } from "./space.ts";
+
+/** Where a slot's summary holds the predictive's log density at x̄, log |Ψ + S| / 2, and x̄, which (Ψ + S)^(-1/2) follows. */
+export const SUMMARY = { logPeak: 0, halfLogDeterminant: 1, mean: 2 } as const;
+
+export class GaussianModel implements ClusterModel, Marginals {
+  readonly tree: PointTree;
+  readonly marginals: Marginals = this;
+  readonly logSingle: PointValues = new Float64Array(1);
+  readonly logBackgroundMark: PointValues = new Float64Array(1);
+  readonly radii: Float64Array;
+  readonly featureCount: number;
+  readonly space: Space;
+  readonly events: GaussianEvents;
+
+  protected readonly prior: CovariancePrior;
+  protected readonly moments: Moments;
+  protected readonly positions: Float64Array;
+  /** What the predictive needs of each slot, computed only when asked for. */
+  protected summaries: Float64Array = new Float64Array(0);
+  protected readonly summaryStride: number;
+  protected isCurrent: Uint8Array = new Uint8Array(0);
+  protected readonly vector: Float64Array;
+  private readonly position: Float64Array;
+  private readonly matrix: Float64Array;
+  private readonly whitening: Float64Array;
+  private imputed: Float64Array = new Float64Array(0);
+  private scatters: Float64Array = new Float64Array(0);
+  private scatterSizes: Int32Array = new Int32Array(0);
+
+  constructor(
+    protected readonly dataset: GaussianDataset,
+    random: Random,
+    makeEvents: (space: Space) => GaussianEvents = (space) => new GaussianEvents(space),
+  ) {
+    this.space = new Space(dataset.domain);
+    const { dimensions, width } = this.space;
+    this.positions = dataset.positions;
+    this.tree = new PointTree(dataset.positions, width, dataset.count);
+    this.prior = new CovariancePrior(dataset.covariance, this.space, random);
+    this.moments = new Moments(width);
+    this.events = makeEvents(this.space);
+    this.featureCount = featureCountOf(dataset.domain.axes);
+    this.summaryStride = SUMMARY.mean + width + packedLength(dimensions);
+    this.radii = new Float64Array(width);
+    this.vector = new Float64Array(width);
+    this.position = new Float64Array(dimensions);
+    this.matrix = new Float64Array(packedLength(dimensions));
+    this.whitening = new Float64Array(packedLength(dimensions));
+    this.priorChanged();
+  }
+
+  reserve(slotCount: number): void {
+    this.moments.reserve(slotCount);
+    this.events.reserve(slotCount);
+    this.summaries = withRoom(this.summaries, slotCount * this.summaryStride);
+    this.isCurrent = withRoom(this.isCurrent, slotCount);
+  }
+
+  clear(slot: number): void {
+    this.moments.clear(slot);
+  }
+
+  add(slot: number, point: number): void {
+    this.moments.change(slot, this.arrayOf(point), this.startOf(point), 1);
+    this.isCurrent[slot] = 0;
+  }
+
+  remove(slot: number, point: number): void {
+    this.moments.change(slot, this.arrayOf(point), this.startOf(point), -1);
+    this.isCurrent[slot] = 0;
+  }
+
+  logPredictive(slot: number, point: number): number {
+    const at = this.summaryOf(slot);
+    const coordinates = this.arrayOf(point);
+    const start = this.startOf(point);
+    const { vector, summaries } = this;
+    for (let d = 0; d < vector.length; d++) vector[d] = coordinates[start + d] - summaries[at + SUMMARY.mean + d];
+    return this.logPredictiveOfOffset(slot, at);
+  }
+
+  logMarginal(slot: number): number {
+    const at = this.summaryOf(slot);
+    return this.prior.logMarginal(this.moments.size(slot), this.summaries[at + SUMMARY.halfLogDeterminant]);
+  }
+
+  drawParameters(slot: number, random: Random): void {
+    const mean = this.summaryOf(slot) + SUMMARY.mean;
+    const size = this.moments.size(slot);
+    this.drawWhitening(this.summaries, mean + this.space.width, size, random, this.whitening);
+    this.events.set(slot, this.whitening, this.summaries, mean, 1 / Math.sqrt(size), random);
+  }
+
+  drawFromPrior(slot: number, random: Random): void {
+    const { matrix, space, position } = this;
+    const { parentBox, axes } = this.dataset.domain;
+    matrix.set(this.prior.scale);
+    factorise(matrix, 0, space.dimensions);
+    invert(matrix, 0, space.dimensions);
+    this.drawWhitening(matrix, 0, 1, random, this.whitening);
+    drawUniform(parentBox, axes, random, position);
+    space.embed(position, this.vector, 0);
+    this.events.set(slot, this.whitening, this.vector, 0, 0, random);
+  }
+
+  logLikelihood(slot: number, point: number): number {
+    return this.events.logDensity(slot, this.arrayOf(point), this.startOf(point));
+  }
+
+  logLikelihoods(slot: number, first: number, end: number, out: Float64Array): void {
+    const { events, positions, space } = this;
+    for (let point = first; point < end; point++)
+      out[point - first] = events.logDensity(slot, positions, point * space.width);
+  }
+
+  reach(slot: number, logLevel: number, box: Float64Array): boolean {
+    return this.events.reach(slot, logLevel, box);
+  }
+
+  locate(slot: number, position: Float64Array): void {
+    this.space.locate(this.events.values, slot * this.events.stride + 1, position);
+  }
+
+  drawOffspring(slot: number, random: Random, position: Float64Array): number {
+    this.events.drawOffspring(slot, random, this.vector);
+    this.space.locate(this.vector, 0, position);
+    return 0;
+  }
+
+  drawBackgroundMark(): number {
+    return 0;
+  }
+
+  setImputed(point: number, position: Float64Array): void {
+    this.imputed = withRoom(this.imputed, this.startOf(point) + this.space.width);
+    this.space.embed(position, this.imputed, this.startOf(point));
+  }
+
+  updateShared({ sizes, slotCount }: Partition, random: Random): void {
+    if (!this.prior.learnsScale && !this.prior.learnsDof) return;
+    const length = this.matrix.length;
+    this.scatters = withRoom(this.scatters, slotCount * length);
+    this.scatterSizes = withRoom(this.scatterSizes, slotCount);
+    let count = 0;
+    for (let slot = 0; slot < slotCount; slot++) {
+      if (sizes[slot] < 2) continue;
+      this.writeScatter(slot, this.scatters, count * length);
+      this.scatterSizes[count++] = sizes[slot];
+    }
+    this.prior.update(this.scatterSizes, this.scatters, count, random);
+    this.priorChanged();
+  }
+
+  saveShared(): Float64Array {
+    return this.prior.values.slice();
+  }
+
+  loadShared(values: Float64Array): void {
+    this.prior.load(values);
+    this.priorChanged();
+  }
+
+  logSharedPrior(): number {
+    return this.prior.logHyperprior();
+  }
+
+  scalars(): Record<string, number> {
+    const { prior, space } = this;
+    const scalars: Record<string, number> = {};
+    this.dataset.domain.axes.forEach(({ name, kind }, d) => {
+      if (!prior.learnsScale || kind === "latitude") return;
+      scalars[`width_${kind === "longitude" ? "km" : name}`] = prior.width(d) * space.units[d];
+    });
+    if (prior.learnsDof) scalars.covarianceDof = prior.dof;
+    return scalars;
+  }
+
+  describe(slot: number, out: Float64Array, start: number): void {
+    this.locate(slot, this.position);
+    describeEvent(this.events, slot, this.position, this.space, out, start);
+  }
+
+  protected arrayOf(point: number): Float64Array {
+    return point < this.dataset.rows.length ? this.positions : this.imputed;
+  }
+
+  protected startOf(point: number): number {
+    const stored = this.dataset.rows.length;
+    return (point < stored ? point : point - stored) * this.space.width;
+  }
+
+  /** Writes a slot's packed scatter on a cluster's own axes. */
+  protected writeScatter(slot: number, out: Float64Array, start: number): void {
+    this.moments.writeScatter(slot, out, start);
+  }
+
+  /** The predictive at the offset from x̄ that `vector` holds. */
+  protected logPredictiveOfOffset(slot: number, at: number): number {
+    const { dimensions, width } = this.space;
+    const size = this.moments.size(slot);
+    const square = squaredNorm(this.summaries, at + SUMMARY.mean + width, dimensions, this.vector);
+    return (
+      this.summaries[at + SUMMARY.logPeak] - 0.5 * (this.prior.dof + size) * Math.log(1 + (square * size) / (size + 1))
+    );
+  }
+
+  /** Where a slot's summary starts, after bringing it up to date. */
+  protected summaryOf(slot: number): number {
+    if (this.isCurrent[slot] === 0) {
+      this.summarise(slot, slot * this.summaryStride);
+      this.isCurrent[slot] = 1;
+    }
+    return slot * this.summaryStride;
+  }
+
+  protected summarise(slot: number, at: number): void {
+    const { summaries, prior } = this;
+    const { dimensions, width } = this.space;
+    const size = this.moments.size(slot);
+    const matrix = at + SUMMARY.mean + width;
+    this.moments.writeMean(slot, summaries, at + SUMMARY.mean);
+    this.writeScatter(slot, summaries, matrix);
+    for (let i = 0; i < prior.scale.length; i++) summaries[matrix + i] += prior.scale[i];
+    factorise(summaries, matrix, dimensions);
+    const halfLogDeterminant = logDiagonal(summaries, matrix, dimensions);
+    invert(summaries, matrix, dimensions);
+    summaries[at + SUMMARY.halfLogDeterminant] = halfLogDeterminant;
+    summaries[at + SUMMARY.logPeak] = prior.logSizeTerm(size + 1) - prior.logSizeTerm(size) - halfLogDeterminant;
+  }
+
+  /** Draws W with Wᵀ W ~ Wishart(d + n - 1, Rᵀ R), given the lower-triangular R, by Bartlett's decomposition. */
+  protected drawWhitening(root: Float64Array, start: number, size: number, random: Random, out: Float64Array): void {
+    const { dimensions } = this.space;
+    for (let i = 0, row = 0; i < dimensions; row += ++i) {
+      for (let j = 0; j <= i; j++) out[row + j] = 0;
+      for (let k = 0, from = start; k <= i; from += ++k) {
+        const dof = this.prior.likeness + size - 1 + i;
+        const entry = k < i ? random.normal() : Math.sqrt(Math.max(1e-30, random.gamma(dof / 2, 0.5)));
+        for (let j = 0; j <= k; j++) out[row + j] += entry * root[from + j];
+      }
+    }
+  }
+
+  private priorChanged(): void {
+    const { dimensions, width } = this.space;
+    const widths = (Math.sqrt(dimensions) + 1.5) * (1 + 1 / Math.max(1, this.prior.likeness));
+    for (let d = 0; d < width; d++) this.radii[d] = widths * this.prior.width(Math.max(0, d - (width - dimensions)));
+    this.isCurrent.fill(0);
+  }
+}

@@ -1,0 +1,23 @@
+/** The Gaussian model's config keys. */
+import { z } from "zod";
+import type { RegionSettings } from "../../process/regions/settings.ts";
+import { positive } from "../../process/settings.ts";
+
+export const MOST_DIMENSIONS = 20;
+
+export const gaussianShape = {
+  coords: z.array(z.string()).min(1).optional().describe("The coordinate columns"),
+  geographic: z
+    .boolean()
+    .optional()
+    .describe("Whether the first two coordinates are longitude and latitude in degrees"),
+  covariance: z
+    .strictObject({
+      dof: positive.optional(),
+      scale: z.union([positive, z.array(positive), z.array(z.array(z.number()))]).optional(),
+    })
+    .optional()
+    .describe("The inverse Wishart prior of a cluster's covariance; scale is a matrix, its diagonal or one number"),
+  dimensions: z.int().min(1).max(MOST_DIMENSIONS).optional().describe("The number of coordinates to simulate"),
+};
+export type GaussianSettings = z.infer<z.ZodObject<typeof gaussianShape>> & RegionSettings & { time?: string };

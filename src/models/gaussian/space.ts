@@ -1,0 +1,63 @@
+/**
+ * The model's own coordinates, in which the window is about one unit wide whatever the data's units.
+ *
+ * Longitude and latitude become three coordinates on a sphere, which has no seam and no pole. A cluster is then a
+ * Gaussian in the plane that touches the sphere at its centre, with axes east and north.
+ */
+import {
+  type Box,
+  EARTH_RADIUS_KM,
+  isGeographic,
+  RADIANS_PER_DEGREE,
+  volumeOf,
+  wrapLongitude,
+} from "../../process/axes.ts";
+import type { Domain } from "../../process/dataset.ts";
+
+export class Space {
+  /** The number of a cluster's axes. */
+  readonly dimensions: number;
+  /** The number of stored coordinates: one more on the sphere. */
+  readonly width: number;
+  /** The sphere's radius, or 0 in flat space. */
+  readonly radius: number;
+  /** The length of one unit along each of a cluster's axes, in the data's units or km. */
+  readonly units: Float64Array;
+  readonly logUnitVolume: number;
+  private readonly box: Box;
+
+  constructor({ axes, box }: Domain) {
+    this.box = box;
+    this.dimensions = axes.length;
+    this.units = Float64Array.from(box, ([low, high]) => high - low);
+    if (isGeographic(axes)) this.units.fill(Math.sqrt(volumeOf(box.slice(0, 2), axes)), 0, 2);
+    this.radius = isGeographic(axes) ? EARTH_RADIUS_KM / this.units[0] : 0;
+    this.width = axes.length + (isGeographic(axes) ? 1 : 0);
+    this.logUnitVolume = this.units.reduce((total, unit) => total + Math.log(unit), 0);
+  }
+
+  /** Writes the stored coordinates of a position in the data's units. */
+  embed(position: Float64Array, out: Float64Array, start: number): void {
+    const shift = this.width - this.dimensions;
+    for (let d = 2 * shift; d < this.dimensions; d++)
+      out[start + d + shift] = (position[d] - this.box[d][0]) / this.units[d];
+    if (shift === 0) return;
+    const longitude = position[0] * RADIANS_PER_DEGREE;
+    const latitude = position[1] * RADIANS_PER_DEGREE;
+    out[start] = this.radius * Math.cos(latitude) * Math.cos(longitude);
+    out[start + 1] = this.radius * Math.cos(latitude) * Math.sin(longitude);
+    out[start + 2] = this.radius * Math.sin(latitude);
+  }
+
+  /** The reverse of `embed`. Longitudes come out within 180 degrees of the window's middle. */
+  locate(stored: Float64Array, start: number, position: Float64Array): void {
+    const shift = this.width - this.dimensions;
+    for (let d = 2 * shift; d < this.dimensions; d++)
+      position[d] = this.box[d][0] + stored[start + d + shift] * this.units[d];
+    if (shift === 0) return;
+    const x = stored[start];
+    const y = stored[start + 1];
+    position[0] = wrapLongitude(Math.atan2(y, x) / RADIANS_PER_DEGREE, (this.box[0][0] + this.box[0][1]) / 2 - 180);
+    position[1] = Math.atan2(stored[start + 2], Math.sqrt(x * x + y * y)) / RADIANS_PER_DEGREE;
+  }
+}

@@ -1,0 +1,39 @@
+/** The built-in models and their config keys. */
+import { z } from "zod";
+import { InputError } from "../data/errors.ts";
+import type { Table } from "../data/table.ts";
+import type { ModelDefinition } from "../process/model-definition.ts";
+import { gaussian } from "./gaussian/index.ts";
+import { gaussianShape } from "./gaussian/settings.ts";
+
+/** In the order in which they are tried on a table, each with the keys that only it takes. */
+const MODELS: readonly { definition: ModelDefinition; shape: object }[] = [
+  { definition: gaussian, shape: gaussianShape },
+];
+
+export const modelShape = {
+  model: z.enum(["gaussian", "sequences", "documents"]).optional().describe("The model; guessed from the columns"),
+  time: z.string().optional().describe("The column of times or dates"),
+  ...gaussianShape,
+};
+
+type ModelSettings = { readonly model?: string };
+
+function ownKeys(shape: object, settings: ModelSettings): string[] {
+  return Object.entries(settings).flatMap(([key, value]) => (value !== undefined && key in shape ? [key] : []));
+}
+
+/** The model that the settings name or imply, or else the one that recognises the table. */
+export function chooseModel(settings: ModelSettings, table?: Table): ModelDefinition {
+  const chosen =
+    MODELS.find(({ definition }) => definition.name === settings.model) ??
+    MODELS.find(({ shape }) => ownKeys(shape, settings).length > 0) ??
+    MODELS.find(({ definition }) => table && definition.recognises(table, settings));
+  const definition: ModelDefinition = chosen?.definition ?? gaussian;
+  for (const other of MODELS) {
+    const [key] = other.definition === definition ? [] : ownKeys(other.shape, settings);
+    if (key)
+      throw new InputError(`"${key}" is a setting of the ${other.definition.name} model, not of ${definition.name}.`);
+  }
+  return definition;
+}

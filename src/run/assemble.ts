@@ -1,0 +1,43 @@
+/** Builds a chain's state and moves from a job. */
+import type { Random } from "../math/random.ts";
+import { ClusterMoves, STARTING_PROPOSAL_RATES } from "../moves/cluster-moves.ts";
+import { CollapsedSampler } from "../moves/collapsed.ts";
+import { ConditionalSampler } from "../moves/conditional.ts";
+import type { Sampler } from "../moves/sampler.ts";
+import type { Kernel } from "../moves/sweep.ts";
+import { volumeOf } from "../process/axes.ts";
+import type { Backend } from "../process/backend.ts";
+import { UniformBackground } from "../process/background.ts";
+import type { ModelDefinition } from "../process/model-definition.ts";
+import { PartitionPrior, startingRates } from "../process/partition-prior.ts";
+import { State } from "../process/state.ts";
+import type { Job } from "./problem.ts";
+
+/** A state with every point in the background, and rates that would put half of them in clusters. */
+export function createState(definition: ModelDefinition, { dataset, config }: Job, random: Random): State {
+  const { count, domain, startingSize } = dataset;
+  const clustered = config.backgroundRate === 0 ? count : count / 2;
+  const volume = volumeOf(domain.parentBox, domain.axes);
+  const prior = new PartitionPrior(config, volume, startingRates(config, volume, clustered, startingSize));
+  const background = new UniformBackground(config.backgroundRate, domain.box, domain.axes, count / 2);
+  return new State(definition.create(dataset, random), prior, background, dataset.rows.length - count);
+}
+
+function createSampler({ config }: Job): Sampler {
+  return config.sampler === "collapsed" ? new CollapsedSampler() : new ConditionalSampler();
+}
+
+export function createKernel(job: Job, backend: Backend): Kernel {
+  const { dataset, config } = job;
+  const perPoint = (moves: number | undefined, usual: number): number =>
+    moves === undefined ? usual : moves / dataset.count;
+  return {
+    sampler: createSampler(job),
+    backend,
+    clusterMoves: new ClusterMoves(),
+    proposalRates: {
+      splitMerge: perPoint(config.splitMergeMoves, STARTING_PROPOSAL_RATES.splitMerge),
+      raiseCluster: perPoint(config.raiseMoves, STARTING_PROPOSAL_RATES.raiseCluster),
+    },
+  };
+}

@@ -1,0 +1,90 @@
+/** The settings of a fit: one schema for the library, config files and flags. */
+import { closest, distance } from "fastest-levenshtein";
+import { z } from "zod";
+import { InputError } from "../data/errors.ts";
+import { readOptionsShape } from "../io/read-options.ts";
+import { modelShape } from "../models/index.ts";
+import { regionShape } from "../process/regions/settings.ts";
+import { processShape } from "../process/settings.ts";
+
+const count = z.int().min(0).max(1e9);
+const MOST_COMPARED_POINTS = 5000;
+
+const runShape = {
+  sampler: z.enum(["auto", "collapsed", "conditional", "rjmcmc"]).optional().describe("How points are assigned"),
+  backend: z.enum(["auto", "gpu", "cpu", "reference"]).optional().describe("Where likelihoods are computed"),
+  chains: count.min(1).max(1024).optional().describe("The number of chains"),
+  warmup: count.optional().describe("Sweeps of each chain before any is kept, annealing included"),
+  samples: count.min(1).optional().describe("Draws kept from each chain"),
+  thin: count.min(1).optional().describe("Sweeps for each kept draw"),
+  seed: z.int().optional().describe("The same seed, version and backend give the same draws"),
+  threads: count.min(1).max(1024).optional().describe("The most threads to use; results do not depend on it"),
+  init: z.enum(["anneal", "random"]).optional().describe("Start from the background, or from random labels"),
+  annealing: z
+    .strictObject({
+      temperature: z.number().min(1).optional(),
+      sweeps: count.optional(),
+      stages: count.min(1).optional(),
+    })
+    .optional()
+    .describe("The factor on the weights' variance at the start, and the sweeps and stages in which it falls to 1"),
+  splitMergeMoves: count.optional().describe("Split-merge proposals a sweep; by default set in warm-up"),
+  raiseMoves: count.optional().describe("Proposals a sweep to raise or dissolve a cluster; by default set in warm-up"),
+  saveDraws: z.boolean().optional().describe("Keep every draw's labels"),
+  coOccupancy: z
+    .array(count.min(1))
+    .max(MOST_COMPARED_POINTS)
+    .optional()
+    .describe("Rows, counted from 1, for whose pairs the probability of sharing a cluster is wanted"),
+};
+
+export const configSchema = z.strictObject({
+  $schema: z.string().optional().describe("Where an editor finds this schema"),
+  ...modelShape,
+  ...regionShape,
+  ...processShape,
+  ...runShape,
+  ...readOptionsShape,
+});
+
+/** Every key is optional: what is left out is scaled to the data and learned. */
+export type Config = z.infer<typeof configSchema>;
+
+/** Every key that the schema allows at a path. */
+function keysAt(schema: z.core.$ZodType, path: readonly PropertyKey[]): string[] {
+  if (schema instanceof z.ZodOptional) return keysAt(schema.unwrap(), path);
+  if (schema instanceof z.ZodUnion) return schema.options.flatMap((option) => keysAt(option, path));
+  if (schema instanceof z.ZodArray) return keysAt(schema.element, path.slice(1));
+  if (!(schema instanceof z.ZodObject)) return [];
+  const inner = schema.shape[String(path[0])];
+  return path.length === 0 ? Object.keys(schema.shape) : inner ? keysAt(inner, path.slice(1)) : [];
+}
+
+function explain(issue: z.core.$ZodIssue, input: unknown, outer: readonly PropertyKey[] = []): string {
+  const path = [...outer, ...issue.path];
+  if (issue.code === "unrecognized_keys") {
+    const [key] = issue.keys;
+    const known = keysAt(configSchema, path);
+    const nearest = closest(key, known);
+    const hint =
+      distance(key, nearest) <= key.length * 0.7 ? `Did you mean "${nearest}"?` : `The nearest is "${nearest}".`;
+    return `unknown key "${[...path, key].join(".")}". ${hint}`;
+  }
+  if (issue.code === "invalid_union") {
+    // The alternative that the value comes closest to is one of the right type, if there is such a one.
+    const fitting = issue.errors.find(([first]) => !(first.code === "invalid_type" && first.path.length === 0));
+    const [first] = fitting ?? issue.errors[0] ?? [];
+    if (first) return explain(fitting?.find(({ code }) => code === "unrecognized_keys") ?? first, input, path);
+  }
+  const value = path.reduce<unknown>((parent, key) => Object(parent)[key], input);
+  const shown = typeof value === "number" ? String(value) : (JSON.stringify(value)?.slice(0, 80) ?? "missing");
+  const cause = issue.message.replace(/^(Invalid \w+|Too \w+): /, "");
+  return path.length === 0 ? "the settings must be a JSON object." : `"${path.join(".")}" is ${shown}: ${cause}.`;
+}
+
+/** Checks settings from `source`, which names them in the message of an `InputError`. */
+export function parseConfig(input: unknown, source: string = "Settings"): Config {
+  const result = configSchema.safeParse(input);
+  if (!result.success) throw new InputError(`${source}: ${explain(result.error.issues[0], input)}`);
+  return Object.fromEntries(Object.entries(result.data).filter(([, value]) => value !== undefined));
+}

@@ -1,0 +1,66 @@
+/** Turns a table and settings into a job: everything that a chain needs, with every default filled in. */
+import { type TableInput, tableFrom } from "../data/build-table.ts";
+import { InputError } from "../data/errors.ts";
+import type { Table } from "../data/table.ts";
+import { chooseModel } from "../models/index.ts";
+import type { Dataset, Remarks } from "../process/dataset.ts";
+import type { ModelDefinition, SamplerName } from "../process/model-definition.ts";
+import { observe } from "../process/regions/observe.ts";
+import { type ProcessPriors, resolvePriors } from "../process/settings.ts";
+import { type Config, parseConfig } from "./config.ts";
+import { resolveSchedule, type Schedule } from "./schedule.ts";
+
+export type FullConfig = Config & ProcessPriors & Schedule & { sampler: SamplerName; seed: number };
+
+/** Plain data, which can be sent to a worker. */
+export interface Job {
+  readonly dataset: Dataset;
+  readonly config: FullConfig;
+}
+
+export interface Problem extends Job {
+  readonly definition: ModelDefinition;
+  readonly table: Table;
+  readonly remarks: Remarks;
+}
+
+const DEFAULT_SEED = 1;
+
+function chooseSampler(config: Config, definition: ModelDefinition, dataset: Dataset): SamplerName {
+  if (config.sampler === "rjmcmc" && config.prior === "dirichlet-process") {
+    throw new InputError(
+      "The rjmcmc sampler adds and removes single events, and a Dirichlet process has infinitely many. " +
+        "Use the collapsed or the conditional sampler.",
+    );
+  }
+  return config.sampler === undefined || config.sampler === "auto"
+    ? definition.preferredSampler(dataset)
+    : config.sampler;
+}
+
+export function prepareProblem(data: TableInput, settings: Config = {}, custom?: ModelDefinition): Problem {
+  let config = parseConfig(settings);
+  const table = tableFrom(data, "data", config);
+  const remarks: Remarks = { notes: [...table.notes], warnings: [] };
+  const definition = custom ?? chooseModel(config, table);
+  if (!custom && !config.model) remarks.notes.push(`Model: ${definition.name}. Choose another with --model.`);
+
+  const selected = definition.select(table, config, remarks);
+  config = { ...config, ...selected.settings };
+  const observed = observe(table, selected.selection, config);
+  config = { ...config, ...observed.settings };
+  const { dataset, settings: filled } = definition.prepare(selected.selection, observed.observation, config, remarks);
+  config = { ...config, ...filled };
+
+  const beyond = config.coOccupancy?.find((row) => row > table.rowCount);
+  if (beyond) throw new InputError(`"coOccupancy" names row ${beyond}, but ${table.name} has ${table.rowCount} rows.`);
+  const full = {
+    ...(custom ? {} : { model: definition.name }),
+    ...config,
+    ...resolvePriors(config, dataset.count, dataset.domain.observedVolume),
+    ...resolveSchedule(config, dataset.count, definition.schedule?.(dataset)),
+    sampler: chooseSampler(config, definition, dataset),
+    seed: config.seed ?? DEFAULT_SEED,
+  } as FullConfig;
+  return { definition, table, remarks, dataset, config: full };
+}

@@ -1,0 +1,57 @@
+/** How long each chain runs, and what each sweep of warm-up does. */
+import type { SweepOptions } from "../moves/sweep.ts";
+import type { Config } from "./config.ts";
+
+export interface Schedule {
+  readonly chains: number;
+  readonly warmup: number;
+  readonly samples: number;
+  readonly thin: number;
+}
+
+/** A chain's default length is this many point updates, within the limits below: small data can afford long chains. */
+const POINT_UPDATES = 7e6;
+const SWEEPS = { least: 250, most: 4000 };
+const MOST_DEFAULT_SAMPLES = 1000;
+
+export function resolveSchedule(config: Config, pointCount: number, preferred: Partial<Schedule> = {}): Schedule {
+  const sweeps = Math.min(SWEEPS.most, Math.max(SWEEPS.least, 50 * Math.round(POINT_UPDATES / pointCount / 50)));
+  const warmup = Math.round(0.4 * sweeps);
+  const thin = Math.ceil((sweeps - warmup) / MOST_DEFAULT_SAMPLES);
+  return {
+    chains: config.chains ?? (pointCount > 200_000 ? 2 : 4),
+    warmup: config.warmup ?? preferred.warmup ?? warmup,
+    samples: config.samples ?? preferred.samples ?? Math.ceil((sweeps - warmup) / thin),
+    thin: config.thin ?? (config.samples === undefined ? (preferred.thin ?? thin) : 1),
+  };
+}
+
+export function sweepCount({ warmup, samples, thin }: Schedule): number {
+  return warmup + samples * thin;
+}
+
+/**
+ * The temperature of a sweep. By default it starts where the weights are exponential, so that small clusters are
+ * cheap, and falls geometrically over the first third of warm-up.
+ */
+export function temperatureAt(sweep: number, warmup: number, config: Config, weightShape: number): number {
+  const { temperature = config.init === "random" ? 1 : Math.max(1, weightShape), stages } = config.annealing ?? {};
+  const sweeps = Math.min(warmup, config.annealing?.sweeps ?? Math.floor(warmup / 3));
+  if (sweep >= sweeps) return 1;
+  const progress = stages ? Math.floor((sweep / sweeps) * stages) / Math.max(1, stages - 1) : sweep / sweeps;
+  return temperature ** (1 - progress);
+}
+
+/** What a warm-up sweep does besides the usual. */
+export function warmupOptions(sweep: number, warmup: number, config: Config, pointCount: number): SweepOptions {
+  // The moves matter most while clusters form. Later, large data have sweeps to spare for none but the cheapest mix.
+  const settled = Math.min(2, Math.max(0.3, 8000 / pointCount));
+  const effort = sweep < warmup / 2 ? Math.max(1, settled) : settled;
+  return {
+    holdsParameters: sweep < Math.min(5, warmup / 10),
+    effort: {
+      splitMerge: config.splitMergeMoves === undefined ? effort : undefined,
+      raiseCluster: config.raiseMoves === undefined ? effort : undefined,
+    },
+  };
+}

@@ -1,0 +1,18 @@
+/** Draws a data set from a model. */
+import type { Columns } from "../data/table.ts";
+import { Random } from "../math/random.ts";
+import { chooseModel } from "../models/index.ts";
+import type { ModelDefinition } from "../process/model-definition.ts";
+import { resolvePriors } from "../process/settings.ts";
+import { type Config, parseConfig } from "./config.ts";
+
+/** Keeps a simulation's stream apart from that of a chain with the same seed. */
+const STREAM = -1;
+
+/** Columns of points with their true `cluster`, 0 being background. A rate given as a gamma prior is drawn from it. */
+export function simulate(settings: Config = {}, options: { model?: ModelDefinition } = {}): Columns {
+  const config = parseConfig(settings);
+  // Refuses the same meaningless combinations of priors as a fit does.
+  resolvePriors(config, 1, 1);
+  return (options.model ?? chooseModel(config)).simulate(config, new Random(config.seed ?? 1, STREAM));
+}
