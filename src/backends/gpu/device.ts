@@ -1,0 +1,103 @@
+/** One WebGPU device, shared by the chains of a fit: its queue, its limits, its failures and what it has cost. */
+
+/** The device is gone or cannot hold the work. Whoever catches this can go on with the CPU. */
+export class GpuFailure extends Error {
+  override readonly name: string = "GpuFailure";
+}
+
+export interface GpuLimits {
+  bindingBytes: number;
+  workgroupsPerDimension: number;
+  /** Loop iterations in one invocation. llvmpipe counts all of its loops together and silently ends them at 65,535. */
+  loopSteps: number;
+  /** Loop iterations in one submit, over all invocations. Windows resets a device that is busy for two seconds. */
+  submitSteps: number;
+}
+
+export interface GpuCounters {
+  /** Time spent waiting for the device. */
+  deviceSeconds: number;
+  /** Time that the backend spent on the host: listing, packing and unpacking. */
+  hostSeconds: number;
+  bytesUp: number;
+  bytesDown: number;
+  roundTrips: number;
+}
+
+/** Neither browsers nor Node need define the `GPUBufferUsage` globals for these to hold. */
+export const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 } as const;
+const MAP_READ = 1;
+
+/** Larger bindings would save nothing, and cost as much again in staging memory. */
+const MOST_BINDING_BYTES = 2 ** 27;
+
+export class Gpu {
+  /** Tests lower these. */
+  readonly limits: GpuLimits;
+  readonly counters: GpuCounters = { deviceSeconds: 0, hostSeconds: 0, bytesUp: 0, bytesDown: 0, roundTrips: 0 };
+  private failure: Error | undefined;
+  private pending: GPUCommandEncoder | undefined;
+
+  constructor(
+    readonly device: GPUDevice,
+    readonly name: string,
+    readonly isSoftware: boolean,
+  ) {
+    const { maxStorageBufferBindingSize, maxBufferSize, maxComputeWorkgroupsPerDimension } = device.limits;
+    this.limits = {
+      bindingBytes: Math.min(maxStorageBufferBindingSize, maxBufferSize, MOST_BINDING_BYTES),
+      workgroupsPerDimension: maxComputeWorkgroupsPerDimension,
+      loopSteps: 60_000,
+      submitSteps: 2 ** 30,
+    };
+    device.lost.then(({ message }) => {
+      this.failure ??= new GpuFailure(`the device was lost: ${message.trim()}`);
+    });
+    device.onuncapturederror = ({ error }) => {
+      // A validation error is a fault of ours, which falling back would hide.
+      const isFault = error.constructor.name === "GPUValidationError";
+      this.failure ??= isFault ? new Error(error.message) : new GpuFailure(error.message.trim());
+    };
+  }
+
+  /** Commands wait here until the next `submit`, so that a dispatch and its read-back travel together. */
+  get encoder(): GPUCommandEncoder {
+    this.pending ??= this.device.createCommandEncoder();
+    return this.pending;
+  }
+
+  submit(): void {
+    if (!this.pending) return;
+    const commands = this.pending.finish();
+    this.pending = undefined;
+    this.device.queue.submit([commands]);
+  }
+
+  write(buffer: GPUBuffer, data: ArrayBuffer, bytes: number): void {
+    this.submit();
+    this.device.queue.writeBuffer(buffer, 0, data, 0, bytes);
+    this.counters.bytesUp += bytes;
+  }
+
+  /** Submits what waits, and maps the start of a buffer once the device has done it all. */
+  async map(buffer: GPUBuffer, bytes: number): Promise<ArrayBuffer> {
+    const started = performance.now();
+    this.submit();
+    try {
+      await buffer.mapAsync(MAP_READ, 0, bytes);
+    } catch (error) {
+      throw this.failure ?? new GpuFailure(`the device was lost: ${(error as Error).message.trim()}`);
+    }
+    if (this.failure) throw this.failure;
+    this.counters.deviceSeconds += (performance.now() - started) / 1000;
+    this.counters.bytesDown += bytes;
+    this.counters.roundTrips++;
+    return buffer.getMappedRange(0, bytes);
+  }
+
+  /** In Node an idle device keeps a core busy and the process alive until this is called. */
+  close(): void {
+    this.pending = undefined;
+    this.device.destroy();
+  }
+}
