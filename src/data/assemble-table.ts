@@ -4,6 +4,7 @@ import { CellColumn, type CellOptions, type ColumnContext, sampleCells } from ".
 import { claimName } from "./column-names.ts";
 import { InputError } from "./errors.ts";
 import { checkLimit } from "./limits.ts";
+import { isDate } from "./parse-date.ts";
 import { type DecimalMark, evidentMark, isNumber } from "./parse-number.ts";
 import type { Table } from "./table.ts";
 
@@ -33,17 +34,25 @@ function everyCell(cells: Cells, test: (text: string, row: number) => boolean): 
   return true;
 }
 
-/** Leaves out nameless empty columns and row counters. Other row names are kept as text, so never as a coordinate. */
+/**
+ * Leaves out nameless empty columns and row counters. Other row names are kept as text, so that none is guessed to be a
+ * coordinate; dates and fractions under no name are data.
+ */
 function tidyColumns(parts: TableParts, notes: string[]): NamedCells[] {
-  const filled = parts.columns.filter(({ name, cells }) => name.trim() || !everyCell(cells, (text) => !text));
-  if (parts.hasHeader === false) return filled;
+  const isFilled = ({ name, cells }: NamedCells): boolean => name.trim() !== "" || !everyCell(cells, (text) => !text);
+  // Without a header, columns go by their numbers, which must not shift.
+  if (parts.hasHeader === false) return parts.columns.slice(0, Math.max(1, parts.columns.findLastIndex(isFilled) + 1));
+  const filled = parts.columns.filter(isFilled);
   return filled.flatMap(({ name, cells }, position) => {
-    if (!indexName.test(name.trim()) || (position > 0 && !name.trim())) return [{ name, cells }];
+    const isIndex = indexName.test(name.trim()) && (position === 0 || name.trim() !== "");
+    if (!isIndex || sampleCells(cells).some((text) => isNumber(text) && /[.,]\d*[1-9]/.test(text)))
+      return [{ name, cells }];
     const first = cells.text(0) === "0" ? 0 : 1;
     if (filled.length > 1 && everyCell(cells, (text, row) => text === String(first + row))) {
       notes.push("Left out the unnamed column that numbers the rows.");
       return [];
     }
+    if (isDate(cells.text(0))) return [{ name: "row_name", cells }];
     const asText: Cells = {
       length: cells.length,
       kind: "text",

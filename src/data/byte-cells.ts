@@ -17,15 +17,19 @@ export class ByteCells implements Cells {
   length = 0;
   private open: Page = { bytes: new Uint8Array(64), offsets: new Uint32Array(16) };
   private readonly pages: Page[] = [this.open];
+  private view = new DataView(this.open.bytes.buffer);
   private used = 0;
   /** The page being read in order, decoded once. Only ASCII pages qualify, as their offsets count characters too. */
   private decodedPage: Page | undefined;
   private decoded = "";
 
-  pushBytes(source: Uint8Array, start: number, end: number): void {
-    const bytes = this.reserve(end - start);
-    let used = this.used;
-    for (let at = start; at < end; at++) bytes[used++] = source[at];
+  pushBytes(source: DataView, start: number, end: number): void {
+    this.reserve(end - start);
+    const { view } = this;
+    let { used } = this;
+    let at = start;
+    for (; at + 4 <= end; at += 4, used += 4) view.setInt32(used, source.getInt32(at, true), true);
+    for (; at < end; at++) view.setUint8(used++, source.getUint8(at));
     this.endCell(used);
   }
 
@@ -62,6 +66,7 @@ export class ByteCells implements Cells {
       const bytes = new Uint8Array(Math.ceil(1.5 * (this.used + count)));
       bytes.set(this.open.bytes);
       this.open.bytes = bytes;
+      this.view = new DataView(bytes.buffer);
     }
     return this.open.bytes;
   }

@@ -4,12 +4,14 @@ import type { DecimalMark } from "./parse-number.ts";
 export interface Cells {
   readonly length: number;
   /** Set when the source itself says what the values are. */
-  readonly kind?: "number" | "text";
+  readonly kind?: "number" | "date" | "text";
   /** All the values, when they are already doubles. NaN is missing. */
   readonly values?: Float64Array;
   text(row: number): string;
   /** The cell's number when that is quick to tell; otherwise NaN, and the caller reads the text. */
   number(row: number, mark: DecimalMark): number;
+  /** Likewise for a date, in milliseconds. */
+  time?(row: number): number;
 }
 
 /** Wraps numbers without copying them. */
@@ -20,6 +22,17 @@ export function numberCells(values: ArrayLike<number>): Cells {
     values: values instanceof Float64Array ? values : undefined,
     text: (row) => (Number.isNaN(values[row]) ? "" : String(values[row])),
     number: (row) => values[row],
+  };
+}
+
+/** Wraps milliseconds since 1970 UTC. */
+export function dateCells(times: Float64Array): Cells {
+  return {
+    length: times.length,
+    kind: "date",
+    text: (row) => (Number.isNaN(times[row]) ? "" : cellText(new Date(times[row]))),
+    number: () => Number.NaN,
+    time: (row) => times[row],
   };
 }
 
@@ -57,5 +70,6 @@ export function selectCells(cells: Cells, rows: Int32Array): Cells {
     kind: cells.kind,
     text: (row) => cells.text(rows[row]),
     number: (row, mark) => cells.number(rows[row], mark),
+    time: (row) => cells.time?.(rows[row]) ?? Number.NaN,
   };
 }

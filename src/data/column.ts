@@ -2,7 +2,7 @@
 import { categorise } from "./categories.ts";
 import { type Cells, selectCells } from "./cells.ts";
 import { splitName } from "./column-names.ts";
-import { type EpochUnit, epochTimes } from "./epoch.ts";
+import { areDayNumbers, type EpochUnit, epochTimes } from "./epoch.ts";
 import { InputError } from "./errors.ts";
 import { type DateOrder, isDate, parseDate } from "./parse-date.ts";
 import { type DecimalMark, evidentMark, isNumber, parseNumber, plainSpelling } from "./parse-number.ts";
@@ -103,8 +103,7 @@ export class CellColumn implements Column {
   }
 
   times(): Float64Array {
-    this.knownTimes ??=
-      this.kind === "number" ? epochTimes(this.numbers(), this.context.options.epochUnit, this.unit) : this.dates();
+    this.knownTimes ??= this.kind === "number" ? this.numberedTimes() : this.dates();
     return this.knownTimes;
   }
 
@@ -156,15 +155,28 @@ export class CellColumn implements Column {
     return this.refuse(row, "which is not a number");
   }
 
+  private numberedTimes(): Float64Array {
+    const { epochUnit } = this.context.options;
+    if (!epochUnit && this.key.includes("date") && areDayNumbers(this.numbers(), this.unit)) {
+      this.refuse(
+        0,
+        "a day number. Pass --epoch-unit excel for a spreadsheet's, or --epoch-unit days for days since 1970",
+      );
+    }
+    return epochTimes(this.numbers(), epochUnit, this.unit);
+  }
+
   private dates(): Float64Array {
-    const order = this.context.options.dateOrder ?? this.evidentOrder();
+    const order = this.context.options.dateOrder ?? (this.cells.kind === "date" ? "ymd" : this.evidentOrder());
     const times = new Float64Array(this.cells.length);
-    let previous = "";
+    let previous = { text: "", time: Number.NaN };
     for (let row = 0; row < times.length; row++) {
+      times[row] = this.cells.time?.(row) ?? Number.NaN;
+      if (!Number.isNaN(times[row])) continue;
       const text = this.cells.text(row).trim();
       if (isMissingValue(text)) this.refuseMissing(row);
-      times[row] = text === previous ? times[row - 1] : parseDate(text, order);
-      previous = text;
+      if (text !== previous.text) previous = { text, time: parseDate(text, order) };
+      times[row] = previous.time;
       if (!Number.isNaN(times[row])) continue;
       if (isDate(text)) this.refuse(row, `which is not a date in the column's order, ${order} (--date-order sets it)`);
       this.refuse(row, "which is not a date such as 2013-02-28 or 2013-02-28T14:30:00Z");

@@ -26,6 +26,11 @@ function compactDay(value: number): number {
   return startOfDay(Math.floor(value / 1e4), Math.floor(value / 100) % 100, value % 100);
 }
 
+/** Small numbers in a date column count days, but a spreadsheet starts from 1900 and R from 1970. */
+export function areDayNumbers(values: Float64Array, named: string | undefined): boolean {
+  return !namedUnits.has(named?.toLowerCase()) && values.every((value) => value >= 1000 && value < 100_000);
+}
+
 /** The sizes do not overlap for any data that reach past 1973. */
 function unitBySize(values: Float64Array): EpochUnit {
   const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);

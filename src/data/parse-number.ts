@@ -32,30 +32,34 @@ export function parsePlainNumber(bytes: Uint8Array, start: number, end: number, 
   let at = start;
   const negative = bytes[at] === minus;
   if (negative || bytes[at] === plus) at++;
+  const first = at;
+  let markAt = -1;
+  // The first nine significant digits fit integer arithmetic, which is the quicker kind.
   let head = 0;
+  for (; at < end && head < 1e8; at++) {
+    const digit = bytes[at] - zero;
+    if (digit >>> 0 <= 9) head = (head * 10 + digit) | 0;
+    else if (bytes[at] === markByte && markAt < 0) markAt = at;
+    else break;
+  }
   let tail = 0;
   let tailDigits = 0;
-  let markAt = -1;
-  const first = at;
   for (; at < end; at++) {
     const digit = bytes[at] - zero;
-    if (digit >= 0 && digit <= 9) {
-      if (head < 1e14) head = head * 10 + digit;
-      else {
-        tail = tail * 10 + digit;
-        tailDigits++;
-      }
+    if (digit >>> 0 <= 9) {
+      tail = tail * 10 + digit;
+      tailDigits++;
     } else if (bytes[at] === markByte && markAt < 0) markAt = at;
     else break;
   }
   if (at - first <= (markAt < 0 ? 0 : 1)) return Number.NaN;
   let decimals = markAt < 0 ? 0 : at - markAt - 1;
   if (at < end) decimals -= parseExponent(bytes, at, end);
-  let value = Number.NaN;
-  if (decimals >= 0 && decimals <= 22) {
-    if (tailDigits === 0) value = head / powersOfTen[decimals];
-    else if (tailDigits <= 6) value = longQuotient(head, powersOfTen[tailDigits], tail, powersOfTen[decimals]);
-  } else if (decimals < 0 && decimals >= -22 && tailDigits === 0) value = head * powersOfTen[-decimals];
+  if (!(Math.abs(decimals) <= 22) || tailDigits > 14) return Number.NaN;
+  let value = head * powersOfTen[tailDigits] + tail;
+  if (value <= Number.MAX_SAFE_INTEGER)
+    value = decimals < 0 ? value * powersOfTen[-decimals] : value / powersOfTen[decimals];
+  else value = decimals < 0 ? Number.NaN : longQuotient(head, powersOfTen[tailDigits], tail, powersOfTen[decimals]);
   return negative ? -value : value;
 }
 
@@ -82,6 +86,7 @@ const grouped = {
 /** Rewrites `−1.234,50` as `-1234.50`, given its decimal mark. Undefined when the text is no number. */
 export function plainSpelling(text: string, mark: DecimalMark): string | undefined {
   if (plain[mark].test(text)) return mark === "." ? text : text.replace(",", ".");
+  if (/^[０-９－]/.test(text)) return plainSpelling(text.normalize("NFKC"), mark);
   if (text.startsWith("−")) return plainSpelling(`-${text.slice(1)}`, mark);
   if (!grouped[mark].test(text)) return undefined;
   return text.replace(mark === "." ? /[,'’\s]/g : /[.'’\s]/g, "").replace(",", ".");

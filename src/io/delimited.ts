@@ -11,7 +11,7 @@ import { RowPlaces } from "./row-places.ts";
 import { commentMark, type FileHead, sampleRows } from "./row-sample.ts";
 import { blanks, noDelimiter, RowScanner } from "./row-scanner.ts";
 
-const [hash, percent, slash] = [35, 37, 47];
+const [quote, hash, percent, slash, backtick] = [34, 35, 37, 47, 96];
 
 function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
@@ -41,22 +41,22 @@ class Body {
     let filled = fieldCount;
     while (filled > 0 && starts[filled - 1] === ends[filled - 1]) filled--;
     if (filled === 0) {
-      if (fieldCount > 1 || bytes[starts[0] - 1] === 34) this.emptyRows++;
+      if (fieldCount > 1 || bytes[starts[0] - 1] === quote) this.emptyRows++;
       return;
     }
     const first = bytes[starts[0]];
-    if ((first === hash || first === percent || first === slash) && this.isComment(row)) {
+    if ((first === hash || first === percent || first === slash || first === backtick) && this.isComment(row)) {
       this.comments++;
       return;
     }
     if (filled > columns.length || (this.isSpaced && fieldCount < columns.length)) this.refuseWidth(row, filled);
     if (fieldCount < columns.length && this.layout.names?.[fieldCount] !== "") this.shortRows++;
     for (let column = 0; column < columns.length; column++) {
-      if (column < filled) columns[column].pushBytes(bytes, starts[column], ends[column]);
-      else columns[column].pushBytes(bytes, 0, 0);
+      if (column < filled) columns[column].pushBytes(row.view, starts[column], ends[column]);
+      else columns[column].pushBytes(row.view, 0, 0);
     }
     this.places.add(row.rowNumber);
-    checkLimit("rows", this.places.count, this.name);
+    if (this.places.count > limits.rows) checkLimit("rows", this.places.count, this.name);
   }
 
   notes(): string[] {

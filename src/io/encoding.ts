@@ -21,11 +21,33 @@ function wideEncoding(head: Uint8Array, name: string): string | undefined {
   return undefined;
 }
 
-function asUtf8(bytes: Uint8Array): string | undefined {
+function isAscii(bytes: Uint8Array): boolean {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let bits = 0;
+  let at = 0;
+  for (; at + 4 <= bytes.length; at += 4) bits |= view.getInt32(at, true);
+  for (; at < bytes.length; at++) bits |= bytes[at];
+  return (bits & 0x80808080) === 0;
+}
+
+/** Western text has accented letters here and there; Cyrillic or Chinese has whole words of bytes beyond ASCII. */
+function looksWestern(bytes: Uint8Array): boolean {
+  let beyondAscii = 0;
+  let inWords = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    if (bytes[at] < 0x80) continue;
+    beyondAscii++;
+    if (bytes[at - 1] >= 0x80 && bytes[at - 2] >= 0x80) inWords++;
+  }
+  return inWords < 2 || 4 * inWords < beyondAscii;
+}
+
+function isUtf8(bytes: Uint8Array): boolean {
   try {
-    return strictUtf8.decode(bytes);
+    strictUtf8.decode(bytes);
+    return true;
   } catch {
-    return undefined;
+    return false;
   }
 }
 
@@ -79,9 +101,9 @@ class Transcoder {
     this.isAtStart = false;
     const whole = bytes.subarray(0, isLast ? bytes.length : wholeLength(bytes));
     this.held = bytes.subarray(whole.length);
-    const valid = asUtf8(whole);
-    if (valid !== undefined) {
-      this.sawUtf8 ||= valid.length < whole.length;
+    if (isAscii(whole)) return whole;
+    if (isUtf8(whole)) {
+      this.sawUtf8 = true;
       return whole;
     }
     if (this.sawUtf8 || isMostlyUtf8(whole)) {
@@ -90,6 +112,12 @@ class Transcoder {
       throw new InputError(
         `${this.name} mixes UTF-8 with other bytes, first at ${JSON.stringify(before)}. ` +
           "Pass --encoding utf-8 to replace those bytes, or name the file's encoding with --encoding.",
+      );
+    }
+    if (!looksWestern(whole)) {
+      throw new InputError(
+        `${this.name} is not UTF-8, and does not look like Windows-1252. ` +
+          "Name its encoding with --encoding, such as windows-1251, gbk, shift_jis or euc-kr.",
       );
     }
     this.notes.push("The text is not UTF-8, so it was read as Windows-1252 (--encoding names another).");

@@ -20,11 +20,13 @@ const bareUnit = /^([nuµμmck]?m|[nuµμm]?s|sec|px|deg|degrees(_\w+)?|utc)$/i;
 /** What the later rows say about the table. */
 class Shape {
   readonly width: number;
+  private readonly rowCount: number;
   readonly data: readonly SampledRow[];
   readonly valueColumns: readonly number[];
 
   constructor(rows: readonly SampledRow[], isSplit: boolean) {
     this.width = usualWidth(rows.filter(({ cells }) => !isSplit || cells.length > 1)) || 1;
+    this.rowCount = rows.length;
     this.data = laterRows(rows, this.width);
     this.valueColumns = Array.from({ length: this.width }, (_, column) => column).filter((column) => {
       const cells = this.data.map((row) => row.cells[column]).filter((cell) => !isMissingValue(cell));
@@ -39,7 +41,7 @@ class Shape {
   }
 
   fits(cells: readonly string[]): boolean {
-    return cells.length === this.width || Math.max(filledWidth(cells), 2) === this.filledWidth();
+    return cells.length === this.width || filledWidth(cells) === this.filledWidth();
   }
 
   /** The width without the empty cells that a delimiter at the end of each line makes. */
@@ -48,7 +50,7 @@ class Shape {
   }
 
   /** A spreadsheet pads a title with empty cells. A header leaves few empty, beyond an index column's. */
-  isPaddedTitle(cells: readonly string[]): boolean {
+  isSparse(cells: readonly string[]): boolean {
     const used = cells.filter((_, column) => this.data.some((row) => row.cells[column]));
     const named = used.slice(used[0] ? 0 : 1);
     return 2 * named.filter(Boolean).length <= named.length;
@@ -65,7 +67,12 @@ class Shape {
   /** R's write.table gives the column of row names no header cell. */
   hasRowNames(cells: readonly string[]): boolean {
     const rowNames = new Set(this.data.map((row) => row.cells[0]).filter((cell) => !/^-?\d*[.,]\d+$/.test(cell)));
-    return cells.length === this.width - 1 && cells.length > 1 && rowNames.size === this.data.length;
+    return (
+      cells.length === this.width - 1 &&
+      cells.length > 1 &&
+      rowNames.size === this.data.length &&
+      (this.rowCount > 2 || !isValue(this.data[0].cells[0]))
+    );
   }
 }
 
@@ -86,24 +93,28 @@ function joinUnits(cells: readonly string[]): string[] {
 
 /** Among the rows above the first clean row of data, the one that names the columns. */
 function pickHeader(above: readonly SampledRow[], shape: Shape, isSpaced: boolean): SampledRow | undefined {
-  const fitting = above.filter(({ cells }) => shape.fits(cells) && !shape.isPaddedTitle(cells));
-  const named = fitting.filter(({ cells }) => !(shape.valueShare(cells) >= 0.5) && !cells.every(isMissingValue));
+  const wide = above.filter(({ cells }) => shape.fits(cells));
+  const full = wide.filter(({ cells }) => !shape.isSparse(cells));
+  const fitting = full.length > 0 ? full : wide.filter(({ cells }) => filledWidth(cells) >= shape.filledWidth());
+  if (shape.valueColumns.length === 0) return fitting[0];
+  const named = fitting.filter(({ cells }) => shape.valueShare(cells) < 0.5);
   const plain = named.filter(({ cells }) => !isProse(cells));
   const afterGap = plain.findLast((row) => !above.some(({ number }) => number === row.number - 1));
-  const header = afterGap ?? plain[0] ?? (shape.valueColumns.length > 0 ? named.at(-1) : named[0]);
-  if (header && plain.length > 0) return header;
+  if (plain.length > 0) return afterGap ?? plain[0];
+  const header = named.at(-1);
   // A header of the wrong width is still the header; the rows that do not match it are then reported.
   const last = above.at(-1);
-  if (!last || isProse(last.cells) || last.cells.filter(Boolean).length < 2) return header;
+  if (header && last && shape.fits(last.cells)) return header;
+  if (!last || isProse(last.cells) || last.cells.filter((cell) => !isMissingValue(cell)).length < 2) return header;
   return isSpaced && !shape.hasRowNames(last.cells) ? header : last;
 }
 
 function withUnits(names: readonly string[], below: SampledRow | undefined): string[] | undefined {
-  const units = below?.cells.filter(Boolean) ?? [];
+  const units = below?.cells.filter((cell) => cell && cell !== "-") ?? [];
   if (!below || units.length === 0 || !units.every((cell) => bracketed.test(cell) || bareUnit.test(cell))) return;
   return names.map((name, column) => {
     const unit = below.cells[column];
-    return unit ? `${name} ${bracketed.test(unit) ? unit : `[${unit}]`}` : name;
+    return unit && unit !== "-" ? `${name} ${bracketed.test(unit) ? unit : `[${unit}]`}` : name;
   });
 }
 
@@ -112,7 +123,7 @@ function commentedNames(comment: SampledRow | undefined, shape: Shape, isSpaced:
   if (!comment?.isComment) return undefined;
   const cells = [comment.cells[0].replace(commentMark, ""), ...comment.cells.slice(1)];
   const names = isSpaced ? joinUnits(cells.filter(Boolean)) : cells;
-  return names.length === shape.width && !isProse(names) && !shape.isPaddedTitle(names) ? names : undefined;
+  return names.length === shape.width && !isProse(names) && !shape.isSparse(names) ? names : undefined;
 }
 
 export function findHeader(
@@ -126,11 +137,12 @@ export function findHeader(
     .map((row) => (isSpaced ? { ...row, cells: joinUnits(row.cells) } : row));
   const shape = new Shape(rows, delimiter !== "none");
   const isData = ({ cells }: SampledRow): boolean =>
-    shape.fits(cells) && shape.valueShare(cells) === 1 && !shape.isPaddedTitle(cells);
+    shape.fits(cells) && shape.valueShare(cells) === 1 && !shape.isSparse(cells);
   const firstClean = rows.findIndex(isData);
   const above = firstClean < 0 ? rows : rows.slice(0, firstClean);
   const isRegular = ({ cells }: SampledRow): boolean =>
-    shape.fits(cells) && (!shape.isPaddedTitle(cells) || cells.some(isValue) || cells.every(isMissingValue));
+    cells.every((cell) => isValue(cell) || isMissingValue(cell)) ||
+    (shape.fits(cells) && (!shape.isSparse(cells) || cells.some(isValue)));
   const first =
     rows.find((row) => isRegular(row) && (choice !== undefined || shape.valueShare(row.cells) !== 0)) ?? rows[0];
 

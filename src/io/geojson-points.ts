@@ -2,7 +2,8 @@
 import { InputError } from "../data/errors.ts";
 import { isRecord } from "../data/records.ts";
 
-const geographicAxes = ["longitude", "latitude", "altitude"];
+export const geographicAxes = ["longitude", "latitude", "altitude"];
+export const projectedAxes = ["x", "y", "z"];
 const geoJsonTypes = /^(Feature|FeatureCollection|GeometryCollection|(Multi)?(Point|LineString|Polygon))$/;
 
 export function isGeoJson(value: unknown): value is Record<string, unknown> {
@@ -13,7 +14,7 @@ export function isGeoJson(value: unknown): value is Record<string, unknown> {
 /** Older files may declare a projection, whose coordinates are not degrees. */
 export function axesOf(collection: Record<string, unknown>): readonly string[] {
   const isDegrees = !collection.crs || /CRS84|\b(4326|4269|4258|4283|4979)\b/.test(JSON.stringify(collection.crs));
-  return isDegrees ? geographicAxes : ["x", "y", "z"];
+  return isDegrees ? geographicAxes : projectedAxes;
 }
 
 function positionsOf(geometry: unknown, where: string): unknown[][] {

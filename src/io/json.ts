@@ -113,7 +113,7 @@ async function readLines(text: ByteStream): Promise<TableParts> {
   for await (const lines of linesOf(text)) {
     for (const line of lines) {
       number++;
-      if (/^\s*($|#|\/\/)/.test(line)) continue;
+      if (/^\s*($|#|\/\/|```)/.test(line)) continue;
       for (const record of recordsOfLine(line, `${text.name}, row ${number}`)) {
         records.add(record);
         places.add(number);

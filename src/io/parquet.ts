@@ -1,62 +1,116 @@
-/** Reads Parquet, one row group at a time. */
-import { type FileMetaData, parquetMetadata, parquetReadObjects, parquetSchema } from "hyparquet";
+/** Reads Parquet, one field of one row group at a time. */
+import { type FileMetaData, parquetMetadata, parquetRead, parquetSchema, type SchemaElement } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
 import type { NamedCells, TableParts } from "../data/assemble-table.ts";
-import { numberCells } from "../data/cells.ts";
+import { ByteCells } from "../data/byte-cells.ts";
+import { type Cells, cellText, dateCells, numberCells } from "../data/cells.ts";
+import { InputError } from "../data/errors.ts";
 import { checkLimit } from "../data/limits.ts";
 import { RecordColumns } from "../data/records.ts";
 import { blameFile } from "./byte-stream.ts";
+import { geographicAxes, pointRecords, projectedAxes } from "./geojson-points.ts";
 
-type Field = ReturnType<typeof parquetSchema>;
+/** Times stay milliseconds, with their fractions, rather than becoming one `Date` each. */
+const timeParsers = {
+  timestampFromMilliseconds: (count: bigint): number => Number(count),
+  timestampFromMicroseconds: (count: bigint): number => Number(count) / 1e3,
+  timestampFromNanoseconds: (count: bigint): number => Number(count / 1000n) / 1e3,
+  dateFromDays: (days: number): number => days * 86_400_000,
+};
 
-/** Calls `onValue` with every value of one top-level field, in row order. */
-async function scanField(
-  file: ArrayBuffer,
-  metadata: FileMetaData,
-  field: string,
-  onValue: (value: unknown) => void,
-): Promise<void> {
-  let rowStart = 0;
-  for (const group of metadata.row_groups) {
-    const rowEnd = rowStart + Number(group.num_rows);
-    const rows = await parquetReadObjects({ file, metadata, compressors, columns: [field], rowStart, rowEnd });
-    for (const row of rows) onValue(row[field]);
-    rowStart = rowEnd;
+class ParquetFile {
+  readonly metadata: FileMetaData;
+  readonly rowCount: number;
+
+  constructor(
+    private readonly file: ArrayBuffer,
+    private readonly name: string,
+  ) {
+    this.metadata = parquetMetadata(file);
+    this.rowCount = Number(this.metadata.num_rows);
   }
-}
 
-async function readField(
-  file: ArrayBuffer,
-  metadata: FileMetaData,
-  { element }: Field,
-  name: string,
-): Promise<NamedCells[]> {
-  if ((element.type === "DOUBLE" || element.type === "FLOAT") && element.repetition_type !== "REPEATED") {
-    const values = new (element.type === "DOUBLE" ? Float64Array : Float32Array)(Number(metadata.num_rows));
+  async columnsOf(element: SchemaElement): Promise<NamedCells[]> {
+    const { name, type } = element;
+    const meaning = element.logical_type?.type ?? element.converted_type ?? "";
+    if (/^GEO/.test(meaning)) return this.points(name);
+    if (type === undefined || element.repetition_type === "REPEATED" || meaning === "JSON") return this.nested(name);
+    if (type === "INT96" || /^(DATE|TIMESTAMP)/.test(meaning)) {
+      return [{ name, cells: dateCells(await this.numbers(name, new Float64Array(this.rowCount))) }];
+    }
+    if (type === "FLOAT")
+      return [{ name, cells: numberCells(await this.numbers(name, new Float32Array(this.rowCount))) }];
+    if (type === "DOUBLE" || type === "INT32" || type === "INT64") {
+      const values = await this.numbers(name, new Float64Array(this.rowCount));
+      const losesDigits = type === "INT64" && values.some((value) => Math.abs(value) > Number.MAX_SAFE_INTEGER);
+      if (!losesDigits) return [{ name, cells: numberCells(values) }];
+    }
+    return [{ name, cells: await this.texts(name) }];
+  }
+
+  private async numbers<Values extends Float32Array | Float64Array>(field: string, values: Values): Promise<Values> {
     let row = 0;
-    await scanField(file, metadata, element.name, (value) => {
-      values[row++] = (value as number | null) ?? Number.NaN;
-    });
-    return [{ name: element.name, cells: numberCells(values) }];
+    const store = (value: unknown): void => {
+      values[row++] = Number(value ?? Number.NaN);
+    };
+    await this.scan(field, store, timeParsers);
+    return values;
   }
-  const records = new RecordColumns(name);
-  await scanField(file, metadata, element.name, (value) => records.add({ [element.name]: value }));
-  return records.finish();
+
+  private async texts(field: string): Promise<Cells> {
+    const cells = new ByteCells();
+    await this.scan(field, (value) => cells.push(cellText(value)));
+    return cells;
+  }
+
+  private async nested(field: string): Promise<NamedCells[]> {
+    const records = new RecordColumns(this.name);
+    await this.scan(field, (value) => records.add({ [field]: value }));
+    return records.finish();
+  }
+
+  /** GeoParquet's geometry. */
+  private async points(field: string): Promise<NamedCells[]> {
+    const description = this.metadata.key_value_metadata?.find(({ key }) => key === "geo")?.value ?? "";
+    const axes = description.includes("ProjectedCRS") ? projectedAxes : geographicAxes;
+    const records = new RecordColumns(this.name);
+    await this.scan(field, (geometry) => {
+      const where = `${this.name}, row ${records.rowCount + 1}`;
+      const points = pointRecords({ geometry }, where, axes);
+      if (points.length > 1)
+        throw new InputError(`${where}: the geometry has several points, but a row must have one.`);
+      records.add(points[0]);
+    });
+    return records.finish();
+  }
+
+  private async scan(field: string, onValue: (value: unknown) => void, parsers = {}): Promise<void> {
+    const { file, metadata } = this;
+    let rowStart = 0;
+    for (const group of metadata.row_groups) {
+      const rowEnd = rowStart + Number(group.num_rows);
+      const chunks: { rowStart: number; columnData: ArrayLike<unknown> }[] = [];
+      const onChunk = (chunk: (typeof chunks)[number]): void => void chunks.push(chunk);
+      await parquetRead({ file, metadata, compressors, parsers, columns: [field], rowStart, rowEnd, onChunk });
+      for (const { columnData } of chunks.sort((a, b) => a.rowStart - b.rowStart)) {
+        for (let index = 0; index < columnData.length; index++) onValue(columnData[index]);
+        rowStart += columnData.length;
+      }
+      if (rowStart !== rowEnd) throw new Error(`column "${field}" has the wrong number of values`);
+    }
+  }
 }
 
 export function readParquet(bytes: Uint8Array<ArrayBuffer>, name: string): Promise<TableParts> {
   return blameFile(name, "Parquet", async () => {
-    const metadata = parquetMetadata(bytes.buffer);
-    const fields = parquetSchema(metadata).children;
-    checkLimit("rows", Number(metadata.num_rows), name);
+    const parquet = new ParquetFile(bytes.buffer, name);
+    const fields = parquetSchema(parquet.metadata).children;
+    const size = parquet.metadata.row_groups.reduce((total, group) => total + Number(group.total_byte_size), 0);
+    checkLimit("rows", parquet.rowCount, name);
     checkLimit("columns", fields.length, name);
-    checkLimit(
-      "fileBytes",
-      metadata.row_groups.reduce((total, group) => total + Number(group.total_byte_size), 0),
-      name,
-    );
+    checkLimit("fileBytes", size, name);
     const columns: NamedCells[] = [];
-    for (const field of fields) columns.push(...(await readField(bytes.buffer, metadata, field, name)));
+    for (const { element } of fields) columns.push(...(await parquet.columnsOf(element)));
     return { columns };
   });
 }

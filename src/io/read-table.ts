@@ -31,12 +31,12 @@ async function readText(input: ByteStream, options: ReadOptions): Promise<TableP
   const notes: string[] = [];
   const text = new ByteStream(toUtf8(input, options.encoding, notes), name);
   const head = new TextDecoder().decode(await text.peek(4096));
-  if (head.includes("\0")) throw new InputError(`${name} is neither text nor Parquet, .npy, .xlsx or NWB.`);
+  if (head.split("\0").length > 4) throw new InputError(`${name} is neither text nor Parquet, .npy, .xlsx or NWB.`);
   if (head === "") throw new InputError(`${name} is empty: it has no rows of data.`);
   if (/^\s*<(!doctype|html|\?xml)/i.test(head)) throw new InputError(`${name} is a web page or XML, not a table.`);
   const isJson =
     /^\s*(\{\s*["}]|\[\s*([[{\]"]|-?[\d.]+\s*,))/.test(head) ||
-    (/\.(json|geojson|jsonl|ndjson)(\.gz)?$/i.test(name) && /^\s*[[{/#]/.test(head));
+    (/\.(json|geojson|jsonl|ndjson)(\.gz)?$/i.test(name) && /^\s*[[{/#`]/.test(head));
   const parts = isJson && !options.delimiter ? await readJson(text) : await readDelimited(text, options);
   return { ...parts, notes: [...notes, ...(parts.notes ?? [])] };
 }

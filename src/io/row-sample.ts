@@ -18,7 +18,7 @@ export interface FileHead {
 }
 
 /** Spreadsheets' errors, such as `#N/A` and `#DIV/0!`, are values. */
-export const commentMark = /^(#(?!N\/A$|[A-Z/0]+[!?]$)|%|\/\/)+\s*/;
+export const commentMark = /^(#(?!N\/A$|[A-Z/0]+[!?]$)|%|\/\/|```)+\s*/;
 
 const sampleSize = 400;
 

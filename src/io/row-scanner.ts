@@ -1,6 +1,6 @@
 /**
  * Splits delimited UTF-8 into rows and fields without making strings. Library parsers make one for every cell, which
- * takes several times as long (bench/reading.ts compares) and more memory than ten million rows can spare.
+ * is too slow to stay within twice the time of pandas (bench/reading.ts compares Papa Parse).
  */
 import { checkLimit } from "../data/limits.ts";
 
@@ -15,9 +15,15 @@ export const noDelimiter = "\n";
 const incomplete = -1;
 const notQuoted = -2;
 
+/** Whether four bytes, read as one word, all exceed `limit`, which is at most 127. */
+function isAllAbove(word: number, limit: number): boolean {
+  return ((word - Math.imul(limit + 1, 0x01010101)) & ~word & 0x80808080) === 0;
+}
+
 export class RowScanner {
   /** During `onRow`, field `i` of the row is `bytes` from `starts[i]` to `ends[i]`, unquoted and without padding. */
   bytes = new Uint8Array(0);
+  view = new DataView(this.bytes.buffer);
   readonly starts: number[] = [];
   readonly ends: number[] = [];
   fieldCount = 0;
@@ -29,6 +35,7 @@ export class RowScanner {
   private isStopped = false;
   private readonly escapedFields: number[] = [];
   private readonly delimiter: number;
+  private readonly highestEnd: number;
   private readonly endsField = new Uint8Array(256);
   private readonly isPadding = new Uint8Array(256);
 
@@ -38,6 +45,7 @@ export class RowScanner {
     private readonly onRow: (row: RowScanner) => void,
   ) {
     this.delimiter = delimiter.charCodeAt(0);
+    this.highestEnd = Math.max(this.delimiter, carriageReturn);
     for (const byte of [lineFeed, carriageReturn, this.delimiter]) this.endsField[byte] = 1;
     if (delimiter === blanks) this.endsField[tab] = 1;
     this.isPadding[space] = 1;
@@ -53,6 +61,7 @@ export class RowScanner {
       const grown = new Uint8Array(2 * this.used + chunk.length);
       grown.set(this.bytes.subarray(0, this.used));
       this.bytes = grown;
+      this.view = new DataView(grown.buffer);
     }
     this.bytes.set(chunk, this.used);
     this.used += chunk.length;
@@ -90,7 +99,7 @@ export class RowScanner {
 
   /** Finds the fields of the row at `at`, and returns where the next row starts. */
   private scanRow(at: number, isLast: boolean): number {
-    const { bytes, used, starts, ends, endsField, isPadding } = this;
+    const { bytes, view, used, starts, ends, endsField, isPadding } = this;
     if (this.escapedFields.length > 0) this.escapedFields.length = 0;
     for (let field = 0; ; field++) {
       while (at < used && isPadding[bytes[at]]) at++;
@@ -98,6 +107,7 @@ export class RowScanner {
       if (afterQuotes === incomplete) return incomplete;
       if (afterQuotes === notQuoted) {
         const start = at;
+        while (at + 4 <= used && isAllAbove(view.getInt32(at, true), this.highestEnd)) at += 4;
         while (at < used && !endsField[bytes[at]]) at++;
         let end = at;
         while (end > start && isPadding[bytes[end - 1]]) end--;

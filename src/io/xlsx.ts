@@ -26,10 +26,15 @@ function checkArchive(bytes: Uint8Array, name: string): void {
   checkLimit("wholeFileBytes", size, name);
 }
 
+/** Excel holds times as fractions of a day, which the library rounds down, often to a millisecond before the second. */
+function roundedTime(date: Date): Date {
+  return date.getUTCMilliseconds() === 999 ? new Date(date.getTime() + 1) : date;
+}
+
 async function* asCsv(rows: readonly unknown[][]): AsyncGenerator<Uint8Array> {
   const encoder = new TextEncoder();
   const field = (value: unknown): string => {
-    const text = cellText(value);
+    const text = cellText(value instanceof Date ? roundedTime(value) : value);
     return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   };
   for (let start = 0; start < rows.length; start += 1000) {
