@@ -16,6 +16,8 @@ export class EventMap {
   readonly eventsOf: number[][] = [];
   /** Counts the changes to the live events. */
   clock = 0;
+  /** The clock at the last `reset`. */
+  resetAt = 0;
   /** The clock at each tile's last change. */
   private changedAt: Float64Array = new Float64Array(0);
   private logShare = 0;
@@ -26,7 +28,8 @@ export class EventMap {
     const { tileCount } = state.model.tree;
     this.isIndexed = isIndexed;
     this.logShare = state.logNegligibleShare;
-    this.changedAt = withRoom(this.changedAt, tileCount).fill(++this.clock);
+    this.resetAt = ++this.clock;
+    this.changedAt = withRoom(this.changedAt, tileCount).fill(this.clock);
     for (let tile = 0; tile < tileCount; tile++) {
       if (tile < this.eventsOf.length) this.eventsOf[tile].length = 0;
       else this.eventsOf.push([]);

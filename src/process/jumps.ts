@@ -16,7 +16,7 @@ export interface Jump {
 export interface JumpScene {
   readonly state: State;
   readonly events: EventMap;
-  /** 1 for each point that `logRatio` leaves out. It may change only when `events` is reset. */
+  /** 1 for each point that `logRatio` leaves out. Like the background, it may change only when `events` is reset. */
   readonly isHeld: Uint8Array;
   /** Without it, a scorer may leave `logAffinity` alone. */
   readonly needsAffinity: boolean;
