@@ -1,0 +1,101 @@
+/** A flag for every config key, and the settings that flags and a config file add up to. */
+import { dirname } from "node:path";
+import { type Command, Option } from "commander";
+import { z } from "zod";
+import { InputError } from "../data/errors.ts";
+import { isRecord } from "../data/records.ts";
+import { parseJsonConfig } from "../io/json-config.ts";
+import { readOptionsShape } from "../io/read-options.ts";
+import { modelShape } from "../models/index.ts";
+import { regionShape } from "../process/regions/settings.ts";
+import { processShape } from "../process/settings.ts";
+import { type Config, configSchema, parseConfig } from "../run/config.ts";
+import { readWhole } from "../run/node/disk.ts";
+import { inlineFile, readFlagValue } from "./setting-values.ts";
+
+const SCHEMAS: Readonly<Record<string, z.ZodType>> = configSchema.shape;
+const KEYS = Object.keys(SCHEMAS).filter((key) => key !== "$schema");
+
+/** The headings of the help, each with its keys. A key under none of them is about sampling. */
+const GROUPS = {
+  "Model and columns:": modelShape,
+  "Observed region:": regionShape,
+  'Priors (a number fixes a rate; \'{"shape":2,"rate":1}\' is a gamma prior):': processShape,
+  "Sampling:": undefined,
+  "Reading the data:": readOptionsShape,
+};
+
+function flagOf(key: string): string {
+  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+function headingOf(key: string): string {
+  return Object.entries(GROUPS).find(([, shape]) => shape && key in shape)?.[0] ?? "Sampling:";
+}
+
+function alternativesOf(schema: z.core.$ZodType): z.core.$ZodType[] {
+  if (schema instanceof z.ZodOptional) return alternativesOf(schema.unwrap());
+  return schema instanceof z.ZodUnion ? schema.options.flatMap(alternativesOf) : [schema];
+}
+
+function placeholderOf(schema: z.core.$ZodType): string {
+  if (schema instanceof z.ZodNumber) return "n";
+  if (schema instanceof z.ZodArray) return schema.safeParse([[0, 1]]).success ? "ranges" : "list";
+  if (schema instanceof z.ZodLiteral) return String(schema.value);
+  return schema instanceof z.ZodString || schema instanceof z.ZodEnum ? "name" : "json";
+}
+
+function optionsOf(key: string): Option[] {
+  const flag = flagOf(key);
+  const alternatives = alternativesOf(SCHEMAS[key]);
+  const valued = alternatives.filter((schema) => !(schema instanceof z.ZodBoolean));
+  const choices = valued.flatMap((schema) => (schema instanceof z.ZodEnum ? schema.options : []));
+  const about = (SCHEMAS[key].description ?? "").replace(/^./, (letter) => letter.toUpperCase());
+  const description = choices.length > 0 ? `${about} (${choices.join(" | ")})` : about;
+  const placeholder = [...new Set(valued.map(placeholderOf))].join("|");
+  if (valued.length === alternatives.length) return [new Option(`${flag} <${placeholder}>`, description)];
+  const positive = new Option(placeholder ? `${flag} [${placeholder}]` : flag, description);
+  return [positive, new Option(`--no-${flag.slice(2)}`).hideHelp()];
+}
+
+/** Adds `--config` and a flag for each key, except those that the command already has. Others than `isShown` still work. */
+export function addSettings(
+  command: Command,
+  isShown: (key: string, heading: string) => boolean = () => true,
+): Command {
+  command.option("--config <file>", "Settings as JSON, with the flags' names in camelCase; flags override it");
+  const keys = KEYS.filter((key) => !command.options.some(({ long }) => long === flagOf(key)));
+  for (const heading of Object.keys(GROUPS)) {
+    for (const key of keys.filter((key) => headingOf(key) === heading)) {
+      for (const option of optionsOf(key)) {
+        command.addOption(option.helpGroup(heading).hideHelp(option.hidden || !isShown(key, heading)));
+      }
+    }
+  }
+  return command;
+}
+
+/** Reads a config file, with the files that it names read into it. */
+export async function readConfig(path: string): Promise<Config> {
+  const content = parseJsonConfig(readWhole(path), path);
+  if (!isRecord(content)) throw new InputError(`${path}: the settings must be a JSON object.`);
+  const entries: [string, unknown][] = [];
+  for (const [key, value] of Object.entries(content)) {
+    entries.push([key, KEYS.includes(key) ? await inlineFile(value, SCHEMAS[key], dirname(path)) : value]);
+  }
+  return parseConfig(Object.fromEntries(entries), path);
+}
+
+/** One setting from the text of its flag, checked. */
+export async function readSetting(key: string, text: string | boolean): Promise<Config> {
+  const isText = typeof text === "string" && KEYS.includes(key);
+  return parseConfig({ [key]: isText ? await readFlagValue(text, SCHEMAS[key], flagOf(key)) : text }, flagOf(key));
+}
+
+/** The settings of a command that `addSettings` was given. */
+export async function readSettings(command: Command): Promise<Config> {
+  const flags = command.opts<Record<string, string | boolean | undefined>>();
+  const config = typeof flags.config === "string" ? await readConfig(flags.config) : {};
+  for (const key of KEYS) if (flags[key] !== undefined) Object.assign(config, await readSetting(key, flags[key]));
+  return config;
+}

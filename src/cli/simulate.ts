@@ -1,0 +1,36 @@
+/** `neyman simulate`: draws a data set. */
+import { once } from "node:events";
+import type { Command } from "commander";
+import { csvChunks } from "../io/csv.ts";
+import { checkOutputFile, writeWhole } from "../run/node/disk.ts";
+import { simulate } from "../run/simulate.ts";
+import { addSettings, readSettings } from "./settings.ts";
+import { Terminal } from "./terminal.ts";
+
+async function run(flags: { out: string; force?: boolean; quiet?: boolean }, command: Command): Promise<void> {
+  const config = await readSettings(command);
+  if (flags.out === "-") {
+    for (const chunk of csvChunks(simulate(config)))
+      if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
+    return;
+  }
+  checkOutputFile(flags.out, flags.force);
+  const columns = simulate(config);
+  writeWhole(flags.out, csvChunks(columns));
+  const labels = new Set<unknown>();
+  for (let row = 0; row < columns.cluster.length; row++) labels.add(columns.cluster[row]);
+  labels.delete(0);
+  const [points, clusters] = [columns.cluster.length, labels.size].map((count) => count.toLocaleString("en-US"));
+  new Terminal(flags.quiet).note(`Wrote ${points} points with ${clusters} clusters to ${flags.out}.`);
+}
+
+export function addSimulateCommand(program: Command): void {
+  const command = program
+    .command("simulate")
+    .description("Draw a data set, with its true cluster column")
+    .requiredOption("--out <file>", "The CSV file to write; - for standard output")
+    .option("--force", "Replace the file if it exists")
+    .option("--quiet", "Print nothing but errors")
+    .action(run);
+  addSettings(command, (key, heading) => key === "seed" || !/^(Sampling|Reading)/.test(heading));
+}

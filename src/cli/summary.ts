@@ -1,0 +1,73 @@
+/** A fit's result in a screenful of text. */
+import type { FitResult } from "../run/result.ts";
+import { showDuration } from "./terminal.ts";
+
+const SHOWN = { clusters: 8, scalars: 12, columns: 7, letters: 44 };
+
+function showCount(count: number, noun: string): string {
+  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+function showNumber(value: number | null, digits: number = 3): string {
+  if (value === null || Number.isNaN(value)) return "-";
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-3 || size >= 1e12)) return value.toExponential(2);
+  return size >= 10 ** digits ? value.toFixed(0) : String(Number(value.toPrecision(digits)));
+}
+
+/** Rows as aligned lines. The columns that `isText` picks are set to the left. */
+export function showTable(rows: readonly (readonly string[])[], isText: (column: number) => boolean): string {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const pad = (cell: string, column: number): string =>
+    isText(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return rows.map((row) => `  ${row.map(pad).join("  ")}`.trimEnd()).join("\n");
+}
+
+function scalarTable({ summary }: FitResult): string {
+  const rows = Object.entries(summary.posterior)
+    .filter(([name, { sd }]) => name === "clusters" || sd !== 0)
+    .slice(0, SHOWN.scalars)
+    .map(([name, { mean, q05, q95, rhat, essBulk }]) => [
+      name,
+      ...[mean, q05, q95].map((value) => showNumber(value)),
+      rhat?.toFixed(2) ?? "-",
+      essBulk?.toFixed(0) ?? "-",
+    ]);
+  return showTable([["", "mean", "5%", "95%", "R-hat", "ESS"], ...rows], (column) => column === 0);
+}
+
+function clusterTable({ summary, events }: FitResult): string {
+  const places = summary.axes.map(({ name }) => name);
+  const names = Object.keys(events)
+    .filter((name) => places.includes(name) || !/_q(05|95)$|^(weight|support)$|^(corr|cov)/.test(name))
+    .slice(0, SHOWN.columns);
+  const cell = (name: string, row: number): string => {
+    const value = events[name][row];
+    if (typeof value === "number") return showNumber(value, [...places, "time"].includes(name) ? 5 : 3);
+    const text = value.replace(/^(\d{4}-\d\d-\d\d)T(\d\d:\d\d).*Z$/, "$1 $2").replace(/\s+/g, " ");
+    return text.length > SHOWN.letters ? `${text.slice(0, SHOWN.letters - 1)}…` : text;
+  };
+  const length = Math.min(SHOWN.clusters, summary.estimate.clusters);
+  const rows = Array.from({ length }, (_, row) => names.map((name) => cell(name, row)));
+  return showTable([names, ...rows], (column) => typeof events[names[column]][0] === "string");
+}
+
+export function describeFit(result: FitResult): string {
+  const { summary, config } = result;
+  const { source, points, estimate, posterior, adapter } = summary;
+  const { mean, q05, q95 } = posterior.clusters;
+  const share = Math.round((100 * estimate.backgroundPoints) / points);
+  const lines = [
+    `${source}: ${showCount(points, "point")}, ${summary.model} model`,
+    `About ${showNumber(mean)} clusters (90% interval ${showNumber(q05)} to ${showNumber(q95)}).`,
+    `The point estimate has ${showCount(estimate.clusters, "cluster")} and ` +
+      `${showCount(estimate.backgroundPoints, "background point")} (${share}%).`,
+    "",
+    scalarTable(result),
+    "",
+    ...(estimate.clusters > 0 ? ["The largest clusters:", clusterTable(result), ""] : []),
+    `${showCount(config.chains, "chain")} of ${showCount(config.samples, "draw")}, ${summary.sampler} sampler ` +
+      `on ${summary.backend}${adapter ? ` (${adapter})` : ""}, ${showDuration(summary.seconds.total)}.`,
+  ];
+  return lines.join("\n");
+}

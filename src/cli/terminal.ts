@@ -1,0 +1,84 @@
+/** Notes, warnings and progress on standard error: a bar on a terminal, and a plain line now and then in a log. */
+import type { Remarks } from "../process/dataset.ts";
+import type { Progress } from "../run/chains.ts";
+
+const BAR_WIDTH = 24;
+const MILLISECONDS_BETWEEN = { redraws: 100, leastLines: 2000, mostLines: 60_000 };
+
+/** Text from a user's file must not be able to move the cursor or recolour the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, " ");
+}
+
+export function showDuration(seconds: number): string {
+  if (seconds < 100) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
+  return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+export class Terminal {
+  private readonly said = new Set<string>();
+  private hasBar = false;
+  /** When the present run of chains was first heard of, and when and how far along its progress was last shown. */
+  private run: { start: number; first: number; latest: Progress; shown: number; tenth: number } | undefined;
+
+  /** A quiet terminal shows only warnings. */
+  constructor(readonly quiet: boolean = false) {}
+
+  note(text: string): void {
+    if (!this.quiet) this.say(text);
+  }
+
+  warn(text: string): void {
+    this.say(`Warning: ${text}`);
+  }
+
+  /** Shows those that have not been shown yet. */
+  remarks({ notes, warnings }: Remarks): void {
+    for (const note of notes) this.note(note);
+    for (const warning of warnings) this.warn(warning);
+  }
+
+  /** Writes to standard output. */
+  print(text: string): void {
+    this.clear();
+    if (!this.quiet) process.stdout.write(`${printable(text)}\n`);
+  }
+
+  readonly progress = (progress: Progress): void => {
+    if (this.quiet) return;
+    const { phase, sweeps, totalSweeps, clusters } = progress;
+    const now = performance.now();
+    if (!this.run || sweeps < this.run.latest.sweeps || totalSweeps !== this.run.latest.totalSweeps) {
+      this.run = { start: now, first: sweeps, latest: progress, shown: now, tenth: -1 };
+    }
+    const { run } = this;
+    const { isTTY, columns } = process.stderr;
+    const isLive = isTTY && process.env.TERM !== "dumb";
+    const share = sweeps / totalSweeps;
+    const tenth = Math.floor(10 * share);
+    const { redraws, leastLines, mostLines } = MILLISECONDS_BETWEEN;
+    run.latest = progress;
+    if (share < 1 && now - run.shown < (isLive ? redraws : tenth > run.tenth ? leastLines : mostLines)) return;
+    Object.assign(run, { shown: now, tenth });
+    const left = (((now - run.start) / 1000) * (totalSweeps - sweeps)) / (sweeps - run.first);
+    const forecast = left > 0 && left < Infinity ? `, about ${showDuration(left)} left` : "";
+    const state = `${phase === "warmup" ? "warming up" : "sampling"}, ${clusters.toLocaleString("en-US")} clusters`;
+    const line = `${String(Math.floor(100 * share)).padStart(3)}% ${state}${forecast}`;
+    const bar = "█".repeat(Math.round(BAR_WIDTH * share)).padEnd(BAR_WIDTH, "░");
+    process.stderr.write(isLive ? `\r${`${bar} ${line}`.slice(0, (columns || 80) - 1)}\x1b[K` : `${line}\n`);
+    this.hasBar = isLive;
+  };
+
+  /** Takes the bar off the screen. */
+  clear(): void {
+    if (this.hasBar) process.stderr.write("\r\x1b[K");
+    this.hasBar = false;
+  }
+
+  private say(text: string): void {
+    if (this.said.has(text)) return;
+    this.said.add(text);
+    this.clear();
+    process.stderr.write(`${printable(text)}\n`);
+  }
+}

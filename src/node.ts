@@ -1,0 +1,5 @@
+/** The public API under Node: that of the browser with chains on worker threads, and files and folders besides. */
+export * from "./index.ts";
+export { readPath } from "./io/node/read-path.ts";
+export { writeResults } from "./run/node/folder.ts";
+export { openResults } from "./run/node/open-results.ts";
