@@ -4,15 +4,29 @@ import { type Axis, type Box, drawUniform, volumeOf } from "./axes.ts";
 import type { PointValues } from "./cluster-model.ts";
 import { type Rate, startingValue } from "./settings.ts";
 
+/** What a background needs to know of a partition. */
+export interface BackgroundLabels {
+  readonly labels: Int32Array;
+  readonly backgroundCount: number;
+  readonly pointCount: number;
+}
+
 export interface Background {
   /** log λ0 at each fitted and held-out point. */
   readonly logRates: PointValues;
   /** The integral of λ0 over the dataset's box. */
   readonly mass: number;
+  /** A bound on λ0 over the box. */
+  readonly highestRate: number;
   /** Draws λ0 given the background points, imputed ones included, of which there are `backgroundCount`. */
-  update(partition: { readonly labels: Int32Array; readonly backgroundCount: number }, random: Random): void;
+  update(partition: BackgroundLabels, random: Random): void;
   /** Draws a position in the dataset's box in proportion to λ0. */
   drawPosition(random: Random, position: Float64Array): void;
+  /** λ0 at a position in the dataset's box. */
+  rateAt(position: Float64Array): number;
+  /** Takes note of where an imputed point lies, for a background that depends on it. */
+  setImputed?(point: number, position: Float64Array): void;
+  /** The mean rate over the box, then whatever else is sampled. */
   save(): Float64Array;
   load(values: Float64Array): void;
 }
@@ -37,6 +51,10 @@ export class UniformBackground implements Background {
     return this.rate * this.volume;
   }
 
+  get highestRate(): number {
+    return this.rate;
+  }
+
   update({ backgroundCount }: { readonly backgroundCount: number }, random: Random): void {
     if (typeof this.prior === "number") return;
     this.load([random.gamma(this.prior.shape + backgroundCount, this.prior.rate + this.volume)]);
@@ -44,6 +62,10 @@ export class UniformBackground implements Background {
 
   drawPosition(random: Random, position: Float64Array): void {
     drawUniform(this.box, this.axes, random, position);
+  }
+
+  rateAt(): number {
+    return this.rate;
   }
 
   save(): Float64Array {

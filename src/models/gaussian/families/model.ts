@@ -1,0 +1,139 @@
+/** The Gaussian model with a simpler covariance family. Its events are stored as ever, so likelihoods are unchanged. */
+import { withRoom } from "../../../math/arrays.ts";
+import type { Random } from "../../../math/random.ts";
+import { packedLength } from "../../../math/triangular.ts";
+import { drawUniform, isGeographic } from "../../../process/axes.ts";
+import type { Partition } from "../../../process/partition.ts";
+import type { GaussianDataset } from "../dataset.ts";
+import { GaussianModel } from "../model.ts";
+import { PlanarModel } from "../planar.ts";
+import type { Space } from "../space.ts";
+import { SphericalModel } from "../spherical.ts";
+import type { CovarianceFamily } from "./family.ts";
+import { IsotropicFamily, SharedIsotropicFamily } from "./round.ts";
+import { SharedFamily } from "./shared.ts";
+
+type ModelClass = new (dataset: GaussianDataset, random: Random) => GaussianModel;
+
+/** Where a slot's summary holds the predictive's log density at the mean, the spread, and the mean. */
+const LOG_PEAK = 0;
+const SPREAD = 1;
+const MEAN = 2;
+
+function createFamily({ covariance, domain }: GaussianDataset, space: Space, random: Random): CovarianceFamily {
+  if (covariance.type === "shared") return new SharedFamily(covariance, space, domain.axes, random);
+  if (covariance.type === "isotropic") return new IsotropicFamily(covariance, space, random);
+  return new SharedIsotropicFamily(covariance, space, random);
+}
+
+/** Keeps a model's geometry and events, and hands its marginals and shared parameters to a family. */
+function withFamily(Base: ModelClass): ModelClass {
+  return class extends Base {
+    private readonly family: CovarianceFamily;
+    private readonly drawn: Float64Array;
+    private readonly centre: Float64Array;
+    private matrices: Float64Array;
+    private sizes: Int32Array = new Int32Array(0);
+
+    constructor(dataset: GaussianDataset, random: Random) {
+      super(dataset, random);
+      this.family = createFamily(dataset, this.space, random);
+      this.drawn = new Float64Array(packedLength(this.space.dimensions));
+      this.centre = new Float64Array(this.space.dimensions);
+      this.matrices = new Float64Array(packedLength(this.space.width));
+      this.familyChanged();
+    }
+
+    override logPredictive(slot: number, point: number): number {
+      const at = this.summaryOf(slot);
+      const coordinates = this.arrayOf(point);
+      const start = this.startOf(point);
+      const { vector, summaries, family } = this;
+      const size = this.moments.size(slot);
+      for (let d = 0; d < vector.length; d++) vector[d] = coordinates[start + d] - summaries[at + MEAN + d];
+      const added = (family.square(vector) * size) / (size + 1);
+      return summaries[at + LOG_PEAK] - family.logDecay(size + 1, summaries[at + SPREAD], added);
+    }
+
+    override logMarginal(slot: number): number {
+      const at = this.summaryOf(slot);
+      return this.family.logMarginal(this.moments.size(slot), this.summaries[at + SPREAD]);
+    }
+
+    override drawParameters(slot: number, random: Random): void {
+      const at = this.summaryOf(slot);
+      const size = this.moments.size(slot);
+      this.family.drawWhitening(size, this.summaries[at + SPREAD], random, this.drawn);
+      this.events.set(slot, this.drawn, this.summaries, at + MEAN, 1 / Math.sqrt(size), random);
+    }
+
+    override drawFromPrior(slot: number, random: Random): void {
+      const { parentBox, axes } = this.dataset.domain;
+      this.family.drawWhitening(1, 0, random, this.drawn);
+      drawUniform(parentBox, axes, random, this.centre);
+      this.space.embed(this.centre, this.vector, 0);
+      this.events.set(slot, this.drawn, this.vector, 0, 0, random);
+    }
+
+    override updateShared({ sizes, slotCount }: Partition, random: Random): void {
+      const length = packedLength(this.space.width);
+      this.matrices = withRoom(this.matrices, slotCount * length);
+      this.sizes = withRoom(this.sizes, slotCount);
+      let count = 0;
+      for (let slot = 0; slot < slotCount; slot++) {
+        if (sizes[slot] < 2) continue;
+        this.moments.writeScatter(slot, this.matrices, count * length);
+        this.sizes[count++] = sizes[slot];
+      }
+      this.family.update({ count, sizes: this.sizes, matrices: this.matrices }, random);
+      this.familyChanged();
+    }
+
+    override saveShared(): Float64Array {
+      return this.family.save();
+    }
+
+    override loadShared(values: Float64Array): void {
+      this.family.load(values);
+      this.familyChanged();
+    }
+
+    override logSharedPrior(): number {
+      return this.family.logPrior();
+    }
+
+    override scalars(): Record<string, number> {
+      const { width, ...others } = this.family.scalars();
+      return width === undefined ? others : { [this.space.radius > 0 ? "width_km" : "width"]: width, ...others };
+    }
+
+    protected override summarise(slot: number, at: number): void {
+      const { summaries, family, moments } = this;
+      const size = moments.size(slot);
+      moments.writeMean(slot, summaries, at + MEAN);
+      moments.writeScatter(slot, this.matrices, 0);
+      const spread = family.spread(this.matrices, 0);
+      summaries[at + SPREAD] = spread;
+      summaries[at + LOG_PEAK] = family.logMarginal(size + 1, spread) - family.logMarginal(size, spread);
+    }
+
+    private familyChanged(): void {
+      const { dimensions, width, units } = this.space;
+      for (let d = 0; d < width; d++) {
+        const axis = Math.min(d, dimensions - 1);
+        this.radii[d] = ((Math.sqrt(dimensions) + 1.5) * this.family.width(axis)) / units[axis];
+      }
+      this.isCurrent.fill(0);
+    }
+  };
+}
+
+const GeneralFamilyModel = withFamily(GaussianModel);
+const PlanarFamilyModel = withFamily(PlanarModel);
+const SphericalFamilyModel = withFamily(SphericalModel);
+
+export function createFamilyModel(dataset: GaussianDataset, random: Random): GaussianModel {
+  const { axes } = dataset.domain;
+  if (isGeographic(axes)) return new SphericalFamilyModel(dataset, random);
+  return axes.length === 2 ? new PlanarFamilyModel(dataset, random) : new GeneralFamilyModel(dataset, random);
+}

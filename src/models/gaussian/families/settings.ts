@@ -1,0 +1,34 @@
+/** The choice of a covariance family, and the data that each one suits. */
+import { z } from "zod";
+import { InputError } from "../../../data/errors.ts";
+import { type Axis, isGeographic } from "../../../process/axes.ts";
+
+export const covarianceTypeSchema = z.enum(["full", "isotropic", "shared", "shared-isotropic"]);
+export type CovarianceType = z.infer<typeof covarianceTypeSchema>;
+
+/** The type, once it is known to suit the axes and the user's scale. */
+export function checkedType(
+  { type = "full", scale }: { readonly type?: CovarianceType; readonly scale?: number | number[] | number[][] },
+  axes: readonly Axis[],
+): CovarianceType {
+  if (type === "full") return type;
+  if (type === "shared") {
+    if (!isGeographic(axes)) return type;
+    throw new InputError(
+      '"covariance.type" cannot be "shared" on the globe, where east and north turn from place to place. ' +
+        'Use "shared-isotropic" or "full".',
+    );
+  }
+  const units = new Set(axes.flatMap(({ kind, unit }) => (kind === "number" && unit ? [unit] : [])));
+  const kinds = new Set(axes.map(({ kind }) => (kind === "latitude" ? "longitude" : kind)));
+  if (kinds.size > 1 || units.size > 1) {
+    const names = axes.map(({ name }) => name).join(", ");
+    throw new InputError(
+      `"covariance.type" is "${type}", which needs one unit for all coordinates, but ${names} differ.`,
+    );
+  }
+  if (Array.isArray(scale) && scale.some((entry) => entry !== scale[0] || typeof entry !== "number")) {
+    throw new InputError(`"covariance.scale" must be one number when "covariance.type" is "${type}".`);
+  }
+  return type;
+}

@@ -1,0 +1,60 @@
+/** A background in proportion to a user's grid. Only its mean rate is sampled, just as a uniform background's is. */
+import type { Random } from "../../math/random.ts";
+import type { Background, BackgroundLabels } from "../background.ts";
+import type { PointValues } from "../cluster-model.ts";
+import type { GridShape } from "./grid.ts";
+
+/** Stands in for zero at a point, so that a chain that starts with the point in the background can leave that state. */
+const LEAST_HEIGHT = 1e-100;
+
+export class ProportionalBackground implements Background {
+  readonly logRates: PointValues;
+  private readonly logHeights: Float64Array;
+
+  /** `level` is the uniform background with the same mean, and `heights` holds the shape at each point. */
+  constructor(
+    private readonly level: Background,
+    private readonly shape: GridShape,
+    heights: Float64Array,
+  ) {
+    this.logHeights = heights.map((height) => Math.log(Math.max(height, LEAST_HEIGHT)));
+    this.logRates = new Float64Array(heights.length);
+    this.derive();
+  }
+
+  get mass(): number {
+    return this.level.mass;
+  }
+
+  get highestRate(): number {
+    return this.level.highestRate * this.shape.highest;
+  }
+
+  update(partition: BackgroundLabels, random: Random): void {
+    this.level.update(partition, random);
+    this.derive();
+  }
+
+  drawPosition(random: Random, position: Float64Array): void {
+    this.shape.draw(random, position);
+  }
+
+  rateAt(position: Float64Array): number {
+    return this.level.rateAt(position) * this.shape.heightAt(position);
+  }
+
+  save(): Float64Array {
+    return this.level.save();
+  }
+
+  load(values: Float64Array): void {
+    this.level.load(values);
+    this.derive();
+  }
+
+  private derive(): void {
+    const { logRates, logHeights } = this;
+    const [logRate] = this.level.logRates;
+    for (let point = 0; point < logRates.length; point++) logRates[point] = logRate + logHeights[point];
+  }
+}

@@ -1,0 +1,207 @@
+/**
+ * A background whose shape is sampled: λ0(x) = mean rate × h(x) × Π g(t) / Z, with h on a lattice and one g for each
+ * rhythm. Z keeps the shape's mean at one, so the mean rate and its prior are just those of a uniform background.
+ */
+import { extent, withRoom } from "../../math/arrays.ts";
+import type { Random } from "../../math/random.ts";
+import type { Axis, Box } from "../axes.ts";
+import type { Background, BackgroundLabels } from "../background.ts";
+import type { PointValues } from "../cluster-model.ts";
+import { BACKGROUND } from "../partition.ts";
+import { Factor } from "./factor.ts";
+import { drawFromCumulative, Lattice } from "./lattice.ts";
+import { phaseAt, phaseCountOf, phaseShares, type Rhythm, stepsOfPhases } from "./rhythms.ts";
+
+export interface SampledShape {
+  /** The cells along each axis. */
+  readonly cells: readonly number[];
+  readonly isSmooth: boolean;
+  readonly rhythms: readonly Rhythm[];
+  readonly timeAxis: number;
+  readonly concentration: number | undefined;
+}
+
+export class SampledBackground implements Background {
+  readonly logRates: PointValues;
+  private readonly lattice: Lattice;
+  private readonly spread: Factor;
+  private readonly cycles: Factor[];
+  private readonly steps: Int32Array[];
+  /** For each node, the share of its integral in each phase. */
+  private readonly phaseShares: Float64Array[];
+  /** Each point's place on the lattice and its phase. */
+  private places: Float64Array = new Float64Array(0);
+  private phases: Int32Array = new Int32Array(0);
+  private readonly place: Float64Array;
+  /** Π g in each phase, and its largest value in the window. */
+  private readonly phaseHeights: Float64Array;
+  private highestPhase = 1;
+  private readonly cumulative: Float64Array;
+  /** The mean rate over Z. */
+  private unit = 0;
+
+  /** `level` is the uniform background with the same mean. `writePosition` gives the first `count` points. */
+  constructor(
+    private readonly level: Background,
+    private readonly shape: SampledShape,
+    { box, axes }: { readonly box: Box; readonly axes: readonly Axis[] },
+    count: number,
+    writePosition: (point: number, position: Float64Array) => void,
+  ) {
+    const { cells, isSmooth, rhythms, timeAxis, concentration } = shape;
+    const lattice = new Lattice(box, axes, cells, isSmooth);
+    this.lattice = lattice;
+    this.spread = new Factor(lattice.shares, concentration);
+    this.cycles = rhythms.map(({ cells }) => new Factor(new Float64Array(cells).fill(1 / cells), concentration));
+    this.steps = stepsOfPhases(rhythms);
+    const inTime = phaseShares(rhythms, lattice, timeAxis, box[timeAxis]);
+    this.phaseShares = Array.from(lattice.shares, (_, node) => inTime[lattice.indexAlong(timeAxis, node)]);
+    this.place = new Float64Array(lattice.divided.length);
+    this.phaseHeights = new Float64Array(phaseCountOf(rhythms));
+    this.cumulative = new Float64Array(lattice.nodeCount);
+    this.logRates = new Float64Array(count);
+    const position = new Float64Array(axes.length);
+    for (let point = count - 1; point >= 0; point--) {
+      writePosition(point, position);
+      this.setImputed(point, position);
+    }
+    this.derive();
+  }
+
+  get mass(): number {
+    return this.level.mass;
+  }
+
+  get highestRate(): number {
+    return this.unit * this.highestPhase * extent(this.spread.heights)[1];
+  }
+
+  setImputed(point: number, position: Float64Array): void {
+    const width = this.place.length;
+    this.places = withRoom(this.places, (point + 1) * width);
+    this.phases = withRoom(this.phases, point + 1);
+    this.lattice.writePlace(position, this.places, point * width);
+    this.phases[point] = phaseAt(this.shape.rhythms, position[this.shape.timeAxis]);
+  }
+
+  /** Each point is credited to one of the tents above it, by its conditional; then each factor is drawn in turn. */
+  update(partition: BackgroundLabels, random: Random): void {
+    const { spread, cycles, steps } = this;
+    this.level.update(partition, random);
+    const phaseCounts = this.countPoints(partition, random);
+    if (this.lattice.nodeCount > 1) spread.update(random);
+    const inPhases = this.spreadOverPhases();
+    cycles.forEach((cycle, r) => {
+      cycle.counts.fill(0);
+      cycle.exposures.fill(0);
+      for (let phase = 0; phase < inPhases.length; phase++) {
+        cycle.counts[steps[r][phase]] += phaseCounts[phase];
+        cycle.exposures[steps[r][phase]] += inPhases[phase] * this.heightOfPhase(phase, r);
+      }
+      cycle.update(random);
+    });
+    this.derive();
+  }
+
+  drawPosition(random: Random, position: Float64Array): void {
+    const { rhythms, timeAxis } = this.shape;
+    do this.lattice.draw(drawFromCumulative(this.cumulative, random), random, position);
+    while (random.uniform() * this.highestPhase > this.phaseHeights[phaseAt(rhythms, position[timeAxis])]);
+  }
+
+  rateAt(position: Float64Array): number {
+    const { rhythms, timeAxis } = this.shape;
+    this.lattice.writePlace(position, this.place, 0);
+    return this.unit * this.heightAt(this.place, 0) * this.phaseHeights[phaseAt(rhythms, position[timeAxis])];
+  }
+
+  save(): Float64Array {
+    return Float64Array.from([this.level.save(), ...this.factorValues()].flatMap((values) => Array.from(values)));
+  }
+
+  /** A mean rate alone leaves the shape as it is. */
+  load(values: Float64Array): void {
+    this.level.load(values);
+    let at = 1;
+    for (const own of this.factorValues()) {
+      own.set(values.subarray(at, at + own.length));
+      at += own.length;
+    }
+    this.derive();
+  }
+
+  private factorValues(): Float64Array[] {
+    return [this.spread, ...this.cycles].map(({ values }) => values);
+  }
+
+  /** h at a place. It leaves each node's term in the lattice's `weights`. */
+  private heightAt(places: Float64Array, start: number): number {
+    const { nodes, weights } = this.lattice;
+    const { heights } = this.spread;
+    this.lattice.visit(places, start);
+    let height = 0;
+    for (let k = 0; k < nodes.length; k++) {
+      weights[k] *= heights[nodes[k]];
+      height += weights[k];
+    }
+    return height;
+  }
+
+  /** Π g, without rhythm number `skipped`. */
+  private heightOfPhase(phase: number, skipped: number): number {
+    let height = 1;
+    for (let r = 0; r < this.cycles.length; r++)
+      if (r !== skipped) height *= this.cycles[r].heights[this.steps[r][phase]];
+    return height;
+  }
+
+  /** Fills the counts of the nodes, and returns those of the phases. */
+  private countPoints({ labels, pointCount }: BackgroundLabels, random: Random): Int32Array {
+    const { nodes, weights } = this.lattice;
+    const counts = this.spread.counts.fill(0);
+    const phaseCounts = new Int32Array(this.phaseHeights.length);
+    for (let point = 0; point < pointCount; point++) {
+      if (labels[point] !== BACKGROUND) continue;
+      this.heightAt(this.places, point * this.place.length);
+      counts[nodes[nodes.length > 1 ? random.categorical(weights) : 0]]++;
+      phaseCounts[this.phases[point]]++;
+    }
+    return phaseCounts;
+  }
+
+  /** The integral of h over each phase, as a share of the box. */
+  private spreadOverPhases(): Float64Array {
+    const totals = new Float64Array(this.phaseHeights.length);
+    this.phaseShares.forEach((shares, node) => {
+      const mass = this.spread.heights[node] * this.lattice.shares[node];
+      for (let phase = 0; phase < totals.length; phase++) totals[phase] += mass * shares[phase];
+    });
+    return totals;
+  }
+
+  private derive(): void {
+    const { lattice, phaseHeights, logRates, places, phases } = this;
+    const { heights, exposures } = this.spread;
+    for (let phase = 0; phase < phaseHeights.length; phase++) phaseHeights[phase] = this.heightOfPhase(phase, -1);
+    let integral = 0;
+    this.highestPhase = 0;
+    this.phaseShares.forEach((shares, node) => {
+      let meanHeight = 0;
+      for (let phase = 0; phase < shares.length; phase++) {
+        meanHeight += shares[phase] * phaseHeights[phase];
+        if (shares[phase] > 1e-9) this.highestPhase = Math.max(this.highestPhase, phaseHeights[phase]);
+      }
+      exposures[node] = meanHeight * lattice.shares[node];
+      integral += heights[node] * exposures[node];
+      this.cumulative[node] = (node > 0 ? this.cumulative[node - 1] : 0) + heights[node] * lattice.shares[node];
+    });
+    this.unit = this.level.save()[0] / integral;
+    const width = this.place.length;
+    const logPhases = phaseHeights.map((height) => Math.log(this.unit) + Math.log(height));
+    const logHeights = heights.map(Math.log);
+    for (let point = 0; point < logRates.length; point++) {
+      const height = this.heightAt(places, point * width);
+      logRates[point] = logPhases[phases[point]] + (lattice.isSmooth ? Math.log(height) : logHeights[lattice.nodes[0]]);
+    }
+  }
+}
