@@ -46,7 +46,7 @@ const MOST_STEPS = 2 ** 29;
 
 /** What to pack for a logarithm that may be -Infinity. */
 export function finiteLog(value: number): number {
-  return value > -1e30 ? value : -1e30;
+  return Math.max(value, -1e30);
 }
 
 /**
@@ -55,7 +55,7 @@ export function finiteLog(value: number): number {
  */
 export function writeCoordinate(records: Records, at: number, value: number): void {
   const steps = value * STEPS_PER_UNIT;
-  const whole = Math.floor(steps > MOST_STEPS ? MOST_STEPS : steps < -MOST_STEPS ? -MOST_STEPS : steps);
+  const whole = Math.floor(Math.min(MOST_STEPS, Math.max(-MOST_STEPS, steps)));
   records.integers[at] = whole;
   records.floats[at + 1] = steps - whole;
 }

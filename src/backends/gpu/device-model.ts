@@ -61,9 +61,9 @@ export class DeviceModel {
     return { ...chunk.arrays, ...this.eventArrays };
   }
 
-  /** How many likelihoods one invocation may evaluate, if the kernel spends `ownSteps` loop iterations on each. */
-  likelihoodsPerInvocation(ownSteps: number = 2): number {
-    const count = Math.floor(this.gpu.limits.loopSteps / (this.shader.loopSteps + ownSteps));
+  /** How often one invocation may repeat a loop of `ownSteps` iterations of its own and `atOnce` likelihoods. */
+  likelihoodsPerInvocation(ownSteps: number = 2, atOnce: number = 1): number {
+    const count = Math.floor(this.gpu.limits.loopSteps / (atOnce * this.shader.loopSteps + ownSteps));
     if (count === 0) throw new GpuFailure("one likelihood takes more steps than a shader may");
     return count;
   }

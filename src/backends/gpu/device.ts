@@ -28,8 +28,8 @@ export interface GpuCounters {
 export const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 } as const;
 const MAP_READ = 1;
 
-/** Larger bindings would save nothing, and cost as much again in staging memory. */
-const MOST_BINDING_BYTES = 2 ** 27;
+/** Keeps every index and size within 32 bits. */
+const MOST_BINDING_BYTES = 2 ** 30;
 
 export class Gpu {
   /** Tests lower these. */

@@ -4,8 +4,15 @@ import { packedLength } from "../../math/triangular.ts";
 import { type ModelShader, writeCoordinate } from "../../process/model-shader.ts";
 import type { PointTree } from "../../process/point-tree.ts";
 import type { GaussianEvents } from "./events.ts";
+import type { Space } from "./space.ts";
 
-export function gaussianShader({ tree, events }: { tree: PointTree; events: GaussianEvents }): ModelShader {
+interface Parts {
+  readonly tree: PointTree;
+  readonly space: Space;
+  readonly events: GaussianEvents;
+}
+
+export function gaussianShader({ tree, space, events }: Parts): ModelShader {
   const { positions, dimensions: width } = tree;
   const triangle = packedLength(width);
   // A small region of the globe lies many units from zero, so positions are measured from the first point.
@@ -13,6 +20,8 @@ export function gaussianShader({ tree, events }: { tree: PointTree; events: Gaus
   return {
     source: `const WIDTH = ${width};\nconst TRIANGLE = ${triangle};\n${likelihood}`,
     loopSteps: 2 * triangle + 6 * width,
+    // The device sees densities in stored coordinates, the same numbers whatever the data's units.
+    logOffsets: Float64Array.of(-space.logUnitVolume),
 
     packPoints(first, end, allocate): void {
       const records = allocate("points", end - first);
@@ -31,7 +40,7 @@ export function gaussianShader({ tree, events }: { tree: PointTree; events: Gaus
       for (let i = 0; i < slots.length; i++) {
         const from = slots[i] * stride;
         const at = i * records.stride;
-        floats[at + logPeak] = values[from];
+        floats[at + logPeak] = values[from] + space.logUnitVolume;
         for (let d = 0; d < width; d++) writeCoordinate(records, at + centre + 2 * d, values[from + 1 + d] - origin[d]);
         for (let j = 0; j < triangle; j++) floats[at + whitening + j] = values[from + 1 + width + j];
       }
