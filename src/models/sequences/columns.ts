@@ -1,0 +1,164 @@
+/** Finds the neuron and time columns, and applies the filters on time and on units. */
+import { categorise } from "../../data/categories.ts";
+import { InputError } from "../../data/errors.ts";
+import { findColumn, guessColumn } from "../../data/find-column.ts";
+import type { Categories, Column, Table } from "../../data/table.ts";
+import { extent, indices } from "../../math/arrays.ts";
+import { type Axis, readAxis } from "../../process/axes.ts";
+import type { Remarks, Selection } from "../../process/dataset.ts";
+import { templateNeurons, templateTable } from "./fixed-templates.ts";
+import { MOST_NEURONS, type SequenceSettings } from "./settings.ts";
+
+/** `marks` has the model's neurons, silent ones included. A row of a unit that is left out has the code -1. */
+export interface SpikeSelection extends Selection {
+  readonly marks: Categories;
+}
+
+const NEURON_NAMES = ["neuron", "neuron_id", "unit", "unit_id", "cell", "cell_id", "neurons", "units"];
+/** Names that mean a neuron only once the model is known. */
+const OTHER_NEURON_NAMES = ["spike_clusters", "cluster_id", "channel", "electrode", "roi", "id", "cluster"];
+const TIME_NAMES = ["time", "spike_time", "spike_times", "times", "t", "timestamp", "timestamps", "seconds"];
+const LABEL_NAMES = ["label", "group", "quality", "KSLabel"];
+const UNITS_A_SECOND: Readonly<Record<string, number>> = {
+  ms: 1e3,
+  us: 1e6,
+  µs: 1e6,
+  μs: 1e6,
+  ns: 1e9,
+  min: 1 / 60,
+  days: 1 / 86_400,
+};
+
+/** Whether a column holds whole numbers from 0 that mostly repeat, as neuron ids do. */
+function holdsIds(column: Column): boolean {
+  if (column.kind !== "number") return column.kind === "text";
+  const values = column.numbers();
+  if (!values.every((value) => Number.isInteger(value) && value >= 0)) return false;
+  const distinct = new Set(values.subarray(0, 100_000)).size;
+  return distinct <= Math.min(MOST_NEURONS, 0.6 * values.length);
+}
+
+/** The neuron and time columns of a headerless file, in either order. */
+function bareColumns({ hasHeader, columns }: Table): [Column, Column] | undefined {
+  if (hasHeader || columns.length !== 2) return undefined;
+  const [first, second] = columns.map(holdsIds);
+  if (first === second) return undefined;
+  return first ? [columns[0], columns[1]] : [columns[1], columns[0]];
+}
+
+export function holdsSpikes(table: Table, settings: SequenceSettings): boolean {
+  if (!table.hasHeader) return bareColumns(table)?.[0] === table.columns[0];
+  const hasTime = settings.time !== undefined || guessColumn(table, TIME_NAMES) !== undefined;
+  return hasTime && guessColumn(table, NEURON_NAMES) !== undefined;
+}
+
+function findColumns(table: Table, settings: SequenceSettings, remarks: Remarks): [Column, Column] {
+  const bare = table.hasHeader ? [] : (bareColumns(table) ?? table.columns);
+  const neuron = settings.neuron
+    ? findColumn(table, settings.neuron)
+    : (bare[0] ?? guessColumn(table, [...NEURON_NAMES, ...OTHER_NEURON_NAMES]));
+  const time = settings.time ? findColumn(table, settings.time) : (bare[1] ?? guessColumn(table, TIME_NAMES));
+  if (!neuron || !time || neuron === time) {
+    const names = table.columns.slice(0, 30).map(({ name }) => `"${name}"`);
+    throw new InputError(
+      `${table.name}: sequences need a column of neurons and another of times. ` +
+        `Name them with --neuron and --time, from ${names.join(", ")}.`,
+    );
+  }
+  if (!settings.neuron || !settings.time) {
+    remarks.notes.push(`Neurons: "${neuron.name}"; times: "${time.name}". Choose others with --neuron and --time.`);
+  }
+  return [neuron, time];
+}
+
+/** The part of `timeRange` that the recording covers. */
+function fittedRange(table: Table, times: Float64Array, { timeRange }: SequenceSettings): [number, number] {
+  const [first, last] = extent(times);
+  if (!timeRange) return [first, last];
+  const range: [number, number] = [Math.max(first, timeRange[0]), Math.min(last, timeRange[1])];
+  if (range[0] < range[1]) return range;
+  throw new InputError(`The time range ${timeRange.join(":")} is empty: ${table.name} runs from ${first} to ${last}.`);
+}
+
+/** Whether each unit passes the filter on labels. */
+function labelledUnits(table: Table, units: Categories, wanted: readonly string[] | undefined): boolean[] {
+  if (!wanted) return units.labels.map(() => true);
+  const column = guessColumn(table, LABEL_NAMES);
+  if (!column) throw new InputError(`"unitLabels" needs a column named label, and ${table.name} has none.`);
+  const { labels, codes } = column.categories();
+  const isWanted = labels.map((label) => wanted.some((name) => name.toLowerCase() === label.toLowerCase()));
+  if (!isWanted.includes(true)) {
+    const present = labels.slice(0, 20).join(", ");
+    throw new InputError(`No unit of ${table.name} is labelled ${wanted.join(" or ")}. Its labels are ${present}.`);
+  }
+  const passes = units.labels.map(() => false);
+  for (let row = 0; row < codes.length; row++) passes[units.codes[row]] ||= isWanted[codes[row]];
+  return passes;
+}
+
+/** Neurons that have no row in the table, but that `neurons` counts or the fixed templates name. */
+function silentNeurons(present: readonly string[], settings: SequenceSettings, remarks: Remarks): string[] {
+  const known = new Set(present);
+  const table = templateTable(settings);
+  const named = table ? templateNeurons(table) : [];
+  const silent = new Set(named.filter((label) => !known.has(label)));
+  if (table && silent.size === named.length) {
+    throw new InputError(`The templates' neurons (${named[0]}, …) are none of the recording's (${present[0]}, …).`);
+  }
+  if (silent.size > 0) remarks.notes.push(`${silent.size} of the templates' neurons have no spike in the recording.`);
+  const { neurons = 0 } = settings;
+  if (neurons > 0 && neurons < present.length) {
+    throw new InputError(`"neurons" is ${neurons}, but the recording has ${present.length}.`);
+  }
+  for (let id = 1; known.size + silent.size < neurons; id++) if (!known.has(String(id))) silent.add(String(id));
+  return [...silent];
+}
+
+function secondsOf([low, high]: readonly [number, number], { unit }: Axis): number {
+  return (high - low) / (UNITS_A_SECOND[unit?.toLowerCase() ?? ""] ?? 1);
+}
+
+export function selectSpikes(
+  table: Table,
+  settings: SequenceSettings,
+  remarks: Remarks,
+): { selection: SpikeSelection; settings: SequenceSettings } {
+  const [neuronColumn, timeColumn] = findColumns(table, settings, remarks);
+  const [axis, times] = readAxis(timeColumn);
+  const units = neuronColumn.categories();
+  if (units.labels.length > MOST_NEURONS) {
+    throw new InputError(
+      `${table.name}: "${neuronColumn.name}" has ${units.labels.length} different values, and the limit is ` +
+        `${MOST_NEURONS} neurons. Name the column of neurons with --neuron.`,
+    );
+  }
+  const range = fittedRange(table, times, settings);
+  const isInRange = (row: number): boolean => times[row] >= range[0] && times[row] <= range[1];
+  const counts = new Float64Array(units.labels.length);
+  for (let row = 0; row < times.length; row++) if (isInRange(row)) counts[units.codes[row]]++;
+  const { minRate = 0, maxRate = Infinity } = settings;
+  const isKept = labelledUnits(table, units, settings.unitLabels).map((passes, unit) => {
+    const rate = counts[unit] / secondsOf(range, axis);
+    return passes && !(rate < minRate || rate > maxRate);
+  });
+
+  const kept = units.labels.filter((_, unit) => isKept[unit]);
+  const all = [...kept, ...silentNeurons(units.labels, settings, remarks)];
+  const { labels } = categorise(all.length, (place) => all[place]);
+  const places = new Map(labels.map((label, place) => [label, place]));
+  const recoded = units.labels.map((label) => places.get(label) ?? -1);
+  const codes = units.codes.map((unit) => recoded[unit]);
+  const rows = indices(times.length).filter((row) => codes[row] >= 0 && isInRange(row));
+  if (rows.length === 0) throw new InputError(`${table.name}: no spike passes the filters on time, label and rate.`);
+  const isFiltered = rows.length < times.length;
+  if (isFiltered) {
+    remarks.notes.push(
+      `The filters keep ${rows.length} of ${times.length} spikes and ${kept.length} of ${isKept.length} units.`,
+    );
+  }
+  const window = isFiltered && !settings.window && range[0] < range[1] ? { window: [range] } : {};
+  return {
+    selection: { axes: [axis], coordinates: [times], marks: { labels, codes }, rows: isFiltered ? rows : undefined },
+    settings: { neuron: neuronColumn.name, time: timeColumn.name, ...window },
+  };
+}

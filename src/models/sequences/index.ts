@@ -1,0 +1,22 @@
+/** The sequence model: patterns of spikes that unfold across neurons and recur. */
+import type { ModelDefinition } from "../../process/model-definition.ts";
+import { alignSequences } from "./align.ts";
+import { holdsSpikes, type SpikeSelection, selectSpikes } from "./columns.ts";
+import { prepareSpikes, type SequenceDataset } from "./dataset.ts";
+import { SequenceModel } from "./model.ts";
+import type { SequenceSettings } from "./settings.ts";
+import { simulateSequences } from "./simulate.ts";
+import { tabulateSequences } from "./tabulate.ts";
+import { startingTemplates } from "./templates.ts";
+
+export const sequences: ModelDefinition<SequenceSettings, SpikeSelection, SequenceDataset> = {
+  name: "sequences",
+  recognises: holdsSpikes,
+  select: selectSpikes,
+  prepare: prepareSpikes,
+  create: (dataset, random) => new SequenceModel(dataset, startingTemplates(dataset, random)),
+  preferredSampler: () => "conditional",
+  align: alignSequences,
+  tabulate: tabulateSequences,
+  simulate: simulateSequences,
+};
