@@ -1,6 +1,7 @@
 /** The data on their way from a table to a model. All of it is plain data, which can be sent to a worker. */
 import type { Categories } from "../data/table.ts";
 import type { Axis, Box } from "./axes.ts";
+import type { Polygon } from "./regions/polygon.ts";
 
 /** The columns that a model took from a table. Arrays have one entry for each row of the table. */
 export interface Selection {
@@ -12,15 +13,48 @@ export interface Selection {
   readonly rows?: Int32Array;
 }
 
+/** What a window keeps of its bounding box. */
+export interface Gaps {
+  /** On the first two axes. */
+  readonly polygon?: Polygon;
+  /** In order, and apart from each other. */
+  readonly intervals?: { readonly axis: number; readonly ranges: Box };
+}
+
+/** A box that is unobserved for the marks with these codes, or for all. It holds its low bounds but not its high ones. */
+export interface Mask {
+  readonly box: Box;
+  readonly marks?: readonly number[];
+}
+
+/** A lattice of patches for each mark, of which one fold is held out. */
+export interface Patches {
+  /** The lattice starts at this box's low corner. */
+  readonly box: Box;
+  readonly lengths: readonly number[];
+  readonly share: number;
+  /** From 1. */
+  readonly fold: number;
+  readonly seed: number;
+}
+
 /** Where points could have been seen. */
 export interface Domain {
   readonly axes: readonly Axis[];
   /** The bounding box of the window. The background lives on it. */
   readonly box: Box;
-  /** Where events lie: `box`, with a margin if edges are corrected. */
+  /** Where events lie: `box`, with a margin if edges are corrected. A chain widens its own copy in warm-up. */
   readonly parentBox: Box;
-  /** The volume that is observed and not held out. */
+  /** The volume that is observed and not held out, averaged over the marks. */
   readonly observedVolume: number;
+  readonly gaps?: Gaps;
+  /** Present if edges are corrected. Margins that are not stated are measured. */
+  readonly correction?: { readonly margins?: readonly number[] };
+  /** The masks' points are the held-out ones, unless there are patches: then they are neither fitted nor scored. */
+  readonly masks?: readonly Mask[];
+  readonly patches?: Patches;
+  /** The log-likelihood of the held-out positions and marks under a homogeneous Poisson process for each mark. */
+  readonly poissonScore?: number;
 }
 
 /** The rows to fit and the rows to score. Nothing that is learned may look at the held-out ones. */
@@ -41,6 +75,10 @@ export interface Dataset {
   readonly positions: Float64Array;
   /** A guess at the mean cluster size, where sampling starts. */
   readonly startingSize: number;
+  /** For each held-out point, the log probability of its further marks, such as words, at their overall frequencies. */
+  readonly heldOutBaseline?: Float64Array;
+  /** If the points fill only part of an unstated window: a box of that volume, for a uniform background. */
+  readonly filledBox?: Box;
 }
 
 /** What the user should be told: notes say what was assumed, warnings what may be wrong. */

@@ -2,34 +2,59 @@
 import { InputError } from "../../data/errors.ts";
 import { type Axis, type Box, MILLISECONDS_PER_DAY, wrapLongitude } from "../axes.ts";
 
-function readBound(bound: number | string, axis: Axis): number {
+function readBound(bound: number | string, axis: Axis, owner: string): number {
   if (typeof bound === "number") return bound;
   const time = Date.parse(/T[\d:.]+$/.test(bound) ? `${bound}Z` : bound);
   if (axis.kind !== "date" || !/^\d{4}-/.test(bound) || Number.isNaN(time)) {
     const wanted = axis.kind === "date" ? "an ISO date such as 2020-01-31" : "a number";
-    throw new InputError(`The window's bound "${bound}" for ${axis.name} must be ${wanted}.`);
+    throw new InputError(`${owner}'s bound "${bound}" for ${axis.name} must be ${wanted}.`);
   }
   return time / MILLISECONDS_PER_DAY;
 }
 
-/** A box as the user wrote it. Longitudes run east from the first bound, so 170:-170 crosses the date line. */
-export function readBox(bounds: readonly (readonly (number | string)[])[], axes: readonly Axis[]): Box {
+/** A range as the user wrote it. Longitudes run east from the first bound, so 170:-170 crosses the date line. */
+export function readRange(
+  bounds: readonly (number | string)[],
+  axis: Axis,
+  owner: string = "The window",
+): [number, number] {
+  const low = readBound(bounds[0], axis, owner);
+  let high = readBound(bounds[1], axis, owner);
+  if (axis.kind === "longitude" && high < low) high += 360;
+  const isOnEarth =
+    axis.kind === "latitude" ? low >= -90 && high <= 90 : axis.kind !== "longitude" || high - low <= 360;
+  if (!(low < high) || !isOnEarth) {
+    const cause = isOnEarth ? "is empty: its first bound must be below its second" : "goes beyond the globe";
+    throw new InputError(`${owner}'s range ${bounds.join(":")} for ${axis.name} ${cause}.`);
+  }
+  return [low, high];
+}
+
+/** A box as the user wrote it. `owner` names it in messages. */
+export function readBox(
+  bounds: readonly (readonly (number | string)[])[],
+  axes: readonly Axis[],
+  owner: string = "The window",
+): Box {
   if (bounds.length !== axes.length) {
     const names = axes.map((axis) => axis.name).join(", ");
-    throw new InputError(`The window has ${bounds.length} ranges, but needs one for each coordinate: ${names}.`);
+    throw new InputError(`${owner} has ${bounds.length} ranges, but needs one for each coordinate: ${names}.`);
   }
-  return axes.map((axis, d) => {
-    const low = readBound(bounds[d][0], axis);
-    let high = readBound(bounds[d][1], axis);
-    if (axis.kind === "longitude" && high < low) high += 360;
-    const isOnEarth =
-      axis.kind === "latitude" ? low >= -90 && high <= 90 : axis.kind !== "longitude" || high - low <= 360;
-    if (!(low < high) || !isOnEarth) {
-      const cause = isOnEarth ? "is empty: its first bound must be below its second" : "goes beyond the globe";
-      throw new InputError(`The window's range ${bounds[d].join(":")} for ${axis.name} ${cause}.`);
-    }
-    return [low, high];
-  });
+  return axes.map((axis, d) => readRange(bounds[d], axis, owner));
+}
+
+/** A length for each axis, from a setting that may give one for all. */
+export function readLengths(lengths: number | number[], axes: readonly Axis[], key: string): number[] {
+  if (typeof lengths === "number") return axes.map(() => lengths);
+  if (lengths.length === axes.length) return lengths;
+  const names = axes.map((axis) => axis.name).join(", ");
+  throw new InputError(`"${key}" has ${lengths.length} lengths, but needs one for each coordinate: ${names}.`);
+}
+
+/** What two boxes share, unless it has no volume. */
+export function intersect(a: Box, b: Box): Box | undefined {
+  const shared: Box = a.map(([low, high], d) => [Math.max(low, b[d][0]), Math.min(high, b[d][1])]);
+  return shared.every(([low, high]) => low < high) ? shared : undefined;
 }
 
 /** The shortest arc that holds every longitude. */

@@ -1,13 +1,42 @@
-/** The config keys that say where points could have been seen. */
+/** The config keys that say where points could have been seen, and which of them are held out. */
 import { z } from "zod";
+import { positive } from "../settings.ts";
 
 const bound = z.union([z.number(), z.string()]);
+const ranges = z.array(z.tuple([bound, bound])).min(1);
+const geoJson = z.looseObject({ type: z.string() });
+const lengths = z.union([positive, z.array(positive)]);
+
+const windowSchema = z.union([
+  ranges,
+  z.strictObject({ polygon: geoJson.optional(), intervals: ranges.optional(), ranges: ranges.optional() }),
+  geoJson,
+]);
+export type WindowSetting = z.infer<typeof windowSchema>;
+export type Ranges = z.infer<typeof ranges>;
 
 export const regionShape = {
-  window: z
-    .array(z.tuple([bound, bound]))
+  window: windowSchema
     .optional()
-    .describe("The observed region; by default the data's extent"),
+    .describe(
+      "The observed region: a range for each coordinate, time intervals or GeoJSON; by default the data's extent",
+    ),
+  outside: z.enum(["error", "drop"]).optional().describe("What to do with rows outside the window"),
   edges: z.enum(["ignore", "correct"]).optional().describe("Whether clusters may reach beyond the window"),
+  edgeMargin: lengths.optional().describe("How far outside the window events may lie; by default measured in warm-up"),
+  masks: z
+    .array(z.strictObject({ ranges, marks: z.array(bound).min(1).optional() }))
+    .optional()
+    .describe("Boxes to treat as unobserved, for all neurons or authors or for those in marks"),
+  holdOut: z
+    .strictObject({
+      share: positive.max(0.9).optional(),
+      patch: lengths.optional(),
+      fold: z.int().min(1).optional(),
+      seed: z.int().optional(),
+    })
+    .optional()
+    .describe("Hold out this share of the window in random patches of this size, and score the fit on them"),
+  folds: z.int().min(2).max(100).optional().describe("The number of folds in cross-validation"),
 };
 export type RegionSettings = z.infer<z.ZodObject<typeof regionShape>>;

@@ -1,0 +1,109 @@
+/**
+ * Scores a fit on its held-out points: Σ log λ(x) over them, less the integral of λ over the held-out region.
+ *
+ * In one draw, λ is the background, every event's term, and the mean intensity of the events that have no point at all,
+ * which is the weight of a new cluster and keeps the score finite. The score of the whole fit takes the posterior mean
+ * of λ. It is a proper scoring rule for the intensity, so it compares any settings and models on the same folds.
+ */
+import { indices, sum } from "../math/arrays.ts";
+import { logAddExp } from "../math/special.ts";
+import { pointMask } from "../process/cluster-model.ts";
+import type { Dataset } from "../process/dataset.ts";
+import { arrangeRows, PointTree, TILE_SIZE } from "../process/point-tree.ts";
+import type { State } from "../process/state.ts";
+
+/** Plain data: the sums over one chain's draws. */
+export interface HeldOutSums {
+  readonly draws: number;
+  /** The sum of the integrals. */
+  readonly mass: number;
+  /** For each held-out point, the logarithm of the sum of its intensities. */
+  readonly logIntensities: Float64Array;
+}
+
+/** In nats. */
+export interface HeldOutScore {
+  readonly points: number;
+  readonly logLikelihood: number;
+  /** The same for a homogeneous Poisson process, with neurons, authors and words at their fitted frequencies. */
+  readonly poissonLogLikelihood: number;
+  /** `logLikelihood` for each point, and its excess over the Poisson process's; null if no point is held out. */
+  readonly score: number | null;
+  readonly gain: number | null;
+}
+
+export class HeldOutScorer {
+  private draws: number;
+  private mass: number;
+  private readonly logSums: Float64Array;
+  private readonly logIntensities: Float64Array;
+  /** An index of the held-out points, and each one's number in the model. */
+  private readonly tree: PointTree;
+  private readonly points: Int32Array;
+
+  constructor({ count, rows, positions }: Dataset, saved?: HeldOutSums) {
+    const dimensions = positions.length / rows.length;
+    const heldOut = { rows: indices(rows.length).slice(count), heldOutRows: new Int32Array(0) };
+    const arranged = arrangeRows(heldOut, dimensions, (point, out, start) =>
+      out.set(positions.subarray(point * dimensions, (point + 1) * dimensions), start),
+    );
+    this.points = arranged.rows;
+    this.tree = new PointTree(arranged.positions, dimensions, arranged.count);
+    this.logIntensities = new Float64Array(arranged.count);
+    this.logSums = saved?.logIntensities.slice() ?? new Float64Array(arranged.count).fill(-Infinity);
+    this.draws = saved?.draws ?? 0;
+    this.mass = saved?.mass ?? 0;
+  }
+
+  /** Adds a draw and returns its own score. `mass` is an unbiased estimate of the integral. */
+  add(state: State, mass: number): number {
+    const { logIntensities, logSums, points } = this;
+    const { logTotal } = state.floor;
+    const mask = pointMask(logTotal);
+    for (let i = 0; i < points.length; i++) logIntensities[i] = logTotal[points[i] & mask];
+    const logLeast = state.floor.logLeast + state.logNegligibleShare;
+    for (let slot = 0; slot < state.partition.slotCount; slot++) {
+      const logLevel = logLeast - state.logWeights[slot];
+      if (logLevel < Infinity && state.model.reach(slot, logLevel, this.tree.query)) this.addEvent(state, slot);
+    }
+    for (let i = 0; i < points.length; i++) logSums[i] = logAddExp(logSums[i], logIntensities[i]);
+    this.draws++;
+    this.mass += mass;
+    return sum(logIntensities) - mass;
+  }
+
+  snapshot(): HeldOutSums {
+    return { draws: this.draws, mass: this.mass, logIntensities: this.logSums.slice() };
+  }
+
+  private addEvent({ model, logWeights }: State, slot: number): void {
+    const { tree, logIntensities } = this;
+    const { positions, dimensions, query } = tree;
+    for (let t = 0, found = tree.findTiles(); t < found; t++) {
+      scan: for (let i = tree.found[t] * TILE_SIZE, end = tree.tileEnd(tree.found[t]); i < end; i++) {
+        for (let d = 0; d < dimensions; d++) {
+          const value = positions[i * dimensions + d];
+          if (value < query[2 * d] || value > query[2 * d + 1]) continue scan;
+        }
+        const logTerm = logWeights[slot] + model.logLikelihood(slot, this.points[i]);
+        if (logTerm > logIntensities[i] - 40) logIntensities[i] = logAddExp(logIntensities[i], logTerm);
+      }
+    }
+  }
+}
+
+/** Pools the chains' sums, of which there are none if nothing was held out. */
+export function scoreHeldOut(dataset: Dataset, chains: readonly HeldOutSums[]): HeldOutScore | undefined {
+  const { poissonScore } = dataset.domain;
+  if (poissonScore === undefined || chains.length === 0) return undefined;
+  const points = dataset.rows.length - dataset.count;
+  const draws = sum(chains.map((chain) => chain.draws));
+  let logLikelihood = -sum(chains.map(({ mass }) => mass)) / draws - points * Math.log(draws);
+  for (let i = 0; i < points; i++) {
+    logLikelihood += chains.reduce((total, { logIntensities }) => logAddExp(total, logIntensities[i]), -Infinity);
+  }
+  const poissonLogLikelihood = poissonScore + sum(dataset.heldOutBaseline ?? []);
+  const perPoint = (value: number): number | null => (points > 0 ? value / points : null);
+  const gain = perPoint(logLikelihood - poissonLogLikelihood);
+  return { points, logLikelihood, poissonLogLikelihood, score: perPoint(logLikelihood), gain };
+}

@@ -1,0 +1,231 @@
+/**
+ * Imputes the points in unobserved regions: masks, held-out patches and, if edges are corrected, all that is outside
+ * the window.
+ *
+ * Given the events that have an observed point, the rest of the process is independent of the data. Their unobserved
+ * offspring and the unobserved background are Poisson, and the events with no observed offspring are the prior's events
+ * thinned by that condition. Drawing all three afresh is a Gibbs step, after which the other moves see a complete
+ * pattern.
+ */
+import { withRoom } from "../math/arrays.ts";
+import type { Random } from "../math/random.ts";
+import { volumeOf } from "../process/axes.ts";
+import type { Domain } from "../process/dataset.ts";
+import { BACKGROUND } from "../process/partition.ts";
+import type { PartitionPrior } from "../process/partition-prior.ts";
+import { type Cover, coverOf, measureMargins, widen } from "../process/regions/margin.ts";
+import { volumeWithin, windowTest } from "../process/regions/window.ts";
+import { HELD_OUT, OBSERVED, OUTSIDE, type Zone, zoneTest } from "../process/regions/zones.ts";
+import type { State } from "../process/state.ts";
+
+/** Plain data: what an imputer carries from one sweep to the next. */
+export interface Imputed {
+  readonly sweeps: number;
+  readonly margins: readonly number[] | undefined;
+  readonly positions: Float64Array;
+  readonly marks: Int32Array;
+}
+
+/** The margins are measured this many times in warm-up. Each time they may shrink to this share of what they were. */
+const MEASUREMENTS = { count: 12, shrinkage: 0.8 };
+
+/** The number of offspring of an event that has any. */
+function drawSize({ shape, rate, logEmptyProbability }: PartitionPrior, random: Random): number {
+  const emptyProbability = Math.exp(logEmptyProbability);
+  while (emptyProbability < 0.5) {
+    const size = random.poisson(random.gamma(shape, rate));
+    if (size > 0) return size;
+  }
+  // Inverts the negative binomial law, or the logarithmic law that it tends to under the Dirichlet process.
+  const total = shape === 0 ? Math.log1p(1 / rate) : Math.expm1(-logEmptyProbability) / shape;
+  let left = random.uniform() * total;
+  let size = 1;
+  for (let term = 1 / (1 + rate); left > term && term > 1e-15 * total; size++) {
+    left -= term;
+    term *= (size + shape) / ((size + 1) * (1 + rate));
+  }
+  return size;
+}
+
+export class Imputer {
+  /** How many of the imputed points are in the held-out region. Its mean is the intensity's integral there. */
+  heldOutCount = 0;
+  private sweeps = 0;
+  private margins: readonly number[] | undefined;
+  /** Where events lie. */
+  private cover: Cover;
+  private readonly windowVolume: number;
+  private readonly zoneOf: (position: Float64Array, mark: number) => Zone;
+  private readonly position: Float64Array;
+  /** The imputed points, and after them those of the event in hand. */
+  private positions: Float64Array = new Float64Array(0);
+  private marks: Int32Array = new Int32Array(0);
+  private zones: Uint8Array = new Uint8Array(0);
+  private count = 0;
+
+  /** `domain` is the chain's own copy, which its model shares: measuring the margins changes its `parentBox`. */
+  constructor(
+    private readonly domain: Domain,
+    private readonly warmup: number,
+  ) {
+    this.zoneOf = zoneTest(domain);
+    this.position = new Float64Array(domain.axes.length);
+    this.windowVolume = volumeWithin(domain);
+    this.cover = { volume: this.windowVolume, contains: domain.gaps ? windowTest(domain) : () => true };
+  }
+
+  /** Called with every occupied slot's event drawn. It leaves it so, with -Infinity as any other slot's log weight. */
+  impute(state: State, random: Random): void {
+    const { partition } = state;
+    partition.dropImputed();
+    this.count = this.heldOutCount = 0;
+    this.placeMargins(state, random);
+    this.sweeps++;
+    const imputesOffspring = this.domain.correction || this.domain.masks || this.domain.patches;
+    for (let slot = 0; slot < partition.slotCount; slot++) {
+      if (partition.sizes[slot] === 0) state.setLogWeight(slot, -Infinity);
+      else if (imputesOffspring) this.imputeOffspring(state, slot, random);
+    }
+    if (imputesOffspring) this.imputeUnseenEvents(state, random);
+    this.imputeBackground(state, random);
+  }
+
+  save(): Imputed {
+    const { sweeps, margins, count } = this;
+    const positions = this.positions.slice(0, count * this.position.length);
+    return { sweeps, margins, positions, marks: this.marks.slice(0, count) };
+  }
+
+  /** Gives the model its imputed points back, ready for the partition to load their labels. */
+  load(state: State, { sweeps, margins, positions, marks }: Imputed): void {
+    this.sweeps = sweeps;
+    if (margins) this.setMargins(state, margins);
+    this.positions = positions.slice();
+    this.marks = marks.slice();
+    this.zones = new Uint8Array(marks.length);
+    this.count = marks.length;
+    for (let i = 0; i < marks.length; i++) this.store(state, state.partition.firstImputed + i, i);
+  }
+
+  /** Margins that followed the state for ever would bias the chain, so they stay as warm-up left them. */
+  private placeMargins(state: State, random: Random): void {
+    const { domain, sweeps, warmup, margins } = this;
+    if (!domain.correction) return;
+    if (domain.correction.margins) {
+      if (!margins) this.setMargins(state, domain.correction.margins);
+      return;
+    }
+    const isDue = sweeps < warmup && (warmup - 1 - sweeps) % Math.ceil(warmup / MEASUREMENTS.count) === 0;
+    if (margins && !isDue) return;
+    const slot = state.partition.open();
+    const measured = measureMargins(state.model, slot, domain, random);
+    state.partition.release(slot);
+    const settled = measured.map((margin, d) => Math.max(margin, MEASUREMENTS.shrinkage * (margins?.[d] ?? 0)));
+    this.setMargins(state, settled);
+  }
+
+  private setMargins(state: State, margins: readonly number[]): void {
+    const { domain } = this;
+    this.margins = margins;
+    this.cover = coverOf(domain, margins);
+    Object.assign(domain.parentBox, widen(domain.box, domain.axes, margins));
+    state.prior.volume = this.cover.volume;
+  }
+
+  private imputeOffspring(state: State, slot: number, random: Random): void {
+    const first = this.count;
+    for (let left = random.poisson(Math.exp(state.logWeights[slot])); left > 0; left--) {
+      this.offerOffspring(state, slot, random);
+    }
+    this.admit(state, first, slot);
+  }
+
+  private imputeUnseenEvents(state: State, random: Random): void {
+    const { model, partition, prior } = state;
+    const volume = volumeOf(this.domain.parentBox, this.domain.axes);
+    let slot = partition.open();
+    for (
+      let left = random.poisson((prior.rates.eventRate * prior.exposure * volume) / prior.volume);
+      left > 0;
+      left--
+    ) {
+      model.drawFromPrior(slot, random);
+      if (this.domain.gaps) {
+        model.locate(slot, this.position);
+        if (!this.cover.contains(this.position)) continue;
+      }
+      const first = this.count;
+      if (!this.offerOffspring(state, slot, random)) continue;
+      const size = drawSize(prior, random);
+      while (this.count < first + size && this.offerOffspring(state, slot, random));
+      if (this.count < first + size) {
+        this.count = first;
+        continue;
+      }
+      state.setLogWeight(slot, Math.log(random.gamma(prior.shape + size, prior.rate + 1)));
+      this.admit(state, first, slot);
+      slot = partition.open();
+    }
+    state.setLogWeight(slot, -Infinity);
+    partition.release(slot);
+  }
+
+  private imputeBackground(state: State, random: Random): void {
+    const { background, model } = state;
+    const { domain } = this;
+    const fillsGaps = domain.gaps !== undefined && !background.skipsGaps;
+    if (!fillsGaps && !domain.masks && !domain.patches) return;
+    const mass = background.mass * (fillsGaps ? 1 : volumeOf(domain.box, domain.axes) / this.windowVolume);
+    const first = this.count;
+    for (let left = random.poisson(mass); left > 0; left--) {
+      background.drawPosition(random, this.position);
+      const mark = model.drawBackgroundMark(random);
+      const zone = this.zoneOf(this.position, mark);
+      if (zone === OUTSIDE ? fillsGaps : zone !== OBSERVED) this.keep(mark, zone);
+    }
+    this.admit(state, first, BACKGROUND);
+  }
+
+  /** Draws an offspring, and keeps it if it is unobserved. Where edges are ignored, the outside counts as observed. */
+  private offerOffspring({ model }: State, slot: number, random: Random): boolean {
+    const mark = model.drawOffspring(slot, random, this.position);
+    const zone = this.zoneOf(this.position, mark);
+    if (zone === OBSERVED || (zone === OUTSIDE && !this.domain.correction)) return false;
+    this.keep(mark, zone);
+    return true;
+  }
+
+  private keep(mark: number, zone: Zone): void {
+    const { position } = this;
+    if (this.count === this.marks.length) {
+      this.marks = withRoom(this.marks, this.count + 1);
+      this.zones = withRoom(this.zones, this.marks.length);
+      this.positions = withRoom(this.positions, this.marks.length * position.length);
+    }
+    for (let d = 0; d < position.length; d++) this.positions[this.count * position.length + d] = position[d];
+    this.zones[this.count] = zone;
+    this.marks[this.count++] = mark;
+  }
+
+  /** Adds the kept points from `first` on to a cluster or the background. */
+  private admit(state: State, first: number, label: number): void {
+    for (let i = first; i < this.count; i++) {
+      const point = state.partition.appendImputed();
+      this.store(state, point, i);
+      state.partition.move(point, label);
+      if (this.zones[i] === HELD_OUT) this.heldOutCount++;
+    }
+  }
+
+  private store({ model, background }: State, point: number, index: number): void {
+    const { position } = this;
+    for (let d = 0; d < position.length; d++) position[d] = this.positions[index * position.length + d];
+    model.setImputed(point, position, this.marks[index]);
+    background.setImputed?.(point, position);
+  }
+}
+
+/** An imputer for one chain, if the domain has any unobserved part. */
+export function createImputer(domain: Domain, warmup: number): Imputer | undefined {
+  return domain.correction || domain.gaps || domain.masks || domain.patches ? new Imputer(domain, warmup) : undefined;
+}

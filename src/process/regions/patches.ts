@@ -1,0 +1,91 @@
+/**
+ * Speckled hold-out. Each mark has a lattice of patches, and each patch a place on a circle of length 1, which a hash
+ * of the seed gives. A fold holds out an arc, so folds share no patch until they have gone round. A run of 1 / share
+ * patches along the last axis is spaced evenly on the circle, so every neuron and every stretch gives its share.
+ */
+import { InputError } from "../../data/errors.ts";
+import type { Box } from "../axes.ts";
+import type { Patches } from "../dataset.ts";
+import { readLengths } from "./box.ts";
+import type { RegionSettings } from "./settings.ts";
+import type { Window } from "./window.ts";
+
+export const DEFAULT_SHARE = 0.1;
+/** With this many marks, a cluster is still seen on the others while one is hidden. */
+const MANY_MARKS = 10;
+/** Patches along an axis: the default with many marks, the default without, and the limit. */
+const PATCHES = { marked: 100, unmarked: 2 ** 20, most: 2 ** 30 };
+
+/**
+ * A patch that hides a whole cluster leaves nothing to predict it from. The clusters' size is unknown, and to guess it
+ * would look at the held-out points, so without marks the default patches are far smaller than any cluster.
+ */
+function defaultLengths({ box, gaps }: Window, markCount: number): number[] {
+  const count = markCount >= MANY_MARKS ? PATCHES.marked : PATCHES.unmarked;
+  return box.map((range, d) => {
+    const ranges = gaps?.intervals?.axis === d ? gaps.intervals.ranges : [range];
+    const length = ranges.reduce((total, [low, high]) => total + high - low, 0);
+    return Math.max(length / count, (range[1] - range[0]) / PATCHES.unmarked);
+  });
+}
+
+export function readPatches(
+  setting: NonNullable<RegionSettings["holdOut"]>,
+  window: Window,
+  markCount: number,
+): Patches {
+  const { axes, box } = window;
+  const { share = DEFAULT_SHARE, fold = 1, seed = 1, patch = defaultLengths(window, markCount) } = setting;
+  const patches = { box, lengths: readLengths(patch, axes, "holdOut.patch"), share, fold, seed };
+  if (patchCounts(patches).some((count) => count > PATCHES.most)) {
+    throw new InputError(`"holdOut.patch" is too small: the limit is ${PATCHES.most} patches along an axis.`);
+  }
+  return patches;
+}
+
+/** The number of patches along each axis. The last may be short. */
+export function patchCounts({ box, lengths }: Patches): number[] {
+  return box.map(([low, high], d) => Math.max(1, Math.ceil(((high - low) / lengths[d]) * (1 - 1e-12))));
+}
+
+/** The patch of this number, the last axis counting fastest. */
+export function patchBox({ box, lengths }: Patches, counts: readonly number[], index: number): Box {
+  const ranges: [number, number][] = [];
+  for (let d = box.length - 1, rest = index; d >= 0; rest = Math.floor(rest / counts[d--])) {
+    const low = box[d][0] + (rest % counts[d]) * lengths[d];
+    ranges[d] = [low, Math.min(box[d][1], low + lengths[d])];
+  }
+  return ranges;
+}
+
+function stir(hash: number, value: number): number {
+  let bits = (hash + Math.imul(value + 1, 0x9e3779b9)) | 0;
+  bits = Math.imul(bits ^ (bits >>> 16), 0x21f0aaad);
+  bits = Math.imul(bits ^ (bits >>> 15), 0x735a2d97);
+  return bits ^ (bits >>> 15);
+}
+
+/** A point this close below a patch's low bound, in patches, is on it: 0.3 / 0.1 is a little under 3. */
+const ROUNDING = 1e-9;
+
+/** The test for lying in a held-out patch, for a position in the box. A patch holds its low bounds. */
+export function patchTest(patches: Patches): (position: Float64Array, mark: number) => boolean {
+  const { share } = patches;
+  const lows = Float64Array.from(patches.box, ([low]) => low);
+  const scales = Float64Array.from(patches.lengths, (length) => 1 / length);
+  const lastPatches = Int32Array.from(patchCounts(patches), (count) => count - 1);
+  const last = lows.length - 1;
+  const run = Math.min(PATCHES.most, Math.round(1 / share)) | 0;
+  const start = 1 - (((patches.fold - 1) * share) % 1);
+  const key = stir(stir(0, patches.seed | 0), Math.floor(patches.seed / 2 ** 32));
+  const indexOn = (position: Float64Array, d: number): number =>
+    Math.min(lastPatches[d], ((position[d] - lows[d]) * scales[d] + ROUNDING) | 0);
+  return (position, mark) => {
+    let hash = stir(key, mark);
+    for (let d = 0; d < last; d++) hash = stir(hash, indexOn(position, d));
+    const index = indexOn(position, last);
+    const runs = (index / run) | 0;
+    const place = (stir(hash, runs) >>> 0) * 2 ** -32 + (index - runs * run) / run + start;
+    return place - Math.floor(place) < share;
+  };
+}

@@ -1,0 +1,75 @@
+/** Tells the observed part of a domain from its unobserved parts, and measures them. */
+import type { Box } from "../axes.ts";
+import type { Domain } from "../dataset.ts";
+import { intersect } from "./box.ts";
+import { disjointBoxes, maskTest } from "./masks.ts";
+import { patchBox, patchCounts, patchTest } from "./patches.ts";
+import { firstCoordinate, volumeWithin, windowTest } from "./window.ts";
+
+export const OBSERVED = 0;
+export const OUTSIDE = 1;
+/** Masked, and not scored. */
+export const HIDDEN = 2;
+export const HELD_OUT = 3;
+export type Zone = typeof OBSERVED | typeof OUTSIDE | typeof HIDDEN | typeof HELD_OUT;
+
+export type Regions = Pick<Domain, "axes" | "box" | "gaps" | "masks" | "patches">;
+
+/** The zone of a position in the data's units, with its mark. */
+export function zoneTest(regions: Regions): (position: Float64Array, mark: number) => Zone {
+  const isInWindow = windowTest(regions);
+  const isMasked = regions.masks && maskTest(regions.masks, regions.box);
+  const isInPatch = regions.patches && patchTest(regions.patches);
+  const wrapped = new Float64Array(regions.axes.length);
+  return (position, mark) => {
+    if (!isInWindow(position)) return OUTSIDE;
+    wrapped[0] = firstCoordinate(regions, position);
+    for (let d = 1; d < wrapped.length; d++) wrapped[d] = position[d];
+    if (isMasked?.(wrapped, mark)) return isInPatch ? HIDDEN : HELD_OUT;
+    return isInPatch?.(wrapped, mark) ? HELD_OUT : OBSERVED;
+  };
+}
+
+/** Patches are measured one by one if that takes no more steps than this. So many cover their share all but exactly. */
+const MOST_STEPS = 4e6;
+const MOST_PATCHES = 2 ** 16;
+
+/** For each mark, the masked part of the window's box as boxes that do not overlap. */
+function maskedBoxes({ masks = [] }: Regions, markCount: number): Box[][] {
+  const common = disjointBoxes(masks.filter(({ marks }) => !marks).map(({ box }) => box));
+  const own = Array.from({ length: markCount }, (): Box[] => []);
+  for (const { box, marks } of masks) for (const mark of marks ?? []) own[mark].push(box);
+  return own.map((boxes) => (boxes.length > 0 ? disjointBoxes([...common, ...boxes]) : common));
+}
+
+/** The observed and the held-out volume of each mark. */
+export function zoneVolumes(regions: Regions, markCount: number): { observed: Float64Array; heldOut: Float64Array } {
+  const { box, gaps, patches } = regions;
+  const masked = maskedBoxes(regions, markCount);
+  const maskedWithin = (mark: number, within: Box): number =>
+    masked[mark].reduce((total, mask) => {
+      const shared = intersect(mask, within);
+      return total + (shared ? volumeWithin(regions, shared) : 0);
+    }, 0);
+  const whole = volumeWithin(regions);
+  const unmasked = Float64Array.from(masked, (_, mark) => Math.max(0, whole - maskedWithin(mark, box)));
+  if (!patches) return { observed: unmasked, heldOut: unmasked.map((volume) => whole - volume) };
+
+  const heldOut = unmasked.map((volume) => patches.share * volume);
+  const counts = patchCounts(patches);
+  const count = counts.reduce((a, b) => a * b);
+  const detail = (gaps?.polygon?.flat(2).length ?? 0) + (gaps?.intervals?.ranges.length ?? 0);
+  if (count <= MOST_PATCHES && count * (markCount + detail + (regions.masks?.length ?? 0)) <= MOST_STEPS) {
+    const isInPatch = patchTest(patches);
+    heldOut.fill(0);
+    for (let index = 0; index < count; index++) {
+      const patch = patchBox(patches, counts, index);
+      const centre = Float64Array.from(patch, ([low, high]) => (low + high) / 2);
+      const volume = volumeWithin(regions, patch);
+      for (let mark = 0; mark < markCount; mark++) {
+        if (isInPatch(centre, mark)) heldOut[mark] += volume - maskedWithin(mark, patch);
+      }
+    }
+  }
+  return { observed: unmasked.map((volume, mark) => Math.max(0, volume - heldOut[mark])), heldOut };
+}
