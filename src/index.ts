@@ -6,6 +6,7 @@ export { InputError } from "./data/errors.ts";
 export type { Columns, Table } from "./data/table.ts";
 export * as theory from "./process/theory/index.ts";
 export type { Config } from "./run/config.ts";
+export { type ResultFile, resultFiles } from "./run/files.ts";
 export { type FitOptions, fit, type Progress } from "./run/fit.ts";
 export type { FitResult, Summary } from "./run/result.ts";
 export { simulate } from "./run/simulate.ts";

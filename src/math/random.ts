@@ -1,4 +1,5 @@
 /** Seeded random streams and the distributions that the samplers draw from. */
+import { fastExp } from "./fast.ts";
 import { logGamma } from "./special.ts";
 
 /** A bijective 32-bit mix in which every input bit affects every output bit. */
@@ -125,7 +126,7 @@ export class Random {
     for (let i = 0; i < count; i++) {
       const gap = logWeights[i] - largest;
       // Below e^-40 a weight is lost in the rounding of the total.
-      logWeights[i] = gap === 0 ? 1 : gap > -40 ? Math.exp(gap) : 0;
+      logWeights[i] = gap > -40 ? fastExp(gap) : 0;
     }
     return this.categorical(logWeights, count);
   }

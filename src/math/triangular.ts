@@ -3,6 +3,8 @@
  * entry (i, j) with j ≤ i is at `start + i (i + 1) / 2 + j`.
  */
 
+import { fastLog } from "./fast.ts";
+
 export function packedLength(order: number): number {
   return (order * (order + 1)) >> 1;
 }
@@ -27,7 +29,7 @@ export function factorise(matrix: Float64Array, start: number, order: number): b
       } else {
         const least = Math.abs(entry) * 1e-15 + 1e-300;
         if (!(value > least)) isPositive = false;
-        matrix[row + j] = Math.sqrt(value > least ? value : least);
+        matrix[row + j] = Math.sqrt(Math.max(value, least));
       }
     }
   }
@@ -58,7 +60,7 @@ export function logDiagonal(matrix: Float64Array, start: number, order: number):
       product = 1;
     }
   }
-  return total + Math.log(product);
+  return total + fastLog(product);
 }
 
 /** |L v|² for a lower-triangular L. */

@@ -5,9 +5,12 @@ import type { Table } from "../data/table.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
 import { gaussian } from "./gaussian/index.ts";
 import { gaussianShape } from "./gaussian/settings.ts";
+import { sequences } from "./sequences/index.ts";
+import { sequencesShape } from "./sequences/settings.ts";
 
 /** In the order in which they are tried on a table, each with the keys that only it takes. */
 const MODELS: readonly { definition: ModelDefinition; shape: object }[] = [
+  { definition: sequences, shape: sequencesShape },
   { definition: gaussian, shape: gaussianShape },
 ];
 
@@ -15,6 +18,7 @@ export const modelShape = {
   model: z.enum(["gaussian", "sequences", "documents"]).optional().describe("The model; guessed from the columns"),
   time: z.string().optional().describe("The column of times or dates"),
   ...gaussianShape,
+  ...sequencesShape,
 };
 
 type ModelSettings = { readonly model?: string };

@@ -7,6 +7,7 @@
  * its pick. The pick is an auxiliary variable and the draw is a Gibbs step given it, so nothing is approximated.
  */
 import { withRoom } from "../math/arrays.ts";
+import { fastLog } from "../math/fast.ts";
 import type { Random } from "../math/random.ts";
 import { type Backend, NEW_CLUSTER } from "../process/backend.ts";
 import { pointMask } from "../process/cluster-model.ts";
@@ -76,7 +77,7 @@ export class CollapsedSampler implements Sampler {
       this.presence[slot] = 1;
     }
     this.presence[slot] += change;
-    this.logJoins[slot] = Math.log(state.prior.joinWeight(state.partition.sizes[slot]));
+    if (this.presence[slot] > 1) this.logJoins[slot] = fastLog(state.prior.joinWeight(state.partition.sizes[slot]));
   }
 
   private reassign(state: State, point: number, random: Random): void {

@@ -6,19 +6,22 @@ import type { State } from "../process/state.ts";
 
 /**
  * `random` is the paper's start: background with probability 1/2 if there is one, and otherwise one of N labels at
- * random. `anneal` starts with every point in the background, or without background in a cluster of its own.
+ * random. `anneal` starts with every point in the background, or without background in runs of neighbours, an eighth
+ * of the mean cluster size long.
  */
 export function startingLabels(
-  { model, partition, background }: State,
+  { model, partition, prior, background }: State,
   init: "anneal" | "random",
   random: Random,
 ): Int32Array {
   const { count } = model.tree;
   const labels = indices(partition.firstImputed).fill(EXCLUDED, count);
   const hasBackground = background.mass > 0;
-  if (init === "anneal") return hasBackground ? labels.fill(BACKGROUND, 0, count) : labels;
+  if (init === "anneal" && hasBackground) return labels.fill(BACKGROUND, 0, count);
+  const run = Math.max(1, Math.min(prior.shape / prior.rate, count / 2) >> 3);
   for (let point = 0; point < count; point++) {
-    labels[point] = hasBackground && random.uniform() < 0.5 ? BACKGROUND : random.integer(count);
+    if (init === "anneal") labels[point] = Math.floor(point / run);
+    else labels[point] = hasBackground && random.uniform() < 0.5 ? BACKGROUND : random.integer(count);
   }
   return labels;
 }

@@ -10,6 +10,7 @@
  * holds for each anchor and neighbourhood.
  */
 import { withRoom } from "../math/arrays.ts";
+import { fastExp, fastLog } from "../math/fast.ts";
 import type { Random } from "../math/random.ts";
 import { pointMask } from "../process/cluster-model.ts";
 import { BACKGROUND, EXCLUDED, NO_POINT } from "../process/partition.ts";
@@ -33,17 +34,16 @@ export class RaiseCluster {
   propose(state: State, random: Random): Outcome {
     const { labels, tiles } = state.partition;
     const anchor = state.drawPoint(tiles, tiles.length, random);
-    const scale = 1.4 * Math.exp(0.5 * random.normal());
     this.work = 0.5;
     let isAccepted = false;
-    if (labels[anchor] === BACKGROUND) isAccepted = this.raise(state, anchor, scale, random);
-    else if (labels[anchor] !== EXCLUDED) isAccepted = this.dissolve(state, anchor, scale, random);
+    if (labels[anchor] === BACKGROUND) isAccepted = this.raise(state, anchor, random);
+    else if (labels[anchor] !== EXCLUDED) isAccepted = this.dissolve(state, anchor, random);
     return { isAccepted, work: this.work };
   }
 
-  private raise(state: State, anchor: number, scale: number, random: Random): boolean {
+  private raise(state: State, anchor: number, random: Random): boolean {
     const { partition } = state;
-    this.gather(state, anchor, scale);
+    this.gather(state, anchor, random);
     const logRatio = this.grow(state, anchor, random);
     if (!(Math.log(random.uniform()) < logRatio)) return false;
     const slot = partition.open();
@@ -52,29 +52,33 @@ export class RaiseCluster {
     return true;
   }
 
-  private dissolve(state: State, anchor: number, scale: number, random: Random): boolean {
+  private dissolve(state: State, anchor: number, random: Random): boolean {
     const { partition } = state;
     const { logBackground } = state.floor;
     const slot = partition.labels[anchor];
     const size = partition.sizes[slot];
     const mask = pointMask(logBackground);
-    const logLimit = -Math.log(random.uniform());
+    const logLimit = -fastLog(random.uniform());
     // R is at least the posterior ratio, which is cheap and refuses every cluster that the data support well.
     let logPosteriorRatio = logClusterPosterior(state, slot, size);
-    this.work += 2 + size / 32;
-    for (let point = partition.first[slot]; point !== NO_POINT; point = partition.next[point]) {
+    this.work += 2;
+    if (mask === 0) logPosteriorRatio -= size * logBackground[0];
+    for (let point = partition.first[slot]; mask !== 0 && point !== NO_POINT; point = partition.next[point]) {
       if (point >= partition.firstImputed) return false;
-      logPosteriorRatio -= logBackground[point & mask];
+      logPosteriorRatio -= logBackground[point];
+      this.work += 0.1;
     }
     if (!(logPosteriorRatio < logLimit)) return false;
-    if (this.gather(state, anchor, scale) < size - 1) return false;
+    // Imputed points are in no neighbourhood, so a cluster that has any stays.
+    if (this.gather(state, anchor, random) < size - 1) return false;
     if (!(this.grow(state, anchor, random) < logLimit)) return false;
     while (partition.first[slot] !== NO_POINT) partition.move(partition.first[slot], BACKGROUND);
     return true;
   }
 
   /** Lists the neighbourhood's points that are background or in the anchor's cluster; returns how many are the latter. */
-  private gather(state: State, anchor: number, scale: number): number {
+  private gather(state: State, anchor: number, random: Random): number {
+    const scale = 1.3 * Math.exp(0.5 * random.normal());
     const { tree, radii } = state.model;
     const { positions, dimensions } = tree;
     const { labels } = state.partition;
@@ -83,12 +87,13 @@ export class RaiseCluster {
     this.rings = withRoom(this.rings, this.unsorted.length);
     this.candidates = withRoom(this.candidates, this.unsorted.length);
     const { unsorted, rings, ringStarts, candidates } = this;
-    ringStarts.fill(0);
+    for (let ring = 0; ring <= RINGS; ring++) ringStarts[ring] = 0;
+    const own = labels[anchor];
     let count = 0;
     let members = 0;
     for (let t = 0; t < tileCount; t++) {
       for (let point = tree.found[t] * TILE_SIZE, end = tree.tileEnd(tree.found[t]); point < end; point++) {
-        if ((labels[point] !== BACKGROUND && labels[point] !== labels[anchor]) || point === anchor) continue;
+        if ((labels[point] !== BACKGROUND && labels[point] !== own) || point === anchor) continue;
         let square = 0;
         for (let d = 0; d < dimensions; d++) {
           const gap = (positions[point * dimensions + d] - positions[anchor * dimensions + d]) / radii[d];
@@ -104,7 +109,7 @@ export class RaiseCluster {
     for (let ring = 1; ring < RINGS; ring++) ringStarts[ring] += ringStarts[ring - 1];
     for (let i = 0; i < count; i++) candidates[ringStarts[rings[i]]++] = unsorted[i];
     this.count = count;
-    this.work += 4 + 2 * tileCount;
+    this.work += 8 + 6 * tileCount;
     return members;
   }
 
@@ -122,13 +127,13 @@ export class RaiseCluster {
     for (let i = 0; i < this.count; i++) {
       const point = this.candidates[i];
       const logOdds = logJoin + marginals.logPredictive(slot, point) - floor.logBackground[point & mask];
-      const odds = Math.exp(logOdds);
-      logRatio += logOdds > 40 ? logOdds : Math.log(1 + odds);
+      const odds = logOdds > 40 ? Infinity : logOdds > -40 ? fastExp(logOdds) : 0;
+      logRatio += logOdds > 40 ? logOdds : fastLog(1 + odds);
       const joins = labels[anchor] === BACKGROUND ? random.uniform() * (1 + odds) > 1 : labels[point] !== BACKGROUND;
       if (!joins) continue;
       model.add(slot, point);
       this.candidates[this.joined++] = point;
-      logJoin = Math.log(prior.joinWeight(1 + this.joined));
+      logJoin = fastLog(prior.joinWeight(1 + this.joined));
     }
     partition.release(slot);
     this.work += 1.5 * (this.count + this.joined);

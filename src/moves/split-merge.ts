@@ -9,6 +9,7 @@
  * pair of anchors and each launch state.
  */
 import { withRoom } from "../math/arrays.ts";
+import { EXP_RANGE, fastExp, fastLog } from "../math/fast.ts";
 import type { Random } from "../math/random.ts";
 import { NO_POINT } from "../process/partition.ts";
 import { TILE_SIZE } from "../process/point-tree.ts";
@@ -33,6 +34,9 @@ export class SplitMerge {
     const first = state.drawPoint(tiles, tiles.length, random);
     const second = labels[first] < 0 ? first : this.drawNeighbour(state, first, random);
     if (second === first || labels[second] < 0) return { isAccepted: false, work: this.work };
+    const { sizes } = state.partition;
+    const size = sizes[labels[first]] + (labels[second] === labels[first] ? 0 : sizes[labels[second]]);
+    if (random.uniform() > this.worth(state, size)) return { isAccepted: false, work: this.work };
     this.count = 0;
     this.gather(state, labels[first], first, second);
     if (labels[second] !== labels[first]) this.gather(state, labels[second], first, second);
@@ -43,11 +47,22 @@ export class SplitMerge {
     return { isAccepted, work: this.work };
   }
 
+  /**
+   * The chance of going on with a union of `size` points, which split and merge share. It follows how much likelier two
+   * events make that size than one does, so little is spent on splitting clusters of an ordinary size.
+   */
+  private worth({ prior }: State, size: number): number {
+    const { shape } = prior;
+    if (shape < 1) return 1;
+    const logOdds = shape * fastLog((size + 1.5 * shape) / (1.47 * shape * (1 + 1 / prior.rate)));
+    return logOdds >= 0 ? 1 : fastExp(Math.max(-3, 0.5 * logOdds));
+  }
+
   /** A point of a tile near the anchor, at a distance that is now and then many times a cluster's. */
   private drawNeighbour(state: State, anchor: number, random: Random): number {
     const { tree, radii } = state.model;
     const scale = 0.5 * Math.exp(1.2 * random.normal());
-    this.work += 4;
+    this.work += 8;
     const count = tree.findTilesAroundPoint(anchor, radii, scale);
     this.work += count / TILE_SIZE;
     return state.drawPoint(tree.found, count, random);
@@ -127,11 +142,14 @@ export class SplitMerge {
           sizes[sides[i]]--;
         }
         const logOdds = marginals.logPredictive(slots[1], point) - marginals.logPredictive(slots[0], point);
-        const odds = ((sizes[1] + shape) / (sizes[0] + shape)) * Math.exp(logOdds);
+        const odds =
+          ((sizes[1] + shape) / (sizes[0] + shape)) *
+          (Math.abs(logOdds) < EXP_RANGE ? fastExp(logOdds) : Math.exp(logOdds));
         const isSecond = isForced
           ? partition.labels[point] !== partition.labels[first]
           : random.uniform() * (1 + odds) > 1;
-        if (pass === lastPass) logProbability -= Math.log(1 + (isSecond ? 1 / odds : odds));
+        const oddsAgainst = isSecond ? 1 / odds : odds;
+        if (pass === lastPass) logProbability -= oddsAgainst < Infinity ? fastLog(1 + oddsAgainst) : Infinity;
         const side = isSecond ? 1 : 0;
         sides[i] = side;
         model.add(slots[side], point);

@@ -4,14 +4,9 @@ import type { Backend } from "../process/backend.ts";
 import { countSizes } from "../process/size-counts.ts";
 import type { State } from "../process/state.ts";
 import type { ClusterMoves, ProposalRates } from "./cluster-moves.ts";
+import type { Imputer } from "./impute.ts";
 import { updateRates } from "./rates.ts";
 import type { Sampler } from "./sampler.ts";
-
-/** Redraws the points in unobserved regions. */
-export interface Imputer {
-  /** Called with every occupied slot's event drawn. It must leave it so, with -Infinity as any other slot's log weight. */
-  impute(state: State, random: Random): void;
-}
 
 export interface Kernel {
   readonly sampler: Sampler;

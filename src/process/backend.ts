@@ -1,4 +1,5 @@
 /** What the samplers ask of a backend. One backend serves one chain. */
+import type { JumpScorer } from "./jumps.ts";
 import type { State } from "./state.ts";
 
 /** In `ParentDraws`: the point chose to start a cluster. */
@@ -21,5 +22,7 @@ export interface Backend {
   drawParents(state: State, seed: number, allowNew: boolean): Promise<ParentDraws>;
   /** The slots that the last `drawParents` considered for the points of a tile. */
   eventsNear(tile: number): Int32Array;
+  /** The scorer of births and deaths, made when first asked for. */
+  jumpScorer(): JumpScorer;
   dispose(): void;
 }

@@ -41,12 +41,12 @@ export interface Start extends Partial<Parameters> {
   readonly labels?: Int32Array;
 }
 
-/** Runs a short annealed chain on any dataset of the model, and returns its last state and its log posterior density. */
+/** Runs a short annealed chain on any dataset of the model, and returns its last state with its scores. */
 export type Pilot<Data> = (
   dataset: Data,
   start: Start,
   sweeps: number,
-) => Promise<Required<Start> & { logPosterior: number }>;
+) => Promise<Required<Start> & { logPosterior: number; logLikelihood: number }>;
 
 export type SamplerName = "collapsed" | "conditional" | "rjmcmc";
 
@@ -71,6 +71,8 @@ export interface ModelDefinition<
   create(dataset: Data, random: Random): ClusterModel;
   /** The sampler that mixes best for the time spent, by a fixed rule. */
   preferredSampler(dataset: Data): SamplerName;
+  /** What a point costs in a sweep, if more than in the plane. The default chains are shorter by this factor. */
+  sweepCost?(dataset: Data): number;
   /** Default counts for each chain, where the general ones do not suit. */
   schedule?(dataset: Data): { warmup?: number; samples?: number; thin?: number };
   /** Looks for a good start among short runs, for a posterior with many modes. */

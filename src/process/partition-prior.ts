@@ -23,7 +23,7 @@ export function startingRates(priors: ProcessPriors, volume: number, count: numb
     const eventRate = startingValue(priors.concentration, clusters / Math.log1p(meanSize)) / volume;
     return { eventRate, weightShape: 0, weightRate: startingValue(priors.weightRate, 1 / meanSize) };
   }
-  const weightShape = startingValue(priors.weightShape, 3);
+  const weightShape = startingValue(priors.weightShape, 5);
   const unit = typeof priors.weightRate === "object" && priors.weightRate.relative ? weightShape : 1;
   const weightRate = unit * startingValue(priors.weightRate, weightShape / meanSize / unit);
   return { eventRate: startingValue(priors.eventRate, clusters / volume), weightShape, weightRate };
@@ -32,11 +32,14 @@ export function startingRates(priors: ProcessPriors, volume: number, count: numb
 export class PartitionPrior {
   /** Annealing multiplies the variance of the weights by this and keeps their mean. */
   temperature = 1;
+  /** The cluster factors of small sizes, and the ν, α and β for which they hold. */
+  private readonly factors: Float64Array = new Float64Array(256);
+  private readonly factorRates: Float64Array = new Float64Array(3);
 
   constructor(
     readonly priors: ProcessPriors,
     /** The volume on which events lie. */
-    readonly volume: number,
+    public volume: number,
     public rates: Rates,
   ) {}
 
@@ -73,7 +76,14 @@ export class PartitionPrior {
 
   /** The logarithm of one cluster's factor in the prior density. */
   logClusterFactor(size: number): number {
-    const growth = logGamma(size + this.shape) - logGamma(1 + this.shape) - (size - 1) * Math.log1p(this.rate);
-    return this.logNewCluster + growth;
+    const { factors, factorRates, shape, rate } = this;
+    if (factorRates[0] !== this.rates.eventRate || factorRates[1] !== shape || factorRates[2] !== rate) {
+      factorRates.set([this.rates.eventRate, shape, rate]);
+      factors.fill(Number.NaN);
+    }
+    if (size < factors.length && !Number.isNaN(factors[size])) return factors[size];
+    const factor = this.logNewCluster + logGamma(size + shape) - logGamma(1 + shape) - (size - 1) * Math.log1p(rate);
+    if (size < factors.length) factors[size] = factor;
+    return factor;
   }
 }

@@ -5,6 +5,8 @@
 import { indices, withRoom } from "../math/arrays.ts";
 
 export const TILE_SIZE = 32;
+/** Sorting goes on inside a tile, down to runs this long, so that consecutive points mostly share a cluster. */
+const SORTED_RUN = 4;
 
 /** Moves the row of rank `nth` along `axis` into place, with smaller rows before it (Hoare's selection). */
 function select(rows: Float64Array, width: number, order: Int32Array, axis: number, span: number[], nth: number): void {
@@ -40,10 +42,9 @@ function select(rows: Float64Array, width: number, order: Int32Array, axis: numb
  */
 function sortIntoTiles(positions: Float64Array, dimensions: number, count: number): Int32Array {
   const order = indices(count);
-  const split = (firstTile: number, endTile: number): void => {
-    if (endTile - firstTile < 2) return;
-    const first = firstTile * TILE_SIZE;
-    const last = Math.min(count, endTile * TILE_SIZE) - 1;
+  const split = (first: number, end: number): void => {
+    const last = Math.min(count, end) - 1;
+    if (last - first < SORTED_RUN) return;
     const stride = Math.max(1, (last - first) >> 8);
     let widestAxis = 0;
     let widest = -1;
@@ -58,12 +59,13 @@ function sortIntoTiles(positions: Float64Array, dimensions: number, count: numbe
       // The margin keeps a tie from being broken by rounding, which would change with the data's units.
       if (high - low > widest * (1 + 1e-6)) [widest, widestAxis] = [high - low, axis];
     }
-    const middle = (firstTile + endTile) >> 1;
-    select(positions, dimensions, order, widestAxis, [first, last], middle * TILE_SIZE);
-    split(firstTile, middle);
-    split(middle, endTile);
+    const unit = end - first > TILE_SIZE ? TILE_SIZE : 1;
+    const middle = unit * (((first + end) / unit) >> 1);
+    if (middle <= last) select(positions, dimensions, order, widestAxis, [first, last], middle);
+    split(first, middle);
+    split(middle, end);
   };
-  split(0, Math.ceil(count / TILE_SIZE));
+  split(0, TILE_SIZE * Math.ceil(count / TILE_SIZE));
   return order;
 }
 

@@ -5,7 +5,7 @@ import type { Random } from "../math/random.ts";
 import { drawUniform, volumeOf } from "./axes.ts";
 import type { ClusterModel } from "./cluster-model.ts";
 import type { Domain } from "./dataset.ts";
-import { isWithin } from "./regions/box.ts";
+import { windowTest } from "./regions/window.ts";
 import type { ProcessSettings, Rate } from "./settings.ts";
 
 /** A simulation expected to be larger than this is refused. */
@@ -62,10 +62,10 @@ export function drawClusterSizes(
   return sizes;
 }
 
-/** Events on the domain's `parentBox` with their offspring, and background: those that fall in its `box`, shuffled. */
+/** Events on the domain's `parentBox` with their offspring, and background: those that fall in its window, shuffled. */
 export function simulatePoints(
   model: ClusterModel,
-  { axes, box, parentBox }: Domain,
+  { axes, box, parentBox, gaps }: Domain,
   settings: ProcessSettings,
   defaults: SimulationDefaults,
   random: Random,
@@ -80,13 +80,12 @@ export function simulatePoints(
   const marks = new Int32Array(places.length);
   const clusters = new Int32Array(places.length).fill(-1);
   const position = new Float64Array(axes.length);
+  const isInWindow = windowTest({ axes, box, gaps });
   let count = 0;
   const keep = (cluster: number, mark: number): boolean => {
     const place = places[count++];
-    for (let d = 0; d < axes.length; d++) {
-      if (!isWithin(position[d], box[d], axes[d])) return false;
-      coordinates[d][place] = position[d];
-    }
+    if (!isInWindow(position)) return false;
+    for (let d = 0; d < axes.length; d++) coordinates[d][place] = position[d];
     marks[place] = mark;
     clusters[place] = cluster;
     return true;

@@ -3,27 +3,37 @@ import type { Random } from "../math/random.ts";
 import { ClusterMoves, STARTING_PROPOSAL_RATES } from "../moves/cluster-moves.ts";
 import { CollapsedSampler } from "../moves/collapsed.ts";
 import { ConditionalSampler } from "../moves/conditional.ts";
+import { createImputer } from "../moves/impute.ts";
+import { RjmcmcSampler } from "../moves/rjmcmc/sampler.ts";
 import type { Sampler } from "../moves/sampler.ts";
 import type { Kernel } from "../moves/sweep.ts";
-import { volumeOf } from "../process/axes.ts";
 import type { Backend } from "../process/backend.ts";
-import { UniformBackground } from "../process/background.ts";
+import { createBackground } from "../process/backgrounds/plan.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
 import { PartitionPrior, startingRates } from "../process/partition-prior.ts";
+import { volumeWithin } from "../process/regions/window.ts";
 import { State } from "../process/state.ts";
 import type { Job } from "./problem.ts";
+
+/** The job with a `parentBox` of its own, since each chain measures its margins for itself. */
+export function ownJob({ dataset, config }: Job): Job {
+  const { domain } = dataset;
+  return { config, dataset: { ...dataset, domain: { ...domain, parentBox: [...domain.parentBox] } } };
+}
 
 /** A state with every point in the background, and rates that would put half of them in clusters. */
 export function createState(definition: ModelDefinition, { dataset, config }: Job, random: Random): State {
   const { count, domain, startingSize } = dataset;
   const clustered = config.backgroundRate === 0 ? count : count / 2;
-  const volume = volumeOf(domain.parentBox, domain.axes);
+  // The imputer adds the margins, if there are any.
+  const volume = volumeWithin(domain);
   const prior = new PartitionPrior(config, volume, startingRates(config, volume, clustered, startingSize));
-  const background = new UniformBackground(config.backgroundRate, domain.box, domain.axes, count / 2);
+  const background = createBackground(dataset, config.backgroundRate);
   return new State(definition.create(dataset, random), prior, background, dataset.rows.length - count);
 }
 
-function createSampler({ config }: Job): Sampler {
+function createSampler({ dataset, config }: Job): Sampler {
+  if (config.sampler === "rjmcmc") return new RjmcmcSampler(dataset.domain, config);
   return config.sampler === "collapsed" ? new CollapsedSampler() : new ConditionalSampler();
 }
 
@@ -34,6 +44,7 @@ export function createKernel(job: Job, backend: Backend): Kernel {
   return {
     sampler: createSampler(job),
     backend,
+    imputer: createImputer(dataset.domain, config.warmup),
     clusterMoves: new ClusterMoves(),
     proposalRates: {
       splitMerge: perPoint(config.splitMergeMoves, STARTING_PROPOSAL_RATES.splitMerge),

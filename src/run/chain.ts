@@ -2,13 +2,14 @@
 import type { BackendPool } from "../backends/open.ts";
 import { Random } from "../math/random.ts";
 import type { ProposalRates } from "../moves/cluster-moves.ts";
+import type { Imputed } from "../moves/impute.ts";
 import { startingLabels } from "../moves/initialise.ts";
 import { type Kernel, sweep } from "../moves/sweep.ts";
 import type { Dataset } from "../process/dataset.ts";
 import type { ModelDefinition, Pilot, Start } from "../process/model-definition.ts";
 import { logPosteriorDensity } from "../process/posterior-density.ts";
 import type { State } from "../process/state.ts";
-import { createKernel, createState } from "./assemble.ts";
+import { createKernel, createState, ownJob } from "./assemble.ts";
 import type { Job } from "./problem.ts";
 import { type ChainRecord, parametersOf, Recorder } from "./recorder.ts";
 import { sweepCount, temperatureAt, warmupOptions } from "./schedule.ts";
@@ -18,6 +19,7 @@ export interface ChainSnapshot extends Required<Start> {
   readonly sweeps: number;
   readonly random: Int32Array;
   readonly proposalRates: ProposalRates;
+  readonly imputed?: Imputed;
   readonly record: ChainRecord;
 }
 
@@ -52,8 +54,14 @@ export class Chain {
       };
       const chain = await Chain.from(definition, { dataset, config }, start, new Random(random.bits()), backends);
       while (chain.sweeps < sweeps) await chain.step();
+      let logLikelihood = 0;
+      const observe = (_: State, value: number): void => {
+        logLikelihood = value;
+      };
+      await sweep(chain.state, chain.kernel, chain.random, { observe });
       chain.dispose();
-      return { ...chain.position(), logPosterior: logPosteriorDensity(chain.state) };
+      chain.state.partition.dropImputed();
+      return { ...chain.position(), logLikelihood, logPosterior: logPosteriorDensity(chain.state) };
     };
     const explores = definition.explore && job.config.init !== "random";
     const start = explores ? await definition.explore?.(job.dataset, pilot, random) : undefined;
@@ -76,14 +84,16 @@ export class Chain {
 
   private static async from(
     definition: ModelDefinition,
-    job: Job,
-    start: Start,
+    shared: Job,
+    start: Start & Pick<ChainSnapshot, "imputed">,
     random: Random,
     backends: BackendPool,
   ): Promise<Chain> {
+    const job = ownJob(shared);
     const state = createState(definition, job, random);
     const kernel = createKernel(job, await backends.create(state.model));
     applyStart(state, start);
+    if (start.imputed) kernel.imputer?.load(state, start.imputed);
     state.partition.load(start.labels ?? startingLabels(state, job.config.init ?? "anneal", random));
     return new Chain(job, state, kernel, random);
   }
@@ -120,7 +130,14 @@ export class Chain {
   snapshot(): ChainSnapshot {
     const { sweeps, random, kernel } = this;
     const proposalRates = { ...kernel.proposalRates };
-    return { ...this.position(), sweeps, random: random.words.slice(), proposalRates, record: this.record() };
+    return {
+      ...this.position(),
+      sweeps,
+      random: random.words.slice(),
+      proposalRates,
+      imputed: kernel.imputer?.save(),
+      record: this.record(),
+    };
   }
 
   dispose(): void {
@@ -133,7 +150,7 @@ export class Chain {
   }
 
   private observe(logLikelihood: number): void {
-    this.ensureRecorder().add(this.state, { logLikelihood });
+    this.ensureRecorder().add(this.state, { logLikelihood }, this.kernel.imputer?.heldOutCount);
   }
 
   private ensureRecorder(): Recorder {

@@ -4,6 +4,9 @@ import { z } from "zod";
 import { InputError } from "../data/errors.ts";
 import { readOptionsShape } from "../io/read-options.ts";
 import { modelShape } from "../models/index.ts";
+import { PPSEQ_KEYS, translatePpseq } from "../models/sequences/ppseq.ts";
+import { rjmcmcShape } from "../moves/rjmcmc/settings.ts";
+import { backgroundShape } from "../process/backgrounds/settings.ts";
 import { regionShape } from "../process/regions/settings.ts";
 import { processShape } from "../process/settings.ts";
 
@@ -43,7 +46,9 @@ export const configSchema = z.strictObject({
   ...modelShape,
   ...regionShape,
   ...processShape,
+  ...backgroundShape,
   ...runShape,
+  ...rjmcmcShape,
   ...readOptionsShape,
 });
 
@@ -64,7 +69,7 @@ function explain(issue: z.core.$ZodIssue, input: unknown, outer: readonly Proper
   const path = [...outer, ...issue.path];
   if (issue.code === "unrecognized_keys") {
     const [key] = issue.keys;
-    const known = keysAt(configSchema, path);
+    const known = [...keysAt(configSchema, path), ...(path.length === 0 ? PPSEQ_KEYS : [])];
     const nearest = closest(key, known);
     const hint =
       distance(key, nearest) <= key.length * 0.7 ? `Did you mean "${nearest}"?` : `The nearest is "${nearest}".`;
@@ -82,8 +87,13 @@ function explain(issue: z.core.$ZodIssue, input: unknown, outer: readonly Proper
   return path.length === 0 ? "the settings must be a JSON object." : `"${path.join(".")}" is ${shown}: ${cause}.`;
 }
 
-/** Checks settings from `source`, which names them in the message of an `InputError`. */
-export function parseConfig(input: unknown, source: string = "Settings"): Config {
+/**
+ * Checks settings from `source`, which names them in the message of an `InputError`. PPSeq.jl's keys are translated,
+ * and what the user should know of that is added to `notes`.
+ */
+export function parseConfig(given: unknown, source: string = "Settings", notes: string[] = []): Config {
+  const { settings: input, notes: translationNotes } = translatePpseq(given, source);
+  notes.push(...translationNotes);
   const result = configSchema.safeParse(input);
   if (!result.success) throw new InputError(`${source}: ${explain(result.error.issues[0], input)}`);
   return Object.fromEntries(Object.entries(result.data).filter(([, value]) => value !== undefined));

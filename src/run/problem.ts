@@ -3,6 +3,7 @@ import { type TableInput, tableFrom } from "../data/build-table.ts";
 import { InputError } from "../data/errors.ts";
 import type { Table } from "../data/table.ts";
 import { chooseModel } from "../models/index.ts";
+import { planBackground } from "../process/backgrounds/plan.ts";
 import type { Dataset, Remarks } from "../process/dataset.ts";
 import type { ModelDefinition, SamplerName } from "../process/model-definition.ts";
 import { observe } from "../process/regions/observe.ts";
@@ -39,17 +40,26 @@ function chooseSampler(config: Config, definition: ModelDefinition, dataset: Dat
 }
 
 export function prepareProblem(data: TableInput, settings: Config = {}, custom?: ModelDefinition): Problem {
-  let config = parseConfig(settings);
+  const remarks: Remarks = { notes: [], warnings: [] };
+  let config = parseConfig(settings, "Settings", remarks.notes);
   const table = tableFrom(data, "data", config);
-  const remarks: Remarks = { notes: [...table.notes], warnings: [] };
+  remarks.notes.push(...table.notes);
   const definition = custom ?? chooseModel(config, table);
   if (!custom && !config.model) remarks.notes.push(`Model: ${definition.name}. Choose another with --model.`);
 
   const selected = definition.select(table, config, remarks);
   config = { ...config, ...selected.settings };
-  const observed = observe(table, selected.selection, config);
+  const observed = observe(table, selected.selection, config, remarks);
   config = { ...config, ...observed.settings };
-  const { dataset, settings: filled } = definition.prepare(selected.selection, observed.observation, config, remarks);
+  const prepared = definition.prepare(selected.selection, observed.observation, config, remarks);
+  config = { ...config, ...prepared.settings };
+  const { dataset, settings: filled } = planBackground(
+    prepared.dataset,
+    selected.selection.coordinates,
+    config,
+    table,
+    remarks,
+  );
   config = { ...config, ...filled };
 
   const beyond = config.coOccupancy?.find((row) => row > table.rowCount);
@@ -58,7 +68,7 @@ export function prepareProblem(data: TableInput, settings: Config = {}, custom?:
     ...(custom ? {} : { model: definition.name }),
     ...config,
     ...resolvePriors(config, dataset.count, dataset.domain.observedVolume),
-    ...resolveSchedule(config, dataset.count, definition.schedule?.(dataset)),
+    ...resolveSchedule(config, dataset.count, definition.sweepCost?.(dataset), definition.schedule?.(dataset)),
     sampler: chooseSampler(config, definition, dataset),
     seed: config.seed ?? DEFAULT_SEED,
   } as FullConfig;

@@ -1,8 +1,8 @@
 /** Keeps what the results need of a chain's draws, in memory that does not grow with points times draws. */
 import { CoOccupancyCounter, type CoOccupancySnapshot } from "../analysis/co-occupancy.ts";
+import { HeldOutScorer, type HeldOutSums } from "../analysis/held-out.ts";
 import { LabelTally, type TallySnapshot } from "../analysis/tally.ts";
 import { withRoom } from "../math/arrays.ts";
-import { volumeOf } from "../process/axes.ts";
 import type { Parameters, PosteriorDraw } from "../process/model-definition.ts";
 import type { State } from "../process/state.ts";
 import type { Job } from "./problem.ts";
@@ -13,6 +13,7 @@ export interface ChainRecord {
   readonly trace: Record<string, number[]>;
   readonly tally: TallySnapshot;
   readonly coOccupancy: CoOccupancySnapshot | undefined;
+  readonly heldOut?: HeldOutSums;
   /** Every `stride`-th kept draw, whole. */
   readonly wholeDraws: PosteriorDraw[];
   readonly stride: number;
@@ -40,6 +41,7 @@ export class Recorder {
   private readonly trace: Record<string, number[]>;
   private readonly tally: LabelTally;
   private readonly coOccupancy: CoOccupancyCounter | undefined;
+  private readonly heldOut: HeldOutScorer | undefined;
   private wholeDraws: PosteriorDraw[];
   private stride: number;
   private readonly labels: Int32Array[];
@@ -54,13 +56,14 @@ export class Recorder {
     this.tally = saved ? LabelTally.restore(saved.tally) : new LabelTally(job.dataset.count, 1 + featureCount);
     if (saved?.coOccupancy) this.coOccupancy = CoOccupancyCounter.restore(saved.coOccupancy);
     else if (job.config.coOccupancy) this.coOccupancy = new CoOccupancyCounter(comparedPoints(job));
+    if (job.dataset.domain.poissonScore !== undefined) this.heldOut = new HeldOutScorer(job.dataset, saved?.heldOut);
     this.wholeDraws = [...(saved?.wholeDraws ?? [])];
     this.stride = saved?.stride ?? 1;
     this.labels = [...(saved?.labels ?? [])];
   }
 
-  /** `scores` are the log-likelihood and any other scalars that only the caller knows. */
-  add(state: State, scores: Record<string, number>): void {
+  /** `scores` are the log-likelihood and any other scalars that only the caller knows. `heldOutMass` estimates the intensity's integral over the held-out region. */
+  add(state: State, scores: Record<string, number>, heldOutMass: number = 0): void {
     const { model, partition, logWeights } = state;
     const { count } = model.tree;
     const width = 1 + model.featureCount;
@@ -80,7 +83,8 @@ export class Recorder {
       this.features[slot * width] = logWeights[slot];
       model.describe(slot, this.features, slot * width + 1);
     }
-    const scalars = { clusters, ...scores, ...this.scalarsOf(state, background / count) };
+    const heldOut = this.heldOut && { heldOutLogLikelihood: this.heldOut.add(state, heldOutMass) };
+    const scalars = { clusters, ...scores, ...heldOut, ...this.scalarsOf(state, background / count) };
     for (const [name, value] of Object.entries(scalars)) {
       this.trace[name] ??= [];
       this.trace[name].push(value);
@@ -96,6 +100,7 @@ export class Recorder {
       trace: structuredClone(this.trace),
       tally: this.tally.snapshot(),
       coOccupancy: this.coOccupancy?.snapshot(),
+      heldOut: this.heldOut?.snapshot(),
       wholeDraws: [...this.wholeDraws],
       stride: this.stride,
       labels: [...this.labels],
@@ -104,12 +109,11 @@ export class Recorder {
 
   private scalarsOf({ prior, background, model }: State, backgroundShare: number): Record<string, number> {
     const { eventRate, weightShape, weightRate } = prior.rates;
-    const { box, axes } = this.job.dataset.domain;
     const rates: Record<string, number> =
       weightShape === 0
         ? { concentration: eventRate * prior.volume }
         : { eventRate, meanWeight: weightShape / weightRate, weightShape, weightRate };
-    return { ...rates, backgroundRate: background.mass / volumeOf(box, axes), backgroundShare, ...model.scalars() };
+    return { ...rates, backgroundRate: background.save()[0], backgroundShare, ...model.scalars() };
   }
 
   private keepWhole(state: State, width: number): void {

@@ -2,6 +2,7 @@
 import { coOccupancyMatrix } from "../analysis/co-occupancy.ts";
 import { type ScalarSummary, summariseDraws } from "../analysis/diagnostics.ts";
 import { type Estimate, estimateClusters } from "../analysis/estimate.ts";
+import { type HeldOutScore, scoreHeldOut } from "../analysis/held-out.ts";
 import type { BackendName } from "../backends/open.ts";
 import type { Columns, Table } from "../data/table.ts";
 import type { Axis } from "../process/axes.ts";
@@ -33,6 +34,8 @@ export interface Summary {
   axes: readonly Axis[];
   /** The point estimate's number of clusters and of background points. */
   estimate: { clusters: number; backgroundPoints: number };
+  /** With `holdOut` or `masks`: how well the fit predicts the points that it did not see. */
+  heldOut?: HeldOutScore;
   seconds: Seconds;
   notes: string[];
   warnings: string[];
@@ -44,6 +47,8 @@ export interface FitResult {
   /** The full settings used. Passing them again repeats the fit. */
   readonly config: FullConfig;
   readonly table: Table;
+  /** The prepared data, which predictions reuse. Its layout is not part of the public API. */
+  readonly problem: Problem;
   /**
    * The point estimate, in the table's order. `cluster` is 0 for the background. All three are NaN for a row that was
    * not fitted.
@@ -138,12 +143,17 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
       points: dataset.count,
       axes: dataset.domain.axes,
       estimate: { clusters: estimate.clusters.length, backgroundPoints: dataset.count - clustered },
+      heldOut: scoreHeldOut(
+        dataset,
+        records.flatMap(({ heldOut }) => heldOut ?? []),
+      ),
       seconds: facts.seconds,
       ...remarks,
       posterior,
     },
     config: { ...config, backend: facts.backend },
     table,
+    problem,
     points: {
       cluster: inTableOrder(problem, estimate.labels),
       probability: inTableOrder(problem, estimate.probability),

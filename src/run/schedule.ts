@@ -10,12 +10,20 @@ export interface Schedule {
 }
 
 /** A chain's default length is this many point updates, within the limits below: small data can afford long chains. */
-const POINT_UPDATES = 7e6;
-const SWEEPS = { least: 250, most: 4000 };
+const POINT_UPDATES = 5e6;
+const SWEEPS = { least: 250, most: 2500 };
 const MOST_DEFAULT_SAMPLES = 1000;
 
-export function resolveSchedule(config: Config, pointCount: number, preferred: Partial<Schedule> = {}): Schedule {
-  const sweeps = Math.min(SWEEPS.most, Math.max(SWEEPS.least, 50 * Math.round(POINT_UPDATES / pointCount / 50)));
+export function resolveSchedule(
+  config: Config,
+  pointCount: number,
+  cost: number = 1,
+  preferred: Partial<Schedule> = {},
+): Schedule {
+  const sweeps = Math.min(
+    SWEEPS.most,
+    Math.max(SWEEPS.least, 50 * Math.round(POINT_UPDATES / (cost * pointCount) / 50)),
+  );
   const warmup = Math.round(0.4 * sweeps);
   const thin = Math.ceil((sweeps - warmup) / MOST_DEFAULT_SAMPLES);
   return {
@@ -32,26 +40,32 @@ export function sweepCount({ warmup, samples, thin }: Schedule): number {
 
 /**
  * The temperature of a sweep. By default it starts where the weights are exponential, so that small clusters are
- * cheap, and falls geometrically over the first third of warm-up.
+ * cheap, and falls geometrically over the first third of warm-up. A shape that is freely learned needs none.
  */
 export function temperatureAt(sweep: number, warmup: number, config: Config, weightShape: number): number {
-  const { temperature = config.init === "random" ? 1 : Math.max(1, weightShape), stages } = config.annealing ?? {};
+  const isFree = config.init === "random" || (typeof config.weightShape === "object" && config.weightShape.shape <= 1);
+  const { temperature = isFree ? 1 : Math.max(1, weightShape), stages } = config.annealing ?? {};
   const sweeps = Math.min(warmup, config.annealing?.sweeps ?? Math.floor(warmup / 3));
   if (sweep >= sweeps) return 1;
   const progress = stages ? Math.floor((sweep / sweeps) * stages) / Math.max(1, stages - 1) : sweep / sweeps;
   return temperature ** (1 - progress);
 }
 
-/** What a warm-up sweep does besides the usual. */
+/** The work a point for one kind of cluster move. Small data can afford more; large data average their noise away. */
+function effortFor(pointCount: number, least: number, most: number, work: number): number {
+  return Math.min(most, Math.max(least, work / pointCount));
+}
+
+/** What a warm-up sweep does besides the usual. The moves get extra effort while clusters form. */
 export function warmupOptions(sweep: number, warmup: number, config: Config, pointCount: number): SweepOptions {
-  // The moves matter most while clusters form. Later, large data have sweeps to spare for none but the cheapest mix.
-  const settled = Math.min(2, Math.max(0.3, 8000 / pointCount));
-  const effort = sweep < warmup / 2 ? Math.max(1, settled) : settled;
+  const isEarly = sweep < warmup / 2;
+  const splitMerge = effortFor(pointCount, isEarly ? 1.5 : 0.5, 4, 30_000);
+  const raiseCluster = Math.max(4 - sweep, effortFor(pointCount, isEarly ? 0.6 : 0.3, 1.5, 8000));
   return {
     holdsParameters: sweep < Math.min(5, warmup / 10),
     effort: {
-      splitMerge: config.splitMergeMoves === undefined ? effort : undefined,
-      raiseCluster: config.raiseMoves === undefined ? effort : undefined,
+      splitMerge: config.splitMergeMoves === undefined ? splitMerge : undefined,
+      raiseCluster: config.raiseMoves === undefined ? raiseCluster : undefined,
     },
   };
 }

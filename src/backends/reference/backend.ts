@@ -4,9 +4,11 @@ import { Random } from "../../math/random.ts";
 import { logSumExp } from "../../math/special.ts";
 import { type Backend, NEW_CLUSTER, type ParentDraws } from "../../process/backend.ts";
 import { pointMask } from "../../process/cluster-model.ts";
+import type { JumpScorer } from "../../process/jumps.ts";
 import { BACKGROUND } from "../../process/partition.ts";
 import { TILE_SIZE } from "../../process/point-tree.ts";
 import type { State } from "../../process/state.ts";
+import { ReferenceJumpScorer } from "./jumps.ts";
 
 export class ReferenceBackend implements Backend {
   readonly isIndexed = false;
@@ -39,6 +41,10 @@ export class ReferenceBackend implements Backend {
 
   eventsNear(): Int32Array {
     return this.slots;
+  }
+
+  jumpScorer(): JumpScorer {
+    return new ReferenceJumpScorer();
   }
 
   dispose(): void {}

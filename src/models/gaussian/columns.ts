@@ -6,18 +6,17 @@ import { type Axis, readAxis } from "../../process/axes.ts";
 import type { Remarks, Selection } from "../../process/dataset.ts";
 import { type GaussianSettings, MOST_DIMENSIONS } from "./settings.ts";
 
-const LONGITUDE = ["longitude", "lon", "long", "lng", "decimallongitude", "lon_deg", "longitude_deg"];
-const LATITUDE = ["latitude", "lat", "decimallatitude", "lat_deg", "latitude_deg"];
+const LONGITUDE = ["longitude", "lon", "long", "lng", "decimallongitude"];
+const LATITUDE = ["latitude", "lat", "decimallatitude"];
 const AXIS_NAMES = [
   ["x", "y", "z"],
   ["easting", "northing"],
   ["gx", "gy"],
   ["xnm", "ynm", "znm"],
-  ["x_nm", "y_nm", "z_nm"],
   ["pos_x", "pos_y", "pos_z"],
 ];
 /** Columns that are numbers but not coordinates. */
-const LABEL_NAMES = ["", "id", "index", "cluster", "label", "class", "probability", "row", "frame"];
+const LABEL = /^(|id|row|frame|class|probability|.*(index|cluster|label|_id))$/;
 
 /** The columns whose names mark them as coordinates, if there are any. */
 export function usualCoordinates(table: Table): Column[] | undefined {
@@ -32,20 +31,18 @@ export function usualCoordinates(table: Table): Column[] | undefined {
   return numbered.length > 1 ? numbered : undefined;
 }
 
+/** Leaves out columns with one value throughout, such as the z of a flat image, unless none would be left. */
+function varying(columns: Column[], table: Table): Column[] {
+  const kept = columns.filter((column) => column.numbers().some((value, _, all) => value !== all[0]));
+  return table.rowCount < 3 || kept.length === 0 ? columns : kept;
+}
+
 function guessCoordinates(table: Table, time: Column | undefined): Column[] {
   const usual = usualCoordinates(table);
-  // A flat image saved with a z column has the same z in every row.
-  if (usual)
-    return usual.filter(
-      (column) => column.key !== "z" || column.numbers().some((z, _, all) => z !== all[0]) || table.rowCount < 3,
-    );
-  const others = table.columns.filter((column) => column !== time && !LABEL_NAMES.includes(column.key));
-  const x = guessColumn(table, ["x"]);
-  const columns =
-    x && others.every((column) => column === x || column.kind !== "number")
-      ? [x]
-      : others.filter(({ kind }) => kind === "number");
-  if (columns.length > 0 || time) return columns;
+  if (usual) return usual.length > 2 ? varying(usual, table) : usual;
+  const others = table.columns.filter((column) => column !== time && !LABEL.test(column.key));
+  const numbers = others.filter(({ kind }) => kind === "number");
+  if (numbers.length > 0 || time) return varying(numbers, table);
   const dates = others.filter(({ kind }) => kind === "date");
   if (dates.length === 1) return dates;
   const names = table.columns.map(({ name }) => `"${name}"`).join(", ");

@@ -2,13 +2,17 @@
 import { InputError } from "../../data/errors.ts";
 import { quantileOfSorted } from "../../math/arrays.ts";
 import { factorise, packedIndex, packedLength } from "../../math/triangular.ts";
+import { volumeOf } from "../../process/axes.ts";
 import type { Dataset, Observation, Selection } from "../../process/dataset.ts";
 import { arrangeRows, TILE_SIZE } from "../../process/point-tree.ts";
+import { type CovarianceType, checkedType } from "./families/settings.ts";
+import { filledBox } from "./filled-share.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { Space } from "./space.ts";
 
 /** The inverse Wishart prior in the model's own units. What is undefined is learned. */
 export interface CovarianceSettings {
+  readonly type: CovarianceType;
   readonly dof: number | undefined;
   /** Packed by rows. */
   readonly scale: Float64Array | undefined;
@@ -20,9 +24,11 @@ export interface CovarianceSettings {
 
 export interface GaussianDataset extends Dataset {
   readonly covariance: CovarianceSettings;
+  /** Whether chains search for the clusters' scale first: not if it is given, or the warm-up is cut short. */
+  readonly explores: boolean;
 }
 
-const STARTING_SIZE = 15;
+const STARTING_SIZE = 25;
 const SAMPLED_POINTS = 2000;
 
 function readScale(scale: number | number[] | number[][], { dimensions, units }: Space): Float64Array {
@@ -63,7 +69,7 @@ function guessWidth(positions: Float64Array, count: number, { width, dimensions 
   }
   if (spacings.length === 0) return 0.01;
   const spacing = quantileOfSorted(Float64Array.from(spacings).sort(), 0.2);
-  return (spacing * (0.9 + 1.6 / dimensions)) / Math.sqrt(dimensions);
+  return (spacing * (0.9 + 3.4 / dimensions)) / Math.sqrt(dimensions);
 }
 
 /**
@@ -105,6 +111,10 @@ export function prepareDataset(
       `"covariance.dof" must be above ${dimensions - 1} for ${dimensions} coordinates; it is ${dof}.`,
     );
   }
+  const isPlain =
+    radius === 0 &&
+    observation.domain.observedVolume === volumeOf(observation.domain.box, selection.axes) &&
+    settings.edges !== "correct";
   const isSpherical = (d: number): boolean => radius > 0 && d < 2;
   // A typical cluster much wider than this could stand in for the background, or would not lie flat on the globe.
   const mostWidths = units.map((_, d) => (isSpherical(d) ? Math.min(0.3, radius / 10) : 0.3));
@@ -118,7 +128,10 @@ export function prepareDataset(
     ...arranged,
     domain: observation.domain,
     startingSize: STARTING_SIZE,
+    explores: scale === undefined && arranged.count > 4 * STARTING_SIZE && (settings.warmup ?? Infinity) >= 40,
+    filledBox: isPlain ? filledBox(observation.domain.box, arranged.positions, arranged.count) : undefined,
     covariance: {
+      type: checkedType(settings.covariance ?? {}, selection.axes),
       dof,
       scale: scale === undefined ? undefined : readScale(scale, space),
       leastWidths,

@@ -51,6 +51,27 @@ export class GaussianEvents {
     return values[at] - 0.5 * squaredNorm(values, at + 1 + vector.length, vector.length, vector);
   }
 
+  /** `logDensity` of a run of points, written from `out[0]`. Three coordinates, which the globe has too, are unrolled. */
+  logDensities(slot: number, positions: Float64Array, first: number, end: number, out: Float64Array): void {
+    const { width } = this.space;
+    if (width !== 3) {
+      for (let point = first; point < end; point++)
+        out[point - first] = this.logDensity(slot, positions, point * width);
+      return;
+    }
+    const { values } = this;
+    const at = slot * this.stride;
+    for (let point = first; point < end; point++) {
+      const x = positions[3 * point] - values[at + 1];
+      const y = positions[3 * point + 1] - values[at + 2];
+      const z = positions[3 * point + 2] - values[at + 3];
+      const u = values[at + 4] * x;
+      const v = values[at + 5] * x + values[at + 6] * y;
+      const w = values[at + 7] * x + values[at + 8] * y + values[at + 9] * z;
+      out[point - first] = values[at] - 0.5 * (u * u + v * v + w * w);
+    }
+  }
+
   /** Entry (row, column) of Σ. */
   covariance(slot: number, row: number, column: number): number {
     return productEntry(this.factors, slot * this.factorLength, row, column);

@@ -4,6 +4,7 @@ import type { ModelDefinition } from "../../process/model-definition.ts";
 import { selectCoordinates, usualCoordinates } from "./columns.ts";
 import { createModel } from "./create.ts";
 import { type GaussianDataset, prepareDataset } from "./dataset.ts";
+import { exploreWidths } from "./explore.ts";
 import { eventColumns } from "./features.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { simulateGaussian } from "./simulate.ts";
@@ -19,6 +20,8 @@ export const gaussian: ModelDefinition<GaussianSettings, Selection, GaussianData
   create: createModel,
   // In many dimensions a drawn covariance holds on to its own points, and integrating it out mixes far better.
   preferredSampler: ({ domain }) => (domain.axes.length <= 4 ? "conditional" : "collapsed"),
+  sweepCost: ({ domain }) => Math.max(1, (domain.axes.length / 3) ** 2),
+  explore: exploreWidths,
   tabulate: ({ domain }, { clusters }) => ({ events: eventColumns(domain.axes, clusters) }),
   simulate: simulateGaussian,
 };

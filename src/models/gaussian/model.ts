@@ -5,10 +5,12 @@
  * Student-t with density proportional to (1 + n / (n + 1) (x - x̄)ᵀ (Ψ + S)⁻¹ (x - x̄))^(-(d + n) / 2).
  */
 import { withRoom } from "../../math/arrays.ts";
+import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import { factorise, invert, logDiagonal, packedLength, squaredNorm } from "../../math/triangular.ts";
 import { drawUniform } from "../../process/axes.ts";
 import type { ClusterModel, Marginals, PointValues } from "../../process/cluster-model.ts";
+import type { ModelShader } from "../../process/model-shader.ts";
 import type { Partition } from "../../process/partition.ts";
 import { PointTree } from "../../process/point-tree.ts";
 import { CovariancePrior } from "./covariance-prior.ts";
@@ -16,6 +18,7 @@ import type { GaussianDataset } from "./dataset.ts";
 import { GaussianEvents } from "./events.ts";
 import { describeEvent, featureCountOf } from "./features.ts";
 import { Moments } from "./moments.ts";
+import { gaussianShader } from "./shader.ts";
 import { Space } from "./space.ts";
 
 /** Where a slot's summary holds the predictive's log density at x̄, log |Ψ + S| / 2, and x̄, which (Ψ + S)^(-1/2) follows. */
@@ -30,6 +33,7 @@ export class GaussianModel implements ClusterModel, Marginals {
   readonly featureCount: number;
   readonly space: Space;
   readonly events: GaussianEvents;
+  readonly shader: ModelShader;
 
   protected readonly prior: CovariancePrior;
   protected readonly moments: Moments;
@@ -58,6 +62,7 @@ export class GaussianModel implements ClusterModel, Marginals {
     this.prior = new CovariancePrior(dataset.covariance, this.space, random);
     this.moments = new Moments(width);
     this.events = makeEvents(this.space);
+    this.shader = gaussianShader(this);
     this.featureCount = featureCountOf(dataset.domain.axes);
     this.summaryStride = SUMMARY.mean + width + packedLength(dimensions);
     this.radii = new Float64Array(width);
@@ -127,9 +132,7 @@ export class GaussianModel implements ClusterModel, Marginals {
   }
 
   logLikelihoods(slot: number, first: number, end: number, out: Float64Array): void {
-    const { events, positions, space } = this;
-    for (let point = first; point < end; point++)
-      out[point - first] = events.logDensity(slot, positions, point * space.width);
+    this.events.logDensities(slot, this.positions, first, end, out);
   }
 
   reach(slot: number, logLevel: number, box: Float64Array): boolean {
@@ -219,7 +222,7 @@ export class GaussianModel implements ClusterModel, Marginals {
     const size = this.moments.size(slot);
     const square = squaredNorm(this.summaries, at + SUMMARY.mean + width, dimensions, this.vector);
     return (
-      this.summaries[at + SUMMARY.logPeak] - 0.5 * (this.prior.dof + size) * Math.log(1 + (square * size) / (size + 1))
+      this.summaries[at + SUMMARY.logPeak] - 0.5 * (this.prior.dof + size) * fastLog(1 + (square * size) / (size + 1))
     );
   }
 

@@ -1,4 +1,5 @@
 /** The Gaussian model in two flat dimensions, the usual case, with its hot loops written out. */
+import { fastLog } from "../../math/fast.ts";
 import { GaussianModel, SUMMARY } from "./model.ts";
 
 export class PlanarModel extends GaussianModel {
@@ -14,7 +15,7 @@ export class PlanarModel extends GaussianModel {
     const v = summaries[at + 5] * x + summaries[at + 6] * y;
     return (
       summaries[at + SUMMARY.logPeak] -
-      0.5 * (this.prior.dof + size) * Math.log(1 + ((u * u + v * v) * size) / (size + 1))
+      0.5 * (this.prior.dof + size) * fastLog(1 + ((u * u + v * v) * size) / (size + 1))
     );
   }
 
@@ -48,7 +49,7 @@ export class PlanarModel extends GaussianModel {
     const yy = prior.scale[2] + Math.max(0, values[from + 7] - y * values[from + 4]);
     const first = 1 / Math.sqrt(xx);
     const second = 1 / Math.sqrt(Math.max(yy - (xy * xy) / xx, 1e-15 * yy));
-    const halfLogDeterminant = -Math.log(first * second);
+    const halfLogDeterminant = -fastLog(first * second);
     summaries[at + SUMMARY.logPeak] = prior.logSizeTerm(size + 1) - prior.logSizeTerm(size) - halfLogDeterminant;
     summaries[at + SUMMARY.halfLogDeterminant] = halfLogDeterminant;
     summaries[at + 2] = values[from + 1] + x;

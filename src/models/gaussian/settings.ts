@@ -2,6 +2,7 @@
 import { z } from "zod";
 import type { RegionSettings } from "../../process/regions/settings.ts";
 import { positive } from "../../process/settings.ts";
+import { covarianceTypeSchema } from "./families/settings.ts";
 
 export const MOST_DIMENSIONS = 20;
 
@@ -13,6 +14,7 @@ export const gaussianShape = {
     .describe("Whether the first two coordinates are longitude and latitude in degrees"),
   covariance: z
     .strictObject({
+      type: covarianceTypeSchema.optional().describe("Round or elliptic clusters, each its own size or all alike"),
       dof: positive.optional(),
       scale: z.union([positive, z.array(positive), z.array(z.array(z.number()))]).optional(),
     })
@@ -20,4 +22,5 @@ export const gaussianShape = {
     .describe("The inverse Wishart prior of a cluster's covariance; scale is a matrix, its diagonal or one number"),
   dimensions: z.int().min(1).max(MOST_DIMENSIONS).optional().describe("The number of coordinates to simulate"),
 };
-export type GaussianSettings = z.infer<z.ZodObject<typeof gaussianShape>> & RegionSettings & { time?: string };
+export type GaussianSettings = z.infer<z.ZodObject<typeof gaussianShape>> &
+  RegionSettings & { time?: string; warmup?: number };

@@ -3,7 +3,7 @@ import type { Columns } from "../../data/table.ts";
 import type { Random } from "../../math/random.ts";
 import { type Axis, volumeOf, wrapLongitude } from "../../process/axes.ts";
 import type { Domain } from "../../process/dataset.ts";
-import { readBox } from "../../process/regions/box.ts";
+import { readWindow, windowDimensions } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { simulatePoints } from "../../process/simulate.ts";
 import { createModel } from "./create.ts";
@@ -26,9 +26,14 @@ function axesOf({ coords, geographic }: GaussianSettings, dimensions: number): A
 
 export function simulateGaussian(settings: GaussianSettings & ProcessSettings, random: Random): Columns {
   const scaleRows = Array.isArray(settings.covariance?.scale) ? settings.covariance.scale.length : undefined;
-  const dimensions = settings.dimensions ?? settings.coords?.length ?? settings.window?.length ?? scaleRows ?? 2;
+  const dimensions =
+    settings.dimensions ??
+    settings.coords?.length ??
+    (settings.window && windowDimensions(settings.window)) ??
+    scaleRows ??
+    2;
   const axes = axesOf(settings, dimensions);
-  const box = readBox(settings.window ?? axes.map(({ kind }) => [0, kind === "number" ? 1 : 9]), axes);
+  const { box, gaps } = readWindow(settings.window ?? axes.map(({ kind }) => [0, kind === "number" ? 1 : 9]), axes);
   const units = axes.map(({ kind }): number => (kind === "number" ? 1 : GEOGRAPHIC_UNIT_KM));
   const dof = settings.covariance?.dof ?? dimensions + 3;
   const scale = settings.covariance?.scale ?? units.map((unit) => 2.5e-4 * (dof - dimensions + 1) * unit ** 2);
@@ -38,10 +43,14 @@ export function simulateGaussian(settings: GaussianSettings & ProcessSettings, r
     const margin = MARGIN * Math.sqrt((Array.isArray(row) ? row[d] : row) / (dof - dimensions + 1));
     return [low - margin, high + margin];
   });
-  const domain: Domain = { axes, box, parentBox, observedVolume: volumeOf(box, axes) };
+  const domain: Domain = { axes, box, gaps, parentBox, observedVolume: volumeOf(box, axes) };
   const none = new Int32Array(0);
   const selection = { axes, coordinates: axes.map(() => new Float64Array(0)) };
-  const dataset = prepareDataset(selection, { domain, rows: none, heldOutRows: none }, { covariance: { dof, scale } });
+  const dataset = prepareDataset(
+    selection,
+    { domain, rows: none, heldOutRows: none },
+    { covariance: { ...settings.covariance, dof, scale } },
+  );
   const unitVolume = units.reduce((a, b) => a * b, 1);
   const defaults = {
     ...DEFAULTS,
