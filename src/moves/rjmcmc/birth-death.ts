@@ -17,6 +17,7 @@ interface Proposal extends Jump {
 /** The slot of a birth that is refused unscored, or of a death with no event to pick. */
 const NO_SLOT = -1;
 const UNSCORED = -1;
+const LOOKAHEAD = 8;
 
 export class BirthDeath {
   /** The slots born, and the slots that died or were refused, in the batch in hand. */
@@ -42,12 +43,15 @@ export class BirthDeath {
     for (let left = proposals; left > 0; left -= batchSize) {
       batch.length = 0;
       while (batch.length < Math.min(left, batchSize)) batch.push(this.propose());
+      let lastScored = -Infinity;
       for (let turn = 0; turn < batch.length; turn++) {
         const proposal = batch[turn];
         if (!proposal.isBirth) this.updateVictim(proposal);
         if (proposal.slot === NO_SLOT) continue;
         if (this.isStale(proposal)) {
-          const scoring = this.scoreStale(batch, turn);
+          // Where scores go stale quickly, those far ahead would do so again before their turn.
+          const scoring = this.scoreStale(batch, turn, Math.min(batch.length, turn + LOOKAHEAD * (turn - lastScored)));
+          lastScored = turn;
           if (scoring) await scoring;
         }
         this.decide(proposal);
@@ -90,9 +94,9 @@ export class BirthDeath {
     return scoredAt === UNSCORED || this.scene.events.hasChangedAround(slot, scoredAt);
   }
 
-  private scoreStale(batch: readonly Proposal[], from: number): Promise<void> | undefined {
+  private scoreStale(batch: readonly Proposal[], from: number, end: number): Promise<void> | undefined {
     const stale: Proposal[] = [];
-    for (let turn = from; turn < batch.length; turn++) {
+    for (let turn = from; turn < end; turn++) {
       const proposal = batch[turn];
       if (proposal.slot === NO_SLOT || this.ended.has(proposal.slot)) continue;
       if (this.isStale(proposal)) stale.push(proposal);
