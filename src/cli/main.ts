@@ -2,11 +2,15 @@
 /** The `neyman` command. It exits with 0 when done, 2 for bad input or usage, and 1 for anything else. */
 import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
+import { addCvCommand } from "./cv.ts";
+import { addDoctorCommand } from "./doctor.ts";
 import { addFitCommand } from "./fit.ts";
+import { addMergeCommand } from "./merge.ts";
+import { addResumeCommand } from "./resume.ts";
 import { addSimulateCommand } from "./simulate.ts";
 import { printable } from "./terminal.ts";
 
-const COMMANDS = [addFitCommand, addSimulateCommand];
+const COMMANDS = [addFitCommand, addCvCommand, addSimulateCommand, addResumeCommand, addMergeCommand, addDoctorCommand];
 /** Errors whose message is the whole story. Any other is a fault of the program, and shows where it arose. */
 const EXIT_STATUS: Record<string, number> = { InputError: 2, DiskError: 1, Interruption: 1 };
 
