@@ -29,7 +29,7 @@ export interface Workload {
 }
 
 /** Below this a round trip to the device saves less than chains on several threads do. */
-const LEAST_GPU_POINTS = 100_000;
+export const LEAST_GPU_POINTS = 100_000;
 
 function hostPool(name: "reference" | "cpu"): BackendPool {
   return {
