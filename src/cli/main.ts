@@ -6,11 +6,20 @@ import { addCvCommand } from "./cv.ts";
 import { addDoctorCommand } from "./doctor.ts";
 import { addFitCommand } from "./fit.ts";
 import { addMergeCommand } from "./merge.ts";
+import { addPredictCommand } from "./predict.ts";
 import { addResumeCommand } from "./resume.ts";
 import { addSimulateCommand } from "./simulate.ts";
 import { printable } from "./terminal.ts";
 
-const COMMANDS = [addFitCommand, addCvCommand, addSimulateCommand, addResumeCommand, addMergeCommand, addDoctorCommand];
+const COMMANDS = [
+  addFitCommand,
+  addCvCommand,
+  addSimulateCommand,
+  addPredictCommand,
+  addResumeCommand,
+  addMergeCommand,
+  addDoctorCommand,
+];
 /** Errors whose message is the whole story. Any other is a fault of the program, and shows where it arose. */
 const EXIT_STATUS: Record<string, number> = { InputError: 2, DiskError: 1, Interruption: 1 };
 

@@ -164,7 +164,7 @@ export function planBackground<Data extends Dataset>(
       throw new InputError('"background.grid" fixes the shape, so it takes no "type", "cells" or "rhythm".');
     const shape = readGrid(nestedGrid(grid), dataset.domain.box, dataset.domain.axes);
     checkGrid(shape, dataset, coordinates, table, remarks);
-    return { dataset: { ...dataset, background: { shape, coordinates } }, settings: {} };
+    return { dataset: { ...dataset, filledBox: undefined, background: { shape, coordinates } }, settings: {} };
   }
   const shape = planSampled(options, dataset, coordinates);
   if (type !== "uniform" && cells === undefined) {
@@ -173,16 +173,19 @@ export function planBackground<Data extends Dataset>(
     );
   }
   return {
-    dataset: { ...dataset, background: { shape, coordinates } },
+    dataset: { ...dataset, filledBox: undefined, background: { shape, coordinates } },
     settings: type === "uniform" ? {} : { background: { ...options, cells: [...shape.cells] } },
   };
+}
+
+export function isUneven({ background }: Planned): boolean {
+  return background !== undefined;
 }
 
 /** A background for one chain. It starts even, at a rate that would give half of the points. */
 export function createBackground(dataset: Planned, prior: Rate): Background {
   const { domain, rows, count, background } = dataset;
-  const box = background ? domain.box : (dataset.filledBox ?? domain.box);
-  const level = new UniformBackground(prior, box, domain.axes, count / 2);
+  const level = new UniformBackground(prior, dataset.filledBox ?? domain.box, domain.axes, count / 2);
   if (!background) return level;
   const writePosition = writerOf(dataset, background.coordinates);
   if ("rhythms" in background.shape)

@@ -1,0 +1,45 @@
+// For each job, a tile and a list of events: the log of the events' summed intensity at each of the tile's points.
+// The host defines TILE_SIZE and WORKGROUP_SIZE, and adds up the jobs of a tile in double precision.
+
+struct Job {
+  // The tile's points, as indices into `points`.
+  firstPoint: u32,
+  endPoint: u32,
+  // The job's part of `lists`.
+  firstEntry: u32,
+  endEntry: u32,
+}
+
+struct Batch {
+  jobCount: u32,
+}
+
+@group(0) @binding(0) var<uniform> batch: Batch;
+@group(0) @binding(1) var<storage, read> jobs: array<Job>;
+@group(0) @binding(2) var<storage, read> lists: array<u32>;
+@group(0) @binding(3) var<storage, read_write> logSums: array<f32>;
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn main(
+  @builtin(workgroup_id) group: vec3u,
+  @builtin(num_workgroups) groups: vec3u,
+  @builtin(local_invocation_index) local: u32,
+) {
+  let index = workgroupIndex(group, groups) * WORKGROUP_SIZE + local;
+  if (index / TILE_SIZE >= batch.jobCount) {
+    return;
+  }
+  let job = jobs[index / TILE_SIZE];
+  let point = points[min(job.firstPoint + index % TILE_SIZE, job.endPoint - 1u)];
+  // The sum is held in units of its largest term, since densities in many dimensions overflow f32.
+  var largest = LOG_ZERO;
+  var sum = 0.0;
+  for (var entry = job.firstEntry; entry < job.endEntry; entry++) {
+    let event = events[lists[entry]];
+    let term = event.logWeight + logLikelihood(event, point);
+    let ratio = exp(max(-abs(term - largest), -80.0));
+    sum = select(sum + ratio, sum * ratio + 1.0, term > largest);
+    largest = max(largest, term);
+  }
+  logSums[index] = largest + log(max(sum, 1.0));
+}

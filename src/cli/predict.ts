@@ -1,0 +1,134 @@
+/** `neyman predict`: the intensity, a check of Ripley's L or a new data set, from a results folder. */
+import { once } from "node:events";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Columns, Table } from "../data/table.ts";
+import { csvChunks } from "../io/csv.ts";
+import { showCoordinates, wrapLongitude } from "../process/axes.ts";
+import { checkOutputFile, writeWhole } from "../run/node/disk.ts";
+import type { Fitted, IntensityOptions } from "../run/predict.ts";
+import { Terminal } from "./terminal.ts";
+
+interface Flags extends IntensityOptions {
+  readonly out: string;
+  readonly at?: string;
+  readonly cells?: number[];
+  readonly axes?: string[];
+  readonly ripley?: boolean;
+  readonly replicates?: number;
+  readonly points?: number;
+  readonly simulate?: boolean;
+  readonly seed?: number;
+  readonly force?: boolean;
+  readonly quiet?: boolean;
+}
+
+interface Output {
+  readonly columns: Columns;
+  readonly input?: Table;
+  /** What was written, in words. */
+  readonly content: string;
+}
+
+function wholeNumber(text: string): number {
+  if (!/^-?\d{1,15}$/.test(text.trim())) throw new InvalidArgumentError("It must be a whole number.");
+  return Number(text);
+}
+
+function counted(count: number, what: string): string {
+  return `${count.toLocaleString("en-US")} ${what}`;
+}
+
+async function atPoints(fit: Fitted, path: string, flags: Flags, terminal: Terminal): Promise<Output> {
+  const [{ readPath }, { predictIntensity }] = await Promise.all([
+    import("../io/node/read-path.ts"),
+    import("../run/predict.ts"),
+  ]);
+  const input = await readPath(path);
+  for (const note of input.notes) terminal.note(note);
+  const intensity = await predictIntensity(fit, input, flags);
+  const outside = intensity.filter(Number.isNaN).length;
+  if (outside > 0) terminal.warn(`${counted(outside, "of the points")} are outside the window, and have no intensity.`);
+  return { columns: { intensity }, input, content: `the intensity at ${counted(intensity.length, "points")}` };
+}
+
+async function onGrid(fit: Fitted, flags: Flags): Promise<Output> {
+  const { gridCoordinates, intensityGrid } = await import("../run/predict-intensity.ts");
+  const grid = await intensityGrid(fit, { ...flags, cells: flags.cells?.length === 1 ? flags.cells[0] : flags.cells });
+  const columns: Columns = {};
+  gridCoordinates(grid.centres).forEach((values, d) => {
+    const axis = grid.axes[d];
+    const name = axis.name === "intensity" ? "intensity_input" : axis.name;
+    columns[name] = showCoordinates(
+      axis.kind === "longitude" ? values.map((value) => wrapLongitude(value)) : values,
+      axis,
+    );
+  });
+  return {
+    columns: { ...columns, intensity: grid.values },
+    content: `the intensity on ${grid.cells.join(" x ")} cells`,
+  };
+}
+
+async function predict(fit: Fitted, flags: Flags, terminal: Terminal): Promise<Output> {
+  if (flags.at !== undefined) return atPoints(fit, flags.at, flags, terminal);
+  const { checkRipley, simulateFromFit } = await import("../run/predict.ts");
+  if (flags.simulate) {
+    const columns = simulateFromFit(fit, flags);
+    return { columns, content: counted(columns.cluster.length, "simulated points") };
+  }
+  if (!flags.ripley) return onGrid(fit, flags);
+  const { radii, observed, low, median, high, pValue, replicates, notes } = checkRipley(fit, flags);
+  for (const note of notes) terminal.note(note);
+  terminal.note(`Posterior predictive p-value: ${pValue.toPrecision(2)}, from ${counted(replicates, "replicates")}.`);
+  return { columns: { radius: radii, observed, low, median, high }, content: "Ripley's L with its 95% envelope" };
+}
+
+async function run(folder: string, flags: Flags): Promise<void> {
+  if (flags.out !== "-") checkOutputFile(flags.out, flags.force);
+  const { openResults } = await import("../run/node/open-results.ts");
+  const terminal = new Terminal(flags.quiet);
+  const { columns, input, content } = await predict(await openResults(folder), flags, terminal);
+  if (flags.out === "-") {
+    for (const chunk of csvChunks(columns, input))
+      if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
+    return;
+  }
+  writeWhole(flags.out, csvChunks(columns, input));
+  terminal.note(`Wrote ${content} to ${flags.out}.`);
+}
+
+export function addPredictCommand(program: Command): void {
+  const ofIntensity = (flags: string, description: string): Option =>
+    new Option(flags, description).conflicts(["ripley", "simulate"]);
+  const ofCheck = (flags: string, description: string): Option =>
+    new Option(flags, description).argParser(wholeNumber).implies({ ripley: true }).conflicts("simulate");
+  program
+    .command("predict")
+    .description("From a fit: the intensity on a grid or at points, a check of Ripley's L, or a new data set")
+    .argument("<dir>", "The results folder of a fit")
+    .requiredOption("--out <file>", "The CSV file to write; - for standard output")
+    .addOption(
+      ofIntensity("--at <file>", "Give the intensity at these points, not on a grid").conflicts(["cells", "axes"]),
+    )
+    .addOption(
+      ofIntensity("--cells <n,...>", "Cells along the longest axis, or along each").argParser((text) =>
+        text.split(",").map(wholeNumber),
+      ),
+    )
+    .addOption(
+      ofIntensity("--axes <names>", "The grid's axes; by default the first two").argParser((text) => text.split(",")),
+    )
+    .addOption(ofIntensity("--part <part>", "Only one part of the intensity").choices(["background", "clusters"]))
+    .addOption(ofIntensity("--draws <n>", "The most draws to average over").argParser(wholeNumber))
+    .addOption(ofIntensity("--backend <name>", "Where the intensity is computed").choices(["auto", "gpu", "cpu"]))
+    .addOption(
+      new Option("--ripley", "Check Ripley's L against data sets simulated from the fit").conflicts("simulate"),
+    )
+    .addOption(ofCheck("--replicates <n>", "The simulated data sets of the check"))
+    .addOption(ofCheck("--points <n>", "The most points of each pattern in the check"))
+    .option("--simulate", "Draw a new data set from the fit, with its true cluster column")
+    .option("--seed <n>", "For --simulate and --ripley", wholeNumber)
+    .option("--force", "Replace the file if it exists")
+    .option("--quiet", "Print nothing but errors and warnings")
+    .action(run);
+}
