@@ -1,6 +1,6 @@
 /**
  * How fast CSV files are read and written: `node scripts/run.js bench/reading.ts [--large]`.
- * Times are processor seconds, the best of three. `--large` adds ten million rows, in a file of over 512 MB.
+ * Times are processor seconds, the best of several. `--large` adds ten million rows, in a file of over 512 MB.
  * The comparison with pandas needs a Python that has it; set PYTHON to name one.
  */
 import { spawnSync } from "node:child_process";
@@ -35,7 +35,7 @@ async function writePoints(rows: number, hasThirdColumn = false): Promise<string
   return path;
 }
 
-async function bestSeconds(work: () => unknown, repeats = 3): Promise<number> {
+async function bestSeconds(work: () => unknown, repeats = 2): Promise<number> {
   let best = Infinity;
   for (let repeat = 0; repeat < repeats; repeat++) {
     const before = process.cpuUsage();
@@ -65,14 +65,15 @@ function readWithPapaParse(path: string): Promise<void> {
   });
 }
 
-function pandasSeconds(path: string): number | undefined {
+/** NaN without pandas. */
+function pandasSeconds(path: string): number {
   const script = `import sys, time, timeit, pandas
-print(min(timeit.repeat(lambda: pandas.read_csv(sys.argv[1]), timer=time.process_time, number=1, repeat=3)))`;
+print(min(timeit.repeat(lambda: pandas.read_csv(sys.argv[1]), timer=time.process_time, number=1, repeat=2)))`;
   for (const python of process.env.PYTHON ? [process.env.PYTHON] : ["python3", "/usr/bin/python3"]) {
     const { status, stdout } = spawnSync(python, ["-c", script, path], { encoding: "utf8" });
     if (status === 0) return Number(stdout);
   }
-  return undefined;
+  return Number.NaN;
 }
 
 function writeResults(table: Table): number {
@@ -102,13 +103,24 @@ async function measureLarge(millionSeconds: number): Promise<void> {
 
 try {
   const [small, usual] = [await writePoints(million / 10), await writePoints(million)];
-  const seconds = await bestSeconds(() => readPoints(usual));
+  // Taking turns exposes every reader to the same load on the machine.
+  const rounds: number[][] = [];
+  for (let round = 0; round < 4; round++) {
+    rounds.push([
+      await bestSeconds(() => readPoints(usual)),
+      await bestSeconds(() => readPoints(small)),
+      pandasSeconds(usual),
+      await bestSeconds(() => readWithPapaParse(usual)),
+    ]);
+  }
+  const [seconds, tenth, pandas, papa] = rounds[0].map((_, reader) =>
+    Math.min(...rounds.map((round) => round[reader])),
+  );
   report("Read 1,000,000 rows of 2 columns", seconds, "s");
-  report("  against 100,000 rows", seconds / (await bestSeconds(() => readPoints(small))), "times", 15);
-  const pandas = pandasSeconds(usual);
-  if (pandas === undefined) console.log("  pandas was not found; set PYTHON to compare with it");
+  report("  against 100,000 rows", seconds / tenth, "times", 15);
+  if (Number.isNaN(pandas)) console.log("  pandas was not found; set PYTHON to compare with it");
   else report("  against pandas.read_csv", seconds / pandas, "times", 2);
-  report("  against Papa Parse and Number", seconds / (await bestSeconds(() => readWithPapaParse(usual))), "times");
+  report("  against Papa Parse and Number", seconds / papa, "times");
   const table = await readPoints(usual);
   report("Write them with two more columns", await bestSeconds(() => writeResults(table)), "s");
   if (process.argv.includes("--large")) await measureLarge(seconds);

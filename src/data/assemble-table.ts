@@ -3,7 +3,7 @@ import type { Cells } from "./cells.ts";
 import { CellColumn, type CellOptions, type ColumnContext, sampleCells } from "./column.ts";
 import { claimName } from "./column-names.ts";
 import { InputError } from "./errors.ts";
-import { checkLimit } from "./limits.ts";
+import { checkTableSize } from "./limits.ts";
 import { isDate } from "./parse-date.ts";
 import { type DecimalMark, evidentMark, isNumber } from "./parse-number.ts";
 import type { Table } from "./table.ts";
@@ -57,7 +57,6 @@ function tidyColumns(parts: TableParts, notes: string[]): NamedCells[] {
       length: cells.length,
       kind: "text",
       text: (row) => cells.text(row),
-      number: (row, mark) => cells.number(row, mark),
     };
     return [{ name: "row_name", cells: asText }];
   });
@@ -78,8 +77,7 @@ export function assembleTable(name: string, parts: TableParts, options: CellOpti
     );
   }
   if (rowCount === 0) throw new InputError(`${name} has no rows of data.`);
-  checkLimit("rows", rowCount, name);
-  checkLimit("columns", parts.columns.length, name);
+  checkTableSize(rowCount, parts.columns.length, name);
 
   const notes = [...(parts.notes ?? [])];
   const kept = tidyColumns(parts, notes);

@@ -14,7 +14,7 @@ function isTable(input: unknown): input is Table {
   return isRecord(input) && typeof input.locate === "function";
 }
 
-export function isList(value: unknown): value is ArrayLike<unknown> {
+function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && !(value instanceof DataView));
 }
 

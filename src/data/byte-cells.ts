@@ -13,6 +13,14 @@ interface Page {
   offsets: Uint32Array;
 }
 
+function parsePage({ bytes, offsets }: Page, markByte: number, values: Float64Array, firstRow: number): void {
+  const view = new DataView(bytes.buffer);
+  const count = Math.min(pageRows, values.length - firstRow);
+  for (let cell = 0; cell < count; cell++) {
+    parsePlainNumber(view, offsets[cell], offsets[cell + 1], markByte, values, firstRow + cell);
+  }
+}
+
 export class ByteCells implements Cells {
   length = 0;
   private open: Page = { bytes: new Uint8Array(64), offsets: new Uint32Array(16) };
@@ -55,10 +63,10 @@ export class ByteCells implements Cells {
     return page === this.decodedPage ? this.decoded.slice(start, end) : decoder.decode(page.bytes.subarray(start, end));
   }
 
-  number(row: number, mark: DecimalMark): number {
-    const { bytes, offsets } = this.pages[row >> pageShift];
-    const index = row & (pageRows - 1);
-    return parsePlainNumber(bytes, offsets[index], offsets[index + 1], mark.charCodeAt(0));
+  quickValues(mark: DecimalMark): Float64Array {
+    const values = new Float64Array(this.length);
+    for (const [index, page] of this.pages.entries()) parsePage(page, mark.charCodeAt(0), values, index << pageShift);
+    return values;
   }
 
   private reserve(count: number): Uint8Array {

@@ -5,13 +5,12 @@ export interface Cells {
   readonly length: number;
   /** Set when the source itself says what the values are. */
   readonly kind?: "number" | "date" | "text";
-  /** All the values, when they are already doubles. NaN is missing. */
-  readonly values?: Float64Array;
   text(row: number): string;
-  /** The cell's number when that is quick to tell; otherwise NaN, and the caller reads the text. */
-  number(row: number, mark: DecimalMark): number;
-  /** Likewise for a date, in milliseconds. */
-  time?(row: number): number;
+  /**
+   * The numbers that are quick to tell (milliseconds, if `kind` is "date"), with NaN where the caller must read the
+   * text. The array may be the source's own, in which case those texts are missing values.
+   */
+  quickValues?(mark: DecimalMark): Float64Array;
 }
 
 /** Wraps numbers without copying them. */
@@ -19,9 +18,8 @@ export function numberCells(values: ArrayLike<number>): Cells {
   return {
     length: values.length,
     kind: "number",
-    values: values instanceof Float64Array ? values : undefined,
     text: (row) => (Number.isNaN(values[row]) ? "" : String(values[row])),
-    number: (row) => values[row],
+    quickValues: () => (values instanceof Float64Array ? values : new Float64Array(values)),
   };
 }
 
@@ -31,14 +29,14 @@ export function dateCells(times: Float64Array): Cells {
     length: times.length,
     kind: "date",
     text: (row) => (Number.isNaN(times[row]) ? "" : cellText(new Date(times[row]))),
-    number: () => Number.NaN,
-    time: (row) => times[row],
+    quickValues: () => times,
   };
 }
 
-/** Cells whose text is computed on demand. */
-export function computedCells(length: number, text: (row: number) => string): Cells {
-  return { length, text, number: () => Number.NaN };
+export function tabulate(length: number, valueAt: (row: number) => number): Float64Array {
+  const values = new Float64Array(length);
+  for (let row = 0; row < length; row++) values[row] = valueAt(row);
+  return values;
 }
 
 /** Any JavaScript value as a cell's text. A list of plain values, such as words, is joined with spaces. */
@@ -57,11 +55,16 @@ export function arrayCells(values: ArrayLike<unknown>): Cells {
   return {
     length: values.length,
     text: (row) => cellText(values[row]),
-    number(row) {
-      const value = values[row];
-      return typeof value === "number" || typeof value === "bigint" ? Number(value) : Number.NaN;
-    },
+    quickValues: () =>
+      tabulate(values.length, (row) => {
+        const value = values[row];
+        return typeof value === "number" || typeof value === "bigint" ? Number(value) : Number.NaN;
+      }),
   };
+}
+
+export function quickValues(cells: Cells, mark: DecimalMark): Float64Array {
+  return cells.quickValues?.(mark) ?? new Float64Array(cells.length).fill(Number.NaN);
 }
 
 export function selectCells(cells: Cells, rows: Int32Array): Cells {
@@ -69,7 +72,9 @@ export function selectCells(cells: Cells, rows: Int32Array): Cells {
     length: rows.length,
     kind: cells.kind,
     text: (row) => cells.text(rows[row]),
-    number: (row, mark) => cells.number(rows[row], mark),
-    time: (row) => cells.time?.(rows[row]) ?? Number.NaN,
+    quickValues(mark) {
+      const all = quickValues(cells, mark);
+      return tabulate(rows.length, (row) => all[rows[row]]);
+    },
   };
 }

@@ -1,6 +1,6 @@
 /** Reads stored cells as numbers, times or labels, on demand, and says what is wrong with those that are not. */
 import { categorise } from "./categories.ts";
-import { type Cells, selectCells } from "./cells.ts";
+import { type Cells, quickValues, selectCells } from "./cells.ts";
 import { splitName } from "./column-names.ts";
 import { areDayNumbers, type EpochUnit, epochTimes } from "./epoch.ts";
 import { InputError } from "./errors.ts";
@@ -52,6 +52,16 @@ function quote(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 }
 
+/** Lets a caller that was asked to drop incomplete rows learn which column has them. */
+export class MissingValueError extends InputError {
+  constructor(
+    message: string,
+    readonly column: Column,
+  ) {
+    super(message);
+  }
+}
+
 export class CellColumn implements Column {
   readonly key: string;
   readonly unit: string | undefined;
@@ -91,12 +101,12 @@ export class CellColumn implements Column {
     if (this.knownNumbers) return this.knownNumbers;
     const { cells } = this;
     const mark = this.mark();
-    const quickMark = mark === "," ? "," : ".";
-    const values = cells.values ?? new Float64Array(cells.length);
-    for (let row = 0; row < cells.length; row++) {
-      const value = mark === "doubtful" ? Number.NaN : cells.number(row, quickMark);
-      if (!Number.isFinite(value)) values[row] = this.unusualNumber(row);
-      else if (!cells.values) values[row] = value;
+    const values =
+      mark === "doubtful" || cells.kind === "date"
+        ? new Float64Array(cells.length).fill(Number.NaN)
+        : quickValues(cells, mark === "," ? "," : ".");
+    for (let row = 0; row < values.length; row++) {
+      if (!Number.isFinite(values[row])) values[row] = this.unusualNumber(row);
     }
     this.knownNumbers = values;
     return values;
@@ -166,13 +176,18 @@ export class CellColumn implements Column {
     return epochTimes(this.numbers(), epochUnit, this.unit);
   }
 
+  private storedTimes(): Float64Array {
+    const times = quickValues(this.cells, ".");
+    const gap = times.findIndex(Number.isNaN);
+    return gap < 0 ? times : this.refuseMissing(gap);
+  }
+
   private dates(): Float64Array {
-    const order = this.context.options.dateOrder ?? (this.cells.kind === "date" ? "ymd" : this.evidentOrder());
+    if (this.cells.kind === "date") return this.storedTimes();
+    const order = this.context.options.dateOrder ?? this.evidentOrder();
     const times = new Float64Array(this.cells.length);
     let previous = { text: "", time: Number.NaN };
     for (let row = 0; row < times.length; row++) {
-      times[row] = this.cells.time?.(row) ?? Number.NaN;
-      if (!Number.isNaN(times[row])) continue;
       const text = this.cells.text(row).trim();
       if (isMissingValue(text)) this.refuseMissing(row);
       if (text !== previous.text) previous = { text, time: parseDate(text, order) };
@@ -210,9 +225,10 @@ export class CellColumn implements Column {
     let others = 0;
     for (let later = row + 1; later < this.cells.length; later++) if (this.text(later) === "") others++;
     const more = others > 0 ? `, here and in ${others} more ${others === 1 ? "row" : "rows"}` : "";
-    throw new InputError(
+    throw new MissingValueError(
       `${this.context.locate(row)}: column "${this.name}" has a missing value${more}. ` +
         "Pass --missing drop to leave such rows out and count them.",
+      this,
     );
   }
 }

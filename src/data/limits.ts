@@ -6,6 +6,7 @@ const megabyte = 2 ** 20;
 export const limits = {
   rows: 100_000_000,
   columns: 50_000,
+  cells: 500_000_000,
   lineBytes: 16 * megabyte,
   /** After decompression. */
   fileBytes: 4000 * megabyte,
@@ -18,6 +19,7 @@ export const limits = {
 const nouns: Record<keyof typeof limits, string> = {
   rows: "rows",
   columns: "columns",
+  cells: "cells (rows times columns)",
   lineBytes: "in one row (is a closing quote missing?)",
   fileBytes: "unpacked",
   wholeFileBytes: "unpacked for this format (CSV, JSON Lines and Parquet files can be larger)",
@@ -30,4 +32,12 @@ export function checkLimit(limit: keyof typeof limits, amount: number, where: st
   if (amount <= most) return;
   const size = limit.endsWith("Bytes") ? `${most / megabyte} MB` : most.toLocaleString("en-US");
   throw new InputError(`${where}: over the limit of ${size} ${nouns[limit]}.`);
+}
+
+/** For readers to call as a table grows. */
+export function checkTableSize(rows: number, columns: number, where: string): void {
+  if (rows <= limits.rows && columns <= limits.columns && rows * columns <= limits.cells) return;
+  checkLimit("rows", rows, where);
+  checkLimit("columns", columns, where);
+  checkLimit("cells", rows * columns, where);
 }

@@ -3,7 +3,10 @@
 export type DecimalMark = "." | ",";
 
 const powersOfTen = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
-const [plus, minus, zero, lowerE] = [43, 45, 48, 101];
+const plus = 43;
+const minus = 45;
+const zero = 48;
+const lowerE = 101;
 
 /** The rounding error of `a * b`, exactly (Dekker's product). */
 function productError(a: number, b: number): number {
@@ -27,50 +30,80 @@ function longQuotient(head: number, scale: number, tail: number, divisor: number
   return value === quotient + correction * (1 - 1e-12) ? value : Number.NaN;
 }
 
-/** Reads `-12.5e3` with the same result as `Number`, making no string. NaN means "ask `parseNumber`". */
-export function parsePlainNumber(bytes: Uint8Array, start: number, end: number, markByte: number): number {
-  let at = start;
-  const negative = bytes[at] === minus;
-  if (negative || bytes[at] === plus) at++;
-  const first = at;
+/** The number that four digits spell, given as one little-endian word, or -1 if any is no digit. */
+function fourDigits(word: number): number {
+  if ((word & 0xf0f0f0f0) !== 0x30303030 || ((word + 0x06060606) & 0xf0f0f0f0) !== 0x30303030) return -1;
+  const digits = word & 0x0f0f0f0f;
+  const pairs = (Math.imul(digits, 10) + (digits >> 8)) & 0x00ff00ff;
+  return (pairs & 0xff) * 100 + (pairs >> 16);
+}
+
+/** The double nearest to the digits of `head` and `tail` with `decimals` of them after the point, or NaN. */
+function scaled(head: number, tail: number, tailDigits: number, decimals: number): number {
+  if (!(Math.abs(decimals) <= 22) || tailDigits > 15) return Number.NaN;
+  const whole = head * powersOfTen[tailDigits] + tail;
+  const isExact = whole <= Number.MAX_SAFE_INTEGER;
+  if (decimals < 0) return isExact ? whole * powersOfTen[-decimals] : Number.NaN;
+  const divisor = powersOfTen[decimals];
+  return isExact ? whole / divisor : longQuotient(head, powersOfTen[tailDigits], tail, divisor);
+}
+
+/**
+ * Reads `-12.5e3` into `values[row]` with the same result as `Number`, making no string and boxing no number.
+ * NaN means "ask `parseNumber`".
+ */
+export function parsePlainNumber(
+  bytes: DataView,
+  start: number,
+  end: number,
+  markByte: number,
+  values: Float64Array,
+  row: number,
+): void {
+  const sign = start < end ? bytes.getUint8(start) : 0;
+  const first = sign === minus || sign === plus ? start + 1 : start;
+  let at = first;
   let markAt = -1;
-  // The first nine significant digits fit integer arithmetic, which is the quicker kind.
+  // The leading digits go to `head`, in integer arithmetic, and the rest to `tail`.
   let head = 0;
-  for (; at < end && head < 1e8; at++) {
-    const digit = bytes[at] - zero;
-    if (digit >>> 0 <= 9) head = (head * 10 + digit) | 0;
-    else if (bytes[at] === markByte && markAt < 0) markAt = at;
+  while (at < end && head < 1e5) {
+    const group = markAt >= 0 && at + 4 <= end ? fourDigits(bytes.getInt32(at, true)) : -1;
+    const byte = bytes.getUint8(at);
+    if (group >= 0) head = (Math.imul(head, 10_000) + group) | 0;
+    else if ((byte - zero) >>> 0 <= 9) head = (Math.imul(head, 10) + byte - zero) | 0;
+    else if (byte === markByte && markAt < 0) markAt = at;
     else break;
+    at += group >= 0 ? 4 : 1;
   }
   let tail = 0;
   let tailDigits = 0;
+  for (; at + 4 <= end; at += 4, tailDigits += 4) {
+    const group = fourDigits(bytes.getInt32(at, true));
+    if (group < 0) break;
+    tail = tail * 10_000 + group;
+  }
   for (; at < end; at++) {
-    const digit = bytes[at] - zero;
-    if (digit >>> 0 <= 9) {
-      tail = tail * 10 + digit;
+    const byte = bytes.getUint8(at);
+    if ((byte - zero) >>> 0 <= 9) {
+      tail = tail * 10 + (byte - zero);
       tailDigits++;
-    } else if (bytes[at] === markByte && markAt < 0) markAt = at;
+    } else if (byte === markByte && markAt < 0) markAt = at;
     else break;
   }
-  if (at - first <= (markAt < 0 ? 0 : 1)) return Number.NaN;
-  let decimals = markAt < 0 ? 0 : at - markAt - 1;
-  if (at < end) decimals -= parseExponent(bytes, at, end);
-  if (!(Math.abs(decimals) <= 22) || tailDigits > 14) return Number.NaN;
-  let value = head * powersOfTen[tailDigits] + tail;
-  if (value <= Number.MAX_SAFE_INTEGER)
-    value = decimals < 0 ? value * powersOfTen[-decimals] : value / powersOfTen[decimals];
-  else value = decimals < 0 ? Number.NaN : longQuotient(head, powersOfTen[tailDigits], tail, powersOfTen[decimals]);
-  return negative ? -value : value;
+  const hasDigits = at - first > (markAt < 0 ? 0 : 1);
+  const decimals = (markAt < 0 ? 0 : at - markAt - 1) - (at < end ? parseExponent(bytes, at, end) : 0);
+  const value = hasDigits ? scaled(head, tail, tailDigits, decimals) : Number.NaN;
+  values[row] = sign === minus ? -value : value;
 }
 
-function parseExponent(bytes: Uint8Array, start: number, end: number): number {
-  if ((bytes[start] | 32) !== lowerE) return Number.NaN;
-  const sign = bytes[start + 1];
+function parseExponent(bytes: DataView, start: number, end: number): number {
+  if (start + 1 >= end || (bytes.getUint8(start) | 32) !== lowerE) return Number.NaN;
+  const sign = bytes.getUint8(start + 1);
   let at = start + (sign === minus || sign === plus ? 2 : 1);
   if (at >= end) return Number.NaN;
   let exponent = 0;
   for (; at < end; at++) {
-    const digit = bytes[at] - zero;
+    const digit = bytes.getUint8(at) - zero;
     if (digit < 0 || digit > 9) return Number.NaN;
     exponent = exponent * 10 + digit;
   }

@@ -2,7 +2,7 @@
 import type { NamedCells } from "./assemble-table.ts";
 import { ByteCells } from "./byte-cells.ts";
 import { cellText } from "./cells.ts";
-import { checkLimit } from "./limits.ts";
+import { checkTableSize } from "./limits.ts";
 
 /** Fields nested deeper than this stay JSON text. */
 const deepest = 16;
@@ -20,7 +20,7 @@ export class RecordColumns {
 
   add(record: Record<string, unknown>): void {
     this.addFields(record, "", 0);
-    checkLimit("rows", ++this.rowCount, this.tableName);
+    checkTableSize(++this.rowCount, this.fields.size, this.tableName);
   }
 
   finish(): NamedCells[] {
@@ -40,7 +40,7 @@ export class RecordColumns {
     if (!cells) {
       cells = new ByteCells();
       this.fields.set(name, cells);
-      checkLimit("columns", this.fields.size, this.tableName);
+      checkTableSize(this.rowCount, this.fields.size, this.tableName);
     }
     // A record can name a column twice, as "a.b" and as b inside a.
     return cells.length > this.rowCount ? this.cellsFor(`${name}_2`) : this.padded(cells);

@@ -2,7 +2,7 @@
 import type { TableParts } from "../data/assemble-table.ts";
 import { ByteCells } from "../data/byte-cells.ts";
 import { InputError } from "../data/errors.ts";
-import { checkLimit, limits } from "../data/limits.ts";
+import { checkTableSize, limits } from "../data/limits.ts";
 import type { ByteStream } from "./byte-stream.ts";
 import { findDelimiter } from "./find-delimiter.ts";
 import { findHeader, type Layout } from "./find-header.ts";
@@ -30,7 +30,7 @@ class Body {
     private readonly layout: Layout,
     private readonly isSpaced: boolean,
   ) {
-    checkLimit("columns", layout.width, name);
+    checkTableSize(0, layout.width, name);
     this.columns = Array.from({ length: layout.width }, () => new ByteCells());
   }
 
@@ -38,6 +38,7 @@ class Body {
     if (row.rowNumber < this.layout.firstRow) return;
     const { bytes, starts, ends, fieldCount } = row;
     const { columns } = this;
+    checkTableSize(row.rowNumber - this.layout.firstRow + 1, columns.length, this.name);
     let filled = fieldCount;
     while (filled > 0 && starts[filled - 1] === ends[filled - 1]) filled--;
     if (filled === 0) {
@@ -56,7 +57,6 @@ class Body {
       else columns[column].pushBytes(row.view, 0, 0);
     }
     this.places.add(row.rowNumber);
-    if (this.places.count > limits.rows) checkLimit("rows", this.places.count, this.name);
   }
 
   notes(): string[] {

@@ -25,7 +25,10 @@ function isAscii(bytes: Uint8Array): boolean {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let bits = 0;
   let at = 0;
-  for (; at + 4 <= bytes.length; at += 4) bits |= view.getInt32(at, true);
+  for (const last = bytes.length - 16; at <= last; at += 16) {
+    bits |= view.getInt32(at, true) | view.getInt32(at + 4, true);
+    bits |= view.getInt32(at + 8, true) | view.getInt32(at + 12, true);
+  }
   for (; at < bytes.length; at++) bits |= bytes[at];
   return (bits & 0x80808080) === 0;
 }

@@ -1,5 +1,6 @@
 /** Tells where a table starts below any titles and comments, and what its columns are called. */
 import { isMissingValue } from "../data/column.ts";
+import { splitName } from "../data/column-names.ts";
 import type { ReadOptions } from "./read-options.ts";
 import { commentMark, isValue, laterRows, type SampledRow, usualWidth } from "./row-sample.ts";
 
@@ -80,6 +81,11 @@ function filledWidth(cells: readonly string[]): number {
   return cells.findLastIndex(Boolean) + 1;
 }
 
+/** Breaks the tie between a header and a `key,value` line above it or a bad row below it. */
+function isUsualName(cell: string): boolean {
+  return /^([xyzt]|lon|lat|longitude|latitude|time|date|neuron|unit|id|author|text|)$/.test(splitName(cell).key);
+}
+
 function isProse(cells: readonly string[]): boolean {
   return cells.some((cell) => isValue(cell) || /: |:$|^([^\s[(]+\s+){2}[^\s[(]/.test(cell));
 }
@@ -100,7 +106,7 @@ function pickHeader(above: readonly SampledRow[], shape: Shape, isSpaced: boolea
   const named = fitting.filter(({ cells }) => shape.valueShare(cells) < 0.5);
   const plain = named.filter(({ cells }) => !isProse(cells));
   const afterGap = plain.findLast((row) => !above.some(({ number }) => number === row.number - 1));
-  if (plain.length > 0) return afterGap ?? plain[0];
+  if (plain.length > 0) return plain.findLast(({ cells }) => cells.every(isUsualName)) ?? afterGap ?? plain[0];
   const header = named.at(-1);
   // A header of the wrong width is still the header; the rows that do not match it are then reported.
   const last = above.at(-1);

@@ -9,7 +9,7 @@ function placeOf(text: string, offset: number): string {
 }
 
 /** Throws an `InputError` at the first flaw in the text's syntax, if it has one. */
-export function checkJsonSyntax(text: string, name: string, options: ParseOptions): void {
+function checkJsonSyntax(text: string, name: string, options: ParseOptions): void {
   function onError(code: ParseError["error"], offset: number, length: number): never {
     const cause = printParseErrorCode(code)
       .replace(/\B[A-Z]/g, " $&")

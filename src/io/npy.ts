@@ -1,12 +1,12 @@
 /** Reads NumPy's .npy files. */
 import { parse } from "npyjs";
 import type { TableParts } from "../data/assemble-table.ts";
-import { arrayCells, type Cells } from "../data/cells.ts";
+import { type Cells, cellText, tabulate } from "../data/cells.ts";
 import { InputError } from "../data/errors.ts";
-import { checkLimit } from "../data/limits.ts";
+import { checkTableSize } from "../data/limits.ts";
 import { blameFile } from "./byte-stream.ts";
 
-export interface NpyArray {
+interface NpyArray {
   readonly data: ArrayLike<number | bigint>;
   readonly shape: readonly number[];
   readonly fortranOrder: boolean;
@@ -33,12 +33,12 @@ export async function parseNpy(bytes: Uint8Array, name: string): Promise<NpyArra
 }
 
 /** Every `stride`th value from `first`, without a copy. */
-function stridedCells(all: Cells, length: number, first: number, stride: number): Cells {
+function stridedCells(data: NpyArray["data"], length: number, first: number, stride: number): Cells {
   return {
     length,
     kind: "number",
-    text: (row) => all.text(first + row * stride),
-    number: (row, mark) => all.number(first + row * stride, mark),
+    text: (row) => cellText(data[first + row * stride]),
+    quickValues: () => tabulate(length, (row) => Number(data[first + row * stride])),
   };
 }
 
@@ -51,14 +51,13 @@ export async function readNpy(bytes: Uint8Array, name: string): Promise<TablePar
   // No model takes a handful of points in hundreds of dimensions; this is `np.array([x, y])`.
   const isSideways = height <= 20 && width > 100;
   const [rowCount, columnCount] = isSideways ? [width, height] : [height, width];
-  checkLimit("columns", columnCount, name);
-  const all = arrayCells(data);
+  checkTableSize(rowCount, columnCount, name);
   const columns = Array.from({ length: columnCount }, (_, column) => ({
     name: "",
     cells:
       fortranOrder === isSideways
-        ? stridedCells(all, rowCount, column, columnCount)
-        : stridedCells(all, rowCount, column * rowCount, 1),
+        ? stridedCells(data, rowCount, column, columnCount)
+        : stridedCells(data, rowCount, column * rowCount, 1),
   }));
   const notes = isSideways ? [`Read the ${height} by ${width} array as ${width} points, one in each column.`] : [];
   return { columns, hasHeader: false, notes };

@@ -1,7 +1,7 @@
 /** Reads the units table of a Neurodata Without Borders file as one row a spike. */
 import type * as H5 from "h5wasm";
 import type { NamedCells, TableParts } from "../data/assemble-table.ts";
-import { computedCells, numberCells } from "../data/cells.ts";
+import { numberCells } from "../data/cells.ts";
 import { InputError } from "../data/errors.ts";
 import { checkLimit } from "../data/limits.ts";
 import { blameFile } from "./byte-stream.ts";
@@ -35,8 +35,10 @@ function spikeParts(hdf5: Hdf5, file: H5.File, name: string): TableParts {
   }
   const unitOf = new Int32Array(times.length);
   for (const [unit, end] of ends.entries()) unitOf.fill(unit, ends[unit - 1] ?? 0, end);
-  const perSpike = (texts: readonly string[]): NamedCells["cells"] =>
-    computedCells(unitOf.length, (row) => texts[unitOf[row]]);
+  const perSpike = (texts: readonly string[]): NamedCells["cells"] => ({
+    length: unitOf.length,
+    text: (row) => texts[unitOf[row]],
+  });
 
   const notes: string[] = [];
   let neurons = Array.from(ids, String);
@@ -46,7 +48,7 @@ function spikeParts(hdf5: Hdf5, file: H5.File, name: string): TableParts {
   }
   const silent = ends.filter((end, unit) => end === (ends[unit - 1] ?? 0)).length;
   if (silent > 0) notes.push(`No spikes in ${silent} of the ${ends.length} units.`);
-  const columns = [
+  const columns: NamedCells[] = [
     { name: "neuron", cells: perSpike(neurons) },
     { name: "time", cells: numberCells(times as ArrayLike<number>) },
   ];

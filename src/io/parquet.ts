@@ -1,11 +1,11 @@
 /** Reads Parquet, one field of one row group at a time. */
 import { type FileMetaData, parquetMetadata, parquetRead, parquetSchema, type SchemaElement } from "hyparquet";
-import { compressors } from "hyparquet-compressors";
+import { decompressLz4Raw, compressors as libraryCompressors } from "hyparquet-compressors";
 import type { NamedCells, TableParts } from "../data/assemble-table.ts";
 import { ByteCells } from "../data/byte-cells.ts";
 import { type Cells, cellText, dateCells, numberCells } from "../data/cells.ts";
 import { InputError } from "../data/errors.ts";
-import { checkLimit } from "../data/limits.ts";
+import { checkLimit, checkTableSize } from "../data/limits.ts";
 import { RecordColumns } from "../data/records.ts";
 import { blameFile } from "./byte-stream.ts";
 import { geographicAxes, pointRecords, projectedAxes } from "./geojson-points.ts";
@@ -16,6 +16,13 @@ const timeParsers = {
   timestampFromMicroseconds: (count: bigint): number => Number(count) / 1e3,
   timestampFromNanoseconds: (count: bigint): number => Number(count / 1000n) / 1e3,
   dateFromDays: (days: number): number => days * 86_400_000,
+};
+
+/** The library's LZ4 decoder trips over the empty page that Arrow writes for a column of nulls. */
+const compressors = {
+  ...libraryCompressors,
+  LZ4_RAW: (input: Uint8Array, length: number): Uint8Array =>
+    length === 0 ? new Uint8Array(0) : decompressLz4Raw(input, length),
 };
 
 class ParquetFile {
@@ -106,8 +113,7 @@ export function readParquet(bytes: Uint8Array<ArrayBuffer>, name: string): Promi
     const parquet = new ParquetFile(bytes.buffer, name);
     const fields = parquetSchema(parquet.metadata).children;
     const size = parquet.metadata.row_groups.reduce((total, group) => total + Number(group.total_byte_size), 0);
-    checkLimit("rows", parquet.rowCount, name);
-    checkLimit("columns", fields.length, name);
+    checkTableSize(parquet.rowCount, fields.length, name);
     checkLimit("fileBytes", size, name);
     const columns: NamedCells[] = [];
     for (const { element } of fields) columns.push(...(await parquet.columnsOf(element)));

@@ -5,7 +5,12 @@ import { tableFrom } from "../../src/data/build-table.ts";
 import { parsePlainNumber } from "../../src/data/parse-number.ts";
 
 const column = (values, options = {}, name = "v") => tableFrom({ [name]: values }, "data", options).columns[0];
-const quick = (text) => parsePlainNumber(Buffer.from(text), 0, text.length, 46);
+
+function quick(text) {
+  const values = new Float64Array(1);
+  parsePlainNumber(new DataView(new TextEncoder().encode(text).buffer), 0, text.length, 46, values, 0);
+  return values[0];
+}
 
 describe("the quick number reader", () => {
   test("agrees with Number to the last bit, and seldom declines", () => {

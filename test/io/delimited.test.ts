@@ -86,6 +86,7 @@ describe("layouts", () => {
     ["a header with gaps", '"","","id"\n1.5,2,0\n3,4,0\n', { column1: [1.5, 3], column2: [2, 4], id: [0, 0] }],
     ["pandas' index of dates", ",n\n1970-01-01,1\n1970-01-02,2\n", { row_name: [0, 86_400_000], n: [1, 2] }],
     ["a title in the last cell", ",,Trees\nx,y,z\n1,2,3\n", { x: [1], y: [2], z: [3] }],
+    ["metadata right above the header", "Plot,north\nOwner,Ann\nx,y\n1,2\n", { x: [1], y: [2] }],
     ["only text", "a,b\nred,fox\nold,hen\n", { a: ["red", "old"], b: ["fox", "hen"] }],
     ["units after spaces", "x [nm] y [nm]\n1 2\n3 4\n", { "x [nm]": [1, 3], "y [nm]": [2, 4] }],
     ["a row of units", "x,y\nnm,(nm)\n1,2\n3,4\n", { "x [nm]": [1, 3], "y (nm)": [2, 4] }],
@@ -210,6 +211,11 @@ describe("bad input", () => {
 
   test("a packed file is refused before it is all unpacked", () =>
     expectRefusal(() => read(gzipSync(Buffer.alloc(80 << 20, "a"))), /over the limit of 16 MB/));
+
+  test("too many cells", () => {
+    const header = Array.from({ length: 40_000 }, (_, column) => `c${column}`).join(",");
+    return expectRefusal(() => read(`${header}\n${"\n".repeat(20_000)}1,2\n`), /limit of 500,000,000 cells/);
+  });
 
   test("too many columns", () => expectRefusal(() => read("1,".repeat(50_001)), /limit of 50,000 columns/));
 });

@@ -2,8 +2,8 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import type { TableParts } from "../../data/assemble-table.ts";
-import { computedCells, numberCells } from "../../data/cells.ts";
+import type { NamedCells, TableParts } from "../../data/assemble-table.ts";
+import { numberCells } from "../../data/cells.ts";
 import { InputError } from "../../data/errors.ts";
 import { findColumn, guessColumn } from "../../data/find-column.ts";
 import { decodeText } from "../encoding.ts";
@@ -65,7 +65,7 @@ export async function readKilosort(folder: string, sampleRate: number | undefine
     times[spike] = Number(samples[spike]) / rate;
     neurons[spike] = Number(units[spike]);
   }
-  const columns = [
+  const columns: NamedCells[] = [
     { name: "neuron", cells: numberCells(neurons) },
     { name: "time", cells: numberCells(times) },
   ];
@@ -73,7 +73,7 @@ export async function readKilosort(folder: string, sampleRate: number | undefine
   if (labels) {
     columns.push({
       name: "label",
-      cells: computedCells(times.length, (row) => labels.get(neurons[row]) || "unsorted"),
+      cells: { length: times.length, text: (row) => labels.get(neurons[row]) || "unsorted" },
     });
   }
   return { columns, place: (row) => `spike ${row + 1}` };
