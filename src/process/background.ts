@@ -16,6 +16,8 @@ export interface Background {
   readonly logRates: PointValues;
   /** The integral of λ0 over the dataset's box. */
   readonly mass: number;
+  /** True if `mass` is the integral over the window alone, so that the window's gaps need no imputing. */
+  readonly skipsGaps?: boolean;
   /** A bound on λ0 over the box. */
   readonly highestRate: number;
   /** Draws λ0 given the background points, imputed ones included, of which there are `backgroundCount`. */
@@ -33,7 +35,7 @@ export interface Background {
 
 export class UniformBackground implements Background {
   readonly logRates: PointValues = new Float64Array(1);
-  private readonly volume: number;
+  readonly skipsGaps: boolean = true;
   private rate = 0;
 
   /** Sampling starts from a rate that would give `startingCount` points. */
@@ -42,8 +44,9 @@ export class UniformBackground implements Background {
     private readonly box: Box,
     private readonly axes: readonly Axis[],
     startingCount: number,
+    /** The window's, if that is less than its box's. */
+    private readonly volume: number = volumeOf(box, axes),
   ) {
-    this.volume = volumeOf(box, axes);
     this.load([startingValue(prior, startingCount / this.volume)]);
   }
 

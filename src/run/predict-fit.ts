@@ -32,7 +32,8 @@ export function spreadDraws(draws: readonly PosteriorDraw[], count: number): Pos
 
 /** A background on the whole box that tracks no points, into which draws can be loaded. */
 export function emptyBackground(dataset: Dataset): Background {
-  return createBackground({ ...dataset, rows: new Int32Array(0), filledBox: undefined }, 0);
+  const domain = { ...dataset.domain, gaps: undefined };
+  return createBackground({ ...dataset, domain, rows: new Int32Array(0), filledBox: undefined }, 0);
 }
 
 export function checkCount(name: string, value: number | undefined, most: number): void {

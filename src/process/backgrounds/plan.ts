@@ -1,9 +1,10 @@
 /** Turns the `background` setting into plain data from which each chain builds its background. */
 import { InputError } from "../../data/errors.ts";
 import type { Table } from "../../data/table.ts";
-import { type Axis, RADIANS_PER_DEGREE } from "../axes.ts";
+import { type Axis, RADIANS_PER_DEGREE, volumeOf } from "../axes.ts";
 import { type Background, UniformBackground } from "../background.ts";
 import type { Dataset, Domain, Remarks } from "../dataset.ts";
+import { volumeWithin } from "../regions/window.ts";
 import type { ProcessSettings, Rate } from "../settings.ts";
 import { describeExtent, type Grid, GridShape, readGrid } from "./grid.ts";
 import { nestedGrid } from "./grid-table.ts";
@@ -185,8 +186,17 @@ export function isUneven({ background }: Planned): boolean {
 /** A background for one chain. It starts even, at a rate that would give half of the points. */
 export function createBackground(dataset: Planned, prior: Rate): Background {
   const { domain, rows, count, background } = dataset;
-  const level = new UniformBackground(prior, dataset.filledBox ?? domain.box, domain.axes, count / 2);
-  if (!background) return level;
+  if (!background) {
+    const volume = domain.gaps && volumeWithin(domain);
+    return new UniformBackground(prior, dataset.filledBox ?? domain.box, domain.axes, count / 2, volume);
+  }
+  // The gaps' share of the points is imputed.
+  const level = new UniformBackground(
+    prior,
+    domain.box,
+    domain.axes,
+    (count / 2) * (volumeOf(domain.box, domain.axes) / volumeWithin(domain)),
+  );
   const writePosition = writerOf(dataset, background.coordinates);
   if ("rhythms" in background.shape)
     return new SampledBackground(level, background.shape, domain, rows.length, writePosition);
