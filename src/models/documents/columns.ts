@@ -1,0 +1,129 @@
+/** Finds a table's times, authors and words. */
+import { categorise } from "../../data/categories.ts";
+import { InputError } from "../../data/errors.ts";
+import { findColumn, guessColumn } from "../../data/find-column.ts";
+import type { Categories, Column, Table } from "../../data/table.ts";
+import { indices } from "../../math/arrays.ts";
+import { readAxis } from "../../process/axes.ts";
+import type { Remarks, Selection } from "../../process/dataset.ts";
+import { placeTimes } from "./resolution.ts";
+import type { DocumentSettings } from "./settings.ts";
+import { firstCopies, type Texts } from "./texts.ts";
+import { tokenise } from "./tokenise.ts";
+import { EVERY_COLUMN, fieldsOf, readWordCounts, wordColumns } from "./word-counts.ts";
+
+export interface DocumentSelection extends Selection {
+  readonly source: string;
+  readonly texts: Texts;
+  /** The column to quote a document from, if there is text. */
+  readonly quotedColumn: string | undefined;
+}
+
+const TIME_KEYS = "time date datetime timestamp published published_at created_at created day t year".split(" ");
+const AUTHOR_KEYS = "author member sender from user username screen_name speaker byline source entity".split(" ");
+const TITLE_KEYS = ["title", "headline", "subject"];
+const BODY_KEYS = "text full_text body content lead abstract summary message description tweet".split(" ");
+const COUNT_KEYS = ["counts", "word_counts", "wordCounts", "words", "bow"];
+const NO_AUTHORS = "none";
+const UNKNOWN_AUTHOR = "(unknown)";
+/** With fewer columns of numbers than this, a table is not taken for word counts unasked. */
+const LEAST_WORD_COLUMNS = 3;
+
+function usualTime(table: Table): Column | undefined {
+  return guessColumn(table, TIME_KEYS) ?? table.columns.find(({ kind }) => kind === "date");
+}
+
+function usualText(table: Table): Column[] {
+  return [TITLE_KEYS, BODY_KEYS]
+    .flatMap((keys) => guessColumn(table, keys) ?? [])
+    .filter(({ kind }) => kind === "text");
+}
+
+function usualCounts(table: Table): string | undefined {
+  const column = guessColumn(table, COUNT_KEYS);
+  return (
+    COUNT_KEYS.find((key) => fieldsOf(table, key).length > 0) ?? (column?.kind === "text" ? column.name : undefined)
+  );
+}
+
+/** A table with times and words, and no coordinates. */
+export function looksLikeDocuments(table: Table, settings: DocumentSettings): boolean {
+  if (settings.time === undefined && !usualTime(table)) return false;
+  if (usualCounts(table) !== undefined) return true;
+  return usualText(table).length > 0 && !guessColumn(table, ["x", "longitude", "lon", "lng"]);
+}
+
+function chooseWords(
+  table: Table,
+  { text, counts }: DocumentSettings,
+  used: readonly (Column | undefined)[],
+): Pick<DocumentSettings, "text" | "counts"> {
+  if (text && counts !== undefined) throw new InputError('Give either "text" or "counts", not both.');
+  if (counts !== undefined) return { counts };
+  const named = usualCounts(table);
+  if (!text && named !== undefined) return { counts: named };
+  const columns = text?.map((name) => findColumn(table, name)) ?? usualText(table);
+  if (columns.length > 0) return { text: columns.map(({ name }) => name) };
+  if (wordColumns(table, used).length >= LEAST_WORD_COLUMNS) return { counts: EVERY_COLUMN };
+  throw new InputError(`${table.name} has no column that looks like text. Name it with --text, or use --counts.`);
+}
+
+function counted(table: Table, rows: ArrayLike<number>, one: string, many: string): string {
+  return `${rows.length} ${rows.length === 1 ? one : many} (first: ${table.locate(rows[0])})`;
+}
+
+function readAuthors(table: Table, column: Column, remarks: Remarks): Categories {
+  const missing = indices(table.rowCount).filter((row) => column.text(row) === "");
+  if (missing.length > 0) {
+    const documents = counted(table, missing, "document has no author", "documents have no author");
+    remarks.warnings.push(`${documents}. They count as one author, "${UNKNOWN_AUTHOR}".`);
+  }
+  return categorise(table.rowCount, (row) => column.text(row) || UNKNOWN_AUTHOR);
+}
+
+function warnOfEmptiesAndRepeats(table: Table, texts: Texts, remarks: Remarks): void {
+  const rows = indices(table.rowCount);
+  const isEmpty = (row: number): boolean => texts.starts[row] === texts.starts[row + 1];
+  const empty = rows.filter(isEmpty);
+  if (empty.length > 0) {
+    const documents = counted(table, empty, "document has an empty text", "documents have an empty text");
+    remarks.warnings.push(`${documents}. Such a document is placed by its time and author alone.`);
+  }
+  const firsts = firstCopies(texts, rows, () => "");
+  const repeats = rows.filter((row) => firsts[row] !== row && !isEmpty(row));
+  if (repeats.length > 0) {
+    const documents = counted(table, repeats, "document repeats an earlier text", "documents repeat an earlier text");
+    remarks.warnings.push(`${documents}. All are kept, and copies close in time can make an event of their own.`);
+  }
+}
+
+export function selectDocuments(
+  table: Table,
+  settings: DocumentSettings,
+  remarks: Remarks,
+): { selection: DocumentSelection; settings: DocumentSettings } {
+  const time = settings.time === undefined ? usualTime(table) : findColumn(table, settings.time);
+  if (!time) throw new InputError(`${table.name} has no column that looks like a time. Name it with --time.`);
+  let author: Column | undefined;
+  if (settings.author === undefined) author = guessColumn(table, AUTHOR_KEYS);
+  else if (settings.author !== NO_AUTHORS) author = findColumn(table, settings.author);
+  const { text, counts } = chooseWords(table, settings, [time, author]);
+  const names = { time: time.name, author: author?.name ?? NO_AUTHORS, ...(text ? { text } : { counts }) };
+  const guesses = Object.entries(names).filter(([key]) => settings[key as keyof typeof names] === undefined);
+  if (guesses.length > 0) remarks.notes.push(`Columns: ${guesses.map(([key, name]) => `--${key} ${name}`).join(" ")}.`);
+
+  const [axis, recorded] = readAxis(time, time.kind !== "number");
+  const { times, window } = placeTimes(axis, recorded, settings.window);
+  const columns = text?.map((name) => findColumn(table, name)) ?? [];
+  const texts =
+    counts === undefined
+      ? tokenise(table, columns, settings.vocabulary)
+      : readWordCounts(table, counts, [time, author]);
+  warnOfEmptiesAndRepeats(table, texts, remarks);
+  const marks = author && readAuthors(table, author, remarks);
+  return {
+    selection: { axes: [axis], coordinates: [times], marks, source: table.name, texts, quotedColumn: text?.[0] },
+    // Stating a window turns edge correction on by default, which a window worked out here must not do.
+    settings: { ...names, ...(window && { window }), ...(!settings.window && { edges: settings.edges ?? "ignore" }) },
+  };
+}

@@ -1,0 +1,29 @@
+/** The document model: events in a stream of texts, each with its time, authors and words. */
+import type { ModelDefinition } from "../../process/model-definition.ts";
+import { type DocumentSelection, looksLikeDocuments, selectDocuments } from "./columns.ts";
+import { type DocumentDataset, prepareDataset } from "./dataset.ts";
+import { DocumentModel } from "./model.ts";
+import type { DocumentSettings } from "./settings.ts";
+import { simulateDocuments } from "./simulate.ts";
+import { timelineColumns } from "./timeline.ts";
+
+/** A chain's default length is this many words read, within the limits below. */
+const WORD_UPDATES = 3e7;
+const SWEEPS = { least: 100, most: 2000 };
+
+export const documents: ModelDefinition<DocumentSettings, DocumentSelection, DocumentDataset> = {
+  name: "documents",
+  recognises: looksLikeDocuments,
+  select: selectDocuments,
+  prepare: prepareDataset,
+  create: (dataset, random) => new DocumentModel(dataset, random),
+  // A drawn word distribution gives almost nothing to words that its cluster has not used, so it admits few newcomers.
+  preferredSampler: () => "collapsed",
+  schedule({ corpus, count }) {
+    const affordable = WORD_UPDATES / (corpus.starts[count] + 10 * count);
+    const sweeps = Math.min(SWEEPS.most, Math.max(SWEEPS.least, 20 * Math.round(affordable / 20)));
+    return { warmup: sweeps / 2, samples: sweeps / 4, thin: 2 };
+  },
+  tabulate: (dataset, fitted, table, remarks) => ({ events: timelineColumns(dataset, fitted, table, remarks) }),
+  simulate: simulateDocuments,
+};

@@ -1,0 +1,25 @@
+/** Rising factorials, of which every Dirichlet-multinomial probability is made. */
+import { fastLog } from "../../math/fast.ts";
+import { logGamma } from "../../math/special.ts";
+
+/** A running product is moved into a sum of logarithms when it leaves this range. */
+export const PRODUCT = { least: 1e-200, most: 1e200 } as const;
+
+/** log x (x + 1) … (x + n - 1). */
+export function logRising(x: number, n: number): number {
+  if (n <= 4) {
+    let product = 1;
+    for (let i = 0; i < n; i++) product *= x + i;
+    return Math.log(product);
+  }
+  if (x < 100) return logGamma(x + n) - logGamma(x);
+  // Stirling's series, whose next term is under 1e-13 here. The difference of two log gammas would cancel badly.
+  const y = x + n;
+  const series = (1 / y - 1 / x) / 12 - (1 / (y * y * y) - 1 / (x * x * x)) / 360;
+  return (x - 0.5) * Math.log1p(n / x) + n * (fastLog(y) - 1) + series;
+}
+
+/** The log Poisson probability of a document's length. */
+export function logPoisson(length: number, mean: number): number {
+  return length * Math.log(mean) - mean - logGamma(length + 1);
+}

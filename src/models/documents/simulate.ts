@@ -1,0 +1,140 @@
+/** Draws a corpus. Words and authors follow Zipf's law, and every Dirichlet draw is made through its Pólya urn. */
+import { InputError } from "../../data/errors.ts";
+import type { Columns } from "../../data/table.ts";
+import { sum } from "../../math/arrays.ts";
+import type { Random } from "../../math/random.ts";
+import { type Axis, showCoordinates } from "../../process/axes.ts";
+import { readBox } from "../../process/regions/box.ts";
+import type { ProcessSettings } from "../../process/settings.ts";
+import { drawClusterSizes, drawRate } from "../../process/simulate.ts";
+import { shareSampler } from "./bisect.ts";
+import type { DocumentSettings } from "./settings.ts";
+
+const DEFAULTS = {
+  span: 100,
+  documents: 2000,
+  authors: 50,
+  words: 3000,
+  documentLength: 40,
+  eventSize: 40,
+  weightShape: 4,
+  widthsInSpan: 100,
+  wordConcentration: 300,
+  backgroundConcentration: 3000,
+};
+const MOST_WORDS = 100_000_000;
+/** With `edges: "correct"`, events lie up to this many widths outside the window. */
+const MARGIN = 6;
+/** Zipf's law from this rank on, as in a vocabulary without its stop words. */
+const FIRST_RANK = 20;
+
+type Draw = (random: Random) => number;
+
+interface Draft {
+  readonly time: number;
+  readonly cluster: number;
+  readonly drawAuthor: Draw;
+  /** Undefined for the background. */
+  readonly drawWord?: Draw;
+  readonly meanLength: number;
+}
+
+function zipf(count: number): Draw {
+  return shareSampler(Float64Array.from({ length: count }, (_, rank) => 1 / (rank + FIRST_RANK)));
+}
+
+/** Successive draws from one θ ~ Dirichlet(concentration × the distribution of `drawFresh`). */
+function urn(concentration: number, drawFresh: Draw): Draw {
+  const drawn: number[] = [];
+  return (random) => {
+    const place = random.uniform() * (concentration + drawn.length);
+    const item = place < drawn.length ? drawn[Math.floor(place)] : drawFresh(random);
+    drawn.push(item);
+    return item;
+  };
+}
+
+function windowOf({ window = [[0, DEFAULTS.span]] }: DocumentSettings): { axis: Axis; low: number; high: number } {
+  if (!Array.isArray(window)) throw new InputError("To simulate documents, the window must be one range of times.");
+  const axis: Axis = { name: "time", kind: typeof window[0]?.[0] === "string" ? "date" : "number" };
+  const [[low, high]] = readBox(window, [axis]);
+  return { axis, low, high };
+}
+
+export function simulateDocuments(settings: DocumentSettings & ProcessSettings, random: Random): Columns {
+  const { vocabulary, wordRate, authors = DEFAULTS.authors, documentLength = DEFAULTS.documentLength } = settings;
+  const { axis, low, high } = windowOf(settings);
+  const span = high - low;
+  const wordCount = vocabulary?.length ?? settings.words ?? DEFAULTS.words;
+  const [corpusWord, corpusAuthor] = [zipf(wordCount), zipf(authors)];
+  const width = drawRate(settings.eventWidth ?? span / DEFAULTS.widthsInSpan, random);
+  const authorConcentration = authors * drawRate(settings.authorConcentration ?? 1, random);
+  const wordConcentration = drawRate(settings.wordConcentration ?? DEFAULTS.wordConcentration, random);
+  const margin = settings.edges === "correct" ? MARGIN * width : 0;
+  const half = (settings.documents ?? DEFAULTS.documents) / 2;
+  const defaults = {
+    eventRate: half / DEFAULTS.eventSize / span,
+    backgroundRate: half / span,
+    weightShape: DEFAULTS.weightShape,
+    weightRate: DEFAULTS.weightShape / DEFAULTS.eventSize,
+  };
+  const sizes = drawClusterSizes(settings, defaults, span + 2 * margin, random);
+  const backgroundMass = drawRate(settings.backgroundRate ?? defaults.backgroundRate, random) * span;
+  const typicalLength = wordRate ? (wordCount * wordRate.shape) / wordRate.rate : documentLength;
+  const expectedWords = (sum(sizes) + backgroundMass) * Math.max(10, typicalLength);
+  if (expectedWords > MOST_WORDS) {
+    throw new InputError(
+      `These settings give about ${expectedWords.toPrecision(2)} words; the limit is ${MOST_WORDS}.`,
+    );
+  }
+
+  const drafts: Draft[] = [];
+  for (const size of sizes) {
+    const centre = low - margin + random.uniform() * (span + 2 * margin);
+    const anyAuthor: Draw = () => random.integer(authors);
+    const event = {
+      cluster: (drafts.at(-1)?.cluster ?? 0) + 1,
+      drawAuthor: urn(authorConcentration, settings.authorConcentration === undefined ? corpusAuthor : anyAuthor),
+      drawWord: wordRate
+        ? urn(wordCount * wordRate.shape, () => random.integer(wordCount))
+        : urn(wordConcentration, corpusWord),
+      meanLength: wordRate ? random.gamma(wordCount * wordRate.shape, wordRate.rate) : documentLength,
+    };
+    for (let i = 0; i < size; i++) {
+      const time = centre + width * random.normal();
+      if (time >= low && time <= high) drafts.push({ ...event, time });
+    }
+  }
+  // Unless its rate is given, the background makes up the number of documents that was asked for.
+  const makesUp = settings.documents !== undefined && settings.backgroundRate === undefined;
+  for (let left = makesUp ? 2 * half - drafts.length : random.poisson(backgroundMass); left > 0; left--) {
+    drafts.push({
+      time: low + random.uniform() * span,
+      cluster: 0,
+      drawAuthor: corpusAuthor,
+      meanLength: typicalLength,
+    });
+  }
+  if (makesUp && drafts.length > 2 * half) {
+    random.shuffle(drafts);
+    drafts.length = 2 * half;
+  }
+  drafts.sort((a, b) => a.time - b.time);
+
+  const habits: Draw[] = [];
+  const writers = drafts.map(({ drawAuthor }) => drawAuthor(random));
+  const text = drafts.map(({ drawWord, meanLength }, i) => {
+    habits[writers[i]] ??= urn(settings.backgroundConcentration ?? DEFAULTS.backgroundConcentration, corpusWord);
+    const words = Array.from({ length: random.poisson(meanLength) }, () => (drawWord ?? habits[writers[i]])(random));
+    return words.map((word) => vocabulary?.[word] ?? `w${word + 1}`).join(" ");
+  });
+  return {
+    time: showCoordinates(
+      Float64Array.from(drafts, ({ time }) => time),
+      axis,
+    ),
+    author: writers.map((author) => `author${author + 1}`),
+    text,
+    cluster: Int32Array.from(drafts, ({ cluster }) => cluster),
+  };
+}
