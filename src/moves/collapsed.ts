@@ -102,7 +102,7 @@ export class CollapsedSampler implements Sampler {
     const far = this.isFar(state, source) ? source : this.pickFar(state, random);
     if (far >= 0) {
       const { sizes } = partition;
-      const chance = (FAR_CHANCE * sizes[far]) / partition.pointCount;
+      const chance = FAR_CHANCE / partition.clusterCount;
       options[count] = far;
       logTerms[count++] = Math.log(state.prior.joinWeight(sizes[far]) / chance) + marginals.logPredictive(far, point);
     }
@@ -117,11 +117,12 @@ export class CollapsedSampler implements Sampler {
     return label >= 0 && this.presence[label] <= 1 && state.partition.sizes[label] > 0;
   }
 
-  /** The cluster of a random point, if it is a further one. */
+  /** Now and then a cluster at random, if it is a further one. */
   private pickFar(state: State, random: Random): number {
-    const { labels, pointCount } = state.partition;
-    if (random.uniform() >= FAR_CHANCE) return EXCLUDED;
-    const label = labels[random.integer(pointCount)];
-    return this.isFar(state, label) ? label : EXCLUDED;
+    const { sizes, slotCount, clusterCount } = state.partition;
+    if (clusterCount === 0 || random.uniform() >= FAR_CHANCE) return EXCLUDED;
+    let slot = random.integer(slotCount);
+    while (sizes[slot] === 0) slot = random.integer(slotCount);
+    return this.isFar(state, slot) ? slot : EXCLUDED;
   }
 }

@@ -1,5 +1,6 @@
 /** Builds a chain's state and moves from a job. */
 import type { Random } from "../math/random.ts";
+import { AuxiliarySampler } from "../moves/auxiliary.ts";
 import { ClusterMoves, STARTING_PROPOSAL_RATES } from "../moves/cluster-moves.ts";
 import { CollapsedSampler } from "../moves/collapsed.ts";
 import { ConditionalSampler } from "../moves/conditional.ts";
@@ -32,17 +33,18 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
   return new State(definition.create(dataset, random), prior, background, dataset.rows.length - count);
 }
 
-function createSampler({ dataset, config }: Job): Sampler {
+function createSampler({ dataset, config }: Job, { model }: State): Sampler {
   if (config.sampler === "rjmcmc") return new RjmcmcSampler(dataset.domain, config);
+  if (!model.marginals) return new AuxiliarySampler();
   return config.sampler === "collapsed" ? new CollapsedSampler() : new ConditionalSampler();
 }
 
-export function createKernel(job: Job, backend: Backend): Kernel {
+export function createKernel(job: Job, state: State, backend: Backend): Kernel {
   const { dataset, config } = job;
   const perPoint = (moves: number | undefined, usual: number): number =>
     moves === undefined ? usual : moves / dataset.count;
   return {
-    sampler: createSampler(job),
+    sampler: createSampler(job, state),
     backend,
     imputer: createImputer(dataset.domain, config.warmup),
     clusterMoves: new ClusterMoves(),

@@ -91,7 +91,7 @@ export class Chain {
   ): Promise<Chain> {
     const job = ownJob(shared);
     const state = createState(definition, job, random);
-    const kernel = createKernel(job, await backends.create(state.model));
+    const kernel = createKernel(job, state, await backends.create(state.model));
     applyStart(state, start);
     if (start.imputed) kernel.imputer?.load(state, start.imputed);
     state.partition.load(start.labels ?? startingLabels(state, job.config.init ?? "anneal", random));

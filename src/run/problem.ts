@@ -1,6 +1,8 @@
 /** Turns a table and settings into a job: everything that a chain needs, with every default filled in. */
 import { type TableInput, tableFrom } from "../data/build-table.ts";
+import { MissingValueError } from "../data/column.ts";
 import { InputError } from "../data/errors.ts";
+import { dropIncompleteRows } from "../data/select-rows.ts";
 import type { Table } from "../data/table.ts";
 import { chooseModel } from "../models/index.ts";
 import { planBackground } from "../process/backgrounds/plan.ts";
@@ -40,10 +42,27 @@ function chooseSampler(config: Config, definition: ModelDefinition, dataset: Dat
 }
 
 export function prepareProblem(data: TableInput, settings: Config = {}, custom?: ModelDefinition): Problem {
-  const remarks: Remarks = { notes: [], warnings: [] };
-  let config = parseConfig(settings, "Settings", remarks.notes);
-  const table = tableFrom(data, "data", config);
-  remarks.notes.push(...table.notes);
+  const notes: string[] = [];
+  const config = parseConfig(settings, "Settings", notes);
+  const whole = tableFrom(data, "data", config);
+  // Which columns matter is the model's to say, so rows are dropped as it stumbles on them.
+  for (let table = whole; ; ) {
+    try {
+      const remarks = { notes: [...notes, ...whole.notes], warnings: table.notes.slice(whole.notes.length) };
+      return prepareTable(table, config, remarks, custom);
+    } catch (error) {
+      const complete =
+        error instanceof MissingValueError && config.missing === "drop"
+          ? dropIncompleteRows(table, [error.column])
+          : table;
+      if (complete === table) throw error;
+      table = complete;
+    }
+  }
+}
+
+function prepareTable(table: Table, settings: Config, remarks: Remarks, custom: ModelDefinition | undefined): Problem {
+  let config = settings;
   const definition = custom ?? chooseModel(config, table);
   if (!custom && !config.model) remarks.notes.push(`Model: ${definition.name}. Choose another with --model.`);
 

@@ -1,0 +1,153 @@
+import { describe, expect, it } from "vitest";
+import { Random } from "../../src/math/random.ts";
+import { EARTH_RADIUS_KM } from "../../src/process/axes.ts";
+import { startChain } from "../support/chains.ts";
+import { enumerate, expectMeans, indicators } from "../support/enumerate.ts";
+import { gaussianPosterior, logGaussianMarginal } from "../support/gaussian.ts";
+
+/** A model whose slot 0 holds every point but the last row, and the number of that last point. */
+async function modelOf(data, config) {
+  const { state, problem } = await startChain(data, { edges: "ignore", ...config });
+  const { rows } = problem.dataset;
+  state.partition.load(rows.map((row) => (row < rows.length - 1 ? 0 : -1)));
+  return { model: state.model, last: rows.indexOf(rows.length - 1) };
+}
+
+describe.each([1, 2, 3, 20])("in %d dimensions, far from the origin", (dimensions) => {
+  const random = new Random(dimensions);
+  const axes = Array.from({ length: dimensions }, (_, d) => d);
+  const points = Array.from({ length: 9 }, () => axes.map((d) => 1e9 + (d + 1) * random.normal()));
+  const covariance = {
+    dof: dimensions + 4,
+    scale: axes.map((i) => axes.map((j) => (i + 1) * (j + 1) * (i === j ? 3 : 1))),
+  };
+  const members = points.slice(0, -1);
+  const logPredictive = logGaussianMarginal(points, covariance) - logGaussianMarginal(members, covariance);
+
+  it("has the marginal and the predictive of the formula", async () => {
+    const { model, last } = await modelOf(points, { covariance });
+    expect(model.logMarginal(0)).toBeCloseTo(logGaussianMarginal(members, covariance), 5);
+    expect(model.logPredictive(0, last)).toBeCloseTo(logPredictive, 5);
+  });
+
+  it("draws events whose mean density is the predictive", async () => {
+    // Near the centre, the density varies little enough between draws to be averaged even in 20 dimensions.
+    const firm = { dof: 40 * dimensions, scale: covariance.scale.map((row) => row.map((x) => x * 15 * dimensions)) };
+    const probe = [...members, axes.map((d) => 1e9 + 0.3 * (d + 1))];
+    const { model, last } = await modelOf(probe, { covariance: firm });
+    const expected = logGaussianMarginal(probe, firm) - logGaussianMarginal(members, firm);
+    const next = () => {
+      model.drawParameters(0, random);
+      return [Math.exp(model.logLikelihood(0, last) - expected)];
+    };
+    await expectMeans(next, [1], 10_000);
+  });
+
+  it("bounds where an event reaches", async () => {
+    const { model } = await modelOf(points, { covariance });
+    const box = new Float64Array(2 * dimensions);
+    const batch = new Float64Array(32);
+    for (let trial = 0; trial < 50; trial++) {
+      model.drawParameters(0, random);
+      model.logLikelihoods(0, 0, points.length, batch);
+      for (let point = 0; point < points.length; point++) {
+        expect(batch[point]).toBeCloseTo(model.logLikelihood(0, point), 9);
+        expect(model.reach(0, batch[point] - 1e-6, box)).toBe(true);
+        const position = model.tree.positions.subarray(point * dimensions, (point + 1) * dimensions);
+        expect(position.every((x, d) => x >= box[2 * d] && x <= box[2 * d + 1])).toBe(true);
+      }
+    }
+  });
+});
+
+/** The place at the given true distances east and north of an origin, along a great circle. */
+function travel([longitude, latitude], [east, north]) {
+  const radians = Math.PI / 180;
+  const angle = Math.hypot(east, north) / EARTH_RADIUS_KM;
+  const bearing = Math.atan2(east, north);
+  const from = latitude * radians;
+  const to = Math.asin(Math.sin(from) * Math.cos(angle) + Math.cos(from) * Math.sin(angle) * Math.cos(bearing));
+  const turn = Math.atan2(
+    Math.sin(bearing) * Math.sin(angle) * Math.cos(from),
+    Math.cos(angle) - Math.sin(from) * Math.sin(to),
+  );
+  return { longitude: ((longitude + turn / radians + 540) % 360) - 180, latitude: to / radians };
+}
+
+describe.each([
+  ["on the equator", [10, 0]],
+  ["across the date line", [180, -55]],
+  ["around the pole", [0, 89.9]],
+])("on the globe, %s", (_, origin) => {
+  const offsets = [
+    [-9, -6],
+    [-5, -10],
+    [-3, -3],
+    [3, 5],
+    [8, 3],
+    [5, 11],
+  ];
+  const window = [
+    [-180, 180],
+    [-90, 90],
+  ];
+
+  it.each([
+    [1, 1e-4],
+    [10, 5e-3],
+    [100, 0.2],
+  ])("is within the stated bound of flat space at %d times 10 km", async (stretch, tolerance) => {
+    const flat = offsets.map((offset) => offset.map((km) => km * stretch));
+    const covariance = {
+      dof: 6,
+      scale: [
+        [200 * stretch ** 2, 0],
+        [0, 200 * stretch ** 2],
+      ],
+    };
+    const { model, last } = await modelOf(
+      flat.map((offset) => travel(origin, offset)),
+      { window, covariance },
+    );
+    const marginal = logGaussianMarginal(flat.slice(0, -1), covariance);
+    expect(Math.abs(model.logMarginal(0) - marginal)).toBeLessThan(tolerance);
+    expect(Math.abs(model.logPredictive(0, last) - logGaussianMarginal(flat, covariance) + marginal)).toBeLessThan(
+      tolerance,
+    );
+  });
+
+  it.each(["collapsed", "conditional"])("%s sweeps match the enumeration in km", async (sampler) => {
+    const config = {
+      eventRate: 3e-3,
+      backgroundRate: 1.2e-3,
+      weightShape: 2.5,
+      weightRate: 0.8,
+      covariance: {
+        dof: 6,
+        scale: [
+          [70, 0],
+          [0, 70],
+        ],
+      },
+    };
+    const places = offsets.map((offset) => travel(origin, offset));
+    const { chain, labels } = await startChain(places, { ...config, window, edges: "ignore", sampler });
+    const next = async () => {
+      await chain.step();
+      return indicators(labels());
+    };
+    await expectMeans(next, enumerate(offsets.length, true, gaussianPosterior(offsets, config)), 12_000);
+  });
+});
+
+it("keeps the far side of the globe out of a cluster", async () => {
+  const places = [
+    { lon: 20, lat: 10 },
+    { lon: 20.1, lat: 10.1 },
+    { lon: -159.95, lat: -10.05 },
+  ];
+  const { model, last } = await modelOf(places, { covariance: { dof: 6, scale: 500 } });
+  model.drawParameters(0, new Random(1));
+  expect(model.logPredictive(0, last)).toBeLessThan(-80);
+  expect(model.logLikelihood(0, last)).toBeLessThan(-120);
+});

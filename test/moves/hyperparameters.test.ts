@@ -1,0 +1,152 @@
+// The hyperparameter updates against posteriors integrated on a grid: alone, and inside whole sweeps.
+import { describe, it } from "vitest";
+import { Random } from "../../src/math/random.ts";
+import { logGamma, logSumExp } from "../../src/math/special.ts";
+import { updateParameters } from "../../src/moves/sweep.ts";
+import { startChain } from "../support/chains.ts";
+import { clustersOf, enumerate, expectMeans, indicators, logClusterPrior } from "../support/enumerate.ts";
+import { logGaussianMarginal } from "../support/gaussian.ts";
+
+const points = [[0.3], [0.33], [0.38], [0.6], [0.62]];
+const volume = 2;
+const base = { window: [[0, volume]], edges: "ignore", backgroundRate: { shape: 2, rate: 1 } };
+const fixedCovariance = { dof: 4, scale: [[0.01]] };
+const fixedRates = { eventRate: 2, weightShape: 3, weightRate: 1 };
+
+const steps = (low, high, count) => Array.from({ length: count }, (_, i) => low + ((i + 0.5) * (high - low)) / count);
+const grid = (first, second) => first.flatMap((a) => second.map((b) => [a, b]));
+const logGammaOfLog = ({ shape, rate }, log) => shape * log - rate * Math.exp(log);
+const logBackground = (labels) => {
+  const count = labels.filter((label) => label < 0).length;
+  return logGamma(2 + count) - (2 + count) * Math.log(1 + volume);
+};
+const logPoints = (labels, covariance) =>
+  clustersOf(labels).reduce(
+    (total, members) =>
+      total +
+      logGaussianMarginal(
+        members.map((i) => points[i]),
+        covariance,
+      ),
+    0,
+  );
+const logSizes = (labels, rates) =>
+  clustersOf(labels).reduce((total, { length }) => total + logClusterPrior(length, rates), 0);
+
+/** Each case gives nodes for two log hyperparameters, the log joint density at one, and where the state holds them. */
+const cases = {
+  "weight shape and relative rate": {
+    config: {
+      ...base,
+      covariance: fixedCovariance,
+      eventRate: 2,
+      weightShape: { shape: 3, rate: 1 },
+      weightRate: { shape: 4, rate: 8, relative: true },
+    },
+    nodes: () => grid(steps(-4, 4, 50), steps(-8, 4, 60)),
+    logJoint(labels, [a, b]) {
+      const rates = { eventRate: 2, weightShape: Math.exp(a), weightRate: Math.exp(b) };
+      const occupied = 1 - (rates.weightRate / (1 + rates.weightRate)) ** rates.weightShape;
+      const prior = logGammaOfLog({ shape: 3, rate: 1 }, a) + logGammaOfLog({ shape: 4, rate: 8 }, b - a);
+      return prior - 2 * volume * occupied + logSizes(labels, rates) + logPoints(labels, fixedCovariance);
+    },
+    read: ({ prior }) => [Math.log(prior.rates.weightShape), Math.log(prior.rates.weightRate)],
+  },
+  "event rate and weight rate": {
+    config: {
+      ...base,
+      covariance: fixedCovariance,
+      weightShape: 3,
+      eventRate: { shape: 3, rate: 2 },
+      weightRate: { shape: 4, rate: 4 },
+    },
+    nodes: () => grid(steps(-5, 3, 50), steps(-5, 3, 50)),
+    logJoint(labels, [a, b]) {
+      const rates = { eventRate: Math.exp(a), weightShape: 3, weightRate: Math.exp(b) };
+      const occupied = 1 - (rates.weightRate / (1 + rates.weightRate)) ** 3;
+      const prior = logGammaOfLog({ shape: 3, rate: 2 }, a) + logGammaOfLog({ shape: 4, rate: 4 }, b);
+      return prior - rates.eventRate * volume * occupied + logSizes(labels, rates) + logPoints(labels, fixedCovariance);
+    },
+    read: ({ prior }) => [Math.log(prior.rates.eventRate), Math.log(prior.rates.weightRate)],
+  },
+  "concentration and weight rate": {
+    config: {
+      ...base,
+      covariance: fixedCovariance,
+      prior: "dirichlet-process",
+      concentration: { shape: 3, rate: 1 },
+      weightRate: { shape: 4, rate: 8 },
+    },
+    nodes: () => grid(steps(-5, 4, 50), steps(-6, 2, 50)),
+    logJoint(labels, [a, b]) {
+      const rate = Math.exp(b);
+      const sizes = clustersOf(labels).map(
+        ({ length }) => a - Math.log(volume) + logGamma(length) - length * Math.log1p(rate),
+      );
+      const prior = logGammaOfLog({ shape: 3, rate: 1 }, a) + logGammaOfLog({ shape: 4, rate: 8 }, b);
+      return (
+        sizes.reduce((x, y) => x + y, prior) - Math.exp(a) * Math.log1p(1 / rate) + logPoints(labels, fixedCovariance)
+      );
+    },
+    read: ({ prior }) => [Math.log(prior.rates.eventRate * volume), Math.log(prior.rates.weightRate)],
+  },
+  "covariance scale and degrees of freedom": {
+    config: { ...base, ...fixedRates },
+    nodes: ({ covariance }) =>
+      grid(
+        steps(Math.log(covariance.leastWidths[0]), Math.log(covariance.mostWidths[0]), 50),
+        steps(-7, Math.log(1e5), 50),
+      ),
+    logJoint(labels, [a, b]) {
+      const dof = 1 + Math.exp(b);
+      const covariance = { dof, scale: [[dof * (volume * Math.exp(a)) ** 2]] };
+      return -0.5 * ((b - Math.log(10)) / 2) ** 2 + logSizes(labels, fixedRates) + logPoints(labels, covariance);
+    },
+    read: ({ model }) => [...model.saveShared()],
+  },
+};
+
+describe.each(Object.entries(cases))("learning the %s", (_, { config, nodes, logJoint, read }) => {
+  /** The log posterior of a partition, and given it the means of both log hyperparameters and of the background rate. */
+  function integrate(labels, dataset) {
+    const at = nodes(dataset);
+    const logs = at.map((node) => logJoint(labels, node));
+    const logTotal = logSumExp(logs);
+    const means = [0, 1].map((i) => at.reduce((total, node, k) => total + node[i] * Math.exp(logs[k] - logTotal), 0));
+    const backgroundRate = (2 + labels.filter((label) => label < 0).length) / (1 + volume);
+    return { logPosterior: logTotal + logBackground(labels), means: [...means, backgroundRate] };
+  }
+  const observed = (state) => [...read(state), state.background.mass / volume];
+
+  it("is exact for a fixed partition", async () => {
+    const labels = [0, 0, 0, 1, 1];
+    const { state, problem } = await startChain(points, config);
+    state.partition.load(problem.dataset.rows.map((row) => labels[row]));
+    const random = new Random(3);
+    const next = () => {
+      updateParameters(state, random);
+      return observed(state);
+    };
+    await expectMeans(next, integrate(labels, problem.dataset).means, 20_000, 0.03);
+  });
+
+  it.each(["collapsed", "conditional"])("is exact within %s sweeps", async (sampler) => {
+    const { chain, state, problem, labels } = await startChain(points, { ...config, sampler });
+    const known = new Map();
+    const integral = (partition) => {
+      if (!known.has(`${partition}`)) known.set(`${partition}`, integrate(partition, problem.dataset));
+      return known.get(`${partition}`);
+    };
+    const exact = enumerate(
+      points.length,
+      true,
+      (z) => integral(z).logPosterior,
+      (z) => [...indicators(z), ...integral(z).means],
+    );
+    const next = async () => {
+      await chain.step();
+      return [...indicators(labels()), ...observed(state)];
+    };
+    await expectMeans(next, exact, 20_000, 0.03);
+  });
+});
