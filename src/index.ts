@@ -12,5 +12,6 @@ export { type CvOptions, type CvResult, cv } from "./run/cv.ts";
 export type { Grid } from "./run/cv-grid.ts";
 export { type ResultFile, resultFiles } from "./run/files.ts";
 export { type FitOptions, fit, type Progress } from "./run/fit.ts";
+export * from "./run/predict.ts";
 export type { FitResult, Summary } from "./run/result.ts";
 export { simulate } from "./run/simulate.ts";

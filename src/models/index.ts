@@ -3,6 +3,8 @@ import { z } from "zod";
 import { InputError } from "../data/errors.ts";
 import type { Table } from "../data/table.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
+import { documents } from "./documents/index.ts";
+import { documentsShape } from "./documents/settings.ts";
 import { gaussian } from "./gaussian/index.ts";
 import { gaussianShape } from "./gaussian/settings.ts";
 import { sequences } from "./sequences/index.ts";
@@ -11,6 +13,7 @@ import { sequencesShape } from "./sequences/settings.ts";
 /** In the order in which they are tried on a table, each with the keys that only it takes. */
 const MODELS: readonly { definition: ModelDefinition; shape: object }[] = [
   { definition: sequences, shape: sequencesShape },
+  { definition: documents, shape: documentsShape },
   { definition: gaussian, shape: gaussianShape },
 ];
 
@@ -19,6 +22,7 @@ export const modelShape = {
   time: z.string().optional().describe("The column of times or dates"),
   ...gaussianShape,
   ...sequencesShape,
+  ...documentsShape,
 };
 
 type ModelSettings = { readonly model?: string };

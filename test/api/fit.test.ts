@@ -107,13 +107,13 @@ describe("fit", () => {
 
   it("reports progress and stops when aborted", async () => {
     const controller = new AbortController();
-    let last;
+    const seen = [];
     const onProgress = (progress) => {
-      last = progress;
+      seen.push(progress);
       controller.abort(new Error("enough"));
     };
     await expect(fit(points, { samples: 1e6 }, { onProgress, signal: controller.signal })).rejects.toThrow("enough");
-    expect(last.sweeps).toBeLessThan(last.totalSweeps);
+    expect(seen.at(-1).sweeps).toBeLessThan(seen.at(-1).totalSweeps);
   });
 
   it("warns in plain words when the chains have not settled", async () => {
