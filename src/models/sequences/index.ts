@@ -3,6 +3,7 @@ import type { ModelDefinition } from "../../process/model-definition.ts";
 import { alignSequences } from "./align.ts";
 import { holdsSpikes, type SpikeSelection, selectSpikes } from "./columns.ts";
 import { prepareSpikes, type SequenceDataset } from "./dataset.ts";
+import { exploreSequences } from "./explore.ts";
 import { SequenceModel } from "./model.ts";
 import type { SequenceSettings } from "./settings.ts";
 import { simulateSequences } from "./simulate.ts";
@@ -16,6 +17,7 @@ export const sequences: ModelDefinition<SequenceSettings, SpikeSelection, Sequen
   prepare: prepareSpikes,
   create: (dataset, random) => new SequenceModel(dataset, startingTemplates(dataset, random)),
   preferredSampler: () => "conditional",
+  explore: exploreSequences,
   align: alignSequences,
   tabulate: tabulateSequences,
   simulate: simulateSequences,

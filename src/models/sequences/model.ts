@@ -5,11 +5,13 @@
 import { withRoom } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import type { ClusterModel } from "../../process/cluster-model.ts";
+import type { ModelShader } from "../../process/model-shader.ts";
 import { BACKGROUND, type Partition } from "../../process/partition.ts";
 import { PointTree } from "../../process/point-tree.ts";
 import type { SequenceDataset } from "./dataset.ts";
 import { DIRECTION, FIRST_TYPE, LOG_WARP, TIME } from "./features.ts";
 import { LOG_PEAK, OFFSET, PRECISION, RESPONSE_LENGTH, Responses } from "./responses.ts";
+import { sequenceShader } from "./shader.ts";
 import { type Events, SequenceStatistics, type Spikes } from "./statistics.ts";
 import { drawShares, drawTemplates, logTemplatePrior, TemplateCounts } from "./template-update.ts";
 import { lengthOf, type Templates } from "./templates.ts";
@@ -17,6 +19,7 @@ import { lengthOf, type Templates } from "./templates.ts";
 export class SequenceModel implements ClusterModel {
   readonly tree: PointTree;
   readonly marginals: SequenceStatistics;
+  readonly shader: ModelShader;
   readonly logSingle: Float64Array;
   readonly logBackgroundMark: Float64Array;
   readonly radii: Float64Array = new Float64Array(1);
@@ -38,6 +41,7 @@ export class SequenceModel implements ClusterModel {
     this.spikes = { times: positions, neurons };
     this.responses = new Responses(templates);
     this.marginals = new SequenceStatistics(this.spikes, this.responses, warps);
+    this.shader = sequenceShader(dataset, this.events, this.responses);
     this.counts = new TemplateCounts(templates);
     this.logSingle = new Float64Array(neurons.length);
     this.logBackgroundMark = new Float64Array(neurons.length);

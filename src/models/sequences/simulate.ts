@@ -4,7 +4,7 @@ import { indices } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import type { Axis } from "../../process/axes.ts";
 import type { Domain } from "../../process/dataset.ts";
-import { readBox } from "../../process/regions/box.ts";
+import { windowBox } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { simulatePoints } from "../../process/simulate.ts";
 import { prepareSpikes, type SequenceDataset } from "./dataset.ts";
@@ -33,7 +33,7 @@ function emptyDataset(settings: SequenceSettings, length: number): SequenceDatas
     ? templateNeurons(table)
     : Array.from({ length: settings.neurons ?? DEFAULTS.neurons }, (_, neuron) => String(neuron + 1));
   const axes: Axis[] = [{ name: "time", kind: "number" }];
-  const box = readBox(settings.window ?? [[0, settings.duration ?? SPANS.duration * length]], axes);
+  const box = windowBox(settings.window ?? [[0, settings.duration ?? SPANS.duration * length]], axes);
   const [low, high] = box[0];
   const margin = settings.edges === "correct" ? SPANS.margin * length : 0;
   const domain: Domain = { axes, box, parentBox: [[low - margin, high + margin]], observedVolume: high - low };

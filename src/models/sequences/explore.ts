@@ -1,0 +1,133 @@
+/** Finds where a chain should start. Only the start comes from here: the posterior does not depend on it. */
+import { mean, sum } from "../../math/arrays.ts";
+import type { Random } from "../../math/random.ts";
+import type { Pilot, Start } from "../../process/model-definition.ts";
+import { BACKGROUND, EXCLUDED } from "../../process/partition.ts";
+import type { SequenceDataset } from "./dataset.ts";
+import { forEachTerm } from "./search/pursuit.ts";
+import { pointsInOrder, type Raster, rasterOf } from "./search/raster.ts";
+import { type Mixture, Search, type SearchSettings } from "./search/search.ts";
+import {
+  clamp,
+  lengthOf,
+  NEURON_CONCENTRATION,
+  OFFSET_PSEUDO_COUNT,
+  startingTemplates,
+  type Templates,
+  WIDTH_SCALE,
+} from "./templates.ts";
+
+/** The search first sees this many spikes, and four times as many while it finds too few sequences of some type. */
+const SLICE = { least: 15_000, forEachNeuron: 100, most: 300_000 };
+const ENOUGH_SEQUENCES = 20;
+/** Small recordings can afford several searches: as many as fit into this many spikes. */
+const RESTARTS = { spikes: 30_000, most: 3 };
+const LEAST_SPIKES = 30;
+/** The ratio between the warps for which votes are counted. Least squares finds those between. */
+const WARP_RATIO = 1.5;
+
+/** The middle of the warps' grid. The search works in warps relative to it. */
+function middleWarp({ warps }: SequenceDataset): number {
+  return Math.exp(mean(warps.values.map((warp) => Math.log(Math.abs(warp)))));
+}
+
+function searchSettings(dataset: SequenceDataset): SearchSettings {
+  const { values } = dataset.warps;
+  const most = Math.max(...values) / Math.min(...values.map(Math.abs));
+  const steps = Math.min(3, Math.round(Math.log(most) / 2 / Math.log(WARP_RATIO)));
+  const sizes = Array.from({ length: 2 * steps + 1 }, (_, i) => WARP_RATIO ** (i - steps));
+  const voted = values.some((warp) => warp < 0) ? sizes.flatMap((size) => [size, -size]) : sizes;
+  return {
+    lengths: dataset.lengths,
+    leastWidth: Math.max(dataset.resolution / 2, dataset.lengths[0] / 200),
+    warps: { range: [most ** -0.5, most ** 0.5], voted },
+  };
+}
+
+/** Searches a slice of the recording, and returns the occurrences in all of it of the patterns found. */
+function findMixture(dataset: SequenceDataset, random: Random): { raster: Raster; mixture: Mixture } {
+  const { count, typeLabels, neuronLabels } = dataset;
+  const settings = searchSettings(dataset);
+  const ordered = pointsInOrder(dataset);
+  const searchOf = (size: number): Search => new Search(rasterOf(dataset, ordered, size, random), settings, random);
+  let size = Math.min(SLICE.most, Math.max(SLICE.least, SLICE.forEachNeuron * neuronLabels.length));
+  let search = searchOf(count < 1.5 * size ? count : size);
+  let mixture = search.run(typeLabels.length);
+  for (let restart = 2; restart <= Math.min(RESTARTS.most, RESTARTS.spikes / count); restart++) {
+    const other = search.run(typeLabels.length);
+    if (other.score > mixture.score) mixture = other;
+  }
+  const isScarce = (): boolean => typeLabels.some((_, type) => !(mixture.matches[type]?.length >= ENOUGH_SEQUENCES));
+  while (search.raster.times.length < count && size < SLICE.most && isScarce()) {
+    size = Math.min(SLICE.most, 4 * size);
+    search = searchOf(size);
+    mixture = search.run(typeLabels.length, mixture.patterns);
+  }
+  if (search.raster.times.length === count) return { raster: search.raster, mixture };
+  const whole = searchOf(count);
+  const rates = whole.raster.rates.map((rate, neuron) => (rate * mixture.rates[neuron]) / search.raster.rates[neuron]);
+  return { raster: whole.raster, mixture: whole.explain(mixture.patterns, rates) };
+}
+
+/** The patterns as templates. A type for which none was found stays vague, at the time scale of the others. */
+function templatesOf(dataset: SequenceDataset, { patterns, matches, rates }: Mixture, random: Random): Templates {
+  const { prior } = dataset;
+  const unit = middleWarp(dataset);
+  const typical = (values: number[]): number => Math.exp(mean(values.map(Math.log))) / unit;
+  const length = typical(patterns.map(lengthOf));
+  const width = typical(patterns.map((pattern) => pattern.width));
+  const templates = startingTemplates(dataset, random, length);
+  templates.scales[WIDTH_SCALE] = clamp(width, prior.widthScale);
+  templates.scales[OFFSET_PSEUDO_COUNT] = clamp(12 * (width / length) ** 2, prior.offsetPseudoCount);
+  templates.scales[NEURON_CONCENTRATION] = clamp(0.3, prior.neuronConcentration);
+  const counts = templates.typeProbabilities.map((_, type) => 1 + (matches[type]?.length ?? 0));
+  templates.typeProbabilities.set(counts.map((count) => count / sum(counts)));
+  const totalRate = sum(rates);
+  templates.backgroundWeights.set(rates.map((rate) => rate / totalRate));
+  patterns.forEach((pattern, type) => {
+    const { weights, offsets, widths } = templates.of(type);
+    // Neurons too weak for the search keep a vague response of half a spike in all, from which sampling can start.
+    const faint = 0.5 / counts[type];
+    const total = pattern.size + faint * weights.length;
+    for (let neuron = 0; neuron < weights.length; neuron++) {
+      weights[neuron] = (pattern.weights[neuron] + faint) / total;
+      if (pattern.weights[neuron] === 0) continue;
+      offsets[neuron] = clamp(pattern.offsets[neuron] / unit, [-prior.limit, prior.limit]);
+      widths[neuron] = Math.min(pattern.widths[neuron] / unit, prior.limit);
+    }
+  });
+  return templates;
+}
+
+/** Gives each spike to the background or to an occurrence, in proportion to their intensities. */
+function labelsOf(dataset: SequenceDataset, raster: Raster, mixture: Mixture, random: Random): Int32Array {
+  const labels = new Int32Array(dataset.rows.length).fill(BACKGROUND).fill(EXCLUDED, dataset.count);
+  const totals = Float64Array.from(raster.neurons, (neuron) => mixture.rates[neuron]);
+  let cluster = 0;
+  mixture.patterns.forEach((pattern, type) => {
+    for (const match of mixture.matches[type]) {
+      forEachTerm(raster, pattern, match, (spike, term) => {
+        totals[spike] += term;
+        if (random.uniform() * totals[spike] < term) labels[raster.points[spike]] = cluster;
+      });
+      cluster++;
+    }
+  });
+  return labels;
+}
+
+export async function exploreSequences(
+  dataset: SequenceDataset,
+  pilot: Pilot<SequenceDataset>,
+  random: Random,
+): Promise<Start> {
+  if (dataset.fixed || dataset.count < LEAST_SPIKES) return {};
+  const { raster, mixture } = findMixture(dataset, random);
+  const found = mixture.matches.flat().length;
+  if (found === 0) return {};
+  const labels = labelsOf(dataset, raster, mixture, random);
+  const startingSize = Math.max(2, labels.reduce((total, label) => total + +(label >= 0), 0) / found);
+  const shared = templatesOf(dataset, mixture, random).values;
+  const { rates, background } = await pilot({ ...dataset, startingSize }, { labels, shared }, 0);
+  return { labels, shared, rates, background };
+}
