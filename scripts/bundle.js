@@ -4,7 +4,10 @@ import { build } from "vite";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
 
-/** Writes `<name>.js` into `outDir` for each entry of `input`, with the shared chunks beside them. */
+/** The library looks for this file beside its own. */
+const WORKER = { "chain-worker": "src/run/node/worker.ts" };
+
+/** Writes `<name>.js` into `outDir` for each entry of `input`, with the worker and the shared chunks beside them. */
 export async function bundle(input, outDir) {
   await build({
     root,
@@ -15,7 +18,10 @@ export async function bundle(input, outDir) {
       target: "node20",
       outDir,
       emptyOutDir: true,
-      rolldownOptions: { input, output: { chunkFileNames: "[name]-[hash].js", topLevelVar: false } },
+      rolldownOptions: {
+        input: { ...input, ...WORKER },
+        output: { chunkFileNames: "[name]-[hash].js", topLevelVar: false },
+      },
     },
   });
 }

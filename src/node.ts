@@ -1,5 +1,10 @@
 /** The public API under Node: that of the browser with chains on worker threads, and files and folders besides. */
+import { useDawn } from "./backends/gpu/node/dawn.ts";
+
 export * from "./index.ts";
 export { readPath } from "./io/node/read-path.ts";
 export { writeResults } from "./run/node/folder.ts";
 export { openResults } from "./run/node/open-results.ts";
+export { cv, fit } from "./run/node/threaded.ts";
+
+useDawn();

@@ -2,14 +2,12 @@
 import type { Command } from "commander";
 import { InputError } from "../data/errors.ts";
 import { parseJsonConfig } from "../io/json-config.ts";
-import { readPath } from "../io/node/read-path.ts";
-import { type CvResult, cv } from "../run/cv.ts";
+import { type CvResult, planCv } from "../run/cv.ts";
 import type { Grid } from "../run/cv-grid.ts";
 import { jsonFile } from "../run/files.ts";
-import { checkFolder, publish } from "../run/node/folder.ts";
-import { addSettings, readSetting, readSettings } from "./settings.ts";
+import { addRunFlags, type Study, startRun } from "./runs.ts";
+import { addSettings, readSetting } from "./settings.ts";
 import { showTable } from "./summary.ts";
-import { Terminal } from "./terminal.ts";
 
 /** The longest run of whole numbers that `1:5` may stand for. */
 const LONGEST_RUN = 500;
@@ -66,28 +64,35 @@ export function describeCv({ rows, best, folds, heldOutPoints }: CvResult): stri
   ].join("\n");
 }
 
+export const cvStudy: Study = {
+  command: "cv",
+  plan(table, { settings, notes, details }) {
+    const { tasks, finish } = planCv(table, settings, details as Grid);
+    return {
+      tasks,
+      remarks: { notes, warnings: [] },
+      async finish({ records, remarks }) {
+        const result = finish(records);
+        result.notes.push(...notes, ...remarks.notes);
+        result.warnings.push(...remarks.warnings);
+        return { files: [jsonFile("cv.json", result)], text: describeCv(result), remarks: result };
+      },
+    };
+  },
+};
+
 export function addCvCommand(program: Command): void {
   const command = program
     .command("cv")
     .description("Compare settings on held-out data, and write cv.json")
     .argument("<data>", "The file of points")
-    .requiredOption("--out <folder>", "Where to write cv.json")
     .option(
       "--grid <key=values>",
       "Values to compare, the simplest first, such as types=1,2,3 or covariance.dof=5,50; repeat it for more keys",
       (flag: string, earlier: string[] = []) => [...earlier, flag],
     )
-    .option("--force", "Replace earlier results in the folder")
-    .option("--quiet", "Print only warnings")
-    .action(async (input: string, flags: { out: string; grid?: string[]; force?: boolean; quiet?: boolean }) => {
-      const config = await readSettings(command);
-      const grid = await readGrid(flags.grid ?? []);
-      const terminal = new Terminal(flags.quiet);
-      checkFolder(flags.out, { force: flags.force, input });
-      const result = await cv(await readPath(input, config), config, grid, { onProgress: terminal.progress });
-      publish(flags.out, [jsonFile("cv.json", result)]);
-      terminal.print(describeCv(result));
-      terminal.remarks(result);
+    .action(async (path: string, flags: { grid?: string[] }) => {
+      await startRun(cvStudy, path, command, await readGrid(flags.grid ?? []));
     });
-  addSettings(command);
+  addSettings(addRunFlags(command));
 }

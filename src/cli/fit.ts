@@ -1,29 +1,59 @@
 /** `neyman fit`: fits a file and writes a results folder. */
 import type { Command } from "commander";
-import { readPath } from "../io/node/read-path.ts";
-import { resultFiles } from "../run/files.ts";
-import { fit } from "../run/fit.ts";
-import { checkFolder, publish } from "../run/node/folder.ts";
-import { addSettings, readSettings } from "./settings.ts";
+import { InputError } from "../data/errors.ts";
+import { chainsOf } from "../run/chains.ts";
+import { chooseTypes } from "../run/cv-types.ts";
+import { jsonFile, resultFiles } from "../run/files.ts";
+import { concludeFit } from "../run/fit.ts";
+import { prepareProblem } from "../run/problem.ts";
+import { addRunFlags, type Study, startRun } from "./runs.ts";
+import { addSettings } from "./settings.ts";
 import { describeFit } from "./summary.ts";
-import { Terminal } from "./terminal.ts";
+
+const EXAMPLES = `
+Examples:
+  neyman fit points.csv --out fit
+  neyman fit quakes.csv --out fit --coords longitude,latitude --time time
+  neyman fit spikes.csv --out fit --types 3
+  neyman fit points.csv --out fit --window -1:1,0:4 --background-rate 0
+
+A list takes commas. In place of ranges, a list or JSON, a flag also takes the name of a file.`;
+
+export const fitStudy: Study = {
+  command: "fit",
+  async settle(table, request, options, { slurm }) {
+    if (request.settings.types !== "auto") return request;
+    if (slurm)
+      throw new InputError('--slurm needs a number of --types. Choose it with "neyman cv --slurm --grid types=1:5".');
+    const { types, cv, note } = await chooseTypes(table, request.settings, options);
+    return { settings: { ...request.settings, types }, notes: [...request.notes, note], details: cv };
+  },
+  plan(table, { settings, notes, details: cv }) {
+    const problem = prepareProblem(table, settings);
+    problem.remarks.notes.push(...notes);
+    return {
+      tasks: chainsOf(problem),
+      remarks: problem.remarks,
+      async finish(chains, read) {
+        // A merge brings the chains of other fits too.
+        const config = { ...problem.config, chains: chains.records.length };
+        const result = await concludeFit({ ...problem, config }, chains, read);
+        const files = [...(cv ? [jsonFile("cv.json", cv)] : []), ...resultFiles(result)];
+        return { files, text: describeFit(result), remarks: result.summary };
+      },
+    };
+  },
+};
 
 export function addFitCommand(program: Command): void {
   const command = program
     .command("fit")
-    .argument("<data>")
-    .requiredOption("--out <folder>")
-    .option("--force")
-    .option("--quiet")
-    .option("--no-report")
-    .action(async (input: string, flags: { out: string; force?: boolean; quiet?: boolean }) => {
-      const config = await readSettings(command);
-      const terminal = new Terminal(flags.quiet);
-      checkFolder(flags.out, { force: flags.force, input });
-      const result = await fit(await readPath(input, config), config, { onProgress: terminal.progress });
-      publish(flags.out, resultFiles(result));
-      terminal.print(describeFit(result));
-      terminal.remarks(result.summary);
-    });
-  addSettings(command);
+    .description("Find the clusters in a table of points, spikes or documents")
+    .argument(
+      "<data>",
+      "CSV, TSV, JSON, GeoJSON, Parquet, .npy, .xlsx, NWB, a Kilosort folder, or - for standard input",
+    )
+    .addHelpText("after", EXAMPLES)
+    .action((path: string): Promise<void> => startRun(fitStudy, path, command));
+  addSettings(addRunFlags(command).option("--no-report", "Do not write report.html"));
 }

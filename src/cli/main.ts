@@ -2,6 +2,7 @@
 /** The `neyman` command. It exits with 0 when done, 2 for bad input or usage, and 1 for anything else. */
 import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
+import { useDawn } from "../backends/gpu/node/dawn.ts";
 import { addCvCommand } from "./cv.ts";
 import { addDoctorCommand } from "./doctor.ts";
 import { addFitCommand } from "./fit.ts";
@@ -31,11 +32,14 @@ function explain(error: unknown): number {
   return EXIT_STATUS[name] ?? 1;
 }
 
+useDawn();
+
 const program = new Command("neyman")
   .description("Find clusters in point events, with their uncertainty.")
   .version(version)
   .showHelpAfterError("Add --help to see how the command is used.")
   .addHelpText("after", "\nStart with:\n  neyman fit points.csv --out fit")
+  .configureHelp(process.stdout.isTTY ? { minWidthToWrap: 30 } : { helpWidth: 120 })
   .exitOverride();
 for (const addCommand of COMMANDS) addCommand(program);
 

@@ -1,8 +1,9 @@
 /** Turns the text of a flag, or a path in a config file, into the value that a setting's schema wants. */
 import { existsSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
-import type { z } from "zod";
+import { z } from "zod";
 import { InputError } from "../data/errors.ts";
+import { isRecord } from "../data/records.ts";
 import type { Column } from "../data/table.ts";
 import { decodeText } from "../io/encoding.ts";
 import { parseJsonConfig } from "../io/json-config.ts";
@@ -75,27 +76,52 @@ function bestOf(readings: readonly unknown[], schema: z.ZodType): unknown {
   ];
 }
 
-/** The content of the file that `value` names, for a setting that takes no such text. Any other value is left as it is. */
-export async function inlineFile(value: unknown, schema: z.ZodType, folder: string): Promise<unknown> {
-  if (typeof value !== "string" || schema.safeParse(value).success) return value;
-  const path = isAbsolute(value) ? value : join(folder, value);
-  const takesContent = [[], {}].some((empty) => bestOf([undefined, empty], schema.nonoptional()) === empty);
-  const isFile = FILE_NAME.test(value) || (value !== "" && existsSync(path));
-  return takesContent && isFile ? bestOf(await readingsOfFile(path, schema), schema) : value;
+/** The types that a schema allows, with unions spelled out. */
+export function alternativesOf(schema: z.core.$ZodType): z.core.$ZodType[] {
+  if (schema instanceof z.ZodOptional) return alternativesOf(schema.unwrap());
+  return schema instanceof z.ZodUnion ? schema.options.flatMap(alternativesOf) : [schema];
+}
+
+/** Whether a setting can be a list or an object, which a file could hold. */
+function takesContent(schema: z.ZodType): boolean {
+  return alternativesOf(schema).some(({ _zod }) => ["array", "tuple", "object", "record"].includes(_zod.def.type));
+}
+
+function namesFile(text: string, schema: z.ZodType, path: string): boolean {
+  if (text === "" || !takesContent(schema)) return false;
+  // Where both text and content are allowed, any text but a keyword is a file's name.
+  if (schema.safeParse(text).success) return alternativesOf(schema).some((type) => type instanceof z.ZodString);
+  return FILE_NAME.test(text) || existsSync(path);
+}
+
+/** The value with each file that it names, at any depth of objects, replaced by its content. Paths start at `folder`. */
+export async function inlineFiles(value: unknown, schema: z.ZodType, folder: string): Promise<unknown> {
+  if (typeof value === "string") {
+    const path = isAbsolute(value) ? value : join(folder, value);
+    return namesFile(value, schema, path) ? bestOf(await readingsOfFile(path, schema), schema) : value;
+  }
+  if (!isRecord(value)) return value;
+  const shapes = alternativesOf(schema).flatMap((type) => (type instanceof z.ZodObject ? [type.shape] : []));
+  const entries: [string, unknown][] = [];
+  for (const [key, item] of Object.entries(value)) {
+    const inner = shapes.find((shape) => Object.hasOwn(shape, key))?.[key];
+    entries.push([key, inner ? await inlineFiles(item, inner, folder) : item]);
+  }
+  return Object.fromEntries(entries);
 }
 
 /** The value that the text after `flag` stands for: a number, a word, a list, ranges, JSON, or a file's content. */
 export async function readFlagValue(text: string, schema: z.ZodType, flag: string): Promise<unknown> {
-  if (schema.safeParse(text).success) return text;
-  if (/^\s*[[{]/.test(text)) return parseJsonConfig(text, flag);
+  if (takesContent(schema) && /^\s*[[{]/.test(text)) return inlineFiles(parseJsonConfig(text, flag), schema, ".");
+  if (schema.safeParse(text).success) return inlineFiles(text, schema, ".");
   const items = text.split(",").map((item) => item.trim());
   const ranges = rangesOf(items);
-  const lists = [...(ranges ? [ranges] : []), numbersOf(items), items];
+  const lists = takesContent(schema) ? [...(ranges ? [ranges, ranges.flat()] : []), numbersOf(items), items] : [];
   const truth = /^(true|false)$/.test(text) ? [text === "true"] : [];
   const value = bestOf([...truth, numberOrText(text.trim()), ...lists], schema);
-  if (schema.safeParse(value).success && !FILE_NAME.test(text)) return value;
-  const content = await inlineFile(text, schema, ".");
-  if (content !== text) return content;
+  const isPath = FILE_NAME.test(text) || text.includes("/");
+  if (schema.safeParse(value).success && !isPath) return value;
+  if (namesFile(text, schema, text)) return inlineFiles(text, schema, ".");
   if (!ranges && schema.safeParse([[0, 1]]).success && !schema.safeParse(1).success) {
     throw new InputError(`${flag} ${text}: expected ranges such as 0:1,-5:5 or 2020-01-01:2020-06-30, or a file.`);
   }

@@ -2,16 +2,15 @@
 import { dirname } from "node:path";
 import { type Command, Option } from "commander";
 import { z } from "zod";
-import { InputError } from "../data/errors.ts";
-import { isRecord } from "../data/records.ts";
 import { parseJsonConfig } from "../io/json-config.ts";
 import { readOptionsShape } from "../io/read-options.ts";
 import { modelShape } from "../models/index.ts";
+import { backgroundShape } from "../process/backgrounds/settings.ts";
 import { regionShape } from "../process/regions/settings.ts";
 import { processShape } from "../process/settings.ts";
 import { type Config, configSchema, parseConfig } from "../run/config.ts";
 import { readWhole } from "../run/node/disk.ts";
-import { inlineFile, readFlagValue } from "./setting-values.ts";
+import { alternativesOf, inlineFiles, readFlagValue } from "./setting-values.ts";
 
 const SCHEMAS: Readonly<Record<string, z.ZodType>> = configSchema.shape;
 const KEYS = Object.keys(SCHEMAS).filter((key) => key !== "$schema");
@@ -20,7 +19,7 @@ const KEYS = Object.keys(SCHEMAS).filter((key) => key !== "$schema");
 const GROUPS = {
   "Model and columns:": modelShape,
   "Observed region:": regionShape,
-  'Priors (a number fixes a rate; \'{"shape":2,"rate":1}\' is a gamma prior):': processShape,
+  'Priors (a number fixes a rate; \'{"shape":2,"rate":1}\' is a gamma prior):': { ...processShape, ...backgroundShape },
   "Sampling:": undefined,
   "Reading the data:": readOptionsShape,
 };
@@ -33,14 +32,10 @@ function headingOf(key: string): string {
   return Object.entries(GROUPS).find(([, shape]) => shape && key in shape)?.[0] ?? "Sampling:";
 }
 
-function alternativesOf(schema: z.core.$ZodType): z.core.$ZodType[] {
-  if (schema instanceof z.ZodOptional) return alternativesOf(schema.unwrap());
-  return schema instanceof z.ZodUnion ? schema.options.flatMap(alternativesOf) : [schema];
-}
-
 function placeholderOf(schema: z.core.$ZodType): string {
   if (schema instanceof z.ZodNumber) return "n";
   if (schema instanceof z.ZodArray) return schema.safeParse([[0, 1]]).success ? "ranges" : "list";
+  if (schema instanceof z.ZodTuple) return "range";
   if (schema instanceof z.ZodLiteral) return String(schema.value);
   return schema instanceof z.ZodString || schema instanceof z.ZodEnum ? "name" : "json";
 }
@@ -76,14 +71,9 @@ export function addSettings(
 }
 
 /** Reads a config file, with the files that it names read into it. */
-export async function readConfig(path: string): Promise<Config> {
+async function readConfig(path: string, notes: string[]): Promise<Config> {
   const content = parseJsonConfig(readWhole(path), path);
-  if (!isRecord(content)) throw new InputError(`${path}: the settings must be a JSON object.`);
-  const entries: [string, unknown][] = [];
-  for (const [key, value] of Object.entries(content)) {
-    entries.push([key, KEYS.includes(key) ? await inlineFile(value, SCHEMAS[key], dirname(path)) : value]);
-  }
-  return parseConfig(Object.fromEntries(entries), path);
+  return parseConfig(await inlineFiles(content, configSchema, dirname(path)), path, notes);
 }
 
 /** One setting from the text of its flag, checked. */
@@ -92,10 +82,10 @@ export async function readSetting(key: string, text: string | boolean): Promise<
   return parseConfig({ [key]: isText ? await readFlagValue(text, SCHEMAS[key], flagOf(key)) : text }, flagOf(key));
 }
 
-/** The settings of a command that `addSettings` was given. */
-export async function readSettings(command: Command): Promise<Config> {
+/** The settings of a command that `addSettings` was given. What the user should know of them is added to `notes`. */
+export async function readSettings(command: Command, notes: string[] = []): Promise<Config> {
   const flags = command.opts<Record<string, string | boolean | undefined>>();
-  const config = typeof flags.config === "string" ? await readConfig(flags.config) : {};
+  const config = typeof flags.config === "string" ? await readConfig(flags.config, notes) : {};
   for (const key of KEYS) if (flags[key] !== undefined) Object.assign(config, await readSetting(key, flags[key]));
   return config;
 }

@@ -8,7 +8,10 @@ import { addSettings, readSettings } from "./settings.ts";
 import { Terminal } from "./terminal.ts";
 
 async function run(flags: { out: string; force?: boolean; quiet?: boolean }, command: Command): Promise<void> {
-  const config = await readSettings(command);
+  const terminal = new Terminal(flags.quiet);
+  const notes: string[] = [];
+  const config = await readSettings(command, notes);
+  terminal.remarks({ notes, warnings: [] });
   if (flags.out === "-") {
     for (const chunk of csvChunks(simulate(config)))
       if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
@@ -21,7 +24,7 @@ async function run(flags: { out: string; force?: boolean; quiet?: boolean }, com
   for (let row = 0; row < columns.cluster.length; row++) labels.add(columns.cluster[row]);
   labels.delete(0);
   const [points, clusters] = [columns.cluster.length, labels.size].map((count) => count.toLocaleString("en-US"));
-  new Terminal(flags.quiet).note(`Wrote ${points} points with ${clusters} clusters to ${flags.out}.`);
+  terminal.note(`Wrote ${points} points with ${clusters} clusters to ${flags.out}.`);
 }
 
 export function addSimulateCommand(program: Command): void {

@@ -54,7 +54,7 @@ function clusterTable({ summary, events }: FitResult): string {
 
 export function describeFit(result: FitResult): string {
   const { summary, config } = result;
-  const { source, points, estimate, posterior, adapter } = summary;
+  const { source, points, estimate, posterior, adapter, heldOut } = summary;
   const { mean, q05, q95 } = posterior.clusters;
   const share = Math.round((100 * estimate.backgroundPoints) / points);
   const lines = [
@@ -62,6 +62,11 @@ export function describeFit(result: FitResult): string {
     `About ${showNumber(mean)} clusters (90% interval ${showNumber(q05)} to ${showNumber(q95)}).`,
     `The point estimate has ${showCount(estimate.clusters, "cluster")} and ` +
       `${showCount(estimate.backgroundPoints, "background point")} (${share}%).`,
+    ...(heldOut
+      ? [
+          `Held out: ${showCount(heldOut.points, "point")} at ${showNumber(heldOut.score)} nats each, a gain of ${showNumber(heldOut.gain)} over a Poisson process.`,
+        ]
+      : []),
     "",
     scalarTable(result),
     "",

@@ -3,6 +3,7 @@ import type { TableInput } from "../data/build-table.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
 import { chainsOf, type FinishedChains, type RunOptions, runChainsHere } from "./chains.ts";
 import type { Config } from "./config.ts";
+import { chooseTypes } from "./cv-types.ts";
 import { type Problem, prepareProblem } from "./problem.ts";
 import { type FitResult, summarise } from "./result.ts";
 
@@ -29,7 +30,9 @@ export async function concludeFit(problem: Problem, chains: FinishedChains, read
 
 export async function fit(data: TableInput, config: Config = {}, options: FitOptions = {}): Promise<FitResult> {
   const started = performance.now();
-  const problem = prepareProblem(data, config, options.model);
+  const chosen = config?.types === "auto" ? await chooseTypes(data, config, options) : undefined;
+  const problem = prepareProblem(data, chosen ? { ...config, types: chosen.types } : config, options.model);
+  if (chosen) problem.remarks.notes.push(chosen.note);
   const read = (performance.now() - started) / 1000;
   return concludeFit(problem, await (options.runChains ?? runChainsHere)(chainsOf(problem), options), read);
 }

@@ -4,7 +4,7 @@
  * New files are written aside and moved in only when all are on disk. A list of the files that were written here tells
  * them from the user's own, which are never replaced or removed.
  */
-import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, renameSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, renameSync, rmdirSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { InputError } from "../../data/errors.ts";
 import { type ResultFile, resultFiles } from "../files.ts";
@@ -21,6 +21,8 @@ const CHECKPOINT = "checkpoint";
 const NEXT_CHECKPOINT = "checkpoint.new";
 /** What a checkpoint folder may hold. */
 const CHECKPOINT_FILE = /^(run\.json|input|chain-\d+\.bin)(\.\d+\.partial)?$/;
+/** What a process that was killed may have been writing. */
+const PARTIAL_FILE = /^(\.neyman-files|report\.html|job\.sh)\.\d+\.partial$/;
 /** The names that a run is likely to write, which are checked before it starts. */
 const USUAL_NAMES = ["summary.json", "config.json", "points.csv", "events.csv", "trace.csv", "posterior.bin", REPORT];
 
@@ -84,14 +86,24 @@ export function checkFolder(folder: string, { force, input }: { force?: boolean;
   }
 }
 
-/** Makes an empty checkpoint folder for a new run, beside that of any results that are still to be kept. */
-export function startCheckpoint(folder: string): string {
-  const path = join(folder, hasResults(folder) ? NEXT_CHECKPOINT : CHECKPOINT);
-  onDisk("write", path, () => {
-    for (const stale of [join(folder, NEXT_CHECKPOINT), path]) removeCheckpoint(stale);
-    mkdirSync(path, { recursive: true });
+/**
+ * Makes an empty checkpoint folder for a new run, beside that of any run that it will replace. `undo` takes it away
+ * again, unless a chain has been saved in it.
+ */
+export function startCheckpoint(folder: string): { checkpoint: string; undo(): void } {
+  const isReplacing = hasResults(folder) || existsSync(join(folder, CHECKPOINT, MANIFEST));
+  const checkpoint = join(folder, isReplacing ? NEXT_CHECKPOINT : CHECKPOINT);
+  const isNew = !existsSync(folder);
+  onDisk("write", checkpoint, () => {
+    for (const stale of [join(folder, NEXT_CHECKPOINT), checkpoint]) removeCheckpoint(stale);
+    mkdirSync(checkpoint, { recursive: true });
   });
-  return path;
+  const undo = (): void => {
+    if (!existsSync(checkpoint) || readdirSync(checkpoint).some((name) => name.endsWith(".bin"))) return;
+    removeCheckpoint(checkpoint);
+    if (isNew && readdirSync(folder).length === 0) rmdirSync(folder);
+  };
+  return { checkpoint, undo };
 }
 
 function removeCheckpoint(path: string): void {
@@ -109,9 +121,14 @@ export function addFile(folder: string, { name, chunks }: ResultFile): void {
 
 /**
  * Replaces the results in `folder` with `files`, of which the last marks them as complete. `checkpoint` is the one
- * that they come from; any other is removed with the old results.
+ * that they come from; any other is removed with the old results, of which only the files in `kept` stay.
  */
-export function publish(folder: string, files: readonly ResultFile[], checkpoint?: string): void {
+export function publish(
+  folder: string,
+  files: readonly ResultFile[],
+  checkpoint?: string,
+  kept: readonly string[] = [],
+): void {
   const names = files.map(({ name }) => name);
   const old = listedFiles(folder);
   const stage = join(folder, STAGE);
@@ -124,9 +141,9 @@ export function publish(folder: string, files: readonly ResultFile[], checkpoint
       }
       // The report is always listed, since "neyman report" may add it later.
       writeList(folder, [...old, ...names, REPORT]);
-      const kept = checkpoint && old.includes(JOB_SCRIPT) ? [JOB_SCRIPT] : [];
       const stale = old.filter((name) => !kept.includes(name) && (!names.includes(name) || name === names.at(-1)));
-      for (const name of stale) rmSync(join(folder, name), { force: true });
+      const abandoned = readdirSync(folder).filter((name) => PARTIAL_FILE.test(name));
+      for (const name of [...stale, ...abandoned]) rmSync(join(folder, name), { force: true });
       for (const name of names) renameSync(join(stage, name), join(folder, name));
       const [usual, next] = [join(folder, CHECKPOINT), join(folder, NEXT_CHECKPOINT)];
       for (const path of [usual, next]) if (path !== checkpoint) removeCheckpoint(path);

@@ -1,0 +1,98 @@
+/** `neyman resume`: continues an interrupted run, extends a finished one, or runs one task of a job array. */
+import type { Command } from "commander";
+import { InputError } from "../data/errors.ts";
+import type { Config } from "../run/config.ts";
+import { checkWritable } from "../run/node/disk.ts";
+import { lanesInMemory } from "../run/node/memory.ts";
+import { earlierWork } from "../run/node/runner.ts";
+import { openRun, type SavedRun, savedTasks, saveManifest } from "../run/node/saved-run.ts";
+import { addSittingFlags, deliver, type Plan, runOptions, runSaved, type SittingFlags, writeJob } from "./runs.ts";
+import { readSettings } from "./settings.ts";
+import { openPlanner } from "./studies.ts";
+import { Terminal } from "./terminal.ts";
+
+interface ResumeFlags extends SittingFlags {
+  readonly data?: string;
+  readonly task?: string;
+  readonly slurm?: boolean;
+  readonly report: boolean;
+}
+
+function withSettings(run: SavedRun, changes: Config): SavedRun {
+  return { ...run, manifest: { ...run.manifest, settings: { ...run.manifest.settings, ...changes } } };
+}
+
+/** The run with more draws or chains. Warm-up and thinning stay as they were, though their defaults would not. */
+function extended(run: SavedRun, { tasks }: Plan, { samples, chains }: Config): SavedRun {
+  if (run.manifest.command !== "fit") throw new InputError("Only a fit can be extended with --samples or --chains.");
+  const { config } = tasks[0].problem;
+  if (chains !== undefined && chains < config.chains) {
+    throw new InputError(`${run.folder} has ${config.chains} chains, so --chains cannot be less.`);
+  }
+  const { warmup, thin } = config;
+  return withSettings(run, { warmup, thin, samples: samples ?? config.samples, chains: chains ?? config.chains });
+}
+
+async function runTask(run: SavedRun, plan: Plan, terminal: Terminal, flags: ResumeFlags): Promise<void> {
+  const task = savedTasks(run, plan.tasks)[Number(flags.task) - 1];
+  if (!task)
+    throw new InputError(`--task is ${flags.task}, but the tasks of ${run.folder} are 1 to ${plan.tasks.length}.`);
+  const earlier = earlierWork(task);
+  terminal.note(`Task ${flags.task} of ${plan.tasks.length} starts at sweep ${earlier.sweeps}.`);
+  terminal.remarks((await runSaved(run, [task], terminal, flags, [earlier])).remarks);
+  terminal.note(`Task ${flags.task} is finished.`);
+}
+
+async function resume(folder: string, flags: ResumeFlags, command: Command): Promise<void> {
+  const started = performance.now();
+  const terminal = new Terminal(flags.quiet);
+  const { samples, chains, ...sitting } = await readSettings(command);
+  const isExtension = samples !== undefined || chains !== undefined;
+  if (flags.task !== undefined && (isExtension || flags.slurm)) {
+    throw new InputError(
+      "--task runs one chain as it was planned, so it cannot go with --samples, --chains or --slurm.",
+    );
+  }
+  let run = openRun(folder);
+  checkWritable(run.checkpoint);
+  const planOf = await openPlanner(run, terminal, flags.data);
+  if (isExtension) run = extended(run, planOf(run), { samples, chains });
+  const plan = planOf(withSettings(run, sitting));
+  if (flags.task !== undefined) return runTask(run, plan, terminal, flags);
+
+  const tasks = savedTasks(run, plan.tasks);
+  const earlier = tasks.map(earlierWork);
+  if (flags.slurm) run = { ...run, manifest: { ...run.manifest, slurm: true } };
+  else if (isExtension) lanesInMemory(tasks, flags.memory);
+  if (isExtension || flags.slurm) saveManifest(run);
+  if (flags.slurm) return writeJob(run, tasks, terminal);
+  const finished = earlier.filter((work) => work.finished).length;
+  const sweeps = earlier.map((work) => work.sweeps).join(", ");
+  terminal.note(
+    finished === tasks.length ? "Every chain is finished already." : `The chains go on from sweeps ${sweeps}.`,
+  );
+  const read = (performance.now() - started) / 1000;
+  const outcome = await plan.finish(
+    await runSaved(run, tasks, terminal, flags, earlier),
+    read,
+    runOptions(terminal, flags),
+  );
+  await deliver(outcome, folder, terminal, flags.report && run.manifest.report, run);
+}
+
+export function addResumeCommand(program: Command): void {
+  const command = program
+    .command("resume")
+    .description("Continue an interrupted fit or cv, or extend a finished fit")
+    .argument("<folder>", "The results folder")
+    .option("--samples <n>", "Extend each chain to this many kept draws in all")
+    .option("--chains <n>", "Add chains, up to this many in all")
+    .option("--threads <n>", "The most threads to use")
+    .option("--backend <name>", "Go on with another backend, whose draws will differ")
+    .option("--data <file>", "Where the input is now, if it has moved")
+    .option("--slurm", "Write a Slurm job array for the rest of the work")
+    .option("--task <n>", "Run only this chain, and write no results: what a task of the job array does")
+    .option("--no-report", "Do not write report.html")
+    .action(resume);
+  addSittingFlags(command);
+}

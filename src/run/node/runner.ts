@@ -1,0 +1,124 @@
+/** Runs chains under Node: on as many threads as pay and fit in memory, and with checkpoints if they are asked for. */
+import { availableParallelism } from "node:os";
+import { InputError } from "../../data/errors.ts";
+import { sum } from "../../math/arrays.ts";
+import { chooseModel } from "../../models/index.ts";
+import type { Remarks } from "../../process/dataset.ts";
+import {
+  type ChainTask,
+  type FinishedChains,
+  gatherChains,
+  inLanes,
+  lanesOn,
+  openBackendFor,
+  ProgressMeter,
+  type RunOptions,
+} from "../chains.ts";
+import { driveChain, type FinishedChain, type Phase, type Step } from "../drive.ts";
+import { sweepCount } from "../schedule.ts";
+import { ChainThread, findWorker } from "./chain-thread.ts";
+import { type CheckpointFile, loadChain, openStore } from "./checkpoint.ts";
+import { lanesInMemory } from "./memory.ts";
+
+export interface SavedTask extends ChainTask {
+  readonly checkpoint?: CheckpointFile;
+}
+
+export interface NodeRunOptions extends RunOptions {
+  /** The most bytes to use, if that is less than the machine allows. */
+  readonly memory?: number;
+  /** Hears what the backend has to say, before the chains start. */
+  readonly onRemarks?: (remarks: Remarks) => void;
+}
+
+/** How far a task had come before this run. */
+export interface EarlierWork {
+  readonly sweeps: number;
+  /** Its share of the time that had passed. */
+  readonly seconds: Record<Phase, number>;
+  readonly finished?: FinishedChain;
+}
+
+/** Below this many point updates, starting threads and compiling the code in each takes longer than they save. */
+const LEAST_THREADED_WORK = 1e6;
+/** A sweep's fixed cost, counted in points. */
+const SWEEP_OVERHEAD = 100;
+
+/** Reads and checks a task's checkpoint. */
+export function earlierWork({ problem, checkpoint }: SavedTask): EarlierWork {
+  const stored = checkpoint && loadChain(checkpoint);
+  if (!stored) return { sweeps: 0, seconds: { warmup: 0, sampling: 0 } };
+  const { snapshot, lanes, ...facts } = stored;
+  const { sweeps, record } = snapshot;
+  if (sweeps > sweepCount(problem.config)) {
+    const kept = Math.ceil((sweeps - problem.config.warmup) / problem.config.thin);
+    throw new InputError(`${checkpoint.path} already has ${kept} draws, so --samples cannot be less.`);
+  }
+  const seconds = { warmup: facts.seconds.warmup / lanes, sampling: facts.seconds.sampling / lanes };
+  return { sweeps, seconds, finished: sweeps === sweepCount(problem.config) ? { ...facts, record } : undefined };
+}
+
+export function totalSeconds(parts: readonly { seconds: Record<Phase, number> }[]): Record<Phase, number> {
+  const total = (phase: Phase): number => sum(parts.map(({ seconds }) => seconds[phase]));
+  return { warmup: total("warmup"), sampling: total("sampling") };
+}
+
+/** A model of the user's own is code, which cannot be sent to another thread. */
+function usefulThreads(tasks: readonly ChainTask[], earlier: readonly EarlierWork[]): number {
+  const isBuiltIn = tasks.every(
+    ({ problem: { definition } }) => chooseModel({ model: definition.name }) === definition,
+  );
+  const work = tasks.map(({ problem: { config, dataset } }, position) => {
+    return (sweepCount(config) - earlier[position].sweeps) * (dataset.count + SWEEP_OVERHEAD);
+  });
+  if (!isBuiltIn || sum(work) < LEAST_THREADED_WORK) return 1;
+  return tasks[0].problem.config.threads ?? availableParallelism();
+}
+
+/** `earlier` is what `earlierWork` says of each task, for a caller that has asked already. */
+export async function runChainsInNode(
+  tasks: readonly SavedTask[],
+  options: NodeRunOptions,
+  earlier: readonly EarlierWork[] = tasks.map(earlierWork),
+): Promise<FinishedChains> {
+  const chains = earlier.map(({ finished }) => finished);
+  const waiting = [...tasks.keys()].filter((position) => !chains[position]);
+  const gather = (seconds: Record<Phase, number>): FinishedChains =>
+    gatherChains(
+      chains.flatMap((chain) => chain ?? []),
+      seconds,
+    );
+  if (waiting.length === 0) return gather(totalSeconds(earlier));
+
+  const mostLanes = Math.min(waiting.length, lanesInMemory(tasks, options.memory));
+  const remarks: Remarks = { notes: [], warnings: [] };
+  const backends = await openBackendFor(tasks, remarks);
+  const backend = backends.name;
+  const worker = backend === "gpu" ? undefined : findWorker();
+  const lanes = Math.min(mostLanes, worker ? usefulThreads(tasks, earlier) : lanesOn(backend));
+  const threads = worker && lanes > 1 ? Array.from({ length: lanes }, () => new ChainThread(worker)) : [];
+  const meter = new ProgressMeter(
+    tasks,
+    options.onProgress,
+    earlier.map(({ sweeps }) => sweeps),
+  );
+  try {
+    options.onRemarks?.(remarks);
+    await inLanes(waiting, lanes, options.signal, async (position, lane, signal) => {
+      const { problem, index, checkpoint } = tasks[position];
+      const { definition, dataset, config } = problem;
+      const common = { job: { dataset, config }, index, remarks };
+      const onStep = (step: Step): void => meter.step(position, step);
+      if (backend !== "gpu" && threads[lane]) {
+        const order = { ...common, model: definition.name, backend, checkpoint, lanes };
+        chains[position] = await threads[lane].run(order, signal, onStep);
+      } else {
+        const store = checkpoint && openStore(checkpoint, lanes);
+        chains[position] = await driveChain({ ...common, definition, backends, store, signal, onStep });
+      }
+    });
+  } finally {
+    await Promise.all([backends.close(), ...threads.map((thread) => thread.close())]);
+  }
+  return gather(totalSeconds([...earlier, meter]));
+}

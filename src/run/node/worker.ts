@@ -1,0 +1,45 @@
+/** The entry point of a worker thread, which runs the chains that it is sent, one after another. */
+import { parentPort } from "node:worker_threads";
+import { openBackend } from "../../backends/open.ts";
+import { chooseModel } from "../../models/index.ts";
+import { driveChain, type Step } from "../drive.ts";
+import { sweepCount } from "../schedule.ts";
+import { openStore } from "./checkpoint.ts";
+import { type Order, type Reply, type Request, visitArrays } from "./worker-protocol.ts";
+
+const MILLISECONDS_BETWEEN_REPORTS = 50;
+
+const stop = new AbortController();
+
+function reply(message: Reply, transfer: ArrayBuffer[] = []): void {
+  parentPort?.postMessage(message, transfer);
+}
+
+async function run({ model, job, index, backend, remarks, checkpoint, lanes }: Order): Promise<void> {
+  const backends = await openBackend(backend, { pointCount: job.dataset.count, suitsGpu: false }, remarks);
+  const store = checkpoint && openStore(checkpoint, lanes);
+  const phaseEnds = [job.config.warmup, sweepCount(job.config)];
+  let lastReport = -Infinity;
+  const onStep = (step: Step): void => {
+    const now = performance.now();
+    if (now - lastReport < MILLISECONDS_BETWEEN_REPORTS && !phaseEnds.includes(step.sweeps)) return;
+    lastReport = now;
+    reply({ kind: "step", step });
+  };
+  const definition = chooseModel({ model });
+  const chain = await driveChain({ definition, job, index, backends, remarks, store, signal: stop.signal, onStep });
+  await backends.close();
+  const buffers = new Set<ArrayBuffer>();
+  for (const large of [chain.record.tally, chain.record.labels, chain.record.coOccupancy]) {
+    visitArrays(large, ({ buffer }) => buffer instanceof ArrayBuffer && buffers.add(buffer));
+  }
+  reply({ kind: "finished", chain }, [...buffers]);
+}
+
+parentPort?.on("message", (request: Request) => {
+  if (request === "stop") return stop.abort();
+  run(request).catch((error: Error) => {
+    if (error === stop.signal.reason) reply({ kind: "stopped" });
+    else reply({ kind: "failed", name: error.name, message: error.message, stack: error.stack });
+  });
+});
