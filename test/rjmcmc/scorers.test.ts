@@ -67,8 +67,11 @@ async function dominatedCase() {
 }
 
 function once(make) {
-  let made;
-  return () => (made ??= make());
+  let made = null;
+  return () => {
+    made ??= make();
+    return made;
+  };
 }
 
 const CASES = {

@@ -1,4 +1,5 @@
 /** Scores births and deaths on the CPU: over the tiles in reach, against intensities that are summed when first needed. */
+import { fastExp, fastLog } from "../../math/fast.ts";
 import { pointMask } from "../../process/cluster-model.ts";
 import type { Jump, JumpScene, JumpScorer } from "../../process/jumps.ts";
 import { TILE_SIZE } from "../../process/point-tree.ts";
@@ -55,7 +56,7 @@ export class CpuJumpScorer implements JumpScorer {
         if (exponent > logUnit) {
           affinity = affinity * Math.exp(logUnit - exponent) + 1;
           logUnit = exponent;
-        } else if (exponent - logUnit > NEGLIGIBLE) affinity += Math.exp(exponent - logUnit);
+        } else if (exponent - logUnit > NEGLIGIBLE) affinity += fastExp(exponent - logUnit);
       }
     }
     jump.logRatio = logRatio;
@@ -70,7 +71,7 @@ export class CpuJumpScorer implements JumpScorer {
     for (let i = 0; i < count; i++) {
       const logShare = logWeight + likelihoods[i] - logIntensities[first + i];
       if (logShare > 15) total += logShare + Math.exp(-logShare);
-      else if (logShare > NEGLIGIBLE) product *= 1 + Math.exp(logShare);
+      else if (logShare > NEGLIGIBLE) product *= 1 + fastExp(logShare);
     }
     return total + Math.log(product);
   }
@@ -89,7 +90,7 @@ export class CpuJumpScorer implements JumpScorer {
         if (!hasRemainders) this.sumTile(scene, tile, slot, this.logRemainders, 0);
         hasRemainders = true;
         total += this.logRemainders[i] - logIntensities[first + i];
-      } else if (logShare > NEGLIGIBLE) product *= 1 - Math.exp(logShare);
+      } else if (logShare > NEGLIGIBLE) product *= 1 - fastExp(logShare);
     }
     return total + Math.log(product);
   }
@@ -112,11 +113,11 @@ export class CpuJumpScorer implements JumpScorer {
         const logTerm = logWeights[slot] + others[i];
         const gap = logTerm - out[start + i];
         if (gap > 0) {
-          sums[i] = -gap > NEGLIGIBLE ? sums[i] * Math.exp(-gap) + 1 : 1;
+          sums[i] = -gap > NEGLIGIBLE ? sums[i] * fastExp(-gap) + 1 : 1;
           out[start + i] = logTerm;
-        } else if (gap > NEGLIGIBLE) sums[i] += Math.exp(gap);
+        } else if (gap > NEGLIGIBLE) sums[i] += fastExp(gap);
       }
     }
-    for (let i = 0; i < count; i++) if (sums[i] > 1) out[start + i] += Math.log(sums[i]);
+    for (let i = 0; i < count; i++) if (sums[i] > 1) out[start + i] += fastLog(sums[i]);
   }
 }

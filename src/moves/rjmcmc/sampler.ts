@@ -20,7 +20,7 @@ import { type Births, DataBirths, insideTest, PriorBirths } from "./births.ts";
 import type { RjmcmcSettings } from "./settings.ts";
 
 /** By default, births and deaths cost about as much as the rest of the sweep. */
-const POINTS_PER_PROPOSAL = 30;
+const POINTS_PER_PROPOSAL = 20;
 const LEAST_PROPOSALS = 10;
 const MOST_EMPTY_EVENTS = 5_000_000;
 
