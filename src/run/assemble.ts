@@ -35,7 +35,7 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
 
 function createSampler({ dataset, config }: Job, { model }: State): Sampler {
   if (config.sampler === "rjmcmc") return new RjmcmcSampler(dataset.domain, config);
-  if (!model.marginals) return new AuxiliarySampler();
+  if (!model.marginals) return new AuxiliarySampler(new RjmcmcSampler(dataset.domain, config));
   return config.sampler === "collapsed" ? new CollapsedSampler() : new ConditionalSampler();
 }
 
