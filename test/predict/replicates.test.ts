@@ -1,0 +1,165 @@
+// Simulation from a fit, Ripley's L and its check.
+import { describe, expect, it } from "vitest";
+import { RipleyEstimator } from "../../src/analysis/ripley.ts";
+import { mean } from "../../src/math/arrays.ts";
+import { Random } from "../../src/math/random.ts";
+import { drawUniform } from "../../src/process/axes.ts";
+import { fit } from "../../src/run/fit.ts";
+import { checkRipley, simulateFromFit } from "../../src/run/predict.ts";
+import { simulate } from "../../src/run/simulate.ts";
+import { expectMeans } from "../support/enumerate.ts";
+import { fitWith, largestRatioError } from "./support.ts";
+
+const WIDTH = 0.03;
+const thomas = { covariance: { type: "shared-isotropic" }, edges: "correct" };
+const square = (side) => [
+  [0, side],
+  [0, side],
+];
+const thomasDraw = (changes = {}) => ({
+  rates: { eventRate: 30, weightShape: 1e4, weightRate: 1e3 },
+  shared: Float64Array.of(Math.log(WIDTH), 0),
+  ...changes,
+});
+
+function thomasData(side, seed) {
+  const covariance = { ...thomas.covariance, dof: 1e8, scale: 1e8 * WIDTH ** 2 };
+  const { x, y } = simulate({
+    ...thomas,
+    covariance,
+    ...thomasDraw().rates,
+    backgroundRate: 0,
+    window: square(side),
+    seed,
+  });
+  return { x, y };
+}
+
+describe("simulation from a fit", () => {
+  it("has the expected counts in a polygon, with clusters from outside it and an uneven background", async () => {
+    const window = {
+      type: "Polygon",
+      coordinates: [
+        [
+          [0, 0],
+          [0.5, 0],
+          [0, 0.5],
+          [0, 0],
+        ],
+      ],
+    };
+    const background = { grid: { values: [[1], [3]] } };
+    const known = fitWith({ x: [0.1, 0.3], y: [0.2, 0.1] }, { ...thomas, window, background }, [
+      thomasDraw({ background: [200] }),
+    ]);
+    let seed = 0;
+    const next = () => {
+      const { x, y, cluster } = simulateFromFit(known, { seed: seed++ });
+      const count = (test) => x.filter((_, i) => test(i)).length;
+      const isBackground = (i) => cluster[i] === 0;
+      return [
+        count((i) => !isBackground(i)),
+        count((i) => isBackground(i) && x[i] < 0.25),
+        count(isBackground),
+        count((i) => x[i] + y[i] > 0.5),
+      ];
+    };
+    await expectMeans(next, [300 / 8, (100 * 3) / 32, (100 * 3) / 32 + 300 / 32, 0], 1600, 0.03);
+  });
+
+  it("gives spikes that can be fitted again, in the fit's own names", async () => {
+    const { neuron, time } = simulate({ model: "sequences", neurons: 10, duration: 30 });
+    const short = { chains: 1, warmup: 20, samples: 5, thin: 1 };
+    const result = await fit({ unit: Array.from(neuron, (id) => `n${id}`), time }, { ...short, neuron: "unit" });
+    const again = simulateFromFit(result);
+    expect(Object.keys(again)).toEqual(["unit", "time", "cluster"]);
+    expect(again.unit.every((label) => /^n\d+$/.test(label))).toBe(true);
+    expect(Math.abs(Math.log(again.time.length / time.length))).toBeLessThan(1);
+    expect((await fit(again, result.config)).summary.points).toBe(again.time.length);
+  });
+
+  it("takes a Dirichlet process, whose points number concentration / weightRate", async () => {
+    const draw = { rates: { eventRate: 4, weightShape: 0, weightRate: 0.2 }, shared: Float64Array.of(-12, 0) };
+    const known = fitWith(
+      [
+        [0.1, 0.2],
+        [0.3, 0.1],
+      ],
+      { ...thomas, edges: "ignore", window: square(1), prior: "dirichlet-process" },
+      [thomasDraw(draw)],
+    );
+    let seed = 0;
+    await expectMeans(() => [simulateFromFit(known, { seed: seed++ }).cluster.length], [20], 800, 0.03);
+  });
+});
+
+describe("Ripley's L", () => {
+  const plain = (names) => names.map((name) => ({ name, kind: "number" }));
+  const WINDOWS = {
+    "a ring": {
+      axes: plain(["x", "y"]),
+      box: square(2),
+      reach: 0.4,
+      isIn: ([x, y]) => Math.abs(Math.hypot(x - 1, y - 1) - 0.7) < 0.3,
+    },
+    "a cube": { axes: plain(["x", "y", "z"]), box: [...square(1), [0, 1]], reach: 0.25 },
+    "a line": { axes: plain(["x"]), box: [[5, 9]], reach: 1 },
+    "a polar patch": {
+      axes: ["longitude", "latitude"].map((kind) => ({ name: kind, kind })),
+      box: [
+        [150, 210],
+        [65, 85],
+      ],
+      reach: 400,
+    },
+  };
+
+  it.each(Object.keys(WINDOWS))("is the radius for uniform points in %s", (name) => {
+    const { axes, box, reach, isIn = () => true } = WINDOWS[name];
+    const contains = (position) =>
+      box.every(([low, high], d) => position[d] >= low && position[d] <= high) && isIn(position);
+    const random = new Random(1);
+    const points = Array.from({ length: 5000 }, () => new Float64Array(axes.length));
+    for (const point of points) drawUniform(box, axes, random, point);
+    const estimator = new RipleyEstimator({ axes, box, contains, dimensions: axes.length }, reach, random);
+    const curve = estimator.estimate(
+      axes.map((_, d) => Float64Array.from(points.filter(contains), (point) => point[d])),
+    );
+    // Without the edge correction it would be 7 to 17% low at the reach.
+    expect(largestRatioError(curve.subarray(12), estimator.radii.subarray(12))).toBeLessThan(0.025);
+  });
+
+  it("follows the Thomas process's formula on a thinned part of a large window, and says so", () => {
+    const { radii, median, low, high, observed, notes, points } = checkRipley(
+      fitWith(thomasData(15, 1), { ...thomas, window: square(15) }, [thomasDraw()]),
+    );
+    const exact = radii.map((r) => Math.sqrt(r * r + (1 - Math.exp(-((r / WIDTH) ** 2) / 4)) / (30 * Math.PI)));
+    expect(largestRatioError(median.subarray(4), exact.subarray(4))).toBeLessThan(0.025);
+    expect(observed.every((value, i) => Math.abs(value - median[i]) < high[i] - low[i])).toBe(true);
+    expect(points).toBeLessThan(3300);
+    expect(notes.join(" ")).toMatch(/part of the window.*random/);
+  });
+
+  it("has uniform p-values under the true model, and a small one under a wrong width", () => {
+    const check = (seed, draw, replicates) =>
+      checkRipley(fitWith(thomasData(1, seed), { ...thomas, window: square(1) }, [draw]), { seed, replicates });
+    const values = Array.from({ length: 40 }, (_, seed) => check(seed, thomasDraw(), 9).pValue);
+    expect(Math.abs(mean(values) - 0.55)).toBeLessThan((4 * 0.287) / Math.sqrt(40));
+    expect(check(1, thomasDraw({ shared: Float64Array.of(Math.log(2 * WIDTH), 0) }), 99).pValue).toBe(0.01);
+  });
+
+  it("refuses a handful of points", () => {
+    expect(() =>
+      checkRipley(
+        fitWith(
+          [
+            [0, 1],
+            [1, 0],
+          ],
+          {},
+          [{}],
+        ),
+      ),
+    ).toThrow(/needs 10 points/);
+  });
+});
