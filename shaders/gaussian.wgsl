@@ -21,8 +21,11 @@ fn logLikelihood(event: Event, point: Point) -> f32 {
   for (var row = 0u; row < WIDTH; row++) {
     offset[row] = difference(point.position[row], event.centre[row]);
     var whitened = 0.0;
-    for (var column = 0u; column <= row; column++) {
-      whitened += event.whitening[row * (row + 1u) / 2u + column] * offset[column];
+    // Mesa unrolls an inner loop only if its bound is constant, and then runs about three times as fast.
+    for (var column = 0u; column < WIDTH; column++) {
+      if (column <= row) {
+        whitened += event.whitening[row * (row + 1u) / 2u + column] * offset[column];
+      }
     }
     square += whitened * whitened;
   }

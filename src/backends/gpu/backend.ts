@@ -43,11 +43,13 @@ export class GpuBackend implements Backend {
     if (this.fallback) return this.fallback.drawParents(state, seed, allowNew);
     try {
       this.parents ??= await ParentsKernel.create(this.deviceModel, this.nearby);
-      const started = performance.now();
+      const { counters } = this.gpu;
+      const hostClock = (): number => performance.now() / 1000 - counters.deviceSeconds;
+      const started = hostClock();
       this.nearby.build(state);
       this.uploadEvents(state);
       const draws = this.parents.draw(state, seed, allowNew);
-      this.gpu.counters.hostSeconds += (performance.now() - started) / 1000;
+      counters.hostSeconds += hostClock() - started;
       return await draws;
     } catch (error) {
       this.giveUp(error);

@@ -15,9 +15,9 @@ export interface GpuLimits {
 }
 
 export interface GpuCounters {
-  /** Time spent waiting for the device. */
+  /** Time spent submitting to the device, which is when llvmpipe does its work, and waiting for it. */
   deviceSeconds: number;
-  /** Time that the backend spent on the host: listing, packing and unpacking. */
+  /** Time that the backend spent on the host: listing events, packing and uploading. */
   hostSeconds: number;
   bytesUp: number;
   bytesDown: number;
@@ -70,7 +70,9 @@ export class Gpu {
     if (!this.pending) return;
     const commands = this.pending.finish();
     this.pending = undefined;
+    const started = performance.now();
     this.device.queue.submit([commands]);
+    this.counters.deviceSeconds += (performance.now() - started) / 1000;
   }
 
   write(buffer: GPUBuffer, data: ArrayBuffer, bytes: number): void {
@@ -81,8 +83,8 @@ export class Gpu {
 
   /** Submits what waits, and maps the start of a buffer once the device has done it all. */
   async map(buffer: GPUBuffer, bytes: number): Promise<ArrayBuffer> {
-    const started = performance.now();
     this.submit();
+    const started = performance.now();
     try {
       await buffer.mapAsync(MAP_READ, 0, bytes);
     } catch (error) {

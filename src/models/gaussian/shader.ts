@@ -19,7 +19,7 @@ export function gaussianShader({ tree, space, events }: Parts): ModelShader {
   const origin = Float64Array.from({ length: width }, (_, d) => positions[d] ?? 0);
   return {
     source: `const WIDTH = ${width};\nconst TRIANGLE = ${triangle};\n${likelihood}`,
-    loopSteps: 2 * triangle + 6 * width,
+    loopSteps: (width + 2) ** 2,
     // The device sees densities in stored coordinates, the same numbers whatever the data's units.
     logOffsets: Float64Array.of(-space.logUnitVolume),
 
