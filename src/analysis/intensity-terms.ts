@@ -57,6 +57,17 @@ function* sequenceTerms({ events, shared }: PosteriorDraw, dataset: SequenceData
   }
 }
 
+/** An event is described by its time, and the first of the shared parameters is the width of all. */
+function* documentTerms({ events, shared }: PosteriorDraw): Generator<Term> {
+  const term = emptyTerm(1);
+  term.covariance[0] = shared[0] ** 2;
+  for (let start = 0; start < events.length; start += 2) {
+    term.logWeight = events[start];
+    term.centre[0] = events[start + 1];
+    yield term;
+  }
+}
+
 /** Undefined for a model whose events are not Gaussian. */
 export function termSourceOf(model: string, dataset: Dataset): TermSource | undefined {
   const { axes } = dataset.domain;
@@ -73,7 +84,7 @@ export function termSourceOf(model: string, dataset: Dataset): TermSource | unde
       terms: (draw) => sequenceTerms(draw, spikes),
     };
   }
-  return undefined;
+  return model === "documents" ? { count: ({ events }) => events.length / 2, terms: documentTerms } : undefined;
 }
 
 /** The length of one unit of a coordinate at a position, in the units of a covariance. */

@@ -2,17 +2,19 @@
 import type { Columns } from "../data/table.ts";
 import { indices } from "../math/arrays.ts";
 import { Random } from "../math/random.ts";
+import type { DocumentDataset } from "../models/documents/dataset.ts";
 import { showCoordinates, wrapLongitude } from "../process/axes.ts";
 import { windowTest } from "../process/regions/window.ts";
 import { type Fitted, problemOf, selectionOf } from "./predict-fit.ts";
 import { Replicator } from "./predict-replicates.ts";
+import { drawTexts } from "./predict-texts.ts";
 
 /** Keeps the stream apart from those of chains and of `simulate`. */
 const STREAM = -2;
 
 /**
  * A new data set on the fit's window, under a posterior draw that the seed picks: the fit's coordinates, the neuron or
- * author if there is one, and the true `cluster`, 0 being background. Rows on one axis are sorted, others shuffled.
+ * author if there is one, a document's words, and the true `cluster`, 0 being background. Rows on one axis are sorted, others shuffled.
  */
 export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: number } = {}): Columns {
   const problem = problemOf(fit);
@@ -43,6 +45,10 @@ export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: num
       axis,
     );
   });
+  if (problem.definition.name === "documents") {
+    const texts = drawTexts(problem.dataset as DocumentDataset, draw, { marks, clusters }, random);
+    columns[problem.config.text?.[0] ?? "text"] = Array.from(order, (point) => texts[point]);
+  }
   const numbers = new Map([[0, 0]]);
   columns.cluster = order.map((point) => {
     if (!numbers.has(clusters[point])) numbers.set(clusters[point], numbers.size);

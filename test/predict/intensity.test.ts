@@ -108,15 +108,19 @@ describe("the intensity at points", () => {
     expect(largestRatioError(values, expected)).toBeLessThan(2e-6);
   });
 
-  it("is the sum over neurons for spikes", async () => {
-    const { neuron, time } = simulate({ model: "sequences", neurons: 12, duration: 20 });
-    const { state, problem, fit } = await drawOfChain({ neuron, time }, { model: "sequences" });
+  it.each([
+    { model: "sequences", neurons: 12, duration: 20 },
+    { model: "documents", authors: 12, documents: 200 },
+  ])("is the sum over the marks for $model", async (settings) => {
+    const { cluster, type, ...data } = simulate(settings);
+    const { time } = data;
+    const { state, problem, fit } = await drawOfChain(data, { model: settings.model });
     const times = Array.from(time).filter((_, i) => i % 20 === 1);
     const values = await predictIntensity(fit, { time: times }, { part: "clusters" });
     const probe = problem.dataset.rows.length;
     const expected = times.map((at) => {
       let total = Math.exp(state.prior.logNewCluster);
-      for (let mark = 0; mark < problem.dataset.neuronLabels.length; mark++) {
+      for (let mark = 0; mark < (problem.dataset.neuronLabels ?? problem.dataset.authorNames).length; mark++) {
         state.model.setImputed(probe, Float64Array.of(at), mark);
         for (let slot = 0; slot < state.partition.slotCount; slot++) {
           total += Math.exp(state.logWeights[slot] + state.model.logLikelihood(slot, probe));

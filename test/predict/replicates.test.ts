@@ -1,5 +1,6 @@
 // Simulation from a fit, Ripley's L and its check.
 import { describe, expect, it } from "vitest";
+import { adjustedRandIndex } from "../../src/analysis/agreement.ts";
 import { RipleyEstimator } from "../../src/analysis/ripley.ts";
 import { mean } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
@@ -76,6 +77,24 @@ describe("simulation from a fit", () => {
     expect(again.unit.every((label) => /^n\d+$/.test(label))).toBe(true);
     expect(Math.abs(Math.log(again.time.length / time.length))).toBeLessThan(1);
     expect((await fit(again, result.config)).summary.points).toBe(again.time.length);
+  });
+
+  it("gives documents with a weekly rhythm, whose events share their words", async () => {
+    const { cluster, ...data } = simulate({
+      model: "documents",
+      documents: 500,
+      window: [["2021-01-04", "2021-03-01"]],
+    });
+    const isWeekend = (time) => new Date(time).getUTCDay() % 6 === 0;
+    const rows = Array.from(cluster.keys()).filter((i) => cluster[i] > 0 || !isWeekend(data.time[i]));
+    const corpus = rows.map((i) => ({ time: data.time[i], author: data.author[i], text: data.text[i] }));
+    const short = { chains: 1, warmup: 60, samples: 10, thin: 1 };
+    const result = await fit(corpus, { ...short, background: "weekly" });
+    const again = simulateFromFit(result);
+    const background = again.time.filter((_, i) => again.cluster[i] === 0);
+    expect(background.filter(isWeekend).length / background.length).toBeLessThan(0.1);
+    const refit = await fit({ ...again }, { ...short, background: "weekly" });
+    expect(adjustedRandIndex(refit.points.cluster, again.cluster)).toBeGreaterThan(0.8);
   });
 
   it("takes a Dirichlet process, whose points number concentration / weightRate", async () => {
