@@ -10,6 +10,9 @@ import { addRunFlags, type Study, startRun } from "./runs.ts";
 import { addSettings } from "./settings.ts";
 import { describeFit } from "./summary.ts";
 
+/** Keys that only a simulation reads. */
+const NOT_FOR_FITS = ["dimensions", "duration", "documents", "authors", "words", "documentLength"];
+
 const EXAMPLES = `
 Examples:
   neyman fit points.csv --out fit
@@ -55,5 +58,8 @@ export function addFitCommand(program: Command): void {
     )
     .addHelpText("after", EXAMPLES)
     .action((path: string): Promise<void> => startRun(fitStudy, path, command));
-  addSettings(addRunFlags(command).option("--no-report", "Do not write report.html"));
+  addSettings(
+    addRunFlags(command).option("--no-report", "Do not write report.html"),
+    (key) => !NOT_FOR_FITS.includes(key),
+  );
 }

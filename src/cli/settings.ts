@@ -4,7 +4,10 @@ import { type Command, Option } from "commander";
 import { z } from "zod";
 import { parseJsonConfig } from "../io/json-config.ts";
 import { readOptionsShape } from "../io/read-options.ts";
+import { documentsShape } from "../models/documents/settings.ts";
+import { gaussianShape } from "../models/gaussian/settings.ts";
 import { modelShape } from "../models/index.ts";
+import { sequencesShape } from "../models/sequences/settings.ts";
 import { backgroundShape } from "../process/backgrounds/settings.ts";
 import { regionShape } from "../process/regions/settings.ts";
 import { processShape } from "../process/settings.ts";
@@ -17,7 +20,10 @@ const KEYS = Object.keys(SCHEMAS).filter((key) => key !== "$schema");
 
 /** The headings of the help, each with its keys. A key under none of them is about sampling. */
 const GROUPS = {
-  "Model and columns:": modelShape,
+  "Model:": { model: modelShape.model, time: modelShape.time },
+  "Gaussian clusters:": gaussianShape,
+  "Spike sequences:": sequencesShape,
+  "Documents:": documentsShape,
   "Observed region:": regionShape,
   'Priors (a number fixes a rate; \'{"shape":2,"rate":1}\' is a gamma prior):': { ...processShape, ...backgroundShape },
   "Sampling:": undefined,
@@ -34,7 +40,10 @@ function headingOf(key: string): string {
 
 function placeholderOf(schema: z.core.$ZodType): string {
   if (schema instanceof z.ZodNumber) return "n";
-  if (schema instanceof z.ZodArray) return schema.safeParse([[0, 1]]).success ? "ranges" : "list";
+  if (schema instanceof z.ZodArray) {
+    if (schema.element instanceof z.ZodTuple) return "ranges";
+    return schema.element instanceof z.ZodObject || schema.element instanceof z.ZodRecord ? "json" : "list";
+  }
   if (schema instanceof z.ZodTuple) return "range";
   if (schema instanceof z.ZodLiteral) return String(schema.value);
   return schema instanceof z.ZodString || schema instanceof z.ZodEnum ? "name" : "json";

@@ -6,6 +6,7 @@ import { Chain, type ChainSnapshot } from "./chain.ts";
 import type { Job } from "./problem.ts";
 import type { ChainRecord } from "./recorder.ts";
 import { sweepCount } from "./schedule.ts";
+import type { SlabHelper } from "./shards/sharded-sweep.ts";
 
 export type Phase = "warmup" | "sampling";
 
@@ -47,6 +48,8 @@ export interface Drive {
   /** Those that the backends were opened with, and add to if a device is lost. */
   readonly remarks: Remarks;
   readonly store?: ChainStore;
+  /** Other threads that take slabs of a large chain. */
+  readonly helpers?: readonly SlabHelper[];
   /** Aborting saves the chain after the current sweep, and then throws the signal's reason. */
   readonly signal?: AbortSignal;
   onStep(step: Step): void;
@@ -73,10 +76,10 @@ function interruptible(backends: BackendPool, signal: AbortSignal | undefined): 
 
 /** Kept apart from the loop so that the saved copy can be freed once the chain is built. */
 async function openChain(drive: Drive): Promise<{ chain: Chain; seconds: Record<Phase, number>; warnings: string[] }> {
-  const { definition, job, index, backends, store, signal } = drive;
+  const { definition, job, index, backends, store, signal, helpers } = drive;
   const saved = store?.load();
   if (!saved) {
-    const chain = await Chain.start(definition, job, index, interruptible(backends, signal));
+    const chain = await Chain.start(definition, job, index, interruptible(backends, signal), helpers);
     return { chain, seconds: { warmup: 0, sampling: 0 }, warnings: [] };
   }
   const warnings = [...saved.remarks.warnings];
@@ -85,7 +88,11 @@ async function openChain(drive: Drive): Promise<{ chain: Chain; seconds: Record<
       `Sampling began on ${saved.backend} and went on on ${backends.name}: the posterior is the same, the draws are not.`,
     );
   }
-  return { chain: await Chain.restore(definition, job, saved.snapshot, backends), seconds: saved.seconds, warnings };
+  return {
+    chain: await Chain.restore(definition, job, saved.snapshot, backends, helpers),
+    seconds: saved.seconds,
+    warnings,
+  };
 }
 
 export async function driveChain(drive: Drive): Promise<FinishedChain> {

@@ -1,11 +1,22 @@
 // Runs the command as users do. It is built once for each state of the sources, whichever test file asks first.
 import { spawn, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import {
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { bundle, root } from "../../scripts/bundle.js";
+import { csvChunks } from "../../src/io/csv.ts";
+import { simulate } from "../../src/run/simulate.ts";
 
 const STALE_MILLISECONDS = 3_600_000;
 
@@ -68,5 +79,32 @@ export function startNeyman(words, options = {}) {
 export function scratch() {
   const folder = mkdtempSync(join(tmpdir(), "neyman-"));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Waits for something that another process does. `what` ends the sentence "Waited in vain until". */
+export async function until(isSo, what, seconds = 200) {
+  for (const deadline = Date.now() + 1000 * seconds; !isSo(); ) {
+    if (Date.now() > deadline) throw new Error(`Waited in vain until ${what}.`);
+    const pause = Math.min(250, 5 + (Date.now() - deadline + 1000 * seconds) / 20);
+    await new Promise((resolve) => setTimeout(resolve, pause));
+  }
+}
+
+/** Runs `neyman` in a folder, and fails with its message unless it succeeds. */
+export function succeed(cwd, words, options = {}) {
+  const run = neyman(words, { cwd, ...options });
+  if (run.status !== 0) throw new Error(`neyman ${words.join(" ")} ended with ${run.status}:\n${run.stderr}`);
+  return run;
+}
+
+/** A scratch folder with `points.csv`: 160 points a unit of `height`, simulated in this process. */
+export function scratchWithPoints(height = 1) {
+  const folder = scratch();
+  const window = [
+    [0, 0.2],
+    [0, height],
+  ];
+  writeFileSync(join(folder, "points.csv"), [...csvChunks(simulate({ window, seed: 3 }))].join(""));
   return folder;
 }

@@ -18,7 +18,7 @@ export function findWorker(): string | undefined {
 }
 
 /** Moves the dataset's large arrays into memory that all threads see, in place, so that there is one copy in all. */
-function shareArrays(dataset: Dataset): void {
+export function shareArrays(dataset: Dataset): void {
   visitArrays(dataset, (array, owner, key) => {
     if (array.byteLength < LEAST_SHARED_BYTES || array.buffer instanceof SharedArrayBuffer) return;
     const buffer = new SharedArrayBuffer(array.byteLength);

@@ -19,6 +19,7 @@ import { sweepCount } from "../schedule.ts";
 import { ChainThread, findWorker } from "./chain-thread.ts";
 import { type CheckpointFile, loadChain, openStore } from "./checkpoint.ts";
 import { lanesInMemory } from "./memory.ts";
+import { withSlabThreads } from "./slab-threads.ts";
 
 export interface SavedTask extends ChainTask {
   readonly checkpoint?: CheckpointFile;
@@ -97,6 +98,7 @@ export async function runChainsInNode(
   const worker = backend === "gpu" ? undefined : findWorker();
   const lanes = Math.min(mostLanes, worker ? usefulThreads(tasks, earlier) : lanesOn(backend));
   const threads = worker && lanes > 1 ? Array.from({ length: lanes }, () => new ChainThread(worker)) : [];
+  const spareThreads = backend === "cpu" ? Math.floor(usefulThreads(tasks, earlier) / lanes) - 1 : 0;
   const meter = new ProgressMeter(
     tasks,
     options.onProgress,
@@ -110,11 +112,13 @@ export async function runChainsInNode(
       const common = { job: { dataset, config }, index, remarks };
       const onStep = (step: Step): void => meter.step(position, step);
       if (backend !== "gpu" && threads[lane]) {
-        const order = { ...common, model: definition.name, backend, checkpoint, lanes };
+        const order = { ...common, model: definition.name, backend, checkpoint, lanes, spareThreads };
         chains[position] = await threads[lane].run(order, signal, onStep);
       } else {
         const store = checkpoint && openStore(checkpoint, lanes);
-        chains[position] = await driveChain({ ...common, definition, backends, store, signal, onStep });
+        chains[position] = await withSlabThreads(definition, common.job, spareThreads, (helpers) =>
+          driveChain({ ...common, definition, backends, store, helpers, signal, onStep }),
+        );
       }
     });
   } finally {

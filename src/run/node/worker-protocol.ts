@@ -12,6 +12,8 @@ export interface Order {
   readonly remarks: Remarks;
   readonly checkpoint: CheckpointFile | undefined;
   readonly lanes: number;
+  /** The threads that this chain may start for its slabs. */
+  readonly spareThreads: number;
 }
 
 export type Request = Order | "stop";
