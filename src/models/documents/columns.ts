@@ -8,7 +8,7 @@ import { readAxis } from "../../process/axes.ts";
 import type { Remarks, Selection } from "../../process/dataset.ts";
 import { placeTimes } from "./resolution.ts";
 import type { DocumentSettings } from "./settings.ts";
-import { firstCopies, type Texts } from "./texts.ts";
+import { findRepeats, type Texts } from "./texts.ts";
 import { tokenise } from "./tokenise.ts";
 import { EVERY_COLUMN, fieldsOf, readWordCounts, wordColumns } from "./word-counts.ts";
 
@@ -82,15 +82,12 @@ function readAuthors(table: Table, column: Column, remarks: Remarks): Categories
 }
 
 function warnOfEmptiesAndRepeats(table: Table, texts: Texts, remarks: Remarks): void {
-  const rows = indices(table.rowCount);
-  const isEmpty = (row: number): boolean => texts.starts[row] === texts.starts[row + 1];
-  const empty = rows.filter(isEmpty);
+  const empty = indices(table.rowCount).filter((row) => texts.starts[row] === texts.starts[row + 1]);
   if (empty.length > 0) {
     const documents = counted(table, empty, "document has an empty text", "documents have an empty text");
     remarks.warnings.push(`${documents}. Such a document is placed by its time and author alone.`);
   }
-  const firsts = firstCopies(texts, rows, () => "");
-  const repeats = rows.filter((row) => firsts[row] !== row && !isEmpty(row));
+  const repeats = findRepeats(texts);
   if (repeats.length > 0) {
     const documents = counted(table, repeats, "document repeats an earlier text", "documents repeat an earlier text");
     remarks.warnings.push(`${documents}. All are kept, and copies close in time can make an event of their own.`);

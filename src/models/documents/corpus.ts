@@ -18,6 +18,11 @@ export interface Corpus extends WordLists {
 
 /** A word in one document alone links it to no other. */
 const MIN_DOCUMENTS = 2;
+/**
+ * A writer repeats words far more than any shared distribution explains, which would make each document an event of
+ * its own. So a word counts once, unless a document has this share of the vocabulary and only counts tell it apart.
+ */
+const DENSE_COVERAGE = 0.25;
 const LETTER = /\p{L}/u;
 
 /** Shares of a total, with half a count added to each so that none is zero. */
@@ -90,11 +95,12 @@ export function buildCorpus(
   const { words: chosen, filled } = settings.vocabulary
     ? { words: [...new Set(settings.vocabulary.map(fold))], filled: {} }
     : chooseWords(selection, tallies, count, settings);
-  const { countRepeats = true } = settings;
-  const counts = countRepeats ? tallies.uses : tallies.documents;
-  const countOf = new Map(texts.spellings.map((spelling, word) => [spelling, counts[word]]));
+  const known = new Map(texts.spellings.map((spelling, word) => [spelling, word]));
+  const tallied = (counts: Int32Array, word: string): number => counts[known.get(word) ?? counts.length] ?? 0;
+  const coverage = chosen.reduce((total, word) => total + tallied(tallies.documents, word), 0) / count / chosen.length;
+  const { countRepeats = Boolean(settings.vocabulary ?? settings.wordRate) || coverage > DENSE_COVERAGE } = settings;
   const ranked = chosen
-    .map((word) => ({ word, count: countOf.get(word) ?? 0 }))
+    .map((word) => ({ word, count: tallied(countRepeats ? tallies.uses : tallies.documents, word) }))
     .sort((a, b) => a.count - b.count || (a.word < b.word ? -1 : 1));
   if (ranked[ranked.length - 1].count === 0) {
     throw new InputError(`${source}: the vocabulary is empty, because no word of "vocabulary" occurs in the texts.`);

@@ -4,10 +4,12 @@ import { sum } from "../../math/arrays.ts";
 import type { Dataset, Observation, Remarks } from "../../process/dataset.ts";
 import type { ProcessSettings, Rate } from "../../process/settings.ts";
 import { AuthorBackground } from "./author-background.ts";
+import { burstLag } from "./bursts.ts";
 import type { DocumentSelection } from "./columns.ts";
 import { buildCorpus, type Corpus, sharesOf } from "./corpus.ts";
 import type { DirichletSettings } from "./dirichlet-counts.ts";
 import type { LearnedSettings } from "./learned.ts";
+import { dividePeriods } from "./period-times.ts";
 import { resolutionOf } from "./resolution.ts";
 import { logPoisson } from "./rising.ts";
 import type { DocumentSettings } from "./settings.ts";
@@ -34,8 +36,8 @@ export interface DocumentDataset extends Dataset {
 }
 
 const STARTING_SIZE = 10;
-/** The width starts as the time in which this share of the documents arrives, or this many if they are fewer. */
-const STARTING_WIDTH = { share: 1 / 60, documents: 200 };
+/** An event rate that is zero for every purpose, but has a logarithm. */
+const NO_EVENTS = 1e-100;
 /** The word concentration starts at this many documents' worth of words. */
 const STARTING_DOCUMENTS = 10;
 /** The limits of a learned concentration. */
@@ -56,14 +58,27 @@ function concentrationOf(prior: Rate | undefined, guess: number): LearnedSetting
 
 /**
  * On times rounded to a grid, a narrower event than half its step would gain density without fitting any better, and
- * tied times would shrink it to nothing. One much wider than a quarter of the window could stand in for the background.
+ * tied times would shrink it to nothing. One wider than the bursts of words would take in standing topics, and those
+ * would widen it further. Without bursts, the limit is where an event could stand in for the background.
  */
-function widthOf(prior: Rate | undefined, times: Float64Array, span: number): LearnedSettings {
-  const least = Math.max(Math.min(resolutionOf(times) || span, span) / 2, 1e-9 * span);
-  const last = times.length - 1;
-  const busySpan = (times[Math.ceil(0.9 * last)] - times[Math.floor(0.1 * last)]) / 0.8;
-  const guess = Math.max(2 * least, busySpan * Math.min(STARTING_WIDTH.share, STARTING_WIDTH.documents / times.length));
-  return { prior, least, most: prior === undefined ? Math.max(least, span / 4) : 100 * span, guess };
+function widthLimits(corpus: Corpus, times: Float64Array, authors: Int32Array, span: number): [number, number] {
+  const resolution = Math.max(Math.min(resolutionOf(times) || span, span), 1e-9 * span);
+  const most = Math.max(burstLag(corpus, times, authors, resolution) ?? span, 1.5 * resolution);
+  return [resolution / 2, Math.max(resolution / 2, Math.min(most, span / 4))];
+}
+
+function widthOf(prior: Rate | undefined, [least, most]: [number, number], span: number): LearnedSettings {
+  const guess = Math.max(2 * least, Math.min(most / 3, span / 30));
+  return { prior, least, most: prior === undefined ? most : 100 * span, guess };
+}
+
+/** The baseline has no events but its fixed ones, and as in the paper their weights' prior is fixed. */
+function baselineRates(settings: ProcessSettings, meanSize: number): ProcessSettings {
+  const { weightShape = 1, weightRate, prior } = settings;
+  if (typeof weightShape === "object" || typeof weightRate === "object" || prior === "dirichlet-process") {
+    throw new InputError('With "period" the events are fixed: "weightShape" and "weightRate" must be plain numbers.');
+  }
+  return { eventRate: NO_EVENTS, weightShape, weightRate: weightRate ?? weightShape / meanSize };
 }
 
 function authorPriorOf(concentration: Rate | undefined, shares: Float64Array): DirichletSettings {
@@ -108,9 +123,15 @@ export function prepareDataset(
   for (let point = 0; point < count; point++) output[authors[point]]++;
   const authorShares = sharesOf(output);
 
-  const { corpus, filled } = buildCorpus(selection, rows, count, settings, remarks);
+  const { corpus: whole, filled } = buildCorpus(selection, rows, count, settings, remarks);
+  // What is left of the texts depends on no setting of the events, so that their held-out scores can be compared.
+  const limits = widthLimits(whole, positions.subarray(0, count), authors, end - origin);
+  const authorship = { count, authors, times: positions, gap: Math.min(2 * limits[1], (end - origin) / 8) };
+  const { dropSignatures = marks !== undefined && !settings.vocabulary && !settings.wordRate } = settings;
+  const corpus = dropSignatures ? new AuthorBackground(whole, authorship).withoutSignatures() : whole;
   const wordPrior = wordPriorOf(settings, corpus, count);
-  const background = new AuthorBackground(corpus, count, authors, positions);
+  const background = new AuthorBackground(corpus, authorship);
+  const periods = settings.period ? dividePeriods(settings.period, domain.box[0], positions) : undefined;
   const backgroundConcentration = settings.backgroundConcentration ?? background.bestConcentration();
   const logBackgroundMark = Float64Array.from(authors, (author, point) => {
     const logLength = wordPrior.length ? background.logLength(point) : 0;
@@ -135,10 +156,12 @@ export function prepareDataset(
     backgroundConcentration,
     logBackgroundMark,
     heldOutBaseline,
-    width: widthOf(settings.eventWidth, positions.subarray(0, count), end - origin),
+    width: widthOf(settings.eventWidth, limits, end - origin),
     authorPrior: authorPriorOf(settings.authorConcentration, authorShares),
     wordPrior,
+    periods,
     quotedColumn: selection.quotedColumn,
   };
-  return { dataset, settings: { ...filled, backgroundConcentration } };
+  const rates = periods && baselineRates(settings, count / (periods.edges.length - 1));
+  return { dataset, settings: { ...filled, dropSignatures, backgroundConcentration, ...rates } };
 }

@@ -8,7 +8,8 @@ import type { EventTime } from "./times.ts";
 export class DocumentEvent implements EventTime {
   centre = 0;
   width = 1;
-  halfSpan = Infinity;
+  start = -Infinity;
+  end = Infinity;
   logPeak = 0;
   /** NaN if lengths are not modelled. */
   meanLength = Number.NaN;

@@ -1,5 +1,6 @@
 /** The document model: events in a stream of texts, each with its time, authors and words. */
 import type { ModelDefinition } from "../../process/model-definition.ts";
+import { EXCLUDED } from "../../process/partition.ts";
 import { type DocumentSelection, looksLikeDocuments, selectDocuments } from "./columns.ts";
 import { type DocumentDataset, prepareDataset } from "./dataset.ts";
 import { DocumentModel } from "./model.ts";
@@ -24,6 +25,8 @@ export const documents: ModelDefinition<DocumentSettings, DocumentSelection, Doc
     const sweeps = Math.min(SWEEPS.most, Math.max(SWEEPS.least, 20 * Math.round(affordable / 20)));
     return { warmup: sweeps / 2, samples: sweeps / 4, thin: 2 };
   },
+  // The baseline has one event a period to work with, which must not begin as whichever document came first.
+  explore: async ({ periods, count }) => (periods ? { labels: periods.ofPoint.slice().fill(EXCLUDED, count) } : {}),
   tabulate: (dataset, fitted, table, remarks) => ({ events: timelineColumns(dataset, fitted, table, remarks) }),
   simulate: simulateDocuments,
 };

@@ -3,6 +3,7 @@
  * all three integrate out. An imputed document has a time and an author; its words are left unobserved.
  */
 import { withRoom } from "../../math/arrays.ts";
+import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import type { ClusterModel, Marginals } from "../../process/cluster-model.ts";
 import type { Partition } from "../../process/partition.ts";
@@ -12,8 +13,10 @@ import type { DocumentDataset } from "./dataset.ts";
 import { DirichletCounts } from "./dirichlet-counts.ts";
 import { DocumentEvent } from "./event.ts";
 import type { Learned } from "./learned.ts";
+import { PeriodTimes } from "./period-times.ts";
 import { logRising } from "./rising.ts";
 import { DocumentSearch } from "./search.ts";
+import { DocumentShader } from "./shader.ts";
 import { GaussianTimes, logTimeDensity, type Times } from "./times.ts";
 import { Words } from "./words.ts";
 
@@ -26,8 +29,9 @@ export class DocumentModel implements ClusterModel, Marginals {
   readonly logBackgroundMark: Float64Array;
   readonly radii: Float64Array = new Float64Array(1);
   readonly featureCount = 1;
-  readonly events: DocumentEvent[] = [];
+  readonly shader: DocumentShader;
 
+  private readonly events: DocumentEvent[] = [];
   private readonly times: Times;
   private readonly authors: DirichletCounts;
   private readonly words: Words;
@@ -44,14 +48,15 @@ export class DocumentModel implements ClusterModel, Marginals {
   private logMarginals: Float64Array = new Float64Array(0);
 
   constructor(
-    readonly dataset: DocumentDataset,
+    private readonly dataset: DocumentDataset,
     random: Random,
   ) {
     this.tree = new PointTree(dataset.positions, 1, dataset.count);
     this.storedCount = dataset.rows.length;
     this.timeOf = dataset.positions;
     this.authorOf = dataset.authors;
-    this.times = new GaussianTimes(dataset.width, random);
+    const edges = dataset.periods?.edges.map((edge) => edge - dataset.origin);
+    this.times = edges ? new PeriodTimes(edges, random) : new GaussianTimes(dataset.width, random);
     this.authors = new DirichletCounts(dataset.authorPrior, random);
     this.words = new Words(dataset.corpus, dataset.wordPrior, random);
     this.shared = [this.times.width, this.authors.concentration, this.words.concentration];
@@ -59,6 +64,7 @@ export class DocumentModel implements ClusterModel, Marginals {
     this.drawBackgroundAuthor = shareSampler(dataset.authorShares);
     this.logSingle = new Float64Array(this.storedCount);
     this.logBackgroundMark = dataset.logBackgroundMark;
+    this.shader = new DocumentShader(dataset, this.events, (slot) => this.settle(slot));
     this.sharedChanged();
   }
 
@@ -86,6 +92,16 @@ export class DocumentModel implements ClusterModel, Marginals {
     const logTime = this.times.logPredictive(slot, this.timeOf[point]);
     const logWords = point < this.storedCount ? this.words.logPredictive(slot, point) : 0;
     return logTime + Math.log(this.authors.probability(slot, this.authorOf[point])) + logWords;
+  }
+
+  logPredictives(slots: Int32Array, first: number, end: number, point: number, out: Float64Array): void {
+    const { times, authors } = this;
+    const time = this.timeOf[point];
+    const author = this.authorOf[point];
+    this.words.logPredictives(slots, first, end, point, out);
+    for (let i = first; i < end; i++) {
+      out[i] += times.logPredictive(slots[i], time) + fastLog(authors.probability(slots[i], author));
+    }
   }
 
   logMarginal(slot: number): number {
@@ -216,6 +232,12 @@ export class DocumentModel implements ClusterModel, Marginals {
     event.authors.draw(given, random);
     event.words.draw(given, random);
     event.logSearchedLevel = Infinity;
+  }
+
+  /** Without a search to say which documents matter, all of them do. */
+  private settle(slot: number): void {
+    if (this.events[slot].logSearchedLevel < Infinity) return;
+    for (let point = 0; point < this.tree.count; point++) this.logLikelihood(slot, point);
   }
 
   private sharedChanged(): void {

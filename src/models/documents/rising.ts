@@ -10,13 +10,16 @@ export function logRising(x: number, n: number): number {
   if (n <= 4) {
     let product = 1;
     for (let i = 0; i < n; i++) product *= x + i;
-    return Math.log(product);
+    return fastLog(product);
   }
-  if (x < 100) return logGamma(x + n) - logGamma(x);
-  // Stirling's series, whose next term is under 1e-13 here. The difference of two log gammas would cancel badly.
+  if (x < 30) return logGamma(x + n) - logGamma(x);
+  // Stirling's series, whose next term is under 1e-10 here. The difference of two log gammas would cancel badly.
   const y = x + n;
-  const series = (1 / y - 1 / x) / 12 - (1 / (y * y * y) - 1 / (x * x * x)) / 360;
-  return (x - 0.5) * Math.log1p(n / x) + n * (fastLog(y) - 1) + series;
+  const u = 1 / x;
+  const v = 1 / y;
+  const series = (v - u) * (1 / 12) - (v * v * v - u * u * u) * (1 / 360);
+  const logRatio = x < 1e4 ? fastLog(y / x) : Math.log1p(n / x);
+  return (x - 0.5) * logRatio + n * (fastLog(y) - 1) + series;
 }
 
 /** The log Poisson probability of a document's length. */

@@ -11,26 +11,14 @@ import { fastLog } from "../../math/fast.ts";
 import { firstAtLeast } from "./bisect.ts";
 import type { DocumentDataset } from "./dataset.ts";
 import type { DocumentEvent } from "./event.ts";
-import type { WordLists } from "./texts.ts";
 import { logTimeDensity } from "./times.ts";
+import { indexWords, type WordIndex } from "./word-index.ts";
 import type { Words } from "./words.ts";
 
 const MARGIN = 1e-6;
 
-/** Each word's documents in increasing order, one entry for each use. */
-function invert({ starts, words }: WordLists, wordCount: number): { starts: Int32Array; documents: Int32Array } {
-  const places = new Int32Array(wordCount + 2);
-  for (const word of words) places[word + 2]++;
-  for (let word = 2; word < places.length; word++) places[word] += places[word - 1];
-  const documents = new Int32Array(words.length);
-  for (let document = 0; document < starts.length - 1; document++) {
-    for (let at = starts[document]; at < starts[document + 1]; at++) documents[places[words[at] + 1]++] = document;
-  }
-  return { starts: places, documents };
-}
-
 export class DocumentSearch {
-  private readonly index: ReturnType<typeof invert>;
+  private readonly index: WordIndex;
   /** For each document, a bound on how much the event's counts add to its log numerator. */
   private readonly gains: Float64Array;
 
@@ -39,7 +27,7 @@ export class DocumentSearch {
     private readonly words: Words,
     private readonly logSingle: Float64Array,
   ) {
-    this.index = invert(dataset.corpus, words.shares.length);
+    this.index = indexWords(dataset.corpus, words.shares.length, dataset.rows.length);
     this.gains = new Float64Array(dataset.rows.length);
   }
 
@@ -53,13 +41,13 @@ export class DocumentSearch {
     // The probability of an author and words is at most 1, so beyond this radius the bound is certain.
     const room = event.logPeak - logLeastSingle - logLevel;
     if (!(room > 0)) return;
-    const radius = Math.min(event.halfSpan, event.width * Math.sqrt(2 * room)) * (1 + 1e-9);
+    const radius = event.width * Math.sqrt(2 * room);
     for (const [low, high] of [
       [0, count],
       [count, positions.length],
     ]) {
-      const first = firstAtLeast(positions, low, high, event.centre - radius);
-      const end = firstAtLeast(positions, first, high, event.centre + radius);
+      const first = firstAtLeast(positions, low, high, Math.max(event.start, event.centre - radius));
+      const end = firstAtLeast(positions, first, high, Math.min(event.end, event.centre + radius));
       if (first < end) this.searchRange(event, first, end, logLevel);
     }
   }

@@ -23,6 +23,10 @@ export const documentsShape = {
     .optional()
     .describe("Leave out words that are in more than this share of documents"),
   countRepeats: z.boolean().optional().describe("Whether a word counts each time that a document uses it, or once"),
+  dropSignatures: z
+    .boolean()
+    .optional()
+    .describe("Whether to leave out the words that mark an author, such as their name"),
   eventWidth: rateSchema.optional().describe("The standard deviation of an event's times; in days for dates"),
   authorConcentration: rateSchema
     .optional()
@@ -32,7 +36,11 @@ export const documentsShape = {
   backgroundConcentration: positive
     .optional()
     .describe("The weight of corpus frequencies in an author's background, in words"),
-  period: positive.optional().describe("Fit the baseline: one fixed event in each period of this length (7 for weeks)"),
+  period: z
+    .number()
+    .nonnegative()
+    .optional()
+    .describe("Fit the baseline, one fixed event in each period of this length: 7 for weeks, 0 for no baseline"),
   documents: size.max(5e6).optional().describe("The number of documents to simulate"),
   authors: size.max(1e6).optional().describe("The number of authors to simulate"),
   words: size.max(5e6).optional().describe("The size of the vocabulary to simulate"),

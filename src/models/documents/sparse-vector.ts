@@ -2,6 +2,8 @@
 import { withRoom } from "../../math/arrays.ts";
 
 export const NO_KEY = -1;
+/** 2^32 over the golden ratio, as in shaders/documents.wgsl. */
+export const HASH_FACTOR = 0x9e3779b1;
 const LEAST_CELLS = 16;
 /** A table with more cells than this is given up when it is cleared nearly empty. */
 const SPARE_CELLS = 1024;
@@ -18,7 +20,7 @@ export class SparseVector {
   /** The cell that holds a key, or else the free one where it would go. */
   cellOf(key: number): number {
     const { keys } = this;
-    let cell = Math.imul(key, 0x9e3779b1) >>> this.shift;
+    let cell = Math.imul(key, HASH_FACTOR) >>> this.shift;
     while (keys[cell] !== key && keys[cell] !== NO_KEY) cell = (cell + 1) & (keys.length - 1);
     return cell;
   }

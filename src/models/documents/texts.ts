@@ -57,16 +57,18 @@ export function wordsOf({ starts, words }: WordLists, document: number): Int32Ar
   return words.subarray(starts[document], starts[document + 1]);
 }
 
-/** For each of `documents`, the first of them with the same words and the same `keyOf`, which may be itself. */
-export function firstCopies(lists: WordLists, documents: Int32Array, keyOf: (document: number) => string): Int32Array {
-  const firsts = new Map<string, number>();
-  return documents.map((document) => {
+/** The documents whose words are those of an earlier one, in the same order. Empty ones are not counted. */
+export function findRepeats(lists: WordLists): number[] {
+  const firsts = new Map<number, number>();
+  const repeats: number[] = [];
+  for (let document = 0; document < lists.starts.length - 1; document++) {
     const words = wordsOf(lists, document);
-    let hash = 0;
-    for (let i = 0; i < words.length; i++) hash = Math.imul(hash ^ (hash >>> 15) ^ words[i], 0x2c1b3c6d) + 1;
-    const key = `${hash} ${words.length} ${keyOf(document)}`;
-    const first = firsts.get(key);
-    if (first === undefined) firsts.set(key, document);
-    return first !== undefined && wordsOf(lists, first).every((word, i) => word === words[i]) ? first : document;
-  });
+    if (words.length === 0) continue;
+    let hash = words.length;
+    for (const word of words) hash = (Math.imul(hash ^ (hash >>> 15) ^ word, 0x2c1b3c6d) + 1) | 0;
+    const first = firsts.get(hash);
+    if (first === undefined) firsts.set(hash, document);
+    else if (wordsOf(lists, first).join() === words.join()) repeats.push(document);
+  }
+  return repeats;
 }

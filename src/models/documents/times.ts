@@ -5,17 +5,18 @@ import { LOG_TWO_PI } from "../../math/special.ts";
 import type { Partition } from "../../process/partition.ts";
 import { Learned, type LearnedSettings } from "./learned.ts";
 
-/** An event's density is exp(logPeak - ((t - centre) / width)² / 2) within `halfSpan` of its centre, and 0 beyond. */
+/** An event's density is exp(logPeak - ((t - centre) / width)² / 2) from `start` up to `end`, and 0 beyond. */
 export interface EventTime {
   centre: number;
   width: number;
-  halfSpan: number;
+  start: number;
+  end: number;
   logPeak: number;
 }
 
-export function logTimeDensity({ centre, width, halfSpan, logPeak }: EventTime, time: number): number {
+export function logTimeDensity({ centre, width, start, end, logPeak }: EventTime, time: number): number {
   const gap = time - centre;
-  return Math.abs(gap) > halfSpan ? -Infinity : logPeak - (0.5 * gap * gap) / (width * width);
+  return time < start || time >= end ? -Infinity : logPeak - (0.5 * gap * gap) / (width * width);
 }
 
 /** The clusters' times, with a flat prior on their centres. */
@@ -84,7 +85,6 @@ export class GaussianTimes implements Times {
   place(centre: number, event: EventTime): void {
     event.centre = centre;
     event.width = this.width.value;
-    event.halfSpan = Infinity;
     event.logPeak = this.logPeak();
   }
 

@@ -11,19 +11,19 @@ import { logGamma } from "../../math/special.ts";
 import type { GammaPrior } from "../../process/settings.ts";
 import type { Corpus } from "./corpus.ts";
 import { DirichletCounts, type DirichletSettings } from "./dirichlet-counts.ts";
+import { NearbyCounts } from "./nearby-counts.ts";
 import { logRising, PRODUCT } from "./rising.ts";
-import { SparseVector } from "./sparse-vector.ts";
+import type { SparseVector } from "./sparse-vector.ts";
 
 export interface WordSettings extends DirichletSettings {
   /** The prior of an event's mean document length. Without one, lengths say nothing about events. */
   readonly length: GammaPrior | undefined;
 }
 
-const NO_COUNTS = new SparseVector();
-
 export class Words extends DirichletCounts {
   /** For each document: log Π (c π + earlier uses) over its words, the numerator of its probability when alone. */
   readonly logNumerators: Float64Array;
+  private readonly nearby: NearbyCounts;
   private readonly lengthPrior: GammaPrior | undefined;
   /** Each slot's number of documents whose words are observed, and the sum of the log factorials of their lengths. */
   private documents: Int32Array = new Int32Array(0);
@@ -35,17 +35,20 @@ export class Words extends DirichletCounts {
     random: Random,
   ) {
     super(settings, random);
+    this.nearby = new NearbyCounts(corpus, this);
     this.lengthPrior = settings.length;
     this.logNumerators = new Float64Array(corpus.starts.length - 1);
   }
 
   override reserve(slotCount: number): void {
     super.reserve(slotCount);
+    this.nearby.reserve(slotCount);
     this.documents = withRoom(this.documents, slotCount);
     this.logFactorials = withRoom(this.logFactorials, slotCount);
   }
 
   override clear(slot: number): void {
+    this.nearby.forget(slot);
     super.clear(slot);
     this.documents[slot] = this.logFactorials[slot] = 0;
   }
@@ -60,13 +63,14 @@ export class Words extends DirichletCounts {
     for (let at = starts[document], end = starts[document + 1]; at < end; at++) counts.add(words[at], amount);
     this.totals[slot] += amount * this.lengthOf(document);
     this.documents[slot] += amount;
+    this.nearby.changeDocument(slot, document, amount);
     if (this.lengthPrior) this.logFactorials[slot] += amount * logGamma(this.lengthOf(document) + 1);
   }
 
   /** Brings `logNumerators` up to date with c, and writes each document's log probability when alone. */
   writeSingles(out: Float64Array): void {
     for (let document = 0; document < out.length; document++) {
-      this.logNumerators[document] = this.logNumerator(NO_COUNTS, document);
+      this.logNumerators[document] = this.logNumerator(undefined, document);
       out[document] = this.logNumerators[document] + this.logNormaliser(0, 0, document);
     }
   }
@@ -74,6 +78,15 @@ export class Words extends DirichletCounts {
   logPredictive(slot: number, document: number): number {
     const logNormaliser = this.logNormaliser(this.documents[slot], this.totals[slot], document);
     return this.logNumerator(this.counts[slot], document) + logNormaliser;
+  }
+
+  /** `logPredictive` for each of `slots` from `first` up to `end`, written at the same places of `out`. */
+  logPredictives(slots: Int32Array, first: number, end: number, document: number, out: Float64Array): void {
+    const { documents, totals } = this;
+    this.nearby.writeGains(slots, first, end, document, out);
+    for (let i = first; i < end; i++) {
+      out[i] += this.logNumerators[document] + this.logNormaliser(documents[slots[i]], totals[slots[i]], document);
+    }
   }
 
   override logMarginal(slot: number): number {
@@ -94,14 +107,14 @@ export class Words extends DirichletCounts {
   }
 
   /** log Π (c π + count + earlier uses) over a document's words. */
-  logNumerator(counts: SparseVector, document: number): number {
+  logNumerator(counts: SparseVector | undefined, document: number): number {
     const { starts, words, repeats } = this.corpus;
     const { shares } = this;
     const { value } = this.concentration;
     let total = 0;
     let product = 1;
     for (let at = starts[document], end = starts[document + 1]; at < end; at++) {
-      product *= value * shares[words[at]] + counts.get(words[at]) + repeats[at];
+      product *= value * shares[words[at]] + (counts ? counts.get(words[at]) : 0) + repeats[at];
       if (product > PRODUCT.least && product < PRODUCT.most) continue;
       total += Math.log(product);
       product = 1;
