@@ -38,7 +38,7 @@ export class CollapsedSampler implements Sampler {
     for (const tile of partition.tiles) {
       this.survey(state, tile, backend.isIndexed, random);
       for (let point = tile * TILE_SIZE, end = model.tree.tileEnd(tile); point < end; point++) {
-        if (partition.labels[point] !== EXCLUDED) this.reassign(state, point, random);
+        if (partition.labels[point] !== EXCLUDED) this.reassign(state, point, backend.isIndexed, random);
       }
       for (const slot of this.seen) this.presence[slot] = 0;
       this.seen.length = 0;
@@ -80,7 +80,7 @@ export class CollapsedSampler implements Sampler {
     if (this.presence[slot] > 1) this.logJoins[slot] = fastLog(state.prior.joinWeight(state.partition.sizes[slot]));
   }
 
-  private reassign(state: State, point: number, random: Random): void {
+  private reassign(state: State, point: number, isIndexed: boolean, random: Random): void {
     const { partition, floor } = state;
     const { options, logTerms, presence, logJoins, seen } = this;
     const marginals = marginalsOf(state);
@@ -95,10 +95,11 @@ export class CollapsedSampler implements Sampler {
     logTerms[1] = floor.logNew[at];
     let count = 2;
     for (let i = 0; i < seen.length; i++) {
-      if (presence[seen[i]] === 1) continue;
-      options[count] = seen[i];
-      logTerms[count++] = logJoins[seen[i]] + marginals.logPredictive(seen[i], point);
+      if (presence[seen[i]] !== 1) options[count++] = seen[i];
     }
+    if (isIndexed && marginals.logPredictives) marginals.logPredictives(options, 2, count, point, logTerms);
+    else for (let i = 2; i < count; i++) logTerms[i] = marginals.logPredictive(options[i], point);
+    for (let i = 2; i < count; i++) logTerms[i] += logJoins[options[i]];
     const far = this.isFar(state, source) ? source : this.pickFar(state, random);
     if (far >= 0) {
       const { sizes } = partition;

@@ -22,7 +22,7 @@ export interface SweepOptions {
   /** Early in warm-up: keep the rates, the background and the shared parameters as they are. */
   readonly holdsParameters?: boolean;
   /** Called at the one moment when labels, events and hyperparameters together are a draw from the posterior. */
-  readonly observe?: (state: State, logLikelihood: number) => void;
+  readonly observe?: () => void;
 }
 
 /** Draws each cluster's parameters and weight from their posterior. */
@@ -49,7 +49,8 @@ export function observedMass({ partition, background, logWeights }: State): numb
   return mass;
 }
 
-export async function sweep(state: State, kernel: Kernel, random: Random, options: SweepOptions = {}): Promise<void> {
+/** With `observe`, returns the log-likelihood of the draw that it saw. */
+export async function sweep(state: State, kernel: Kernel, random: Random, options: SweepOptions = {}): Promise<number> {
   const { sampler, backend, imputer } = kernel;
   const { observe } = options;
   if (sampler.usesClusterMoves) kernel.clusterMoves.run(state, kernel.proposalRates, random, options.effort);
@@ -57,7 +58,9 @@ export async function sweep(state: State, kernel: Kernel, random: Random, option
   if (sampler.usesEvents || imputer || observe) drawEvents(state, random);
   imputer?.impute(state, random);
   const draws = sampler.usesParents || observe ? await backend.drawParents(state, random.bits(), true) : undefined;
-  if (draws) observe?.(state, draws.logIntensity - observedMass(state));
+  const logLikelihood = draws && observe ? draws.logIntensity - observedMass(state) : Number.NaN;
+  observe?.();
   await sampler.assign(state, random, backend, draws?.parents);
   state.partition.rebuild();
+  return logLikelihood;
 }

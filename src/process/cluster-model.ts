@@ -18,6 +18,8 @@ export function pointMask(values: PointValues): number {
 export interface Marginals {
   /** log p(x | the slot's points), for a slot that holds at least one. */
   logPredictive(slot: number, point: number): number;
+  /** `logPredictive` of a fitted point for `slots[first]` up to `slots[end]`, at the same places of `out`, if faster. */
+  logPredictives?(slots: Int32Array, first: number, end: number, point: number, out: Float64Array): void;
   /** log ∫ Π p(x | θ) p(θ) dθ over the slot's points, with locations at unit rate. For one point it is `logSingle`. */
   logMarginal(slot: number): number;
 }
@@ -61,7 +63,8 @@ export interface ClusterModel {
   logLikelihoods(slot: number, first: number, end: number, out: Float64Array): void;
   /**
    * Fills `box` (laid out as `tree.query`) so that log p(x | θ) - logSingle(x) < `logLevel` at every point outside it.
-   * Returns false if that holds everywhere.
+   * Returns false if that holds everywhere. Until θ is drawn again, `logLikelihoods` may then give -Infinity for any
+   * point below that level.
    */
   reach(slot: number, logLevel: number, box: Float64Array): boolean;
 

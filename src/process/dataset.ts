@@ -64,6 +64,13 @@ export interface Observation {
   readonly heldOutRows: Int32Array;
 }
 
+/** Stretches of time that hold one fixed event each. */
+export interface Periods {
+  /** Period i runs from `edges[i]` up to `edges[i + 1]`. */
+  readonly edges: Float64Array;
+  readonly ofPoint: Int32Array;
+}
+
 /** What a model needs to run. Each model adds its own fields. */
 export interface Dataset {
   readonly domain: Domain;
@@ -75,6 +82,8 @@ export interface Dataset {
   readonly positions: Float64Array;
   /** A guess at the mean cluster size, where sampling starts. */
   readonly startingSize: number;
+  /** Present for the baseline with fixed events. */
+  readonly periods?: Periods;
   /** For each held-out point, the log probability of its further marks, such as words, at their overall frequencies. */
   readonly heldOutBaseline?: Float64Array;
   /** If the points fill only part of an unstated window: a box of that volume, for a uniform background. */

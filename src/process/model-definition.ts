@@ -71,6 +71,8 @@ export interface ModelDefinition<
   create(dataset: Data, random: Random): ClusterModel;
   /** The sampler that mixes best for the time spent, by a fixed rule. */
   preferredSampler(dataset: Data): SamplerName;
+  /** Whether a large chain may be cut into slabs for several threads, each of which then has a model of its own. */
+  readonly sweepsInSlabs?: boolean;
   /** What a point costs in a sweep, if more than in the plane. The default chains are shorter by this factor. */
   sweepCost?(dataset: Data): number;
   /** Default counts for each chain, where the general ones do not suit. */

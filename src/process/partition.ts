@@ -1,5 +1,5 @@
 /** Which cluster each point belongs to, kept in step with the model's cluster statistics. */
-import { indices, withRoom } from "../math/arrays.ts";
+import { extent, indices, withRoom } from "../math/arrays.ts";
 import { type PointTree, TILE_SIZE } from "./point-tree.ts";
 
 export const BACKGROUND = -1;
@@ -102,11 +102,11 @@ export class Partition {
   }
 
   /** Takes the labels of all points, imputed ones included, whose positions the model must already hold. */
-  load(labels: Int32Array): void {
+  load(labels: Int32Array, labelBound: number = extent(labels)[1] + 1): void {
     while (this.pointCount < labels.length) this.appendImputed();
     this.pointCount = labels.length;
     this.labels.set(labels);
-    this.slotCount = labels.reduce((count, label) => Math.max(count, label + 1), 0);
+    this.slotCount = Math.max(0, labelBound);
     this.rebuild();
   }
 
@@ -115,22 +115,24 @@ export class Partition {
    * the statistics so never build up, neighbours are close in memory, and the labels alone fix what happens next.
    */
   rebuild(): void {
-    const { labels, statistics, tiles } = this;
+    const { statistics, tiles } = this;
     const oldCount = this.slotCount;
-    this.reserve();
+    if (statistics.renumber) this.reserve();
     this.newSlots = withRoom(this.newSlots, oldCount).fill(-1, 0, oldCount);
     this.freeSlots.length = 0;
     this.slotCount = this.clusterCount = this.backgroundCount = 0;
-    for (let t = 0; t <= tiles.length; t++) {
-      const start = t < tiles.length ? tiles[t] * TILE_SIZE : this.firstImputed;
-      const end = t < tiles.length ? statistics.tree.tileEnd(tiles[t]) : this.pointCount;
-      for (let point = start; point < end; point++) {
-        const label = labels[point];
-        if (label >= 0 && this.newSlots[label] < 0) this.newSlots[label] = this.append();
-        this.enter(label >= 0 ? this.newSlots[label] : label, point);
-      }
-    }
+    for (let t = 0; t < tiles.length; t++) this.enterRun(tiles[t] * TILE_SIZE, statistics.tree.tileEnd(tiles[t]));
+    this.enterRun(this.firstImputed, this.pointCount);
     statistics.renumber?.(this.newSlots, oldCount);
+  }
+
+  private enterRun(start: number, end: number): void {
+    const { labels, newSlots } = this;
+    for (let point = start; point < end; point++) {
+      const label = labels[point];
+      if (label >= 0 && newSlots[label] < 0) newSlots[label] = this.append();
+      this.enter(label >= 0 ? newSlots[label] : label, point);
+    }
   }
 
   private reserve(): void {

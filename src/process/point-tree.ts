@@ -102,6 +102,11 @@ export class PointTree {
     return Math.min(this.count, (tile + 1) * TILE_SIZE);
   }
 
+  tileCentre(tile: number, axis: number): number {
+    const at = this.nodeOfTile[tile] * this.query.length + 2 * axis;
+    return (this.boxes[at] + this.boxes[at + 1]) / 2;
+  }
+
   /** Lists in `found` the tiles whose boxes meet `query`, and returns their number. */
   findTiles(): number {
     const { boxes, query, stack, tileOfNode } = this;

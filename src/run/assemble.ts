@@ -4,13 +4,14 @@ import { AuxiliarySampler } from "../moves/auxiliary.ts";
 import { ClusterMoves, STARTING_PROPOSAL_RATES } from "../moves/cluster-moves.ts";
 import { CollapsedSampler } from "../moves/collapsed.ts";
 import { ConditionalSampler } from "../moves/conditional.ts";
+import { FixedEventsSampler } from "../moves/fixed-events.ts";
 import { createImputer } from "../moves/impute.ts";
 import { RjmcmcSampler } from "../moves/rjmcmc/sampler.ts";
 import type { Sampler } from "../moves/sampler.ts";
 import type { Kernel } from "../moves/sweep.ts";
 import type { Backend } from "../process/backend.ts";
 import { createBackground } from "../process/backgrounds/plan.ts";
-import type { ModelDefinition } from "../process/model-definition.ts";
+import type { ModelDefinition, Parameters } from "../process/model-definition.ts";
 import { PartitionPrior, startingRates } from "../process/partition-prior.ts";
 import { volumeWithin } from "../process/regions/window.ts";
 import { State } from "../process/state.ts";
@@ -33,7 +34,19 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
   return new State(definition.create(dataset, random), prior, background, dataset.rows.length - count);
 }
 
+export function parametersOf({ prior, background, model }: State): Parameters {
+  return { rates: { ...prior.rates }, background: background.save(), shared: model.saveShared() };
+}
+
+export function applyParameters(state: State, { rates, background, shared }: Partial<Parameters>): void {
+  if (rates) state.prior.rates = { ...rates };
+  if (background) state.background.load(background);
+  if (shared) state.model.loadShared(shared);
+  state.refreshFloor();
+}
+
 function createSampler({ dataset, config }: Job, { model }: State): Sampler {
+  if (dataset.periods) return new FixedEventsSampler(dataset.periods);
   if (config.sampler === "rjmcmc") return new RjmcmcSampler(dataset.domain, config);
   if (!model.marginals) return new AuxiliarySampler(new RjmcmcSampler(dataset.domain, config));
   return config.sampler === "collapsed" ? new CollapsedSampler() : new ConditionalSampler();

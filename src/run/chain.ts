@@ -4,35 +4,53 @@ import { Random } from "../math/random.ts";
 import type { ProposalRates } from "../moves/cluster-moves.ts";
 import type { Imputed } from "../moves/impute.ts";
 import { startingLabels } from "../moves/initialise.ts";
-import { type Kernel, sweep } from "../moves/sweep.ts";
+import { type Kernel, type SweepOptions, sweep } from "../moves/sweep.ts";
 import type { Dataset } from "../process/dataset.ts";
 import type { ModelDefinition, Pilot, Start } from "../process/model-definition.ts";
 import { logPosteriorDensity } from "../process/posterior-density.ts";
 import type { State } from "../process/state.ts";
-import { createKernel, createState, ownJob } from "./assemble.ts";
+import { applyParameters, createKernel, createState, ownJob, parametersOf } from "./assemble.ts";
 import type { Job } from "./problem.ts";
-import { type ChainRecord, parametersOf, Recorder } from "./recorder.ts";
+import { type ChainRecord, Recorder } from "./recorder.ts";
 import { sweepCount, temperatureAt, warmupOptions } from "./schedule.ts";
+import { ShardedSweep, type SlabHelper, slabCountFor } from "./shards/sharded-sweep.ts";
 
 /** Plain data from which a chain goes on exactly as if it had never stopped. */
 export interface ChainSnapshot extends Required<Start> {
   readonly sweeps: number;
   readonly random: Int32Array;
   readonly proposalRates: ProposalRates;
+  readonly usesSlabs: boolean;
   readonly imputed?: Imputed;
   readonly record: ChainRecord;
 }
 
-function applyStart(state: State, start: Start): void {
-  if (start.rates) state.prior.rates = { ...start.rates };
-  if (start.background) state.background.load(start.background);
-  if (start.shared) state.model.loadShared(start.shared);
-  state.refreshFloor();
+/** A chain in slabs is swept whole this often, so that a cluster too wide for any slab still moves. */
+const SWEEPS_BETWEEN_WHOLE = 50;
+
+/** What a chain is built from, besides its start. */
+interface Parts {
+  readonly definition: ModelDefinition;
+  readonly job: Job;
+  readonly backends: BackendPool;
+  readonly sharded: ShardedSweep | undefined;
+}
+
+function partsOf(definition: ModelDefinition, job: Job, backends: BackendPool, helpers: readonly SlabHelper[]): Parts {
+  const slabs = backends.name === "cpu" ? slabCountFor(definition, job) : 0;
+  return {
+    definition,
+    job,
+    backends,
+    sharded: slabs > 0 ? new ShardedSweep(definition, job, slabs, helpers) : undefined,
+  };
 }
 
 export class Chain {
   /** Sweeps done so far. */
   sweeps = 0;
+  /** Whether the sweeps are cut into slabs. Warm-up settles it. */
+  private usesSlabs = false;
   private recorder: Recorder | undefined;
 
   private constructor(
@@ -40,32 +58,23 @@ export class Chain {
     readonly state: State,
     readonly kernel: Kernel,
     private readonly random: Random,
+    private readonly sharded: ShardedSweep | undefined,
   ) {}
 
   /** Chain number `index` (from 0) of a job. Its draws depend on the seed and the index alone. */
-  static async start(definition: ModelDefinition, job: Job, index: number, backends: BackendPool): Promise<Chain> {
+  static async start(
+    definition: ModelDefinition,
+    job: Job,
+    index: number,
+    backends: BackendPool,
+    helpers: readonly SlabHelper[] = [],
+  ): Promise<Chain> {
     const random = new Random(job.config.seed, index);
-    const pilot: Pilot<Dataset> = async (dataset, start, sweeps) => {
-      const config = {
-        ...job.config,
-        warmup: sweeps,
-        annealing: undefined,
-        sampler: definition.preferredSampler(dataset),
-      };
-      const chain = await Chain.from(definition, { dataset, config }, start, new Random(random.bits()), backends);
-      while (chain.sweeps < sweeps) await chain.step();
-      let logLikelihood = 0;
-      const observe = (_: State, value: number): void => {
-        logLikelihood = value;
-      };
-      await sweep(chain.state, chain.kernel, chain.random, { observe });
-      chain.dispose();
-      chain.state.partition.dropImputed();
-      return { ...chain.position(), logLikelihood, logPosterior: logPosteriorDensity(chain.state) };
-    };
-    const explores = definition.explore && job.config.init !== "random";
-    const start = explores ? await definition.explore?.(job.dataset, pilot, random) : undefined;
-    return Chain.from(definition, job, start ?? {}, random, backends);
+    const parts = partsOf(definition, job, backends, helpers);
+    const pilot: Pilot<Dataset> = (dataset, start, sweeps) =>
+      Chain.pilot(parts, dataset, start, sweeps, new Random(random.bits()));
+    const start = job.config.init === "random" ? undefined : await definition.explore?.(job.dataset, pilot, random);
+    return Chain.from(parts, start ?? {}, random);
   }
 
   static async restore(
@@ -73,9 +82,11 @@ export class Chain {
     job: Job,
     saved: ChainSnapshot,
     backends: BackendPool,
+    helpers: readonly SlabHelper[] = [],
   ): Promise<Chain> {
-    const chain = await Chain.from(definition, job, saved, new Random(), backends);
+    const chain = await Chain.from(partsOf(definition, job, backends, helpers), saved, new Random());
     chain.sweeps = saved.sweeps;
+    chain.usesSlabs = saved.usesSlabs;
     chain.random.words.set(saved.random);
     Object.assign(chain.kernel.proposalRates, saved.proposalRates);
     chain.recorder = new Recorder(job, chain.state.model.featureCount, saved.record);
@@ -83,19 +94,35 @@ export class Chain {
   }
 
   private static async from(
-    definition: ModelDefinition,
-    shared: Job,
+    parts: Parts,
     start: Start & Pick<ChainSnapshot, "imputed">,
     random: Random,
-    backends: BackendPool,
   ): Promise<Chain> {
-    const job = ownJob(shared);
-    const state = createState(definition, job, random);
-    const kernel = createKernel(job, state, await backends.create(state.model));
-    applyStart(state, start);
+    const job = ownJob(parts.job);
+    const state = createState(parts.definition, job, random);
+    const kernel = createKernel(job, state, await parts.backends.create(state.model));
+    applyParameters(state, start);
     if (start.imputed) kernel.imputer?.load(state, start.imputed);
     state.partition.load(start.labels ?? startingLabels(state, job.config.init ?? "anneal", random));
-    return new Chain(job, state, kernel, random);
+    return new Chain(job, state, kernel, random, kernel.imputer ? undefined : parts.sharded);
+  }
+
+  private static async pilot(
+    parts: Parts,
+    dataset: Dataset,
+    start: Start,
+    warmup: number,
+    random: Random,
+  ): ReturnType<Pilot<Dataset>> {
+    const { definition, job } = parts;
+    const config = { ...job.config, warmup, annealing: undefined, sampler: definition.preferredSampler(dataset) };
+    const sharded = dataset.positions === job.dataset.positions ? parts.sharded : undefined;
+    const chain = await Chain.from({ ...parts, job: { dataset, config }, sharded }, start, random);
+    while (chain.isWarmingUp) await chain.step();
+    const logLikelihood = await chain.sweep({}, () => {});
+    chain.dispose();
+    chain.state.partition.dropImputed();
+    return { ...chain.position(), logLikelihood, logPosterior: logPosteriorDensity(chain.state) };
   }
 
   get isWarmingUp(): boolean {
@@ -106,19 +133,23 @@ export class Chain {
     return this.sweeps >= sweepCount(this.job.config);
   }
 
-  /** Does one sweep. */
+  /** Does one sweep, and keeps its draw if it is due. */
   async step(): Promise<void> {
-    const { state, kernel, random, sweeps } = this;
+    const { state, kernel, sweeps } = this;
     const { config, dataset } = this.job;
     const temperature = temperatureAt(sweeps, config.warmup, config, state.prior.rates.weightShape);
     if (temperature !== state.prior.temperature) {
       state.prior.temperature = temperature;
       state.refreshFloor();
     }
-    if (this.isWarmingUp)
-      await sweep(state, kernel, random, warmupOptions(sweeps, config.warmup, config, dataset.count));
-    else if ((sweeps + 1 - config.warmup) % config.thin !== 0) await sweep(state, kernel, random);
-    else await sweep(state, kernel, random, { observe: (_, logLikelihood) => this.observe(logLikelihood) });
+    if (this.isWarmingUp) {
+      await this.sweep(warmupOptions(sweeps, config.warmup, config, dataset.count));
+    } else if ((sweeps + 1 - config.warmup) % config.thin !== 0) {
+      await this.sweep({});
+    } else {
+      const recorder = this.ensureRecorder();
+      recorder.setLogLikelihood(await this.sweep({}, () => recorder.add(state, kernel.imputer?.heldOutCount)));
+    }
     this.sweeps++;
   }
 
@@ -128,13 +159,13 @@ export class Chain {
   }
 
   snapshot(): ChainSnapshot {
-    const { sweeps, random, kernel } = this;
-    const proposalRates = { ...kernel.proposalRates };
+    const { sweeps, random, kernel, usesSlabs } = this;
     return {
       ...this.position(),
       sweeps,
       random: random.words.slice(),
-      proposalRates,
+      proposalRates: { ...kernel.proposalRates },
+      usesSlabs,
       imputed: kernel.imputer?.save(),
       record: this.record(),
     };
@@ -144,13 +175,20 @@ export class Chain {
     this.kernel.backend.dispose();
   }
 
+  /** With `observe`, returns the log-likelihood of the draw that it saw. */
+  private async sweep(options: SweepOptions, observe?: () => void): Promise<number> {
+    const { state, kernel, random, sharded } = this;
+    if (sharded && (this.isWarmingUp || this.usesSlabs) && (this.sweeps + 1) % SWEEPS_BETWEEN_WHOLE !== 0) {
+      const cut = sharded.cut(state, random);
+      if (this.isWarmingUp) this.usesSlabs = sharded.suits(cut);
+      if (this.usesSlabs) return sharded.run(state, cut, kernel.proposalRates, random, { ...options, observe });
+    }
+    return sweep(state, kernel, random, { ...options, observe });
+  }
+
   private position(): Required<Start> {
     const { labels, pointCount } = this.state.partition;
     return { ...parametersOf(this.state), labels: labels.slice(0, pointCount) };
-  }
-
-  private observe(logLikelihood: number): void {
-    this.ensureRecorder().add(this.state, { logLikelihood }, this.kernel.imputer?.heldOutCount);
   }
 
   private ensureRecorder(): Recorder {

@@ -3,8 +3,9 @@ import { CoOccupancyCounter, type CoOccupancySnapshot } from "../analysis/co-occ
 import { HeldOutScorer, type HeldOutSums } from "../analysis/held-out.ts";
 import { LabelTally, type TallySnapshot } from "../analysis/tally.ts";
 import { withRoom } from "../math/arrays.ts";
-import type { Parameters, PosteriorDraw } from "../process/model-definition.ts";
+import type { PosteriorDraw } from "../process/model-definition.ts";
 import type { State } from "../process/state.ts";
+import { parametersOf } from "./assemble.ts";
 import type { Job } from "./problem.ts";
 
 /** Plain data: all that is kept of one chain. */
@@ -24,12 +25,25 @@ export interface ChainRecord {
 /** When a chain's whole draws pass either limit, every other one is dropped. */
 const WHOLE_DRAWS = { most: 200, mostNumbers: 4e6 };
 
-export function parametersOf({ prior, background, model }: State): Parameters {
-  return { rates: { ...prior.rates }, background: background.save(), shared: model.saveShared() };
+/** Unless other rows are asked for, a fit of sequences follows the co-occupancy of this many consecutive spikes. */
+const COMPARED_SPIKES = 500;
+
+/** The consecutive spikes that take the least time. */
+function busiestStretch({ count, positions }: Job["dataset"]): number[] {
+  const times = positions.slice(0, count).sort();
+  const last = Math.min(count, COMPARED_SPIKES) - 1;
+  let best = 0;
+  for (let i = 1; i + last < count; i++) if (times[i + last] - times[i] < times[best + last] - times[best]) best = i;
+  const points: number[] = [];
+  for (let point = 0; point < count && points.length <= last; point++) {
+    if (positions[point] >= times[best] && positions[point] <= times[best + last]) points.push(point);
+  }
+  return points.sort((a, b) => positions[a] - positions[b]);
 }
 
 /** The points, in the dataset's order, whose co-occupancy is asked for. Rows that are not fitted are left out. */
 export function comparedPoints({ dataset, config }: Job): number[] {
+  if (!config.coOccupancy && config.model === "sequences") return busiestStretch(dataset);
   const pointOfRow = new Map<number, number>(config.coOccupancy?.map((row) => [row - 1, -1]));
   for (let point = 0; point < dataset.count && pointOfRow.size > 0; point++) {
     if (pointOfRow.has(dataset.rows[point])) pointOfRow.set(dataset.rows[point], point);
@@ -55,15 +69,16 @@ export class Recorder {
     this.trace = structuredClone(saved?.trace ?? {});
     this.tally = saved ? LabelTally.restore(saved.tally) : new LabelTally(job.dataset.count, 1 + featureCount);
     if (saved?.coOccupancy) this.coOccupancy = CoOccupancyCounter.restore(saved.coOccupancy);
-    else if (job.config.coOccupancy) this.coOccupancy = new CoOccupancyCounter(comparedPoints(job));
+    else if (job.config.coOccupancy || job.config.model === "sequences")
+      this.coOccupancy = new CoOccupancyCounter(comparedPoints(job));
     if (job.dataset.domain.poissonScore !== undefined) this.heldOut = new HeldOutScorer(job.dataset, saved?.heldOut);
     this.wholeDraws = [...(saved?.wholeDraws ?? [])];
     this.stride = saved?.stride ?? 1;
     this.labels = [...(saved?.labels ?? [])];
   }
 
-  /** `scores` are the log-likelihood and any other scalars that only the caller knows. `heldOutMass` estimates the intensity's integral over the held-out region. */
-  add(state: State, scores: Record<string, number>, heldOutMass: number = 0): void {
+  /** `heldOutMass` estimates the intensity's integral over the held-out region. */
+  add(state: State, heldOutMass: number = 0): void {
     const { model, partition, logWeights } = state;
     const { count } = model.tree;
     const width = 1 + model.featureCount;
@@ -84,7 +99,7 @@ export class Recorder {
       model.describe(slot, this.features, slot * width + 1);
     }
     const heldOut = this.heldOut && { heldOutLogLikelihood: this.heldOut.add(state, heldOutMass) };
-    const scalars = { clusters, ...scores, ...heldOut, ...this.scalarsOf(state, background / count) };
+    const scalars = { clusters, logLikelihood: Number.NaN, ...heldOut, ...this.scalarsOf(state, background / count) };
     for (const [name, value] of Object.entries(scalars)) {
       this.trace[name] ??= [];
       this.trace[name].push(value);
@@ -93,6 +108,11 @@ export class Recorder {
     this.coOccupancy?.add(partition.labels);
     if (this.job.config.saveDraws) this.labels.push(partition.labels.slice(0, count));
     if (index % this.stride === 0) this.keepWhole(state, width);
+  }
+
+  /** Completes the last draw. A sweep knows this only after the draw has been added. */
+  setLogLikelihood(logLikelihood: number): void {
+    this.trace.logLikelihood[this.trace.logLikelihood.length - 1] = logLikelihood;
   }
 
   snapshot(): ChainRecord {

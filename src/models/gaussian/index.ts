@@ -21,6 +21,7 @@ export const gaussian: ModelDefinition<GaussianSettings, Selection, GaussianData
   // In many dimensions a drawn covariance holds on to its own points, and integrating it out mixes far better.
   preferredSampler: ({ domain }) => (domain.axes.length <= 4 ? "conditional" : "collapsed"),
   sweepCost: ({ domain }) => Math.max(1, (domain.axes.length / 3) ** 2),
+  sweepsInSlabs: true,
   explore: exploreWidths,
   tabulate: ({ domain }, { clusters }) => ({ events: eventColumns(domain.axes, clusters) }),
   simulate: simulateGaussian,
