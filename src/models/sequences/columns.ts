@@ -114,6 +114,17 @@ function silentNeurons(present: readonly string[], settings: SequenceSettings, r
   return [...silent];
 }
 
+/** A stated window less what lies outside `timeRange`, where no spike could now be seen. */
+function clippedWindow({ window, timeRange }: SequenceSettings): SequenceSettings {
+  if (!timeRange || !Array.isArray(window)) return {};
+  const clipped = window.map(([low, high]): [number, number] => [
+    Math.max(Number(low), timeRange[0]),
+    Math.min(Number(high), timeRange[1]),
+  ]);
+  const kept = clipped.filter(([low, high]) => low < high);
+  return kept.length > 0 ? { window: kept } : {};
+}
+
 function secondsOf([low, high]: readonly [number, number], { unit }: Axis): number {
   return (high - low) / (UNITS_A_SECOND[unit?.toLowerCase() ?? ""] ?? 1);
 }
@@ -156,9 +167,8 @@ export function selectSpikes(
       `The filters keep ${rows.length} of ${times.length} spikes and ${kept.length} of ${isKept.length} units.`,
     );
   }
-  const window = isFiltered && !settings.window && range[0] < range[1] ? { window: [range] } : {};
   return {
     selection: { axes: [axis], coordinates: [times], marks: { labels, codes }, rows: isFiltered ? rows : undefined },
-    settings: { neuron: neuronColumn.name, time: timeColumn.name, ...window },
+    settings: { neuron: neuronColumn.name, time: timeColumn.name, ...clippedWindow(settings) },
   };
 }

@@ -6,7 +6,8 @@ import { BACKGROUND, EXCLUDED } from "../../process/partition.ts";
 import type { SequenceDataset } from "./dataset.ts";
 import { forEachTerm } from "./search/pursuit.ts";
 import { pointsInOrder, type Raster, rasterOf } from "./search/raster.ts";
-import { type Mixture, Search, type SearchSettings } from "./search/search.ts";
+import { LEAST_SPIKES, searchSettings, sliceSizes } from "./search/scale.ts";
+import { type Mixture, Search } from "./search/search.ts";
 import {
   clamp,
   lengthOf,
@@ -17,50 +18,37 @@ import {
   WIDTH_SCALE,
 } from "./templates.ts";
 
-/** The search first sees this many spikes, and four times as many while it finds too few sequences of some type. */
-const SLICE = { least: 15_000, forEachNeuron: 100, most: 300_000 };
+/** The search goes on to a larger slice while it finds fewer sequences of some type. */
 const ENOUGH_SEQUENCES = 20;
 /** Small recordings can afford several searches: as many as fit into this many spikes. */
 const RESTARTS = { spikes: 30_000, most: 3 };
-const LEAST_SPIKES = 30;
-/** The ratio between the warps for which votes are counted. Least squares finds those between. */
-const WARP_RATIO = 1.5;
+/** Types may be this many times shorter than the longest, and the user's hint as much too long. */
+const SCALE_RANGE = 6;
+const PATIENCE = 2;
 
 /** The middle of the warps' grid. The search works in warps relative to it. */
 function middleWarp({ warps }: SequenceDataset): number {
   return Math.exp(mean(warps.values.map((warp) => Math.log(Math.abs(warp)))));
 }
 
-function searchSettings(dataset: SequenceDataset): SearchSettings {
-  const { values } = dataset.warps;
-  const most = Math.max(...values) / Math.min(...values.map(Math.abs));
-  const steps = Math.min(3, Math.round(Math.log(most) / 2 / Math.log(WARP_RATIO)));
-  const sizes = Array.from({ length: 2 * steps + 1 }, (_, i) => WARP_RATIO ** (i - steps));
-  const voted = values.some((warp) => warp < 0) ? sizes.flatMap((size) => [size, -size]) : sizes;
-  return {
-    lengths: dataset.lengths,
-    leastWidth: Math.max(dataset.resolution / 2, dataset.lengths[0] / 200),
-    warps: { range: [most ** -0.5, most ** 0.5], voted },
-  };
-}
-
 /** Searches a slice of the recording, and returns the occurrences in all of it of the patterns found. */
 function findMixture(dataset: SequenceDataset, random: Random): { raster: Raster; mixture: Mixture } {
-  const { count, typeLabels, neuronLabels } = dataset;
-  const settings = searchSettings(dataset);
+  const { count, typeLabels, sequenceLength } = dataset;
+  const settings = searchSettings(dataset, [sequenceLength / SCALE_RANGE, sequenceLength], PATIENCE);
   const ordered = pointsInOrder(dataset);
-  const searchOf = (size: number): Search => new Search(rasterOf(dataset, ordered, size, random), settings, random);
-  let size = Math.min(SLICE.most, Math.max(SLICE.least, SLICE.forEachNeuron * neuronLabels.length));
-  let search = searchOf(count < 1.5 * size ? count : size);
+  const searchOf = (size: number): Search =>
+    new Search(rasterOf(dataset, ordered, size, sequenceLength, random), settings, random);
+  const [size, ...largerSizes] = sliceSizes(dataset);
+  let search = searchOf(size);
   let mixture = search.run(typeLabels.length);
   for (let restart = 2; restart <= Math.min(RESTARTS.most, RESTARTS.spikes / count); restart++) {
     const other = search.run(typeLabels.length);
     if (other.score > mixture.score) mixture = other;
   }
   const isScarce = (): boolean => typeLabels.some((_, type) => !(mixture.matches[type]?.length >= ENOUGH_SEQUENCES));
-  while (search.raster.times.length < count && size < SLICE.most && isScarce()) {
-    size = Math.min(SLICE.most, 4 * size);
-    search = searchOf(size);
+  for (const larger of largerSizes) {
+    if (!isScarce()) break;
+    search = searchOf(larger);
     mixture = search.run(typeLabels.length, mixture.patterns);
   }
   if (search.raster.times.length === count) return { raster: search.raster, mixture };

@@ -2,9 +2,10 @@
 import type { ModelDefinition } from "../../process/model-definition.ts";
 import { alignSequences } from "./align.ts";
 import { holdsSpikes, type SpikeSelection, selectSpikes } from "./columns.ts";
-import { prepareSpikes, type SequenceDataset } from "./dataset.ts";
+import type { SequenceDataset } from "./dataset.ts";
 import { exploreSequences } from "./explore.ts";
 import { SequenceModel } from "./model.ts";
+import { prepareSpikes } from "./prepare.ts";
 import type { SequenceSettings } from "./settings.ts";
 import { simulateSequences } from "./simulate.ts";
 import { tabulateSequences } from "./tabulate.ts";

@@ -4,12 +4,13 @@ import { indices } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import type { Axis } from "../../process/axes.ts";
 import type { Domain } from "../../process/dataset.ts";
-import { windowBox } from "../../process/regions/window.ts";
+import { readWindow } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { simulatePoints } from "../../process/simulate.ts";
-import { prepareSpikes, type SequenceDataset } from "./dataset.ts";
+import type { SequenceDataset } from "./dataset.ts";
 import { templateNeurons, templateTable } from "./fixed-templates.ts";
 import { SequenceModel } from "./model.ts";
+import { prepareSpikes } from "./prepare.ts";
 import type { SequenceSettings } from "./settings.ts";
 import { drawShares, drawTemplates, TemplateCounts } from "./template-update.ts";
 import { startingTemplates } from "./templates.ts";
@@ -33,13 +34,14 @@ function emptyDataset(settings: SequenceSettings, length: number): SequenceDatas
     ? templateNeurons(table)
     : Array.from({ length: settings.neurons ?? DEFAULTS.neurons }, (_, neuron) => String(neuron + 1));
   const axes: Axis[] = [{ name: "time", kind: "number" }];
-  const box = windowBox(settings.window ?? [[0, settings.duration ?? SPANS.duration * length]], axes);
+  const { box, gaps } = readWindow(settings.window ?? [[0, settings.duration ?? SPANS.duration * length]], axes);
   const [low, high] = box[0];
   const margin = settings.edges === "correct" ? SPANS.margin * length : 0;
-  const domain: Domain = { axes, box, parentBox: [[low - margin, high + margin]], observedVolume: high - low };
+  const domain: Domain = { axes, box, gaps, parentBox: [[low - margin, high + margin]], observedVolume: high - low };
   const none = new Int32Array(0);
   const widthScale = settings.widthScale ?? length / 60;
   const priors = {
+    sequenceLength: length,
     typeConcentration: 30,
     backgroundNeuronConcentration: 5,
     neuronConcentration: 0.5,

@@ -89,7 +89,7 @@ export function clamp(value: number, [low, high]: readonly [number, number]): nu
 export function startingTemplates(
   dataset: SequenceDataset,
   random: Random,
-  length: number = Math.sqrt(dataset.lengths[0] * dataset.lengths[1]),
+  length: number = dataset.sequenceLength,
 ): Templates {
   const { prior, fixed, neurons, count } = dataset;
   const templates = new Templates(dataset);

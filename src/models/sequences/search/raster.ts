@@ -1,7 +1,7 @@
 /** Spikes in order of time, for the search for templates. */
 import { indices } from "../../../math/arrays.ts";
 import type { Random } from "../../../math/random.ts";
-import type { SequenceDataset } from "../dataset.ts";
+import type { Recording } from "../dataset.ts";
 
 export interface Raster {
   /** From 0 to `duration`, with long silences cut short. */
@@ -18,13 +18,19 @@ export interface Raster {
 /** A part of a long recording is taken in this many pieces, so that it has something of every epoch. */
 const PIECES = 6;
 
-export function pointsInOrder({ positions, count }: SequenceDataset): Int32Array {
+export function pointsInOrder({ positions, count }: Recording): Int32Array {
   return indices(count).sort((a, b) => positions[a] - positions[b]);
 }
 
-/** At most `most` of the `ordered` points. */
-export function rasterOf(dataset: SequenceDataset, ordered: Int32Array, most: number, random: Random): Raster {
-  const { positions, neuronLabels, lengths } = dataset;
+/** At most `most` of the `ordered` points, for sequences no longer than `longest`. */
+export function rasterOf(
+  dataset: Recording,
+  ordered: Int32Array,
+  most: number,
+  longest: number,
+  random: Random,
+): Raster {
+  const { positions, neuronLabels } = dataset;
   let points = ordered;
   if (ordered.length > most) {
     const [length, stride] = [most, ordered.length].map((count) => Math.floor(count / PIECES));
@@ -34,12 +40,12 @@ export function rasterOf(dataset: SequenceDataset, ordered: Int32Array, most: nu
       points.set(ordered.subarray(first, first + length), piece * length);
     }
   }
-  const longestGap = Math.max(lengths[1], (20 * dataset.domain.observedVolume) / ordered.length);
+  const longestGap = Math.max(2 * longest, (20 * dataset.domain.observedVolume) / ordered.length);
   const times = new Float64Array(points.length);
   for (let i = 1; i < points.length; i++) {
     times[i] = times[i - 1] + Math.min(longestGap, positions[points[i]] - positions[points[i - 1]]);
   }
-  const duration = Math.max(times[times.length - 1], lengths[1]);
+  const duration = Math.max(times[times.length - 1], longest);
   const neurons = points.map((point) => dataset.neurons[point]);
   const rates = new Float64Array(neuronLabels.length).fill(0.5 / duration);
   for (const neuron of neurons) rates[neuron] += 1 / duration;

@@ -1,7 +1,7 @@
 /**
  * Searches for the set of patterns that explains the spikes best, by a penalised likelihood.
  *
- * Patterns are added one at a time: grown from seeds at every time scale, or by dividing one that is there. Then one
+ * Patterns are added one at a time: grown from seeds, or by dividing one that is there. Then one
  * more is added and the least useful dropped, for as long as that helps. This undoes the usual traps of the sampler:
  * two types in one template, and one type in two.
  */
@@ -23,20 +23,21 @@ export interface Mixture extends Explanation {
 }
 
 export interface SearchSettings {
-  readonly lengths: readonly [number, number];
+  /** The range of the lags' reach, which is about the length of the sequences sought. */
+  readonly reaches: readonly [number, number];
+  /** The search ends after so many changes in a row have failed, or one more while types are missing. */
+  readonly patience: number;
   readonly leastWidth: number;
   readonly warps: WarpSearch;
 }
 
 /** The ratio between the time scales that are seeded. */
-const SCALE_RATIO = 3;
+const SCALE_RATIO = 2;
 /** Neurons tried as triggers at each scale. */
 const TRIGGERS = 5;
 const STEPS = { growing: 4, joint: 3 };
 /** A change counts if it adds this much to the score, and this share of what the patterns add together. */
 const LEAST_GAIN = { nats: 10, share: 0.003 };
-/** The search ends after so many exchanges in a row have failed. */
-const PATIENCE = 2;
 
 function best<T extends { score: number }>(options: readonly T[]): T {
   return options.reduce((a, b) => (b.score > a.score ? b : a));
@@ -60,7 +61,9 @@ export class Search {
   /** At most `typeCount` patterns, starting from `known` ones. */
   run(typeCount: number, known: readonly Pattern[] = []): Mixture {
     let mixture = this.polish(this.explain(known, this.raster.rates), STEPS.joint);
-    for (let failures = 0, round = 0; failures < PATIENCE && round < 3 * typeCount + 3; round++) {
+    const { patience } = this.settings;
+    const isDone = (failures: number): boolean => failures >= patience + (mixture.patterns.length < typeCount ? 1 : 0);
+    for (let failures = 0, round = 0; !isDone(failures) && round < 3 * typeCount + 3; round++) {
       let next = this.addPattern(mixture, round === 0 || failures > 0);
       if (next.patterns.length > typeCount) next = this.dropPattern(next);
       const needed = Math.max(LEAST_GAIN.nats, LEAST_GAIN.share * (mixture.score - this.empty.score));
@@ -93,7 +96,7 @@ export class Search {
 
   private occurrencesOf({ patterns, matches }: Mixture, index: number): Occurrences {
     const { spread, width } = patterns[index];
-    const [shortest, longest] = this.settings.lengths;
+    const [shortest, longest] = this.settings.reaches;
     const reach = clamp(3.5 * Math.hypot(spread, width), [shortest / 2, longest]);
     return { matches: matches[index], pattern: patterns[index], reach };
   }
@@ -137,8 +140,8 @@ export class Search {
       const { reach } = this.occurrencesOf(mixture, random.integer(mixture.patterns.length));
       return [reach, reach * 0.6];
     }
-    const [shortest, longest] = this.settings.lengths;
-    const count = Math.max(2, Math.ceil(Math.log(longest / shortest) / Math.log(SCALE_RATIO)));
+    const [shortest, longest] = this.settings.reaches;
+    const count = Math.max(1, Math.round(Math.log(longest / shortest) / Math.log(SCALE_RATIO)));
     const phase = random.uniform();
     return Array.from({ length: count }, (_, rung) => shortest * (longest / shortest) ** ((rung + phase) / count));
   }

@@ -1,0 +1,76 @@
+/** Sizes the search to a recording, and finds the time scale of its sequences. */
+import { Random } from "../../../math/random.ts";
+import type { Range, Recording } from "../dataset.ts";
+import { lengthOf } from "../templates.ts";
+import { pointsInOrder, rasterOf } from "./raster.ts";
+import { Search, type SearchSettings } from "./search.ts";
+
+/** With fewer spikes there is nothing to search. */
+export const LEAST_SPIKES = 30;
+const SLICE = { least: 15_000, forEachNeuron: 100, most: 300_000, growth: 4 };
+/** The ratio between the warps for which votes are counted. Least squares finds those between. */
+const WARP_RATIO = 1.5;
+/** The ratio between the time scales that are tried, and the most types that are sought at each. */
+const RUNG_RATIO = 2.5;
+const MOST_TYPES_FOR_SCALE = 3;
+/** A longer scale also holds every shorter sequence, so the shortest is taken that gains this share of the most. */
+const GOOD_ENOUGH = 0.95;
+/** A gain in log-likelihood after which no larger slice is searched. */
+const CONVINCING_GAIN = 500;
+
+/** The numbers of spikes to search in turn, until enough is found. */
+export function sliceSizes({ count, neuronLabels }: Recording): number[] {
+  const sizes = [Math.min(SLICE.most, Math.max(SLICE.least, SLICE.forEachNeuron * neuronLabels.length))];
+  while (1.5 * sizes[sizes.length - 1] < Math.min(count, SLICE.most))
+    sizes.push(SLICE.growth * sizes[sizes.length - 1]);
+  return sizes.map((size) => (1.5 * size >= count ? count : size));
+}
+
+/** Rounded times would otherwise let widths shrink to nothing and the likelihood grow without bound. */
+export function leastWidth({ resolution }: Recording, length: number): number {
+  return Math.max(Math.min(resolution / 2, length / 4), length / 1000);
+}
+
+export function searchSettings(recording: Recording, reaches: Range, patience: number): SearchSettings {
+  const { values } = recording.warps;
+  const ratio = Math.max(...values) / Math.min(...values.map(Math.abs));
+  const steps = patience === 0 ? 0 : Math.min(3, Math.round(Math.log(ratio) / 2 / Math.log(WARP_RATIO)));
+  const sizes = Array.from({ length: 2 * steps + 1 }, (_, i) => WARP_RATIO ** (i - steps));
+  const voted = values.some((warp) => warp < 0) ? sizes.flatMap((size) => [size, -size]) : sizes;
+  const warps = { range: [ratio ** -0.5, ratio ** 0.5] as const, voted };
+  return { reaches, patience, leastWidth: leastWidth(recording, reaches[1]), warps };
+}
+
+/**
+ * A sequence must fit into the recording many times, and one during which the average neuron fires a dozen times
+ * anyway is a slow change of rate. One much shorter than the gap between any two spikes is found from above.
+ */
+function plausibleLengths({ domain, count, neuronLabels, resolution }: Recording, limit: number): Range {
+  const gap = domain.observedVolume / count;
+  const longest = Math.min(limit, domain.observedVolume / 12, 12 * gap * Math.max(20, neuronLabels.length));
+  return [Math.min(longest, Math.max(4 * resolution, Math.min(3 * gap, longest / 100))), longest];
+}
+
+/** Runs a quick search at each of a ladder of scales. It depends on the spikes alone, and not on the fit's seed. */
+export function findLength(recording: Recording, limit: number = Infinity): { length: number; isFound: boolean } {
+  const [shortest, longest] = plausibleLengths(recording, limit);
+  const rungCount = 1 + Math.floor(Math.log(longest / shortest) / Math.log(RUNG_RATIO));
+  const typeCount = Math.min(MOST_TYPES_FOR_SCALE, recording.typeLabels.length);
+  const random = new Random(0);
+  const ordered = pointsInOrder(recording);
+  let found = { length: Math.sqrt(shortest * longest), isFound: false };
+  for (const size of recording.count < LEAST_SPIKES ? [] : sliceSizes(recording)) {
+    const raster = rasterOf(recording, ordered, size, longest, random);
+    const rungs = Array.from({ length: rungCount }, (_, rung) => {
+      const reach = longest / RUNG_RATIO ** (rungCount - 1 - rung);
+      const search = new Search(raster, searchSettings(recording, [reach / RUNG_RATIO, reach], 0), random);
+      const { patterns, score } = search.run(typeCount);
+      return { patterns, gain: score - search.empty.score };
+    });
+    const most = Math.max(...rungs.map(({ gain }) => gain));
+    const chosen = rungs.find(({ patterns, gain }) => patterns.length > 0 && gain >= GOOD_ENOUGH * most);
+    if (chosen) found = { length: Math.min(limit, Math.max(...chosen.patterns.map(lengthOf))), isFound: true };
+    if (most >= CONVINCING_GAIN) break;
+  }
+  return found;
+}
