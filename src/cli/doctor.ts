@@ -9,6 +9,7 @@ import { Random } from "../math/random.ts";
 import { modelShape } from "../models/index.ts";
 import { drawEvents, updateParameters } from "../moves/sweep.ts";
 import type { Backend } from "../process/backend.ts";
+import { TILE_SIZE } from "../process/point-tree.ts";
 import type { State } from "../process/state.ts";
 import { Chain } from "../run/chain.ts";
 import type { Config } from "../run/config.ts";
@@ -61,6 +62,14 @@ async function specimenOf(model: NonNullable<Config["model"]>): Promise<Specimen
   return { model, state, cpuMilliseconds: await millisecondsPerDraw(new CpuBackend(), state) };
 }
 
+/** Tiles with clustered points, since the background's alone would say nothing of the likelihood. */
+function tilesToCheck({ partition: { tiles, labels } }: State): Int32Array {
+  const isClustered = (tile: number): boolean =>
+    labels.subarray(tile * TILE_SIZE, (tile + 1) * TILE_SIZE).some((label) => label >= 0);
+  const clustered = tiles.filter(isClustered);
+  return clustered.filter((_, index) => index % Math.ceil(clustered.length / CHECKED_TILES) === 0);
+}
+
 async function examine(
   gpu: Gpu,
   { model, state, cpuMilliseconds }: Specimen,
@@ -72,7 +81,7 @@ async function examine(
   const { tiles } = state.partition;
   try {
     const milliseconds = await millisecondsPerDraw(backend, state);
-    state.partition.tiles = tiles.filter((tile) => tile % Math.ceil(tiles.length / CHECKED_TILES) === 0);
+    state.partition.tiles = tilesToCheck(state);
     const { logIntensityError, deviations } = await compareWithReference(backend, state, CHECKED_DRAWS);
     const isRight = logIntensityError < TOLERANCE.logIntensityError && deviations < TOLERANCE.deviations;
     const figures = [logIntensityError.toExponential(0), deviations.toFixed(1), tree.count.toLocaleString("en-US")];

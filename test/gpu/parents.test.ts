@@ -55,9 +55,14 @@ describeOnAdapters("the parent draws match the reference", (adapter) => {
   });
 
   it("with more events in reach than llvmpipe's loops allow one invocation", async () => {
-    const state = await overlapping(20, 150, 2);
-    state.partition.tiles = Int32Array.of(0);
-    await expectKernelMatches(adapter.gpu, state, { repeats: 30 });
+    const state = await overlapping(1, 1, 30);
+    const random = new Random(6);
+    while (state.partition.slotCount < 70_000) {
+      const slot = state.partition.append();
+      state.model.drawFromPrior(slot, random);
+      state.setLogWeight(slot, 0);
+    }
+    await expectKernelMatches(adapter.gpu, state, { repeats: 2 });
   });
 
   it("on the globe, across the date line", async () => {

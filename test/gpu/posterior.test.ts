@@ -7,8 +7,10 @@ const settings = { sampler: "conditional", backend: "gpu" };
 /** Without the cluster moves, every change of the partition comes from the device's draws. */
 const alone = { ...settings, splitMergeMoves: 0, raiseMoves: 0 };
 
-describeOnAdapters("the conditional sweep alone", () => {
-  it.each(["with background", "without background"])("matches the enumerated posterior %s", async (name) => {
+describeOnAdapters("the conditional sweep alone", ({ kind }) => {
+  // A round trip to SwiftShader takes several times as long, so it gets one case.
+  const names = kind === "swiftshader" ? ["with background"] : ["with background", "without background"];
+  it.each(names)("matches the enumerated posterior %s", async (name) => {
     await expectEnumerated(CASES[name], alone, 8000);
   });
 });

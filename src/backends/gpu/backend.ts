@@ -13,7 +13,7 @@ import { ParentsKernel } from "./parents.ts";
 
 export class GpuBackend implements Backend {
   readonly isIndexed = true;
-  readonly nearby: NearbyEvents = new NearbyEvents();
+  private readonly nearby: NearbyEvents = new NearbyEvents();
   private onDevice: DeviceModel | undefined;
   private parents: ParentsKernel | undefined;
   private jumps: GpuJumpScorer | undefined;
@@ -28,12 +28,8 @@ export class GpuBackend implements Backend {
     private readonly onFailure?: (failure: GpuFailure) => void,
   ) {}
 
-  get isLost(): boolean {
-    return this.fallback !== undefined;
-  }
-
   /** The points are uploaded on first use, which may throw a `GpuFailure`. */
-  get deviceModel(): DeviceModel {
+  private get deviceModel(): DeviceModel {
     this.onDevice ??= new DeviceModel(this.gpu, this.shader, this.pointCount);
     return this.onDevice;
   }
@@ -73,7 +69,7 @@ export class GpuBackend implements Backend {
   }
 
   /** Makes the device's `events[slot]` the event in each slot that holds one. */
-  uploadEvents({ partition: { slotCount }, logWeights }: State): void {
+  private uploadEvents({ partition: { slotCount }, logWeights }: State): void {
     this.slots = withRoom(this.slots, slotCount);
     const { slots } = this;
     // An empty slot's parameters may be anything. No list names it, so a live event's are packed in its place.
@@ -87,7 +83,7 @@ export class GpuBackend implements Backend {
   }
 
   /** Turns to the CPU for good if `error` is a failure of the device, and throws it otherwise. */
-  giveUp(error: unknown): void {
+  private giveUp(error: unknown): void {
     if (!(error instanceof GpuFailure && this.onFailure)) throw error;
     this.onFailure(error);
     this.dispose();

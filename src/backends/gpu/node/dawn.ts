@@ -129,11 +129,16 @@ async function* adapters(wantsSoftware: boolean): AsyncIterable<GPUAdapter> {
   if (forced && !allowed.includes(forced)) {
     throw new InputError(`${ADAPTER_VARIABLE} is "${forced}". It must be one of: ${allowed.join(", ")}.`);
   }
+  let isFound = false;
   for (const [kind, find] of Object.entries(KINDS)) {
     if ((forced && kind !== forced) || (kind !== "hardware" && !wantsSoftware)) continue;
     const adapter = await find();
+    isFound ||= adapter !== null;
     if (adapter) yield adapter;
   }
+  // Windows has a software adapter of its own, and a recent Linux may have lavapipe.
+  const other = wantsSoftware && !forced && !isFound ? await request([], {}) : null;
+  if (other) yield other;
 }
 
 function advice(): string {
