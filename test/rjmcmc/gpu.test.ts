@@ -16,18 +16,21 @@ describeOnOneAdapter("rjmcmc", () => {
 });
 
 describeOnAdapters("rjmcmc", () => {
-  it.for(["gaussian", "sequences"])("accepts the same jumps as on the CPU for the %s model", async (model) => {
-    const { cluster: _, ...data } = simulate({ model, seed: 1 });
-    const config = { model, sampler: "rjmcmc", birthDeathMoves: 600, batchSize: 256 };
-    const weights = [];
-    for (const backend of ["cpu", "gpu"]) {
-      const { chain, state, backends } = await startChain(data, { ...config, backend });
-      await chain.step();
-      weights.push(state.logWeights.filter((logWeight) => logWeight > -Infinity && logWeight !== 0));
-      chain.dispose();
-      await backends.close();
-    }
-    expect(weights[0].length).toBeGreaterThan(5);
-    expect(weights[1]).toEqual(weights[0]);
-  });
+  it.for(["gaussian", "sequences", "documents"])(
+    "accepts the same jumps as on the CPU for the %s model",
+    async (model) => {
+      const { cluster: _, ...data } = simulate({ model, seed: 1 });
+      const config = { model, sampler: "rjmcmc", birthDeathMoves: 600, batchSize: 256 };
+      const weights = [];
+      for (const backend of ["cpu", "gpu"]) {
+        const { chain, state, backends } = await startChain(data, { ...config, backend });
+        await chain.step();
+        weights.push(state.logWeights.filter((logWeight) => logWeight > -Infinity && logWeight !== 0));
+        chain.dispose();
+        await backends.close();
+      }
+      expect(weights[0].length).toBeGreaterThan(5);
+      expect(weights[1]).toEqual(weights[0]);
+    },
+  );
 });
