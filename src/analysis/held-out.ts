@@ -6,6 +6,7 @@
  * of λ. It is a proper scoring rule for the intensity, so it compares any settings and models on the same folds.
  */
 import { indices, sum } from "../math/arrays.ts";
+import { fastExp, fastLog } from "../math/fast.ts";
 import { logAddExp } from "../math/special.ts";
 import { pointMask } from "../process/cluster-model.ts";
 import type { Dataset } from "../process/dataset.ts";
@@ -30,6 +31,12 @@ export interface HeldOutScore {
   /** `logLikelihood` for each point, and its excess over the Poisson process's; null if no point is held out. */
   readonly score: number | null;
   readonly gain: number | null;
+}
+
+/** `logAddExp` to within 1e-11. */
+function quickLogAdd(a: number, b: number): number {
+  const gap = Math.abs(a - b);
+  return gap < 26 ? Math.max(a, b) + fastLog(1 + fastExp(-gap)) : Math.max(a, b);
 }
 
 export class HeldOutScorer {
@@ -66,7 +73,7 @@ export class HeldOutScorer {
       const logLevel = logLeast - state.logWeights[slot];
       if (logLevel < Infinity && state.model.reach(slot, logLevel, this.tree.query)) this.addEvent(state, slot);
     }
-    for (let i = 0; i < points.length; i++) logSums[i] = logAddExp(logSums[i], logIntensities[i]);
+    for (let i = 0; i < points.length; i++) logSums[i] = quickLogAdd(logSums[i], logIntensities[i]);
     this.draws++;
     this.mass += mass;
     return sum(logIntensities) - mass;
@@ -86,7 +93,7 @@ export class HeldOutScorer {
           if (value < query[2 * d] || value > query[2 * d + 1]) continue scan;
         }
         const logTerm = logWeights[slot] + model.logLikelihood(slot, this.points[i]);
-        if (logTerm > logIntensities[i] - 40) logIntensities[i] = logAddExp(logIntensities[i], logTerm);
+        logIntensities[i] = quickLogAdd(logIntensities[i], logTerm);
       }
     }
   }

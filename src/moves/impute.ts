@@ -9,13 +9,14 @@
  */
 import { withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
-import { volumeOf } from "../process/axes.ts";
+import { isGeographic, volumeOf } from "../process/axes.ts";
 import type { Domain } from "../process/dataset.ts";
 import { BACKGROUND } from "../process/partition.ts";
 import type { PartitionPrior } from "../process/partition-prior.ts";
+import type { PointTree } from "../process/point-tree.ts";
 import { type Cover, coverOf, measureMargins, widen } from "../process/regions/margin.ts";
 import { volumeWithin, windowTest } from "../process/regions/window.ts";
-import { HELD_OUT, OBSERVED, OUTSIDE, type Zone, zoneTest } from "../process/regions/zones.ts";
+import { HELD_OUT, OBSERVED, OUTSIDE, type Zone, Zones } from "../process/regions/zones.ts";
 import type { State } from "../process/state.ts";
 
 /** Plain data: what an imputer carries from one sweep to the next. */
@@ -24,10 +25,17 @@ export interface Imputed {
   readonly margins: readonly number[] | undefined;
   readonly positions: Float64Array;
   readonly marks: Int32Array;
+  readonly heldOutCount: number;
 }
 
 /** The margins are measured this many times in warm-up. Each time they may shrink to this share of what they were. */
 const MEASUREMENTS = { count: 12, shrinkage: 0.8 };
+
+/**
+ * Imputing costs a draw for every point of the pattern, however few are kept. Where most of a large pattern is observed,
+ * the imputed points hold little back, and are drawn in every other sweep only.
+ */
+const RESTS = { leastPoints: 2000, leastShare: 0.8 };
 
 /** The number of offspring of an event that has any. */
 function drawSize({ shape, rate, logEmptyProbability }: PartitionPrior, random: Random): number {
@@ -47,6 +55,16 @@ function drawSize({ shape, rate, logEmptyProbability }: PartitionPrior, random: 
   return size;
 }
 
+function boundsOfTree({ positions, dimensions, count }: PointTree): Float64Array {
+  const bounds = Float64Array.from({ length: 2 * dimensions }, (_, i) => (i % 2 === 0 ? Infinity : -Infinity));
+  for (let i = 0; i < count * dimensions; i++) {
+    const at = 2 * (i % dimensions);
+    bounds[at] = Math.min(bounds[at], positions[i]);
+    bounds[at + 1] = Math.max(bounds[at + 1], positions[i]);
+  }
+  return bounds;
+}
+
 export class Imputer {
   /** How many of the imputed points are in the held-out region. Its mean is the intensity's integral there. */
   heldOutCount = 0;
@@ -55,8 +73,11 @@ export class Imputer {
   /** Where events lie. */
   private cover: Cover;
   private readonly windowVolume: number;
-  private readonly zoneOf: (position: Float64Array, mark: number) => Zone;
+  private readonly regions: Zones;
   private readonly position: Float64Array;
+  /** Whether the window is a flat box without masks. The box of the points, in the model's coordinates, is then observed. */
+  private readonly isSolid: boolean;
+  private interior: Float64Array | undefined;
   /** The imputed points, and after them those of the event in hand. */
   private positions: Float64Array = new Float64Array(0);
   private marks: Int32Array = new Int32Array(0);
@@ -68,8 +89,9 @@ export class Imputer {
     private readonly domain: Domain,
     private readonly warmup: number,
   ) {
-    this.zoneOf = zoneTest(domain);
+    this.regions = new Zones(domain);
     this.position = new Float64Array(domain.axes.length);
+    this.isSolid = !(domain.gaps || domain.masks || domain.patches || isGeographic(domain.axes));
     this.windowVolume = volumeWithin(domain);
     this.cover = { volume: this.windowVolume, contains: domain.gaps ? windowTest(domain) : () => true };
   }
@@ -77,27 +99,31 @@ export class Imputer {
   /** Called with every occupied slot's event drawn. It leaves it so, with -Infinity as any other slot's log weight. */
   impute(state: State, random: Random): void {
     const { partition } = state;
+    const hasMoved = this.placeMargins(state, random);
+    const isLight =
+      state.model.tree.count >= RESTS.leastPoints && this.domain.observedVolume >= RESTS.leastShare * this.cover.volume;
+    if (this.sweeps++ % 2 === 1 && isLight && !hasMoved) return;
     partition.dropImputed();
     this.count = this.heldOutCount = 0;
-    this.placeMargins(state, random);
-    this.sweeps++;
     const imputesOffspring = this.domain.correction || this.domain.masks || this.domain.patches;
+    const logLeast = state.floor.logLeast + state.logNegligibleShare;
     for (let slot = 0; slot < partition.slotCount; slot++) {
       if (partition.sizes[slot] === 0) state.setLogWeight(slot, -Infinity);
-      else if (imputesOffspring) this.imputeOffspring(state, slot, random);
+      else if (imputesOffspring && !this.isInterior(state, slot, logLeast)) this.imputeOffspring(state, slot, random);
     }
     if (imputesOffspring) this.imputeUnseenEvents(state, random);
     this.imputeBackground(state, random);
   }
 
   save(): Imputed {
-    const { sweeps, margins, count } = this;
+    const { sweeps, margins, count, heldOutCount } = this;
     const positions = this.positions.slice(0, count * this.position.length);
-    return { sweeps, margins, positions, marks: this.marks.slice(0, count) };
+    return { sweeps, margins, positions, marks: this.marks.slice(0, count), heldOutCount };
   }
 
   /** Gives the model its imputed points back, ready for the partition to load their labels. */
-  load(state: State, { sweeps, margins, positions, marks }: Imputed): void {
+  load(state: State, { sweeps, margins, positions, marks, heldOutCount }: Imputed): void {
+    this.heldOutCount = heldOutCount;
     this.sweeps = sweeps;
     if (margins) this.setMargins(state, margins);
     this.positions = positions.slice();
@@ -107,21 +133,21 @@ export class Imputer {
     for (let i = 0; i < marks.length; i++) this.store(state, state.partition.firstImputed + i, i);
   }
 
-  /** Margins that followed the state for ever would bias the chain, so they stay as warm-up left them. */
-  private placeMargins(state: State, random: Random): void {
+  /** Returns whether they moved. Margins that followed the state for ever would bias the chain, so only warm-up does. */
+  private placeMargins(state: State, random: Random): boolean {
     const { domain, sweeps, warmup, margins } = this;
-    if (!domain.correction) return;
-    if (domain.correction.margins) {
-      if (!margins) this.setMargins(state, domain.correction.margins);
-      return;
-    }
-    const isDue = sweeps < warmup && (warmup - 1 - sweeps) % Math.ceil(warmup / MEASUREMENTS.count) === 0;
-    if (margins && !isDue) return;
-    const slot = state.partition.open();
-    const measured = measureMargins(state.model, slot, domain, random);
-    state.partition.release(slot);
-    const settled = measured.map((margin, d) => Math.max(margin, MEASUREMENTS.shrinkage * (margins?.[d] ?? 0)));
-    this.setMargins(state, settled);
+    const stated = domain.correction?.margins;
+    const isDue = !stated && sweeps < warmup && (warmup - 1 - sweeps) % Math.ceil(warmup / MEASUREMENTS.count) === 0;
+    if (!domain.correction || (margins && !isDue)) return false;
+    this.setMargins(state, stated ?? this.measure(state, random));
+    return true;
+  }
+
+  private measure({ model, partition }: State, random: Random): number[] {
+    const slot = partition.open();
+    const measured = measureMargins(model, slot, this.domain, random);
+    partition.release(slot);
+    return measured.map((margin, d) => Math.max(margin, MEASUREMENTS.shrinkage * (this.margins?.[d] ?? 0)));
   }
 
   private setMargins(state: State, margins: readonly number[]): void {
@@ -130,6 +156,24 @@ export class Imputer {
     this.cover = coverOf(domain, margins);
     Object.assign(domain.parentBox, widen(domain.box, domain.axes, margins));
     state.prior.volume = this.cover.volume;
+  }
+
+  /** Whether an event is further inside than the margins, and does not reach as far as the outermost points. */
+  private isInterior({ model, logWeights }: State, slot: number, logLeast: number): boolean {
+    const { margins, position } = this;
+    if (!this.isSolid || !margins) return false;
+    model.locate(slot, position);
+    for (let d = 0; d < position.length; d++) {
+      const range = this.domain.box[d];
+      if (position[d] < range[0] + margins[d] || position[d] > range[1] - margins[d]) return false;
+    }
+    this.interior ??= boundsOfTree(model.tree);
+    const { query } = model.tree;
+    if (!model.reach(slot, logLeast - logWeights[slot], query)) return false;
+    for (let d = 0; d < query.length; d += 2) {
+      if (!(query[d] > this.interior[d] && query[d + 1] < this.interior[d + 1])) return false;
+    }
+    return true;
   }
 
   private imputeOffspring(state: State, slot: number, random: Random): void {
@@ -180,7 +224,7 @@ export class Imputer {
     for (let left = random.poisson(mass); left > 0; left--) {
       background.drawPosition(random, this.position);
       const mark = model.drawBackgroundMark(random);
-      const zone = this.zoneOf(this.position, mark);
+      const zone = this.regions.of(this.position, mark);
       if (zone === OUTSIDE ? fillsGaps : zone !== OBSERVED) this.keep(mark, zone);
     }
     this.admit(state, first, BACKGROUND);
@@ -189,7 +233,7 @@ export class Imputer {
   /** Draws an offspring, and keeps it if it is unobserved. Where edges are ignored, the outside counts as observed. */
   private offerOffspring({ model }: State, slot: number, random: Random): boolean {
     const mark = model.drawOffspring(slot, random, this.position);
-    const zone = this.zoneOf(this.position, mark);
+    const zone = this.regions.of(this.position, mark);
     if (zone === OBSERVED || (zone === OUTSIDE && !this.domain.correction)) return false;
     this.keep(mark, zone);
     return true;

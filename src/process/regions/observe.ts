@@ -11,7 +11,7 @@ import { readMasks } from "./masks.ts";
 import { readPatches } from "./patches.ts";
 import type { RegionSettings } from "./settings.ts";
 import { readWindow, volumeWithin, type Window } from "./window.ts";
-import { HELD_OUT, HIDDEN, OBSERVED, OUTSIDE, type Regions, zoneTest, zoneVolumes } from "./zones.ts";
+import { HELD_OUT, HIDDEN, OBSERVED, OUTSIDE, type Regions, Zones, zoneVolumes } from "./zones.ts";
 
 type Settings = RegionSettings & Pick<ProcessSettings, "prior">;
 
@@ -44,13 +44,13 @@ function outsideError(table: Table, { axes, coordinates }: Selection, { box }: W
 
 /** The rows of each zone. */
 function sortRows({ coordinates, marks }: Selection, regions: Regions, rows: Int32Array): Int32Array[] {
-  const zoneOf = zoneTest(regions);
+  const test = new Zones(regions);
   const position = new Float64Array(coordinates.length);
   const zones = new Uint8Array(rows.length);
   const counts = [0, 0, 0, 0];
   for (let i = 0; i < rows.length; i++) {
     for (let d = 0; d < position.length; d++) position[d] = coordinates[d][rows[i]];
-    zones[i] = zoneOf(position, marks?.codes[rows[i]] ?? 0);
+    zones[i] = test.of(position, marks?.codes[rows[i]] ?? 0);
     counts[zones[i]]++;
   }
   const sorted = counts.map((count) => new Int32Array(count));

@@ -14,7 +14,7 @@ export const DEFAULT_SHARE = 0.1;
 /** With this many marks, a cluster is still seen on the others while one is hidden. */
 const MANY_MARKS = 10;
 /** Patches along an axis: the default with many marks, the default without, and the limit. */
-const PATCHES = { marked: 100, unmarked: 2 ** 20, most: 2 ** 30 };
+const PATCHES = { marked: 100, unmarked: 2 ** 28, most: 2 ** 30 };
 
 /**
  * A patch that hides a whole cluster leaves nothing to predict it from. The clusters' size is unknown, and to guess it
@@ -69,23 +69,38 @@ function stir(hash: number, value: number): number {
 const ROUNDING = 1e-9;
 
 /** The test for lying in a held-out patch, for a position in the box. A patch holds its low bounds. */
-export function patchTest(patches: Patches): (position: Float64Array, mark: number) => boolean {
-  const { share } = patches;
-  const lows = Float64Array.from(patches.box, ([low]) => low);
-  const scales = Float64Array.from(patches.lengths, (length) => 1 / length);
-  const lastPatches = Int32Array.from(patchCounts(patches), (count) => count - 1);
-  const last = lows.length - 1;
-  const run = Math.min(PATCHES.most, Math.round(1 / share)) | 0;
-  const start = 1 - (((patches.fold - 1) * share) % 1);
-  const key = stir(stir(0, patches.seed | 0), Math.floor(patches.seed / 2 ** 32));
-  const indexOn = (position: Float64Array, d: number): number =>
-    Math.min(lastPatches[d], ((position[d] - lows[d]) * scales[d] + ROUNDING) | 0);
-  return (position, mark) => {
-    let hash = stir(key, mark);
-    for (let d = 0; d < last; d++) hash = stir(hash, indexOn(position, d));
-    const index = indexOn(position, last);
+export class PatchTest {
+  private readonly lows: Float64Array;
+  private readonly scales: Float64Array;
+  private readonly lastPatches: Int32Array;
+  private readonly key: number;
+  private readonly run: number;
+  /** The fold's arc, and the step between neighbours of a run, in 2^-32 of the circle. */
+  private readonly start: number;
+  private readonly length: number;
+  private readonly step: number;
+
+  constructor(patches: Patches) {
+    const { box, lengths, share, fold, seed } = patches;
+    this.lows = Float64Array.from(box, ([low]) => low);
+    this.scales = Float64Array.from(lengths, (length) => 1 / length);
+    this.lastPatches = Int32Array.from(patchCounts(patches), (count) => count - 1);
+    this.key = stir(stir(0, seed | 0), Math.floor(seed / 2 ** 32));
+    this.run = Math.min(PATCHES.most, Math.round(1 / share)) | 0;
+    this.length = Math.floor(share * 2 ** 32);
+    this.start = Math.imul(fold - 1, this.length);
+    this.step = (2 ** 32 / this.run) | 0;
+  }
+
+  contains(position: Float64Array, mark: number): boolean {
+    const { lows, scales, lastPatches, run } = this;
+    let hash = this.key;
+    let index = mark;
+    for (let d = 0; d < lows.length; d++) {
+      hash = stir(hash, index);
+      index = Math.min(lastPatches[d], ((position[d] - lows[d]) * scales[d] + ROUNDING) | 0);
+    }
     const runs = (index / run) | 0;
-    const place = (stir(hash, runs) >>> 0) * 2 ** -32 + (index - runs * run) / run + start;
-    return place - Math.floor(place) < share;
-  };
+    return (stir(hash, runs) + Math.imul(index - runs * run, this.step) - this.start) >>> 0 < this.length;
+  }
 }

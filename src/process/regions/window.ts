@@ -95,33 +95,52 @@ export function volumeWithin({ axes, box, gaps }: Window, within: Box = box): nu
 /** Wrapping rounds, and must not push a longitude on a bound over it. */
 const WRAPPING_SLACK = 1e-9;
 
-/** A position's first coordinate. A longitude is given in the turn of the globe that the box is in. */
-export function firstCoordinate({ axes, box }: Window, position: Float64Array): number {
-  if (!isGeographic(axes)) return position[0];
-  const [west, east] = box[0];
-  const longitude = wrapLongitude(position[0], west - WRAPPING_SLACK);
-  return longitude > east + WRAPPING_SLACK ? longitude : Math.min(east, Math.max(west, longitude));
+/** The test for lying in a window or on its boundary. Masks play no part. */
+export class WindowTest {
+  /** The position last tested, if it was inside, with its longitude in the turn of the globe that the box is in. */
+  readonly position: Float64Array;
+  private readonly bounds: Float64Array;
+  private readonly onGlobe: boolean;
+  private readonly isInPolygon: ((x: number, y: number) => boolean) | undefined;
+  private readonly intervals: Gaps["intervals"];
+  private readonly bands: Bands;
+
+  constructor({ axes, box, gaps }: Window) {
+    this.position = new Float64Array(axes.length);
+    this.bounds = Float64Array.from(box.flat());
+    this.onGlobe = isGeographic(axes);
+    this.isInPolygon = gaps?.polygon && polygonTest(gaps.polygon);
+    this.intervals = gaps?.intervals;
+    this.bands = new Bands(this.intervals?.ranges ?? []);
+  }
+
+  contains(given: Float64Array): boolean {
+    const { position, bounds } = this;
+    for (let d = 0; d < position.length; d++) {
+      const value = d === 0 && this.onGlobe ? this.wrap(given[0]) : given[d];
+      if (!(value >= bounds[2 * d] && value <= bounds[2 * d + 1])) return false;
+      position[d] = value;
+    }
+    if (this.isInPolygon !== undefined && !this.isInPolygon(position[0], position[1])) return false;
+    return this.intervals === undefined || this.isInIntervals(position[this.intervals.axis], this.intervals.ranges);
+  }
+
+  private wrap(given: number): number {
+    const west = this.bounds[0];
+    const east = this.bounds[1];
+    const longitude = wrapLongitude(given, west - WRAPPING_SLACK);
+    return longitude > east + WRAPPING_SLACK ? longitude : Math.min(east, Math.max(west, longitude));
+  }
+
+  private isInIntervals(time: number, ranges: Box): boolean {
+    const near = this.bands.near(time);
+    for (let i = 0; i < near.length; i++) if (time >= ranges[near[i]][0] && time <= ranges[near[i]][1]) return true;
+    return false;
+  }
 }
 
-/** The test for lying in a window or on its boundary, for a position in the data's units. Masks play no part. */
+/** Whether a position in the data's units lies in a window or on its boundary. */
 export function windowTest(window: Window): (position: Float64Array) => boolean {
-  const { polygon, intervals } = window.gaps ?? {};
-  const bounds = Float64Array.from(window.box.flat());
-  const isInPolygon = polygon && polygonTest(polygon);
-  const bands = new Bands(intervals?.ranges ?? []);
-  return (position) => {
-    const first = firstCoordinate(window, position);
-    if (!(first >= bounds[0] && first <= bounds[1])) return false;
-    for (let d = 1; 2 * d < bounds.length; d++) {
-      if (!(position[d] >= bounds[2 * d] && position[d] <= bounds[2 * d + 1])) return false;
-    }
-    if (isInPolygon && !isInPolygon(first, position[1])) return false;
-    if (!intervals) return true;
-    const time = position[intervals.axis];
-    const near = bands.near(time);
-    for (let i = 0; i < near.length; i++) {
-      if (time >= intervals.ranges[near[i]][0] && time <= intervals.ranges[near[i]][1]) return true;
-    }
-    return false;
-  };
+  const test = new WindowTest(window);
+  return (position) => test.contains(position);
 }

@@ -3,8 +3,8 @@ import type { Box } from "../axes.ts";
 import type { Domain } from "../dataset.ts";
 import { intersect } from "./box.ts";
 import { disjointBoxes, maskTest } from "./masks.ts";
-import { patchBox, patchCounts, patchTest } from "./patches.ts";
-import { firstCoordinate, volumeWithin, windowTest } from "./window.ts";
+import { PatchTest, patchBox, patchCounts } from "./patches.ts";
+import { volumeWithin, WindowTest } from "./window.ts";
 
 export const OBSERVED = 0;
 export const OUTSIDE = 1;
@@ -15,19 +15,30 @@ export type Zone = typeof OBSERVED | typeof OUTSIDE | typeof HIDDEN | typeof HEL
 
 export type Regions = Pick<Domain, "axes" | "box" | "gaps" | "masks" | "patches">;
 
-/** The zone of a position in the data's units, with its mark. */
+export class Zones {
+  private readonly window: WindowTest;
+  private readonly isMasked: ((position: Float64Array, mark: number) => boolean) | undefined;
+  private readonly patches: PatchTest | undefined;
+
+  constructor(regions: Regions) {
+    this.window = new WindowTest(regions);
+    this.isMasked = regions.masks && maskTest(regions.masks, regions.box);
+    this.patches = regions.patches && new PatchTest(regions.patches);
+  }
+
+  /** The zone of a position in the data's units, with its mark. */
+  of(position: Float64Array, mark: number): Zone {
+    const { window, isMasked, patches } = this;
+    if (!window.contains(position)) return OUTSIDE;
+    if (isMasked?.(window.position, mark)) return patches ? HIDDEN : HELD_OUT;
+    return patches?.contains(window.position, mark) ? HELD_OUT : OBSERVED;
+  }
+}
+
+/** `Zones.of` as a function. */
 export function zoneTest(regions: Regions): (position: Float64Array, mark: number) => Zone {
-  const isInWindow = windowTest(regions);
-  const isMasked = regions.masks && maskTest(regions.masks, regions.box);
-  const isInPatch = regions.patches && patchTest(regions.patches);
-  const wrapped = new Float64Array(regions.axes.length);
-  return (position, mark) => {
-    if (!isInWindow(position)) return OUTSIDE;
-    wrapped[0] = firstCoordinate(regions, position);
-    for (let d = 1; d < wrapped.length; d++) wrapped[d] = position[d];
-    if (isMasked?.(wrapped, mark)) return isInPatch ? HIDDEN : HELD_OUT;
-    return isInPatch?.(wrapped, mark) ? HELD_OUT : OBSERVED;
-  };
+  const zones = new Zones(regions);
+  return (position, mark) => zones.of(position, mark);
 }
 
 /** Patches are measured one by one if that takes no more steps than this. So many cover their share all but exactly. */
@@ -60,14 +71,14 @@ export function zoneVolumes(regions: Regions, markCount: number): { observed: Fl
   const count = counts.reduce((a, b) => a * b);
   const detail = (gaps?.polygon?.flat(2).length ?? 0) + (gaps?.intervals?.ranges.length ?? 0);
   if (count <= MOST_PATCHES && count * (markCount + detail + (regions.masks?.length ?? 0)) <= MOST_STEPS) {
-    const isInPatch = patchTest(patches);
+    const test = new PatchTest(patches);
     heldOut.fill(0);
     for (let index = 0; index < count; index++) {
       const patch = patchBox(patches, counts, index);
       const centre = Float64Array.from(patch, ([low, high]) => (low + high) / 2);
       const volume = volumeWithin(regions, patch);
       for (let mark = 0; mark < markCount; mark++) {
-        if (isInPatch(centre, mark)) heldOut[mark] += volume - maskedWithin(mark, patch);
+        if (test.contains(centre, mark)) heldOut[mark] += volume - maskedWithin(mark, patch);
       }
     }
   }
