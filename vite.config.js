@@ -1,7 +1,9 @@
 import { defineConfig } from "vitest/config";
+import { reportPlugin } from "./scripts/report-plugin.js";
 import { GpuSkipReporter } from "./test/support/gpu-reporter.js";
 
 export default defineConfig({
+  plugins: [reportPlugin()],
   test: {
     include: ["test/**/*.test.ts"],
     reporters: ["default", new GpuSkipReporter()],

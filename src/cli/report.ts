@@ -1,0 +1,48 @@
+/** `neyman report`: writes a results folder's report again. */
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Command } from "commander";
+import { InputError } from "../data/errors.ts";
+import { parseJsonConfig } from "../io/json-config.ts";
+import { renderCvReport, renderReport } from "../report/render.ts";
+import { checkFormatVersion } from "../run/archive.ts";
+import type { CvResult } from "../run/cv.ts";
+import { readWhole } from "../run/node/disk.ts";
+import { addFile, REPORT } from "../run/node/folder.ts";
+import { openResults } from "../run/node/open-results.ts";
+import { Terminal } from "./terminal.ts";
+
+const CV = "cv.json";
+
+/** `place` is the file, or its folder. */
+function readCv(place: string): CvResult {
+  const path = existsSync(join(place, CV)) ? join(place, CV) : place;
+  const cv = parseJsonConfig(readWhole(path), path) as CvResult | null;
+  const isWhole =
+    typeof cv?.formatVersion === "number" &&
+    [cv.rows, cv.notes, cv.warnings].every(Array.isArray) &&
+    cv.rows.length > 0 &&
+    cv.rows.every((row) => typeof row?.name === "string");
+  if (!isWhole) throw new InputError(`${path} is not the result of "neyman cv".`);
+  checkFormatVersion(cv.formatVersion, path);
+  return cv;
+}
+
+async function writeReport(folder: string, flags: { cv?: string; quiet?: boolean }): Promise<void> {
+  const hasCv = existsSync(join(folder, CV));
+  const cv = flags.cv !== undefined || hasCv ? readCv(flags.cv ?? folder) : undefined;
+  const isCvAlone = cv && hasCv && !existsSync(join(folder, "points.csv"));
+  const page = isCvAlone ? await renderCvReport(cv) : await renderReport(await openResults(folder), { cv });
+  addFile(folder, { name: REPORT, chunks: () => [page] });
+  new Terminal(flags.quiet).print(`Wrote ${join(folder, REPORT)}.`);
+}
+
+export function addReportCommand(program: Command): void {
+  program
+    .command("report")
+    .description("Write report.html again, from a folder of results")
+    .argument("<folder>", "The results of fit or cv")
+    .option("--cv <path>", "Also show this cross-validation: its cv.json or its folder")
+    .option("--quiet", "Print nothing but errors")
+    .action(writeReport);
+}

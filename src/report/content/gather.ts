@@ -1,0 +1,100 @@
+/** Turns a fit, a cross-validation or both into a report's opening and content. */
+import { convergenceWarnings } from "../../run/convergence.ts";
+import type { CvResult } from "../../run/cv.ts";
+import type { FitResult } from "../../run/result.ts";
+import { documentContent } from "./documents.ts";
+import { bestRowOf, cvSentence, headlineOf, nounsOf, type Opening, paragraphsOf, verdictOf } from "./finding.ts";
+import { numbersOf } from "./points.ts";
+import { spatialContent } from "./spatial.ts";
+import { spikeContent } from "./spikes.ts";
+import { clusterTable, settingsTable, textTable } from "./tables.ts";
+import type { FitContent, ReportContent } from "./types.ts";
+
+export interface Report {
+  readonly opening: Opening;
+  readonly content: ReportContent;
+}
+
+const TRACES = { chains: 7, draws: 400, scalars: 24 };
+
+/** The places in the trace at which each chain starts, and its end. */
+function chainBounds({ trace }: FitResult): number[] {
+  const chains = numbersOf(trace, "chain");
+  return [...[...chains.keys()].filter((row) => chains[row] !== chains[row - 1]), chains.length];
+}
+
+function countShares({ trace }: FitResult): FitContent["counts"] {
+  const tally = new Map<number, number>();
+  for (const count of numbersOf(trace, "clusters")) tally.set(count, (tally.get(count) ?? 0) + 1);
+  return { values: [...tally.keys()], shares: [...tally.values()].map((draws) => draws / trace.clusters.length) };
+}
+
+function cvContent(cv: CvResult): ReportContent["cv"] {
+  return { rows: cv.rows, folds: cv.folds, notes: cv.notes, best: bestRowOf(cv) };
+}
+
+export async function gatherFit(result: FitResult, cv: CvResult | undefined): Promise<Report> {
+  const { summary, config, trace, tables } = result;
+  const omissions: string[] = [];
+  const gatherModel = { sequences: spikeContent, documents: documentContent }[String(config.model)] ?? spatialContent;
+  const model = await gatherModel(result, omissions);
+
+  const bounds = chainBounds(result);
+  const chains = bounds.length - 1;
+  const byChain = (name: string): Float64Array[] => {
+    const values = numbersOf(trace, name);
+    return bounds.slice(1).map((end, chain) => values.subarray(bounds[chain], end));
+  };
+  const stride = Math.ceil(Math.max(...byChain("draw").map(({ length }) => length)) / TRACES.draws);
+  const counts = byChain("clusters").map((values) => [...values]);
+  const doubtsOf = (posterior: FitResult["summary"]["posterior"]): string[] =>
+    convergenceWarnings(posterior, counts, { ...config, chains });
+  const doubts = doubtsOf(summary.posterior);
+  const fit: FitContent = {
+    model,
+    noun: nounsOf(summary.model)[0],
+    clusterCount: summary.estimate.clusters,
+    clusters: model.kind === "documents" ? { head: [], rows: [] } : clusterTable(result),
+    types: model.kind === "spikes" ? textTable(tables.types, () => "number") : undefined,
+    counts: countShares(result),
+    scalars: Object.entries(summary.posterior).map(([name, scalar], place) => ({
+      name,
+      ...scalar,
+      isDoubtful: scalar.sd !== 0 && doubtsOf({ [name]: scalar }).length > 0,
+      traces: (scalar.sd !== 0 && place < TRACES.scalars ? byChain(name) : [])
+        .slice(0, TRACES.chains)
+        .map((values) => values.filter((_, draw) => draw % stride === 0)),
+    })),
+    stride,
+    settings: settingsTable(result),
+    notes: summary.notes,
+  };
+  if (chains > TRACES.chains) omissions.push(`The traces show the first ${TRACES.chains} of the ${chains} chains.`);
+  return {
+    opening: {
+      source: `${summary.source} · ${summary.model} model`,
+      headline: headlineOf(result),
+      paragraphs: [...paragraphsOf(result, fit), ...(cv ? [cvSentence(cv)] : [])],
+      verdict: verdictOf(result, chains, doubts),
+      warnings: [...new Set([...summary.warnings, ...(cv?.warnings ?? [])])].filter(
+        (warning) => !doubts.includes(warning),
+      ),
+      omissions,
+    },
+    content: { fit, cv: cv && cvContent(cv) },
+  };
+}
+
+export function gatherCv(cv: CvResult): Report {
+  const headline = `Cross-validation chooses ${cv.rows[bestRowOf(cv)].name}`;
+  return {
+    opening: {
+      source: "Cross-validation",
+      headline,
+      paragraphs: [cvSentence(cv)],
+      warnings: cv.warnings,
+      omissions: [],
+    },
+    content: { cv: cvContent(cv) },
+  };
+}

@@ -1,0 +1,78 @@
+/** Chooses the points that a report shows, and reads result columns. */
+import type { Columns } from "../../data/table.ts";
+import { Random } from "../../math/random.ts";
+import { type Axis, type Box, MILLISECONDS_PER_DAY, wrapLongitude } from "../../process/axes.ts";
+import type { FitResult } from "../../run/result.ts";
+import { showNumber, showShare } from "../plots/format.ts";
+import { CERTAIN, type ShownPoints } from "./types.ts";
+
+/** What the points may take of a page of 10 MB, before base 64 adds a third. */
+const POINT_BYTES = 3.6e6;
+
+/** Each point takes a row, a label, a probability and four bytes for each of its `numbers`. */
+export function mostPoints(numbers: number): number {
+  return 1000 * Math.floor(POINT_BYTES / (9 + 4 * numbers) / 1000);
+}
+
+export function fittedRows({ problem: { dataset } }: FitResult): Int32Array {
+  return dataset.rows.slice(0, dataset.count).sort();
+}
+
+/** At most `most` of the rows, at random and the same every time. If any are left out, `omissions` gets a sentence. */
+export function sampleRows(rows: Int32Array, most: number, noun: string, omissions: string[]): Int32Array {
+  if (rows.length <= most) return rows;
+  omissions.push(
+    `The plots are thinned to a random ${showNumber(most)} of the ${showNumber(rows.length)} ${noun}s ` +
+      `(${showShare(most / rows.length)}); points.csv has them all.`,
+  );
+  const random = new Random();
+  let wanted = most;
+  return rows.filter((_, i) => {
+    const isKept = random.uniform() * (rows.length - i) < wanted;
+    if (isKept) wanted--;
+    return isKept;
+  });
+}
+
+/** Longitudes become those nearest to the middle of their range, so that a window across the date line is in one piece. */
+export function inRange(values: Float64Array, { kind }: Axis, [low, high]: Box[number]): Float64Array {
+  return kind === "longitude" ? values.map((value) => wrapLongitude(value, (low + high) / 2 - 180)) : values;
+}
+
+/** A probability that was read back from a file has lost digits, and must not fall on the other side of a step. */
+export function storedProbability(probability: number): number {
+  return Math.round(CERTAIN * Math.round(probability * 1e4) * 1e-4 + 1e-6);
+}
+
+/** `coordinates` has a value for each row of the table. */
+export function shownPoints(
+  { summary, points, problem }: FitResult,
+  rows: Int32Array,
+  coordinates: readonly Float64Array[],
+  box: Box = problem.dataset.domain.box,
+): ShownPoints {
+  const { axes } = problem.dataset.domain;
+  const pick = (values: ArrayLike<number>): Float64Array => new Float64Array(rows).map((row) => values[row]);
+  return {
+    axes,
+    box,
+    fitted: summary.points,
+    rows,
+    coordinates: axes.map((axis, d) => inRange(pick(coordinates[d]), axis, box[d])),
+    labels: new Int32Array(pick(points.cluster)),
+    probability: new Uint8Array(pick(points.probability).map(storedProbability)),
+  };
+}
+
+/** A result column as numbers, dates being days since 1970. */
+export function numbersOf(columns: Columns, name: string): Float64Array {
+  const cells: ArrayLike<number | string> = columns[name] ?? [];
+  return Float64Array.from(cells, (cell) =>
+    typeof cell === "string" ? Date.parse(cell) / MILLISECONDS_PER_DAY : cell,
+  );
+}
+
+export function textsOf(columns: Columns, name: string): string[] {
+  const cells: ArrayLike<number | string> = columns[name] ?? [];
+  return Array.from(cells, String);
+}

@@ -1,0 +1,80 @@
+/** What the report of a fit to points shows: the points, the clusters' shapes, the intensity and Ripley's check. */
+import { InputError } from "../../data/errors.ts";
+import { isGeographic } from "../../process/axes.ts";
+import { checkRipley, intensityGrid } from "../../run/predict.ts";
+import { selectionOf } from "../../run/predict-fit.ts";
+import type { FitResult } from "../../run/result.ts";
+import { loadLand } from "../land.ts";
+import { showNumber } from "../plots/format.ts";
+import { fittedRows, inRange, mostPoints, numbersOf, sampleRows, shownPoints } from "./points.ts";
+import type { Absent, SpatialContent } from "./types.ts";
+
+const CLUSTER_BYTES = 1.2e6;
+const MOST_VERTICES = 10_000;
+/** The intensity is averaged over as many draws as hold this many events, within limits. */
+const INTENSITY = { events: 20_000, leastDraws: 4, mostDraws: 100, cells: 200, cellsOfLine: 800 };
+
+function clustersOf({ summary, events, problem }: FitResult, omissions: string[]): SpatialContent["clusters"] {
+  const { axes, box } = problem.dataset.domain;
+  const most = Math.floor(CLUSTER_BYTES / (4 + 8 * axes.length + 2 * axes.length * (axes.length - 1)));
+  const { clusters } = summary.estimate;
+  if (clusters > most)
+    omissions.push(`Only the largest ${showNumber(most)} of the ${showNumber(clusters)} clusters have ellipses.`);
+  // A model's column gives way to one of the same name that every model has.
+  const column = (name: string): Float64Array =>
+    numbersOf(events, `${name}_input` in events ? `${name}_input` : name).slice(0, most);
+  const names = axes.map(({ name, kind }) =>
+    kind === "longitude" ? "east_km" : kind === "latitude" ? "north_km" : name,
+  );
+  const shaped = summary.model === "gaussian" ? names : [];
+  return {
+    sizes: new Int32Array(numbersOf(events, "size").slice(0, most)),
+    centres: axes.map((axis, d) => inRange(column(axis.name), axis, box[d])),
+    sds: shaped.map((name) => new Float32Array(column(`sd_${name}`))),
+    correlations: shaped.flatMap((name, i) =>
+      names.slice(0, i).map((earlier) => new Float32Array(column(`correlation_${earlier}_${name}`))),
+    ),
+  };
+}
+
+/** A panel that the fit does not allow is no reason to lose the report. */
+async function ifPossible<Panel>(make: () => Panel | Promise<Panel>): Promise<Panel | Absent> {
+  try {
+    return await make();
+  } catch (error) {
+    if (error instanceof InputError) return { cause: error.message };
+    throw error;
+  }
+}
+
+async function intensityOf(result: FitResult): Promise<SpatialContent["intensity"]> {
+  const affordable = Math.round(INTENSITY.events / Math.max(1, result.summary.posterior.clusters.mean ?? 1));
+  const { axes, box, cells, values } = await intensityGrid(result, {
+    draws: Math.max(INTENSITY.leastDraws, Math.min(INTENSITY.mostDraws, affordable)),
+    cells: result.summary.axes.length > 1 ? INTENSITY.cells : INTENSITY.cellsOfLine,
+    backend: "cpu",
+  });
+  return { axes, box, cells, values: new Float32Array(values) };
+}
+
+function outlineOf({ problem }: FitResult, omissions: string[]): SpatialContent["outline"] {
+  const rings = problem.dataset.domain.gaps?.polygon?.flat();
+  if (!rings) return undefined;
+  const stride = Math.ceil(rings.flat().length / MOST_VERTICES);
+  if (stride > 1) omissions.push(`The window's outline is drawn through one in ${stride} of its vertices.`);
+  return rings.filter((ring) => ring.length > 2 * stride).map((ring) => ring.filter((_, i) => i % stride === 0).flat());
+}
+
+export async function spatialContent(result: FitResult, omissions: string[]): Promise<SpatialContent> {
+  const { axes } = result.summary;
+  const rows = sampleRows(fittedRows(result), mostPoints(axes.length), "point", omissions);
+  return {
+    kind: "spatial",
+    points: shownPoints(result, rows, selectionOf(result.problem).coordinates),
+    clusters: clustersOf(result, omissions),
+    land: isGeographic(axes) ? await loadLand() : undefined,
+    outline: outlineOf(result, omissions),
+    intensity: await ifPossible(() => intensityOf(result)),
+    ripley: await ifPossible(() => checkRipley(result)),
+  };
+}

@@ -1,0 +1,65 @@
+/** Result tables and settings as text. */
+import type { Columns } from "../../data/table.ts";
+import type { Axis } from "../../process/axes.ts";
+import { savedSettings } from "../../run/files.ts";
+import type { FitResult } from "../../run/result.ts";
+import { shorten, showNumber, showPlace } from "../plots/format.ts";
+import { numbersOf, textsOf } from "./points.ts";
+import type { TextTable } from "./types.ts";
+
+const MOST_ROWS = 500;
+const MOST_COLUMNS = 10;
+
+/** A number with its interval, if it has one, to the digits that the interval can tell apart. */
+function cellsOf(columns: Columns, name: string, kind: Axis["kind"]): string[] {
+  if (/^(type|neuron)$/.test(name) || (kind !== "date" && typeof columns[name][0] === "string")) {
+    return textsOf(columns, name).slice(0, MOST_ROWS);
+  }
+  const [values, lows, highs] = ["", "_q05", "_q95"].map((suffix) =>
+    numbersOf(columns, name + suffix).slice(0, MOST_ROWS),
+  );
+  return Array.from(values, (value, row) => {
+    const width = highs[row] - lows[row];
+    const show = (number: number): string => showPlace(number, { kind }, width / 5);
+    if (!(width > 1e-12 * Math.abs(value)))
+      return kind === "date" ? showPlace(value, { kind }, 1e-3) : showNumber(value);
+    return `${show(value)}\n${show(lows[row])} to ${show(highs[row])}`;
+  });
+}
+
+/** The first rows and columns. A cell's interval is its second line. */
+export function textTable(columns: Columns, kindOf: (name: string) => Axis["kind"], hidden: RegExp = /^$/): TextTable {
+  const head = Object.keys(columns)
+    .filter((name) => !/_q(05|95|025|975)$/.test(name) && !hidden.test(name))
+    .slice(0, MOST_COLUMNS);
+  const cells = head.map((name) => cellsOf(columns, name, kindOf(name)));
+  return { head, rows: cells[0].map((_, row) => cells.map((column) => column[row])) };
+}
+
+export function clusterTable({ summary: { axes, model }, events, config }: FitResult): TextTable {
+  const isTimed = model === "sequences" || model === "documents";
+  const kindOf = (name: string): Axis["kind"] =>
+    (isTimed && name === "time" ? axes[0] : axes.find((axis) => axis.name === name))?.kind === "date"
+      ? "date"
+      : "number";
+  const isWarped = (config.warps ?? 1) > 1 || config.reverse;
+  const hidden =
+    model === "gaussian" ? /^correlation_/ : model === "sequences" && !isWarped ? /^(warp|reverse)/ : undefined;
+  return textTable(events, kindOf, hidden);
+}
+
+/** Keys are sorted, as their order depends on whether the settings were read from a file. */
+function settingText(value: unknown): string {
+  if (typeof value === "number") return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
+  if (typeof value !== "object" || value === null) return String(value);
+  if (Array.isArray(value)) return `[${value.slice(0, 100).map(settingText).join(", ")}]`;
+  const entries = Object.entries(value).filter(([, inner]) => inner !== undefined);
+  entries.sort(([a], [b]) => (a < b ? -1 : 1));
+  return `{${entries.map(([key, inner]) => `${key}: ${settingText(inner)}`).join(", ")}}`;
+}
+
+export function settingsTable({ config, summary }: FitResult): TextTable {
+  const settings = { ...savedSettings(config), adapter: summary.adapter ?? undefined };
+  const rows = Object.entries(settings).filter(([, value]) => value !== undefined);
+  return { head: ["setting", "value"], rows: rows.map(([key, value]) => [key, shorten(settingText(value), 240)]) };
+}

@@ -1,0 +1,117 @@
+/** All that a report's viewer is given: plain data, already thinned to what a page can hold. */
+import type { ScalarSummary } from "../../analysis/diagnostics.ts";
+import type { Axis, Box } from "../../process/axes.ts";
+import type { CvResult } from "../../run/cv.ts";
+import type { IntensityGrid, RipleyCheck } from "../../run/predict.ts";
+import type { Shares } from "../plots/posterior.ts";
+import type { Response } from "../plots/raster.ts";
+import type { Rings } from "../plots/scatter.ts";
+
+/** A probability is stored as a whole number up to this. */
+export const CERTAIN = 250;
+
+/** An estimate with its 90% interval. */
+export type Interval = readonly [value: number, low: number, high: number];
+
+/** The fitted points that are shown. */
+export interface ShownPoints {
+  readonly axes: readonly Axis[];
+  readonly box: Box;
+  /** How many points the fit has. */
+  readonly fitted: number;
+  /** Rows of the table, counted from 0. */
+  readonly rows: Int32Array;
+  readonly coordinates: readonly Float64Array[];
+  readonly labels: Int32Array;
+  readonly probability: Uint8Array;
+}
+
+/** Why a panel is missing. */
+export interface Absent {
+  readonly cause: string;
+}
+
+export interface SpatialContent {
+  readonly kind: "spatial";
+  readonly points: ShownPoints;
+  /** The largest clusters. Each array has one entry for each axis, or for each pair in the order (1,0), (2,0), (2,1). */
+  readonly clusters: {
+    readonly sizes: Int32Array;
+    readonly centres: readonly Float64Array[];
+    /** Empty for a model that is not Gaussian. */
+    readonly sds: readonly Float32Array[];
+    readonly correlations: readonly Float32Array[];
+  };
+  readonly land?: Rings;
+  readonly outline?: Rings;
+  readonly intensity: (Omit<IntensityGrid, "values" | "centres"> & { readonly values: Float32Array }) | Absent;
+  readonly ripley: RipleyCheck | Absent;
+}
+
+export interface ShownResponse extends Response {
+  readonly amplitudes: Interval;
+  readonly offsets: Interval;
+}
+
+export interface SpikeContent {
+  readonly kind: "spikes";
+  readonly points: ShownPoints;
+  readonly neurons: Int32Array;
+  readonly neuronNames: readonly string[];
+  readonly typeNames: readonly string[];
+  readonly responses: readonly ShownResponse[];
+  /** For cluster k at k - 1. */
+  readonly sequences: { readonly times: Float64Array; readonly types: Uint8Array };
+  /** Spikes in order of their cluster's time, and the matrix row by row. */
+  readonly coOccupancy?: { readonly times: Float64Array; readonly labels: Int32Array; readonly matrix: Uint8Array };
+}
+
+export interface DocumentEvent {
+  readonly label: number;
+  readonly size: number;
+  readonly time: number;
+  readonly words: readonly string[];
+  readonly authors: string;
+  readonly authorCount: number;
+  readonly isBulk: boolean;
+  readonly typical: readonly { readonly row: number; readonly text: string }[];
+}
+
+export interface DocumentContent {
+  readonly kind: "documents";
+  readonly points: ShownPoints;
+  /** Largest first. */
+  readonly events: readonly DocumentEvent[];
+}
+
+export interface TextTable {
+  readonly head: readonly string[];
+  readonly rows: readonly (readonly string[])[];
+}
+
+export interface Scalar extends ScalarSummary {
+  readonly name: string;
+  readonly isDoubtful: boolean;
+  /** Every `stride`-th draw of each chain that is shown; none if the scalar never changes. */
+  readonly traces: readonly Float64Array[];
+}
+
+export interface FitContent {
+  readonly model: SpatialContent | SpikeContent | DocumentContent;
+  /** What the model calls a cluster. */
+  readonly noun: string;
+  readonly clusterCount: number;
+  /** The first rows of `events.csv`. */
+  readonly clusters: TextTable;
+  readonly types?: TextTable;
+  readonly counts: Shares;
+  readonly scalars: readonly Scalar[];
+  readonly stride: number;
+  readonly settings: TextTable;
+  readonly notes: readonly string[];
+}
+
+export interface ReportContent {
+  readonly fit?: FitContent;
+  readonly cv?: Pick<CvResult, "rows" | "folds" | "notes"> & { readonly best: number };
+}

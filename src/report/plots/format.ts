@@ -1,0 +1,55 @@
+/** Numbers, dates and axes as a reader sees them, whatever the reader's locale and time zone. */
+import { type Axis, MILLISECONDS_PER_DAY, wrapLongitude } from "../../process/axes.ts";
+
+export type Range = readonly [number, number];
+
+const GROUPED = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 15 });
+
+/** Whole numbers keep all their digits. */
+export function showNumber(value: number | null | undefined, digits: number = 3): string {
+  if (value === null || value === undefined || !Number.isFinite(value)) return "–";
+  if (value === 0) return "0";
+  const size = Math.abs(value);
+  const rounded = size >= 10 ** digits && size < 1e13 ? Math.round(value) : Number(value.toPrecision(digits));
+  return (size < 1e-3 || size >= 1e13 ? rounded.toExponential() : GROUPED.format(rounded)).replace(/^-/, "−");
+}
+
+export function showCount(count: number, noun: string): string {
+  return `${showNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** Only none and all are 0% and 100%. */
+export function showShare(share: number): string {
+  if (share > 0 && share < 0.005) return "under 1%";
+  return share < 1 && share >= 0.995 ? "over 99%" : `${Math.round(100 * share)}%`;
+}
+
+export function shorten(text: string, length: number): string {
+  const characters = [...text.slice(0, 4 * length).replace(/\s+/g, " ")];
+  return characters.length > length ? `${characters.slice(0, length - 1).join("")}…` : characters.join("");
+}
+
+/** A coordinate, rounded so that differences of `precision` still show. */
+export function showPlace(value: number, { kind }: Pick<Axis, "kind">, precision: number): string {
+  if (kind === "date") {
+    const length = precision >= 0.5 ? 10 : precision >= 1 / 1440 ? 16 : precision >= 1 / 86_400 ? 19 : 23;
+    return new Date(Math.round(value * MILLISECONDS_PER_DAY)).toISOString().slice(0, length).replace("T", " ");
+  }
+  const place = kind === "longitude" ? wrapLongitude(value) : value;
+  const digits = Math.floor(Math.log10(Math.abs(place))) - Math.floor(Math.log10(precision)) + 1;
+  const text = digits > 0 ? showNumber(kind === "number" ? place : Math.abs(place), Math.min(15, digits)) : "0";
+  if (kind === "number") return text;
+  const side = kind === "longitude" ? "EW" : "NS";
+  return `${text}°${text === "0" || text === "180" ? "" : side[place < 0 ? 1 : 0]}`;
+}
+
+export function axisLabel({ name, kind, unit }: Axis): string {
+  if (kind === "date") return `${name} (UTC)`;
+  return kind === "number" && unit && !/[[(]/.test(name) ? `${name} (${unit})` : name;
+}
+
+/** The range with a margin on both sides, and never empty. */
+export function padded([low, high]: Range, share: number): Range {
+  const margin = high > low ? share * (high - low) : 0.5 * Math.abs(low) || 0.5;
+  return [low - margin, high + margin];
+}

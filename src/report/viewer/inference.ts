@@ -1,0 +1,116 @@
+/** The sections that every report has: the posterior, the chains, cross-validation and the settings. */
+import * as Plot from "@observablehq/plot";
+import { extent } from "../../math/arrays.ts";
+import type { FitContent, ReportContent } from "../content/types.ts";
+import { Chart } from "../plots/chart.ts";
+import { COLOURS, MUTED } from "../plots/colours.ts";
+import { html } from "../plots/dom.ts";
+import { padded, showNumber, showPlace } from "../plots/format.ts";
+import { drawFrame, drawGrid, type Frame } from "../plots/frame.ts";
+import { countChart, lineKeys, traceChart } from "../plots/posterior.ts";
+import { figure, remark, section, table } from "./parts.ts";
+
+function scalarTable({ scalars }: FitContent): HTMLElement {
+  const rows = scalars.map(({ name, mean, sd, q05, q95, rhat, essBulk, essTail, isDoubtful }) => {
+    const show = (value: number | null): string =>
+      value !== null && sd ? showPlace(value, { kind: "number" }, sd / 3) : showNumber(value);
+    const sizes = [essBulk, essTail].map((size) => showNumber(size && Math.round(size)));
+    return [
+      isDoubtful ? `${name} ⚠` : name,
+      show(mean),
+      sd === 0 ? "constant" : `${show(q05)} to ${show(q95)}`,
+      rhat?.toFixed(2) ?? "–",
+      ...sizes,
+    ];
+  });
+  const head = ["quantity", "mean", "90% interval", "R-hat", "bulk ESS", "tail ESS"];
+  const meaning =
+    "R-hat compares the chains, and the halves of each: near 1 they agree. ESS is the number of independent draws that " +
+    "they are worth, for the middle of the posterior and for its tails.";
+  const marked = scalars.some(({ isDoubtful }) => isDoubtful) ? " ⚠ marks the quantities that need a longer run." : "";
+  const body = table("Posterior summaries", { head, rows }, { isMarked: (row) => scalars[row].isDoubtful });
+  return html(
+    "div",
+    { id: "diagnostics", class: "block" },
+    html("h3", {}, "Summaries and diagnostics"),
+    body,
+    remark(meaning + marked),
+  );
+}
+
+function traceFigure({ scalars, stride }: FitContent): HTMLElement | false {
+  const traced = scalars.filter(({ traces }) => traces.length > 0);
+  if (traced.length === 0) return false;
+  const plots = traced.map(({ name, traces }) => {
+    const lines = traces.map((y) => ({ x: y.map((_, i) => 1 + i * stride), y }));
+    return traceChart(lines, { title: name, xLabel: "draw", yLabel: "", left: 64 });
+  });
+  const legend = lineKeys(traced[0].traces.map((_, chain) => `chain ${chain + 1}`));
+  const chart = new Chart("Traces").show((width) =>
+    drawGrid(plots, width, Math.max(1, Math.floor(width / 300)), legend),
+  );
+  const thinned = stride > 1 ? ` One draw in ${stride} is shown; trace.csv has them all.` : "";
+  return figure(
+    "traces",
+    "Traces",
+    chart,
+    `The draws after warm-up. Chains that have settled overlap, and do not drift.${thinned}`,
+  );
+}
+
+export function posteriorSection(fit: FitContent): HTMLElement {
+  const { noun, counts, scalars } = fit;
+  const { q05, q95 } = scalars[0];
+  const title = `The number of ${noun}s`;
+  const chart = new Chart(title).show(countChart(counts, `${noun}s`, [Math.floor(q05 ?? 0), Math.ceil(q95 ?? 0)]));
+  const caption =
+    `Dark bars cover the 90% interval. A draw counts every ${noun} that has a member, even a fleeting one, ` +
+    "so the best single summary often has fewer.";
+  return section("Posterior and chains", figure("count", title, chart, caption), scalarTable(fit), traceFigure(fit));
+}
+
+export function cvSection({ rows, best, folds, notes }: NonNullable<ReportContent["cv"]>): HTMLElement {
+  const ends = rows.map(({ gain, standardError }) => [gain - standardError, gain + standardError]);
+  const frame: Frame = {
+    x: {
+      label: "gain over a Poisson process (nats a point)",
+      range: padded(extent(ends.flat().filter(Number.isFinite)), 0.08),
+    },
+    y: { label: "", kind: "blank", range: [rows.length - 0.4, -0.8] },
+    legend: [
+      { label: "chosen", colours: [COLOURS[0]] },
+      { label: "others", colours: [MUTED] },
+    ],
+  };
+  const y = (_: unknown, row: number): number => row;
+  const colour = (_: unknown, row: number): string => (row === best ? COLOURS[0] : MUTED);
+  const marks = (): Plot.Markish[] => [
+    Plot.ruleY(ends, { y, x1: ([low]) => low, x2: ([, high]) => high, stroke: colour, strokeWidth: 1.5 }),
+    Plot.dot(rows, { y, x: "gain", fill: colour, r: (_, row) => (row === best ? 6 : 3.5) }),
+    Plot.text(rows, { y, text: "name", frameAnchor: "left", dx: 8, dy: -12 }),
+  ];
+  const chart = new Chart("Held-out scores").show((width) => drawFrame(frame, marks(), [width, 84 + 36 * rows.length]));
+  const cells = rows.map((row, place) => [
+    place === best ? `${row.name} (chosen)` : row.name,
+    ...[row.score, row.gain].map((value) => showNumber(value, 4)),
+    ...[row.standardError, row.difference, row.differenceError].map((value) => showNumber(value, 2)),
+  ]);
+  const head = ["setting", "score", "gain", "standard error", "less the highest", "its standard error"];
+  const caption = `The held-out log-likelihood of each setting, with one standard error over ${folds} folds. Higher is better.`;
+  return section(
+    "Cross-validation",
+    figure("cross-validation", "Held-out scores", chart, caption),
+    table("Held-out scores", { head, rows: cells }),
+    ...notes.map(remark),
+  );
+}
+
+export function settingsSection({ settings, notes }: FitContent): HTMLElement {
+  const entries = settings.rows.map(([key, value]) => html("div", {}, html("dt", {}, key), html("dd", {}, value)));
+  return section(
+    "Settings",
+    notes.length > 0 && html("ul", { class: "notes" }, ...notes.map((note) => html("li", {}, note))),
+    html("dl", { id: "settings" }, ...entries),
+    remark("config.json has these in full. Passing it to --config repeats the fit."),
+  );
+}

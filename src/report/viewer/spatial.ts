@@ -1,0 +1,117 @@
+/** The sections on points: the clusters, how sure each assignment is, and the checks of the model. */
+import { CERTAIN, type FitContent, type SpatialContent } from "../content/types.ts";
+import { contrastingColours, HEAT, pointColours, ramp } from "../plots/colours.ts";
+import { html } from "../plots/dom.ts";
+import { padded, showCount } from "../plots/format.ts";
+import { type Ellipse, type Ground, groundFrame, scatterScene } from "../plots/scatter.ts";
+import { Camera } from "../plots/view.ts";
+import { ZoomPlot } from "../plots/zoom-plot.ts";
+import { intensityFigure, ripleyFigure } from "./checks.ts";
+import { clusterList } from "./clusters.ts";
+import { bringIntoView, choice, describePoint, figure, HOW_TO_ZOOM, section, sideBySide } from "./parts.ts";
+
+const DOUBT_LEVELS = 16;
+const DOUBT_COLOURS = ramp(["#c9ced4", ...HEAT.slice(2)], DOUBT_LEVELS);
+
+function groundOf({ points, land, outline }: SpatialContent, shown: readonly number[]): Ground {
+  return {
+    axes: shown.map((d) => points.axes[d]),
+    ranges: shown.map((d) => points.box[d]),
+    land,
+    outline: shown.join() === "0,1" ? outline : undefined,
+  };
+}
+
+function coloursOf({ clusters }: SpatialContent, shown: readonly number[], ground: Ground): Uint8Array {
+  const { x, y, aspect } = groundFrame(ground);
+  const stretch =
+    aspect?.((y.range[0] + y.range[1]) / 2) ?? (2 * (y.range[1] - y.range[0])) / (x.range[1] - x.range[0]);
+  const across = clusters.centres[shown[0]].map((value) => value * stretch);
+  return contrastingColours(across, clusters.centres[shown[1]] ?? new Float64Array(across.length));
+}
+
+function ellipsesOf({ clusters }: SpatialContent, shown: readonly number[], colours: Uint8Array): Ellipse[] {
+  if (clusters.sds.length === 0) return [];
+  const [low, high] = [Math.min(...shown), Math.max(...shown)];
+  return Array.from(colours, (colour, k) => ({
+    centre: shown.map((d) => clusters.centres[d][k]),
+    sd: shown.map((d) => clusters.sds[d][k]),
+    correlation: low === high ? 1 : clusters.correlations[(high * (high - 1)) / 2 + low][k],
+    colour,
+  }));
+}
+
+export function spatialSections(fit: FitContent, model: SpatialContent): HTMLElement[] {
+  const { points, clusters } = model;
+  const { axes, labels } = points;
+  const camera = new Camera();
+  const [map, doubt] = [new ZoomPlot("Points by cluster", camera), new ZoomPlot("Points by certainty", camera)];
+  const levels = points.probability.map((probability) => Math.round((1 - probability / CERTAIN) * (DOUBT_LEVELS - 1)));
+  const shown = axes.slice(0, 2).map((_, d) => d);
+  const describe = (point: number): string[] => {
+    const [place, ...rest] = describePoint(points, point, "Cluster");
+    const size = clusters.sizes[labels[point] - 1];
+    return [size ? `${place}, of ${showCount(size, "point")}` : place, ...rest];
+  };
+  const draw = (): void => {
+    const ground = groundOf(model, shown);
+    const colours = coloursOf(model, shown, ground);
+    const common = { ...ground, coordinates: shown.map((d) => points.coordinates[d]), describe };
+    map.show(
+      scatterScene({ ...common, colours: pointColours(labels, colours), ellipses: ellipsesOf(model, shown, colours) }),
+    );
+    const key = { label: "probability", colours: DOUBT_COLOURS.toReversed(), shape: "bar", ends: ["0", "1"] } as const;
+    doubt.show(scatterScene({ ...common, height: 420, colours: levels, palette: DOUBT_COLOURS, legend: [key] }));
+  };
+  draw();
+
+  const choices = ["Across", "Up"].map((label, side) =>
+    choice(
+      label,
+      axes.map(({ name }) => name),
+      side,
+      (d) => {
+        shown[side] = d;
+        camera.moveTo(1, 0.5);
+        draw();
+      },
+    ),
+  );
+  const showCluster = (k: number): void => {
+    const [x, y] = shown.map((d) => {
+      const members = points.coordinates[d].filter((_, point) => labels[point] === k + 1).sort();
+      const [centre, [low, high]] = [clusters.centres[d][k], points.box[d]];
+      const reach = Math.max(1e-5 * (high - low), centre - (members[0] ?? centre), (members.at(-1) ?? centre) - centre);
+      return padded([centre - reach, centre + reach], 0.6);
+    });
+    map.lookAt(x, y);
+    bringIntoView(map);
+  };
+  const caption = [
+    "Each point has the colour of its cluster. Colours repeat, but near neighbours differ.",
+    clusters.sds.length > 0 &&
+      fit.clusterCount > 0 &&
+      `${axes.length > 1 ? "Ellipses" : "Bars"} reach two standard deviations.`,
+    axes.length === 1 && "Heights mean nothing: they only spread the points.",
+    model.land && "The map is true to scale at the latitude in its middle; coasts are from Natural Earth.",
+    HOW_TO_ZOOM,
+  ];
+  const controls = axes.length > 2 && html("div", { class: "controls" }, ...choices);
+  return [
+    section(
+      "Clusters",
+      figure("clusters", "Points by cluster", map, caption.filter(Boolean).join(" "), controls),
+      sideBySide(
+        figure(
+          "uncertainty",
+          "How sure each assignment is",
+          doubt,
+          "The posterior probability that a point belongs where it is shown above, in its cluster or the background. Dark points are in doubt.",
+        ),
+        intensityFigure(model, groundOf(model, shown), axes.length > 2 ? undefined : camera),
+      ),
+      clusterList(fit, showCluster),
+    ),
+    section("Does the model fit?", ripleyFigure(model)),
+  ];
+}
