@@ -2,6 +2,7 @@
 import type { Command } from "commander";
 import { InputError } from "../data/errors.ts";
 import { parseJsonConfig } from "../io/json-config.ts";
+import { renderCvReport } from "../report/render.ts";
 import { type CvResult, planCv } from "../run/cv.ts";
 import type { Grid } from "../run/cv-grid.ts";
 import { jsonFile } from "../run/files.ts";
@@ -75,7 +76,8 @@ export const cvStudy: Study = {
         const result = finish(records);
         result.notes.push(...notes, ...remarks.notes);
         result.warnings.push(...remarks.warnings);
-        return { files: [jsonFile("cv.json", result)], text: describeCv(result), remarks: result };
+        const report = (): Promise<string> => renderCvReport(result);
+        return { files: [jsonFile("cv.json", result)], text: describeCv(result), remarks: result, report };
       },
     };
   },

@@ -1,7 +1,9 @@
 /** `neyman fit`: fits a file and writes a results folder. */
 import type { Command } from "commander";
 import { InputError } from "../data/errors.ts";
+import { renderReport } from "../report/render.ts";
 import { chainsOf } from "../run/chains.ts";
+import type { CvResult } from "../run/cv.ts";
 import { chooseTypes } from "../run/cv-types.ts";
 import { jsonFile, resultFiles } from "../run/files.ts";
 import { concludeFit } from "../run/fit.ts";
@@ -42,7 +44,8 @@ export const fitStudy: Study = {
         const config = { ...problem.config, chains: chains.records.length };
         const result = await concludeFit({ ...problem, config }, chains, read);
         const files = [...(cv ? [jsonFile("cv.json", cv)] : []), ...resultFiles(result)];
-        return { files, text: describeFit(result), remarks: result.summary };
+        const report = (): Promise<string> => renderReport(result, { cv: cv as CvResult | undefined });
+        return { files, text: describeFit(result), remarks: result.summary, report };
       },
     };
   },
@@ -58,8 +61,5 @@ export function addFitCommand(program: Command): void {
     )
     .addHelpText("after", EXAMPLES)
     .action((path: string): Promise<void> => startRun(fitStudy, path, command));
-  addSettings(
-    addRunFlags(command).option("--no-report", "Do not write report.html"),
-    (key) => !NOT_FOR_FITS.includes(key),
-  );
+  addSettings(addRunFlags(command), (key) => !NOT_FOR_FITS.includes(key));
 }

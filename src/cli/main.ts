@@ -8,6 +8,7 @@ import { addDoctorCommand } from "./doctor.ts";
 import { addFitCommand } from "./fit.ts";
 import { addMergeCommand } from "./merge.ts";
 import { addPredictCommand } from "./predict.ts";
+import { addReportCommand } from "./report.ts";
 import { addResumeCommand } from "./resume.ts";
 import { addSimulateCommand } from "./simulate.ts";
 import { printable } from "./terminal.ts";
@@ -19,6 +20,7 @@ const COMMANDS = [
   addPredictCommand,
   addResumeCommand,
   addMergeCommand,
+  addReportCommand,
   addDoctorCommand,
 ];
 /** Errors whose message is the whole story. Any other is a fault of the program, and shows where it arose. */

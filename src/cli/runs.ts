@@ -22,7 +22,7 @@ export interface Outcome {
   /** For standard output. */
   readonly text: string;
   readonly remarks: Remarks;
-  report?(): Promise<string>;
+  report(): Promise<string>;
 }
 
 export interface Plan {
@@ -82,6 +82,7 @@ export function addRunFlags(command: Command): Command {
   command
     .requiredOption("--out <folder>", "The folder for the results")
     .option("--force", "Replace earlier results in that folder, once the new ones are ready")
+    .option("--no-report", "Do not write report.html")
     .option("--slurm", "Write a Slurm job array that runs the chains, instead of running them here")
     .option("--checkpoint-seconds <n>", "The least time between a chain's checkpoints", readSeconds, 3);
   return addSittingFlags(command);
@@ -154,8 +155,8 @@ export async function deliver(
   terminal.remarks(outcome.remarks);
   let ending = `The results are in ${folder}.`;
   try {
-    const page = wantsReport ? await outcome.report?.() : undefined;
-    if (page !== undefined) {
+    if (wantsReport) {
+      const page = await outcome.report();
       addFile(folder, { name: REPORT, chunks: () => [page] });
       ending = `The results are in ${folder}; open ${join(folder, REPORT)} to see them.`;
     }

@@ -27,7 +27,7 @@ export function everyFile(folder) {
 export function resultsIn(folder) {
   const { seconds: _, ...summary } = readJson(folder, "summary.json");
   const files = Object.entries(everyFile(folder)).filter(
-    ([name]) => !/^(checkpoint[/\\]|job\.sh|\.neyman-files$)/.test(name),
+    ([name]) => !/^(checkpoint|job\.sh|\.neyman-files$)/.test(name),
   );
   return { ...Object.fromEntries(files), "summary.json": summary };
 }
