@@ -1,9 +1,10 @@
 import { defineConfig } from "vitest/config";
 import { reportPlugin } from "./scripts/report-plugin.js";
+import { wasmPlugin } from "./scripts/wasm-plugin.js";
 import { GpuSkipReporter } from "./test/support/gpu-reporter.js";
 
 export default defineConfig({
-  plugins: [reportPlugin()],
+  plugins: [reportPlugin(), wasmPlugin()],
   test: {
     include: ["test/**/*.test.ts"],
     reporters: ["default", new GpuSkipReporter()],

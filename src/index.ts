@@ -7,6 +7,7 @@ export type { Columns, Table } from "./data/table.ts";
 export { defineModel } from "./models/custom/define.ts";
 export type { LatentEvent, ModelSpecification } from "./models/custom/specification.ts";
 export * as theory from "./process/theory/index.ts";
+export { type ReportExtras, renderCvReport, renderReport } from "./report/render.ts";
 export type { Config } from "./run/config.ts";
 export { type CvOptions, type CvResult, cv } from "./run/cv.ts";
 export type { Grid } from "./run/cv-grid.ts";

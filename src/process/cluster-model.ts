@@ -25,6 +25,15 @@ export interface Marginals {
 }
 
 /**
+ * Events whose log-likelihood is peak - |W (x - centre)|² / 2 at the tree's positions, with a `logSingle` of 0. Each slot has
+ * `stride` values: the peak, the centre, and the packed lower-triangular W.
+ */
+export interface GaussianForm {
+  readonly values: Float64Array;
+  readonly stride: number;
+}
+
+/**
  * A model bound to one chain and its data.
  *
  * Points are numbered: first the `tree.count` fitted ones, then the held-out ones, then the imputed ones.
@@ -36,6 +45,8 @@ export interface ClusterModel {
   readonly marginals: Marginals | undefined;
   /** The likelihood in WGSL. A model without it runs on the CPU alone. */
   readonly shader?: ModelShader;
+  /** Lets the CPU backend use its SIMD kernel. */
+  readonly gaussianForm?: GaussianForm;
 
   /** log ∫ p(x | θ) p(θ) dθ with locations at unit rate, which is log V m(x). */
   readonly logSingle: PointValues;

@@ -20,6 +20,20 @@ export interface Seconds {
   total: number;
 }
 
+/** One short fit of the shuffle control. */
+export interface ShuffleScore {
+  /** The log-likelihood for each spike, above that of neurons that fire at their mean rates. */
+  gain: number;
+  sequences: number;
+}
+
+export interface ShuffleControl {
+  observed: ShuffleScore;
+  shuffled: ShuffleScore[];
+  /** The share of all these fits, the recording's included, that gain at least as much as the recording's. */
+  pValue: number;
+}
+
 /** The content of `summary.json`. */
 export interface Summary {
   formatVersion: number;
@@ -36,6 +50,8 @@ export interface Summary {
   estimate: { clusters: number; backgroundPoints: number };
   /** With `holdOut` or `masks`: how well the fit predicts the points that it did not see. */
   heldOut?: HeldOutScore;
+  /** With `shuffles`: how the recording compares with shuffled spikes. */
+  shuffleControl?: ShuffleControl;
   seconds: Seconds;
   notes: string[];
   warnings: string[];

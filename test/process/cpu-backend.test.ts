@@ -1,4 +1,7 @@
 import { expect, it } from "vitest";
+import { compareWithReference, TOLERANCE } from "../../src/backends/check.ts";
+import { CpuBackend } from "../../src/backends/cpu/backend.ts";
+import { GaussianTiles } from "../../src/backends/cpu/gaussian-tile.ts";
 import { ReferenceBackend } from "../../src/backends/reference/backend.ts";
 import { Random } from "../../src/math/random.ts";
 import { drawEvents } from "../../src/moves/sweep.ts";
@@ -60,4 +63,30 @@ it.each([
   }
   expect(largestShare).toBeLessThan(OMITTED_SHARE);
   expect(listed / cluster.length).toBeLessThan(partition.slotCount / 3);
+});
+
+it.each([
+  ["in one dimension", { dimensions: 1, eventRate: 5 }, {}],
+  ["in the plane, on an uneven background", { eventRate: 8 }, { background: { type: "piecewise" } }],
+  ["with no background", { eventRate: 8, backgroundRate: 0 }, { backgroundRate: 0 }],
+  ["on the globe", { geographic: true, eventRate: 8e-6 }, {}],
+  ["in 7 dimensions", { dimensions: 7, eventRate: 8 }, {}],
+  [
+    "in 20 dimensions, where terms pass the range of 32 bits",
+    { dimensions: 20, eventRate: 5, covariance: { dof: 60, scale: 1e-4 } },
+    {},
+  ],
+])("draws as the reference does, with SIMD and without, %s", async (_, settings, config) => {
+  expect(GaussianTiles.open()).not.toBeNull();
+  const { cluster: _truth, ...points } = simulate(settings);
+  const { chain, state } = await startChain(points, { ...config, warmup: 10 });
+  while (chain.isWarmingUp) await chain.step();
+  drawEvents(state, new Random(1));
+  for (const usesSimd of [true, false]) {
+    for (const allowNew of [true, false]) {
+      const agreement = await compareWithReference(new CpuBackend(usesSimd), state, 200, allowNew);
+      expect(agreement.logIntensityError).toBeLessThan(TOLERANCE.logIntensityError);
+      expect(agreement.deviations).toBeLessThan(TOLERANCE.deviations);
+    }
+  }
 });

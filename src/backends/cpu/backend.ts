@@ -14,6 +14,7 @@ import { BACKGROUND } from "../../process/partition.ts";
 import { TILE_SIZE } from "../../process/point-tree.ts";
 import type { State } from "../../process/state.ts";
 import { NearbyEvents } from "../nearby-events.ts";
+import { GaussianTiles } from "./gaussian-tile.ts";
 import { CpuJumpScorer } from "./jumps.ts";
 
 export class CpuBackend implements Backend {
@@ -27,6 +28,9 @@ export class CpuBackend implements Backend {
   private readonly intensities: Float64Array = new Float64Array(TILE_SIZE);
   private readonly newWeights: Float64Array = new Float64Array(TILE_SIZE);
   private readonly thresholds: Float64Array = new Float64Array(TILE_SIZE);
+
+  /** Without `usesSimd`, Gaussian events take the path that every other model takes. */
+  constructor(private readonly usesSimd: boolean = true) {}
 
   async drawParents(state: State, seed: number, allowNew: boolean): Promise<ParentDraws> {
     const { tree } = state.model;
@@ -50,8 +54,19 @@ export class CpuBackend implements Backend {
     const { starts, slots } = this.nearby;
     const { tiles } = state.partition;
     const logShare = state.logNegligibleShare;
+    const form = state.model.gaussianForm;
+    const simd = form && this.usesSimd ? GaussianTiles.open() : null;
+    simd?.start(state, allowNew);
     let logIntensity = 0;
     for (let t = 0; t < tiles.length; t++) {
+      const drawn =
+        form && simd
+          ? simd.draw(state, form, tiles[t], this.nearby, logShare, allowNew, random, this.parents)
+          : Number.NaN;
+      if (!Number.isNaN(drawn)) {
+        logIntensity += drawn;
+        continue;
+      }
       const first = tiles[t] * TILE_SIZE;
       const end = state.model.tree.tileEnd(tiles[t]);
       this.startTile(state, first, end, random);

@@ -9,7 +9,7 @@ import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import { factorise, invert, logDiagonal, packedLength, squaredNorm } from "../../math/triangular.ts";
 import { drawUniform } from "../../process/axes.ts";
-import type { ClusterModel, Marginals, PointValues } from "../../process/cluster-model.ts";
+import type { ClusterModel, GaussianForm, Marginals, PointValues } from "../../process/cluster-model.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
 import type { Partition } from "../../process/partition.ts";
 import { PointTree } from "../../process/point-tree.ts";
@@ -71,6 +71,10 @@ export class GaussianModel implements ClusterModel, Marginals {
     this.matrix = new Float64Array(packedLength(dimensions));
     this.whitening = new Float64Array(packedLength(dimensions));
     this.priorChanged();
+  }
+
+  get gaussianForm(): GaussianForm {
+    return this.events;
   }
 
   reserve(slotCount: number): void {
