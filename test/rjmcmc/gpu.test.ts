@@ -15,22 +15,23 @@ describeOnOneAdapter("rjmcmc", () => {
   });
 });
 
+const SMALL = { gaussian: {}, sequences: { duration: 8, neurons: 20 }, documents: { documents: 200, words: 100 } };
+
 describeOnAdapters("rjmcmc", () => {
-  it.for(["gaussian", "sequences", "documents"])(
-    "accepts the same jumps as on the CPU for the %s model",
-    async (model) => {
-      const { cluster: _, ...data } = simulate({ model, seed: 1 });
-      const config = { model, sampler: "rjmcmc", birthDeathMoves: 600, batchSize: 256 };
-      const weights = [];
-      for (const backend of ["cpu", "gpu"]) {
-        const { chain, state, backends } = await startChain(data, { ...config, backend });
-        await chain.step();
-        weights.push(state.logWeights.filter((logWeight) => logWeight > -Infinity && logWeight !== 0));
-        chain.dispose();
-        await backends.close();
-      }
-      expect(weights[0].length).toBeGreaterThan(5);
-      expect(weights[1]).toEqual(weights[0]);
-    },
-  );
+  it.for(Object.keys(SMALL))("accepts the same jumps as on the CPU for the %s model", async (model) => {
+    const { cluster: _, ...data } = simulate({ model, seed: 1, ...SMALL[model] });
+    const config = { model, sampler: "rjmcmc", init: "random", birthDeathMoves: 100, batchSize: 256 };
+    const weights = [];
+    for (const backend of ["cpu", "gpu"]) {
+      const { chain, state, backends } = await startChain(data, { ...config, backend });
+      const before = state.partition.clusterCount;
+      // One sweep only: the backends draw different parents at its end.
+      await chain.step();
+      weights.push(state.logWeights.slice());
+      expect(state.logWeights.subarray(0, before)).toContain(-Infinity);
+      chain.dispose();
+      await backends.close();
+    }
+    expect(weights[1]).toEqual(weights[0]);
+  });
 });
