@@ -9,7 +9,7 @@ import { simulateDocuments } from "./simulate.ts";
 import { timelineColumns } from "./timeline.ts";
 
 /** A chain's default length is this many words read, within the limits below. */
-const WORD_UPDATES = 3e7;
+const WORD_UPDATES = 2.4e7;
 const SWEEPS = { least: 100, most: 2000 };
 
 export const documents: ModelDefinition<DocumentSettings, DocumentSelection, DocumentDataset> = {
@@ -23,7 +23,7 @@ export const documents: ModelDefinition<DocumentSettings, DocumentSelection, Doc
   schedule({ corpus, count }) {
     const affordable = WORD_UPDATES / (corpus.starts[count] + 10 * count);
     const sweeps = Math.min(SWEEPS.most, Math.max(SWEEPS.least, 20 * Math.round(affordable / 20)));
-    return { warmup: sweeps / 2, samples: sweeps / 4, thin: 2 };
+    return { warmup: (3 * sweeps) / 5, samples: sweeps / 5, thin: 2 };
   },
   // The baseline has one event a period to work with, which must not begin as whichever document came first.
   explore: async ({ periods, count }) => (periods ? { labels: periods.ofPoint.slice().fill(EXCLUDED, count) } : {}),

@@ -4,6 +4,7 @@
  * Given any of the entries, the others are a Dirichlet draw scaled to the mass that is left. So each new entry takes a
  * beta share of that mass, in whatever order they are wanted. Shapes are tiny, so all of it is done in logarithms.
  */
+import { fastExp, fastLog } from "../../math/fast.ts";
 import { Random } from "../../math/random.ts";
 import type { DirichletCounts } from "./dirichlet-counts.ts";
 import { SparseVector } from "./sparse-vector.ts";
@@ -77,9 +78,12 @@ export class LazyDirichlet {
     if (logs.size === this.prior.shares.length - 1) return logs.add(item, this.logMassLeft);
     const shape = this.shapeOf(item);
     this.shapeLeft = Math.max(this.shapeLeft - shape, 1e-15 * this.totalShape);
-    const logOdds = random.logOfGamma(shape + extraShape) - random.logOfGamma(this.shapeLeft);
+    // A gamma variable with shape s is one with shape s + 1 times a uniform one to the power 1 / s.
+    const logSmallness = fastLog(random.uniform()) / (shape + extraShape);
+    const logRest = this.shapeLeft < 1 ? random.logOfGamma(this.shapeLeft) : fastLog(random.gamma(this.shapeLeft));
+    const logOdds = fastLog(random.gamma(shape + extraShape + 1)) + logSmallness - logRest;
     const logProbability = this.logMassLeft + logOdds;
-    const logTotal = logOdds < -40 ? 0 : logOdds > 40 ? logOdds : Math.log1p(Math.exp(logOdds));
+    const logTotal = logOdds < -40 ? 0 : logOdds > 40 ? logOdds : fastLog(1 + fastExp(logOdds));
     this.logMassLeft -= logTotal;
     return logs.add(item, logProbability - logTotal);
   }

@@ -1,7 +1,7 @@
 /** How finely times are recorded, and the window that rounded times cover. */
 import { extent, quantileOfSorted } from "../../math/arrays.ts";
 import type { Axis } from "../../process/axes.ts";
-import { readBox } from "../../process/regions/box.ts";
+import { readRange } from "../../process/regions/box.ts";
 import type { RegionSettings } from "../../process/regions/settings.ts";
 
 /**
@@ -39,7 +39,7 @@ export function placeTimes(axis: Axis, times: Float64Array, window: Window): { t
   if (window === undefined) return { times: noons, window: [[first, last + 1]] };
   if (!Array.isArray(window)) return { times: noons, window };
   const days = new Set(times);
-  const ranges = window.map((range) => readBox([range], [axis])[0]);
+  const ranges = window.map((range) => readRange(range, axis));
   const isCut = (end: number): boolean => days.has(end) && !ranges.some(([low, high]) => low <= end && end < high);
   return {
     times: noons,

@@ -5,7 +5,7 @@
  * range gets a bound on its expected likelihood, from an index of the words that it shares with the event's cluster.
  * If it passes, its words' probabilities are drawn from the rarest on, and the bound is updated after each. It is
  * dropped once the bound is `MARGIN` times the level. By Markov's inequality its likelihood then exceeds the level
- * with probability under `MARGIN`, and what is left out has an expected total a million times smaller than is allowed.
+ * with probability under `MARGIN`, and what is left out has an expected total a thousand times smaller than is allowed.
  */
 import { fastLog } from "../../math/fast.ts";
 import { firstAtLeast } from "./bisect.ts";
@@ -15,7 +15,7 @@ import { logTimeDensity } from "./times.ts";
 import { indexWords, type WordIndex } from "./word-index.ts";
 import type { Words } from "./words.ts";
 
-const MARGIN = 1e-6;
+const MARGIN = 1e-3;
 
 export class DocumentSearch {
   private readonly index: WordIndex;
@@ -66,10 +66,10 @@ export class DocumentSearch {
       if (!(logKnown + logNumerator - length * logTotalShape > logNeeded)) continue;
       // A held-out document is scored by its expected likelihood, which has just been bounded.
       if (point < count) {
-        logKnown += event.logLengthProbability(length);
+        logKnown += event.logLengthProbability(length) + event.authors.logProbability(authors[point]);
         const logWords = this.logWordsAbove(event, point, logNumerator, logNeeded - logKnown);
         if (logWords === -Infinity) continue;
-        const logLikelihood = logKnown + logWords + event.authors.logProbability(authors[point]);
+        const logLikelihood = logKnown + logWords;
         if (logLikelihood < logSingle[point] + logLevel) continue;
         event.found.add(point, logLikelihood);
       }

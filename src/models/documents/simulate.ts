@@ -3,8 +3,8 @@ import { InputError } from "../../data/errors.ts";
 import type { Columns } from "../../data/table.ts";
 import { sum } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
-import { type Axis, showCoordinates } from "../../process/axes.ts";
-import { readBox } from "../../process/regions/box.ts";
+import { showCoordinates } from "../../process/axes.ts";
+import { readWindow, type Window, windowTest } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { drawClusterSizes, drawRate } from "../../process/simulate.ts";
 import { shareSampler } from "./bisect.ts";
@@ -54,16 +54,19 @@ function urn(concentration: number, drawFresh: Draw): Draw {
   };
 }
 
-function windowOf({ window = [[0, DEFAULTS.span]] }: DocumentSettings): { axis: Axis; low: number; high: number } {
-  if (!Array.isArray(window)) throw new InputError("To simulate documents, the window must be one range of times.");
-  const axis: Axis = { name: "time", kind: typeof window[0]?.[0] === "string" ? "date" : "number" };
-  const [[low, high]] = readBox(window, [axis]);
-  return { axis, low, high };
+/** The window's bounds are dates if they are written as text. */
+function windowOf({ window = [[0, DEFAULTS.span]] }: DocumentSettings): Window {
+  const kind = /"\d{4}-/.test(JSON.stringify(window)) ? "date" : "number";
+  return readWindow(window, [{ name: "time", kind }]);
 }
 
 export function simulateDocuments(settings: DocumentSettings & ProcessSettings, random: Random): Columns {
+  if (settings.period) throw new InputError('"period" is a baseline to fit, and cannot be simulated.');
   const { vocabulary, wordRate, authors = DEFAULTS.authors, documentLength = DEFAULTS.documentLength } = settings;
-  const { axis, low, high } = windowOf(settings);
+  const window = windowOf(settings);
+  const [low, high] = window.box[0];
+  const contains = windowTest(window);
+  const isObserved = (time: number): boolean => contains(Float64Array.of(time));
   const span = high - low;
   const wordCount = vocabulary?.length ?? settings.words ?? DEFAULTS.words;
   const [corpusWord, corpusAuthor] = [zipf(wordCount), zipf(authors)];
@@ -102,18 +105,15 @@ export function simulateDocuments(settings: DocumentSettings & ProcessSettings, 
     };
     for (let i = 0; i < size; i++) {
       const time = centre + width * random.normal();
-      if (time >= low && time <= high) drafts.push({ ...event, time });
+      if (isObserved(time)) drafts.push({ ...event, time });
     }
   }
   // Unless its rate is given, the background makes up the number of documents that was asked for.
   const makesUp = settings.documents !== undefined && settings.backgroundRate === undefined;
-  for (let left = makesUp ? 2 * half - drafts.length : random.poisson(backgroundMass); left > 0; left--) {
-    drafts.push({
-      time: low + random.uniform() * span,
-      cluster: 0,
-      drawAuthor: corpusAuthor,
-      meanLength: typicalLength,
-    });
+  const offers = makesUp ? Infinity : random.poisson(backgroundMass);
+  for (let i = 0; i < offers && !(makesUp && drafts.length >= 2 * half); i++) {
+    const time = low + random.uniform() * span;
+    if (isObserved(time)) drafts.push({ time, cluster: 0, drawAuthor: corpusAuthor, meanLength: typicalLength });
   }
   if (makesUp && drafts.length > 2 * half) {
     random.shuffle(drafts);
@@ -131,7 +131,7 @@ export function simulateDocuments(settings: DocumentSettings & ProcessSettings, 
   return {
     time: showCoordinates(
       Float64Array.from(drafts, ({ time }) => time),
-      axis,
+      window.axes[0],
     ),
     author: writers.map((author) => `author${author + 1}`),
     text,
