@@ -95,4 +95,4 @@ for (const batchSize of BATCH_SIZES) {
 }
 gpu.close();
 console.log(`cpu backend: ${(await proposalsPerSecond(new CpuJumpScorer(), 1)).toFixed(0)} proposals a second`);
-if (Math.max(...rates) < TARGET * rates[0]) process.exitCode = 1;
+if (rates[BATCH_SIZES.indexOf(256)] < TARGET * rates[0]) process.exitCode = 1;

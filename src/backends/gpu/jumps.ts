@@ -63,7 +63,7 @@ function uploadTasks({ dispatch, tasks }: Pass, fields: readonly string[], value
 }
 
 export class GpuJumpScorer implements JumpScorer {
-  readonly batchSize = 256;
+  readonly batchSize = 1024;
   private resources: Resources | undefined;
   /** Takes over if the device fails. */
   private fallback: CpuJumpScorer | undefined;
