@@ -36,13 +36,14 @@ const DRAWS_BETWEEN_CLEANUPS = 16;
 /** An identity is forgotten once it has been absent for this many draws, if it has less than this share of all draws. */
 const FORGET = { absence: 32, support: 0.02 };
 
-function copyOf(state: TallySnapshot): TallySnapshot {
+/** The arrays of a byte or more a point are left shared if `isBorrowed`. */
+function copyOf(state: TallySnapshot, isBorrowed: boolean = false): TallySnapshot {
   const { identityCount, featureCount } = state;
   return {
     ...state,
-    identities: state.identities.slice(),
-    counts: state.counts.slice(),
-    backgroundCounts: state.backgroundCounts.slice(),
+    identities: isBorrowed ? state.identities : state.identities.slice(),
+    counts: isBorrowed ? state.counts : state.counts.slice(),
+    backgroundCounts: isBorrowed ? state.backgroundCounts : state.backgroundCounts.slice(),
     appearances: state.appearances.slice(0, identityCount),
     lastSeen: state.lastSeen.slice(0, identityCount),
     sizeSums: state.sizeSums.slice(0, identityCount),
@@ -81,8 +82,9 @@ export class LabelTally {
     return tally;
   }
 
-  snapshot(): TallySnapshot {
-    return copyOf(this.state);
+  /** A borrowed snapshot takes next to no memory, and is good only until the next draw. */
+  snapshot(isBorrowed: boolean = false): TallySnapshot {
+    return copyOf(this.state, isBorrowed);
   }
 
   /**

@@ -154,11 +154,12 @@ export class Chain {
   }
 
   /** A copy of what has been kept so far. */
-  record(): ChainRecord {
-    return this.ensureRecorder().snapshot();
+  record(isBorrowed: boolean = false): ChainRecord {
+    return this.ensureRecorder().snapshot(isBorrowed);
   }
 
-  snapshot(): ChainSnapshot {
+  /** A borrowed snapshot shares the chain's largest arrays, so it is good only until the next sweep. */
+  snapshot(isBorrowed: boolean = false): ChainSnapshot {
     const { sweeps, random, kernel, usesSlabs } = this;
     return {
       ...this.position(),
@@ -167,7 +168,7 @@ export class Chain {
       proposalRates: { ...kernel.proposalRates },
       usesSlabs,
       imputed: kernel.imputer?.save(),
-      record: this.record(),
+      record: this.record(isBorrowed),
     };
   }
 

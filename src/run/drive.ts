@@ -111,7 +111,7 @@ export async function driveChain(drive: Drive): Promise<FinishedChain> {
     while (chain.sweeps < sweepCount(job.config)) {
       if (store && (signal?.aborted || before >= nextSave)) {
         const started = performance.now();
-        store.save({ ...facts(), snapshot: chain.snapshot() });
+        store.save({ ...facts(), snapshot: chain.snapshot(true) });
         const cost = performance.now() - started;
         nextSave = started + Math.max(1000 * store.seconds, cost / MOST_SHARE_SAVING);
       }
@@ -126,8 +126,8 @@ export async function driveChain(drive: Drive): Promise<FinishedChain> {
       await takeTurn();
       nextTurn = performance.now() + MILLISECONDS_BETWEEN_TURNS;
     }
-    if (!store) return { ...facts(), record: chain.record() };
-    const snapshot = chain.snapshot();
+    if (!store) return { ...facts(), record: chain.record(true) };
+    const snapshot = chain.snapshot(true);
     store.save({ ...facts(), snapshot });
     return { ...facts(), record: snapshot.record };
   } finally {

@@ -115,10 +115,10 @@ export class Recorder {
     this.trace.logLikelihood[this.trace.logLikelihood.length - 1] = logLikelihood;
   }
 
-  snapshot(): ChainRecord {
+  snapshot(isBorrowed: boolean): ChainRecord {
     return {
       trace: structuredClone(this.trace),
-      tally: this.tally.snapshot(),
+      tally: this.tally.snapshot(isBorrowed),
       coOccupancy: this.coOccupancy?.snapshot(),
       heldOut: this.heldOut?.snapshot(),
       wholeDraws: [...this.wholeDraws],

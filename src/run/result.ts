@@ -116,9 +116,9 @@ function eventsOf({ clusters }: Estimate, ownColumns: Columns): Columns {
   return events;
 }
 
-function* drawsOf({ table, dataset }: Problem, records: readonly ChainRecord[]): ReturnType<FitResult["draws"]> {
-  for (const [chain, record] of records.entries()) {
-    for (const [draw, slots] of record.labels.entries()) {
+function* drawsOf({ table, dataset }: Problem, chains: readonly Int32Array[][]): ReturnType<FitResult["draws"]> {
+  for (const [chain, saved] of chains.entries()) {
+    for (const [draw, slots] of saved.entries()) {
       const labels = new Int32Array(table.rowCount).fill(-1);
       const numbers = new Map([[-1, 0]]);
       for (let point = 0; point < slots.length; point++) {
@@ -186,6 +186,11 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
             matrix: coOccupancyMatrix(counters),
           },
     wholeDraws: draws.flat(),
-    draws: () => drawsOf(problem, records),
+    // A closure would keep every tally in memory for as long as the result.
+    draws: drawsOf.bind(
+      null,
+      problem,
+      records.map(({ labels }) => labels),
+    ),
   };
 }
