@@ -39,10 +39,10 @@ export const fitStudy: Study = {
     return {
       tasks: chainsOf(problem),
       remarks: problem.remarks,
-      async finish(chains, read) {
+      async finish(chains, read, options) {
         // A merge brings the chains of other fits too.
         const config = { ...problem.config, chains: chains.records.length };
-        const result = await concludeFit({ ...problem, config }, chains, read);
+        const result = await concludeFit({ ...problem, config }, chains, read, options);
         const files = [...(cv ? [jsonFile("cv.json", cv)] : []), ...resultFiles(result)];
         const report = (): Promise<string> => renderReport(result, { cv: cv as CvResult | undefined });
         return { files, text: describeFit(result), remarks: result.summary, report };

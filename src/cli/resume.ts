@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { InputError } from "../data/errors.ts";
 import type { Config } from "../run/config.ts";
 import { checkWritable } from "../run/node/disk.ts";
-import { lanesInMemory } from "../run/node/memory.ts";
+import { planMemory } from "../run/node/memory.ts";
 import { earlierWork } from "../run/node/runner.ts";
 import { openRun, type SavedRun, savedTasks, saveManifest } from "../run/node/saved-run.ts";
 import { addSittingFlags, deliver, type Plan, runOptions, runSaved, type SittingFlags, writeJob } from "./runs.ts";
@@ -63,7 +63,7 @@ async function resume(folder: string, flags: ResumeFlags, command: Command): Pro
   const tasks = savedTasks(run, plan.tasks);
   const earlier = tasks.map(earlierWork);
   if (flags.slurm) run = { ...run, manifest: { ...run.manifest, slurm: true } };
-  else if (isExtension) lanesInMemory(tasks, flags.memory);
+  else if (isExtension) planMemory(tasks, flags.memory);
   if (isExtension || flags.slurm) saveManifest(run);
   if (flags.slurm) return writeJob(run, tasks, terminal);
   const finished = earlier.filter((work) => work.finished).length;

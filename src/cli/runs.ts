@@ -8,7 +8,7 @@ import type { Remarks } from "../process/dataset.ts";
 import type { ChainTask, FinishedChains, RunOptions } from "../run/chains.ts";
 import type { ResultFile } from "../run/files.ts";
 import { addFile, checkFolder, JOB_SCRIPT, publish, REPORT, startCheckpoint } from "../run/node/folder.ts";
-import { memoryNeeds } from "../run/node/memory.ts";
+import { collectGarbage, memoryNeeds } from "../run/node/memory.ts";
 import { readInput } from "../run/node/run-input.ts";
 import { type EarlierWork, runChainsInNode, type SavedTask } from "../run/node/runner.ts";
 import { type Manifest, type SavedRun, savedTasks, saveManifest, THIS_RELEASE } from "../run/node/saved-run.ts";
@@ -198,8 +198,11 @@ export async function startRun(study: Study, path: string, command: Command, det
     saveManifest(run);
     if (slurm) return writeJob(run, plan.tasks, terminal);
     const read = (performance.now() - started) / 1000;
-    const chains = await runSaved(run, savedTasks(run, plan.tasks), terminal, flags);
-    await deliver(await plan.finish(chains, read, options), folder, terminal, report, run);
+    const outcome = await runSaved(run, savedTasks(run, plan.tasks), terminal, flags).then((chains) =>
+      plan.finish(chains, read, options),
+    );
+    collectGarbage(plan.tasks);
+    await deliver(outcome, folder, terminal, report, run);
   } catch (error) {
     if (error instanceof InputError) undo();
     throw error;

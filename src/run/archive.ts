@@ -90,7 +90,7 @@ export function checkFormatVersion(version: number, name: string): void {
   );
 }
 
-/** The arrays of the value are views of `file`. `advice` ends the message about a damaged file. */
+/** `advice` ends the message about a damaged file. */
 export function unpackArchive<Value>(file: Uint8Array, name: string, advice: string): Value {
   const bytes = file.byteOffset % 8 === 0 ? file : new Uint8Array(file);
   const end = bytes.length - CHECKSUM_BYTES;
@@ -109,6 +109,7 @@ export function unpackArchive<Value>(file: Uint8Array, name: string, advice: str
     at += padding(at);
     const array = new ARRAY_TYPES[item.$array](bytes.buffer as ArrayBuffer, bytes.byteOffset + at, item.length);
     at += array.byteLength;
-    return array;
+    // A view would keep the whole file in memory for the sake of its smallest array.
+    return array.slice();
   });
 }

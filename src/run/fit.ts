@@ -6,6 +6,7 @@ import type { Config } from "./config.ts";
 import { chooseTypes } from "./cv-types.ts";
 import { type Problem, prepareProblem } from "./problem.ts";
 import { type FitResult, summarise } from "./result.ts";
+import { withShuffleControl } from "./shuffle-control.ts";
 
 export type { Progress } from "./chains.ts";
 
@@ -14,8 +15,13 @@ export interface FitOptions extends RunOptions {
   readonly model?: ModelDefinition;
 }
 
-/** Pools finished chains. `read` is the seconds that passed before they started. */
-export async function concludeFit(problem: Problem, chains: FinishedChains, read: number): Promise<FitResult> {
+/** Pools finished chains. `read` is the seconds that passed before they started, and `options` are for any shuffles. */
+export async function concludeFit(
+  problem: Problem,
+  chains: FinishedChains,
+  read: number,
+  options: RunOptions,
+): Promise<FitResult> {
   const started = performance.now();
   const { records, backend, adapter } = chains;
   const remarks = {
@@ -25,7 +31,7 @@ export async function concludeFit(problem: Problem, chains: FinishedChains, read
   const seconds = { read, ...chains.seconds, total: 0 };
   const result = summarise({ ...problem, remarks }, records, { backend, adapter, seconds });
   seconds.total = read + seconds.warmup + seconds.sampling + (performance.now() - started) / 1000;
-  return result;
+  return withShuffleControl(result, options);
 }
 
 export async function fit(data: TableInput, config: Config = {}, options: FitOptions = {}): Promise<FitResult> {
@@ -34,5 +40,5 @@ export async function fit(data: TableInput, config: Config = {}, options: FitOpt
   const problem = prepareProblem(data, chosen ? { ...config, types: chosen.types } : config, options.model);
   if (chosen) problem.remarks.notes.push(chosen.note);
   const read = (performance.now() - started) / 1000;
-  return concludeFit(problem, await (options.runChains ?? runChainsHere)(chainsOf(problem), options), read);
+  return concludeFit(problem, await (options.runChains ?? runChainsHere)(chainsOf(problem), options), read, options);
 }

@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
 import { chainsOf } from "../../src/run/chains.ts";
-import { controlGroupLimit, lanesInMemory, memoryNeeds } from "../../src/run/node/memory.ts";
+import { controlGroupLimit, memoryNeeds, planMemory } from "../../src/run/node/memory.ts";
 import { prepareProblem } from "../../src/run/problem.ts";
 import { simulate } from "../../src/run/simulate.ts";
 import { scratch } from "../support/cli.ts";
@@ -34,6 +34,6 @@ it("finds the lowest limit of a control group and those above it, in both versio
 it("runs chains one after another when memory is short, and refuses them when it is too short", () => {
   const tasks = chainsOf(prepareProblem(simulate(), { threads: 4 }));
   const { kept, running } = memoryNeeds(tasks);
-  expect([1.5, 2.5].map((chains) => lanesInMemory(tasks, kept + chains * running))).toEqual([1, 2]);
-  expect(() => lanesInMemory(tasks, kept + 0.5 * running)).toThrow(/needs an estimated \d+ MB/);
+  expect([1.5, 2.5].map((chains) => planMemory(tasks, kept + chains * running).lanes)).toEqual([1, 2]);
+  expect(() => planMemory(tasks, kept + 0.5 * running)).toThrow(/needs an estimated \d+ MB/);
 });

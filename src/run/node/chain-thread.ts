@@ -39,7 +39,6 @@ export class ChainThread {
   run(order: Order, signal: AbortSignal, onStep: (step: Step) => void): Promise<FinishedChain> {
     const { worker } = this;
     const stop = (): void => worker.postMessage("stop");
-    shareArrays(order.job.dataset);
     return new Promise<FinishedChain>((resolve, reject) => {
       const hear = (reply: Reply): void => {
         if (reply.kind === "step") onStep(reply.step);

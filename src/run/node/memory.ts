@@ -2,26 +2,32 @@
 import { readFileSync } from "node:fs";
 import { freemem, totalmem } from "node:os";
 import { join } from "node:path/posix";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { InputError } from "../../data/errors.ts";
 import { sum } from "../../math/arrays.ts";
 import type { ChainTask } from "../chains.ts";
 
-/** Bytes a point, from the peaks that bench/scale.ts measures. */
+/** Bytes a point, from the growth of the heap in fits of a million points. */
 const PER_POINT = {
-  /** A running chain: labels and lists, the clusters' statistics, the tally and its copy for a checkpoint. */
-  running: 60,
+  /** A running chain beyond what it leaves: labels and lists, twice if it is swept in slabs, and clusters' statistics. */
+  running: 55,
   /** More of the same for each coordinate. */
-  runningAxis: 6,
-  /** A finished chain's tally, labels and clusters. */
-  finished: 28,
-  /** The point estimate. */
+  runningAxis: 8,
+  /** A thread that helps a chain with its slabs. */
+  helper: 24,
+  /** A finished chain's tally and whole draws. */
+  finished: 32,
+  /** The point estimate and the report. */
   result: 40,
 };
-const BYTES_A_THREAD = 60e6;
+const BYTES_A_THREAD = 50e6;
 /** A kept draw's scalars, in the chain, its checkpoint and the summaries. */
 const BYTES_A_DRAW = 600;
-/** Unless more threads are asked for, the chains that run at once take no more than this together. */
-const USUAL_MOST_RUNNING_BYTES = 1.2e9;
+/** Unless threads are asked for, those that run at once take no more than these bytes or this share of the machine's. */
+const USUAL_MOST_RUNNING = { bytes: 1.3e9, share: 1 / 20 };
+/** From this size on, what one stage leaves behind matters to the peak of the next. */
+const LEAST_POINTS_TO_COLLECT = 500_000;
 
 export interface MemoryNeeds {
   /** What is held to the end: this process as it is, every chain's record, and the results. */
@@ -30,6 +36,8 @@ export interface MemoryNeeds {
   readonly draws: number;
   /** What each running chain adds. */
   readonly running: number;
+  /** What each thread that helps a chain adds. */
+  readonly helper: number;
 }
 
 export function memoryNeeds(tasks: readonly ChainTask[]): MemoryNeeds {
@@ -39,13 +47,15 @@ export function memoryNeeds(tasks: readonly ChainTask[]): MemoryNeeds {
       draws: config.saveDraws ? 4 * dataset.count * config.samples : 0,
       finished: PER_POINT.finished * dataset.count + BYTES_A_DRAW * config.samples + 2 * pairs,
       running: (PER_POINT.running + PER_POINT.runningAxis * dataset.domain.axes.length) * dataset.count + 2 * pairs,
+      helper: PER_POINT.helper * dataset.count,
       result: PER_POINT.result * dataset.count + 8 * pairs,
     };
   });
-  const most = (key: "running" | "result"): number => needs.reduce((most, need) => Math.max(most, need[key]), 0);
+  const most = (key: "running" | "helper" | "result"): number =>
+    needs.reduce((most, need) => Math.max(most, need[key]), 0);
   const draws = sum(needs.map((need) => need.draws));
   const kept = process.memoryUsage.rss() + draws + sum(needs.map((need) => need.finished)) + most("result");
-  return { kept, draws, running: BYTES_A_THREAD + most("running") };
+  return { kept, draws, running: BYTES_A_THREAD + most("running"), helper: BYTES_A_THREAD + most("helper") };
 }
 
 function readOrEmpty(path: string): string {
@@ -73,9 +83,17 @@ function showBytes(bytes: number): string {
   return bytes < 1e9 ? `${Math.ceil(bytes / 1e6)} MB` : `${(bytes / 1e9).toFixed(bytes < 1e11 ? 1 : 0)} GB`;
 }
 
-/** How many chains may run at once. Refuses them if not even one can. `allowed` is the user's own limit, in bytes. */
-export function lanesInMemory(tasks: readonly ChainTask[], allowed: number = Infinity): number {
-  const { kept, draws, running } = memoryNeeds(tasks);
+export interface MemoryPlan {
+  /** The most chains that may run at once. */
+  readonly lanes: number;
+  /** The most threads that may help each of so many chains. */
+  helpers(lanes: number): number;
+}
+
+/** Refuses chains of which not even one at a time would fit. `allowed` is the user's own limit, in bytes. */
+export function planMemory(tasks: readonly ChainTask[], allowed: number = Infinity): MemoryPlan {
+  collectGarbage(tasks);
+  const { kept, draws, running, helper } = memoryNeeds(tasks);
   const limit = Math.min(allowed, totalmem(), controlGroupLimit());
   if (kept + running > limit) {
     const advice =
@@ -88,7 +106,19 @@ export function lanesInMemory(tasks: readonly ChainTask[], allowed: number = Inf
   }
   // Outside Linux, the memory that counts as free leaves out caches that would make way.
   const free = process.platform === "linux" ? freemem() + process.memoryUsage.rss() : Infinity;
-  const room = Math.min(limit, free) - kept;
-  const wanted = tasks[0].problem.config.threads === undefined ? USUAL_MOST_RUNNING_BYTES : Infinity;
-  return Math.max(1, Math.floor(Math.min(room, wanted) / running));
+  const usual = Math.max(USUAL_MOST_RUNNING.bytes, USUAL_MOST_RUNNING.share * limit);
+  const isAsked = tasks[0].problem.config.threads !== undefined;
+  const room = Math.min(Math.min(limit, free) - kept, isAsked ? Infinity : usual);
+  return {
+    lanes: Math.max(1, Math.floor(room / running)),
+    helpers: (lanes) => Math.max(0, Math.floor((room / lanes - running) / helper)),
+  };
+}
+
+/** Frees the arrays that a large fit is done with. Left to itself, V8 does so only after the next ones are allocated. */
+export function collectGarbage(tasks: readonly ChainTask[]): void {
+  if (tasks[0].problem.dataset.count < LEAST_POINTS_TO_COLLECT) return;
+  setFlagsFromString("--expose-gc");
+  runInNewContext("gc(); gc()");
+  setFlagsFromString("--no-expose-gc");
 }

@@ -1,5 +1,6 @@
 /** Runs chains under Node: on as many threads as pay and fit in memory, and with checkpoints if they are asked for. */
 import { availableParallelism } from "node:os";
+import type { BackendName } from "../../backends/open.ts";
 import { InputError } from "../../data/errors.ts";
 import { sum } from "../../math/arrays.ts";
 import { chooseModel } from "../../models/index.ts";
@@ -16,9 +17,10 @@ import {
 } from "../chains.ts";
 import { driveChain, type FinishedChain, type Phase, type Step } from "../drive.ts";
 import { sweepCount } from "../schedule.ts";
-import { ChainThread, findWorker } from "./chain-thread.ts";
+import type { SlabHelper } from "../shards/sharded-sweep.ts";
+import { ChainThread, findWorker, shareArrays } from "./chain-thread.ts";
 import { type CheckpointFile, loadChain, openStore } from "./checkpoint.ts";
-import { lanesInMemory } from "./memory.ts";
+import { collectGarbage, type MemoryPlan, planMemory } from "./memory.ts";
 import { withSlabThreads } from "./slab-threads.ts";
 
 export interface SavedTask extends ChainTask {
@@ -59,6 +61,14 @@ export function earlierWork({ problem, checkpoint }: SavedTask): EarlierWork {
   return { sweeps, seconds, finished: sweeps === sweepCount(problem.config) ? { ...facts, record } : undefined };
 }
 
+function takeFinished(task: SavedTask): FinishedChain {
+  const { finished } = earlierWork(task);
+  if (finished) return finished;
+  throw new InputError(
+    `${task.checkpoint?.path} was removed or replaced during the run. Resuming runs its chain again.`,
+  );
+}
+
 export function totalSeconds(parts: readonly { seconds: Record<Phase, number> }[]): Record<Phase, number> {
   const total = (phase: Phase): number => sum(parts.map(({ seconds }) => seconds[phase]));
   return { warmup: total("warmup"), sampling: total("sampling") };
@@ -76,6 +86,22 @@ function usefulThreads(tasks: readonly ChainTask[], earlier: readonly EarlierWor
   return tasks[0].problem.config.threads ?? availableParallelism();
 }
 
+/** How the waiting chains share the machine. */
+interface Crew {
+  /** The chains that run at once, each on its own thread if there is a `worker` to start one with. */
+  readonly lanes: number;
+  readonly worker: string | undefined;
+  /** The further threads that each may start for its slabs. */
+  readonly spareThreads: number;
+}
+
+function chooseCrew(backend: BackendName, waiting: number, threads: number, memory: MemoryPlan): Crew {
+  const worker = backend === "gpu" ? undefined : findWorker();
+  const lanes = Math.min(waiting, memory.lanes, worker ? threads : lanesOn(backend));
+  const spareThreads = backend === "cpu" ? Math.min(Math.floor(threads / lanes) - 1, memory.helpers(lanes)) : 0;
+  return { lanes, worker: lanes > 1 ? worker : undefined, spareThreads };
+}
+
 /** `earlier` is what `earlierWork` says of each task, for a caller that has asked already. */
 export async function runChainsInNode(
   tasks: readonly SavedTask[],
@@ -84,45 +110,46 @@ export async function runChainsInNode(
 ): Promise<FinishedChains> {
   const chains = earlier.map(({ finished }) => finished);
   const waiting = [...tasks.keys()].filter((position) => !chains[position]);
-  const gather = (seconds: Record<Phase, number>): FinishedChains =>
-    gatherChains(
-      chains.flatMap((chain) => chain ?? []),
-      seconds,
-    );
+  const gather = (seconds: Record<Phase, number>): FinishedChains => {
+    const finished = tasks.map((task, position) => chains[position] ?? takeFinished(task));
+    return gatherChains(finished, seconds);
+  };
   if (waiting.length === 0) return gather(totalSeconds(earlier));
 
-  const mostLanes = Math.min(waiting.length, lanesInMemory(tasks, options.memory));
+  const memory = planMemory(tasks, options.memory);
   const remarks: Remarks = { notes: [], warnings: [] };
   const backends = await openBackendFor(tasks, remarks);
   const backend = backends.name;
-  const worker = backend === "gpu" ? undefined : findWorker();
-  const lanes = Math.min(mostLanes, worker ? usefulThreads(tasks, earlier) : lanesOn(backend));
-  const threads = worker && lanes > 1 ? Array.from({ length: lanes }, () => new ChainThread(worker)) : [];
-  const spareThreads = backend === "cpu" ? Math.floor(usefulThreads(tasks, earlier) / lanes) - 1 : 0;
-  const meter = new ProgressMeter(
-    tasks,
-    options.onProgress,
-    earlier.map(({ sweeps }) => sweeps),
-  );
+  const { lanes, worker, spareThreads } = chooseCrew(backend, waiting.length, usefulThreads(tasks, earlier), memory);
+  const threads = worker ? Array.from({ length: lanes }, () => new ChainThread(worker)) : [];
+  const done = earlier.map(({ sweeps }) => sweeps);
+  const meter = new ProgressMeter(tasks, options.onProgress, done);
+  const run = async (position: number, lane: number, signal: AbortSignal): Promise<void> => {
+    const { problem, index, checkpoint } = tasks[position];
+    const { definition, dataset, config } = problem;
+    const common = { job: { dataset, config }, index, remarks };
+    const onStep = (step: Step): void => meter.step(position, step);
+    const runHere = (helpers: readonly SlabHelper[]): Promise<FinishedChain> => {
+      const store = checkpoint && openStore(checkpoint, lanes);
+      return driveChain({ ...common, definition, backends, store, helpers, signal, onStep });
+    };
+    const order = { ...common, model: definition.name, checkpoint, lanes, spareThreads };
+    const chain = await (backend !== "gpu" && worker
+      ? threads[lane].run({ ...order, backend }, signal, onStep)
+      : withSlabThreads(definition, common.job, spareThreads, runHere));
+    // While others take their turn, a chain that is on disk need not be in memory too.
+    if (!checkpoint || waiting.length <= lanes) chains[position] = chain;
+  };
   try {
     options.onRemarks?.(remarks);
-    await inLanes(waiting, lanes, options.signal, async (position, lane, signal) => {
-      const { problem, index, checkpoint } = tasks[position];
-      const { definition, dataset, config } = problem;
-      const common = { job: { dataset, config }, index, remarks };
-      const onStep = (step: Step): void => meter.step(position, step);
-      if (backend !== "gpu" && threads[lane]) {
-        const order = { ...common, model: definition.name, backend, checkpoint, lanes, spareThreads };
-        chains[position] = await threads[lane].run(order, signal, onStep);
-      } else {
-        const store = checkpoint && openStore(checkpoint, lanes);
-        chains[position] = await withSlabThreads(definition, common.job, spareThreads, (helpers) =>
-          driveChain({ ...common, definition, backends, store, helpers, signal, onStep }),
-        );
-      }
+    if (worker || spareThreads > 0) for (const position of waiting) shareArrays(tasks[position].problem.dataset);
+    await inLanes(waiting, lanes, options.signal, (position, lane, signal) => {
+      collectGarbage(tasks);
+      return run(position, lane, signal);
     });
   } finally {
     await Promise.all([backends.close(), ...threads.map((thread) => thread.close())]);
   }
+  collectGarbage(tasks);
   return gather(totalSeconds([...earlier, meter]));
 }
