@@ -101,6 +101,18 @@ function rowsWithin(rows: Int32Array, { coordinates, axes }: Selection, box: Box
   });
 }
 
+/** If values lie on a grid, as whole days or pixels do, a function that rounds others to it: ties shape L at small radii. */
+function roundingLike(values: Float64Array): (others: Float64Array) => Float64Array {
+  const distinct = Float64Array.from(new Set(values)).sort();
+  const [origin] = distinct;
+  const span = distinct[distinct.length - 1] - origin;
+  const least = distinct.reduce((gap, value, i) => (i > 0 ? Math.min(gap, value - distinct[i - 1]) : gap), span);
+  const step = span / Math.round(span / least);
+  const round = (value: number): number => origin + step * Math.round((value - origin) / step);
+  const isOnGrid = distinct.length > 2 && distinct.every((value) => Math.abs(round(value) - value) < 1e-3 * step);
+  return (others) => (isOnGrid ? others.map(round) : others);
+}
+
 export function checkRipley(fit: Fitted, options: RipleyOptions = {}): RipleyCheck {
   checkCount("replicates", options.replicates, 10_000);
   checkCount("points", options.points, 1e9);
@@ -151,9 +163,9 @@ export function checkRipley(fit: Fitted, options: RipleyOptions = {}): RipleyChe
   const rows = inBox.filter(() => random.uniform() < keptShare);
   if (rows.length < LEAST_POINTS)
     throw new InputError(`Ripley's L needs ${LEAST_POINTS} points, and has ${rows.length}.`);
-  const observed = estimator.estimate(
-    selection.coordinates.map((values) => Float64Array.from(rows, (row) => values[row])),
-  );
+  const pattern = selection.coordinates.map((values) => Float64Array.from(rows, (row) => values[row]));
+  const observed = estimator.estimate(pattern);
+  const roundings = pattern.map(roundingLike);
 
   const parentBox = replicator.parentBoxOf(box, margins);
   const zoneOf = zoneTest(domain);
@@ -163,7 +175,11 @@ export function checkRipley(fit: Fitted, options: RipleyOptions = {}): RipleyChe
   const replicates =
     options.replicates ?? Math.max(REPLICATES.least, Math.min(REPLICATES.most, Math.floor(REPLICATES.work / work)));
   const curves = spreadDraws(wholeDraws, replicates).map((draw) =>
-    estimator.estimate(replicator.draw(draw, { box, parentBox, keptShare, accepts }).coordinates),
+    estimator.estimate(
+      replicator
+        .draw(draw, { box, parentBox, keptShare, accepts })
+        .coordinates.map((values, d) => roundings[d](values)),
+    ),
   );
 
   const notes: string[] = [];

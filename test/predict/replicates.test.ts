@@ -167,6 +167,16 @@ describe("Ripley's L", () => {
     expect(check(1, thomasDraw({ shared: Float64Array.of(Math.log(2 * WIDTH), 0) }), 99).pValue).toBe(0.01);
   });
 
+  it("rounds the replicates as the data are rounded", () => {
+    const { x, y } = thomasData(2, 1);
+    const round = (values) => values.map((value) => Math.round(20 * value) / 20);
+    const rounded = fitWith({ x: round(x), y: round(y) }, { ...thomas, window: square(2) }, [thomasDraw()]);
+    const { observed, low, high } = checkRipley(rounded, { replicates: 39 });
+    // Only ties are as near as the first radius.
+    expect(observed[1]).toBe(observed[0]);
+    expect(Math.abs(observed[0] - (low[0] + high[0]) / 2)).toBeLessThan(high[0] - low[0]);
+  });
+
   it("refuses a handful of points", () => {
     expect(() =>
       checkRipley(

@@ -11,7 +11,9 @@ import { type Chunk, DeviceModel } from "./device-model.ts";
 import { Kernel } from "./kernel.ts";
 
 const WORKGROUP_SIZE = 64;
-const CONSTANTS = `const TILE_SIZE = ${TILE_SIZE}u;\nconst WORKGROUP_SIZE = ${WORKGROUP_SIZE}u;`;
+const POINTS_PER_INVOCATION = 4;
+const INVOCATIONS_PER_JOB = TILE_SIZE / POINTS_PER_INVOCATION;
+const CONSTANTS = `const INVOCATIONS_PER_JOB = ${INVOCATIONS_PER_JOB}u;\nconst WORKGROUP_SIZE = ${WORKGROUP_SIZE}u;`;
 /** Pairs of an event and a tile that are listed before they are sent off. */
 const MOST_PAIRS = 2 ** 21;
 /** A longer sum would lose digits in f32. */
@@ -76,8 +78,8 @@ export class GpuIntensity implements IntensitySum {
 
     const affordable = Math.floor(device.gpu.limits.submitSteps / (TILE_SIZE * (device.shader.loopSteps + 2)));
     const mostEntries = Math.max(1, Math.min(arrays.lists.capacity, affordable));
-    const perJob = Math.min(MOST_TERMS, mostEntries, device.likelihoodsPerInvocation());
-    const mostJobs = Math.floor(arrays.logSums.capacity / TILE_SIZE);
+    const perJob = Math.min(MOST_TERMS, mostEntries, device.likelihoodsPerInvocation(1, POINTS_PER_INVOCATION));
+    const mostJobs = Math.floor(arrays.logSums.capacity / INVOCATIONS_PER_JOB);
     for (const chunk of device.chunks) {
       let jobs: Job[] = [];
       for (let tile = chunk.first / TILE_SIZE; tile * TILE_SIZE < chunk.end; tile++) {
@@ -110,7 +112,7 @@ export class GpuIntensity implements IntensitySum {
       words[job * stride + fields[3]] = end - work[0].first;
     });
     for (const array of [batch, jobs, lists]) array.upload();
-    logSums.resize(work.length * TILE_SIZE);
+    logSums.resize(work.length * INVOCATIONS_PER_JOB);
     this.kernel.run({ ...this.device.bindings(chunk), ...this.arrays }, Math.ceil(logSums.count / WORKGROUP_SIZE));
     const logOffsets = this.device.shader.logOffsets ?? new Float64Array(1);
     const mask = pointMask(logOffsets);
