@@ -1,4 +1,5 @@
 /** `neyman resume`: continues an interrupted run, extends a finished one, or runs one task of a job array. */
+import { resolve } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../data/errors.ts";
 import type { Config } from "../run/config.ts";
@@ -20,6 +21,12 @@ interface ResumeFlags extends SittingFlags {
 
 function withSettings(run: SavedRun, changes: Config): SavedRun {
   return { ...run, manifest: { ...run.manifest, settings: { ...run.manifest.settings, ...changes } } };
+}
+
+function withInputAt(run: SavedRun, path: string): SavedRun {
+  const { input } = run.manifest;
+  const paths = [...new Set([...input.paths, resolve(path)])];
+  return { ...run, manifest: { ...run.manifest, input: { ...input, paths } } };
 }
 
 /** The run with more draws or chains. Warm-up and thinning stay as they were, though their defaults would not. */
@@ -64,7 +71,8 @@ async function resume(folder: string, flags: ResumeFlags, command: Command): Pro
   const earlier = tasks.map(earlierWork);
   if (flags.slurm) run = { ...run, manifest: { ...run.manifest, slurm: true } };
   else if (isExtension) planMemory(tasks, flags.memory);
-  if (isExtension || flags.slurm) saveManifest(run);
+  if (flags.data !== undefined) run = withInputAt(run, flags.data);
+  if (isExtension || flags.slurm || flags.data !== undefined) saveManifest(run);
   if (flags.slurm) return writeJob(run, tasks, terminal);
   const finished = earlier.filter((work) => work.finished).length;
   const sweeps = earlier.map((work) => work.sweeps).join(", ");

@@ -169,7 +169,7 @@ export async function deliver(
 /** Writes the job array of a run, and says how to go on. */
 export function writeJob({ folder, manifest }: SavedRun, tasks: readonly ChainTask[], terminal: Terminal): void {
   const { kept, running } = memoryNeeds(tasks.slice(0, 1));
-  const command = [process.execPath, realpathSync(process.argv[1]), "resume", resolve(folder), "--task"];
+  const command = [process.execPath, realpathSync(process.argv[1]), "resume", resolve(folder)];
   const script = jobScript(manifest.command, command, tasks.length, kept + running);
   addFile(folder, { name: JOB_SCRIPT, chunks: () => [script] });
   const [place, job] = [folder, join(folder, JOB_SCRIPT)].map(shellWord);

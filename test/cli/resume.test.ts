@@ -78,6 +78,7 @@ it("extends a finished fit of standard input to what a longer one gives, and nev
   succeed(cwd, fitWords("short", 10, "--thin", 2).with(1, "-"), { input });
   succeed(cwd, fitWords("long", 25, "--thin", 2, "--chains", 3).with(1, "-"), { input });
   renameSync(join(cwd, "short"), join(cwd, "moved"));
+  rmSync(join(cwd, "moved", ".neyman-files"));
   succeed(cwd, ["resume", "moved", "--samples", 25, "--chains", 3]);
   expect(resultsIn(join(cwd, "moved"))).toEqual(resultsIn(join(cwd, "long")));
   const before = everyFile(cwd);

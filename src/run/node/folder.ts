@@ -26,9 +26,12 @@ const PARTIAL_FILE = /^(\.neyman-files|report\.html|job\.sh)\.\d+\.partial$/;
 /** The names that a run is likely to write, which are checked before it starts. */
 const USUAL_NAMES = ["summary.json", "config.json", "points.csv", "events.csv", "trace.csv", "posterior.bin", REPORT];
 
+const OCCASIONAL_NAMES = ["draws.csv", "co-occupancy.csv", "templates.csv", "points.geojson", "events.geojson"];
+
 function listedFiles(folder: string): string[] {
   const path = join(folder, LIST);
-  if (!existsSync(path)) return [];
+  // Copying a folder often leaves its hidden files behind, and then the one that only a fit writes must do as proof.
+  if (!existsSync(path)) return existsSync(join(folder, "posterior.bin")) ? [...USUAL_NAMES, ...OCCASIONAL_NAMES] : [];
   const names = readFileSync(path, "utf8").split("\n");
   return names.filter((name) => /^[\w-]+\.\w+$/.test(name));
 }

@@ -10,7 +10,7 @@ export function shellWord(text: string): string {
 }
 
 /**
- * `command` runs the task whose number is put after it, from its checkpoint if it has one. None of the user's text
+ * `command` runs the task that `--task` names, from its checkpoint if it has one. None of the user's text
  * goes into a directive, as Slurm reads those by rules of its own.
  */
 export function jobScript(name: "fit" | "cv", command: readonly string[], taskCount: number, bytes: number): string {
@@ -28,7 +28,8 @@ export function jobScript(name: "fit" | "cv", command: readonly string[], taskCo
     "",
     "# Give your cluster's own options to sbatch: --partition, --time, --gpus.",
     "# A task that is requeued, or submitted again, goes on from its checkpoint.",
-    `exec ${command.map(shellWord).join(" ")} "\${SLURM_ARRAY_TASK_ID:?submit this file with sbatch}"`,
+    `exec ${command.map(shellWord).join(" ")} \\`,
+    `  --task "\${SLURM_ARRAY_TASK_ID:?submit this file with sbatch}" --threads "\${SLURM_CPUS_PER_TASK:-1}"`,
     "",
   ].join("\n");
 }
