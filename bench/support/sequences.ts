@@ -1,0 +1,96 @@
+/** Scores fits of the sequence model against what is known of the public recordings. Tests use it too. */
+import { findColumn } from "../../src/data/find-column.ts";
+import type { Columns, Table } from "../../src/data/table.ts";
+import { indices, mean } from "../../src/math/arrays.ts";
+import { Random } from "../../src/math/random.ts";
+import type { Config } from "../../src/run/config.ts";
+import type { FitResult } from "../../src/run/result.ts";
+
+/** The priors of the paper's appendix. */
+export const PAPER_PRIORS: Config = {
+  eventRate: 1,
+  weightShape: 10,
+  weightRate: 0.1,
+  backgroundRate: { shape: 30, rate: 1 },
+  typeConcentration: 1,
+  backgroundNeuronConcentration: 0.3,
+  neuronConcentration: 0.1,
+  widthPseudoCount: 1,
+  widthScale: Math.sqrt(0.5),
+  offsetPseudoCount: 1,
+};
+
+const SONGBIRD = {
+  neurons: 75,
+  groups: [
+    [1, 35],
+    [36, 72],
+  ],
+};
+/** A neuron counts as part of a type if it fires this many spikes in one of its sequences. */
+const ACTIVE_AMPLITUDE = 0.5;
+
+export function numbersOf(columns: Columns, ...names: string[]): number[][] {
+  return names.map((name) => Array.from<number | string, number>(columns[name], Number));
+}
+
+/** The recording with its neuron ids permuted: the neuron called n is really `trueIds[n]`. */
+export function hideOrder(table: Table, seed: number): { data: Columns; trueIds: number[] } {
+  const trueIds = [...indices(SONGBIRD.neurons)].map((id) => id + 1);
+  new Random(seed).shuffle(trueIds);
+  const [neurons, time] = table.columns.map((column) => column.numbers());
+  return { data: { neuron: neurons.map((id) => trueIds.indexOf(id)), time }, trueIds };
+}
+
+function rankCorrelation(a: readonly number[], b: readonly number[]): number {
+  const [x, y] = [a, b].map((values) => values.map((value) => values.filter((other) => other < value).length));
+  return 1 - (6 * mean(x.map((rank, i) => (rank - y[i]) ** 2))) / (a.length ** 2 - 1);
+}
+
+/**
+ * For each known group and the type with most weight on it: the share of that type's weight that lies on the group,
+ * and the rank correlation of offset with true id over the group's active neurons.
+ */
+export function scoreSongbird(
+  { tables }: FitResult,
+  trueIds: readonly number[],
+): { purities: number[]; orders: number[]; isRecovered: boolean } {
+  const [type, neuron, weight, offset, amplitude] = numbersOf(
+    tables.templates,
+    "type",
+    "neuron",
+    "weight",
+    "offset",
+    "amplitude",
+  );
+  const groups = SONGBIRD.groups.map(([first, last]) => {
+    const inGroup = [...type.keys()].filter((row) => trueIds[neuron[row]] >= first && trueIds[neuron[row]] <= last);
+    const shares = [1, 2].map((own) =>
+      inGroup.reduce((total, row) => total + (type[row] === own ? weight[row] : 0), 0),
+    );
+    const own = shares[0] > shares[1] ? 1 : 2;
+    const active = inGroup.filter((row) => type[row] === own && amplitude[row] > ACTIVE_AMPLITUDE);
+    const order = rankCorrelation(
+      active.map((row) => offset[row]),
+      active.map((row) => trueIds[neuron[row]]),
+    );
+    return { own, purity: shares[own - 1], order };
+  });
+  return {
+    purities: groups.map(({ purity }) => purity),
+    orders: groups.map(({ order }) => order),
+    isRecovered: groups[0].own !== groups[1].own && groups.every(({ purity, order }) => purity > 0.75 && order > 0.6),
+  };
+}
+
+/** The laps shorter than 10 s, and how many of them have their largest sequence in the type of their direction. */
+export function scoreLaps({ events }: FitResult, table: Table): { laps: number; right: number } {
+  const [starts, ends] = ["start", "end"].map((name) => findColumn(table, name).numbers());
+  const directions = findColumn(table, "direction").categories().codes;
+  const [times, types] = numbersOf(events, "time", "type");
+  const short = [...starts.keys()].filter((lap) => ends[lap] - starts[lap] < 10);
+  const found = short.map((lap) => types[times.findIndex((time) => time >= starts[lap] && time <= ends[lap])]);
+  const agreeing = (typeOf: readonly number[]): number =>
+    short.filter((lap, i) => found[i] === typeOf[directions[lap]]).length;
+  return { laps: short.length, right: Math.max(agreeing([1, 2]), agreeing([2, 1])) };
+}
