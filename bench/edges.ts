@@ -16,8 +16,8 @@ const SETTINGS: Config = {
     [0, 1],
   ],
   chains: 1,
-  warmup: 200,
-  samples: 1000,
+  warmup: 150,
+  samples: 1500,
   backend: "cpu",
   ...(process.argv[3] ? JSON.parse(process.argv[3]) : THOMAS),
 };

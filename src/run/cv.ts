@@ -3,6 +3,7 @@ import { type HeldOutScore, scoreHeldOut } from "../analysis/held-out.ts";
 import { compareSettings, type PooledScore } from "../analysis/held-out-folds.ts";
 import { type TableInput, tableFrom } from "../data/build-table.ts";
 import { InputError } from "../data/errors.ts";
+import type { Table } from "../data/table.ts";
 import { sum } from "../math/arrays.ts";
 import type { Remarks } from "../process/dataset.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
@@ -59,6 +60,17 @@ export interface CvPlan {
 const DEFAULT_FOLDS = 5;
 /** With fewer held-out points than this in all, the standard errors are themselves rough. */
 const FEW_POINTS = 50;
+
+/** A score needs only posterior means, so a fold's chain is this share of a fit's, if that leaves so many sweeps. */
+const SHORTER = { share: 0.2, least: 100 };
+
+function prepareFold(table: Table, settings: Config, model: ModelDefinition | undefined): Problem {
+  const problem = prepareProblem(table, settings, model);
+  const shorten = (key: "warmup" | "samples"): number =>
+    settings[key] ??
+    Math.min(problem.config[key], Math.max(SHORTER.least, Math.round(SHORTER.share * problem.config[key])));
+  return { ...problem, config: { ...problem.config, warmup: shorten("warmup"), samples: shorten("samples") } };
+}
 
 function heldOutRows({ dataset }: Problem): Int32Array {
   return dataset.rows.slice(dataset.count).sort();
@@ -144,7 +156,7 @@ export function planCv(data: TableInput, settings: Config, grid: Grid, model?: M
     const name = nameSettings(combination);
     const changed = parseConfig(applyTo(base), `The grid's ${name}`);
     const problems = Array.from({ length: folds }, (_, fold) =>
-      prepareProblem(table, { ...changed, holdOut: { ...holdOut, fold: fold + 1 } }, model),
+      prepareFold(table, { ...changed, holdOut: { ...holdOut, fold: fold + 1 } }, model),
     );
     return { settings: applyTo({}), name, problems };
   });

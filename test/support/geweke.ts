@@ -10,8 +10,11 @@ import { startChain } from "./chains.ts";
 export const GEWEKE_LIMIT = 4;
 const NOTHING_TO_FIT = /no rows|cover every point/;
 const RATES = ["eventRate", "weightShape", "weightRate", "backgroundRate"];
-/** Rounds that draw the shared parameters and the imputed points given the true labels, which `simulate` does not tell. */
-const SETTLING_ROUNDS = 8;
+/**
+ * `simulate` tells neither the shared parameters nor the unobserved points. So many rounds draw them given the true
+ * labels: first the parameters alone, then both. With only 8 of the latter, 5,000 replicates can see the remainder.
+ */
+const SETTLING_ROUNDS = { shared: 4, imputing: 40 };
 
 function statistics({ prior, background, partition, model }, heldOut) {
   const sizes = new Map();
@@ -50,7 +53,7 @@ async function replicate({ model, fit, simulation, sweeps, definition }, seed) {
   state.background.load(Float64Array.of(backgroundRate));
   state.partition.load(rows.map((row, point) => (point < count ? cluster[row] - 1 : EXCLUDED)));
   const before = statistics(state, rows.length - count);
-  for (let round = -SETTLING_ROUNDS; round < SETTLING_ROUNDS; round++) {
+  for (let round = -SETTLING_ROUNDS.shared; round < SETTLING_ROUNDS.imputing; round++) {
     state.model.updateShared(state.partition, random);
     state.refreshFloor();
     if (round < 0) continue;

@@ -42,6 +42,10 @@ function outsideError(table: Table, { axes, coordinates }: Selection, { box }: W
   return new InputError(`${table.locate(row)}: ${place}. To leave such rows out, set "outside": "drop".`);
 }
 
+function countRows({ length }: Int32Array): string {
+  return length === 1 ? "1 row" : `${length} rows`;
+}
+
 /** The rows of each zone. */
 function sortRows({ coordinates, marks }: Selection, regions: Regions, rows: Int32Array): Int32Array[] {
   const test = new Zones(regions);
@@ -94,8 +98,8 @@ export function observe(
     throw new InputError(`${table.name}: no row lies in the window.`);
   }
   if (outside.length > 0 && settings.outside !== "drop") throw outsideError(table, selection, window, outside[0]);
-  if (outside.length > 0) remarks?.notes.push(`Left out ${outside.length} rows that lie outside the window.`);
-  if (sorted[HIDDEN].length > 0) remarks?.notes.push(`Left out ${sorted[HIDDEN].length} rows that lie in masks.`);
+  if (outside.length > 0) remarks?.notes.push(`Left out ${countRows(outside)} outside the window.`);
+  if (sorted[HIDDEN].length > 0) remarks?.notes.push(`Left out ${countRows(sorted[HIDDEN])} in masks.`);
 
   const volumes = zoneVolumes(regions, markCount);
   const observedVolume = mean(volumes.observed);
