@@ -8,12 +8,31 @@ import { root } from "./bundle.js";
 const FORMAT_VERSION = 1;
 const SIMULATIONS = {
   gaussian: ["--window", "0:0.15,0:1"],
-  sequences: ["--types", "1", "--neurons", "8", "--duration", "15"],
+  sequences: [
+    "--types",
+    "1",
+    "--neurons",
+    "8",
+    "--duration",
+    "10",
+    "--event-rate",
+    "0.5",
+    "--background-rate",
+    "5",
+    "--weight-shape",
+    "20",
+    "--weight-rate",
+    "1",
+  ],
   documents: ["--documents", "60", "--authors", "5", "--words", "40", "--document-length", "6"],
 };
 
 const folder = resolve(process.argv[2] ?? join(root, "test", "fixtures", `format-${FORMAT_VERSION}`));
 if (existsSync(folder)) throw new Error(`${folder} exists, and stored fixtures are never made again.`);
+
+mkdirSync(folder, { recursive: true });
+// The stored data are known by their hash, so Git must not convert their line ends.
+writeFileSync(join(folder, ".gitattributes"), "* -text\n");
 
 for (const [model, settings] of Object.entries(SIMULATIONS)) {
   const cwd = join(folder, model);

@@ -116,7 +116,8 @@ export async function readFlagValue(text: string, schema: z.ZodType, flag: strin
   if (schema.safeParse(text).success) return inlineFiles(text, schema, ".");
   const items = text.split(",").map((item) => item.trim());
   const ranges = rangesOf(items);
-  const lists = takesContent(schema) ? [...(ranges ? [ranges, ranges.flat()] : []), numbersOf(items), items] : [];
+  const meant = ranges ? [ranges, numbersOf(items), ranges.flat()] : [numbersOf(items)];
+  const lists = takesContent(schema) ? [...meant, items] : [];
   const truth = /^(true|false)$/.test(text) ? [text === "true"] : [];
   const value = bestOf([...truth, numberOrText(text.trim()), ...lists], schema);
   const isPath = FILE_NAME.test(text) || text.includes("/");

@@ -45,6 +45,7 @@ it.each([
   ["--coords x", { coords: ["x"] }],
   ["--co-occupancy 2,5:7", { coOccupancy: [2, 5, 6, 7] }],
   ["--types 3 --seed -4 --samples 1e3", { types: 3, seed: -4, samples: 1000 }],
+  ["--co-occupancy 1:3 --time-range 1:3", { coOccupancy: [1, 2, 3], timeRange: [1, 3] }],
   ["--types auto", { types: "auto" }],
   ['--background-rate 0 --event-rate {"shape":2,"rate":1}', { backgroundRate: 0, eventRate: { shape: 2, rate: 1 } }],
   ["--decimal , --delimiter ;", { decimal: ",", delimiter: ";" }],
