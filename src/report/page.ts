@@ -14,10 +14,15 @@ function asText(text: string): string {
   return text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
+/** Keeps a command's flags from breaking across lines. */
+function withFlags(text: string): string {
+  return asText(text).replace(/(?<= )--[a-z][a-z-]{2,30}( \d+\b)?/g, "<code>$&</code>");
+}
+
 function aside(kind: string, title: string, texts: readonly string[]): string {
   if (texts.length === 0) return "";
   const paragraphs = texts.map(
-    (text, i) => `<p>${i === 0 ? `<strong>${asText(title)}</strong> ` : ""}${asText(text)}</p>`,
+    (text, i) => `<p>${i === 0 ? `<strong>${asText(title)}</strong> ` : ""}${withFlags(text)}</p>`,
   );
   return `<aside class="${kind}">${paragraphs.join("")}</aside>\n`;
 }

@@ -41,7 +41,7 @@ export function headlineOf({ summary }: FitResult): string {
 function countSentence({ summary, config }: FitResult): string {
   const [cluster] = nounsOf(summary.model);
   const { q05, q95 } = summary.posterior.clusters;
-  const [low, high] = [Math.floor(q05 ?? 0), Math.ceil(q95 ?? 0)];
+  const [low, high] = [Math.round(q05 ?? 0), Math.round(q95 ?? 0)];
   const count =
     low === high
       ? `With at least 90% probability, the number of ${cluster}s is ${showNumber(low)}.`
@@ -76,6 +76,14 @@ function checkSentences({ summary, table }: FitResult, { model }: FitContent): s
     sentences.push(
       `On the ${showCount(heldOut.points, point)} held out, the fit scores ${showNumber(heldOut.score)} nats each, which is ` +
         `${showNumber(Math.abs(heldOut.gain))} ${heldOut.gain > 0 ? "better" : "worse"} than a homogeneous Poisson process.`,
+    );
+  }
+  if (summary.shuffleControl) {
+    const { observed, shuffled, pValue } = summary.shuffleControl;
+    const rivals = shuffled.filter(({ gain }) => gain >= observed.gain).length;
+    sentences.push(
+      `Of ${showCount(shuffled.length, "refit")} to shuffled spikes, ${rivals || "none"} did as well as the fit to the ` +
+        `recording (p = ${showNumber(pValue, 2)})${rivals > 0 && pValue > 0.05 ? ", so the sequences may be chance" : ""}.`,
     );
   }
   if (model.kind === "spatial" && "pValue" in model.ripley && model.ripley.pValue <= 0.05) {

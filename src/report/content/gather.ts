@@ -56,12 +56,13 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
     clusterCount: summary.estimate.clusters,
     clusters: model.kind === "documents" ? { head: [], rows: [] } : clusterTable(result),
     types: model.kind === "spikes" ? textTable(tables.types, () => "number") : undefined,
+    shuffleControl: summary.shuffleControl,
     counts: countShares(result),
     scalars: Object.entries(summary.posterior).map(([name, scalar], place) => ({
       name,
       ...scalar,
       isDoubtful: scalar.sd !== 0 && doubtsOf({ [name]: scalar }).length > 0,
-      traces: (scalar.sd !== 0 && place < TRACES.scalars ? byChain(name) : [])
+      traces: (scalar.sd && place < TRACES.scalars ? byChain(name) : [])
         .slice(0, TRACES.chains)
         .map((values) => values.filter((_, draw) => draw % stride === 0)),
     })),

@@ -10,9 +10,11 @@ import { fittedRows, inRange, mostPoints, numbersOf, sampleRows, shownPoints } f
 import type { Absent, SpatialContent } from "./types.ts";
 
 const CLUSTER_BYTES = 1.2e6;
+/** Ripley's check can afford more replicates with fewer points than this. */
+const FEW_POINTS = 500;
 const MOST_VERTICES = 10_000;
 /** The intensity is averaged over as many draws as hold this many events, within limits. */
-const INTENSITY = { events: 20_000, leastDraws: 4, mostDraws: 100, cells: 200, cellsOfLine: 800 };
+const INTENSITY = { events: 8000, leastDraws: 4, mostDraws: 40, cells: 160, cellsOfLine: 800 };
 
 function clustersOf({ summary, events, problem }: FitResult, omissions: string[]): SpatialContent["clusters"] {
   const { axes, box } = problem.dataset.domain;
@@ -75,6 +77,6 @@ export async function spatialContent(result: FitResult, omissions: string[]): Pr
     land: isGeographic(axes) ? await loadLand() : undefined,
     outline: outlineOf(result, omissions),
     intensity: await ifPossible(() => intensityOf(result)),
-    ripley: await ifPossible(() => checkRipley(result)),
+    ripley: await ifPossible(() => checkRipley(result, { replicates: result.summary.points < FEW_POINTS ? 99 : 39 })),
   };
 }

@@ -82,7 +82,10 @@ export function spikeContent(result: FitResult, omissions: string[]): SpikeConte
     omissions.push(`Only the largest ${showNumber(MOST_SEQUENCES)} sequences are shown.`);
   return {
     kind: "spikes",
-    points: shownPoints(result, rows, coordinates, [range]),
+    points: {
+      ...shownPoints(result, rows, coordinates, [range]),
+      axes: [result.table.hasHeader ? axes[0] : { ...axes[0], name: "time" }],
+    },
     neurons: rows.map((row) => marks.codes[row]),
     neuronNames: marks.labels.map((label) => shorten(label, 40)),
     typeNames,

@@ -3,6 +3,7 @@ import type { ScalarSummary } from "../../analysis/diagnostics.ts";
 import type { Axis, Box } from "../../process/axes.ts";
 import type { CvResult } from "../../run/cv.ts";
 import type { IntensityGrid, RipleyCheck } from "../../run/predict.ts";
+import type { ShuffleControl } from "../../run/result.ts";
 import type { Shares } from "../plots/posterior.ts";
 import type { Response } from "../plots/raster.ts";
 import type { Rings } from "../plots/scatter.ts";
@@ -104,6 +105,7 @@ export interface FitContent {
   /** The first rows of `events.csv`. */
   readonly clusters: TextTable;
   readonly types?: TextTable;
+  readonly shuffleControl?: ShuffleControl;
   readonly counts: Shares;
   readonly scalars: readonly Scalar[];
   readonly stride: number;

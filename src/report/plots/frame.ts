@@ -3,7 +3,7 @@ import * as Plot from "@observablehq/plot";
 import { type Axis, MILLISECONDS_PER_DAY } from "../../process/axes.ts";
 import { INK, MUTED, RULE } from "./colours.ts";
 import { svg } from "./dom.ts";
-import { type Range, shorten, showNumber, showPlace } from "./format.ts";
+import { padded, type Range, shorten, showPlace } from "./format.ts";
 import { drawLegend, type Key, LETTER_WIDTH } from "./legend.ts";
 
 export interface PlotAxis {
@@ -11,7 +11,7 @@ export interface PlotAxis {
   /** From left to right, or from bottom to top. Dates are days since 1970. */
   readonly range: Range;
   /** A `count` has ticks at whole numbers alone, and a `blank` axis has none. */
-  readonly kind?: Axis["kind"] | "count" | "log" | "blank";
+  readonly kind?: Axis["kind"] | "count" | "blank";
   /** The names of the places 0, 1, 2 and so on, to show instead of numbers. */
   readonly names?: readonly string[];
 }
@@ -42,7 +42,6 @@ function spanOf({ range }: PlotAxis): number {
 function tickText(axis: PlotAxis): (value: number) => string {
   const { kind = "number", names } = axis;
   if (names) return (value) => shorten(names[value] ?? "", LONGEST_NAME);
-  if (kind === "log") return (value) => showNumber(value);
   return (value) =>
     showPlace(value, { kind: kind === "count" || kind === "blank" ? "number" : kind }, spanOf(axis) / 40);
 }
@@ -50,7 +49,7 @@ function tickText(axis: PlotAxis): (value: number) => string {
 /** The room that the longest of an axis's ticks is likely to need. */
 function tickWidth(axis: PlotAxis): number {
   if (axis.kind === "blank") return 0;
-  if (axis.kind === "date" || axis.kind === "log") return 48;
+  if (axis.kind === "date") return 48;
   const step = 10 ** Math.floor(Math.log10(spanOf(axis) / 4));
   const ends = axis.range.flatMap((end) => [0, 1].map((more) => step * (Math.floor(end / step) + more)));
   const texts = axis.names ?? ends.map(tickText(axis));
@@ -68,7 +67,7 @@ export function marginsOf({ x, y, legend = [], title, left: fixed }: Frame, widt
 
 function scaleOf({ kind, range }: PlotAxis): Plot.ScaleOptions {
   if (kind === "date") return { type: "utc", domain: range.map(toDate), axis: null };
-  return { type: kind === "log" ? "log" : "linear", domain: range, axis: null };
+  return { type: "linear", domain: range, axis: null };
 }
 
 export function toDate(days: number): Date {
@@ -93,21 +92,27 @@ function ticksOf(axis: PlotAxis, length: number, spacing: number): Plot.AxisOpti
   const most = Math.max(2, length / spacing);
   const style = { label: null, tickSize: 4, stroke: MUTED, fill: MUTED };
   if (kind === "date") return { ...style, ticks: most * 0.8 };
-  let ticks: number | number[] = Math.max(2, most * 0.7);
+  let ticks: number | number[] = Math.max(3, most * 0.7);
   if (kind === "count" || names) {
     const steps = Array.from({ length: 36 }, (_, i) => [1, 2, 5][i % 3] * 10 ** Math.floor(i / 3));
     ticks = multiples(axis, steps, most).filter((value) => !names || value in names);
-  } else if (kind === "log") {
-    const powers = multiples({ ...axis, range: [Math.log10(range[0]) - 1, Math.log10(range[1])] }, [1, 2, 5], most + 1);
-    const factors = 3 * powers.length <= most + 3 ? [1, 2, 5] : [1];
-    ticks = powers.flatMap((power) => factors.map((factor) => factor * 10 ** power));
-    ticks = ticks.filter((value) => value >= range[0] && value <= range[1]);
   } else if ((kind === "longitude" || kind === "latitude") && spanOf(axis) > 60) {
     ticks = multiples(axis, [10, 30, 60, 90, 180], most).filter(
       (value) => kind === "longitude" || Math.abs(value) <= 90,
     );
   }
   return { ...style, ticks, tickFormat: tickText(axis) };
+}
+
+/** Ticks name only the parts of a date that change between them, so the label gives the rest. */
+function labelOf(axis: PlotAxis): string {
+  if (axis.kind !== "date") return axis.label;
+  const ends = padded(axis.range, -0.04).map((end) =>
+    toDate(end)
+      .toISOString()
+      .slice(0, spanOf(axis) < 2 ? 10 : 4),
+  );
+  return spanOf(axis) > 730 ? axis.label : `${axis.label}, ${[...new Set(ends)].join(" to ")}`;
 }
 
 /** `isBoxed` draws all four sides, as suits a map. */
@@ -145,8 +150,8 @@ export function drawFrame(
   const yLabelAt = Math.max(11, left - tickWidth(y) - 21);
   const keys = drawLegend(legend, left, width).node;
   plot.append(
-    svg("text", { x: left + across / 2, y: height - 5 }, fitted(x.label, width)),
-    svg("text", { transform: `translate(${yLabelAt},${top + down / 2}) rotate(-90)` }, fitted(y.label, height)),
+    svg("text", { x: left + across / 2, y: height - 5 }, fitted(labelOf(x), width)),
+    svg("text", { transform: `translate(${yLabelAt},${top + down / 2}) rotate(-90)` }, fitted(labelOf(y), height)),
     svg("g", { transform: `translate(0,${title ? 18 : 0})` }, keys),
   );
   if (title)

@@ -1,4 +1,5 @@
 /** What lies inside the axes, as plain data that can be painted on a canvas or written as SVG. */
+import { sum } from "../../math/arrays.ts";
 import { channelsOf } from "./colours.ts";
 import { svg } from "./dom.ts";
 import type { Range } from "./format.ts";
@@ -68,8 +69,16 @@ function visiblePoints({ x, y, colours }: Dots, view: View): Int32Array {
   return points.subarray(0, count);
 }
 
-function sizeOf({ size }: Dots, count: number, { width, height }: View): NonNullable<Dots["size"]> {
-  return size ?? Math.max(0.6, Math.min(3.4, 0.75 * ((width * height) / Math.max(1, count)) ** 0.22));
+/** By default dots are the smaller, the more of them share the part of the view that has any. */
+function sizeOf({ size, x, y }: Dots, points: Int32Array, view: View): NonNullable<Dots["size"]> {
+  if (size !== undefined) return size;
+  const CELL = 16;
+  const columns = Math.floor(view.width / CELL) + 1;
+  const isUsed = new Uint8Array(columns * (Math.floor(view.height / CELL) + 1));
+  for (const point of points) {
+    isUsed[Math.floor(view.down(y[point]) / CELL) * columns + Math.floor(view.across(x[point]) / CELL)] = 1;
+  }
+  return Math.max(0.6, 0.9 * ((CELL ** 2 * sum(isUsed)) / Math.max(1, points.length)) ** 0.24);
 }
 
 /** How much of each pixel a mark covers, in a box around its middle pixel. */
@@ -95,7 +104,7 @@ function paintDots(context: CanvasRenderingContext2D, dots: Dots, view: View, ra
   const image = context.getImageData(0, 0, width, height);
   const pixels = image.data;
   const points = visiblePoints(dots, view);
-  const { reach, cover } = stampOf(sizeOf(dots, points.length, view), ratio);
+  const { reach, cover } = stampOf(sizeOf(dots, points, view), ratio);
   const [wide, tall] = reach;
   const channels = Uint8Array.from(dots.palette.flatMap(channelsOf));
   for (const point of points) {
@@ -143,7 +152,7 @@ export function paintLayers(canvas: HTMLCanvasElement, layers: readonly Layer[],
 
 function dotsAsSvg(dots: Dots, view: View): SVGElement {
   const points = visiblePoints(dots, view);
-  const size = sizeOf(dots, points.length, view);
+  const size = sizeOf(dots, points, view);
   const [width, tall] = typeof size === "number" ? [2 * size, 0] : size;
   const paths = dots.palette.map(() => "");
   for (const point of points) {
@@ -174,9 +183,15 @@ export function layersAsSvg(layers: readonly Layer[], view: View): SVGElement[] 
   });
 }
 
-/** The point nearest to a pixel, if one is within reach of a pointer, and otherwise -1. */
-export function nearestPoint({ x, y }: Pick<Dots, "x" | "y">, view: View, across: number, down: number): number {
-  let [nearest, least] = [-1, 16 ** 2];
+/** The point nearest to a pixel, if one is within `reach` pixels, and otherwise -1. */
+export function nearestPoint(
+  { x, y }: Pick<Dots, "x" | "y">,
+  view: View,
+  across: number,
+  down: number,
+  reach: number,
+): number {
+  let [nearest, least] = [-1, reach ** 2];
   for (let point = 0; point < x.length; point++) {
     const distance = (view.across(x[point]) - across) ** 2 + (view.down(y[point]) - down) ** 2;
     if (distance < least) [nearest, least] = [point, distance];

@@ -66,8 +66,8 @@ export function rasterScene(raster: Raster): Scene {
       const crowding = (times.length * tall) / (view.zoom * view.width * view.height);
       return [{ ...dots, size: [crowding < 0.1 ? 2 : 1, tall] }];
     },
-    tip(view, across, down) {
-      const spike = nearestPoint(dots, view, across, down);
+    tip(view, across, down, reach) {
+      const spike = nearestPoint(dots, view, across, down, reach);
       if (spike < 0) return undefined;
       const place = `Neuron ${neuronNames[neurons[spike]]} at ${showPlace(times[spike], axis, 0.25 / view.xScale)}`;
       return { x: times[spike], y: rows[spike], lines: [...(raster.describe?.(spike) ?? []), place] };

@@ -72,7 +72,7 @@ export function plotAxis(axis: Axis, range: Range, margin: number = 0.015): Plot
 
 /** The axes, height and aspect of a scene. A map is true to scale at the latitude in the middle of the view. */
 export function groundFrame(ground: Ground): Pick<Scene, "x" | "y" | "height" | "aspect" | "yRange"> {
-  const { axes, ranges, height = 600 } = ground;
+  const { axes, ranges, height = 660 } = ground;
   const [x, y] = axes.map((axis, d) => plotAxis(axis, ranges[d]));
   if (!y)
     return { x, y: { label: "", kind: "blank", range: [0, 1] }, height: Math.min(height, 180), yRange: () => [0, 1] };
@@ -156,8 +156,8 @@ export function scatterScene(scatter: Scatter): Scene {
     ...groundFrame(scatter),
     legend,
     layers: (view): Layer[] => [...groundLayers(scatter, view, true), dots, ...ellipseLayers(scatter, view)],
-    tip(view, across, down) {
-      const point = nearestPoint(dots, view, across, down);
+    tip(view, across, down, reach) {
+      const point = nearestPoint(dots, view, across, down, reach);
       if (point < 0) return undefined;
       const pixels = [1 / view.xScale, -1 / view.yScale];
       const places = axes.map((axis, d) => `${axis.name}: ${showPlace(coordinates[d][point], axis, pixels[d] / 4)}`);

@@ -30,6 +30,8 @@ export interface Timeline {
 }
 
 const ROW_HEIGHT = 23;
+/** The share of the range that is added at each end, to make room for large dots. */
+const MARGIN = 0.03;
 /** Documents of one event that are within this many pixels share a dot. */
 const DOT_SPACING = 7;
 
@@ -60,7 +62,7 @@ export function timelineScene(timeline: Timeline): Scene {
       .slice(0, rows)
       .sort((a, b) => a.time - b.time);
   return {
-    x: plotAxis(axis, timeline.range),
+    x: plotAxis(axis, timeline.range, MARGIN),
     y: { label: "", kind: "blank", range },
     height: ROW_HEIGHT * (rows + 0.6),
     left,
@@ -89,14 +91,16 @@ export function timelineScene(timeline: Timeline): Scene {
             fill,
             fillOpacity: 0.75,
           }),
-          Plot.text([shorten(text, Math.floor(room / 6.3))], { x: () => at(x), y: () => row, ...look }),
+          Plot.text([shorten(text, Math.floor(room / 6.6))], { x: () => at(x), y: () => row, ...look }),
         ];
       });
     },
-    tip(view, _, down) {
-      const row = Math.round(view.yAt(down));
-      const event = shownIn(view)[row];
-      return event && { x: event.time, y: row, lines: timeline.describe?.(event) ?? [event.text] };
+    tip(view, _, down, reach) {
+      const shown = shownIn(view);
+      const row = Math.max(0, Math.min(shown.length - 1, Math.round(view.yAt(down))));
+      const event = shown[row];
+      if (!event || Math.abs(view.down(row) - down) > reach) return undefined;
+      return { x: event.time, y: row, lines: timeline.describe?.(event) ?? [event.text] };
     },
   };
 }
@@ -144,7 +148,7 @@ export function volumeScene(volume: Volume): Scene {
   };
   const total = (stack: readonly number[]): number => stack.reduce((a, b) => a + b, 0);
   return {
-    x: plotAxis(axis, volume.range),
+    x: plotAxis(axis, volume.range, MARGIN),
     y: { label: noun, kind: "count", range: [0, 1] },
     height: 120,
     legend,

@@ -25,11 +25,14 @@ export interface Scene extends Frame {
   yRange?(x: Range, width: number): Range;
   layers?(view: View): Layer[];
   marks?(view: View): Markish[];
-  tip?(view: View, across: number, down: number): Tip | undefined;
+  /** Describes what is at a pixel, or nearest to it within `reach` pixels. */
+  tip?(view: View, across: number, down: number, reach: number): Tip | undefined;
 }
 
 const KEYS = "Plus and minus zoom, the arrows move, 0 resets, and Enter describes what is in the middle.";
 const LEAST_HEIGHT = 160;
+const LEAST_WIDTH = 320;
+const POINTER_REACH = 16;
 
 function lengthOf([low, high]: Range): number {
   return high - low;
@@ -37,6 +40,12 @@ function lengthOf([low, high]: Range): number {
 
 function around(middle: number, length: number): Range {
   return [middle - length / 2, middle + length / 2];
+}
+
+/** A scene that is true to scale takes no more width than it fills: empty space would look like a place without points. */
+function widthNeeded({ x, y, height, aspect }: Scene): number {
+  if (!aspect) return Infinity;
+  return Math.ceil((height * lengthOf(x.range) * aspect((y.range[0] + y.range[1]) / 2)) / Math.abs(lengthOf(y.range)));
 }
 
 export class ZoomPlot implements Drawing {
@@ -150,8 +159,11 @@ export class ZoomPlot implements Drawing {
     this.isDue = false;
     if (!scene || width === 0) return;
     const frameOf = ({ x, y }: View): Frame => ({ ...scene, x: { ...scene.x, range: x }, y: { ...scene.y, range: y } });
-    const margins = marginsOf(frameOf(this.viewOf(scene, width)), width);
-    const view = this.viewOf(scene, Math.max(20, width - margins.left - margins.right));
+    const least = marginsOf(frameOf(this.viewOf(scene, width)), width);
+    const room = Math.max(20, width - least.left - least.right);
+    const view = this.viewOf(scene, Math.min(room, Math.max(LEAST_WIDTH, widthNeeded(scene))));
+    const spare = Math.floor((room - view.width) / 2);
+    const margins = { ...least, left: least.left + spare, right: least.right + room - view.width - spare };
     this.shown = { view, margins };
     const size = [width, view.height + margins.top + margins.bottom] as const;
     const axes = drawFrame(frameOf(view), scene.marks?.(view) ?? [], size, { margins, isBoxed: true });
@@ -187,7 +199,9 @@ export class ZoomPlot implements Drawing {
   private point(across?: number, down?: number): void {
     if (!this.shown) return;
     const { view } = this.shown;
-    this.showTip(this.scene?.tip?.(view, across ?? view.width / 2, down ?? view.height / 2));
+    // Keys cannot aim as a pointer can.
+    const reach = across === undefined ? Math.min(view.width, view.height) / 2 : POINTER_REACH;
+    this.showTip(this.scene?.tip?.(view, across ?? view.width / 2, down ?? view.height / 2, reach));
   }
 
   private showTip(tip: Tip | undefined): void {

@@ -1,7 +1,8 @@
-/** The fitted intensity, and Ripley's L beside that of simulated data. */
+/** Checks of a fit: its intensity, Ripley's L beside that of simulated data, and the shuffle control. */
 import * as Plot from "@observablehq/plot";
 import { extent } from "../../math/arrays.ts";
 import type { Axis } from "../../process/axes.ts";
+import type { ShuffleControl } from "../../run/result.ts";
 import type { Absent, SpatialContent } from "../content/types.ts";
 import { Chart } from "../plots/chart.ts";
 import { COLOURS, HEAT, INK, MUTED, ramp } from "../plots/colours.ts";
@@ -11,7 +12,7 @@ import { pictureOf } from "../plots/layers.ts";
 import { type Ground, groundFrame, groundLayers } from "../plots/scatter.ts";
 import type { Camera } from "../plots/view.ts";
 import { type Scene, ZoomPlot } from "../plots/zoom-plot.ts";
-import { figure, remark } from "./parts.ts";
+import { figure, remark, section } from "./parts.ts";
 
 type Intensity = Exclude<SpatialContent["intensity"], Absent>;
 
@@ -123,4 +124,32 @@ export function ripleyFigure({ ripley }: SpatialContent): HTMLElement {
     `The data ${verdict} ${replicates} data sets simulated from the fit (p = ${showNumber(pValue, 2)}). ` +
     `Above the dashed line, points have more neighbours within r than chance would give. ${notes.join(" ")}`;
   return figure("ripley", "Ripley's L", chart, caption);
+}
+
+export function shuffleSection({ observed, shuffled, pValue }: ShuffleControl): HTMLElement {
+  const all = [observed, ...shuffled];
+  const frame: Frame = {
+    x: {
+      label: "gain over constant rates (nats a spike)",
+      range: padded(extent([0, ...all.map(({ gain }) => gain)]), 0.05),
+    },
+    y: {
+      label: "sequences found",
+      kind: "count",
+      range: padded([0, Math.max(1, ...all.map(({ sequences }) => sequences))], 0.08),
+    },
+    legend: [
+      { label: "recording", colours: [COLOURS[0]] },
+      { label: "shuffled spikes", colours: [MUTED] },
+    ],
+  };
+  const marks = (): Plot.Markish[] => [
+    Plot.dot(shuffled, { x: "gain", y: "sequences", r: 3.5, fill: MUTED, fillOpacity: 0.6 }),
+    Plot.dot([observed], { x: "gain", y: "sequences", r: 6, fill: COLOURS[0] }),
+  ];
+  const chart = new Chart("The recording among its shuffles").show((width) => drawFrame(frame, marks(), [width, 260]));
+  const caption =
+    "Each dot is one short fit, all with the same settings. Sequences are more than chance if the recording lies " +
+    `to the right of its shuffles (p = ${showNumber(pValue, 2)}).`;
+  return section("Could it be chance?", figure("shuffles", "Shuffle control", chart, caption));
 }

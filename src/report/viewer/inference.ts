@@ -62,7 +62,7 @@ export function posteriorSection(fit: FitContent): HTMLElement {
   const { noun, counts, scalars } = fit;
   const { q05, q95 } = scalars[0];
   const title = `The number of ${noun}s`;
-  const chart = new Chart(title).show(countChart(counts, `${noun}s`, [Math.floor(q05 ?? 0), Math.ceil(q95 ?? 0)]));
+  const chart = new Chart(title).show(countChart(counts, `${noun}s`, [Math.round(q05 ?? 0), Math.round(q95 ?? 0)]));
   const caption =
     `Dark bars cover the 90% interval. A draw counts every ${noun} that has a member, even a fleeting one, ` +
     "so the best single summary often has fewer.";

@@ -102,7 +102,6 @@ function coOccupancyFigure({ coOccupancy, points }: SpikeContent): HTMLElement {
       return { x, y, lines: [`Together with probability ${probability.toFixed(2)}`, describe(x - 1), describe(y - 1)] };
     },
   });
-  plot.element.style.maxWidth = "590px";
   const caption =
     `The posterior probability that two spikes are in one sequence, for ${count} spikes from ${showTime(first)} to ` +
     `${showTime(last)}. They are in order of time, with those of a sequence kept together. A crisp block is a sequence beyond doubt.`;
