@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { tableFrom } from "../../src/data/build-table.ts";
 import { cv, defineModel, fit, renderCvReport, renderReport, simulate } from "../../src/index.ts";
@@ -27,8 +28,8 @@ const same = (value) => value;
 const PLANE = blobs({ x: same, y: same });
 
 describe.skipIf(skipsBrowser)("a report in Chromium", () => {
-  let browser;
-  let folder;
+  let browser: Browser;
+  let folder: string;
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), "neyman-report-"));
     browser = await launchChromium();
@@ -196,6 +197,16 @@ describe.skipIf(skipsBrowser)("a report in Chromium", () => {
   ])("makes sense of %s", async (_, data, settings, figures, opening) => {
     const page = await open(renderReport(await fit(data, { ...SHORT, ...settings })), figures);
     expect(await textOf(page, "header")).toMatch(opening);
+  });
+
+  it.each([
+    ["sequences", { neurons: 10, duration: 5 }, { sequenceLength: 0.5 }, ["raster", "sorted-raster", "co-occupancy"]],
+    ["documents", { documents: 60 }, {}, ["volume"]],
+  ])("makes sense of %s that are all background", async (model, size, settings, figures) => {
+    const { cluster: _, ...data } = simulate({ model, ...size, eventRate: 1e-9, backgroundRate: 4 });
+    const result = await fit(data, { ...SHORT, model, ...settings, eventRate: 1e-12 });
+    const page = await open(renderReport(result), [...figures, ...COMMON]);
+    expect(await textOf(page, "h1")).toMatch(/^No (sequences|events) among/);
   });
 
   it("makes sense of the manual's custom model", async () => {

@@ -88,7 +88,7 @@ function checkSentences({ summary, table }: FitResult, { model }: FitContent): s
   }
   if (model.kind === "spatial" && "pValue" in model.ripley && model.ripley.pValue <= 0.05) {
     sentences.push(
-      "Data simulated from the fit differ from the real data in Ripley's L, so the model misses some of the pattern.",
+      "Data simulated from the fit differ from the real data in Ripley's L, so the model may miss some of the pattern.",
     );
   }
   const unused = table.rowCount - summary.points - (heldOut?.points ?? 0);

@@ -29,8 +29,14 @@ function countShares({ trace }: FitResult): FitContent["counts"] {
   return { values: [...tally.keys()], shares: [...tally.values()].map((draws) => draws / trace.clusters.length) };
 }
 
-function cvContent(cv: CvResult): ReportContent["cv"] {
-  return { rows: cv.rows, folds: cv.folds, notes: cv.notes, best: bestRowOf(cv) };
+/** `known` are notes that the page has elsewhere. */
+function cvContent(cv: CvResult, known: readonly string[] = []): ReportContent["cv"] {
+  return {
+    rows: cv.rows,
+    folds: cv.folds,
+    notes: cv.notes.filter((note) => !known.includes(note)),
+    best: bestRowOf(cv),
+  };
 }
 
 export async function gatherFit(result: FitResult, cv: CvResult | undefined): Promise<Report> {
@@ -82,7 +88,7 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
       ),
       omissions,
     },
-    content: { fit, cv: cv && cvContent(cv) },
+    content: { fit, cv: cv && cvContent(cv, summary.notes) },
   };
 }
 

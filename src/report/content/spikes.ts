@@ -73,7 +73,7 @@ export function spikeContent(result: FitResult, omissions: string[]): SpikeConte
     range = [range[0], end];
     omissions.push(
       `The rasters are thinned to the first ${showNumber(most)} of the ${showNumber(all)} spikes, ` +
-        `up to ${showPlace(end, axes[0], (end - range[0]) / 1000)}; points.csv has them all.`,
+        `up to the time ${showPlace(end, axes[0], (end - range[0]) / 1000)}; points.csv has them all.`,
     );
   }
   const typeNames = textsOf(result.tables.types, "type");

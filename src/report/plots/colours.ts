@@ -9,6 +9,10 @@ export const COLOURS: readonly string[] = ["#0072b2", "#e69f00", "#009e73", "#cc
 /** Colour 0 is the background's. */
 export const PALETTE: readonly string[] = [BACKGROUND, ...COLOURS];
 
+/** For each place in `PALETTE`, the one that is most like it. A use of either counts for the other, but as farther off. */
+const KIN = [0, 5, 6, 4, 3, 1, 2, 1];
+const KIN_DISTANCE = 3;
+
 /** From light to dark. Lightness alone carries the value. */
 export const HEAT: readonly string[] = ["#fffdf5", "#fde7a9", "#f8ab5c", "#e2605a", "#a12d78", "#4f1a78", "#140e36"];
 export const BLUES: readonly string[] = ["#ffffff", "#c6dbef", "#6baed6", "#2171b5", "#08306b"];
@@ -59,7 +63,9 @@ export function contrastingColours(x: ArrayLike<number>, y: ArrayLike<number>): 
     for (let rank = Math.max(0, ranks[k] - reach); rank < Math.min(x.length, ranks[k] + reach); rank++) {
       const other = order[rank];
       if (other >= k) continue;
-      nearest[colours[other]] = Math.min(nearest[colours[other]], (x[k] - x[other]) ** 2 + (y[k] - y[other]) ** 2);
+      const [used, square] = [colours[other], (x[k] - x[other]) ** 2 + (y[k] - y[other]) ** 2];
+      nearest[used] = Math.min(nearest[used], square);
+      nearest[KIN[used]] = Math.min(nearest[KIN[used]], KIN_DISTANCE ** 2 * square);
     }
     colours[k] = 1;
     for (let colour = 2; colour < PALETTE.length; colour++)

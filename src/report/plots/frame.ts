@@ -88,14 +88,20 @@ function multiples({ range }: PlotAxis, steps: readonly number[], most: number):
 }
 
 function ticksOf(axis: PlotAxis, length: number, spacing: number): Plot.AxisOptions {
-  const { kind, names, range } = axis;
+  const { kind, names } = axis;
   const most = Math.max(2, length / spacing);
   const style = { label: null, tickSize: 4, stroke: MUTED, fill: MUTED };
   if (kind === "date") return { ...style, ticks: most * 0.8 };
   let ticks: number | number[] = Math.max(3, most * 0.7);
   if (kind === "count" || names) {
     const steps = Array.from({ length: 36 }, (_, i) => [1, 2, 5][i % 3] * 10 ** Math.floor(i / 3));
-    ticks = multiples(axis, steps, most).filter((value) => !names || value in names);
+    const numbers = names?.map(Number) ?? [];
+    const isNumbered = numbers.length > 0 && numbers.every((number, i) => number === numbers[0] + i);
+    // Names that count upwards get their ticks at round numbers.
+    const first = isNumbered ? numbers[0] : 0;
+    ticks = multiples({ ...axis, range: [axis.range[0] + first, axis.range[1] + first] }, steps, most)
+      .map((value) => value - first)
+      .filter((value) => !names || value in names);
   } else if ((kind === "longitude" || kind === "latitude") && spanOf(axis) > 60) {
     ticks = multiples(axis, [10, 30, 60, 90, 180], most).filter(
       (value) => kind === "longitude" || Math.abs(value) <= 90,

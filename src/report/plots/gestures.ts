@@ -5,6 +5,7 @@ export interface Steering {
   zoom(factor: number, across?: number, down?: number): void;
   pan(across: number, down: number): void;
   reset(): void;
+  isZoomed(): boolean;
   /** Tells what lies at a place, by default the middle. */
   point(across?: number, down?: number): void;
   leave(): void;
@@ -47,7 +48,8 @@ export function listenForGestures(element: HTMLElement, steering: Steering): voi
   element.addEventListener("blur", () => steering.leave());
   element.addEventListener("dblclick", (event) => steering.zoom(event.shiftKey ? 0.4 : 2.5, ...placeOf(event)));
   const onWheel = (event: WheelEvent): void => {
-    if (!event.ctrlKey && !event.metaKey && document.activeElement !== element) return;
+    const isMeant = document.activeElement === element && (event.deltaY < 0 || steering.isZoomed());
+    if (!isMeant && !event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode === 0 ? 1 : 30);
     steering.zoom(2 ** (-Math.max(-50, Math.min(50, pixels)) / 100), ...placeOf(event));

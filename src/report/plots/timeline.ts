@@ -1,7 +1,7 @@
 /** Events in time: a row for each of the largest in view, and the number of points as time goes by. */
 import * as Plot from "@observablehq/plot";
 import type { Axis } from "../../process/axes.ts";
-import { colourOf, INK, PALETTE } from "./colours.ts";
+import { COLOURS, INK } from "./colours.ts";
 import { type Range, shorten, showNumber, showPlace } from "./format.ts";
 import { onAxis } from "./frame.ts";
 import { type Key, LETTER_WIDTH } from "./legend.ts";
@@ -68,13 +68,13 @@ export function timelineScene(timeline: Timeline): Scene {
     left,
     yRange: () => range,
     marks(view) {
+      const [fill] = COLOURS;
       const shown = shownIn(view);
       const dots = dotsOf(timeline, shown, view);
       const most = Math.max(9, ...dots.flat().map(({ count }) => count));
       const radius = (count: number): number => Math.max(1.6, 10.5 * Math.sqrt(count / most));
       const at = (across: number): number | Date => onAxis(axis, view.xAt(across));
-      return shown.flatMap(({ label, time, text }, row) => {
-        const fill = PALETTE[colourOf(label)];
+      return shown.flatMap(({ time, text }, row) => {
         const edges = (sign: number): number[] =>
           dots[row].map((dot) => view.across(dot.time) + sign * radius(dot.count));
         const [start, end] = [Math.min(view.across(time), ...edges(-1)), Math.max(view.across(time), ...edges(1))];
@@ -89,7 +89,7 @@ export function timelineScene(timeline: Timeline): Scene {
             y: () => row,
             r: (dot) => radius(dot.count),
             fill,
-            fillOpacity: 0.75,
+            fillOpacity: 0.6,
           }),
           Plot.text([shorten(text, Math.floor(room / 6.6))], { x: () => at(x), y: () => row, ...look }),
         ];

@@ -44,7 +44,7 @@ export class Camera {
 
   moveTo(zoom: number, x: number, y: number = 0.5): void {
     this.zoom = Math.max(1, Math.min(MOST_ZOOM, zoom));
-    // A map may be moved until its edge is in the middle, so that what lies there can be seen whole.
+    // The closer the view, the nearer its middle may come to an edge, so that what lies there can be seen whole.
     const slack = Math.min(0.5, 0.5 - 1 / this.zoom + 0.5 / Math.sqrt(this.zoom));
     [this.x, this.y] = [x, y].map((share) => Math.max(0.5 - slack, Math.min(0.5 + slack, share)));
     for (const listener of this.listeners) listener();

@@ -87,6 +87,7 @@ export class ZoomPlot implements Drawing {
       zoom: (factor, across, down) => this.zoom(factor, across, down),
       pan: (across, down) => this.move(1, -across, -down),
       reset,
+      isZoomed: () => camera.zoom > 1,
       point: (across, down) => this.point(across, down),
       leave: () => this.showTip(undefined),
     });

@@ -10,7 +10,6 @@ import { padded, showNumber } from "../plots/format.ts";
 import { drawFrame, type Frame } from "../plots/frame.ts";
 import { pictureOf } from "../plots/layers.ts";
 import { type Ground, groundFrame, groundLayers } from "../plots/scatter.ts";
-import type { Camera } from "../plots/view.ts";
 import { type Scene, ZoomPlot } from "../plots/zoom-plot.ts";
 import { figure, remark, section } from "./parts.ts";
 
@@ -76,10 +75,10 @@ function lineScene({ axes, box: [[low, high]], values }: Intensity, ground: Grou
   };
 }
 
-export function intensityFigure({ intensity, points }: SpatialContent, ground: Ground, camera?: Camera): HTMLElement {
+export function intensityFigure({ intensity, points }: SpatialContent, ground: Ground): HTMLElement {
   if ("cause" in intensity) return remark(intensity.cause);
   const isMap = intensity.axes.length > 1;
-  const plot = new ZoomPlot("Intensity", camera).show((isMap ? mapScene : lineScene)(intensity, ground));
+  const plot = new ZoomPlot("Intensity").show((isMap ? mapScene : lineScene)(intensity, ground));
   const scale = isMap ? `, on a logarithmic scale and a grid of ${intensity.cells.join(" by ")} cells` : "";
   const others = points.axes.length > 2 ? " The other axes are integrated out." : "";
   return figure(

@@ -3,7 +3,7 @@ import * as Plot from "@observablehq/plot";
 import { extent } from "../../math/arrays.ts";
 import type { FitContent, ReportContent } from "../content/types.ts";
 import { Chart } from "../plots/chart.ts";
-import { COLOURS, MUTED } from "../plots/colours.ts";
+import { COLOURS, MUTED, RULE } from "../plots/colours.ts";
 import { html } from "../plots/dom.ts";
 import { padded, showNumber, showPlace } from "../plots/format.ts";
 import { drawFrame, drawGrid, type Frame } from "../plots/frame.ts";
@@ -19,7 +19,7 @@ function scalarTable({ scalars }: FitContent): HTMLElement {
       isDoubtful ? `${name} ⚠` : name,
       show(mean),
       sd === 0 ? "constant" : `${show(q05)} to ${show(q95)}`,
-      rhat?.toFixed(2) ?? "–",
+      rhat && rhat >= 100 ? "over 100" : (rhat?.toFixed(2) ?? "–"),
       ...sizes,
     ];
   });
@@ -85,9 +85,10 @@ export function cvSection({ rows, best, folds, notes }: NonNullable<ReportConten
   const y = (_: unknown, row: number): number => row;
   const colour = (_: unknown, row: number): string => (row === best ? COLOURS[0] : MUTED);
   const marks = (): Plot.Markish[] => [
+    Plot.ruleY(rows, { y, stroke: RULE, strokeDasharray: "2 3" }),
     Plot.ruleY(ends, { y, x1: ([low]) => low, x2: ([, high]) => high, stroke: colour, strokeWidth: 1.5 }),
     Plot.dot(rows, { y, x: "gain", fill: colour, r: (_, row) => (row === best ? 6 : 3.5) }),
-    Plot.text(rows, { y, text: "name", frameAnchor: "left", dx: 8, dy: -12 }),
+    Plot.text(rows, { y, text: "name", frameAnchor: "left", dx: 8, dy: -9 }),
   ];
   const chart = new Chart("Held-out scores").show((width) => drawFrame(frame, marks(), [width, 84 + 36 * rows.length]));
   const cells = rows.map((row, place) => [

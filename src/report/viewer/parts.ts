@@ -66,17 +66,19 @@ interface TableOptions {
   isMarked?(row: number): boolean;
   /** Makes each row's first cell a button. */
   onPick?(row: number): void;
+  canPick?(row: number): boolean;
 }
 
 /** A cell's second line is set small beneath it. */
 export function table(
   label: string,
   { head, rows }: TextTable,
-  { first = rows.length, isMarked, onPick }: TableOptions = {},
+  { first = rows.length, isMarked, onPick, canPick = () => true }: TableOptions = {},
 ): HTMLElement {
   const body = html("tbody");
   const more = fillInSteps(body, rows, first, ([name, ...cells], row) => {
-    const heading = onPick ? button(name, () => onPick(row), `Show ${head[0]} ${name} in the plot`) : name;
+    const heading =
+      onPick && canPick(row) ? button(name, () => onPick(row), `Show ${head[0]} ${name} in the plot`) : name;
     const data = cells
       .map((cell) => cell.split("\n"))
       .map(([main, small]) => html("td", {}, main, small && html("small", {}, small)));

@@ -108,7 +108,7 @@ export function spatialSections(fit: FitContent, model: SpatialContent): HTMLEle
           doubt,
           "The posterior probability that a point belongs where it is shown above, in its cluster or the background. Dark points are in doubt.",
         ),
-        intensityFigure(model, groundOf(model, shown), axes.length > 2 ? undefined : camera),
+        intensityFigure(model, groundOf(model, shown)),
       ),
       clusterList(fit, showCluster),
     ),

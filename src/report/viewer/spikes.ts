@@ -15,8 +15,8 @@ import { ZoomPlot } from "../plots/zoom-plot.ts";
 import { clusterList } from "./clusters.ts";
 import { bringIntoView, describePoint, figure, HOW_TO_ZOOM, remark, section, table } from "./parts.ts";
 
-/** The rasters open on no more than this many sequences or spikes, so that single sequences can be seen. */
-const AT_FIRST = { sequences: 60, spikes: 20_000 };
+/** With over twice as many sequences or spikes, the rasters open on about this many, so that single ones can be seen. */
+const AT_FIRST = { sequences: 40, spikes: 15_000 };
 
 /** The stretch of `length` that holds most of the times. */
 function busiest(times: Float64Array, length: number, [low, high]: Range): Range {
@@ -134,7 +134,8 @@ export function spikeSections(fit: FitContent, model: SpikeContent): HTMLElement
     (fit.clusterCount * times.length) / points.fitted / AT_FIRST.sequences,
     times.length / AT_FIRST.spikes,
   );
-  if (zoom > 1) sorted.lookAt(busiest(sequences.times, (range[1] - range[0]) / zoom, range));
+  const isLong = zoom > 2;
+  if (isLong) sorted.lookAt(busiest(sequences.times, (range[1] - range[0]) / zoom, range));
   const overview = (): HTMLElement => {
     const whole = extent([...range, ...extent(sequences.times)]);
     const volume = {
@@ -152,7 +153,7 @@ export function spikeSections(fit: FitContent, model: SpikeContent): HTMLElement
     sorted.lookAt(padded(extent([sequences.times[k], ...times.filter((_, spike) => labels[spike] === k + 1)]), 2));
     bringIntoView(sorted);
   };
-  const opening = zoom > 1 ? "Both rasters open on the stretch with most sequences. " : "";
+  const opening = isLong ? "Both rasters open on the stretch with most sequences. " : "";
   return [
     section(
       "Sequences",
@@ -163,8 +164,8 @@ export function spikeSections(fit: FitContent, model: SpikeContent): HTMLElement
         sorted,
         "Neurons are sorted by the type in which they fire most, then by offset, so that a sequence is a rising streak. The two rasters move together.",
       ),
-      zoom > 1 && fit.clusterCount > 0 && overview(),
-      clusterList(fit, showSequence),
+      isLong && fit.clusterCount > 0 && overview(),
+      clusterList(fit, showSequence, (k) => times.length === points.fitted || sequences.times[k] <= range[1]),
     ),
     section(
       "Types",
