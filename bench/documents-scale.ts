@@ -77,15 +77,13 @@ async function timeSweep(words: number, settings: Config, sweeps: number): Promi
 }
 
 async function measureSpeed(): Promise<void> {
-  for (const sampler of ["collapsed", "conditional"] as const) {
-    const usual = await timeSweep(WORDS, { sampler, backend: "cpu" }, 5);
-    const larger = await timeSweep(10 * WORDS, { sampler, backend: "cpu" }, 5);
-    const reference = await timeSweep(WORDS, { sampler, backend: "reference" }, 1);
-    console.log(
-      `${sampler}: ${usual.toFixed(2)} s a sweep, ${(reference / usual).toFixed(1)} times as fast as reference ` +
-        `(target 10); with ten times the vocabulary ${(larger / usual).toFixed(2)} times as slow (target 1.5)`,
-    );
-  }
+  const usual = await timeSweep(WORDS, { backend: "cpu" }, 5);
+  const larger = await timeSweep(10 * WORDS, { backend: "cpu" }, 5);
+  const reference = await timeSweep(WORDS, { backend: "reference" }, 1);
+  console.log(
+    `A sweep: ${usual.toFixed(2)} s, ${(reference / usual).toFixed(1)} times as fast as reference (target 10)`,
+  );
+  console.log(`With ten times the vocabulary: ${(larger / usual).toFixed(2)} times as slow (target 1.5)`);
 }
 
 if (part !== "speed") await measureFit();

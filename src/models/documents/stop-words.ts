@@ -27,7 +27,9 @@ export function detectLanguage(uses: ReadonlyMap<string, number>): string {
   let best = { code: "none", covered: 0 };
   for (const count of uses.values()) best.covered += LEAST.share * count;
   for (const [code, list] of LISTS) {
-    const counts = [...new Set(list.map(fold))].flatMap((word) => uses.get(word) || []);
+    // Some lists hold the whole alphabet, which says nothing about the language.
+    const telling = [...new Set(list.map(fold))].filter((word) => !/^[a-z\d]$/.test(word));
+    const counts = telling.flatMap((word) => uses.get(word) || []);
     const covered = counts.reduce((a, b) => a + b, 0);
     if (counts.length >= LEAST.words && covered > best.covered) best = { code, covered };
   }
