@@ -19,6 +19,9 @@ import { logClusterPosterior, marginalsOf, type Outcome } from "./marginals.ts";
 /** The share of proposals that scan after dealing. Dealing alone (Dahl, 2003) costs a third as much. */
 const SCAN_CHANCE = 0.25;
 
+/** A larger union is taken up less often: it is both picked and paid for by the point, and would take all the effort. */
+const CHEAP_SIZE = 80;
+
 export class SplitMerge {
   private members: Int32Array = new Int32Array(0);
   /** Whether each member is with the first anchor (0) or the second (1). */
@@ -53,9 +56,10 @@ export class SplitMerge {
    */
   private worth({ prior }: State, size: number): number {
     const { shape } = prior;
-    if (shape < 1) return 1;
+    const thrift = Math.min(1, CHEAP_SIZE / size);
+    if (shape < 1) return thrift;
     const logOdds = shape * fastLog((size + 1.5 * shape) / (1.47 * shape * (1 + 1 / prior.rate)));
-    return logOdds >= 0 ? 1 : fastExp(Math.max(-3, 0.5 * logOdds));
+    return logOdds >= 0 ? thrift : thrift * fastExp(Math.max(-3, 0.5 * logOdds));
   }
 
   /** A point of a tile near the anchor, at a distance that is now and then many times a cluster's. */
