@@ -19,7 +19,7 @@ import type { JumpScorer } from "../src/process/jumps.ts";
 import type { ModelShader } from "../src/process/model-shader.ts";
 import { Chain } from "../src/run/chain.ts";
 import { prepareProblem } from "../src/run/problem.ts";
-import { paperProcess } from "./support/timing.ts";
+import { paperProcess } from "./support/paper-process.ts";
 
 const BATCH_SIZES = [1, 16, 256, 1024, 4096];
 const TARGET = 10;

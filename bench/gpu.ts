@@ -4,7 +4,6 @@
  *   node scripts/run.js bench/gpu.ts [points] [sweeps]
  */
 import { CpuBackend } from "../src/backends/cpu/backend.ts";
-import { useDawn } from "../src/backends/gpu/node/dawn.ts";
 import { openBackend } from "../src/backends/open.ts";
 import { showTable } from "../src/cli/summary.ts";
 import { quantileOfSorted } from "../src/math/arrays.ts";
@@ -12,16 +11,13 @@ import { Random } from "../src/math/random.ts";
 import { drawEvents } from "../src/moves/sweep.ts";
 import { Chain } from "../src/run/chain.ts";
 import { prepareProblem } from "../src/run/problem.ts";
-import { simulate } from "../src/run/simulate.ts";
+import { paperProcess } from "./support/paper-process.ts";
 
 const [points = 1e6, sweeps = 12] = process.argv.slice(2).map(Number);
-/** 20 events of 30 points, and 200 background points. */
-const POINTS_PER_AREA = 800;
 /** From the true clusters, long enough for the numbers of split-merge and whole-cluster proposals to settle. */
 const WARMUP = 60;
 
-const side = Math.sqrt(points / POINTS_PER_AREA);
-const { cluster, ...columns } = simulate({ window: Array(2).fill([0, side]) });
+const { points: columns, truth } = paperProcess(points);
 const problem = prepareProblem(columns, {
   sampler: "conditional",
   init: "random",
@@ -37,14 +33,13 @@ async function milliseconds(action: () => Promise<unknown>): Promise<number> {
   return performance.now() - started;
 }
 
-useDawn();
 const workload = { pointCount: dataset.count, suitsGpu: true };
 const gpuPool = await openBackend("gpu", workload, remarks);
 try {
   const counters = gpuPool.gpu?.counters;
   if (!counters) throw new Error("The gpu backend has no device.");
   const onCpu = await Chain.start(definition, problem, 0, await openBackend("cpu", workload, remarks));
-  onCpu.state.partition.load(Int32Array.from(dataset.rows, (row) => Number(cluster[row]) - 1));
+  onCpu.state.partition.load(Int32Array.from(dataset.rows, (row) => truth[row] - 1));
   while (onCpu.isWarmingUp) await onCpu.step();
   const copy = (): Promise<Chain> => Chain.restore(definition, problem, onCpu.snapshot(), gpuPool);
   const [onGpu, second] = [await copy(), await copy()];

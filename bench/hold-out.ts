@@ -9,7 +9,7 @@ import { quantileOfSorted } from "../src/math/arrays.ts";
 import { type Config, simulate } from "../src/node.ts";
 import { Chain } from "../src/run/chain.ts";
 import { prepareProblem } from "../src/run/problem.ts";
-import { paperProcess } from "./support/timing.ts";
+import { paperProcess } from "./support/paper-process.ts";
 
 const POINTS = Number(process.argv[2] ?? 50_000);
 const ROUNDS = 15;

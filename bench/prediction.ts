@@ -7,7 +7,7 @@ import { openBackend } from "../src/backends/open.ts";
 import { type Config, checkRipley, fit, intensityGrid } from "../src/node.ts";
 import { Chain } from "../src/run/chain.ts";
 import { prepareProblem } from "../src/run/problem.ts";
-import { paperProcess } from "./support/timing.ts";
+import { paperProcess } from "./support/paper-process.ts";
 
 const SIZES = process.argv[2] ? [Number(process.argv[2])] : [1000, 100_000];
 const SHORT: Config = { chains: 1, warmup: 40, samples: 40, thin: 1, threads: 1, backend: "cpu" };

@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Config, type FitResult, fit, renderReport, simulate } from "../src/index.ts";
-import { paperProcess } from "./support/timing.ts";
+import { paperProcess } from "./support/paper-process.ts";
 
 const MOST_BYTES = 10e6;
 /** A report's size does not depend on how long the chains ran, but for its traces, which have a limit. */

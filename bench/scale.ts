@@ -6,20 +6,15 @@
  * Each size is fitted with one chain for the time. The last is fitted again with the default chains and threads, whose
  * memory is what a user sees. The chains are short: neither figure depends on their length.
  */
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { showTable } from "../src/cli/summary.ts";
 import type { Summary } from "../src/node.ts";
+import { type Cost, fitFile, inScratchFolder, neyman } from "./support/command.ts";
+import { POINTS_PER_AREA } from "./support/paper-process.ts";
 
-/** The paper's two-dimensional process with background rate 200 has this many points a unit of area. */
-const DENSITY = 800;
 /** Small data get enough draws for this many point updates, so that start-up does not count. */
 const LEAST_UPDATES = 4e6;
 const LEAST_SAMPLES = 16;
-const REPORT_PEAK = `data:text/javascript,process.on("exit", () => console.log(process.resourceUsage().maxRSS))`;
 
 const { values } = parseArgs({
   options: {
@@ -28,28 +23,23 @@ const { values } = parseArgs({
     warmup: { type: "string", default: "40" },
   },
 });
-const folder = mkdtempSync(join(tmpdir(), "neyman-scale-"));
 
-/** Runs the built command, and returns its peak resident memory in bytes. */
-function neyman(words: readonly string[]): number {
-  const command = ["--import", REPORT_PEAK, resolve("dist", "cli.js"), ...words, "--quiet", "--force"];
-  const { status, stdout, stderr } = spawnSync(process.execPath, command, { cwd: folder, encoding: "utf8" });
-  if (status !== 0) throw new Error(`neyman ${words.join(" ")} failed:\n${stderr}`);
-  return 1024 * Number(stdout);
-}
-
-function fit(size: number, backend: string, more: readonly string[]): Summary & { peak: number; samples: number } {
+function fit(
+  folder: string,
+  size: number,
+  backend: string,
+  more: readonly string[],
+): Summary & Cost & { samples: number } {
   const samples = Math.max(LEAST_SAMPLES, Math.round(LEAST_UPDATES / size));
-  const schedule = ["--warmup", values.warmup, "--samples", String(samples), ...more];
-  const peak = neyman(["fit", `${size}.csv`, "--out", "fit", "--backend", backend, ...schedule]);
-  return { ...JSON.parse(readFileSync(join(folder, "fit", "summary.json"), "utf8")), peak, samples };
+  const flags = ["--backend", backend, "--warmup", values.warmup, "--samples", String(samples), ...more];
+  return { ...fitFile(folder, `${size}.csv`, flags), samples };
 }
 
-try {
+await inScratchFolder((folder) => {
   const sizes = values.points.split(",").map(Number);
   for (const size of sizes) {
-    const side = Math.sqrt(size / DENSITY);
-    neyman(["simulate", "--out", `${size}.csv`, "--window", `0:${side},0:${side}`]);
+    const side = Math.sqrt(size / POINTS_PER_AREA);
+    neyman(folder, ["simulate", "--out", `${size}.csv`, "--window", `0:${side},0:${side}`]);
   }
   const rows = [["backend", "points", "chains", "ns a point", "ratio", "peak GB", "total s"]];
   for (const backend of values.backends.split(",")) {
@@ -57,6 +47,7 @@ try {
     const runs = [...sizes.map((size) => ({ size, isTimed: true })), { size: sizes[sizes.length - 1], isTimed: false }];
     for (const { size, isTimed } of runs) {
       const { adapter, points, seconds, samples, peak } = fit(
+        folder,
         size,
         backend,
         isTimed ? ["--chains=1", "--threads=1"] : [],
@@ -70,6 +61,4 @@ try {
     }
   }
   console.log(showTable(rows, (column) => column === 0));
-} finally {
-  rmSync(folder, { recursive: true, force: true });
-}
+});

@@ -1,7 +1,7 @@
 /** Scores fits of the sequence model against what is known of the public recordings. Tests use it too. */
 import { findColumn } from "../../src/data/find-column.ts";
 import type { Columns, Table } from "../../src/data/table.ts";
-import { indices, mean } from "../../src/math/arrays.ts";
+import { indices, sum } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import type { Config } from "../../src/run/config.ts";
 import type { FitResult } from "../../src/run/result.ts";
@@ -42,19 +42,25 @@ export function hideOrder(table: Table, seed: number): { data: Columns; trueIds:
   return { data: { neuron: neurons.map((id) => trueIds.indexOf(id)), time }, trueIds };
 }
 
-function rankCorrelation(a: readonly number[], b: readonly number[]): number {
-  const [x, y] = [a, b].map((values) => values.map((value) => values.filter((other) => other < value).length));
-  return 1 - (6 * mean(x.map((rank, i) => (rank - y[i]) ** 2))) / (a.length ** 2 - 1);
+/** Spearman's correlation, in which each pair counts by its weight. */
+function rankCorrelation(a: readonly number[], b: readonly number[], weights: readonly number[]): number {
+  const total = sum(weights);
+  const [x, y] = [a, b].map((values) =>
+    values.map((value) => sum(values.map((other, i) => weights[i] * Math.sign(value - other))) / total),
+  );
+  const product = (u: number[], v: number[]): number => sum(weights.map((weight, i) => weight * u[i] * v[i]));
+  return product(x, y) / Math.sqrt(product(x, x) * product(y, y));
 }
 
 /**
  * For each known group and the type with most weight on it: the share of that type's weight that lies on the group,
- * and the rank correlation of offset with true id over the group's active neurons.
+ * and the rank correlation of offset with true id. In `orders` a neuron counts by its weight, as its offset is known
+ * in proportion; in `plainOrders` every active neuron counts alike.
  */
 export function scoreSongbird(
   { tables }: FitResult,
   trueIds: readonly number[],
-): { purities: number[]; orders: number[]; isRecovered: boolean } {
+): { purities: number[]; orders: number[]; plainOrders: number[]; isRecovered: boolean } {
   const [type, neuron, weight, offset, amplitude] = numbersOf(
     tables.templates,
     "type",
@@ -69,16 +75,16 @@ export function scoreSongbird(
       inGroup.reduce((total, row) => total + (type[row] === own ? weight[row] : 0), 0),
     );
     const own = shares[0] > shares[1] ? 1 : 2;
-    const active = inGroup.filter((row) => type[row] === own && amplitude[row] > ACTIVE_AMPLITUDE);
-    const order = rankCorrelation(
-      active.map((row) => offset[row]),
-      active.map((row) => trueIds[neuron[row]]),
-    );
-    return { own, purity: shares[own - 1], order };
+    const rows = inGroup.filter((row) => type[row] === own);
+    const [offsets, ids] = [rows.map((row) => offset[row]), rows.map((row) => trueIds[neuron[row]])];
+    const orderBy = (weightOf: (row: number) => number): number => rankCorrelation(offsets, ids, rows.map(weightOf));
+    const plainOrder = orderBy((row) => Number(amplitude[row] > ACTIVE_AMPLITUDE));
+    return { own, purity: shares[own - 1], order: orderBy((row) => weight[row]), plainOrder };
   });
   return {
     purities: groups.map(({ purity }) => purity),
     orders: groups.map(({ order }) => order),
+    plainOrders: groups.map(({ plainOrder }) => plainOrder),
     isRecovered: groups[0].own !== groups[1].own && groups.every(({ purity, order }) => purity > 0.75 && order > 0.6),
   };
 }

@@ -7,7 +7,7 @@ const count = z.int().min(0);
 /** JSON has no infinity: Julia's writers give null or a string. */
 const infinity = z.union([z.null(), z.literal(Infinity), z.string().regex(/^inf(inity)?$/i)]).transform(() => Infinity);
 
-const ppseqSchema = z
+export const ppseqSchema = z
   .object({
     num_sequence_types: count.min(1),
     seq_type_conc_param: positive,
