@@ -1,0 +1,67 @@
+/** All that the page shows of one fit: its heading, lanes, charts and remarks. */
+import { COLOURS } from "../../src/report/plots/colours.ts";
+import { html } from "../../src/report/plots/dom.ts";
+import { showCount } from "../../src/report/plots/format.ts";
+import { Camera } from "../../src/report/plots/view.ts";
+import { EXAMPLES } from "../examples.ts";
+import type { Download, FitRequest, Frame, Stage } from "../protocol.ts";
+import { Charts } from "./charts.ts";
+import { byId } from "./elements.ts";
+import { Lane } from "./lane.ts";
+import { NOUNS, type Setting } from "./scenes.ts";
+
+function storyOf({ points: { axes } }: Stage): string {
+  const names = axes.map(({ name }) => name);
+  const shown = axes.length > 2 ? ` The plot shows ${names[0]} and ${names[1]}; the report has every pair.` : "";
+  return `Your file, fitted in this browser on ${names.join(", ")}.${shown}`;
+}
+
+function listRemarks(id: string, remarks: readonly string[]): void {
+  const list = byId(id);
+  if (list.textContent !== remarks.join("")) list.replaceChildren(...remarks.map((text) => html("li", {}, text)));
+}
+
+export class Board {
+  private readonly lanes: Lane[];
+  private readonly charts: Charts;
+  private readonly warnings = new Set<string>();
+
+  /** With the `camera` of the last board, the zoom stays as it was. */
+  constructor(
+    { source: { data }, entrants, search }: FitRequest,
+    setting: Setting,
+    onDownload: (what: Download, lane: number) => void,
+    readonly camera: Camera = new Camera(),
+  ) {
+    const { stage, isRace } = setting;
+    const nouns = NOUNS[stage.model];
+    const example = typeof data === "string" ? EXAMPLES[data] : undefined;
+    byId("title").textContent = example?.title ?? stage.name;
+    byId("size").textContent = showCount(stage.points.coordinates[0].length, nouns.point);
+    byId("story").textContent = example?.story ?? storyOf(stage);
+    camera.listeners.clear();
+    this.lanes = entrants.map(({ title }, lane) => {
+      const heading = isRace ? html("h3", { style: `border-color:${COLOURS[lane]}` }, title) : undefined;
+      const waitingFor = search ? "Searching for a good start…" : "Starting…";
+      return new Lane(setting, camera, heading, waitingFor, (what) => onDownload(what, lane));
+    });
+    const titles = entrants.map(({ title }) => title);
+    this.charts = new Charts(titles, `${nouns.cluster}s`, example !== undefined && data !== "earthquakes");
+    byId("lanes").classList.toggle("race", isRace);
+    byId("lanes").replaceChildren(...this.lanes.map(({ element }) => element));
+    byId("charts").replaceChildren(...this.charts.elements);
+    for (const id of ["notes", "warnings"]) listRemarks(id, []);
+  }
+
+  show(frame: Frame): void {
+    this.lanes[frame.lane].show(frame);
+    this.charts.show(frame);
+    for (const warning of frame.warnings) this.warnings.add(warning);
+    listRemarks("warnings", [...this.warnings]);
+    if (frame.lane === 0) listRemarks("notes", frame.notes);
+  }
+
+  fail(): void {
+    for (const lane of this.lanes) lane.fail();
+  }
+}

@@ -1,0 +1,68 @@
+/** The plots of a draw, for each model. */
+import { showCount } from "../../src/report/plots/format.ts";
+import { rasterScene, typeKeys } from "../../src/report/plots/raster.ts";
+import { type Rings, scatterScene } from "../../src/report/plots/scatter.ts";
+import { timelineScene } from "../../src/report/plots/timeline.ts";
+import type { Scene } from "../../src/report/plots/zoom-plot.ts";
+import type { Model, Picture, Stage } from "../protocol.ts";
+
+export const NOUNS: Record<Model, { point: string; cluster: string }> = {
+  gaussian: { point: "point", cluster: "cluster" },
+  sequences: { point: "spike", cluster: "sequence" },
+  documents: { point: "document", cluster: "event" },
+};
+
+/** A name for each of a model's plots. */
+export const PLOT_LABELS: Record<Model, readonly string[]> = {
+  gaussian: ["The points by cluster"],
+  sequences: ["The spikes as recorded", "The spikes with the neurons sorted"],
+  documents: ["The documents by event", "The largest events with their words"],
+};
+
+export interface Setting {
+  readonly stage: Stage;
+  readonly land: Rings | undefined;
+  readonly isRace: boolean;
+}
+
+/** The picture before the first draw. */
+export function allBackground({ points }: Stage): Picture {
+  const { length } = points.coordinates[0];
+  return { labels: new Int32Array(length), colours: new Uint8Array(length), sizes: [] };
+}
+
+function describer({ model, points, captions }: Stage, { labels, sizes }: Picture): (row: number) => string[] {
+  const nouns = NOUNS[model];
+  return (row) => {
+    const label = labels[row];
+    const cluster = `In ${model === "documents" ? "an" : "a"} ${nouns.cluster} of ${showCount(sizes[label - 1], nouns.point)}`;
+    const author = model === "documents" ? points.marks?.labels[points.marks.codes[row]] : undefined;
+    const heading = label > 0 ? cluster : label === 0 ? "Background" : "Not fitted";
+    return [heading, captions[row], author && `By ${author}`].filter((line): line is string => Boolean(line));
+  };
+}
+
+export function scenesOf({ stage, land, isRace }: Setting, picture: Picture): Scene[] {
+  const { axes, box, coordinates, marks } = stage.points;
+  const { colours, labels, ellipses } = picture;
+  const describe = describer(stage, picture);
+  const scatter = { axes: axes.slice(0, 2), ranges: box.slice(0, 2), coordinates, colours, describe };
+  if (stage.model === "gaussian") return [scatterScene({ ...scatter, ellipses, land, height: isRace ? 360 : 500 })];
+  const times = { axis: axes[0], range: box[0], times: coordinates[0] };
+  if (stage.model === "sequences") {
+    const raster = { ...times, neurons: marks?.codes ?? [], neuronNames: marks?.labels ?? [], describe };
+    const legend = typeKeys(picture.typeNames ?? []);
+    return [
+      rasterScene({ ...raster, colours: new Uint8Array(colours.length), palette: ["#5f6b76"], height: 150 }),
+      rasterScene({ ...raster, colours, legend, order: picture.neuronOrder, height: isRace ? 180 : 260 }),
+    ];
+  }
+  const timeline = timelineScene({
+    ...times,
+    labels,
+    events: picture.timeline ?? [],
+    rows: 12,
+    describe: ({ label, text }) => [showCount(picture.sizes[label - 1], "document"), text],
+  });
+  return [{ ...scatterScene({ ...scatter, height: 130 }), x: timeline.x }, timeline];
+}

@@ -1,0 +1,88 @@
+/** Turns a draw into what the plots take, so that the page has only to paint it. */
+import type { Columns, LiveDraw, LivePoints } from "neyman-scott";
+import { colourOf, pointColours } from "../../src/report/plots/colours.ts";
+import { sortNeurons } from "../../src/report/plots/raster.ts";
+import type { Ellipse } from "../../src/report/plots/scatter.ts";
+import type { Picture, Stage } from "../protocol.ts";
+import type { ColourKeeper } from "./colours.ts";
+
+const MILLISECONDS_PER_DAY = 86_400_000;
+/** A neuron that gives a sequence fewer spikes than this takes no part in its type. */
+const LEAST_AMPLITUDE = 0.1;
+const WORDS_SHOWN = 4;
+/** The ellipse of a smaller cluster is mostly the prior's. */
+const LEAST_OUTLINED = 3;
+
+type Parts = Partial<Picture> & { readonly clusterColours: ArrayLike<number> };
+
+/** Dates become days since 1970. */
+function numbers(columns: Columns, name: string): Float64Array {
+  const cells: ArrayLike<number | string> = columns[name];
+  return Float64Array.from(cells, (cell) =>
+    typeof cell === "string" ? Date.parse(cell) / MILLISECONDS_PER_DAY : cell,
+  );
+}
+
+function texts(columns: Columns, name: string): string[] {
+  const cells: ArrayLike<number | string> = columns[name];
+  return Array.from(cells, String);
+}
+
+function spatial({ axes, box }: LivePoints, { labels, events }: LiveDraw, keeper: ColourKeeper): Parts {
+  const shown = axes.slice(0, 2);
+  const centres = shown.map(({ name, kind }, d) => {
+    const middle = (box[d][0] + box[d][1]) / 2;
+    return numbers(events, name).map((x) => (kind === "longitude" ? x + 360 * Math.round((middle - x) / 360) : x));
+  });
+  const names = shown.map(({ name, kind }) =>
+    kind === "longitude" ? "east_km" : kind === "latitude" ? "north_km" : name,
+  );
+  const sds = names.map((name) => numbers(events, `sd_${name}`));
+  const correlations = names.length > 1 ? numbers(events, `correlation_${names.join("_")}`) : [];
+  const clusterColours = keeper.next(labels, centres[0], centres[1] ?? centres[0]);
+  const outlined = numbers(events, "size").filter((size) => size >= LEAST_OUTLINED);
+  const ellipses = Array.from(
+    outlined,
+    (_, k): Ellipse => ({
+      centre: centres.map((values) => values[k]),
+      sd: sds.map((values) => values[k]),
+      correlation: correlations[k] ?? 0,
+      colour: clusterColours[k],
+    }),
+  );
+  return { clusterColours, ellipses };
+}
+
+function spikes({ marks }: LivePoints, { events, tables }: LiveDraw): Parts {
+  const count = marks?.labels.length ?? 0;
+  const typeNames = texts(tables.types, "type");
+  const offsets = numbers(tables.templates, "offset");
+  const responses = Array.from(numbers(tables.templates, "amplitude"), (amplitude, row) => ({
+    type: Math.floor(row / count),
+    neuron: row % count,
+    amplitude,
+    offset: offsets[row],
+  })).filter(({ amplitude }) => amplitude >= LEAST_AMPLITUDE);
+  const clusterColours = texts(events, "type").map((name) => colourOf(typeNames.indexOf(name) + 1));
+  return { clusterColours, typeNames, neuronOrder: sortNeurons(count, responses) };
+}
+
+function documents({ labels, events }: LiveDraw, keeper: ColourKeeper): Parts {
+  const times = numbers(events, "time");
+  const timeline = texts(events, "top_words").map((words, k) => ({
+    label: k + 1,
+    time: times[k],
+    text: words.split(" ").slice(0, WORDS_SHOWN).join(", "),
+  }));
+  return { clusterColours: keeper.next(labels, times, times), timeline };
+}
+
+export function pictureOf({ model, points }: Stage, draw: LiveDraw, keeper: ColourKeeper): Picture {
+  const { clusterColours, ...parts } = {
+    gaussian: () => spatial(points, draw, keeper),
+    sequences: () => spikes(points, draw),
+    documents: () => documents(draw, keeper),
+  }[model]();
+  const { labels, events } = draw;
+  return { ...parts, labels, colours: pointColours(labels, clusterColours), sizes: numbers(events, "size") };
+}

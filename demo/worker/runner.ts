@@ -1,0 +1,90 @@
+/** One chain, with the history that the page shows of it. */
+import { adjustedRandIndex, type LiveChain } from "neyman-scott";
+import type { Frame, Stage } from "../protocol.ts";
+import { ColourKeeper } from "./colours.ts";
+import { pictureOf } from "./picture.ts";
+
+/** Past this length, every other entry of the trace is dropped. */
+const LONGEST_TRACE = 600;
+/** The speed is an average in which each earlier sweep counts this much less. */
+const MEMORY = 0.95;
+
+export class Runner {
+  /** Whether there is anything that the page has not been sent. */
+  hasNews = true;
+  private lastSweep: number;
+  private history: { sweep: number; seconds: number; clusters: number }[] = [];
+  private stride = 1;
+  private readonly counts = new Map<number, number>();
+  private readonly recent = { sweeps: 0, seconds: 0 };
+  private readonly keeper = new ColourKeeper();
+
+  constructor(
+    readonly chain: LiveChain,
+    private readonly truth: ArrayLike<number> | undefined,
+  ) {
+    this.lastSweep = chain.config.warmup;
+    this.extend();
+  }
+
+  get seconds(): number {
+    return this.chain.seconds.warmup + this.chain.seconds.sampling;
+  }
+
+  get isDone(): boolean {
+    return this.chain.sweeps >= this.lastSweep;
+  }
+
+  /** Allows as many more draws as the settings ask for. */
+  extend(): void {
+    const { samples, thin } = this.chain.config;
+    this.lastSweep += samples * thin;
+  }
+
+  async step(): Promise<void> {
+    const { chain, recent, seconds: before } = this;
+    await chain.step();
+    const { sweeps, clusterCount: clusters } = chain;
+    recent.sweeps = MEMORY * recent.sweeps + 1;
+    recent.seconds = MEMORY * recent.seconds + this.seconds - before;
+    this.lastSweep = Math.max(this.lastSweep, sweeps);
+    this.hasNews = true;
+    if (sweeps > chain.config.warmup) this.counts.set(clusters, (this.counts.get(clusters) ?? 0) + 1);
+    if ((sweeps - 1) % this.stride === 0) this.history.push({ sweep: sweeps, seconds: this.seconds, clusters });
+    if (this.history.length > LONGEST_TRACE) {
+      this.history = this.history.filter((_, i) => i % 2 === 0);
+      this.stride *= 2;
+    }
+  }
+
+  frame(lane: number, stage: Stage): Frame {
+    const { chain, history, counts, truth, lastSweep, seconds } = this;
+    const { sweeps, keptDraws, backend, remarks, config } = chain;
+    const draw = chain.draw();
+    this.hasNews = false;
+    return {
+      lane,
+      picture: pictureOf(stage, draw, this.keeper),
+      scalars: draw.scalars,
+      sampler: config.sampler,
+      backend,
+      sweeps,
+      warmup: config.warmup,
+      lastSweep,
+      keptDraws,
+      seconds,
+      sweepsPerSecond: this.recent.sweeps / this.recent.seconds,
+      trace: {
+        x: history.map(({ sweep }) => sweep),
+        y: history.map(({ clusters }) => clusters),
+        seconds: history.map((entry) => entry.seconds),
+      },
+      posterior: {
+        values: [...counts.keys()],
+        shares: [...counts.values()].map((count) => count / (sweeps - config.warmup)),
+      },
+      agreement: truth && !draw.labels.includes(-1) ? adjustedRandIndex(truth, draw.labels) : undefined,
+      ...remarks,
+    };
+  }
+}
