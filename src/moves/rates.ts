@@ -68,5 +68,6 @@ export function updateRates(prior: PartitionPrior, sizeCounts: ReadonlyMap<numbe
     evaluate();
   }
   const events = eventRatePrior(prior);
-  if (typeof events === "object") rates.eventRate = random.gamma(events.shape + clusters, events.rate + prior.exposure);
+  rates.eventRate =
+    typeof events === "number" ? events : random.gamma(events.shape + clusters, events.rate + prior.exposure);
 }

@@ -63,7 +63,7 @@ export interface FitResult {
   /** The full settings used. Passing them again repeats the fit. */
   readonly config: FullConfig;
   readonly table: Table;
-  /** The prepared data, which predictions reuse. Its layout is not part of the public API. */
+  /** @internal The prepared data, which predictions reuse. */
   readonly problem: Problem;
   /**
    * The point estimate, in the table's order. `cluster` is 0 for the background. All three are NaN for a row that was

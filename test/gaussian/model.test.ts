@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { Random } from "../../src/math/random.ts";
 import { EARTH_RADIUS_KM } from "../../src/process/axes.ts";
 import { startChain } from "../support/chains.ts";
-import { enumerate, expectMeans, indicators } from "../support/enumerate.ts";
+import { BatchMeans, enumerate, expectMeans, indicators } from "../support/enumerate.ts";
 import { gaussianPosterior, logGaussianMarginal } from "../support/gaussian.ts";
 
 /** A model whose slot 0 holds every point but the last row, and the number of that last point. */
@@ -150,4 +150,22 @@ it("keeps the far side of the globe out of a cluster", async () => {
   model.drawParameters(0, new Random(1));
   expect(model.logPredictive(0, last)).toBeLessThan(-80);
   expect(model.logLikelihood(0, last)).toBeLessThan(-120);
+});
+
+it.each([45, 88, 90])("draws a long, thin cluster at latitude %d as it would in flat space", async (latitude) => {
+  const random = new Random(2);
+  const flat = Array.from({ length: 31 }, () => [100 * random.normal(), 10 * random.normal()]);
+  const covariance = { dof: 5, scale: 500 };
+  const meanLogLikelihood = async (points) => {
+    const { model } = await modelOf(points, { covariance });
+    const means = new BatchMeans(2000);
+    while (means.count < means.draws) {
+      model.drawParameters(0, random);
+      means.add([points.reduce((total, _, point) => total + model.logLikelihood(0, point), 0)]);
+    }
+    return means.estimate(0);
+  };
+  const plane = await meanLogLikelihood(flat);
+  const globe = await meanLogLikelihood(flat.map((offset) => travel([30, latitude], offset)));
+  expect(Math.abs(globe.mean - plane.mean)).toBeLessThan(5 * Math.hypot(globe.error, plane.error));
 });

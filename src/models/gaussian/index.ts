@@ -1,4 +1,5 @@
 /** The Gaussian model: clusters of points in 1 to 20 dimensions, or on the globe. */
+import { volumeOf } from "../../process/axes.ts";
 import type { Selection } from "../../process/dataset.ts";
 import type { ModelDefinition } from "../../process/model-definition.ts";
 import { selectCoordinates, usualCoordinates } from "./columns.ts";
@@ -13,10 +14,18 @@ export const gaussian: ModelDefinition<GaussianSettings, Selection, GaussianData
   name: "gaussian",
   recognises: (table, settings) => settings.coords !== undefined || usualCoordinates(table) !== undefined,
   select: selectCoordinates,
-  prepare: (selection, observation, settings) => ({
-    dataset: prepareDataset(selection, observation, settings),
-    settings: {},
-  }),
+  prepare(selection, observation, settings, remarks) {
+    const dataset = prepareDataset(selection, observation, settings);
+    const { axes, box } = dataset.domain;
+    const share = volumeOf(dataset.filledBox ?? box, axes) / volumeOf(box, axes);
+    if (share < 0.95 && settings.backgroundRate !== 0) {
+      remarks.notes.push(
+        `The points leave part of their bounding box empty, so the background covers ${Math.round(100 * share)}% of it. ` +
+          "If you know the observed region, give it with --window.",
+      );
+    }
+    return { dataset, settings: {} };
+  },
   create: createModel,
   // In many dimensions a drawn covariance holds on to its own points, and integrating it out mixes far better.
   preferredSampler: ({ domain }) => (domain.axes.length <= 4 ? "conditional" : "collapsed"),

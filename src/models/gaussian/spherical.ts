@@ -103,18 +103,25 @@ class SphericalEvents extends GaussianEvents {
   }
 
   protected override storeWhitening(slot: number): void {
-    const { matrix, frame, values } = this;
+    const { matrix, frame, values, factors, factorLength } = this;
     const { dimensions, width, radius } = this.space;
     matrix.fill(0);
     for (let i = 0; i < dimensions; i++) {
       for (let j = 0; j <= i; j++) matrix[packedIndex(i, j)] = this.covariance(slot, i, j);
     }
+    const centre = slot * this.stride + 1;
+    // Σ was drawn on the axes at the mean, where the frame still aims. Near a pole those at the centre are turned.
+    frame.turnMatrix(matrix, false);
+    frame.aim(values, centre);
+    frame.turnMatrix(matrix, true);
+    for (let i = 0; i < factorLength; i++) factors[slot * factorLength + i] = matrix[i];
+    factorise(factors, slot * factorLength, dimensions);
+    matrix.fill(0, factorLength);
     matrix[matrix.length - 1] = (DEPTH * radius) ** 2;
-    frame.aim(values, slot * this.stride + 1);
     frame.turnMatrix(matrix, false);
     factorise(matrix, 0, width);
     invert(matrix, 0, width);
-    values.set(matrix, slot * this.stride + 1 + width);
+    values.set(matrix, centre + width);
   }
 
   protected override displace(
