@@ -29,6 +29,11 @@ const SONGBIRD = {
 };
 /** A neuron counts as part of a type if it fires this many spikes in one of its sequences. */
 const ACTIVE_AMPLITUDE = 0.5;
+/**
+ * The ids give the order only roughly: in the first group the neurons' plain mean spike times rank with them at about
+ * 0.7. So an order counts if it is beyond chance, by this many standard errors.
+ */
+const Z_95 = 1.645;
 
 export function numbersOf(columns: Columns, ...names: string[]): number[][] {
   return names.map((name) => Array.from<number | string, number>(columns[name], Number));
@@ -85,7 +90,7 @@ export function scoreSongbird(
     purities: groups.map(({ purity }) => purity),
     orders: groups.map(({ order }) => order),
     plainOrders: groups.map(({ plainOrder }) => plainOrder),
-    isRecovered: groups[0].own !== groups[1].own && groups.every(({ purity, order }) => purity > 0.75 && order > 0.6),
+    isRecovered: groups[0].own !== groups[1].own && groups.every(({ purity, isOrdered }) => purity > 0.75 && isOrdered),
   };
 }
 

@@ -17,7 +17,9 @@ export const sequences: ModelDefinition<SequenceSettings, SpikeSelection, Sequen
   select: selectSpikes,
   prepare: prepareSpikes,
   create: (dataset, random) => new SequenceModel(dataset, startingTemplates(dataset, random)),
+  // It pays for types times warps once an event, where the collapsed sweep pays at every change to a cluster.
   preferredSampler: () => "conditional",
+  sweepCost: () => 2,
   explore: exploreSequences,
   align: alignSequences,
   tabulate: tabulateSequences,
