@@ -126,6 +126,10 @@ export function prepareDataset(
   const { corpus: whole, filled } = buildCorpus(selection, rows, count, settings, remarks);
   // What is left of the texts depends on no setting of the events, so that their held-out scores can be compared.
   const limits = widthLimits(whole, positions.subarray(0, count), authors, end - origin);
+  if (settings.eventWidth === undefined && !settings.period) {
+    const range = `${limits.map((limit) => Number(limit.toPrecision(2))).join(" and ")} ${domain.axes[0].unit ?? ""}`;
+    remarks.notes.push(`The events' width is learned between ${range.trim()}. Set another with --event-width.`);
+  }
   const authorship = { count, authors, times: positions, gap: Math.min(2 * limits[1], (end - origin) / 8) };
   const { dropSignatures = marks !== undefined && !settings.vocabulary && !settings.wordRate } = settings;
   const corpus = dropSignatures ? new AuthorBackground(whole, authorship).withoutSignatures() : whole;

@@ -9,7 +9,7 @@ import { simulateDocuments } from "./simulate.ts";
 import { timelineColumns } from "./timeline.ts";
 
 /** A chain's default length is this many words read, within the limits below. */
-const WORD_UPDATES = 2.4e7;
+const WORD_UPDATES = 2e7;
 const SWEEPS = { least: 100, most: 2000 };
 
 export const documents: ModelDefinition<DocumentSettings, DocumentSelection, DocumentDataset> = {

@@ -11,7 +11,8 @@ export interface LearnedSettings {
   readonly guess: number;
 }
 
-const STEPS = 4;
+/** Step sizes, in standard errors. The long ones serve warm-up, and the short ones a value that presses on a limit. */
+const STEPS = [10, 2, 2, 0.2, 0.02];
 
 export class Learned {
   value: number;
@@ -46,7 +47,7 @@ export class Learned {
       return logPrior === -Infinity ? logPrior : logPrior + logLikelihood(value);
     };
     const walker = new Walker(logs, logDensity, random);
-    for (let step = 0; step < STEPS; step++) walker.step([0], 2 / Math.sqrt(1 + observations / 4 ** step));
+    for (const step of STEPS) walker.step([0], step / Math.sqrt(1 + observations));
     this.value = Math.exp(logs[0]);
   }
 }

@@ -64,7 +64,7 @@ function scoreWords(dataset: DocumentDataset, byAuthor: Map<number, number[]>, h
     const word = observed.keyAt(i);
     const seen = observed.valueAt(i);
     const expected = Math.max(exposure * corpus.shares[word], habitual.get(word));
-    if (seen > expected) scores.set(word, seen * Math.log(seen / expected) - seen + expected);
+    scores.set(word, Math.sign(seen - expected) * (seen * Math.log(seen / expected) - seen + expected));
   }
   return scores;
 }
@@ -74,7 +74,7 @@ function typicalOf({ corpus }: DocumentDataset, members: readonly number[], scor
   const scored = members.map((point) => {
     const words = new Set(wordsOf(corpus, point));
     let total = 0;
-    for (const word of words) total += scores.get(word) ?? 0;
+    for (const word of words) total += Math.max(0, scores.get(word) ?? 0);
     return { point, score: total / Math.sqrt(words.size + 1) };
   });
   return scored
@@ -102,7 +102,9 @@ export function timelineColumns(
     const members = byCluster.get(k + 1) ?? [];
     const byAuthor = groupBy(members, dataset.authors);
     const scores = scoreWords(dataset, byAuthor, habits);
-    const words = [...scores].sort((a, b) => b[1] - a[1] || a[0] - b[0]).slice(0, LISTED.words);
+    const ranked = [...scores].sort((a, b) => b[1] - a[1] || a[0] - b[0]).slice(0, LISTED.words);
+    // An event that stands out by time and author alone still shows its least ordinary word.
+    const words = ranked.filter(([, score], rank) => score > 0 || rank === 0);
     const authors = [...byAuthor].sort((a, b) => b[1].length - a[1].length || a[0] - b[0]);
     const typical = typicalOf(dataset, members, scores).map((point) => rows[point]);
     const isBulk =

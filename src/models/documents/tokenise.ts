@@ -7,7 +7,7 @@ const LOCALE = "en";
 /** The segmenter's time grows with the square of a string's length, so it gets pieces of at most 400 characters. */
 const PIECES = /\S{1,400}/gu;
 const PLAIN_WORD = /^[a-z0-9]+$/;
-const LINK = /^\W*(https?:\/\/|www\.)/;
+const LINK_OR_TIMESTAMP = /^\W*(https?:\/\/|www\.|\d{4}-\d\d-\d\dt\d)/;
 const MARKUP = /<\/?[a-z][^<>]{0,400}>|&(?:[a-z]{2,8}|#x?[\da-f]{1,6});/g;
 const MOST_REMEMBERED_PIECES = 1_000_000;
 
@@ -22,7 +22,7 @@ export function fold(text: string): string {
 
 function splitPiece(piece: string, segmenter: Intl.Segmenter): string[] {
   if (PLAIN_WORD.test(piece)) return [piece];
-  if (LINK.test(piece)) return [];
+  if (LINK_OR_TIMESTAMP.test(piece)) return [];
   const words: string[] = [];
   for (const { segment, isWordLike } of segmenter.segment(piece)) {
     // An English possessive and a French or Italian elided article are not part of the word.
