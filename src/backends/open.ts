@@ -14,7 +14,7 @@ export type BackendName = "reference" | "cpu" | "gpu";
 export interface BackendPool {
   readonly name: BackendName;
   readonly adapter: string | null;
-  /** The device, with its counters of time and bytes. */
+  /** @internal The device, with its counters of time and bytes. */
   readonly gpu?: Gpu;
   /** A backend for one chain. */
   create(model: ClusterModel): Promise<Backend>;

@@ -10,6 +10,7 @@ import { addMergeCommand } from "./merge.ts";
 import { addPredictCommand } from "./predict.ts";
 import { addReportCommand } from "./report.ts";
 import { addResumeCommand } from "./resume.ts";
+import { addSchemaCommand } from "./schema.ts";
 import { addSimulateCommand } from "./simulate.ts";
 import { printable } from "./terminal.ts";
 
@@ -22,6 +23,7 @@ const COMMANDS = [
   addMergeCommand,
   addReportCommand,
   addDoctorCommand,
+  addSchemaCommand,
 ];
 /** Errors whose message is the whole story. Any other is a fault of the program, and shows where it arose. */
 const EXIT_STATUS: Record<string, number> = { InputError: 2, DiskError: 1, Interruption: 1 };

@@ -11,7 +11,7 @@ import { openRun, type SavedRun, savedTasks } from "../run/node/saved-run.ts";
 import { shellWord } from "../run/node/slurm.ts";
 import { addSittingFlags, deliver, type Plan, runOptions, type SittingFlags } from "./runs.ts";
 import { openPlanner } from "./studies.ts";
-import { Terminal } from "./terminal.ts";
+import { type Listener, Terminal } from "./terminal.ts";
 
 interface MergeFlags extends SittingFlags {
   readonly out: string;
@@ -74,9 +74,9 @@ function refuseUnfinished(slots: readonly Slot[]): void {
   );
 }
 
-async function merge(folders: string[], flags: MergeFlags): Promise<void> {
+export async function mergeRuns(folders: readonly string[], flags: MergeFlags, terminal: Listener): Promise<void> {
+  if (folders.length === 0) throw new InputError("There are no folders to merge.");
   const started = performance.now();
-  const terminal = new Terminal(flags.quiet);
   const runs = folders.map(openRun);
   const [first] = runs;
   const isInPlace = existsSync(flags.out) && folders.some((folder) => realpathSync(folder) === realpathSync(flags.out));
@@ -120,6 +120,6 @@ export function addMergeCommand(program: Command): void {
     .option("--force", "Replace earlier results in that folder, once the new ones are ready")
     .option("--data <file>", "Where the input is now, if it has moved")
     .option("--no-report", "Do not write report.html")
-    .action(merge);
+    .action((folders: string[], flags: MergeFlags) => mergeRuns(folders, flags, new Terminal(flags.quiet)));
   addSittingFlags(command);
 }

@@ -10,7 +10,7 @@ import { openRun, type SavedRun, savedTasks, saveManifest } from "../run/node/sa
 import { addSittingFlags, deliver, type Plan, runOptions, runSaved, type SittingFlags, writeJob } from "./runs.ts";
 import { readSettings } from "./settings.ts";
 import { openPlanner } from "./studies.ts";
-import { Terminal } from "./terminal.ts";
+import { type Listener, Terminal } from "./terminal.ts";
 
 interface ResumeFlags extends SittingFlags {
   readonly data?: string;
@@ -40,7 +40,7 @@ function extended(run: SavedRun, { tasks }: Plan, { samples, chains }: Config): 
   return withSettings(run, { warmup, thin, samples: samples ?? config.samples, chains: chains ?? config.chains });
 }
 
-async function runTask(run: SavedRun, plan: Plan, terminal: Terminal, flags: ResumeFlags): Promise<void> {
+async function runTask(run: SavedRun, plan: Plan, terminal: Listener, flags: ResumeFlags): Promise<void> {
   const task = savedTasks(run, plan.tasks)[Number(flags.task) - 1];
   if (!task)
     throw new InputError(`--task is ${flags.task}, but the tasks of ${run.folder} are 1 to ${plan.tasks.length}.`);
@@ -50,10 +50,14 @@ async function runTask(run: SavedRun, plan: Plan, terminal: Terminal, flags: Res
   terminal.note(`Task ${flags.task} is finished.`);
 }
 
-async function resume(folder: string, flags: ResumeFlags, command: Command): Promise<void> {
+export async function resumeRun(
+  folder: string,
+  settings: Config,
+  flags: ResumeFlags,
+  terminal: Listener,
+): Promise<void> {
   const started = performance.now();
-  const terminal = new Terminal(flags.quiet);
-  const { samples, chains, ...sitting } = await readSettings(command);
+  const { samples, chains, ...sitting } = settings;
   const isExtension = samples !== undefined || chains !== undefined;
   if (flags.task !== undefined && (isExtension || flags.slurm)) {
     throw new InputError(
@@ -89,7 +93,7 @@ async function resume(folder: string, flags: ResumeFlags, command: Command): Pro
 }
 
 export function addResumeCommand(program: Command): void {
-  const command = program
+  const command: Command = program
     .command("resume")
     .description("Continue an interrupted fit or cv, or extend a finished fit")
     .argument("<folder>", "The results folder")
@@ -101,6 +105,9 @@ export function addResumeCommand(program: Command): void {
     .option("--slurm", "Write a Slurm job array for the rest of the work")
     .option("--task <n>", "Run only this chain, and write no results: what a task of the job array does")
     .option("--no-report", "Do not write report.html")
-    .action(resume);
+    .action(
+      async (folder: string, flags: ResumeFlags): Promise<void> =>
+        resumeRun(folder, await readSettings(command), flags, new Terminal(flags.quiet)),
+    );
   addSittingFlags(command);
 }

@@ -14,7 +14,7 @@ import { type EarlierWork, runChainsInNode, type SavedTask } from "../run/node/r
 import { type Manifest, type SavedRun, savedTasks, saveManifest, THIS_RELEASE } from "../run/node/saved-run.ts";
 import { jobScript, shellWord } from "../run/node/slurm.ts";
 import { readSettings } from "./settings.ts";
-import { Terminal } from "./terminal.ts";
+import { type Listener, Terminal } from "./terminal.ts";
 
 export interface Outcome {
   /** The last one marks the results as complete. */
@@ -46,6 +46,8 @@ export interface Study {
 export interface SittingFlags {
   readonly quiet?: boolean;
   readonly memory?: number;
+  /** Stops the run in place of the process's signals. */
+  readonly signal?: AbortSignal;
 }
 
 export interface RunFlags extends SittingFlags {
@@ -89,8 +91,9 @@ export function addRunFlags(command: Command): Command {
 }
 
 /** For chains that have no checkpoint. */
-export function runOptions(terminal: Terminal, { memory }: SittingFlags): RunOptions {
+export function runOptions(terminal: Listener, { memory, signal }: SittingFlags): RunOptions {
   return {
+    signal,
     onProgress: terminal.progress,
     runChains: (tasks, options) => runChainsInNode(tasks, { ...options, memory }),
   };
@@ -100,28 +103,28 @@ export function runOptions(terminal: Terminal, { memory }: SittingFlags): RunOpt
 export async function runSaved(
   { folder }: SavedRun,
   tasks: readonly SavedTask[],
-  terminal: Terminal,
-  { memory }: SittingFlags,
+  terminal: Listener,
+  { memory, signal }: SittingFlags,
   earlier?: readonly EarlierWork[],
 ): Promise<FinishedChains> {
   const stop = new AbortController();
-  const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+  const names = signal ? [] : ["SIGINT", "SIGTERM", "SIGHUP"];
   const onward = `neyman resume ${shellWord(folder)}`;
-  const interrupt = (signal: string): void => {
+  const interrupt = (name: string): void => {
     // A wrapper such as npx passes on the very signal that the terminal has sent to both.
     setTimeout(release, 500).unref();
     terminal.note("Stopping after this sweep, to save the chains.");
-    stop.abort(new Interruption(`Stopped by ${signal}. The work so far is saved; continue with: ${onward}`));
+    stop.abort(new Interruption(`Stopped by ${name}. The work so far is saved; continue with: ${onward}`));
   };
   const release = (): void => {
-    for (const signal of signals) process.off(signal, interrupt);
+    for (const name of names) process.off(name, interrupt);
   };
-  for (const signal of signals) process.on(signal, interrupt);
+  for (const name of names) process.on(name, interrupt);
   try {
     const onRemarks = (remarks: Remarks): void => terminal.remarks(remarks);
     return await runChainsInNode(
       tasks,
-      { onProgress: terminal.progress, onRemarks, signal: stop.signal, memory },
+      { onProgress: terminal.progress, onRemarks, signal: signal ?? stop.signal, memory },
       earlier,
     );
   } catch (error) {
@@ -142,7 +145,7 @@ function withWayOn(error: unknown, folder: string): unknown {
 export async function deliver(
   outcome: Outcome,
   folder: string,
-  terminal: Terminal,
+  terminal: Listener,
   wantsReport: boolean,
   run?: SavedRun,
 ): Promise<void> {
@@ -167,7 +170,7 @@ export async function deliver(
 }
 
 /** Writes the job array of a run, and says how to go on. */
-export function writeJob({ folder, manifest }: SavedRun, tasks: readonly ChainTask[], terminal: Terminal): void {
+export function writeJob({ folder, manifest }: SavedRun, tasks: readonly ChainTask[], terminal: Listener): void {
   const { kept, running } = memoryNeeds(tasks.slice(0, 1));
   const command = [process.execPath, realpathSync(process.argv[1]), "resume", resolve(folder)];
   const script = jobScript(manifest.command, command, tasks.length, kept + running);

@@ -4,12 +4,12 @@ import { type SavedRun, THIS_RELEASE } from "../run/node/saved-run.ts";
 import { cvStudy } from "./cv.ts";
 import { fitStudy } from "./fit.ts";
 import type { Plan, Study } from "./runs.ts";
-import type { Terminal } from "./terminal.ts";
+import type { Listener } from "./terminal.ts";
 
 const STUDIES: readonly Study[] = [fitStudy, cvStudy];
 
 /** Reads the run's data, from `moved` if that is given. The returned function plans it, with these settings or others. */
-export async function openPlanner(run: SavedRun, terminal: Terminal, moved?: string): Promise<(run: SavedRun) => Plan> {
+export async function openPlanner(run: SavedRun, terminal: Listener, moved?: string): Promise<(run: SavedRun) => Plan> {
   const { command, input, settings, version } = run.manifest;
   if (version !== THIS_RELEASE.version) {
     terminal.warn(`${run.folder} was begun by release ${version}, whose draws may differ from this one's.`);

@@ -15,6 +15,9 @@ export function showDuration(seconds: number): string {
   return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
+/** Whatever hears how a run goes. */
+export type Listener = Pick<Terminal, "note" | "warn" | "remarks" | "print" | "progress">;
+
 export class Terminal {
   private readonly said = new Set<string>();
   private hasBar = false;

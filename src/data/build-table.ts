@@ -54,5 +54,7 @@ export function partsOf(input: unknown, name: string): TableParts {
 
 /** Columns given as arrays are not copied, so they must not change while the table is in use. */
 export function tableFrom(input: TableInput, name = "data", options: CellOptions = {}): Table {
+  if (typeof input === "string")
+    throw new InputError(`${name} is text. Read a file first, with readPath or readTable.`);
   return isTable(input) ? input : assembleTable(name, partsOf(input, name), options);
 }

@@ -2,7 +2,7 @@
 import { InputError } from "../data/errors.ts";
 import { checkLimit, type limits } from "../data/limits.ts";
 
-export type ByteSource = Uint8Array | Blob | AsyncIterable<Uint8Array>;
+export type ByteSource = Uint8Array | ArrayBuffer | Blob | AsyncIterable<Uint8Array>;
 
 const chunkBytes = 1 << 20;
 
@@ -13,7 +13,8 @@ async function* chunksOf(source: ByteSource): AsyncGenerator<Uint8Array> {
     }
     return;
   }
-  for await (const chunk of ArrayBuffer.isView(source) ? [source] : source) {
+  const bytes = source instanceof ArrayBuffer ? new Uint8Array(source) : source;
+  for await (const chunk of ArrayBuffer.isView(bytes) ? [bytes] : bytes) {
     for (let at = 0; at < chunk.length; at += chunkBytes) yield chunk.subarray(at, at + chunkBytes);
   }
 }

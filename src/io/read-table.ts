@@ -57,8 +57,19 @@ async function readParts(input: ByteStream, options: ReadOptions): Promise<Table
   return readText(input, options);
 }
 
+function nameOf(source: ByteSource): string {
+  return source instanceof File ? source.name : "data";
+}
+
 /** Reads delimited text, JSON, JSON Lines, GeoJSON, Parquet, .npy, .xlsx or NWB, gzipped or not. `name` is for messages. */
-export async function readTable(source: ByteSource, name: string, options: ReadOptions = {}): Promise<Table> {
+export async function readTable(
+  source: ByteSource,
+  name: string = nameOf(source),
+  options: ReadOptions = {},
+): Promise<Table> {
+  if (typeof source === "string") {
+    throw new InputError("readTable takes bytes. Give a file's path to readPath, or text as new Blob([text]).");
+  }
   const raw = new ByteStream(source, name);
   let input = raw;
   try {

@@ -26,7 +26,7 @@ export interface RunOptions {
   readonly onProgress?: (progress: Progress) => void;
   /** Aborting makes the call reject with the signal's reason. */
   readonly signal?: AbortSignal;
-  /** What runs the chains. By default this thread does, or worker threads under Node. */
+  /** @internal What runs the chains. By default this thread does, or worker threads under Node. */
   readonly runChains?: ChainRunner;
 }
 

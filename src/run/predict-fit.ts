@@ -13,6 +13,7 @@ export interface Fitted {
   readonly table: Table;
   readonly config: Config;
   readonly wholeDraws: readonly PosteriorDraw[];
+  /** @internal */
   readonly problem?: Problem;
 }
 
