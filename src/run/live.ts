@@ -8,13 +8,13 @@ import { Random } from "../math/random.ts";
 import { type Axis, type Box, wrapLongitude } from "../process/axes.ts";
 import type { Remarks } from "../process/dataset.ts";
 import type { ClusterSummary } from "../process/model-definition.ts";
-import type { State } from "../process/state.ts";
 import { parametersOf } from "./assemble.ts";
 import { Chain } from "./chain.ts";
 import { chainsOf, openBackendFor } from "./chains.ts";
 import type { Config } from "./config.ts";
 import { selectionOf } from "./predict-fit.ts";
 import { type FullConfig, type Problem, prepareProblem } from "./problem.ts";
+import { scalarsOf } from "./recorder.ts";
 import { type FitResult, summarise } from "./result.ts";
 
 /** The data as the model reads them, with one entry for each row of the table. */
@@ -43,15 +43,6 @@ export interface LiveDraw {
 const NO_SEARCH = "The chain began without the usual search for a start, so a fit with this config has other draws.";
 /** Keeps the stream for `draw` apart from those of chains and simulations. */
 const VIEWING_STREAM = -2;
-
-function scalarsOf({ prior, background, model }: State, backgroundShare: number): Record<string, number> {
-  const { eventRate, weightShape, weightRate } = prior.rates;
-  const rates: Record<string, number> =
-    weightShape === 0
-      ? { concentration: eventRate * prior.volume }
-      : { eventRate, meanWeight: weightShape / weightRate, weightShape, weightRate };
-  return { ...rates, backgroundRate: background.save()[0], backgroundShare, ...model.scalars() };
-}
 
 /**
  * With the same settings it makes the same draws as the first chain of `fit`, however often it is looked at.

@@ -51,6 +51,16 @@ export function comparedPoints({ dataset, config }: Job): number[] {
   return [...pointOfRow.values()].filter((point) => point >= 0);
 }
 
+/** The rates and shared parameters, by their names in the trace. */
+export function scalarsOf({ prior, background, model }: State, backgroundShare: number): Record<string, number> {
+  const { eventRate, weightShape, weightRate } = prior.rates;
+  const rates: Record<string, number> =
+    weightShape === 0
+      ? { concentration: eventRate * prior.volume }
+      : { eventRate, meanWeight: weightShape / weightRate, weightShape, weightRate };
+  return { ...rates, backgroundRate: background.save()[0], backgroundShare, ...model.scalars() };
+}
+
 export class Recorder {
   private readonly trace: Record<string, number[]>;
   private readonly tally: LabelTally;
@@ -99,7 +109,7 @@ export class Recorder {
       model.describe(slot, this.features, slot * width + 1);
     }
     const heldOut = this.heldOut && { heldOutLogLikelihood: this.heldOut.add(state, heldOutMass) };
-    const scalars = { clusters, logLikelihood: Number.NaN, ...heldOut, ...this.scalarsOf(state, background / count) };
+    const scalars = { clusters, logLikelihood: Number.NaN, ...heldOut, ...scalarsOf(state, background / count) };
     for (const [name, value] of Object.entries(scalars)) {
       this.trace[name] ??= [];
       this.trace[name].push(value);
@@ -125,15 +135,6 @@ export class Recorder {
       stride: this.stride,
       labels: [...this.labels],
     };
-  }
-
-  private scalarsOf({ prior, background, model }: State, backgroundShare: number): Record<string, number> {
-    const { eventRate, weightShape, weightRate } = prior.rates;
-    const rates: Record<string, number> =
-      weightShape === 0
-        ? { concentration: eventRate * prior.volume }
-        : { eventRate, meanWeight: weightShape / weightRate, weightShape, weightRate };
-    return { ...rates, backgroundRate: background.save()[0], backgroundShare, ...model.scalars() };
   }
 
   private keepWhole(state: State, width: number): void {

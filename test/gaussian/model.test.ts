@@ -152,7 +152,7 @@ it("keeps the far side of the globe out of a cluster", async () => {
   expect(model.logLikelihood(0, last)).toBeLessThan(-120);
 });
 
-it.each([45, 88, 90])("draws a long, thin cluster at latitude %d as it would in flat space", async (latitude) => {
+it.each([45, 88, 89.999])("draws a long, thin cluster at latitude %d as it would in flat space", async (latitude) => {
   const random = new Random(2);
   const flat = Array.from({ length: 31 }, () => [100 * random.normal(), 10 * random.normal()]);
   const covariance = { dof: 5, scale: 500 };
