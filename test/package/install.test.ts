@@ -26,7 +26,7 @@ const SHORT = ["--chains", "2", "--warmup", "10", "--samples", "10"];
 const home = mkdtempSync(join(tmpdir(), "neyman-package-"));
 const source = join(home, "source");
 const projects = { tarball: join(home, "from tarball"), git: join(home, "from git"), bare: join(home, "no webgpu") };
-let packed;
+let packed: { filename: string; files: { path: string }[] };
 
 function attempt(cwd, command, ...words) {
   // What `npm test` says of this package must not reach the npm of another project.
