@@ -1,35 +1,42 @@
 /** The examples, as the page introduces them. The worker makes their data. */
+import type { Config } from "neyman-scott";
 
-export interface Example {
+interface Example {
   readonly title: string;
   readonly summary: string;
   readonly story: string;
   /** Whether the chain needs a search for its start. The others begin with every point in the background. */
   readonly search: boolean;
+  /** Settings outside a race. */
+  readonly alone?: Config;
 }
 
-export const EXAMPLES = {
+export const EARTHQUAKE_CREDIT = "Data: U.S. Geological Survey, public domain, by way of vega-datasets.";
+
+export type ExampleName = "points" | "earthquakes" | "spikes" | "documents" | "large";
+
+export const EXAMPLES: Record<ExampleName, Example> = {
   points: {
-    title: "Points",
-    summary: "Simulated, in a plane",
-    story:
-      "Hidden events each scatter a cloud of points over a background of noise. The sampler is told neither how " +
-      "many there are nor how large.",
+    title: "Points in a plane",
+    summary: "Simulated clusters",
+    story: "Hidden events each scatter a cloud of points over noise. The sampler must find how many, and how large.",
     search: false,
+    // With the usual number of proposals, nearly every cluster is there after one sweep.
+    alone: { raiseMoves: 8 },
   },
   earthquakes: {
     title: "Earthquakes",
     summary: "Real, on the globe",
     story:
-      "A week of earthquakes, 31 January to 7 February 2018. Zoom in on California or Alaska. Data: U.S. Geological " +
-      "Survey, public domain, by way of vega-datasets. Coasts: Natural Earth.",
+      "A week of earthquakes, 31 January to 7 February 2018. Zoom in on California or Alaska. " +
+      `${EARTHQUAKE_CREDIT} Coasts: Natural Earth.`,
     search: false,
   },
   spikes: {
     title: "Neural sequences",
     summary: "Simulated spike trains",
     story:
-      "Two patterns of firing recur among unrelated spikes. They cannot be seen as recorded, but stand out once the " +
+      "Two patterns of firing recur among unrelated spikes. As recorded they are a blur, but their order shows once the " +
       "neurons are sorted by what the sampler has learned.",
     search: true,
   },
@@ -47,6 +54,4 @@ export const EXAMPLES = {
     story: "About 2,500 clusters at once. Zoom in to watch any of them.",
     search: false,
   },
-} as const satisfies Record<string, Example>;
-
-export type ExampleName = keyof typeof EXAMPLES;
+};

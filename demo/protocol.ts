@@ -51,6 +51,7 @@ export interface Stage {
   readonly name: string;
   readonly model: Model;
   readonly points: LivePoints;
+  readonly hasTruth: boolean;
   /** What to say of each row that is pointed at, if anything. */
   readonly captions: readonly string[];
 }
@@ -76,14 +77,13 @@ export interface Frame {
   readonly warmup: number;
   readonly lastSweep: number;
   readonly keptDraws: number;
-  readonly seconds: number;
   readonly sweepsPerSecond: number;
   /** The number of clusters after some of the sweeps, and the seconds that had passed by each. */
   readonly trace: Line & { readonly seconds: readonly number[] };
   /** Of the number of clusters, after warm-up. */
   readonly posterior: Shares;
-  /** For simulated data: the adjusted Rand index against the true clusters. */
-  readonly agreement: number | undefined;
+  /** In a race, by the seconds: the adjusted Rand index against the truth if there is one, or the background's share. */
+  readonly scores: Line;
   readonly notes: readonly string[];
   readonly warnings: readonly string[];
 }
@@ -94,4 +94,6 @@ export type Report =
   | { readonly kind: "frame"; readonly frame: Frame }
   | { readonly kind: "finished" }
   | { readonly kind: "file"; readonly name: string; readonly content: Blob }
+  /** A download could not be made. The chains go on. */
+  | { readonly kind: "noFile"; readonly message: string }
   | { readonly kind: "failed"; readonly message: string };

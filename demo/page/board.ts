@@ -46,7 +46,7 @@ export class Board {
       return new Lane(setting, camera, heading, waitingFor, (what) => onDownload(what, lane));
     });
     const titles = entrants.map(({ title }) => title);
-    this.charts = new Charts(titles, `${nouns.cluster}s`, example !== undefined && data !== "earthquakes");
+    this.charts = new Charts(titles, `${nouns.cluster}s`, stage.hasTruth);
     byId("lanes").classList.toggle("race", isRace);
     byId("lanes").replaceChildren(...this.lanes.map(({ element }) => element));
     byId("charts").replaceChildren(...this.charts.elements);

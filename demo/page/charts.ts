@@ -7,7 +7,6 @@ import type { Frame } from "../protocol.ts";
 const HEIGHT = 190;
 /** The charts take turns, one in each period of this many milliseconds. */
 const PERIOD = 200;
-const LONGEST_LINE = 400;
 
 /** The central 90% interval. */
 function intervalOf({ values, shares }: Shares): [number, number] {
@@ -38,9 +37,8 @@ class Panel {
 
   refresh(): void {
     const draw = this.draw();
-    if (!draw) return this.element.append(this.waiting);
-    this.waiting.remove();
-    this.chart.show(draw);
+    const shown = draw ? this.chart.show(draw).element : this.waiting;
+    if (!shown.isConnected) this.element.lastChild?.replaceWith(shown);
   }
 }
 
@@ -49,14 +47,12 @@ export class Charts {
   private readonly panels: Panel[];
   private readonly due = new Set<Panel>();
   private readonly frames: Frame[] = [];
-  private readonly scores: { x: number[]; y: number[] }[];
   private timer: ReturnType<typeof setTimeout> | undefined;
 
   /** `titles` names the chains, and `noun` is what they count, in the plural. */
   constructor(titles: readonly string[], noun: string, hasTruth: boolean) {
     const { frames } = this;
     const race = { xLabel: "seconds of computing", legend: lineKeys(titles), height: HEIGHT };
-    this.scores = titles.map(() => ({ x: [], y: [] }));
     const trace = (): Draw => {
       if (titles.length === 1) return traceChart([frames[0].trace], { xLabel: "sweep", yLabel: noun, height: HEIGHT });
       const lines = frames.map(({ trace: { seconds, y } }) => ({ x: seconds, y }));
@@ -72,21 +68,17 @@ export class Charts {
       titles.length === 1
         ? new Panel(`How many ${noun} are there?`, posterior)
         : new Panel(hasTruth ? "Agreement with the truth" : "Background", () =>
-            traceChart(this.scores, { ...race, yLabel }),
+            traceChart(
+              frames.map(({ scores }) => scores),
+              { ...race, yLabel },
+            ),
           ),
     ];
     this.elements = this.panels.map(({ element }) => element);
   }
 
   show(frame: Frame): void {
-    const { lane, seconds, agreement, scalars } = frame;
-    const { x, y } = this.scores[lane];
-    this.frames[lane] = frame;
-    // A long line gains an entry only when time has moved on by enough to see.
-    if (x.length < LONGEST_LINE || seconds > x[x.length - 1] * (1 + 4 / LONGEST_LINE)) {
-      x.push(seconds);
-      y.push(agreement ?? scalars.backgroundShare);
-    }
+    this.frames[frame.lane] = frame;
     for (const panel of this.panels) this.due.add(panel);
     this.timer ??= setTimeout(() => this.refreshNext(), PERIOD);
   }

@@ -87,6 +87,8 @@ export class Player {
     } else if (report.kind === "file") {
       byId("notice").textContent = "";
       download(report.name, report.content);
+    } else if (report.kind === "noFile") {
+      byId("notice").textContent = report.message;
     } else if (report.kind === "failed") {
       connection.close();
       board.fail();

@@ -1,6 +1,7 @@
 /** Reads the form of priors and sampler settings. */
 import type { Config } from "neyman-scott";
 import { showNumber } from "../../src/report/plots/format.ts";
+import { EXAMPLES } from "../examples.ts";
 import type { Entrant, FitRequest, Source } from "../protocol.ts";
 import { byId } from "./elements.ts";
 
@@ -87,7 +88,8 @@ export class SettingsForm {
       backend: input("backend").value as Config["backend"],
       seed: numberIn("seed"),
     });
-    const source = { data, settings: [...settings, chosen, input("json").value] };
+    const alone = typeof data === "string" && !this.race ? EXAMPLES[data].alone : undefined;
+    const source = { data, settings: [...settings, alone ?? {}, chosen, input("json").value] };
     return { kind: "fit", source, entrants: entrantsOf(this.race), search: input("search").checked };
   }
 
@@ -111,6 +113,7 @@ export class SettingsForm {
     if (barsJumps && input("sampler").value === "rjmcmc") input("sampler").value = "auto";
     for (const element of this.form.querySelectorAll<HTMLElement>("[data-prior]")) {
       element.hidden = race !== "priors" && element.dataset.prior !== prior;
+      element.querySelector("input")?.toggleAttribute("disabled", element.hidden);
     }
   }
 }

@@ -4,7 +4,8 @@ import { type FitResult, renderReport, resultFiles } from "neyman-scott";
 import type { Download } from "../protocol.ts";
 
 /** The zip holds what `neyman fit` writes into its folder. */
-export async function fileOf(result: FitResult, what: Download, source: string): Promise<[string, Blob]> {
+export async function fileOf(fitted: FitResult, what: Download, source: string): Promise<[string, Blob]> {
+  const result = { ...fitted, summary: { ...fitted.summary, source } };
   const stem = source.replace(/(\.\w+)?(\.gz)?$/, "");
   const report = await renderReport(result);
   if (what === "report") return [`${stem}-report.html`, new Blob([report], { type: "text/html" })];

@@ -1,6 +1,7 @@
 /** The worker: all reading and sampling happens here. */
 import { InputError, LiveChain, type Table } from "neyman-scott";
 import { shorten } from "../../src/report/plots/format.ts";
+import { EARTHQUAKE_CREDIT } from "../examples.ts";
 import type { Command, FitRequest, Inspection, Report, Source, Stage } from "../protocol.ts";
 import { type Loaded, load } from "./data.ts";
 import { Runner } from "./runner.ts";
@@ -32,7 +33,7 @@ async function inspect(source: Source): Promise<Inspection> {
   }
 }
 
-function stageOf({ name, cells }: Loaded, chain: LiveChain): Stage {
+function stageOf({ name, cells, truth }: Loaded, chain: LiveChain): Stage {
   const { model = "gaussian", text } = chain.config;
   const points = chain.points();
   const { length } = points.coordinates[0];
@@ -41,18 +42,25 @@ function stageOf({ name, cells }: Loaded, chain: LiveChain): Stage {
     caption && length <= CAPTIONS.rows
       ? Array.from({ length }, (_, row) => shorten(caption(row), CAPTIONS.characters))
       : [];
-  return { name, model, points: { ...points, coordinates: points.coordinates.slice(0, 2) }, captions };
+  return {
+    name,
+    model,
+    points: { ...points, coordinates: points.coordinates.slice(0, 2) },
+    hasTruth: Boolean(truth),
+    captions,
+  };
 }
 
 async function fit({ source, entrants, search }: FitRequest): Promise<never> {
   const loaded = await load(source);
   const chains = entrants.map(({ config }) => new LiveChain(loaded.data, { ...loaded.config, ...config }));
+  if (source.data === "earthquakes") for (const { remarks } of chains) remarks.notes.push(EARTHQUAKE_CREDIT);
   const stage = stageOf(loaded, chains[0]);
   send({ kind: "opened", stage });
   for (const chain of chains) await chain.start({ search });
   return session.run(
     stage,
-    chains.map((chain) => new Runner(chain, loaded.truth)),
+    chains.map((chain) => new Runner(chain, loaded.truth, chains.length > 1)),
   );
 }
 

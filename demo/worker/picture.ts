@@ -69,12 +69,14 @@ function spikes({ marks }: LivePoints, { events, tables }: LiveDraw): Parts {
 
 function documents({ labels, events }: LiveDraw, keeper: ColourKeeper): Parts {
   const times = numbers(events, "time");
+  const clusterColours = keeper.next(labels, times, times);
   const timeline = texts(events, "top_words").map((words, k) => ({
     label: k + 1,
     time: times[k],
+    colour: clusterColours[k],
     text: words.split(" ").slice(0, WORDS_SHOWN).join(", "),
   }));
-  return { clusterColours: keeper.next(labels, times, times), timeline };
+  return { clusterColours, timeline };
 }
 
 export function pictureOf({ model, points }: Stage, draw: LiveDraw, keeper: ColourKeeper): Picture {

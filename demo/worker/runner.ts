@@ -8,27 +8,36 @@ import { pictureOf } from "./picture.ts";
 const LONGEST_TRACE = 600;
 /** The speed is an average in which each earlier sweep counts this much less. */
 const MEMORY = 0.95;
+/** A race is scored whenever the sweeps have grown by this factor. */
+const SCORE_SPACING = 1.1;
 
 export class Runner {
   /** Whether there is anything that the page has not been sent. */
   hasNews = true;
+  private readonly searchSeconds: number;
   private lastSweep: number;
   private history: { sweep: number; seconds: number; clusters: number }[] = [];
   private stride = 1;
   private readonly counts = new Map<number, number>();
   private readonly recent = { sweeps: 0, seconds: 0 };
+  private readonly scores: { x: number[]; y: number[] } = { x: [], y: [] };
+  private nextScored = 0;
   private readonly keeper = new ColourKeeper();
 
   constructor(
     readonly chain: LiveChain,
     private readonly truth: ArrayLike<number> | undefined,
+    private readonly isRacing: boolean,
   ) {
+    this.searchSeconds = chain.seconds.warmup;
     this.lastSweep = chain.config.warmup;
     this.extend();
+    this.score();
   }
 
+  /** The time spent in sweeps. The search is left out: it is the same for every sampler. */
   get seconds(): number {
-    return this.chain.seconds.warmup + this.chain.seconds.sampling;
+    return this.chain.seconds.warmup + this.chain.seconds.sampling - this.searchSeconds;
   }
 
   get isDone(): boolean {
@@ -49,6 +58,7 @@ export class Runner {
     recent.seconds = MEMORY * recent.seconds + this.seconds - before;
     this.lastSweep = Math.max(this.lastSweep, sweeps);
     this.hasNews = true;
+    this.score();
     if (sweeps > chain.config.warmup) this.counts.set(clusters, (this.counts.get(clusters) ?? 0) + 1);
     if ((sweeps - 1) % this.stride === 0) this.history.push({ sweep: sweeps, seconds: this.seconds, clusters });
     if (this.history.length > LONGEST_TRACE) {
@@ -58,7 +68,7 @@ export class Runner {
   }
 
   frame(lane: number, stage: Stage): Frame {
-    const { chain, history, counts, truth, lastSweep, seconds } = this;
+    const { chain, history, counts, lastSweep } = this;
     const { sweeps, keptDraws, backend, remarks, config } = chain;
     const draw = chain.draw();
     this.hasNews = false;
@@ -72,7 +82,6 @@ export class Runner {
       warmup: config.warmup,
       lastSweep,
       keptDraws,
-      seconds,
       sweepsPerSecond: this.recent.sweeps / this.recent.seconds,
       trace: {
         x: history.map(({ sweep }) => sweep),
@@ -83,8 +92,19 @@ export class Runner {
         values: [...counts.keys()],
         shares: [...counts.values()].map((count) => count / (sweeps - config.warmup)),
       },
-      agreement: truth && !draw.labels.includes(-1) ? adjustedRandIndex(truth, draw.labels) : undefined,
+      scores: this.scores,
       ...remarks,
     };
+  }
+
+  private score(): void {
+    const { chain, truth, scores } = this;
+    if (!this.isRacing || (chain.sweeps < this.nextScored && !this.isDone)) return;
+    const { labels, scalars } = chain.draw();
+    const fitted = (values: ArrayLike<number>): Int32Array =>
+      Int32Array.from(values).filter((_, row) => labels[row] >= 0);
+    scores.x.push(this.seconds);
+    scores.y.push(truth ? adjustedRandIndex(fitted(truth), fitted(labels)) : scalars.backgroundShare);
+    this.nextScored = SCORE_SPACING * chain.sweeps;
   }
 }

@@ -55,8 +55,12 @@ export class Session {
     } else if (command.kind === "step") {
       for (const runner of runners) await runner.step();
     } else if (command.kind === "download") {
-      const [name, content] = await fileOf(runners[command.lane].chain.result(), command.what, stage.name);
-      this.send({ kind: "file", name, content });
+      try {
+        const [name, content] = await fileOf(runners[command.lane].chain.result(), command.what, stage.name);
+        this.send({ kind: "file", name, content });
+      } catch (error) {
+        this.send({ kind: "noFile", message: `The ${command.what} could not be made. ${error}` });
+      }
     }
   }
 
