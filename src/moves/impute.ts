@@ -161,7 +161,8 @@ export class Imputer {
   /** Whether an event is further inside than the margins, and does not reach as far as the outermost points. */
   private isInterior({ model, logWeights }: State, slot: number, logLeast: number): boolean {
     const { margins, position } = this;
-    if (!this.isSolid || !margins) return false;
+    // A stated margin may be narrower than the clusters.
+    if (!this.isSolid || !margins || this.domain.correction?.margins) return false;
     model.locate(slot, position);
     for (let d = 0; d < position.length; d++) {
       const range = this.domain.box[d];
