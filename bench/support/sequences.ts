@@ -83,8 +83,10 @@ export function scoreSongbird(
     const rows = inGroup.filter((row) => type[row] === own);
     const [offsets, ids] = [rows.map((row) => offset[row]), rows.map((row) => trueIds[neuron[row]])];
     const orderBy = (weightOf: (row: number) => number): number => rankCorrelation(offsets, ids, rows.map(weightOf));
-    const plainOrder = orderBy((row) => Number(amplitude[row] > ACTIVE_AMPLITUDE));
-    return { own, purity: shares[own - 1], order: orderBy((row) => weight[row]), plainOrder };
+    const isActive = (row: number): boolean => amplitude[row] > ACTIVE_AMPLITUDE;
+    const plainOrder = orderBy((row) => Number(isActive(row)));
+    const isOrdered = plainOrder * Math.sqrt(rows.filter(isActive).length - 1) > Z_95;
+    return { own, purity: shares[own - 1], order: orderBy((row) => weight[row]), plainOrder, isOrdered };
   });
   return {
     purities: groups.map(({ purity }) => purity),

@@ -96,7 +96,8 @@ function scoreOf(problem: Problem, { trace, tally }: ChainRecord): ShuffleScore 
   const counts = new Float64Array(neuronLabels.length);
   for (const neuron of neurons) counts[neuron]++;
   const baseline = counts.reduce((total, n) => total + (n && n * Math.log(n / domain.observedVolume)), -count);
-  return { gain: (mean(trace.logLikelihood) - baseline) / count, sequences: estimateClusters([tally]).clusters.length };
+  const lasting = estimateClusters([tally]).clusters.filter(({ support }) => support > 0.5);
+  return { gain: (mean(trace.logLikelihood) - baseline) / count, sequences: lasting.length };
 }
 
 function describe({ observed, shuffled, pValue }: ShuffleControl): Remarks {
