@@ -1,4 +1,5 @@
 /** Points on one or two axes, with their clusters' ellipses, on a plane or a map. */
+import { Random } from "../../math/random.ts";
 import { type Axis, EARTH_RADIUS_KM, RADIANS_PER_DEGREE } from "../../process/axes.ts";
 import { BACKGROUND, COLOURS, INK, MUTED, PALETTE } from "./colours.ts";
 import { axisLabel, padded, type Range, showPlace } from "./format.ts";
@@ -143,9 +144,10 @@ function ellipseLayers({ ellipses = [], axes }: Scatter, view: View): Outline[] 
   return paths.map((path, colour) => ({ kind: "outline", path, stroke: colour > 0 ? PALETTE[colour] : INK, width }));
 }
 
-/** Heights that spread the points of one axis evenly, and are the same at every draw. */
+/** Heights that scatter the points of one axis, and are the same at every draw. */
 function jitter(count: number): Float32Array {
-  return new Float32Array(count).map((_, point) => 0.2 + 0.74 * ((point * 0.7548776662) % 1));
+  const random = new Random();
+  return new Float32Array(count).map(() => 0.2 + 0.74 * random.uniform());
 }
 
 export function scatterScene(scatter: Scatter): Scene {

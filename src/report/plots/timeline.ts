@@ -1,7 +1,7 @@
 /** Events in time: a row for each of the largest in view, and the number of points as time goes by. */
 import * as Plot from "@observablehq/plot";
 import type { Axis } from "../../process/axes.ts";
-import { COLOURS, INK } from "./colours.ts";
+import { INK, PALETTE } from "./colours.ts";
 import { type Range, shorten, showNumber, showPlace } from "./format.ts";
 import { onAxis } from "./frame.ts";
 import { type Key, LETTER_WIDTH } from "./legend.ts";
@@ -15,6 +15,8 @@ export interface TimelineEvent {
   readonly time: number;
   /** A few words to write beside it. */
   readonly text: string;
+  /** A place in `PALETTE`. */
+  readonly colour?: number;
 }
 
 export interface Timeline {
@@ -68,13 +70,13 @@ export function timelineScene(timeline: Timeline): Scene {
     left,
     yRange: () => range,
     marks(view) {
-      const [fill] = COLOURS;
       const shown = shownIn(view);
       const dots = dotsOf(timeline, shown, view);
       const most = Math.max(9, ...dots.flat().map(({ count }) => count));
       const radius = (count: number): number => Math.max(1.6, 10.5 * Math.sqrt(count / most));
       const at = (across: number): number | Date => onAxis(axis, view.xAt(across));
-      return shown.flatMap(({ time, text }, row) => {
+      return shown.flatMap(({ time, text, colour = 1 }, row) => {
+        const fill = PALETTE[colour];
         const edges = (sign: number): number[] =>
           dots[row].map((dot) => view.across(dot.time) + sign * radius(dot.count));
         const [start, end] = [Math.min(view.across(time), ...edges(-1)), Math.max(view.across(time), ...edges(1))];
