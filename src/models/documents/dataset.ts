@@ -25,6 +25,7 @@ export interface DocumentDataset extends Dataset {
   readonly authorNames: readonly string[] | undefined;
   /** Each author's share of the background. */
   readonly authorShares: Float64Array;
+  readonly hasBackground: boolean;
   readonly backgroundConcentration: number;
   readonly logBackgroundMark: Float64Array;
   /** The log probability of each held-out document's words under the corpus frequencies. */
@@ -157,6 +158,7 @@ export function prepareDataset(
     authors,
     authorNames: marks?.labels,
     authorShares,
+    hasBackground: settings.backgroundRate !== 0,
     backgroundConcentration,
     logBackgroundMark,
     heldOutBaseline,

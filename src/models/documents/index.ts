@@ -4,6 +4,7 @@ import { EXCLUDED } from "../../process/partition.ts";
 import { type DocumentSelection, looksLikeDocuments, selectDocuments } from "./columns.ts";
 import { type DocumentDataset, prepareDataset } from "./dataset.ts";
 import { DocumentModel } from "./model.ts";
+import { seedLabels } from "./seeds.ts";
 import type { DocumentSettings } from "./settings.ts";
 import { simulateDocuments } from "./simulate.ts";
 import { timelineColumns } from "./timeline.ts";
@@ -25,8 +26,12 @@ export const documents: ModelDefinition<DocumentSettings, DocumentSelection, Doc
     const sweeps = Math.min(SWEEPS.most, Math.max(SWEEPS.least, 20 * Math.round(affordable / 20)));
     return { warmup: (3 * sweeps) / 5, samples: sweeps / 5, thin: 2 };
   },
-  // The baseline has one event a period to work with, which must not begin as whichever document came first.
-  explore: async ({ periods, count }) => (periods ? { labels: periods.ofPoint.slice().fill(EXCLUDED, count) } : {}),
+  async explore(dataset, _, random) {
+    const { periods, count, hasBackground } = dataset;
+    // The baseline has one event a period to work with, which must not begin as whichever document came first.
+    if (periods) return { labels: periods.ofPoint.slice().fill(EXCLUDED, count) };
+    return hasBackground ? { labels: seedLabels(dataset, random) } : {};
+  },
   tabulate: (dataset, fitted, table, remarks) => ({ events: timelineColumns(dataset, fitted, table, remarks) }),
   simulate: simulateDocuments,
 };
