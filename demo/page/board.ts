@@ -10,7 +10,8 @@ import { byId } from "./elements.ts";
 import { Lane } from "./lane.ts";
 import { NOUNS, type Setting } from "./scenes.ts";
 
-function storyOf({ points: { axes } }: Stage): string {
+function storyOf({ model, points: { axes } }: Stage): string {
+  if (model !== "gaussian") return `Your file, fitted in this browser with the ${model} model.`;
   const names = axes.map(({ name }) => name);
   const shown = axes.length > 2 ? ` The plot shows ${names[0]} and ${names[1]}; the report has every pair.` : "";
   return `Your file, fitted in this browser on ${names.join(", ")}.${shown}`;

@@ -28,7 +28,7 @@ function texts(columns: Columns, name: string): string[] {
   return Array.from(cells, String);
 }
 
-function spatial({ axes, box }: LivePoints, { labels, events }: LiveDraw, keeper: ColourKeeper): Parts {
+function spatial({ axes, box }: LivePoints, { labels, sizes, events }: LiveDraw, keeper: ColourKeeper): Parts {
   const shown = axes.slice(0, 2);
   const centres = shown.map(({ name, kind }, d) => {
     const middle = (box[d][0] + box[d][1]) / 2;
@@ -40,7 +40,7 @@ function spatial({ axes, box }: LivePoints, { labels, events }: LiveDraw, keeper
   const sds = names.map((name) => numbers(events, `sd_${name}`));
   const correlations = names.length > 1 ? numbers(events, `correlation_${names.join("_")}`) : [];
   const clusterColours = keeper.next(labels, centres[0], centres[1] ?? centres[0]);
-  const outlined = numbers(events, "size").filter((size) => size >= LEAST_OUTLINED);
+  const outlined = sizes.filter((size) => size >= LEAST_OUTLINED);
   const ellipses = Array.from(
     outlined,
     (_, k): Ellipse => ({
@@ -85,6 +85,6 @@ export function pictureOf({ model, points }: Stage, draw: LiveDraw, keeper: Colo
     sequences: () => spikes(points, draw),
     documents: () => documents(draw, keeper),
   }[model]();
-  const { labels, events } = draw;
-  return { ...parts, labels, colours: pointColours(labels, clusterColours), sizes: numbers(events, "size") };
+  const { labels, sizes } = draw;
+  return { ...parts, labels, colours: pointColours(labels, clusterColours), sizes };
 }

@@ -32,7 +32,9 @@ export interface LivePoints {
 export interface LiveDraw {
   /** In the table's order: clusters from 1, largest first; 0 is background and -1 a row that is not fitted. */
   readonly labels: Int32Array;
-  /** One row for each cluster: `size` and the model's columns of `events.csv`, drawn given the labels. */
+  /** Cluster k has `sizes[k - 1]` points. */
+  readonly sizes: Int32Array;
+  /** One row for each cluster: the model's columns of `events.csv`, drawn given the labels. */
   readonly events: Columns;
   /** The model's further tables, such as `templates`. */
   readonly tables: Record<string, Columns>;
@@ -148,7 +150,8 @@ export class LiveChain {
     const share = 1 - clusters.reduce((total, { size }) => total + size, 0) / dataset.count;
     return {
       labels,
-      events: { ...events, size: clusters.map(({ size }) => size) },
+      sizes: slots.map((slot) => sizes[slot]),
+      events,
       tables,
       scalars: { clusters: slots.length, ...scalarsOf(state, share) },
     };

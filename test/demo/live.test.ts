@@ -23,8 +23,7 @@ describe("a live chain", () => {
     expect(live.config.model).toBe(model);
     await live.start();
     while (live.keptDraws < SHORT.samples) {
-      const { labels, events, scalars } = live.draw();
-      const sizes = Array.from(events.size);
+      const { labels, sizes, scalars } = live.draw();
       expect(sizes).toEqual(sizes.map((_, k) => labels.filter((label) => label === k + 1).length));
       expect([scalars.clusters, live.clusterCount]).toEqual([sizes.length, sizes.length]);
       await live.step();
