@@ -1,6 +1,6 @@
 /**
  * How often 90% intervals cover the truth where clusters are a tenth of the window wide, with edges corrected and
- * ignored. The priors are the defaults.
+ * ignored. Unless settings are given, it fits a Thomas process with the default priors.
  *
  *     node scripts/run.js bench/edges.ts [simulations] [settings as JSON]
  */

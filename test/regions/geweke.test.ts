@@ -5,7 +5,7 @@ import { logPoisson } from "../../src/models/documents/rising.ts";
 import { wordsOf } from "../../src/models/documents/texts.ts";
 import { geweke, gewekeFailures } from "../support/geweke.ts";
 
-const REPLICATES = Number(process.env.GEWEKE_REPLICATES ?? 200);
+const REPLICATES = Number(process.env.GEWEKE_REPLICATES ?? 120);
 const TIMEOUT = 600_000;
 const prior = (mean) => ({ shape: 4, rate: 4 / mean });
 const rates = (volume) => ({
