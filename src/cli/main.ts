@@ -27,6 +27,8 @@ const COMMANDS = [
 ];
 /** Errors whose message is the whole story. Any other is a fault of the program, and shows where it arose. */
 const EXIT_STATUS: Record<string, number> = { InputError: 2, DiskError: 1, Interruption: 1 };
+const STRAY_WORD =
+  'A list takes commas, as in --coords x,y, and a name with spaces takes quotes, as in "my data.csv".\n';
 
 function explain(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
@@ -44,6 +46,9 @@ const program = new Command("neyman")
   .showHelpAfterError("Add --help to see how the command is used.")
   .addHelpText("after", "\nStart with:\n  neyman fit points.csv --out fit")
   .configureHelp(process.stdout.isTTY ? { minWidthToWrap: 30 } : { helpWidth: 120 })
+  .configureOutput({
+    outputError: (text, write) => write(text.includes("too many arguments") ? text + STRAY_WORD : text),
+  })
   .exitOverride();
 for (const addCommand of COMMANDS) addCommand(program);
 

@@ -98,7 +98,8 @@ export async function readDelimited(text: ByteStream, options: ReadOptions): Pro
   const head = await readHead(text, options.skipRows ?? (declared ? 1 : 0));
   const delimiter = findDelimiter(head, { ...options, delimiter: options.delimiter ?? declared });
   const splitting = delimiter === blanks ? "spaces" : delimiter === noDelimiter ? "none" : "character";
-  const layout = findHeader(sampleRows(head, delimiter), splitting, options.header);
+  const hasHeader = typeof options.header === "string" ? options.header === "yes" : options.header;
+  const layout = findHeader(sampleRows(head, delimiter), splitting, hasHeader);
 
   const body = new Body(name, layout, delimiter === blanks);
   const scanner = new RowScanner(name, delimiter, (row) => body.add(row));

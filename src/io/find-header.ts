@@ -1,7 +1,6 @@
 /** Tells where a table starts below any titles and comments, and what its columns are called. */
 import { isMissingValue } from "../data/column.ts";
 import { splitName } from "../data/column-names.ts";
-import type { ReadOptions } from "./read-options.ts";
 import { commentMark, isValue, laterRows, type SampledRow, usualWidth } from "./row-sample.ts";
 
 export interface Layout {
@@ -135,7 +134,7 @@ function commentedNames(comment: SampledRow | undefined, shape: Shape, isSpaced:
 export function findHeader(
   sample: readonly SampledRow[],
   delimiter: "spaces" | "character" | "none",
-  choice: ReadOptions["header"],
+  hasHeader: boolean | undefined,
 ): Layout {
   const isSpaced = delimiter === "spaces";
   const rows = sample
@@ -150,10 +149,10 @@ export function findHeader(
     cells.every((cell) => isValue(cell) || isMissingValue(cell)) ||
     (shape.fits(cells) && (!shape.isSparse(cells) || cells.some(isValue)));
   const first =
-    rows.find((row) => isRegular(row) && (choice !== undefined || shape.valueShare(row.cells) !== 0)) ?? rows[0];
+    rows.find((row) => isRegular(row) && (hasHeader !== undefined || shape.valueShare(row.cells) !== 0)) ?? rows[0];
 
-  let header = choice === "no" ? undefined : pickHeader(above, shape, isSpaced);
-  if (choice === "yes" || (!choice && first && shape.isNumbering(first.cells))) header ??= first;
+  let header = hasHeader === false ? undefined : pickHeader(above, shape, isSpaced);
+  if (hasHeader ?? (first && shape.isNumbering(first.cells))) header ??= first;
   const startsWithValue = shape.valueColumns[0] === 0;
   const start = (header ?? first)?.number ?? Infinity;
   const titles = rows.filter((row) => row.number < start);
@@ -166,7 +165,7 @@ export function findHeader(
 
   if (!header) {
     const comment = sample.findLast((row) => row.number < start);
-    const names = choice === "no" ? undefined : commentedNames(comment, shape, isSpaced);
+    const names = hasHeader === false ? undefined : commentedNames(comment, shape, isSpaced);
     if (names) notes.push(`Took the column names from the comment in row ${comment?.number} (--header no ignores it).`);
     return { names, width: shape.width, firstRow: start, startsWithValue, notes };
   }

@@ -36,6 +36,7 @@ function checkKeys(text: string, name: string): void {
 
 export function parseJsonConfig(source: Uint8Array | string, name: string): unknown {
   const text = (typeof source === "string" ? source : decodeText(source, name)).replace(/^\ufeff/, "");
+  if (text.trim() === "") throw new InputError(`${name} is empty.`);
   const options = { allowTrailingComma: true };
   try {
     checkJsonSyntax(text, name, options);

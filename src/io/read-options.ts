@@ -5,7 +5,10 @@ export const readOptionsShape = {
   delimiter: z.string().min(1).optional().describe("what separates the columns: tab, space or one character"),
   decimal: z.enum([".", ","]).optional().describe("the decimal mark"),
   encoding: z.string().optional().describe("the text encoding, such as utf-8, windows-1252 or shift_jis"),
-  header: z.enum(["yes", "no"]).optional().describe("whether the first row names the columns"),
+  header: z
+    .union([z.enum(["yes", "no"]), z.boolean()])
+    .optional()
+    .describe("whether the first row names the columns"),
   skipRows: z.number().int().min(0).optional().describe("how many lines stand above the table"),
   dateOrder: z
     .enum(["dmy", "mdy", "ymd"])
@@ -15,7 +18,10 @@ export const readOptionsShape = {
     .enum(["s", "ms", "us", "ns", "days", "excel"])
     .optional()
     .describe("the unit of dates written as numbers since 1970; excel is a spreadsheet's day number"),
-  sheet: z.string().optional().describe("the workbook's sheet, by name or number"),
+  sheet: z
+    .union([z.string(), z.int().min(1)])
+    .optional()
+    .describe("the workbook's sheet, by name or number"),
   sampleRate: z.number().positive().optional().describe("samples a second of a Kilosort folder, in place of params.py"),
   missing: z.enum(["error", "drop"]).optional().describe("what to do with a row that lacks a needed value"),
 };

@@ -53,7 +53,7 @@ export async function readXlsx(
     return readWorkbook(bytes.buffer);
   });
   const filled = sheets.filter(({ data }) => data.length > 0);
-  const wanted = options.sheet;
+  const wanted = options.sheet?.toString();
   const chosen =
     wanted === undefined
       ? (filled[0] ?? sheets[0])

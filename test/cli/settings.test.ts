@@ -4,7 +4,8 @@ import { Command } from "commander";
 import { expect, it } from "vitest";
 import { addSettings, readSettings } from "../../src/cli/settings.ts";
 import { configSchema } from "../../src/run/config.ts";
-import { scratch } from "../support/cli.ts";
+import { neyman, scratch, succeed } from "../support/cli.ts";
+import { readJson } from "../support/results.ts";
 
 function read(...words) {
   return readSettings(addSettings(new Command().exitOverride()).parse(words, { from: "user" }));
@@ -103,4 +104,15 @@ it("lets flags override a config file, and reads the files that it names from be
     background: { grid: { x: [0.5, 1.5], value: [2, 3] } },
   });
   expect(await read("--window", join(folder, "region.geojson"))).toEqual({ window: polygon });
+});
+
+it("takes --no-header, and explains a list that is written with spaces", () => {
+  const cwd = scratch();
+  const words = ["fit", "-", "--out", "fit", "--chains", 1, "--warmup", 2, "--samples", 2, "--no-report"];
+  succeed(cwd, [...words, "--no-header"], { input: "0,1\n2,3\n4,7\n" });
+  expect(readJson(cwd, "fit", "summary.json").points).toBe(3);
+  expect(neyman([...words, "--coords", "x", "y"], { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("A list takes commas"),
+  });
 });

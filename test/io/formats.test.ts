@@ -211,6 +211,7 @@ describe("config files", () => {
   test.each([
     ['{\n"a": 1\n"b": 2}', /c.json, line 3, column 1: not valid JSON: comma expected/],
     ['{"a": 1,\n"a": 2}', /line 2.*"a" is given twice/],
-    ["", /value expected at the end/],
+    ["", /is empty/],
+    ["// nothing", /value expected at the end/],
   ])("refuses %j", (source, message) => expectRefusal(() => parseJsonConfig(source, "c.json"), message));
 });
