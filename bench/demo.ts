@@ -5,7 +5,7 @@ import { downloadBy, launchChromium, openPage } from "../test/support/browser.ts
 
 const TARGET_MILLISECONDS = 100;
 const SCHEDULE = { warmup: 40, samples: 20 };
-const RACE_SWEEPS = 5;
+const RACE_SWEEPS = 2;
 
 interface TraceEvent {
   readonly name: string;

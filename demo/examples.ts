@@ -42,7 +42,7 @@ export const EXAMPLES: Record<ExampleName, Example> = {
   },
   documents: {
     title: "Documents",
-    summary: "Simulated stream of texts",
+    summary: "Simulated texts",
     story:
       "Each event sets off a burst of documents that share words and authors, amid everyday writing. The words of " +
       "these documents are drawn at random.",

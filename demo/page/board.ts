@@ -10,6 +10,9 @@ import { byId } from "./elements.ts";
 import { Lane } from "./lane.ts";
 import { NOUNS, type Setting } from "./scenes.ts";
 
+/** The milliseconds between the lanes' first pictures, which together could hold up the page. */
+const STAGGER = 150;
+
 function storyOf({ model, points: { axes } }: Stage): string {
   if (model !== "gaussian") return `Your file, fitted in this browser with the ${model} model.`;
   const names = axes.map(({ name }) => name);
@@ -46,6 +49,7 @@ export class Board {
       const waitingFor = search ? "Searching for a good start…" : "Starting…";
       return new Lane(setting, camera, heading, waitingFor, (what) => onDownload(what, lane));
     });
+    for (const [i, lane] of this.lanes.entries()) setTimeout(() => lane.showData(), i * STAGGER);
     const titles = entrants.map(({ title }) => title);
     this.charts = new Charts(titles, `${nouns.cluster}s`, stage.hasTruth);
     byId("lanes").classList.toggle("race", isRace);

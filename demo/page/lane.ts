@@ -60,7 +60,11 @@ export class Lane {
       this.progress,
       html("footer", {}, html("p", {}, this.phase, this.backend), html("div", { class: "buttons" }, ...this.downloads)),
     );
-    this.paint(allBackground(setting.stage));
+  }
+
+  /** Shows the points as background, unless a draw has come already. */
+  showData(): void {
+    if (this.progress.position < 0) this.paint(allBackground(this.setting.stage));
   }
 
   show(frame: Frame): void {

@@ -19,6 +19,9 @@ export const PLOT_LABELS: Record<Model, readonly string[]> = {
   documents: ["The documents by event", "The largest events with their words"],
 };
 
+/** With more clusters than about this in view, their ellipses are too small to see and slow to draw. */
+const MOST_ELLIPSES = 400;
+
 export interface Setting {
   readonly stage: Stage;
   readonly land: Rings | undefined;
@@ -47,7 +50,12 @@ export function scenesOf({ stage, land, isRace }: Setting, picture: Picture): Sc
   const { colours, labels, ellipses } = picture;
   const describe = describer(stage, picture);
   const scatter = { axes: axes.slice(0, 2), ranges: box.slice(0, 2), coordinates, colours, describe };
-  if (stage.model === "gaussian") return [scatterScene({ ...scatter, ellipses, land, height: isRace ? 360 : 500 })];
+  if (stage.model === "gaussian") {
+    const ground = { ...scatter, land, height: isRace ? 360 : 500 };
+    const [plain, outlined] = [scatterScene(ground), scatterScene({ ...ground, ellipses })];
+    const sceneAt = (zoom: number): Scene => ((ellipses?.length ?? 0) > MOST_ELLIPSES * zoom ** 2 ? plain : outlined);
+    return [{ ...plain, layers: (view) => sceneAt(view.zoom).layers?.(view) ?? [] }];
+  }
   const times = { axis: axes[0], range: box[0], times: coordinates[0] };
   if (stage.model === "sequences") {
     const raster = { ...times, neurons: marks?.codes ?? [], neuronNames: marks?.labels ?? [], describe };

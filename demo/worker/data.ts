@@ -26,13 +26,6 @@ const WORDS = `council budget market school river bridge road station harbour mu
   bakery brewery kitchen recipe coffee honey olive pepper cotton silk leather pottery carpenter tailor bicycle tram taxi
   parking petition protest curfew inquiry ruling licence permit zoning survey forecast warning recall shortage surplus`;
 
-function square(side: number): Config["window"] {
-  return [
-    [0, side],
-    [0, side],
-  ];
-}
-
 const SIMULATIONS: Record<Exclude<ExampleName, "earthquakes">, Config> = {
   points: {
     window: [
@@ -46,7 +39,12 @@ const SIMULATIONS: Record<Exclude<ExampleName, "earthquakes">, Config> = {
     covariance: { dof: 8, scale: 0.0028 },
     seed: 4,
   },
-  large: { window: square(Math.sqrt(125)) },
+  large: {
+    window: [
+      [0, 14.5],
+      [0, 8.6],
+    ],
+  },
   spikes: { model: "sequences", neurons: 60, duration: 25, eventRate: 0.8, backgroundRate: 50 },
   documents: {
     model: "documents",
