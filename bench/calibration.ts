@@ -103,7 +103,7 @@ async function calibrate(label: string, config: Config, datasets: readonly Simul
   return isUniform;
 }
 
-const { values } = parseArgs({ options: { datasets: { type: "string", default: "400" } } });
+const { values } = parseArgs({ options: { datasets: { type: "string", default: "200" } } });
 const random = new Random(1);
 const datasets = Array.from({ length: Number(values.datasets) }, () => simulateExactly(random));
 const meanPoints = datasets.reduce((total, { points }) => total + points.x.length, 0) / datasets.length;

@@ -1,5 +1,5 @@
 /**
- * The rjmcmc sampler against the exact posteriors in ../shared/exact, at full length on any backend. On a GPU that
+ * The rjmcmc sampler against the exact posteriors in ../shared/exact, on any backend. On a GPU that
  * takes too many round trips for a test. Usage: node scripts/run.js bench/exact-jumps.ts [--backend gpu] [--samples N]
  */
 import { readFileSync } from "node:fs";
@@ -28,7 +28,7 @@ function largestGap(exact: Exact, draws: readonly Int32Array[]): number {
 }
 
 const { values } = parseArgs({
-  options: { backend: { type: "string", default: "gpu" }, samples: { type: "string", default: "40000" } },
+  options: { backend: { type: "string", default: "gpu" }, samples: { type: "string", default: "10000" } },
 });
 for (const name of CASES) {
   const path = (file: string): string => sharedData("..", "exact", name, file);

@@ -64,7 +64,7 @@ export async function compareDimensions(scale: number): Promise<Figure> {
     panelHeight: 240,
     panels: [
       {
-        heading: "ESS a second from the truth (none where the count never moved)",
+        heading: "ESS a second from the truth, where the count moved",
         x,
         y: { label: null, type: "log" },
         marks: [line(results, { ...curve, y: "essPerSecond" })],

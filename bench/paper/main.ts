@@ -20,7 +20,7 @@ const EXPERIMENTS: Record<string, (scale: number) => Figure | Promise<Figure>> =
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { scale: { type: "string", default: "1" }, out: { type: "string", default: "docs/plots" } },
+  options: { scale: { type: "string", default: "1" }, out: { type: "string", default: "docs/images" } },
 });
 const scale = Number(values.scale);
 if (!(scale > 0)) throw new Error(`--scale must be a positive number, not "${values.scale}".`);
