@@ -7,6 +7,7 @@ import { readDelimited } from "./delimited.ts";
 import { toUtf8 } from "./encoding.ts";
 import { readJson } from "./json.ts";
 import type { ReadOptions } from "./read-options.ts";
+import { refuseTotalRow } from "./total-row.ts";
 
 export const hdf5Signature = "\x89HDF\r\n\x1a\n";
 
@@ -74,7 +75,9 @@ export async function readTable(
   let input = raw;
   try {
     if (startsWith(await raw.peek(2), "\x1f\x8b")) input = new ByteStream(gunzip(raw), name);
-    return assembleTable(name, await readParts(input, options), options);
+    const table = assembleTable(name, await readParts(input, options), options);
+    refuseTotalRow(table);
+    return table;
   } finally {
     await input.close();
   }

@@ -22,7 +22,7 @@ describe("tableFrom", () => {
   test("refuses what is no table, and what is not finite", () => {
     expect(() => tableFrom([])).toThrow(/no rows/);
     expect(() => tableFrom({ x: 1 })).toThrow(/"x" must be an array/);
-    expect(() => tableFrom("points.csv")).toThrow(/must be an array of records/);
+    expect(() => tableFrom(7)).toThrow(/must be an array of records/);
     expect(() => tableFrom({ x: Float64Array.of(1, Infinity) }).columns[0].numbers()).toThrow(/row 2.*infinite/);
   });
 });
