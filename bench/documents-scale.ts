@@ -39,11 +39,11 @@ function recovered(truth: Int32Array, labels: Int32Array, sizes: ArrayLike<numbe
 async function measureFit(): Promise<void> {
   const { data, truth } = cables(WORDS);
   const started = process.cpuUsage();
-  const { points, events, summary } = await fit(data, { chains: 1, threads: 1 });
+  const { points, events, summary } = await fit(data, { chains: 1, threads: 1, warmup: 12, samples: 4 });
   const labels = Int32Array.from(points.cluster);
   const { eventWidth, wordConcentration } = summary.posterior;
   console.log(summary.notes.join("\n"));
-  console.log(`One chain: ${(process.cpuUsage(started).user / 1e6).toFixed(0)} s of CPU`);
+  console.log(`One chain of 16 sweeps: ${(process.cpuUsage(started).user / 1e6).toFixed(0)} s of CPU`);
   console.log(`Peak memory: ${(process.resourceUsage().maxRSS / 1024).toFixed(0)} MB (target 1,000)`);
   console.log(recovered(truth, labels, events.size as number[]));
   console.log(`Adjusted Rand index ${adjustedRandIndex(truth, labels).toFixed(3)}`);
