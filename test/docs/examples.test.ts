@@ -34,10 +34,16 @@ async function runScript({ code }, cwd) {
 }
 
 /** A config that names files is left to the schema's test. */
-function checkConfig({ code, place }, cwd) {
+function checkConfig({ code, place }) {
   const config = parseJsonConfig(code, place);
   if (!/"(?!\.\/node_modules)[^"]*\.(csv|txt|json|geojson)"/.test(code)) parseConfig(config, place);
-  writeFileSync(join(cwd, "config.json"), code);
+}
+
+/** A file that a page gives to `--config` holds the page's first config. */
+function writeConfigs(blocks, cwd) {
+  const config = blocks.find(({ language }) => language.startsWith("json"))?.code ?? "{}";
+  const names = blocks.flatMap(({ code }) => code.match(/(?<=--config )[\w-]+\.jsonc?/g) ?? []);
+  for (const name of names) writeFileSync(join(cwd, name), config);
 }
 
 const RUNNERS = {
@@ -53,10 +59,13 @@ for (const page of pages) {
     block.language === "sh" ? commandsOf(block).length > 0 : block.language in RUNNERS,
   );
   if (blocks.length === 0) continue;
-  const needsGpu = blocks.flatMap(commandsOf).some((line) => /neyman doctor|--backend gpu/.test(line));
+  const needsGpu = blocks.some(({ code }) => /neyman doctor|backend:? "?gpu/.test(code));
   (needsGpu ? describeOnOneAdapter : describe)(page, () => {
     const cwd = join(home, page);
-    beforeAll(() => cpSync(template, cwd, { recursive: true }));
+    beforeAll(() => {
+      cpSync(template, cwd, { recursive: true });
+      writeConfigs(blocks, cwd);
+    });
     it.each(blocks)("$place", async (block) => void (await RUNNERS[block.language](block, cwd)));
   });
 }
