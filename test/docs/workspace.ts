@@ -81,6 +81,8 @@ function inputFiles() {
     "spikes.csv": csv({ neuron, time }),
     "releases.csv": csv({
       date: datesOf(releases.time),
+      author: releases.author,
+      text: releases.text,
       member: releases.author,
       title: releases.text,
       lead: releases.text,
