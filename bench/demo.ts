@@ -61,7 +61,7 @@ try {
       page.setDefaultTimeout(300_000);
       await page.waitForSelector(".lane");
       await page.uncheck("#slow");
-      await browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline"] });
+      await browser.startTracing(page, { categories: ["-*", "disabled-by-default-devtools.timeline"] });
       const facts = await useDemo(page);
       const { traceEvents } = JSON.parse((await browser.stopTracing()).toString());
       const longest = longestTask(traceEvents, "dur");
