@@ -80,6 +80,8 @@ export class PointTree {
   private readonly nodeOfTile: Int32Array;
   /** A leaf's tile, or -1 for an inner node. */
   private readonly tileOfNode: Int32Array;
+  /** Where the next search starts from, as it is usually close to the last. */
+  private lastLeaf = 1;
   private readonly stack: Int32Array = new Int32Array(64);
 
   /** Indexes the first `count` rows of `positions`, which `arrangeRows` has ordered. */
@@ -113,7 +115,7 @@ export class PointTree {
     const width = query.length;
     let count = 0;
     let depth = this.count > 0 ? 1 : 0;
-    stack[0] = 1;
+    stack[0] = this.enclosingNode();
     search: while (depth > 0) {
       const node = stack[--depth];
       for (let d = 0, at = node * width; d < width; d += 2, at += 2) {
@@ -127,11 +129,13 @@ export class PointTree {
         this.found[count++] = tileOfNode[node];
       }
     }
+    if (count > 0) this.lastLeaf = this.nodeOfTile[this.found[0]];
     return count;
   }
 
   /** As `findTiles`, for the box that reaches `scale` times `radii` around a point. */
   findTilesAroundPoint(point: number, radii: Float64Array, scale: number): number {
+    this.lastLeaf = this.nodeOfTile[Math.floor(point / TILE_SIZE)];
     for (let d = 0; d < this.dimensions; d++) {
       const centre = this.positions[point * this.dimensions + d];
       this.query[2 * d] = centre - scale * radii[d];
@@ -148,6 +152,20 @@ export class PointTree {
       this.query[2 * d + 1] = this.boxes[at + 2 * d + 1] + scale * radii[d];
     }
     return this.findTiles();
+  }
+
+  /** The lowest node above the last find whose box holds `query` strictly. Splits keep every other tile out of it. */
+  private enclosingNode(): number {
+    const { boxes, query } = this;
+    let node = Math.max(1, this.lastLeaf >> 2);
+    for (let d = 0; d < query.length; d += 2) {
+      while (
+        node > 1 &&
+        !(boxes[node * query.length + d] < query[d] && boxes[node * query.length + d + 1] > query[d + 1])
+      )
+        node >>= 1;
+    }
+    return node;
   }
 
   private measure(node: number, firstTile: number, endTile: number): void {

@@ -25,7 +25,8 @@ export function resolveSchedule(
     Math.max(SWEEPS.least, 50 * Math.round(POINT_UPDATES / (cost * pointCount) / 50)),
   );
   const warmup = Math.round(0.4 * sweeps);
-  const thin = Math.ceil((sweeps - warmup) / MOST_DEFAULT_SAMPLES);
+  // Keeping a draw of large data costs a fifth of a sweep, and the next draw is much like it.
+  const thin = Math.max(pointCount >= 50_000 ? 2 : 1, Math.ceil((sweeps - warmup) / MOST_DEFAULT_SAMPLES));
   return {
     chains: config.chains ?? (pointCount > 200_000 ? 2 : 4),
     warmup: config.warmup ?? preferred.warmup ?? warmup,

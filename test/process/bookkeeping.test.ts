@@ -55,6 +55,7 @@ it("finds every point of a box through the tree, whatever the ties", () => {
       expect(rows.toSorted()).toEqual(observation.rows);
       expect([...positions]).toEqual([...rows].flatMap((row) => points[row]));
       const tree = new PointTree(positions, 3, points.length);
+      tree.findTilesAroundPoint(corner[0] % points.length, new Float64Array(3), 1);
       tree.query.set(corner.flatMap((low) => [low, low + 8]));
       const found = tree.findTiles();
       const tiles = [...tree.found.subarray(0, found)];
