@@ -49,6 +49,28 @@ class Frame {
     rows[8] = sinLatitude;
   }
 
+  /** As `aim`, and takes along a packed matrix on the frame's axes, which turn in the plane as they move. */
+  carry(matrix: Float64Array, position: Float64Array, start: number): void {
+    const { column: east } = this;
+    east.fill(0)[0] = 1;
+    this.turn(east, false);
+    this.aim(position, start);
+    this.turn(east, true);
+    const length = Math.sqrt(east[0] ** 2 + east[1] ** 2);
+    const cos = length > 0 ? east[0] / length : 1;
+    const sin = length > 0 ? east[1] / length : 0;
+    const [xx, xy, yy] = matrix;
+    matrix[0] = cos * cos * xx - 2 * cos * sin * xy + sin * sin * yy;
+    matrix[1] = cos * sin * (xx - yy) + (cos * cos - sin * sin) * xy;
+    matrix[2] = sin * sin * xx + 2 * cos * sin * xy + cos * cos * yy;
+    for (let row = 2; row < this.width - 1; row++) {
+      const at = packedIndex(row, 0);
+      const x = matrix[at];
+      matrix[at] = cos * x - sin * matrix[at + 1];
+      matrix[at + 1] = sin * x + cos * matrix[at + 1];
+    }
+  }
+
   /** Rotates a vector in place. */
   turn(vector: Float64Array, toLocal: boolean): void {
     const { rows, width } = this;
@@ -105,15 +127,12 @@ class SphericalEvents extends GaussianEvents {
   protected override storeWhitening(slot: number): void {
     const { matrix, frame, values, factors, factorLength } = this;
     const { dimensions, width, radius } = this.space;
-    matrix.fill(0);
     for (let i = 0; i < dimensions; i++) {
       for (let j = 0; j <= i; j++) matrix[packedIndex(i, j)] = this.covariance(slot, i, j);
     }
     const centre = slot * this.stride + 1;
     // Σ was drawn on the axes at the mean, where the frame still aims. Near a pole those at the centre are turned.
-    frame.turnMatrix(matrix, false);
-    frame.aim(values, centre);
-    frame.turnMatrix(matrix, true);
+    frame.carry(matrix, values, centre);
     for (let i = 0; i < factorLength; i++) factors[slot * factorLength + i] = matrix[i];
     factorise(factors, slot * factorLength, dimensions);
     matrix.fill(0, factorLength);
