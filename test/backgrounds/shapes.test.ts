@@ -227,17 +227,16 @@ describe("the setting", () => {
     const random = new Random(3);
     const kept = Array.from(cluster.keys()).filter((i) => cluster[i] > 0 || random.uniform() < x[i]);
     const data = kept.map((i) => [x[i], y[i]]);
-    const result = await fit(data, {
-      window,
-      edges: "ignore",
-      background: "smooth",
-      chains: 1,
-      warmup: 200,
-      samples: 100,
-      thin: 1,
-    });
+    const settings = { window, edges: "ignore", chains: 1, warmup: 200, samples: 100, thin: 1 };
+    const result = await fit(data, { ...settings, background: "smooth" });
     expect(result.config.background).toEqual({ type: "smooth", cells: [5, 5] });
-    expect(Math.abs(result.summary.estimate.clusters - Math.max(...cluster))).toBeLessThanOrEqual(3);
+    // Even the true shape gives clusters the background under them, and joins those that overlap.
+    const mistaken = ({ points }) => kept.filter((i, row) => cluster[i] === 0 && points.cluster[row] > 0).length;
+    const grid = { values: Array.from({ length: 50 }, (_, i) => [i + 0.5]) };
+    const unavoidable = mistaken(await fit(data, { ...settings, background: { grid } }));
+    const limit = unavoidable + 4 * Math.sqrt(unavoidable);
+    expect(mistaken(result)).toBeLessThan(limit);
+    expect(mistaken(await fit(data, settings))).toBeGreaterThan(limit);
     const { values } = await intensityGrid(result, { part: "background", axes: ["column1"], cells: 2 });
     // Each half's mean rate is twice a Poisson count.
     for (const [half, truth] of [750, 2250].entries())
