@@ -31,9 +31,8 @@ export class RaiseCluster {
   private joined = 0;
   private work = 0;
 
-  propose(state: State, random: Random): Outcome {
-    const { labels, tiles } = state.partition;
-    const anchor = state.drawPoint(tiles, tiles.length, random);
+  propose(state: State, anchor: number, random: Random): Outcome {
+    const { labels } = state.partition;
     this.work = 0.5;
     let isAccepted = false;
     if (labels[anchor] === BACKGROUND) isAccepted = this.raise(state, anchor, random);

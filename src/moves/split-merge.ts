@@ -31,10 +31,9 @@ export class SplitMerge {
   private readonly sizes: Int32Array = new Int32Array(2);
   private work = 0;
 
-  propose(state: State, random: Random): Outcome {
-    const { labels, tiles } = state.partition;
+  propose(state: State, first: number, random: Random): Outcome {
+    const { labels } = state.partition;
     this.work = 0.5;
-    const first = state.drawPoint(tiles, tiles.length, random);
     const second = labels[first] < 0 ? first : this.drawNeighbour(state, first, random);
     if (second === first || labels[second] < 0) return { isAccepted: false, work: this.work };
     const { sizes } = state.partition;
@@ -69,7 +68,7 @@ export class SplitMerge {
     this.work += 8;
     const count = tree.findTilesAroundPoint(anchor, radii, scale);
     this.work += count / TILE_SIZE;
-    return state.drawPoint(tree.found, count, random);
+    return tree.drawPoint(tree.found[random.integer(count)], random);
   }
 
   private gather({ partition }: State, slot: number, first: number, second: number): void {
@@ -128,7 +127,9 @@ export class SplitMerge {
     const { model, partition } = state;
     const { members, sides, slots, sizes } = this;
     const marginals = marginalsOf(state);
+    const { halves } = marginals;
     const shape = state.prior.shape;
+    halves?.start(first, second);
     random.shuffle(members, this.count);
     for (let side = 0; side < 2; side++) {
       slots[side] = partition.open();
@@ -143,9 +144,12 @@ export class SplitMerge {
         const point = members[i];
         if (pass > 0) {
           model.remove(slots[sides[i]], point);
+          halves?.leave(sides[i], point);
           sizes[sides[i]]--;
         }
-        const logOdds = marginals.logPredictive(slots[1], point) - marginals.logPredictive(slots[0], point);
+        const logOdds = halves
+          ? halves.logOdds(point)
+          : marginals.logPredictive(slots[1], point) - marginals.logPredictive(slots[0], point);
         const odds =
           ((sizes[1] + shape) / (sizes[0] + shape)) *
           (Math.abs(logOdds) < EXP_RANGE ? fastExp(logOdds) : Math.exp(logOdds));
@@ -157,6 +161,7 @@ export class SplitMerge {
         const side = isSecond ? 1 : 0;
         sides[i] = side;
         model.add(slots[side], point);
+        halves?.join(side);
         sizes[side]++;
         this.work += 3 + pass;
         if (isForced && logProbability < logNeeded) return logProbability;

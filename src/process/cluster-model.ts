@@ -14,6 +14,17 @@ export function pointMask(values: PointValues): number {
   return values.length === 1 ? 0 : -1;
 }
 
+/** Follows the two halves of a split while its points are dealt. It guides proposals only, so it may be approximate. */
+export interface Halves {
+  /** Starts each half with one point. */
+  start(first: number, second: number): void;
+  /** The point's `logPredictive` in the second half less that in the first. */
+  logOdds(point: number): number;
+  /** Adds the point last given to `logOdds` to the first half (0) or the second (1). */
+  join(side: number): void;
+  leave(side: number, point: number): void;
+}
+
 /** Densities with a cluster's parameters θ integrated out, which only conjugate models have. */
 export interface Marginals {
   /** log p(x | the slot's points), for a slot that holds at least one. */
@@ -22,6 +33,8 @@ export interface Marginals {
   logPredictives?(slots: Int32Array, first: number, end: number, point: number, out: Float64Array): void;
   /** log ∫ Π p(x | θ) p(θ) dθ over the slot's points, with locations at unit rate. For one point it is `logSingle`. */
   logMarginal(slot: number): number;
+  /** If faster than `logPredictive` on slots that change with every point. */
+  readonly halves?: Halves;
 }
 
 /**

@@ -126,12 +126,28 @@ export class Partition {
     statistics.renumber?.(this.newSlots, oldCount);
   }
 
+  /** `enter` for a run of points, each under its cluster's new number. */
   private enterRun(start: number, end: number): void {
-    const { labels, newSlots } = this;
+    const { labels, newSlots, next, previous, statistics } = this;
+    let { first, sizes } = this;
     for (let point = start; point < end; point++) {
       const label = labels[point];
-      if (label >= 0 && newSlots[label] < 0) newSlots[label] = this.append();
-      this.enter(label >= 0 ? newSlots[label] : label, point);
+      if (label < 0) {
+        if (label === BACKGROUND) this.backgroundCount++;
+        continue;
+      }
+      let slot = newSlots[label];
+      if (slot < 0) {
+        slot = newSlots[label] = this.append();
+        this.clusterCount++;
+        ({ first, sizes } = this);
+      } else previous[first[slot]] = point;
+      labels[point] = slot;
+      next[point] = first[slot];
+      previous[point] = NO_POINT;
+      first[slot] = point;
+      sizes[slot]++;
+      statistics.add(slot, point);
     }
   }
 

@@ -3,6 +3,7 @@
  * and a tile is the unit of work on both the CPU and the GPU.
  */
 import { indices, withRoom } from "../math/arrays.ts";
+import type { Random } from "../math/random.ts";
 
 export const TILE_SIZE = 32;
 /** Sorting goes on inside a tile, down to runs this long, so that consecutive points mostly share a cluster. */
@@ -102,6 +103,10 @@ export class PointTree {
   /** One past the last point of a tile. */
   tileEnd(tile: number): number {
     return Math.min(this.count, (tile + 1) * TILE_SIZE);
+  }
+
+  drawPoint(tile: number, random: Random): number {
+    return tile * TILE_SIZE + random.integer(this.tileEnd(tile) - tile * TILE_SIZE);
   }
 
   tileCentre(tile: number, axis: number): number {

@@ -6,7 +6,6 @@ import type { ClusterModel } from "./cluster-model.ts";
 import { Floor, OMITTED_SHARE } from "./floor.ts";
 import { Partition } from "./partition.ts";
 import type { PartitionPrior } from "./partition-prior.ts";
-import { TILE_SIZE } from "./point-tree.ts";
 
 export class State {
   readonly partition: Partition;
@@ -50,12 +49,5 @@ export class State {
     const { model } = this;
     const logLevel = this.floor.logLeast + logShare - this.logWeights[slot];
     return logLevel < Infinity && model.reach(slot, logLevel, model.tree.query) ? model.tree.findTiles() : 0;
-  }
-
-  /** Draws a point from one of the first `count` of `tiles`, by a rule that does not look at the partition. */
-  drawPoint(tiles: Int32Array, count: number, random: Random): number {
-    const tile = tiles[random.integer(count)];
-    const first = tile * TILE_SIZE;
-    return first + random.integer(this.model.tree.tileEnd(tile) - first);
   }
 }

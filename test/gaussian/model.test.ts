@@ -60,6 +60,26 @@ describe.each([1, 2, 3, 20])("in %d dimensions, far from the origin", (dimension
   });
 });
 
+it("follows the halves of a split in the plane as the slots do", async () => {
+  const random = new Random(1);
+  const points = Array.from({ length: 40 }, () => [1e9 + random.normal(), random.normal() ** 3]);
+  const scale = [
+    [3, 1],
+    [1, 2],
+  ];
+  const { model, partition } = (await startChain(points, { edges: "ignore", covariance: { dof: 3.5, scale } })).state;
+  partition.load(Int32Array.from(points, (_, point) => (point < 2 ? point : -1)));
+  model.halves.start(0, 1);
+  for (let step = 0; step < 200; step++) {
+    const point = 2 + random.integer(points.length - 2);
+    if (partition.labels[point] >= 0) model.halves.leave(partition.labels[point], point);
+    partition.move(point, -1);
+    expect(model.halves.logOdds(point)).toBeCloseTo(model.logPredictive(1, point) - model.logPredictive(0, point), 7);
+    partition.move(point, random.integer(2));
+    model.halves.join(partition.labels[point]);
+  }
+});
+
 /** The place at the given true distances east and north of an origin, along a great circle. */
 function travel([longitude, latitude], [east, north]) {
   const radians = Math.PI / 180;

@@ -91,7 +91,7 @@ describe("split-merge", () => {
     const move = new SplitMerge();
     const settings = { ...config, backgroundRate: 0, weightShape, weightRate: weightShape / 3 };
     return expectPosterior(settings, ({ state }, random) => {
-      for (let i = 0; i < 10; i++) move.propose(state, random);
+      for (let i = 0; i < 10; i++) move.propose(state, random.integer(points.length), random);
     });
   });
 });
@@ -100,7 +100,7 @@ describe("raising a cluster from the background", () => {
   it.each([2.5, 12])("is exact alone with weight shape %d", (weightShape) => {
     const move = new RaiseCluster();
     return expectPosterior({ ...config, weightShape, weightRate: weightShape / 3 }, ({ state }, random) => {
-      for (let i = 0; i < 20; i++) move.propose(state, random);
+      for (let i = 0; i < 20; i++) move.propose(state, random.integer(points.length), random);
     });
   });
 });

@@ -5,6 +5,7 @@
  * says how alike the clusters are. The log widths are uniform between their limits and drawn weakly towards each
  * other; log(e - 1) is normal.
  */
+import { fastLog } from "../../math/fast.ts";
 import { Walker } from "../../math/metropolis.ts";
 import type { Random } from "../../math/random.ts";
 import { logGamma } from "../../math/special.ts";
@@ -14,6 +15,8 @@ import type { Space } from "./space.ts";
 
 const LIKENESS = { logMedian: Math.log(10), logSd: 2, logMost: Math.log(1e5) };
 const REMEMBERED_SIZES = 512;
+/** With one step a sweep, d is the slowest scalar of the chain. */
+const DOF_STEPS = 3;
 
 export class CovariancePrior {
   /** d. */
@@ -124,19 +127,28 @@ export class CovariancePrior {
       if (this.groups.length > 1) walker.step(this.groups.flat(), step / Math.sqrt(this.dimensions));
       for (const group of this.groups) walker.step(group, step);
     }
-    if (this.learnsDof) walker.step([this.dimensions], Math.min(2, 4 / Math.sqrt(1 + count)));
+    for (let round = 0; this.learnsDof && round < DOF_STEPS; round++) {
+      walker.step([this.dimensions], Math.min(2, 3 / Math.sqrt(1 + count)));
+    }
     this.derive();
   }
 
   private logMarginals(sizes: Int32Array, scatters: Float64Array, count: number): number {
-    const { scale, work, dimensions } = this;
     let total = 0;
-    for (let k = 0; k < count; k++) {
-      for (let i = 0; i < work.length; i++) work[i] = scale[i] + scatters[k * work.length + i];
-      factorise(work, 0, dimensions);
-      total += this.logMarginal(sizes[k], logDiagonal(work, 0, dimensions));
-    }
+    for (let k = 0; k < count; k++) total += this.logMarginal(sizes[k], this.halfLogDeterminantWith(scatters, k));
     return total;
+  }
+
+  /** log |Ψ + S| / 2 for one of the packed `scatters`. */
+  private halfLogDeterminantWith(scatters: Float64Array, k: number): number {
+    const { scale, work, dimensions } = this;
+    if (dimensions === 2) {
+      const diagonal = (scale[0] + scatters[3 * k]) * (scale[2] + scatters[3 * k + 2]);
+      return 0.5 * fastLog(Math.max(diagonal - (scale[1] + scatters[3 * k + 1]) ** 2, 1e-15 * diagonal));
+    }
+    for (let i = 0; i < work.length; i++) work[i] = scale[i] + scatters[k * work.length + i];
+    factorise(work, 0, dimensions);
+    return logDiagonal(work, 0, dimensions);
   }
 
   private derive(): void {

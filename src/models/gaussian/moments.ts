@@ -39,22 +39,30 @@ export class Moments {
       return;
     }
     values[at] += sign;
-    if (width === 2) {
-      const x = coordinates[start] - values[at + 1];
-      const y = coordinates[start + 1] - values[at + 2];
-      values[at + 3] += sign * x;
-      values[at + 4] += sign * y;
-      values[at + 5] += sign * x * x;
-      values[at + 6] += sign * x * y;
-      values[at + 7] += sign * y * y;
-      return;
-    }
     for (let i = 0, product = at + 1 + 2 * width; i < width; i++) {
       offset[i] = coordinates[start + i] - values[at + 1 + i];
       const signed = sign * offset[i];
       values[at + 1 + width + i] += signed;
       for (let j = 0; j <= i; j++) values[product++] += signed * offset[j];
     }
+  }
+
+  /** `change` for two coordinates, short enough to be inlined. */
+  changeInPlane(slot: number, coordinates: Float64Array, start: number, sign: number): void {
+    const { values } = this;
+    const at = 8 * slot;
+    if (values[at] === 0) {
+      this.change(slot, coordinates, start, sign);
+      return;
+    }
+    const x = coordinates[start] - values[at + 1];
+    const y = coordinates[start + 1] - values[at + 2];
+    values[at] += sign;
+    values[at + 3] += sign * x;
+    values[at + 4] += sign * y;
+    values[at + 5] += sign * x * x;
+    values[at + 6] += sign * x * y;
+    values[at + 7] += sign * y * y;
   }
 
   writeMean(slot: number, out: Float64Array, start: number): void {

@@ -1,8 +1,25 @@
 /** The Gaussian model in two flat dimensions, the usual case, with its hot loops written out. */
 import { fastLog } from "../../math/fast.ts";
+import type { Random } from "../../math/random.ts";
+import { LOG_TWO_PI } from "../../math/special.ts";
+import type { Halves } from "../../process/cluster-model.ts";
 import { GaussianModel, SUMMARY } from "./model.ts";
+import { PlanarHalves } from "./planar-halves.ts";
 
 export class PlanarModel extends GaussianModel {
+  readonly halves: Halves | undefined =
+    this.dataset.covariance.type === "full" ? new PlanarHalves(this, this.prior) : undefined;
+
+  override add(slot: number, point: number): void {
+    this.moments.changeInPlane(slot, this.arrayOf(point), this.startOf(point), 1);
+    this.isCurrent[slot] = 0;
+  }
+
+  override remove(slot: number, point: number): void {
+    this.moments.changeInPlane(slot, this.arrayOf(point), this.startOf(point), -1);
+    this.isCurrent[slot] = 0;
+  }
+
   override logPredictive(slot: number, point: number): number {
     const at = this.summaryOf(slot);
     const coordinates = this.arrayOf(point);
@@ -11,12 +28,8 @@ export class PlanarModel extends GaussianModel {
     const size = this.moments.size(slot);
     const x = coordinates[start] - summaries[at + 2];
     const y = coordinates[start + 1] - summaries[at + 3];
-    const u = summaries[at + 4] * x;
-    const v = summaries[at + 5] * x + summaries[at + 6] * y;
-    return (
-      summaries[at + SUMMARY.logPeak] -
-      0.5 * (this.prior.dof + size) * fastLog(1 + ((u * u + v * v) * size) / (size + 1))
-    );
+    const square = Math.abs(x * (summaries[at + 4] * x + 2 * summaries[at + 5] * y) + summaries[at + 6] * y * y);
+    return summaries[at + SUMMARY.logPeak] - 0.5 * (this.prior.dof + size) * fastLog(1 + square * (size / (size + 1)));
   }
 
   override logLikelihoods(slot: number, first: number, end: number, out: Float64Array): void {
@@ -37,6 +50,37 @@ export class PlanarModel extends GaussianModel {
     }
   }
 
+  override drawParameters(slot: number, random: Random): void {
+    const at = this.summaryOf(slot);
+    const { summaries, events } = this;
+    const size = this.moments.size(slot);
+    // Bartlett's factor times the root of the precision gives W, and the inverse of W gives the centre's spread.
+    const dof = this.prior.likeness + size - 1;
+    const inverseDeterminant = summaries[at + 4] * summaries[at + 6] - summaries[at + 5] ** 2;
+    const rootYY = Math.sqrt(summaries[at + 6]);
+    const rootXX = Math.sqrt(Math.max(inverseDeterminant / summaries[at + 6], 1e-15 * summaries[at + 4]));
+    const second = Math.sqrt(Math.max(1e-30, random.gamma((dof + 1) / 2, 0.5)));
+    const xx = rootXX * Math.sqrt(Math.max(1e-30, random.gamma(dof / 2, 0.5)));
+    const yx = rootXX * random.normal() + (second * summaries[at + 5]) / rootYY;
+    const yy = second * rootYY;
+    const { values, factors } = events;
+    const x = 1 / xx;
+    const y = 1 / yy;
+    factors[3 * slot] = x;
+    factors[3 * slot + 1] = -yx * x * y;
+    factors[3 * slot + 2] = y;
+    const spread = 1 / Math.sqrt(size);
+    const across = spread * random.normal() * x;
+    const to = slot * events.stride;
+    values[to] = fastLog(xx * yy) - LOG_TWO_PI - this.space.logUnitVolume;
+    values[to + 1] = summaries[at + 2] + across;
+    values[to + 2] = summaries[at + 3] + (spread * random.normal() - yx * across) * y;
+    values[to + 3] = xx;
+    values[to + 4] = yx;
+    values[to + 5] = yy;
+  }
+
+  /** Where the general summary has a root of (Ψ + S)⁻¹, this one has that matrix itself, which needs no square root. */
   protected override summarise(slot: number, at: number): void {
     const { summaries, prior } = this;
     const { values, stride } = this.moments;
@@ -47,15 +91,14 @@ export class PlanarModel extends GaussianModel {
     const xx = prior.scale[0] + Math.max(0, values[from + 5] - x * values[from + 3]);
     const xy = prior.scale[1] + values[from + 6] - x * values[from + 4];
     const yy = prior.scale[2] + Math.max(0, values[from + 7] - y * values[from + 4]);
-    const first = 1 / Math.sqrt(xx);
-    const second = 1 / Math.sqrt(Math.max(yy - (xy * xy) / xx, 1e-15 * yy));
-    const halfLogDeterminant = -fastLog(first * second);
+    const determinant = Math.max(xx * yy - xy * xy, 1e-15 * xx * yy);
+    const halfLogDeterminant = 0.5 * fastLog(determinant);
     summaries[at + SUMMARY.logPeak] = prior.logSizeTerm(size + 1) - prior.logSizeTerm(size) - halfLogDeterminant;
     summaries[at + SUMMARY.halfLogDeterminant] = halfLogDeterminant;
     summaries[at + 2] = values[from + 1] + x;
     summaries[at + 3] = values[from + 2] + y;
-    summaries[at + 4] = first;
-    summaries[at + 5] = (-xy / xx) * second;
-    summaries[at + 6] = second;
+    summaries[at + 4] = yy / determinant;
+    summaries[at + 5] = -xy / determinant;
+    summaries[at + 6] = xx / determinant;
   }
 }
