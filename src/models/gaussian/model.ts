@@ -206,11 +206,11 @@ export class GaussianModel implements ClusterModel, Marginals {
     describeEvent(this.events, slot, this.position, this.space, out, start);
   }
 
-  arrayOf(point: number): Float64Array {
+  protected arrayOf(point: number): Float64Array {
     return point < this.dataset.rows.length ? this.positions : this.imputed;
   }
 
-  startOf(point: number): number {
+  protected startOf(point: number): number {
     const stored = this.dataset.rows.length;
     return (point < stored ? point : point - stored) * this.space.width;
   }

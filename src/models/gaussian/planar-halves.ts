@@ -8,10 +8,11 @@ import { fastLog } from "../../math/fast.ts";
 import type { Halves } from "../../process/cluster-model.ts";
 import type { CovariancePrior } from "./covariance-prior.ts";
 
-/** Where a point's coordinates are. */
-interface PointStore {
-  arrayOf(point: number): Float64Array;
-  startOf(point: number): number;
+/** Gives points their two coordinates. */
+export interface Plane {
+  /** Makes the plane the one for points near this one. */
+  aimAt(point: number): void;
+  project(point: number, out: Float64Array): void;
 }
 
 /** Its numbers are fields, which cost far less to reach than an array's entries. Terms that both halves share are left out. */
@@ -77,44 +78,37 @@ class Half {
 }
 
 export class PlanarHalves implements Halves {
-  private readonly first: Half;
-  private readonly second: Half;
-  private x = 0;
-  private y = 0;
+  private readonly halves: readonly Half[];
+  private readonly place: Float64Array = new Float64Array(2);
 
   constructor(
-    private readonly points: PointStore,
+    private readonly plane: Plane,
     prior: CovariancePrior,
   ) {
-    this.first = new Half(prior);
-    this.second = new Half(prior);
+    this.halves = [new Half(prior), new Half(prior)];
   }
 
   start(first: number, second: number): void {
-    this.read(first);
-    this.first.start(this.x, this.y);
-    this.read(second);
-    this.second.start(this.x, this.y);
+    const { plane, place, halves } = this;
+    plane.aimAt(first);
+    plane.project(first, place);
+    halves[0].start(place[0], place[1]);
+    plane.project(second, place);
+    halves[1].start(place[0], place[1]);
   }
 
   logOdds(point: number): number {
-    this.read(point);
-    return this.second.logPredictive(this.x, this.y) - this.first.logPredictive(this.x, this.y);
+    const { place, halves } = this;
+    this.plane.project(point, place);
+    return halves[1].logPredictive(place[0], place[1]) - halves[0].logPredictive(place[0], place[1]);
   }
 
   join(side: number): void {
-    (side === 0 ? this.first : this.second).change(this.x, this.y, 1);
+    this.halves[side].change(this.place[0], this.place[1], 1);
   }
 
   leave(side: number, point: number): void {
-    this.read(point);
-    (side === 0 ? this.first : this.second).change(this.x, this.y, -1);
-  }
-
-  private read(point: number): void {
-    const coordinates = this.points.arrayOf(point);
-    const start = this.points.startOf(point);
-    this.x = coordinates[start];
-    this.y = coordinates[start + 1];
+    this.plane.project(point, this.place);
+    this.halves[side].change(this.place[0], this.place[1], -1);
   }
 }

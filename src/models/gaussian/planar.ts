@@ -4,11 +4,18 @@ import type { Random } from "../../math/random.ts";
 import { LOG_TWO_PI } from "../../math/special.ts";
 import type { Halves } from "../../process/cluster-model.ts";
 import { GaussianModel, SUMMARY } from "./model.ts";
-import { PlanarHalves } from "./planar-halves.ts";
+import { PlanarHalves, type Plane } from "./planar-halves.ts";
 
-export class PlanarModel extends GaussianModel {
+export class PlanarModel extends GaussianModel implements Plane {
   readonly halves: Halves | undefined =
     this.dataset.covariance.type === "full" ? new PlanarHalves(this, this.prior) : undefined;
+
+  aimAt(): void {}
+
+  project(point: number, out: Float64Array): void {
+    out[0] = this.arrayOf(point)[this.startOf(point)];
+    out[1] = this.arrayOf(point)[this.startOf(point) + 1];
+  }
 
   override add(slot: number, point: number): void {
     this.moments.changeInPlane(slot, this.arrayOf(point), this.startOf(point), 1);
