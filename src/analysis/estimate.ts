@@ -34,11 +34,6 @@ export interface EstimateOptions {
 const BACKGROUND = -1;
 /** A cluster that is left with fewer points than this, and under half its usual size, is a fragment. */
 const FRAGMENT_SIZE = 3;
-/**
- * The odds on being clustered above which a point is never labelled background. They are above even because the
- * background is one large class, so that wrongly taking a point from it spoils many pairs.
- */
-const SURELY_CLUSTERED = 1.5;
 
 /** Adds up one point's counters over the chains, and labels the point. */
 class Ballot {
@@ -47,18 +42,20 @@ class Ballot {
   chosenCount = 0;
   private readonly tallies: readonly TallySnapshot[];
   private readonly candidates: Candidates;
+  private readonly draws: number;
   private readonly votes: Float64Array;
   private readonly named: Int32Array;
 
-  constructor(tallies: readonly TallySnapshot[], candidates: Candidates) {
+  constructor(tallies: readonly TallySnapshot[], candidates: Candidates, draws: number) {
     this.tallies = tallies;
+    this.draws = draws;
     this.candidates = candidates;
     this.votes = new Float64Array(candidates.count);
     this.named = new Int32Array(COUNTERS * tallies.length);
   }
 
   /**
-   * The point's most frequent eligible candidate, if that beats the background or the point is surely in one of them.
+   * The point's most frequent eligible candidate, if the point was clustered in most draws, and not just in passing clumps.
    * A point that never was background gets a cluster even if none of its own is eligible.
    */
   choose(point: number, isEligible: Uint8Array): number {
@@ -75,7 +72,7 @@ class Ballot {
       if (best < 0 || this.beats(candidate, best)) best = candidate;
     }
     const background = this.backgroundCount;
-    const isClustered = best >= 0 && (votes[best] > background || eligibleVotes > SURELY_CLUSTERED * background);
+    const isClustered = best >= 0 && background < this.draws / 2 && eligibleVotes > background / 2;
     if (!isClustered) best = background > 0 ? BACKGROUND : bestOfAll;
     this.chosenCount = best === BACKGROUND ? background : votes[best];
     for (let i = 0; i < namedCount; i++) votes[named[i]] = 0;
@@ -158,7 +155,7 @@ function poolFeatures(
   return { means, variances };
 }
 
-/** Pools the chains' tallies, and gives each point its most frequent cluster or the background. */
+/** Pools the chains' tallies, and gives each point that is mostly clustered its most frequent cluster. */
 export function estimateClusters(tallies: readonly TallySnapshot[], options: EstimateOptions = {}): Estimate {
   const draws = sum(tallies.map((tally) => tally.drawCount));
   if (draws === 0) throw new RangeError("A point estimate needs at least one draw.");
@@ -167,7 +164,7 @@ export function estimateClusters(tallies: readonly TallySnapshot[], options: Est
     throw new RangeError("Chains with different points or features cannot be pooled.");
   }
   const candidates = poolIdentities(tallies);
-  const ballot = new Ballot(tallies, candidates);
+  const ballot = new Ballot(tallies, candidates, draws);
   const isEligible = eligibleCandidates(ballot, candidates, pointCount, draws);
 
   const labels = new Int32Array(pointCount);
