@@ -109,6 +109,17 @@ export class Replicator {
     };
   }
 
+  /** The coordinates of a replicate, thinned at random to about `most` points if it has more. */
+  drawAtMost(most: number, draw: PosteriorDraw, extract: Extract): Float64Array[] {
+    const { eventRate, weightShape, weightRate } = draw.rates;
+    const offspring = (eventRate * volumeOf(extract.box, this.domain.axes) * (weightShape || 1)) / weightRate;
+    const { coordinates } = this.draw(draw, { ...extract, keptShare: Math.min(extract.keptShare, most / offspring) });
+    const count = coordinates[0].length;
+    if (count <= most) return coordinates;
+    const kept = indices(count).filter(() => this.random.uniform() * count < most);
+    return coordinates.map((values) => Float64Array.from(kept, (point) => values[point]));
+  }
+
   /** Draws on the window's whole box, or thins a uniform process on the extract's, whichever takes fewer tries. */
   private drawBackground({ box, keptShare, accepts }: Extract): { coordinates: number[][]; marks: number[] } {
     const { background, random, model } = this;

@@ -49,6 +49,8 @@ const LEAST_POINTS = 10;
 const USUAL = { points: 3000, eventsPerPoint: 0.4, pairsPerPoint: 40 };
 /** The default number of replicates spends this much work, counted in points. */
 const REPLICATES = { least: 39, most: 199, work: 150_000, workOfEvent: 1, workOfPair: 0.03 };
+/** A replicate is thinned to this many times the data's points: a fit with few clusters can predict any number. */
+const MOST_EXCESS = 4;
 
 /** Distances take the leading axes of one kind: space without time, and at most three. */
 function distanceAxes({ axes }: Domain): number {
@@ -174,13 +176,10 @@ export function checkRipley(fit: Fitted, options: RipleyOptions = {}): RipleyChe
   const work = rows.length + REPLICATES.workOfEvent * events * boxShare + REPLICATES.workOfPair * pairs;
   const replicates =
     options.replicates ?? Math.max(REPLICATES.least, Math.min(REPLICATES.most, Math.floor(REPLICATES.work / work)));
-  const curves = spreadDraws(wholeDraws, replicates).map((draw) =>
-    estimator.estimate(
-      replicator
-        .draw(draw, { box, parentBox, keptShare, accepts })
-        .coordinates.map((values, d) => roundings[d](values)),
-    ),
-  );
+  const curves = spreadDraws(wholeDraws, replicates).map((draw) => {
+    const coordinates = replicator.drawAtMost(MOST_EXCESS * rows.length, draw, { box, parentBox, keptShare, accepts });
+    return estimator.estimate(coordinates.map((values, d) => roundings[d](values)));
+  });
 
   const notes: string[] = [];
   if (dimensions < axes.length)

@@ -167,6 +167,13 @@ describe("Ripley's L", () => {
     expect(check(1, thomasDraw({ shared: Float64Array.of(Math.log(2 * WIDTH), 0) }), 99).pValue).toBe(0.01);
   });
 
+  it("thins replicates that are far larger than the data, which leaves L as it is", () => {
+    const huge = thomasDraw({ rates: { eventRate: 30, weightShape: 1e4, weightRate: 1e-6 } });
+    const { radii, median } = checkRipley(fitWith(thomasData(2, 1), { ...thomas, window: square(2) }, [huge]));
+    const exact = radii.map((r) => Math.sqrt(r * r + (1 - Math.exp(-((r / WIDTH) ** 2) / 4)) / (30 * Math.PI)));
+    expect(largestRatioError(median.subarray(4), exact.subarray(4))).toBeLessThan(0.025);
+  });
+
   it("rounds the replicates as the data are rounded", () => {
     const { x, y } = thomasData(2, 1);
     const round = (values) => values.map((value) => Math.round(20 * value) / 20);
