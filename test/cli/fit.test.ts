@@ -18,9 +18,9 @@ it("simulates, fits, and repeats the fit from its config.json", () => {
     "--chains",
     2,
     "--warmup",
-    80,
+    400,
     "--samples",
-    40,
+    400,
   ]);
   expect(stdout).toMatch(/About [\d.]+ clusters/);
   expect(stderr).toMatch(/Coordinates: x, y.*100% sampling/s);
@@ -32,7 +32,7 @@ it("simulates, fits, and repeats the fit from its config.json", () => {
   expect(adjustedRandIndex(column("cluster"), column("cluster_input"))).toBeGreaterThan(0.7);
   const sizes = readCsv(cwd, "a/b/events.csv").map(({ size }) => Number(size));
   expect(sizes).toEqual(sizes.map((_, k) => column("cluster").filter((label) => label === k + 1).length));
-  expect(readCsv(cwd, "a/b/trace.csv")).toHaveLength(80);
+  expect(readCsv(cwd, "a/b/trace.csv")).toHaveLength(800);
   expect(readJson(cwd, "a/b/summary.json")).toMatchObject({
     formatVersion: 1,
     model: "gaussian",
