@@ -5,7 +5,6 @@ import type { ModelDefinition } from "../process/model-definition.ts";
 import { Chain, type ChainSnapshot } from "./chain.ts";
 import type { Job } from "./problem.ts";
 import type { ChainRecord } from "./recorder.ts";
-import { sweepCount } from "./schedule.ts";
 import type { SlabHelper } from "./shards/sharded-sweep.ts";
 
 export type Phase = "warmup" | "sampling";
@@ -96,7 +95,7 @@ async function openChain(drive: Drive): Promise<{ chain: Chain; seconds: Record<
 }
 
 export async function driveChain(drive: Drive): Promise<FinishedChain> {
-  const { job, backends, remarks, store, signal } = drive;
+  const { backends, remarks, store, signal } = drive;
   let before = performance.now();
   const { chain, seconds, warnings } = await openChain(drive);
   const facts = (): ChainFacts => ({
@@ -108,7 +107,7 @@ export async function driveChain(drive: Drive): Promise<FinishedChain> {
   let nextTurn = before + MILLISECONDS_BETWEEN_TURNS;
   let nextSave = before + 1000 * (store?.seconds ?? Infinity);
   try {
-    while (chain.sweeps < sweepCount(job.config)) {
+    while (!chain.isDone) {
       if (store && (signal?.aborted || before >= nextSave)) {
         const started = performance.now();
         store.save({ ...facts(), snapshot: chain.snapshot(true) });

@@ -58,7 +58,7 @@ function eventColumns({ domain, origin, typeLabels }: SequenceDataset, clusters:
     warp,
     warp_q05: directions.map((direction, k) => Number(direction < 0 ? fast[k] : slow[k])),
     warp_q95: directions.map((direction, k) => Number(direction < 0 ? slow[k] : fast[k])),
-    reverse_probability: directions.map((direction) => Math.min(1, Math.max(0, (1 - direction) / 2))),
+    reverse_probability: directions.map((direction) => Math.abs(Number(((1 - direction) / 2).toFixed(12)))),
   };
 }
 
