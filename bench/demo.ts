@@ -4,7 +4,7 @@ import { serveDemo } from "../test/demo/site.ts";
 import { downloadBy, launchChromium, openPage } from "../test/support/browser.ts";
 
 const TARGET_MILLISECONDS = 100;
-const SCHEDULE = { warmup: 40, samples: 20 };
+const SCHEDULE = { warmup: 200, samples: 100 };
 const RACE_SWEEPS = 2;
 
 interface TraceEvent {
@@ -33,7 +33,7 @@ async function useDemo(page: Page): Promise<Record<string, string | null>> {
   await page.locator("#json").blur();
   await page.getByText(`Warming up until sweep ${SCHEDULE.warmup}`, { exact: true }).waitFor();
   await page.locator(".plot-surface").hover();
-  await page.getByText("Sampling:").waitFor();
+  await page.getByText(/Sampling:|Finished:/).waitFor();
   for (const key of ["+", "+", "ArrowLeft", "Enter", "0"]) await page.locator(".plot-surface").press(key);
   await page.getByText("Finished:").waitFor();
   const facts = {
@@ -58,7 +58,7 @@ try {
     const browser = await launchChromium(flags);
     try {
       const { page } = await openPage(browser, site.url);
-      page.setDefaultTimeout(300_000);
+      page.setDefaultTimeout(120_000);
       await page.waitForSelector(".lane");
       await page.uncheck("#slow");
       await browser.startTracing(page, { categories: ["-*", "disabled-by-default-devtools.timeline"] });
