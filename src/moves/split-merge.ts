@@ -147,9 +147,11 @@ export class SplitMerge {
           halves?.leave(sides[i], point);
           sizes[sides[i]]--;
         }
-        const logOdds = halves
+        const scored = halves
           ? halves.logOdds(point)
           : marginals.logPredictive(slots[1], point) - marginals.logPredictive(slots[0], point);
+        // Rounding can ruin the scores of a half that is far wider than its prior. Any odds keep the move exact.
+        const logOdds = Number.isNaN(scored) ? 0 : scored;
         const odds =
           ((sizes[1] + shape) / (sizes[0] + shape)) *
           (Math.abs(logOdds) < EXP_RANGE ? fastExp(logOdds) : Math.exp(logOdds));

@@ -1,6 +1,7 @@
 // Each partition move by itself, and all together, against the enumerated posterior.
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { Random } from "../../src/math/random.ts";
+import { PlanarHalves } from "../../src/models/gaussian/planar-halves.ts";
 import { RaiseCluster } from "../../src/moves/raise-cluster.ts";
 import { SplitMerge } from "../../src/moves/split-merge.ts";
 import { sweep } from "../../src/moves/sweep.ts";
@@ -92,6 +93,20 @@ describe("split-merge", () => {
     const settings = { ...config, backgroundRate: 0, weightShape, weightRate: weightShape / 3 };
     return expectPosterior(settings, ({ state }, random) => {
       for (let i = 0; i < 10; i++) move.propose(state, random.integer(points.length), random);
+    });
+  });
+
+  it("is exact when rounding has left a point without odds", () => {
+    const { logOdds } = PlanarHalves.prototype;
+    const spy = vi.spyOn(PlanarHalves.prototype, "logOdds").mockImplementation(function (point) {
+      const value = logOdds.call(this, point);
+      return point % 2 === 0 ? Number.NaN : value;
+    });
+    onTestFinished(() => spy.mockRestore());
+    const move = new SplitMerge();
+    return expectPosterior({ ...config, backgroundRate: 0 }, ({ state }, random) => {
+      for (let i = 0; i < 10; i++) move.propose(state, random.integer(points.length), random);
+      spy.mockClear();
     });
   });
 });
