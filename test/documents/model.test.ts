@@ -180,6 +180,16 @@ describeOnAdapters("the document shader", (adapter) => {
     },
   );
 
+  it("keeps the centres of events that are far wider than the window", async () => {
+    const data = corpus();
+    const { state } = await atTruth(
+      { eventWidth: 1000, edges: "ignore" },
+      { ...data, time: data.time.map((day) => day / 100) },
+    );
+    drawEvents(state, new Random(4));
+    await expectKernelMatches(adapter.gpu, state, { repeats: 40 });
+  });
+
   it("confines the baseline's events to their periods", async () => {
     const { state } = await startChain(corpus(), { period: 10, wordConcentration: 5000 });
     drawEvents(state, new Random(4));

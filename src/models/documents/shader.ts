@@ -12,7 +12,7 @@ import type { DocumentEvent } from "./event.ts";
 import { logPoisson } from "./rising.ts";
 import { HASH_FACTOR, NO_KEY } from "./sparse-vector.ts";
 
-const FARTHEST = 30;
+const FARTHEST = 1e9;
 
 export class DocumentShader implements ModelShader {
   readonly source: string = source;
@@ -107,7 +107,7 @@ export class DocumentShader implements ModelShader {
     this.loopSteps = this.mostItems * (2 + mostProbes);
   }
 
-  /** A time in windows, kept within the range of a `Coordinate`. */
+  /** A time in windows, kept finite. */
   private scaled(time: number): number {
     return Math.max(-FARTHEST, Math.min(FARTHEST, time / this.span));
   }

@@ -1,6 +1,6 @@
 /** The sequence likelihood for the GPU. */
 import source from "../../../shaders/sequences.wgsl?raw";
-import { type ModelShader, writeCoordinate } from "../../process/model-shader.ts";
+import { finiteLog, type ModelShader, writeCoordinate } from "../../process/model-shader.ts";
 import type { SequenceDataset } from "./dataset.ts";
 import { LOG_PEAK, OFFSET, PRECISION, RESPONSE_LENGTH, type Responses } from "./responses.ts";
 import type { Events } from "./statistics.ts";
@@ -45,7 +45,7 @@ export function sequenceShader(dataset: SequenceDataset, events: Events, respons
           const from = (neuron * typeCount + type) * RESPONSE_LENGTH;
           packed.floats[at + offset] = table[from + OFFSET] / unit;
           packed.floats[at + inverseWidth] = Math.sqrt(table[from + PRECISION]) * unit;
-          packed.floats[at + logPeak] = table[from + LOG_PEAK] + logUnit;
+          packed.floats[at + logPeak] = finiteLog(table[from + LOG_PEAK] + logUnit);
         }
       }
     },
