@@ -7,6 +7,7 @@
  * thinned by that condition. Drawing all three afresh is a Gibbs step, after which the other moves see a complete
  * pattern.
  */
+import { InputError } from "../data/errors.ts";
 import { withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import { isGeographic, volumeOf } from "../process/axes.ts";
@@ -37,22 +38,22 @@ const MEASUREMENTS = { count: 12, shrinkage: 0.8 };
  */
 const RESTS = { leastPoints: 2000, leastShare: 0.8 };
 
-/** The number of offspring of an event that has any. */
-function drawSize({ shape, rate, logEmptyProbability }: PartitionPrior, random: Random): number {
-  const emptyProbability = Math.exp(logEmptyProbability);
-  while (emptyProbability < 0.5) {
-    const size = random.poisson(random.gamma(shape, rate));
-    if (size > 0) return size;
-  }
-  // Inverts the negative binomial law, or the logarithmic law that it tends to under the Dirichlet process.
-  const total = shape === 0 ? Math.log1p(1 / rate) : Math.expm1(-logEmptyProbability) / shape;
-  let left = random.uniform() * total;
-  let size = 1;
-  for (let term = 1 / (1 + rate); left > term && term > 1e-15 * total; size++) {
-    left -= term;
-    term *= (size + shape) / ((size + 1) * (1 + rate));
-  }
-  return size;
+/** An event with no observed point may have this many points, or as many as were observed if that is more. */
+const MOST_UNSEEN_POINTS = 100_000;
+
+/**
+ * The number of offspring of an event that has any. Spread them over a unit of time: the first comes at t with a density
+ * in proportion to (β + t)^-(α + 1), the weight is then Ga(α + 1, β + t), and the rest are Poisson.
+ */
+export function drawSize(
+  { shape, rate, logEmptyProbability }: Pick<PartitionPrior, "shape" | "rate" | "logEmptyProbability">,
+  random: Random,
+): number {
+  const share = random.uniform();
+  const growth =
+    shape === 0 ? share * Math.log1p(1 / rate) : -Math.log1p(share * Math.expm1(logEmptyProbability)) / shape;
+  const time = Math.min(1, rate * Math.expm1(growth));
+  return 1 + random.poisson((1 - time) * random.gamma(shape + 1, rate + time));
 }
 
 function boundsOfTree({ positions, dimensions, count }: PointTree): Float64Array {
@@ -188,6 +189,7 @@ export class Imputer {
   private imputeUnseenEvents(state: State, random: Random): void {
     const { model, partition, prior } = state;
     const volume = volumeOf(this.domain.parentBox, this.domain.axes);
+    const mostPoints = Math.max(MOST_UNSEEN_POINTS, model.tree.count);
     let slot = partition.open();
     for (
       let left = random.poisson((prior.rates.eventRate * prior.exposure * volume) / prior.volume);
@@ -202,7 +204,13 @@ export class Imputer {
       const first = this.count;
       if (!this.offerOffspring(state, slot, random)) continue;
       const size = drawSize(prior, random);
-      while (this.count < first + size && this.offerOffspring(state, slot, random));
+      while (this.count < first + size && this.offerOffspring(state, slot, random)) {
+        if (this.count - first <= mostPoints) continue;
+        throw new InputError(
+          `The priors allow a cluster of over ${mostPoints} points to hide in the unobserved regions, which is too ` +
+            'many to impute. Fix "weightRate", or give it a firmer prior.',
+        );
+      }
       if (this.count < first + size) {
         this.count = first;
         continue;

@@ -32,8 +32,9 @@ it("--types auto fits the number that cross-validation finds", { timeout: 240_00
     eventRate: 0.8,
   });
   writeFileSync(join(folder, "spikes.csv"), [...csvChunks({ neuron, time })].join(""));
-  const settings = ["--types", "auto", "--folds", 2, "--chains", 1, "--sequence-length", 0.5, "--no-report"];
-  succeed(folder, ["fit", "spikes.csv", "--out", "fit", ...settings, ...SHORT]);
+  // The default folds: with two, the standard error that decides is itself mostly noise.
+  const settings = ["--types", "auto", "--chains", 1, "--sequence-length", 0.5, "--no-report"];
+  succeed(folder, ["fit", "spikes.csv", "--out", "fit", ...settings, ...SHORT, "--samples", 40]);
   expect(read(folder, "fit", "config.json").types).toBe(2);
   expect(read(folder, "fit", "cv.json").rows).toHaveLength(4);
 });
