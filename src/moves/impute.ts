@@ -7,7 +7,6 @@
  * thinned by that condition. Drawing all three afresh is a Gibbs step, after which the other moves see a complete
  * pattern.
  */
-import { InputError } from "../data/errors.ts";
 import { withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import { isGeographic, volumeOf } from "../process/axes.ts";
@@ -38,7 +37,10 @@ const MEASUREMENTS = { count: 12, shrinkage: 0.8 };
  */
 const RESTS = { leastPoints: 2000, leastShare: 0.8 };
 
-/** An event with no observed point may have this many points, or as many as were observed if that is more. */
+/**
+ * The posterior is conditioned on no wholly unobserved cluster having more points than both this and the data. Where the
+ * data have few clusters, the priors would otherwise hide one of any size now and then.
+ */
 const MOST_UNSEEN_POINTS = 100_000;
 
 /**
@@ -204,13 +206,7 @@ export class Imputer {
       const first = this.count;
       if (!this.offerOffspring(state, slot, random)) continue;
       const size = drawSize(prior, random);
-      while (this.count < first + size && this.offerOffspring(state, slot, random)) {
-        if (this.count - first <= mostPoints) continue;
-        throw new InputError(
-          `The priors allow a cluster of over ${mostPoints} points to hide in the unobserved regions, which is too ` +
-            'many to impute. Fix "weightRate", or give it a firmer prior.',
-        );
-      }
+      while (size <= mostPoints && this.count < first + size && this.offerOffspring(state, slot, random));
       if (this.count < first + size) {
         this.count = first;
         continue;

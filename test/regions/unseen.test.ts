@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { Random } from "../../src/math/random.ts";
 import { logGamma } from "../../src/math/special.ts";
 import { drawSize } from "../../src/moves/impute.ts";
-import { fit } from "../../src/run/fit.ts";
+import { startChain } from "../support/chains.ts";
 import { expectMeans } from "../support/enumerate.ts";
 
 it.each([
@@ -27,7 +27,7 @@ it.each([
   await expectMeans(next, exact, 100_000);
 });
 
-it("are refused, with the cause, if the priors make them huge", async () => {
+it("stay within the limit when the priors make them huge", async () => {
   const config = {
     prior: "dirichlet-process",
     concentration: 5,
@@ -35,7 +35,9 @@ it("are refused, with the cause, if the priors make them huge", async () => {
     covariance: { dof: 50, scale: 1e-8 },
     window: [[0, 1]],
     masks: [{ ranges: [[0.5, 1]] }],
-    chains: 1,
   };
-  await expect(fit({ x: [0.1, 0.2, 0.3] }, config)).rejects.toThrow(/over 100000 points to hide.*"weightRate"/);
+  const { chain, state } = await startChain({ x: [0.1, 0.2, 0.3] }, { ...config, splitMergeMoves: 0, raiseMoves: 0 });
+  await chain.step();
+  expect(Math.max(...state.partition.sizes)).toBeGreaterThan(1000);
+  expect(Math.max(...state.partition.sizes)).toBeLessThanOrEqual(100_000);
 });
