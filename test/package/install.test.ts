@@ -115,6 +115,8 @@ it("fits without webgpu, and without the readers that the file does not need", (
   expectFit(projects.bare, "auto", "cpu");
   const refusal = attempt(
     projects.bare,
+    "env",
+    "NEYMAN_ADAPTER=",
     "node_modules/.bin/neyman",
     "fit",
     "points.csv",
