@@ -47,10 +47,7 @@ const MOST_UNSEEN_POINTS = 100_000;
  * The number of offspring of an event that has any. Spread them over a unit of time: the first comes at t with a density
  * in proportion to (β + t)^-(α + 1), the weight is then Ga(α + 1, β + t), and the rest are Poisson.
  */
-export function drawSize(
-  { shape, rate, logEmptyProbability }: Pick<PartitionPrior, "shape" | "rate" | "logEmptyProbability">,
-  random: Random,
-): number {
+export function drawSize({ shape, rate, logEmptyProbability }: PartitionPrior, random: Random): number {
   const share = random.uniform();
   const growth =
     shape === 0 ? share * Math.log1p(1 / rate) : -Math.log1p(share * Math.expm1(logEmptyProbability)) / shape;
@@ -206,7 +203,11 @@ export class Imputer {
       const first = this.count;
       if (!this.offerOffspring(state, slot, random)) continue;
       const size = drawSize(prior, random);
-      while (size <= mostPoints && this.count < first + size && this.offerOffspring(state, slot, random));
+      if (size > mostPoints) {
+        this.count = first;
+        continue;
+      }
+      while (this.count < first + size && this.offerOffspring(state, slot, random));
       if (this.count < first + size) {
         this.count = first;
         continue;

@@ -17,6 +17,7 @@ const square = (side) => [
   [0, side],
   [0, side],
 ];
+const thomasL = (r) => Math.sqrt(r * r + (1 - Math.exp(-((r / WIDTH) ** 2) / 4)) / (30 * Math.PI));
 const thomasDraw = (changes = {}) => ({
   rates: { eventRate: 30, weightShape: 1e4, weightRate: 1e3 },
   shared: Float64Array.of(Math.log(WIDTH), 0),
@@ -152,7 +153,7 @@ describe("Ripley's L", () => {
     const { radii, median, low, high, observed, notes, points } = checkRipley(
       fitWith(thomasData(15, 1), { ...thomas, window: square(15) }, [thomasDraw()]),
     );
-    const exact = radii.map((r) => Math.sqrt(r * r + (1 - Math.exp(-((r / WIDTH) ** 2) / 4)) / (30 * Math.PI)));
+    const exact = radii.map(thomasL);
     expect(largestRatioError(median.subarray(4), exact.subarray(4))).toBeLessThan(0.025);
     expect(observed.every((value, i) => Math.abs(value - median[i]) < high[i] - low[i])).toBe(true);
     expect(points).toBeLessThan(3300);
@@ -170,7 +171,7 @@ describe("Ripley's L", () => {
   it("thins replicates that are far larger than the data, which leaves L as it is", () => {
     const huge = thomasDraw({ rates: { eventRate: 30, weightShape: 1e4, weightRate: 1e-6 } });
     const { radii, median } = checkRipley(fitWith(thomasData(2, 1), { ...thomas, window: square(2) }, [huge]));
-    const exact = radii.map((r) => Math.sqrt(r * r + (1 - Math.exp(-((r / WIDTH) ** 2) / 4)) / (30 * Math.PI)));
+    const exact = radii.map(thomasL);
     expect(largestRatioError(median.subarray(4), exact.subarray(4))).toBeLessThan(0.025);
   });
 

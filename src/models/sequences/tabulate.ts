@@ -10,7 +10,7 @@ import {
 } from "../../process/model-definition.ts";
 import type { SequenceDataset } from "./dataset.ts";
 import { DIRECTION, FIRST_TYPE, LOG_WARP, TIME } from "./features.ts";
-import { lengthOf, shapeOf, Templates } from "./templates.ts";
+import { clamp, lengthOf, shapeOf, Templates } from "./templates.ts";
 
 /** 90% intervals as everywhere in the results, and the paper's 95% ones. */
 const QUANTILES = { q05: 0.05, q95: 0.95, q025: 0.025, q975: 0.975 };
@@ -58,7 +58,7 @@ function eventColumns({ domain, origin, typeLabels }: SequenceDataset, clusters:
     warp,
     warp_q05: directions.map((direction, k) => Number(direction < 0 ? fast[k] : slow[k])),
     warp_q95: directions.map((direction, k) => Number(direction < 0 ? slow[k] : fast[k])),
-    reverse_probability: directions.map((direction) => Math.abs(Number(((1 - direction) / 2).toFixed(12)))),
+    reverse_probability: directions.map((direction) => clamp(Number(((1 - direction) / 2).toFixed(12)), [0, 1])),
   };
 }
 
