@@ -16,8 +16,8 @@ import type { ModelDefinition, Pilot, Position, Start } from "../process/model-d
 import { logPosteriorDensity } from "../process/posterior-density.ts";
 import type { State } from "../process/state.ts";
 import { applyParameters, createKernel, createState, ownJob, parametersOf } from "./assemble.ts";
+import type { ParallelDriver, ParallelSnapshot } from "./parallel/driver.ts";
 import { type ChainRecord, Recorder } from "./recorder.ts";
-import type { ResidentSnapshot, ResidentSweep } from "./resident/sweep.ts";
 import { type SlabHelper, SlabSweep, slabCountFor } from "./slabs/sweep.ts";
 
 /** Plain data from which a chain goes on exactly as if it had never stopped. */
@@ -27,7 +27,9 @@ export interface ChainSnapshot extends Position {
   readonly proposalRates: ProposalRates;
   readonly usesSlabs: boolean;
   readonly imputed?: Imputed;
-  readonly resident?: ResidentSnapshot;
+  readonly parallel?: ParallelSnapshot;
+  /** What checkpoints of format 2 call `parallel`. */
+  readonly resident?: ParallelSnapshot;
   readonly record: ChainRecord;
 }
 
@@ -62,8 +64,8 @@ export class Chain {
   private usesSlabs = false;
   private recorder: Recorder | undefined;
   /** Opened at the first sweep, if the labels are to stay on the device. */
-  private resident: ResidentSweep | undefined;
-  private residentSaved: ResidentSnapshot | undefined;
+  private parallel: ParallelDriver | undefined;
+  private parallelSaved: ParallelSnapshot | undefined;
   /** The chain when the device was last read, from which the CPU goes on if the device fails. */
   private lastRead: ChainSnapshot | undefined;
 
@@ -137,13 +139,13 @@ export class Chain {
     random: Random,
   ): ReturnType<Pilot<Dataset>> {
     const { definition, job } = parts;
-    const isResident = job.config.sampler === "parallel" && parts.backends.gpu;
-    const sampler = isResident ? job.config.sampler : definition.preferredSampler(dataset);
+    const isParallel = job.config.sampler === "parallel" && parts.backends.gpu;
+    const sampler = isParallel ? job.config.sampler : definition.preferredSampler(dataset);
     const config = { ...job.config, warmup, annealing: undefined, sampler };
     const slabSweep = dataset.positions === job.dataset.positions ? parts.slabSweep : undefined;
     const chain = await Chain.from({ ...parts, job: { dataset, config }, slabSweep }, start, random);
     while (chain.isWarmingUp) await chain.step();
-    let logLikelihood = await chain.onDevice((resident) => resident.run(random, { sweeps: warmup, scores: true }));
+    let logLikelihood = await chain.onDevice((parallel) => parallel.run(random, { sweeps: warmup, scores: true }));
     await chain.sync();
     if (!chain.device || logLikelihood === undefined) logLikelihood = await chain.sweep({}, () => {});
     chain.dispose();
@@ -161,7 +163,7 @@ export class Chain {
 
   /** The present number of clusters. */
   get clusterCount(): number {
-    return (this.resident ?? this.state.partition).clusterCount;
+    return (this.parallel ?? this.state.partition).clusterCount;
   }
 
   /** Each scalar's value in each kept draw so far. */
@@ -170,12 +172,12 @@ export class Chain {
   }
 
   get isOnDevice(): boolean {
-    return this.resident !== undefined;
+    return this.parallel !== undefined;
   }
 
   /** Whether `state`, `record` and `snapshot` lag behind a device, until `sync`. */
   get isBehind(): boolean {
-    return this.resident?.isAhead ?? false;
+    return this.parallel?.isAhead ?? false;
   }
 
   /** To be awaited after a step and before `state`, `record` or `snapshot` is read. */
@@ -186,12 +188,12 @@ export class Chain {
 
   /** The half of `sync` that waits. The other half, which takes most of the host's time, may then be left out. */
   async fetch(): Promise<void> {
-    if (this.resident) await this.onDevice((resident) => resident.fetch());
+    if (this.parallel) await this.onDevice((parallel) => parallel.fetch());
   }
 
   unpack(): void {
-    if (this.resident?.unpack(this.recorder))
-      this.lastRead = this.snapshot(this.resident.leavesTallyAlone(this.recorder));
+    if (this.parallel?.unpack(this.recorder))
+      this.lastRead = this.snapshot(this.parallel.leavesTallyAlone(this.recorder));
   }
 
   /** Does one sweep, and keeps its draw if it is due. */
@@ -201,13 +203,13 @@ export class Chain {
     const temperature = temperatureAt(sweeps, config.warmup, config, state.prior.rates.weightShape);
     if (temperature !== state.prior.temperature) {
       state.prior.temperature = temperature;
-      if (!this.resident) state.refreshFloor();
+      if (!this.parallel) state.refreshFloor();
     }
     const options = isWarmingUp ? warmupOptions(sweeps, config.warmup, config, dataset.count) : {};
     const recorder =
       !isWarmingUp && (sweeps + 1 - config.warmup) % config.thin === 0 ? this.ensureRecorder() : undefined;
     if (this.device) {
-      await this.onDevice((resident) => resident.run(random, { ...options, sweeps, recorder }, this.recorder));
+      await this.onDevice((parallel) => parallel.run(random, { ...options, sweeps, recorder }, this.recorder));
       if (!this.device) return this.step();
     } else if (recorder) {
       recorder.setLogLikelihood(await this.sweep({}, () => recorder.add(state, kernel.imputer?.heldOutCount)));
@@ -223,7 +225,7 @@ export class Chain {
   /** A borrowed snapshot shares the chain's largest arrays, so it is good only until the next sweep. */
   snapshot(isBorrowed: boolean = false): ChainSnapshot {
     const { sweeps, random, kernel, usesSlabs } = this;
-    const resident = this.resident ? this.resident.save() : this.residentSaved;
+    const parallel = this.parallel ? this.parallel.save() : this.parallelSaved;
     return {
       ...this.position(),
       sweeps,
@@ -231,14 +233,14 @@ export class Chain {
       proposalRates: { ...kernel.proposalRates },
       usesSlabs,
       imputed: kernel.imputer?.save(),
-      ...(resident && { resident }),
+      ...(parallel && { parallel }),
       record: this.record(isBorrowed),
     };
   }
 
   dispose(): void {
     this.kernel.backend.dispose();
-    this.resident?.dispose();
+    this.parallel?.dispose();
   }
 
   private place(start: Start & Pick<ChainSnapshot, "imputed" | "sources">): void {
@@ -254,7 +256,7 @@ export class Chain {
     this.usesSlabs = saved.usesSlabs;
     this.random.words.set(saved.random);
     Object.assign(this.kernel.proposalRates, saved.proposalRates);
-    this.residentSaved = this.device && saved.resident;
+    this.parallelSaved = this.device && (saved.parallel ?? saved.resident);
     this.recorder = new Recorder(this.definition, this.job, this.state.model.featureCount, saved.record);
   }
 
@@ -262,23 +264,23 @@ export class Chain {
    * If the device fails, whatever it did since it was last read is lost. The CPU then does those sweeps again, and the
    * chain stays with it.
    */
-  private async onDevice<Value>(work: (resident: ResidentSweep) => Promise<Value>): Promise<Value | undefined> {
+  private async onDevice<Value>(work: (parallel: ParallelDriver) => Promise<Value>): Promise<Value | undefined> {
     const { device, sweeps } = this;
     if (!device?.gpu) return undefined;
     try {
-      if (!this.resident) {
-        this.lastRead = this.snapshot(!this.recorder?.countedDraws || this.residentSaved?.identities !== undefined);
+      if (!this.parallel) {
+        this.lastRead = this.snapshot(!this.recorder?.countedDraws || this.parallelSaved?.identities !== undefined);
         // Fits on the CPU never load the shaders or their parser.
-        const { ResidentSweep } = await import("./resident/sweep.ts");
-        this.resident = await ResidentSweep.open(device.gpu, this.definition, this.job, this.state, this.kernel);
-        this.resident.load(this.random, this.recorder, this.residentSaved);
+        const { ParallelDriver } = await import("./parallel/driver.ts");
+        this.parallel = await ParallelDriver.open(device.gpu, this.definition, this.job, this.state, this.kernel);
+        this.parallel.load(this.random, this.recorder, this.parallelSaved);
       }
-      return await work(this.resident);
+      return await work(this.parallel);
     } catch (error) {
       if (!(error instanceof GpuFailure && device.onFailure && this.lastRead)) throw error;
       device.onFailure(error);
-      this.resident?.dispose();
-      this.resident = this.device = undefined;
+      this.parallel?.dispose();
+      this.parallel = this.device = undefined;
       this.place(this.lastRead);
       this.resume(this.lastRead);
       this.lastRead = undefined;

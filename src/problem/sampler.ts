@@ -12,11 +12,11 @@ interface Planned {
 
 /** What `parallel` does not cover in a dataset, if anything. */
 function obstacleOf(definition: ModelDefinition, dataset: Dataset): string | undefined {
-  if (!definition.residence) return `the ${definition.name} model`;
+  if (!definition.parallel) return `the ${definition.name} model`;
   if (dataset.samplesSources) return "repeats";
   if (dataset.domain.patternBox) return "replicates";
   if (dataset.periods) return "fixed events";
-  return definition.residence.obstacle(dataset);
+  return definition.parallel.obstacle(dataset);
 }
 
 /** The sampler for the CPU, and the dataset with word of whether a GPU takes `parallel` in its place. */

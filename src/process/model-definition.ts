@@ -5,8 +5,8 @@ import type { ClusterModel } from "./cluster-model.ts";
 import type { Dataset, Observation, Remarks, Selection } from "./dataset.ts";
 import type { ModelCheck } from "./model-check.ts";
 import type { ModelOutputs } from "./outputs.ts";
+import type { ParallelSupport } from "./parallel-model.ts";
 import type { Parameters, PosteriorDraw } from "./parameters.ts";
-import type { Residence } from "./resident-model.ts";
 import type { ProcessSettings } from "./settings.ts";
 
 export type { Parameters, PosteriorDraw };
@@ -104,7 +104,7 @@ export interface ModelDefinition<
   /** The points whose co-occupancy a fit follows unless other rows are asked for. */
   comparedPoints?(dataset: Data): number[];
   /** Present if the parallel sampler covers the model. */
-  readonly residence?: Residence<Data>;
+  readonly parallel?: ParallelSupport<Data>;
   /** Whether a large chain may be cut into slabs for several threads, each of which then has a model of its own. */
   readonly sweepsInSlabs?: boolean;
   /** What a point costs in a sweep, if more than in the plane. The default chains are shorter by this factor. */

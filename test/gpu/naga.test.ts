@@ -4,7 +4,7 @@ import { expect, it, vi } from "vitest";
 import { hostPool } from "../../src/backends/open.ts";
 import { compareLikelihoods } from "../../src/fit/doctor/likelihoods.ts";
 import { chainAtTruth, simulateProblem } from "../../src/fit/doctor/specimen.ts";
-import { residentSources } from "../parallel/sources.ts";
+import { parallelSources } from "../parallel/sources.ts";
 import { describeOnOneAdapter } from "../support/gpu.ts";
 import { findNaga } from "../support/naga.ts";
 
@@ -45,7 +45,7 @@ describeOnOneAdapter("naga", (adapter) => {
       const { state } = await chainAtTruth(simulateProblem(config, config), hostPool("cpu"));
       await compareLikelihoods(adapter.gpu, state, state.model.shader);
     }
-    const sources = [...spy.mock.calls.map(([{ code }]) => code), ...Object.values(await residentSources())];
+    const sources = [...spy.mock.calls.map(([{ code }]) => code), ...Object.values(await parallelSources())];
     expect(complaintsOf(sources)).toEqual(sources.map(() => null));
     const lastFunction = (text) => text.slice(text.lastIndexOf("\nfn "));
     const unseen = FILES.filter(({ text }) => !sources.some((code) => code.includes(lastFunction(text))));

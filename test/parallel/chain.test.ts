@@ -206,9 +206,9 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
   it.each([true, false])("meets a shader that does not compile (required: %s)", async (isRequired) => {
     const remarks = { notes: [], warnings: [] };
     const problem = prepareProblem(POINTS, LENGTHS);
-    const { residence } = problem.definition;
-    const open = (...parts) => Object.assign(residence.open(...parts), { source: "fn broken( {" });
-    const faulty = { ...problem, definition: { ...problem.definition, residence: { ...residence, open } } };
+    const { parallel } = problem.definition;
+    const open = (...parts) => Object.assign(parallel.open(...parts), { source: "fn broken( {" });
+    const faulty = { ...problem, definition: { ...problem.definition, parallel: { ...parallel, open } } };
     const running = begin(faulty, await poolOf(isRequired, remarks)).then((chain) => runTo(chain, 100));
     if (isRequired) return expect(running).rejects.toThrow(/cannot run on.*did not compile[\s\S]*--backend cpu/);
     expect((await running).record().trace.clusters).toHaveLength(60);

@@ -1,6 +1,6 @@
 // Each step of the parallel sweep, alone and with the others, on the device and in its plain form.
 import { describe, expect, it } from "vitest";
-import { DeviceSweep } from "../../src/backends/gpu/resident/sweep.ts";
+import { ParallelSweep } from "../../src/backends/gpu/parallel/sweep.ts";
 import { planRounds } from "../../src/moves/parallel/plan.ts";
 import {
   drawAroundKeepers,
@@ -22,7 +22,7 @@ const roundsOf = (state, steps, random) => planRounds(state, {}, random).filter(
 const onDevice =
   (gpu, steps) =>
   async ({ problem: { definition, dataset }, state }, random) => {
-    const device = await DeviceSweep.open(gpu, definition.residence.open(state.model, dataset), state, false);
+    const device = await ParallelSweep.open(gpu, definition.parallel.open(state.model, dataset), state, false);
     device.load(random);
     return async () => {
       const order = { rounds: roundsOf(state, steps, random), flipsLonePoints: steps.includes("lone"), scores: false };

@@ -4,7 +4,7 @@ import { gpuPool } from "../../src/backends/open.ts";
 import { simulateProblem } from "../../src/fit/doctor/specimen.ts";
 import { deviationsOnDevice } from "../../src/fit/doctor/sweep.ts";
 import { readPath } from "../../src/io/node/read-path.ts";
-import { GAUSSIAN_SPECIMENS } from "../../src/models/gaussian/device/specimens.ts";
+import { GAUSSIAN_SPECIMENS } from "../../src/models/gaussian/parallel/specimens.ts";
 import { expectSharedCase, startChain } from "../support/chains.ts";
 import { clustersOf, enumerate, expectMeans, indicators, logClusterPrior } from "../support/enumerate.ts";
 import { GEWEKE_LIMIT, geweke, gewekeFailures } from "../support/geweke.ts";

@@ -1,15 +1,15 @@
 // The WGSL of every variant of the sweep that stays on the device.
-import { residentSource } from "../../src/backends/gpu/resident/source.ts";
+import { parallelSource } from "../../src/backends/gpu/parallel/source.ts";
 import { startChain } from "../support/chains.ts";
 import { CASES } from "./copies.ts";
 
-export async function residentSources() {
+export async function parallelSources() {
   const sources = {};
   for (const [index, [name, { rows, config }]] of Object.entries(CASES).entries()) {
     const { state, problem } = await startChain(rows(0), { concentration: undefined, ...config(1), init: "random" });
-    const { residence } = problem.definition;
+    const { parallel } = problem.definition;
     const field = index % 2 === 0 ? undefined : { isSmooth: index % 4 === 1, strides: [1, 5] };
-    sources[name] = residentSource(residence.open(state.model, problem.dataset), { field, imputes: index % 3 === 0 });
+    sources[name] = parallelSource(parallel.open(state.model, problem.dataset), { field, imputes: index % 3 === 0 });
   }
   return sources;
 }

@@ -46,7 +46,7 @@ export class Gpu {
     roundTrips: 0,
     dispatches: 0,
   };
-  /** If set, the resident sweep awaits each dispatch by itself, and adds its seconds here under its kernel's name. */
+  /** If set, the parallel sweep awaits each dispatch by itself, and adds its seconds here under its kernel's name. */
   timings: Map<string, number> | undefined;
   private failure: Error | undefined;
   private pending: GPUCommandEncoder | undefined;

@@ -24,8 +24,8 @@ export function hasPassed({ figures }: Finding): boolean {
 }
 
 function specimensOf(pointCount: number): [string, () => SimulatedProblem][] {
-  return MODELS.flatMap(({ definition: { name: model, residence } }) =>
-    (residence?.specimens ?? []).map(({ name, settings }): [string, () => SimulatedProblem] => {
+  return MODELS.flatMap(({ definition: { name: model, parallel } }) =>
+    (parallel?.specimens ?? []).map(({ name, settings }): [string, () => SimulatedProblem] => {
       const { simulation, fit } = settings(pointCount);
       return [name, () => simulateProblem({ ...simulation, model } as Config, { ...fit, model } as Config)];
     }),

@@ -2,7 +2,7 @@
 import { adjustedRandIndex } from "../../analysis/agreement.ts";
 import { estimateClusters } from "../../analysis/estimate/estimate.ts";
 import type { Gpu } from "../../backends/gpu/device.ts";
-import { DeviceSweep } from "../../backends/gpu/resident/sweep.ts";
+import { ParallelSweep } from "../../backends/gpu/parallel/sweep.ts";
 import { type BackendPool, gpuPool, hostPool } from "../../backends/open.ts";
 import type { Chain } from "../../chain/chain.ts";
 import { mean, quantileOfSorted } from "../../math/arrays.ts";
@@ -63,9 +63,9 @@ export async function deviationsOnDevice(
 ): Promise<number> {
   const { definition, dataset } = problem;
   const [own, other] = [await chainAtTruth(problem, hostPool("cpu")), await chainAtTruth(problem, hostPool("cpu"))];
-  const model = definition.residence?.open(own.state.model, dataset);
+  const model = definition.parallel?.open(own.state.model, dataset);
   if (!model) throw new Error(`The ${definition.name} model has no sweep for the device.`);
-  const device = await DeviceSweep.open(gpu, model, own.state, false);
+  const device = await ParallelSweep.open(gpu, model, own.state, false);
   const totals = [0, 1, 2].map(() => new Float64Array(Math.ceil(dataset.count / BLOCK)));
   const random = new Random(2);
   try {

@@ -5,11 +5,11 @@ import type { ModelDefinition } from "../../process/model-definition.ts";
 import { selectCoordinates, usualCoordinates } from "./columns.ts";
 import { createModel } from "./create.ts";
 import { type GaussianDataset, prepareDataset } from "./dataset.ts";
-import { gaussianResidence } from "./device/resident.ts";
 import { exploreWidths } from "./explore.ts";
 import { eventColumns } from "./features.ts";
 import { withOmori } from "./omori/index.ts";
 import { gaussianOutputs } from "./outputs/index.ts";
+import { gaussianParallel } from "./parallel/model.ts";
 import { withRepeats } from "./repeats/definition.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { simulateGaussian } from "./simulate.ts";
@@ -42,7 +42,7 @@ const plain: ModelDefinition<GaussianSettings, Selection, GaussianDataset> = {
   tabulate: ({ domain }, { clusters }) => ({ events: eventColumns(domain.axes, clusters) }),
   simulate: simulateGaussian,
   outputs: gaussianOutputs,
-  residence: gaussianResidence,
+  parallel: gaussianParallel,
 };
 
 export const gaussian: ReturnType<typeof withRepeats> = withOmori(withRepeats(plain));

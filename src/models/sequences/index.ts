@@ -5,11 +5,11 @@ import { burstsOfRows } from "./bursts/sources.ts";
 import { checkSequences } from "./check.ts";
 import { holdsSpikes, type SpikeSelection, selectSpikes } from "./columns.ts";
 import type { SequenceDataset } from "./dataset.ts";
-import { sequenceResidence } from "./device/resident.ts";
 import { exploreSequences } from "./explore.ts";
 import { SequenceModel } from "./model.ts";
 import { busiestStretch } from "./outputs/busiest-stretch.ts";
 import { sequenceOutputs } from "./outputs/index.ts";
+import { sequenceParallel } from "./parallel/model.ts";
 import { prepareSpikes } from "./prepare.ts";
 import type { SequenceSettings } from "./settings.ts";
 import { spikeShuffler } from "./shuffle.ts";
@@ -27,7 +27,7 @@ export const sequences: ModelDefinition<SequenceSettings, SpikeSelection, Sequen
   // It pays for types times warps once an event, where the collapsed sweep pays at every change to a cluster.
   preferredSampler: () => "conditional",
   sweepCost: () => 2,
-  residence: sequenceResidence,
+  parallel: sequenceParallel,
   explore: exploreSequences,
   align: alignSequences,
   comparedPoints: busiestStretch,

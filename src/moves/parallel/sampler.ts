@@ -1,5 +1,5 @@
 /**
- * The parallel sweep in plain form, which judges the shaders in shaders/resident and stands in for them on the CPU.
+ * The parallel sweep in plain form, which judges the shaders in shaders/parallel and stands in for them on the CPU.
  *
  * Each of its four steps decides from the state at its start, so that a device can do all of a step at once. Here they
  * are done in turn, which comes to the same because no two parts of a step touch the same point.

@@ -1,7 +1,7 @@
 /**
  * What a model gives the sweep that stays on the device.
  *
- * Its source joins those in shaders/resident, and shaders/resident/models/sequences.wgsl is the shorter example. It
+ * Its source joins those in shaders/parallel, and shaders/parallel/models/sequences.wgsl is the shorter example. It
  * declares the uniform `Model`, a cluster's `Stats`, an event's `Theta`, and the functions on them that the kernels
  * call. Binding 30 is free for a `table`. Lengths are in steps of the model's `grid`.
  */
@@ -35,7 +35,7 @@ export interface FeatureMoments {
   readonly variances: Float64Array;
 }
 
-export interface ResidentModel {
+export interface ParallelModel {
   readonly source: string;
   readonly grid: Grid;
   /** Each point's mark, if points have one. Read it anew after points are imputed. */
@@ -70,12 +70,12 @@ export interface Specimen {
   settings(pointCount: number): { simulation: object; fit: object };
 }
 
-export interface Residence<Data> {
+export interface ParallelSupport<Data> {
   /** One for each form of the model's source, on which `neyman doctor` tries the kernels. */
   readonly specimens: readonly Specimen[];
   /** What keeps a dataset off the device, in words that complete "does not cover", if anything does. */
   obstacle(dataset: Data): string | undefined;
-  open(model: ClusterModel, dataset: Data): ResidentModel;
+  open(model: ClusterModel, dataset: Data): ParallelModel;
 }
 
 /** Reads a place that the device wrote, into the tree's coordinates. */

@@ -1,25 +1,25 @@
 /** The WGSL of the sweep that stays on the device, and the constants that it shares with the host. */
 import common from "../../../../shaders/common.wgsl?raw";
-import background from "../../../../shaders/resident/background.wgsl?raw";
-import clusters from "../../../../shaders/resident/clusters.wgsl?raw";
-import events from "../../../../shaders/resident/events.wgsl?raw";
-import lone from "../../../../shaders/resident/moves/lone.wgsl?raw";
-import proposals from "../../../../shaders/resident/moves/proposals.wgsl?raw";
-import raise from "../../../../shaders/resident/moves/raise.wgsl?raw";
-import splitMerge from "../../../../shaders/resident/moves/split-merge.wgsl?raw";
-import parents from "../../../../shaders/resident/parents.wgsl?raw";
-import random from "../../../../shaders/resident/random.wgsl?raw";
-import ranks from "../../../../shaders/resident/ranks.wgsl?raw";
-import special from "../../../../shaders/resident/special.wgsl?raw";
-import state from "../../../../shaders/resident/state.wgsl?raw";
-import sums from "../../../../shaders/resident/sums.wgsl?raw";
-import tally from "../../../../shaders/resident/tally.wgsl?raw";
-import tree from "../../../../shaders/resident/tree.wgsl?raw";
+import background from "../../../../shaders/parallel/background.wgsl?raw";
+import clusters from "../../../../shaders/parallel/clusters.wgsl?raw";
+import events from "../../../../shaders/parallel/events.wgsl?raw";
+import lone from "../../../../shaders/parallel/moves/lone.wgsl?raw";
+import proposals from "../../../../shaders/parallel/moves/proposals.wgsl?raw";
+import raise from "../../../../shaders/parallel/moves/raise.wgsl?raw";
+import splitMerge from "../../../../shaders/parallel/moves/split-merge.wgsl?raw";
+import parents from "../../../../shaders/parallel/parents.wgsl?raw";
+import random from "../../../../shaders/parallel/random.wgsl?raw";
+import ranks from "../../../../shaders/parallel/ranks.wgsl?raw";
+import special from "../../../../shaders/parallel/special.wgsl?raw";
+import state from "../../../../shaders/parallel/state.wgsl?raw";
+import sums from "../../../../shaders/parallel/sums.wgsl?raw";
+import tally from "../../../../shaders/parallel/tally.wgsl?raw";
+import tree from "../../../../shaders/parallel/tree.wgsl?raw";
 import { MOST_ROUNDS } from "../../../moves/parallel/plan.ts";
 import type { BackgroundField } from "../../../process/background.ts";
+import { FARTHEST_STEP, type ParallelModel } from "../../../process/parallel-model.ts";
 import { BACKGROUND } from "../../../process/partition.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
-import { FARTHEST_STEP, type ResidentModel } from "../../../process/resident-model.ts";
 
 /** Unsigned in the source. */
 export const SHARED = {
@@ -72,7 +72,7 @@ function storedVector(type: string, name: string, length: number): string {
   ].join("\n");
 }
 
-export function residentSource(model: ResidentModel, { field, imputes }: Variant): string {
+export function parallelSource(model: ParallelModel, { field, imputes }: Variant): string {
   const width = model.grid.origin.length;
   const constants = {
     ...Object.fromEntries(Object.entries(SHARED).map(([name, value]) => [name, `${value}u`])),

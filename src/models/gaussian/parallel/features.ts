@@ -3,7 +3,7 @@
  * from a reference, on the globe along the axes there and last of all upwards; the log widths; and the correlations.
  */
 import { RADIANS_PER_DEGREE, wrapLongitude } from "../../../process/axes.ts";
-import type { FeatureMoments } from "../../../process/resident-model.ts";
+import type { FeatureMoments } from "../../../process/parallel-model.ts";
 import { Frame } from "../frame.ts";
 import type { Space } from "../space.ts";
 

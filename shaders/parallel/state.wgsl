@@ -1,4 +1,4 @@
-// What a chain keeps on the device. src/process/resident-model.ts says what a model and the host add.
+// What a chain keeps on the device. src/process/parallel-model.ts says what a model and the host add.
 //
 // Positions are whole numbers of steps, so their differences are exact. In registers a point is a vec4i: WIDTH
 // coordinates, then its mark if it has one. Two names for one binding are a plain and an atomic view of it.

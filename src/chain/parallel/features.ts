@@ -1,8 +1,8 @@
 /** The device's descriptions of events and identities, in the model's own terms. */
 import type { TallySnapshot } from "../../analysis/estimate/tally.ts";
-import type { Identities, PointCounters } from "../../backends/gpu/resident/tally.ts";
+import type { Identities, PointCounters } from "../../backends/gpu/parallel/tally.ts";
 import type { Records } from "../../process/model-shader.ts";
-import { type FeatureMoments, type ResidentModel, readPlace } from "../../process/resident-model.ts";
+import { type FeatureMoments, type ParallelModel, readPlace } from "../../process/parallel-model.ts";
 
 function momentsOf(length: number): FeatureMoments {
   return { means: new Float64Array(length), variances: new Float64Array(length) };
@@ -10,7 +10,7 @@ function momentsOf(length: number): FeatureMoments {
 
 /** For each of `count` events: its log weight, then the `featureCount` numbers that the model's `describe` would write. */
 export function eventsOf(
-  model: ResidentModel,
+  model: ParallelModel,
   featureCount: number,
   descriptions: Records,
   count: number,
@@ -31,7 +31,7 @@ export function eventsOf(
 }
 
 export function tallyOf(
-  model: ResidentModel,
+  model: ParallelModel,
   featureCount: number,
   counters: PointCounters,
   identities: Identities,

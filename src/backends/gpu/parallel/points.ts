@@ -1,11 +1,12 @@
 /** A chain's points on the device: the fitted ones with their tree, and after them the imputed ones. */
+
+import { FARTHEST_STEP, type ParallelModel } from "../../../process/parallel-model.ts";
 import { BACKGROUND, EXCLUDED, type Partition } from "../../../process/partition.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
-import { FARTHEST_STEP, type ResidentModel } from "../../../process/resident-model.ts";
 import type { Program } from "./program.ts";
 import { SHARED } from "./source.ts";
 
-export class DevicePoints {
+export class ParallelPoints {
   readonly tileCount: number;
   /** Every leaf is this far below the root. */
   readonly treeDepth: number;
@@ -17,7 +18,7 @@ export class DevicePoints {
 
   constructor(
     private readonly program: Program,
-    private readonly model: ResidentModel,
+    private readonly model: ParallelModel,
     readonly count: number,
   ) {
     this.tileCount = this.imputedTileEnd = Math.ceil(count / TILE_SIZE);

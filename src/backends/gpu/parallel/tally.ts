@@ -1,4 +1,4 @@
-/** The point estimate's counters on the device. shaders/resident/tally.wgsl says how they are kept. */
+/** The point estimate's counters on the device. shaders/parallel/tally.wgsl says how they are kept. */
 import { indices } from "../../../math/arrays.ts";
 import type { Records } from "../../../process/model-shader.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
@@ -33,7 +33,7 @@ export interface RawTally extends Record<"leaders" | "others" | "identities", Re
   readonly drawCount: number;
 }
 
-export class DeviceTally {
+export class ParallelTally {
   drawCount = 0;
   private identityCount = 0;
 

@@ -6,18 +6,18 @@ import type { Random } from "../../../math/random.ts";
 import { logAddExp } from "../../../math/special.ts";
 import { CELL_PITCH, type Round } from "../../../moves/parallel/plan.ts";
 import { finiteLog, type Records } from "../../../process/model-shader.ts";
+import { FARTHEST_STEP, type ParallelModel, readFixed, type Scales } from "../../../process/parallel-model.ts";
 import { NO_POINT } from "../../../process/partition.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
-import { FARTHEST_STEP, type ResidentModel, readFixed, type Scales } from "../../../process/resident-model.ts";
 import type { State } from "../../../process/state.ts";
 import { type Gpu, GpuFailure } from "../device.ts";
 import type { DeviceArray } from "../device-array.ts";
-import { DeviceField } from "./field.ts";
-import { DevicePoints } from "./points.ts";
+import { ParallelField } from "./field.ts";
+import { ParallelPoints } from "./points.ts";
 import { type Dispatch, Program } from "./program.ts";
 import { Reader } from "./reader.ts";
-import { LOG_LISTED_SHARE, residentSource, SHARED } from "./source.ts";
-import type { DeviceTally } from "./tally.ts";
+import { LOG_LISTED_SHARE, parallelSource, SHARED } from "./source.ts";
+import type { ParallelTally } from "./tally.ts";
 
 /** Plain data: what the device carries from one sweep to the next, besides the labels. */
 export interface Carried {
@@ -34,7 +34,7 @@ export interface Order {
   readonly flipsLonePoints?: boolean;
   /** Whether the log intensity is wanted, and the counters that are to count the draw. */
   readonly scores: boolean;
-  readonly tally?: DeviceTally;
+  readonly tally?: ParallelTally;
   /** What to read back, besides the sizes and totals. */
   readonly reads: { clusters?: boolean; events?: boolean; descriptions?: boolean; labels?: readonly [number, number] };
 }
@@ -79,11 +79,11 @@ function abandonedShareOf(rounds: readonly Round[], { words, offsetOf }: Records
   return Math.max(0, ...rounds.map(({ move }) => total("abandonedCounts", move) / (total("jobCounts", move) || 1)));
 }
 
-export class DeviceSweep {
+export class ParallelSweep {
   clusterCount = 0;
   readonly reader: Reader;
-  private readonly points: DevicePoints;
-  private readonly field: DeviceField | undefined;
+  private readonly points: ParallelPoints;
+  private readonly field: ParallelField | undefined;
   private readonly settings: DeviceArray;
   private readonly firstNodeCount: number;
   private readonly firstPhaseCount: number;
@@ -96,15 +96,15 @@ export class DeviceSweep {
 
   private constructor(
     readonly program: Program,
-    private readonly model: ResidentModel,
+    private readonly model: ParallelModel,
     private readonly state: State,
     private readonly imputes: boolean,
   ) {
     const { count } = state.model.tree;
     const { field } = state.background;
     this.reader = new Reader(program.gpu);
-    this.points = new DevicePoints(program, model, count);
-    this.field = field && new DeviceField(program, field, count);
+    this.points = new ParallelPoints(program, model, count);
+    this.field = field && new ParallelField(program, field, count);
     this.settings = program.array("sweep").allocate(1);
     this.firstNodeCount = FIRST_SHARED + model.sharedWords;
     this.firstPhaseCount = this.firstNodeCount + (field?.heights.length ?? 0);
@@ -116,10 +116,10 @@ export class DeviceSweep {
     for (let depth = 2; depth < launches.count; depth += 4) launches.words[depth] = 1;
   }
 
-  static async open(gpu: Gpu, model: ResidentModel, state: State, imputes: boolean): Promise<DeviceSweep> {
-    const program = await Program.open(gpu, residentSource(model, { field: state.background.field, imputes }));
+  static async open(gpu: Gpu, model: ParallelModel, state: State, imputes: boolean): Promise<ParallelSweep> {
+    const program = await Program.open(gpu, parallelSource(model, { field: state.background.field, imputes }));
     try {
-      return new DeviceSweep(program, model, state, imputes);
+      return new ParallelSweep(program, model, state, imputes);
     } catch (error) {
       program.dispose();
       throw error;

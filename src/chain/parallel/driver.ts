@@ -5,8 +5,13 @@
  * whatever the model and the background keep for each point is stale.
  */
 import { type Gpu, GpuFailure } from "../../backends/gpu/device.ts";
-import { type Carried, DeviceSweep, type Outcome } from "../../backends/gpu/resident/sweep.ts";
-import { DeviceTally, type Identities, MOST_COUNTED_DRAWS, type RawTally } from "../../backends/gpu/resident/tally.ts";
+import { type Carried, type Outcome, ParallelSweep } from "../../backends/gpu/parallel/sweep.ts";
+import {
+  type Identities,
+  MOST_COUNTED_DRAWS,
+  ParallelTally,
+  type RawTally,
+} from "../../backends/gpu/parallel/tally.ts";
 import type { Random } from "../../math/random.ts";
 import type { Effort } from "../../moves/cluster-moves.ts";
 import { planRounds } from "../../moves/parallel/plan.ts";
@@ -14,7 +19,7 @@ import { updateRates } from "../../moves/rates.ts";
 import { type Kernel, observedMass } from "../../moves/sweep.ts";
 import type { Job } from "../../problem/problem.ts";
 import type { ModelDefinition } from "../../process/model-definition.ts";
-import type { ResidentModel } from "../../process/resident-model.ts";
+import type { ParallelModel } from "../../process/parallel-model.ts";
 import { countSizes } from "../../process/size-counts.ts";
 import type { State } from "../../process/state.ts";
 import type { Recorder } from "../recorder.ts";
@@ -22,14 +27,14 @@ import { eventsOf, tallyOf } from "./features.ts";
 import { HostMoves, type Needs } from "./host-moves.ts";
 
 /** Plain data: what a chain needs, besides its labels and its record, to go on on a device bit for bit. */
-export interface ResidentSnapshot {
+export interface ParallelSnapshot {
   readonly carried: Carried;
   readonly needs: Needs;
   /** Present if the device has counted the record's draws. */
   readonly identities?: Identities;
 }
 
-export interface ResidentOptions {
+export interface ParallelOptions {
   /** The sweeps done before this one. */
   readonly sweeps: number;
   readonly holdsParameters?: boolean;
@@ -44,21 +49,21 @@ export interface ResidentOptions {
 /** The more clusters, the less one sweep moves their shared parameters: those are drawn once for every so many points. */
 const SHARED_DRAWS = { points: 300_000, mostSweepsBetween: 4 };
 
-export class ResidentSweep {
+export class ParallelDriver {
   /** Whether the device has moved on since it was last read. */
   isAhead = false;
   private readonly hostMoves: HostMoves;
-  private tally: DeviceTally | undefined;
+  private tally: ParallelTally | undefined;
   private fetched: { labels: Int32Array; carried: Carried; tally?: RawTally } | undefined;
-  private saved: Omit<ResidentSnapshot, "needs"> | undefined;
+  private saved: Omit<ParallelSnapshot, "needs"> | undefined;
   /** The numbers that the last `unpack` gave the device's identities. */
   private numbers: Int32Array | undefined;
   /** Labels for the recorder, of which only the range that it wants is filled. */
   private labels: Int32Array = new Int32Array(0);
 
   private constructor(
-    readonly device: DeviceSweep,
-    private readonly model: ResidentModel,
+    readonly sweep: ParallelSweep,
+    private readonly model: ParallelModel,
     private readonly job: Job,
     private readonly state: State,
     private readonly kernel: Kernel,
@@ -72,25 +77,25 @@ export class ResidentSweep {
     job: Job,
     state: State,
     kernel: Kernel,
-  ): Promise<ResidentSweep> {
-    const model = definition.residence?.open(state.model, job.dataset);
+  ): Promise<ParallelDriver> {
+    const model = definition.parallel?.open(state.model, job.dataset);
     if (!model) throw new Error(`The ${definition.name} model has no sweep for the device.`);
-    const device = await DeviceSweep.open(gpu, model, state, kernel.imputer !== undefined);
-    return new ResidentSweep(device, model, job, state, kernel);
+    const sweep = await ParallelSweep.open(gpu, model, state, kernel.imputer !== undefined);
+    return new ParallelDriver(sweep, model, job, state, kernel);
   }
 
   get clusterCount(): number {
-    return this.device.clusterCount;
+    return this.sweep.clusterCount;
   }
 
   /** Hands the host's partition to the device. */
-  load(random: Random, recorder?: Recorder, saved?: ResidentSnapshot): void {
+  load(random: Random, recorder?: Recorder, saved?: ParallelSnapshot): void {
     const identities = saved?.identities?.drawCount === recorder?.countedDraws ? saved?.identities : undefined;
     const carried = saved && {
       ...saved.carried,
       identities: identities ? saved.carried.identities : new Int32Array(0),
     };
-    this.device.load(random, carried);
+    this.sweep.load(random, carried);
     if (saved) this.hostMoves.needs = saved.needs;
     this.saved = carried && { carried, identities };
     if (!recorder || !identities) return;
@@ -101,7 +106,7 @@ export class ResidentSweep {
   /** Returns the draw's log-likelihood if it is kept or scored. `last` has the draws so far, kept now or not. */
   async run(
     random: Random,
-    { sweeps, holdsParameters, effort, recorder, scores }: ResidentOptions,
+    { sweeps, holdsParameters, effort, recorder, scores }: ParallelOptions,
     last?: Recorder,
   ): Promise<number> {
     const { state, kernel, model } = this;
@@ -117,7 +122,7 @@ export class ResidentSweep {
     const imputes = kernel.imputer !== undefined;
     this.isAhead = true;
     this.fetched = undefined;
-    const outcome = await this.device.run(
+    const outcome = await this.sweep.run(
       {
         rounds: planRounds(state, config, random, isWarmingUp ? Math.max(0, 3 - (sweeps >> 1)) : 0),
         scores: recorder !== undefined || scores === true,
@@ -159,7 +164,7 @@ export class ResidentSweep {
       events: describes ? eventsOf(model, state.model.featureCount, outcome.descriptions, sizes.length) : undefined,
     });
     if (!holdsParameters) this.updateParameters(outcome, drawsShared, random);
-    if (imputes) this.device.loadImputed();
+    if (imputes) this.sweep.loadImputed();
     return logLikelihood;
   }
 
@@ -168,8 +173,8 @@ export class ResidentSweep {
     if (!this.isAhead) return;
     const isCounted = this.tally && this.tally.drawCount !== this.saved?.identities?.drawCount;
     this.fetched = {
-      ...(await this.device.fetch()),
-      tally: isCounted ? await this.tally?.fetch(this.device.reader) : undefined,
+      ...(await this.sweep.fetch()),
+      tally: isCounted ? await this.tally?.fetch(this.sweep.reader) : undefined,
     };
     this.isAhead = false;
   }
@@ -210,21 +215,21 @@ export class ResidentSweep {
   }
 
   /** As of the last `unpack`. A chain that has done no sweep has nothing to save. */
-  save(): ResidentSnapshot | undefined {
+  save(): ParallelSnapshot | undefined {
     return this.saved && { ...this.saved, needs: this.hostMoves.needs };
   }
 
   dispose(): void {
-    this.device.dispose();
+    this.sweep.dispose();
   }
 
-  private openTally(): DeviceTally {
-    const { model, job, device } = this;
-    return new DeviceTally(device.program, job.dataset.count, model.grid.origin.length, 2 + model.featureCount);
+  private openTally(): ParallelTally {
+    const { model, job, sweep } = this;
+    return new ParallelTally(sweep.program, job.dataset.count, model.grid.origin.length, 2 + model.featureCount);
   }
 
   /** The host counts in the device's place if it has counted earlier draws, or the device's counters are full. */
-  private async tallyFor(recorder: Recorder): Promise<DeviceTally | undefined> {
+  private async tallyFor(recorder: Recorder): Promise<ParallelTally | undefined> {
     if (!this.tally && recorder.countedDraws === 0) this.tally = this.openTally();
     if (this.tally?.drawCount === MOST_COUNTED_DRAWS) {
       await this.fetch();
@@ -242,7 +247,7 @@ export class ResidentSweep {
     partition.rebuild();
     this.hostMoves.run(random, effort);
     partition.rebuild();
-    this.device.load(random);
+    this.sweep.load(random);
   }
 
   private impute({ events, sizes }: Outcome, random: Random): void {

@@ -1,21 +1,21 @@
 /** Gaussian clusters for the sweep that stays on the device, flat or on the globe. */
-import flat from "../../../../shaders/resident/models/flat.wgsl?raw";
-import gaussian from "../../../../shaders/resident/models/gaussian.wgsl?raw";
-import globe from "../../../../shaders/resident/models/globe.wgsl?raw";
+import flat from "../../../../shaders/parallel/models/flat.wgsl?raw";
+import gaussian from "../../../../shaders/parallel/models/gaussian.wgsl?raw";
+import globe from "../../../../shaders/parallel/models/globe.wgsl?raw";
 import { Random } from "../../../math/random.ts";
 import { factorise, invert, logDiagonal, packedIndex, packedLength } from "../../../math/triangular.ts";
 import { isGeographic } from "../../../process/axes.ts";
 import type { Allocate, Records } from "../../../process/model-shader.ts";
-import type { Partition } from "../../../process/partition.ts";
 import {
   FARTHEST_STEP,
   type FeatureMoments,
   type Grid,
-  type Residence,
-  type ResidentModel,
+  type ParallelModel,
+  type ParallelSupport,
   readPlace,
   type Scales,
-} from "../../../process/resident-model.ts";
+} from "../../../process/parallel-model.ts";
+import type { Partition } from "../../../process/partition.ts";
 import { DEPTH } from "../centres.ts";
 import type { GaussianDataset } from "../dataset.ts";
 import type { GaussianModel } from "../model.ts";
@@ -45,7 +45,7 @@ function gridOf(
   return { origin, step: (GRID_ROOM * Math.max(extent, 10 * widest)) / FARTHEST_STEP };
 }
 
-class ResidentGaussians implements ResidentModel {
+class ParallelGaussians implements ParallelModel {
   readonly source: string;
   readonly grid: Grid;
   readonly featureCount: number;
@@ -145,7 +145,7 @@ class ResidentGaussians implements ResidentModel {
   }
 }
 
-export const gaussianResidence: Residence<GaussianDataset> = {
+export const gaussianParallel: ParallelSupport<GaussianDataset> = {
   specimens: GAUSSIAN_SPECIMENS,
   obstacle(dataset) {
     const { axes } = dataset.domain;
@@ -154,5 +154,5 @@ export const gaussianResidence: Residence<GaussianDataset> = {
     const most = MOST_COORDINATES - (isGeographic(axes) ? 1 : 0);
     return axes.length > most ? `more than ${most} coordinates${isGeographic(axes) ? " on the globe" : ""}` : undefined;
   },
-  open: (model, dataset) => new ResidentGaussians(model as GaussianModel, dataset),
+  open: (model, dataset) => new ParallelGaussians(model as GaussianModel, dataset),
 };

@@ -1,5 +1,5 @@
 /** The paper's process in the plane and on the globe: in each unit of area, 20 events of 30 points and 200 others. */
-import type { Specimen } from "../../../process/resident-model.ts";
+import type { Specimen } from "../../../process/parallel-model.ts";
 
 const POINTS_PER_AREA = 800;
 const KM_PER_DEGREE = 111.2;

@@ -1,18 +1,18 @@
 /** Spike sequences for the sweep that stays on the device. There, an event's time is that of its template's centre. */
-import source from "../../../../shaders/resident/models/sequences.wgsl?raw";
+import source from "../../../../shaders/parallel/models/sequences.wgsl?raw";
 import { extent } from "../../../math/arrays.ts";
 import type { Random } from "../../../math/random.ts";
 import type { Allocate, Records } from "../../../process/model-shader.ts";
-import type { Partition } from "../../../process/partition.ts";
 import {
   FARTHEST_STEP,
   type FeatureMoments,
   type Grid,
-  type Residence,
-  type ResidentModel,
+  type ParallelModel,
+  type ParallelSupport,
   readFixed,
   type Scales,
-} from "../../../process/resident-model.ts";
+} from "../../../process/parallel-model.ts";
+import type { Partition } from "../../../process/partition.ts";
 import type { SequenceDataset } from "../dataset.ts";
 import { TIME } from "../features.ts";
 import type { SequenceModel } from "../model.ts";
@@ -33,7 +33,7 @@ function gridOf({ domain, origin, fixed, warps, sequenceLength }: SequenceDatase
   return { origin: Float64Array.of((low + high) / 2 - origin), step: reach / FARTHEST_STEP };
 }
 
-class ResidentSequences implements ResidentModel {
+class ParallelSequences implements ParallelModel {
   readonly source: string;
   readonly grid: Grid;
   readonly featureCount: number;
@@ -174,7 +174,7 @@ class ResidentSequences implements ResidentModel {
   }
 }
 
-export const sequenceResidence: Residence<SequenceDataset> = {
+export const sequenceParallel: ParallelSupport<SequenceDataset> = {
   specimens: [
     {
       name: "spikes",
@@ -189,5 +189,5 @@ export const sequenceResidence: Residence<SequenceDataset> = {
     const pairs = dataset.typeLabels.length * dataset.warps.values.length;
     return pairs > MOST_PAIRS ? `more than ${MOST_PAIRS} pairs of a type and a warp` : undefined;
   },
-  open: (model) => new ResidentSequences(model as SequenceModel),
+  open: (model) => new ParallelSequences(model as SequenceModel),
 };

@@ -13,7 +13,7 @@ export interface BackgroundLevels {
   readonly logMost: number;
 }
 
-export class DeviceField {
+export class ParallelField {
   private readonly logFixedRange: readonly [number, number];
 
   /** Uploads where each of `count` points lies on the lattice, which never changes. */
