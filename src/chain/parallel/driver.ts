@@ -5,7 +5,8 @@
  * whatever the model and the background keep for each point is stale.
  */
 import { type Gpu, GpuFailure } from "../../backends/gpu/device.ts";
-import { type Carried, type Outcome, ParallelSweep } from "../../backends/gpu/parallel/sweep.ts";
+import type { Outcome } from "../../backends/gpu/parallel/outcome.ts";
+import { type Carried, ParallelSweep } from "../../backends/gpu/parallel/sweep.ts";
 import {
   type Identities,
   MOST_COUNTED_DRAWS,

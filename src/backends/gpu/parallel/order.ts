@@ -1,0 +1,66 @@
+/** What the host asks of one sweep, and the kernels that do it. */
+import type { Round } from "../../../moves/parallel/plan.ts";
+import type { ParallelPoints } from "./points.ts";
+import type { Dispatch } from "./program.ts";
+import { SHARED } from "./source.ts";
+import type { ParallelTally } from "./tally.ts";
+
+export interface Order {
+  readonly rounds: readonly Round[];
+  /** False leaves a step out, so that the others can be tested alone. */
+  readonly flipsLonePoints?: boolean;
+  /** Whether the log intensity is wanted, and the counters that are to count the draw. */
+  readonly scores: boolean;
+  readonly tally?: ParallelTally;
+  /** What to read back, besides the sizes and totals. */
+  readonly reads: { clusters?: boolean; events?: boolean; descriptions?: boolean; labels?: readonly [number, number] };
+}
+
+/** What the kernels of a sweep depend on, besides its order. */
+interface Situation {
+  readonly points: ParallelPoints;
+  readonly clusterCount: number;
+  readonly slotBound: number;
+  /** Whether the device's clusters follow from its labels. */
+  readonly isSettled: boolean;
+  readonly flips: boolean;
+  readonly hasField: boolean;
+  readonly countsShared: boolean;
+}
+
+export function proposalsOf({ stride }: Round, pointCount: number): number {
+  return Math.ceil(pointCount / stride);
+}
+
+export function dispatchesOf({ rounds, scores, tally }: Order, situation: Situation): Dispatch[] {
+  const { points, clusterCount, slotBound, isSettled, flips, hasField, countsShared } = situation;
+  const { count, tileCount, imputedTileEnd, nodeBound } = points;
+  const eachCluster = { invocations: Math.min(count, slotBound), launch: SHARED.CLUSTERS_LAUNCH };
+  const list: Dispatch[] = [];
+  const add = (kernel: string, invocations: number, stage?: number, launch?: number): number =>
+    list.push({ kernel, invocations, stage, launch });
+  if (hasField) add("raiseFloors", count);
+  if (!isSettled) {
+    add("sumTiles", imputedTileEnd);
+    add("settleClusters", clusterCount);
+  }
+  if (flips) add("flipLonePoints", Math.max(tileCount, clusterCount));
+  rounds.forEach((round, stage) => {
+    const proposals = proposalsOf(round, count);
+    const isRaise = round.move === "raise";
+    add(isRaise ? "claimCells" : "claimClusters", proposals, stage);
+    add(isRaise ? "pickRaises" : "pickPairs", proposals, stage);
+    add(isRaise ? "raiseClusters" : "splitAndMerge", proposals, stage, stage);
+  });
+  add("clearIndex", Math.ceil(Math.max(nodeBound / 32, tileCount / SHARED.BLOCK_TILES)));
+  add("markKeepers", slotBound);
+  add("countKeepers", 1);
+  add("drawEvents", slotBound, 0, SHARED.SLOTS_LAUNCH);
+  add(scores ? "drawParentsAndScore" : "drawParents", Math.ceil(count / 8));
+  add("sumTiles", tileCount, 1);
+  list.push({ kernel: "settleClusters", stage: 1, ...eachCluster });
+  if (countsShared) add("countShared", count);
+  if (hasField) add("countBackground", count);
+  if (scores) list.push({ kernel: "describeEvents", ...eachCluster });
+  return [...list, ...(tally?.dispatches(eachCluster) ?? [])];
+}

@@ -1,0 +1,113 @@
+/** What the host tells the kernels before a sweep: the hyperparameters, the rounds of moves and the random keys. */
+import type { Random } from "../../../math/random.ts";
+import { logAddExp } from "../../../math/special.ts";
+import { CELL_PITCH, type Round } from "../../../moves/parallel/plan.ts";
+import { finiteLog } from "../../../process/model-shader.ts";
+import { FARTHEST_STEP, type ParallelModel, type Scales } from "../../../process/parallel-model.ts";
+import { TILE_SIZE } from "../../../process/point-tree.ts";
+import type { State } from "../../../process/state.ts";
+import { GpuFailure } from "../device.ts";
+import type { DeviceArray } from "../device-array.ts";
+import { ParallelField } from "./field.ts";
+import { type Order, proposalsOf } from "./order.ts";
+import type { ParallelPoints } from "./points.ts";
+import type { Program } from "./program.ts";
+import { farAbove } from "./room.ts";
+import { LOG_LISTED_SHARE } from "./source.ts";
+
+/** A typical cluster must be this many steps wide, or rounding to the grid would show. */
+const LEAST_WIDTH = 8;
+
+export class Settings {
+  readonly uniform: DeviceArray;
+  /** As last packed. */
+  logVolume = 0;
+  keeperKey: readonly number[] = [];
+  sumUnit: readonly number[] | undefined;
+  private readonly field: ParallelField | undefined;
+
+  constructor(
+    private readonly program: Program,
+    private readonly model: ParallelModel,
+    private readonly state: State,
+    private readonly points: ParallelPoints,
+  ) {
+    const { field } = state.background;
+    this.field = field && new ParallelField(program, field, points.count);
+    this.uniform = program.array("sweep").allocate(1);
+  }
+
+  set(field: string, ...values: number[]): void {
+    this.uniform.words.set(values, this.uniform.offsetOf(field));
+  }
+
+  private setFloats(field: string, ...values: number[]): void {
+    this.uniform.floats.set(values, this.uniform.offsetOf(field));
+  }
+
+  /** Also returns a bound on the lone points that can start a cluster. */
+  packParameters({ flipsLonePoints = true }: Order, random: Random): { births: number } & Pick<Scales, "widths"> {
+    const { prior, background, model } = this.state;
+    const { field } = background;
+    const logRate = field ? 0 : background.logRates[0];
+    const levels = (field && this.field?.upload(field)) ?? { logUnit: logRate, logLeast: logRate, logMost: logRate };
+    const { logNewCluster } = prior;
+    const packed: DeviceArray[] = [];
+    const logHeavyWeight = Math.log(3 + (3 * (prior.shape || 1)) / prior.rate);
+    const { logVolume, widths, logMostMark, logMarkOdds } = this.model.pack(
+      (name, count) => packed[packed.push(this.program.array(name).allocate(count)) - 1],
+      logAddExp(levels.logLeast, logNewCluster) + LOG_LISTED_SHARE - logHeavyWeight,
+    );
+    for (const array of packed) array.upload();
+    this.logVolume = logVolume;
+    if (!(Math.min(...widths) >= LEAST_WIDTH)) throw new GpuFailure("the clusters are too narrow for its coordinates");
+    const logLeastFloor = logAddExp(levels.logLeast + logMarkOdds[0], logNewCluster);
+    this.setFloats("weightShape", prior.shape);
+    this.setFloats("weightRate", prior.rate);
+    this.setFloats("logNew", finiteLog(logNewCluster + logVolume));
+    this.setFloats("logBackground", finiteLog(levels.logUnit + logVolume));
+    this.setFloats("logMostBackground", finiteLog(levels.logMost + logMostMark + logVolume));
+    this.setFloats("logLeastFloor", finiteLog(logLeastFloor + logVolume));
+    const radii = [0, 1, 2, 3].map((d) =>
+      Math.max(1, Math.min(FARTHEST_STEP, (model.radii[d] ?? 0) / this.model.grid.step)),
+    );
+    this.setFloats("radii", ...radii);
+    if (!flipsLonePoints || background.mass === 0) return { births: 0, widths };
+
+    // Where many points might flip, only every so many do, which bounds the slots that they need.
+    const { count, tileCount } = this.points;
+    const mostBirths = count * Math.exp(logNewCluster - logLeastFloor);
+    const every = 2 ** Math.max(0, Math.ceil(Math.log2(mostBirths / Math.max(2 ** 15, count / 8))));
+    let mask = 0;
+    for (let bit = random.integer(every); bit < TILE_SIZE; bit += every) mask |= 1 << bit;
+    this.set("loneMask", mask);
+    const mean = (mostBirths * TILE_SIZE * tileCount) / count / every;
+    return { births: Math.min(count, farAbove(mean, mean)), widths };
+  }
+
+  packRounds(rounds: readonly Round[], random: Random): void {
+    const { uniform } = this;
+    const radii = uniform.offsetOf("radii");
+    rounds.forEach((round, r) => {
+      const at = (field: string): number => uniform.offsetOf(`rounds.${field}`) + r * uniform.offsetOf("rounds[]");
+      for (let d = 0; d < 4; d++) {
+        const pitch = Math.min(2 ** 31, Math.ceil(CELL_PITCH * round.scale * uniform.floats[radii + d]));
+        uniform.words[at("pitch") + d] = pitch;
+        uniform.words[at("shift") + d] = random.integer(pitch);
+      }
+      uniform.floats[at("scale")] = round.scale;
+      uniform.words[at("stride")] = round.stride;
+      uniform.words[at("proposals")] = proposalsOf(round, this.points.count);
+    });
+  }
+
+  packKeys(widths: readonly number[], random: Random): void {
+    const keeperKey = [random.bits(), random.bits()];
+    const sumUnit = [0, 1, 2, 3].map((d) => widths[d] ?? 1);
+    this.set("key", random.bits(), random.bits());
+    this.set("keeperKeys", ...this.keeperKey, ...keeperKey);
+    this.setFloats("sumUnits", ...(this.sumUnit?.length ? this.sumUnit : sumUnit), ...sumUnit);
+    this.keeperKey = keeperKey;
+    this.sumUnit = sumUnit;
+  }
+}
