@@ -17,16 +17,11 @@ import type { Backend } from "../process/backend.ts";
 import { createBackground } from "../process/backgrounds/plan.ts";
 import type { ModelDefinition, Parameters } from "../process/model-definition.ts";
 import { PartitionPrior, startingRates } from "../process/partition-prior.ts";
+import { ParentBoxes } from "../process/regions/parent-boxes.ts";
 import { volumeWithin } from "../process/regions/window.ts";
 import { keepParentsApart } from "../process/replicates/backend.ts";
 import { keepClustersApart } from "../process/replicates/model.ts";
 import { State } from "../process/state.ts";
-
-/** The job with a `parentBox` of its own, since each chain measures its margins for itself. */
-export function ownJob({ dataset, config }: Job): Job {
-  const { domain } = dataset;
-  return { config, dataset: { ...dataset, domain: { ...domain, parentBox: [...domain.parentBox] } } };
-}
 
 /** A state with every point in the background, and rates that would put half of them in clusters. */
 export function createState(definition: ModelDefinition, { dataset, config }: Job, random: Random): State {
@@ -40,6 +35,7 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
     keepClustersApart(definition.create(dataset, random), dataset),
     prior,
     background,
+    new ParentBoxes(domain),
     dataset.rows.length - count,
   );
 }

@@ -15,7 +15,7 @@ import type { Dataset } from "../process/dataset.ts";
 import type { ModelDefinition, Pilot, Position, Start } from "../process/model-definition.ts";
 import { logPosteriorDensity } from "../process/posterior-density.ts";
 import type { State } from "../process/state.ts";
-import { applyParameters, createKernel, createState, ownJob, parametersOf } from "./assemble.ts";
+import { applyParameters, createKernel, createState, parametersOf } from "./assemble.ts";
 import type { ParallelDriver, ParallelSnapshot } from "./parallel/driver.ts";
 import { type ChainRecord, Recorder } from "./recorder.ts";
 import { type SlabHelper, SlabSweep, slabCountFor } from "./slabs/sweep.ts";
@@ -113,7 +113,7 @@ export class Chain {
     start: Start & Pick<ChainSnapshot, "imputed" | "sources">,
     random: Random,
   ): Promise<Chain> {
-    const job = ownJob(parts.job);
+    const { job } = parts;
     const state = createState(parts.definition, job, random);
     const backend = await parts.backends.create(state.model);
     const device = job.config.sampler === "parallel" && parts.backends.gpu ? parts.backends : undefined;

@@ -7,6 +7,7 @@
  * thinned by that condition. Drawing all three afresh is a Gibbs step, after which the other moves see a complete
  * pattern.
  */
+
 import { withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import { isGeographic, volumeOf } from "../process/axes.ts";
@@ -15,7 +16,8 @@ import type { Domain } from "../process/dataset.ts";
 import { BACKGROUND } from "../process/partition.ts";
 import type { PartitionPrior } from "../process/partition-prior.ts";
 import type { PointTree } from "../process/point-tree.ts";
-import { type Cover, coverOf, measureMargins, widen } from "../process/regions/margin.ts";
+import { type Cover, coverOf, measureMargins } from "../process/regions/margin.ts";
+import { ParentBoxes } from "../process/regions/parent-boxes.ts";
 import { volumeWithin, windowTest } from "../process/regions/window.ts";
 import { HELD_OUT, OBSERVED, OUTSIDE, type Zone, Zones } from "../process/regions/zones.ts";
 import type { State } from "../process/state.ts";
@@ -88,7 +90,6 @@ export class Imputer {
   private zones: Uint8Array = new Uint8Array(0);
   private count = 0;
 
-  /** `domain` is the chain's own copy, which its model shares: measuring the margins changes its `parentBox`. */
   constructor(
     private readonly domain: Domain,
     private readonly warmup: number,
@@ -165,7 +166,7 @@ export class Imputer {
     const { domain } = this;
     this.margins = margins;
     this.cover = coverOf(domain, margins);
-    Object.assign(domain.parentBox, widen(domain.box, domain.axes, margins));
+    state.parentBoxes = new ParentBoxes(domain, margins);
     state.prior.volume = this.cover.volume;
   }
 
@@ -234,7 +235,7 @@ export class Imputer {
 
   private imputeUnseenEvents(state: State, random: Random): void {
     const { model, partition, prior } = state;
-    const volume = volumeOf(this.domain.parentBox, this.domain.axes);
+    const { volume } = state.parentBoxes;
     const mostPoints = Math.max(MOST_UNSEEN_POINTS, model.tree.count);
     let slot = partition.open();
     for (
@@ -242,7 +243,7 @@ export class Imputer {
       left > 0;
       left--
     ) {
-      model.drawFromPrior(slot, random);
+      state.drawFromPrior(slot, random);
       if (this.domain.gaps) {
         model.locate(slot, this.position);
         if (!this.cover.contains(this.position)) continue;

@@ -29,8 +29,7 @@ const MOST_BACKGROUND = 50_000_000;
 
 export class Replicator {
   readonly model: ClusterModel;
-  /** The model's own copy, which tells it where to put events. */
-  private readonly domain: Domain & { parentBox: Box };
+  private readonly domain: Domain;
   private readonly background: Background;
   /** A background that was fitted on part of the box keeps its mass, spread over all of it. */
   private readonly filledShare: number;
@@ -40,8 +39,8 @@ export class Replicator {
     private readonly random: Random,
   ) {
     const { box, axes } = dataset.domain;
-    this.domain = { ...dataset.domain };
-    this.model = definition.create({ ...dataset, domain: this.domain }, random);
+    this.domain = dataset.domain;
+    this.model = definition.create(dataset, random);
     this.model.reserve(1);
     this.background = emptyBackground(dataset);
     this.filledShare = volumeOf(dataset.filledBox ?? box, axes) / volumeOf(box, axes);
@@ -50,7 +49,6 @@ export class Replicator {
   /** How far offspring stray from their parents along each axis, up to the length of `box`. */
   margins(draw: PosteriorDraw, box: Box): number[] {
     this.model.loadShared(draw.shared);
-    this.domain.parentBox = box;
     return measureMargins(this.model, 0, { axes: this.domain.axes, box }, this.random);
   }
 
@@ -72,14 +70,13 @@ export class Replicator {
     const { box, parentBox, keptShare } = extract;
     model.loadShared(shared);
     this.background.load(background);
-    this.domain.parentBox = parentBox;
     // Thinning a cluster scales its weight.
     const thinned = { ...rates, weightRate: rates.weightRate / keptShare, backgroundRate: 0 };
     const settings: ProcessSettings =
       rates.weightShape > 0
         ? thinned
         : { ...thinned, prior: "dirichlet-process", concentration: rates.eventRate * volumeOf(parentBox, axes) };
-    const offspring = simulatePoints(model, { ...this.domain, box }, settings, thinned, random);
+    const offspring = simulatePoints(model, { ...this.domain, box, parentBox }, settings, thinned, random);
     const others = this.drawBackground(extract);
     const position = new Float64Array(axes.length);
     const kept = indices(offspring.marks.length).filter((point) => {

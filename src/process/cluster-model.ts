@@ -1,5 +1,7 @@
 /** All that the moves and backends know of a model. */
+
 import type { Random } from "../math/random.ts";
+import type { Box } from "./axes.ts";
 import type { Background } from "./background.ts";
 import type { Followers } from "./followers.ts";
 import type { Guides } from "./guides.ts";
@@ -75,8 +77,8 @@ export interface ClusterModel {
 
   /** Draws θ given the slot's points, of which there is at least one. */
   drawParameters(slot: number, random: Random): void;
-  /** Draws θ from the prior, with the location uniform on the dataset's `parentBox`. */
-  drawFromPrior(slot: number, random: Random): void;
+  /** Draws θ from the prior, with the location uniform on a box in the data's units. */
+  drawFromPrior(slot: number, random: Random, box: Box): void;
   /** log p(x | θ). */
   logLikelihood(slot: number, point: number): number;
   /** `logLikelihood` of the points from `first` up to `end`, all of one tile, written from `out[0]`. */

@@ -93,7 +93,7 @@ export interface Domain {
   readonly axes: readonly Axis[];
   /** The bounding box of the window. The background lives on it. */
   readonly box: Box;
-  /** Where events lie: `box`, with a margin if edges are corrected. A chain widens its own copy in warm-up. */
+  /** Where a simulation's events lie: `box`, with any stated margin. */
   readonly parentBox: Box;
   /** Present if `box` holds several patterns side by side: a box that any one of them fits, which sets their scale. */
   readonly patternBox?: Box;
@@ -108,6 +108,11 @@ export interface Domain {
   readonly patches?: Patches;
   /** The log-likelihood of the held-out positions and marks under a homogeneous Poisson process for each mark. */
   readonly poissonScore?: number;
+}
+
+/** Each pattern's own domain, in the coordinates that the model sees. */
+export function patternsOf(domain: Domain): readonly Domain[] {
+  return [domain];
 }
 
 /** The rows to fit and the rows to score. Nothing that is learned may look at the held-out ones. */

@@ -93,7 +93,7 @@ export function simulatePoints(
   model.reserve(1);
   let cluster = 1;
   for (const size of sizes) {
-    model.drawFromPrior(0, random);
+    model.drawFromPrior(0, random, parentBox);
     let isSeen = false;
     for (let i = 0; i < size; i++) isSeen = keep(cluster, model.drawOffspring(0, random, position)) || isSeen;
     if (isSeen) cluster++;

@@ -1,4 +1,5 @@
 /** Everything that one chain samples. */
+
 import { withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import type { Background, BackgroundLabels } from "./background.ts";
@@ -6,6 +7,7 @@ import type { ClusterModel } from "./cluster-model.ts";
 import { Floor, OMITTED_SHARE } from "./floor.ts";
 import { Partition } from "./partition.ts";
 import type { PartitionPrior } from "./partition-prior.ts";
+import type { ParentBoxes } from "./regions/parent-boxes.ts";
 
 export class State {
   readonly partition: Partition;
@@ -17,6 +19,8 @@ export class State {
     readonly model: ClusterModel,
     readonly prior: PartitionPrior,
     readonly background: Background,
+    /** Warm-up replaces these as it measures the margins. */
+    public parentBoxes: ParentBoxes,
     heldOutCount: number = 0,
   ) {
     this.partition = new Partition(model, heldOutCount);
@@ -47,6 +51,11 @@ export class State {
   drawEvent(slot: number, size: number, random: Random): void {
     this.model.drawParameters(slot, random);
     this.setLogWeight(slot, Math.log(random.gamma(this.prior.shape + size, this.prior.rate + 1)));
+  }
+
+  /** Draws an event's parameters from the prior, anywhere in the `parentBoxes`. */
+  drawFromPrior(slot: number, random: Random): void {
+    this.model.drawFromPrior(slot, random, this.parentBoxes.boxes[this.parentBoxes.drawPattern(random)]);
   }
 
   /** The logarithm of the share of the floor below which one event's term is left out of a point's draw. */

@@ -103,7 +103,7 @@ it("imputes a wide event's offspring with the density that it scores them by", a
   const random = new Random(8);
   const position = new Float64Array(2);
   const next = () => {
-    model.drawFromPrior(0, random);
+    model.drawFromPrior(0, random, model.dataset.domain.box);
     return [Number(model.drawOffspringOrNone(0, random, position))];
   };
   expect(model.logSingle[0]).toBeLessThan(-0.3);

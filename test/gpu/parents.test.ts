@@ -59,7 +59,7 @@ describeOnAdapters("the parent draws match the reference", (adapter) => {
     const random = new Random(6);
     while (state.partition.slotCount < 70_000) {
       const slot = state.partition.append();
-      state.model.drawFromPrior(slot, random);
+      state.drawFromPrior(slot, random);
       state.setLogWeight(slot, 0);
     }
     await expectKernelMatches(adapter.gpu, state, { repeats: 2 });

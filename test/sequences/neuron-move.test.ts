@@ -10,6 +10,7 @@ import { NeuronMove } from "../../src/models/sequences/neuron-move/move.ts";
 import { Templates } from "../../src/models/sequences/templates.ts";
 import { warpGrid } from "../../src/models/sequences/warps.ts";
 import { StepsBackground } from "../../src/process/backgrounds/steps.ts";
+import { ParentBoxes } from "../../src/process/regions/parent-boxes.ts";
 import { State } from "../../src/process/state.ts";
 import { BatchMeans } from "../support/enumerate.ts";
 
@@ -140,7 +141,7 @@ function drawState(hasBursts, random) {
   model.followers?.load(Float64Array.of(...shape.burstiness, ...shape.hazards));
   const background = new StepsBackground(1, BASE.domain, 2, coordinates[0], count);
   background.load(Float64Array.of(1, 1, 0, BACKGROUND_RATES[0], 1, BACKGROUND_RATES[1]));
-  const state = new State(model, WEIGHTS, background);
+  const state = new State(model, WEIGHTS, background, new ParentBoxes(model.dataset.domain));
   imputed.forEach(({ time, neuron }, i) => {
     model.setImputed(count + i, Float64Array.of(time), neuron);
   });

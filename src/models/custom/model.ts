@@ -1,5 +1,7 @@
 /** A user's specification as a cluster model. A slot's only statistic is the list of its points. */
+
 import type { Random } from "../../math/random.ts";
+import type { Box } from "../../process/axes.ts";
 import { drawUniform } from "../../process/axes.ts";
 import type { ClusterModel, Marginals } from "../../process/cluster-model.ts";
 import type { Dataset } from "../../process/dataset.ts";
@@ -95,10 +97,10 @@ export class CustomModel implements ClusterModel {
     this.setEvent(slot, event);
   }
 
-  drawFromPrior(slot: number, random: Random): void {
-    const { parentBox, axes } = this.dataset.domain;
+  drawFromPrior(slot: number, random: Random, box: Box): void {
+    const { axes } = this.dataset.domain;
     const location = new Float64Array(axes.length);
-    drawUniform(parentBox, axes, random, location);
+    drawUniform(box, axes, random, location);
     this.setEvent(slot, { location: [...location], parameters: this.specification.drawPrior(random) });
   }
 

@@ -2,9 +2,11 @@
  * Events in a stream of documents. Each has a time, a distribution over authors and a distribution over words, and
  * all three integrate out. An imputed document has a time and an author; its words are left unobserved.
  */
+
 import { withRoom } from "../../math/arrays.ts";
 import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
+import type { Box } from "../../process/axes.ts";
 import type { ClusterModel, Marginals } from "../../process/cluster-model.ts";
 import type { Guides } from "../../process/guides.ts";
 import type { Partition } from "../../process/partition.ts";
@@ -138,8 +140,7 @@ export class DocumentModel implements ClusterModel, Marginals {
     this.drawEvent(this.events[slot], this.times.drawCentre(slot, random), slot, random);
   }
 
-  drawFromPrior(slot: number, random: Random): void {
-    const [low, high] = this.dataset.domain.parentBox[0];
+  drawFromPrior(slot: number, random: Random, [[low, high]]: Box): void {
     this.drawEvent(this.events[slot], low - this.dataset.origin + random.uniform() * (high - low), undefined, random);
   }
 

@@ -4,10 +4,12 @@
  * Given n points with mean x̄ and scatter S: Σ ~ IW(d + n - 1, Ψ + S), the centre is N(x̄, Σ / n), and the next point is
  * Student-t with density proportional to (1 + n / (n + 1) (x - x̄)ᵀ (Ψ + S)⁻¹ (x - x̄))^(-(d + n) / 2).
  */
+
 import { withRoom } from "../../math/arrays.ts";
 import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import { factorise, invert, logDiagonal, packedLength, squaredNorm } from "../../math/triangular.ts";
+import type { Box } from "../../process/axes.ts";
 import { drawUniform } from "../../process/axes.ts";
 import type { ClusterModel, GaussianForm, Marginals } from "../../process/cluster-model.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
@@ -134,14 +136,14 @@ export class GaussianModel implements ClusterModel, Marginals {
     this.events.set(slot, this.whitening, this.summaries, mean, 1 / Math.sqrt(size), random);
   }
 
-  drawFromPrior(slot: number, random: Random): void {
+  drawFromPrior(slot: number, random: Random, box: Box): void {
     const { matrix, space, position } = this;
-    const { parentBox, axes } = this.dataset.domain;
+    const { axes } = this.dataset.domain;
     matrix.set(this.prior.scale);
     factorise(matrix, 0, space.dimensions);
     invert(matrix, 0, space.dimensions);
     this.drawWhitening(matrix, 0, 1, random, this.whitening);
-    drawUniform(parentBox, axes, random, position);
+    drawUniform(box, axes, random, position);
     space.embed(position, this.vector, 0);
     this.events.set(slot, this.whitening, this.vector, 0, 0, random);
   }

@@ -2,8 +2,10 @@
  * The sequence model: an event has a time τ, a type s and a warp ω, and fires neuron y at time t with density
  * a(s, y) N(t | τ + ω b(s, y), ω² σ(s, y)²).
  */
+
 import { withRoom } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
+import type { Box } from "../../process/axes.ts";
 import type { ClusterModel } from "../../process/cluster-model.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
 import { BACKGROUND, type Partition } from "../../process/partition.ts";
@@ -80,9 +82,8 @@ export class SequenceModel implements ClusterModel {
     this.marginals.draw(slot, this.events, random);
   }
 
-  drawFromPrior(slot: number, random: Random): void {
-    const { domain, origin, warps } = this.dataset;
-    const [low, high] = domain.parentBox[0];
+  drawFromPrior(slot: number, random: Random, [[low, high]]: Box): void {
+    const { origin, warps } = this.dataset;
     this.events.types[slot] = random.categorical(this.templates.typeProbabilities);
     this.events.warps[slot] = warps.values[random.categorical(this.warpPriors)];
     this.events.times[slot] = low - origin + random.uniform() * (high - low);

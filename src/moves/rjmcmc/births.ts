@@ -1,7 +1,6 @@
 /** The two ways to propose a new event. */
 import type { Random } from "../../math/random.ts";
 import { logAddExp } from "../../math/special.ts";
-import { volumeOf } from "../../process/axes.ts";
 import type { Domain } from "../../process/dataset.ts";
 import type { Jump, JumpScene } from "../../process/jumps.ts";
 import { TILE_SIZE } from "../../process/point-tree.ts";
@@ -18,13 +17,13 @@ export interface Births {
   logProposalOverPrior(state: State, jump: Jump): number;
 }
 
-/** Returns a test of whether a slot's event lies in the domain's `parentBox`, and in its own replicate's part of that. */
+/** Returns a test of whether a slot's event lies in the `parentBoxes`, and in its own replicate's part of that. */
 export function insideTest(domain: Domain): (state: State, slot: number) => boolean {
   const { axes, replicates } = domain;
   const position = new Float64Array(axes.length);
-  return ({ model }, slot) => {
+  return ({ model, parentBoxes }, slot) => {
     model.locate(slot, position);
-    for (let d = 0; d < axes.length; d++) if (!isWithin(position[d], domain.parentBox[d], axes[d])) return false;
+    for (let d = 0; d < axes.length; d++) if (!isWithin(position[d], parentBoxes.boxes[0][d], axes[d])) return false;
     return !replicates || membershipOf(model)?.ofEvent[slot] === replicateAt(replicates, position);
   };
 }
@@ -33,17 +32,15 @@ export function insideTest(domain: Domain): (state: State, slot: number) => bool
 export class PriorBirths implements Births {
   readonly needsAffinity = false;
 
-  constructor(private readonly domain: Domain) {}
-
   propose({ state, events }: JumpScene, slot: number, random: Random): boolean {
-    state.model.drawFromPrior(slot, random);
+    state.drawFromPrior(slot, random);
     state.setLogWeight(slot, random.logOfGamma(state.prior.shape) - Math.log(state.prior.rate));
     events.place(state, slot);
     return true;
   }
 
-  logProposalOverPrior(): number {
-    return -Math.log(volumeOf(this.domain.parentBox, this.domain.axes));
+  logProposalOverPrior({ parentBoxes }: State): number {
+    return -Math.log(parentBoxes.volume);
   }
 }
 

@@ -2,13 +2,12 @@
  * The reversible-jump sweep of the paper's appendix: draw the empty events from their conditional, run births and
  * deaths with the labels summed out, and draw the labels again. Each step leaves the joint posterior invariant.
  *
- * The prior on locations is flat everywhere, while empty events lie only in the `parentBox`. An event outside it must
+ * The prior on locations is flat everywhere, while empty events lie only in the `parentBoxes`. An event outside must
  * therefore keep a point. It sits out the births and deaths together with its points, and then gains and loses points
  * like any other, but never its last. An event with imputed points is never empty, wherever it lies, and cannot die.
  */
 import { InputError } from "../../data/errors.ts";
 import type { Random } from "../../math/random.ts";
-import { volumeOf } from "../../process/axes.ts";
 import { type Backend, NEW_CLUSTER } from "../../process/backend.ts";
 import type { Domain } from "../../process/dataset.ts";
 import { EventMap } from "../../process/event-map.ts";
@@ -25,9 +24,9 @@ const LEAST_PROPOSALS = 10;
 const MOST_EMPTY_EVENTS = 5_000_000;
 
 /** Adds the events that have no offspring, a Poisson process with rate ν q and weights Ga(α, β + 1), to `slots`. */
-function addEmptyEvents(state: State, volume: number, slots: number[], random: Random): void {
-  const { prior, model, partition } = state;
-  const expected = prior.rates.eventRate * volume * Math.exp(prior.logEmptyProbability);
+function addEmptyEvents(state: State, slots: number[], random: Random): void {
+  const { prior, partition, parentBoxes } = state;
+  const expected = prior.rates.eventRate * parentBoxes.volume * Math.exp(prior.logEmptyProbability);
   if (expected > MOST_EMPTY_EVENTS) {
     throw new InputError(
       `These priors give about ${expected.toPrecision(2)} events without offspring, and the rjmcmc sampler holds ` +
@@ -36,7 +35,7 @@ function addEmptyEvents(state: State, volume: number, slots: number[], random: R
   }
   for (let left = random.poisson(expected); left > 0; left--) {
     const slot = partition.open();
-    model.drawFromPrior(slot, random);
+    state.drawFromPrior(slot, random);
     state.setLogWeight(slot, random.logOfGamma(prior.shape) - Math.log1p(prior.rate));
     slots.push(slot);
   }
@@ -52,18 +51,18 @@ export class RjmcmcSampler implements Sampler {
   private isHeld: Uint8Array = new Uint8Array(0);
 
   constructor(
-    private readonly domain: Domain,
+    domain: Domain,
     private readonly settings: RjmcmcSettings,
   ) {
     this.isInside = insideTest(domain);
-    this.births = settings.births === "prior" ? new PriorBirths(domain) : new DataBirths(this.isInside);
+    this.births = settings.births === "prior" ? new PriorBirths() : new DataBirths(this.isInside);
   }
 
   async assign(state: State, random: Random, backend: Backend): Promise<void> {
-    const { domain, events, births, settings } = this;
+    const { events, births, settings } = this;
     const { count } = state.model.tree;
     const { mortal, immortal, outside } = this.classify(state);
-    addEmptyEvents(state, volumeOf(domain.parentBox, domain.axes), mortal, random);
+    addEmptyEvents(state, mortal, random);
     events.reset(state, backend.isIndexed);
     for (const slot of [...immortal, ...mortal]) {
       events.place(state, slot);

@@ -40,7 +40,7 @@ export function measureMargins(
   const largest = new Float64Array(axes.length);
   const second = new Float64Array(axes.length);
   for (let event = 0; event < TRIAL.events; event++) {
-    model.drawFromPrior(slot, random);
+    model.drawFromPrior(slot, random, box);
     model.locate(slot, centre);
     for (let i = 0; i < TRIAL.offspring; i++) {
       model.drawOffspring(slot, random, position);

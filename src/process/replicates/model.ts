@@ -147,8 +147,8 @@ function guardEvents(model: ClusterModel, membership: Membership, replicates: Re
     membership.ofEvent[slot] = membership.ofSlot(slot);
     drawParameters(slot, random);
   };
-  model.drawFromPrior = (slot, random) => {
-    drawFromPrior(slot, random);
+  model.drawFromPrior = (slot, random, box) => {
+    drawFromPrior(slot, random, box);
     model.locate(slot, centre);
     membership.ofEvent[slot] = replicateAt(replicates, centre);
   };

@@ -1,6 +1,8 @@
 /** The Gaussian model with a simpler covariance family. Its events are stored as ever, so likelihoods are unchanged. */
+
 import type { Random } from "../../../math/random.ts";
 import { packedLength } from "../../../math/triangular.ts";
+import type { Box } from "../../../process/axes.ts";
 import { drawUniform, isGeographic } from "../../../process/axes.ts";
 import type { CentreLaw } from "../centres.ts";
 import type { GaussianDataset } from "../dataset.ts";
@@ -62,10 +64,10 @@ function withFamily(Base: ModelClass): ModelClass {
       this.events.set(slot, this.whitening, this.summaries, at + MEAN, 1 / Math.sqrt(size), random);
     }
 
-    override drawFromPrior(slot: number, random: Random): void {
-      const { parentBox, axes } = this.dataset.domain;
+    override drawFromPrior(slot: number, random: Random, box: Box): void {
+      const { axes } = this.dataset.domain;
       this.family.drawWhitening(1, 0, random, this.whitening);
-      drawUniform(parentBox, axes, random, this.centre);
+      drawUniform(box, axes, random, this.centre);
       this.space.embed(this.centre, this.vector, 0);
       this.events.set(slot, this.whitening, this.vector, 0, 0, random);
     }

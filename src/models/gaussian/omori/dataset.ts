@@ -28,7 +28,7 @@ export function isOmori(dataset: GaussianDataset): dataset is OmoriDataset {
   return "omori" in dataset;
 }
 
-/** The axes of space, as a plain box. Its `parentBox` follows the whole domain's, which a chain may widen. */
+/** The axes of space, as a plain box. */
 export function spatialDomain(domain: Domain, timeAxis: number): Domain {
   const axes = domain.axes.toSpliced(timeAxis, 1);
   const box = domain.box.toSpliced(timeAxis, 1);
@@ -37,9 +37,7 @@ export function spatialDomain(domain: Domain, timeAxis: number): Domain {
     box,
     patternBox: domain.patternBox?.toSpliced(timeAxis, 1),
     observedVolume: volumeOf(box, axes),
-    get parentBox() {
-      return domain.parentBox.toSpliced(timeAxis, 1);
-    },
+    parentBox: box,
   };
 }
 

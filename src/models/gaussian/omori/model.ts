@@ -2,8 +2,10 @@
  * Clusters that are Gaussian in space, and in time start at once and decay. Place and time are independent given the
  * event, so every density is that of a Gaussian model on the axes of space, times that of the decay.
  */
+
 import { extent, withRoom } from "../../../math/arrays.ts";
 import type { Random } from "../../../math/random.ts";
+import type { Box } from "../../../process/axes.ts";
 import type { ClusterModel, Marginals } from "../../../process/cluster-model.ts";
 import type { ModelShader } from "../../../process/model-shader.ts";
 import type { Partition } from "../../../process/partition.ts";
@@ -119,9 +121,9 @@ export class OmoriModel implements ClusterModel, Marginals {
     this.setOnset(slot, this.clusters[slot].draw(random));
   }
 
-  drawFromPrior(slot: number, random: Random): void {
-    const [low, high] = this.dataset.domain.parentBox[this.timeAxis];
-    this.places?.drawFromPrior(slot, random);
+  drawFromPrior(slot: number, random: Random, box: Box): void {
+    const [low, high] = box[this.timeAxis];
+    this.places?.drawFromPrior(slot, random, box.toSpliced(this.timeAxis, 1));
     this.setOnset(slot, (low + random.uniform() * (high - low) - this.origin) / this.span);
   }
 
