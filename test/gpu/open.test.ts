@@ -57,8 +57,9 @@ describe("choosing a backend", () => {
       const workload = workloadOf(prepareProblem({ x, y }, settings));
       return (await open("auto", { ...workload, pointCount: 1e6 })).pool.name;
     };
-    for (const settings of [{}, { sampler: "parallel" }]) expect(await chosen(settings)).toBe("gpu");
-    const others = [{ sampler: "conditional" }, { sampler: "rjmcmc" }, { covariance: { type: "isotropic" } }];
+    for (const settings of [{}, { sampler: "parallel" }, { covariance: { type: "isotropic" } }])
+      expect(await chosen(settings)).toBe("gpu");
+    const others = [{ sampler: "conditional" }, { sampler: "rjmcmc" }];
     for (const settings of others) expect(await chosen(settings)).toBe("cpu");
   });
 

@@ -52,6 +52,7 @@ const FITS = {
     POINTS,
     { window: SQUARE, holdOut: { share: 0.1 }, background: "smooth" },
   ],
+  "round clusters of one size": [POINTS, { covariance: { type: "shared-isotropic" } }],
   "a giant cluster": [withGiant(), {}],
   "wide clusters on a dense background": crowded(),
   spikes: [SPIKES, { types: 2, repeats: "off" }],
@@ -65,7 +66,6 @@ async function runTo(chain, sweeps) {
 
 describe("what the parallel sampler does not cover", () => {
   it.each([
-    [{ covariance: { type: "isotropic" } }, POINTS, /isotropic covariance/],
     [{}, simulate({ dimensions: 5 }), /more than 4 coordinates/],
     [{}, simulate({ model: "documents" }), /documents model/],
   ])("is refused if it is asked for: %o", (settings, { cluster, ...data }, words) => {
@@ -233,9 +233,10 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
     expect([summary.sampler, config.sampler]).toEqual(["parallel", "parallel"]);
     expect(adjustedRandIndex(points.cluster, truth)).toBeGreaterThan(0.7);
     expect((await fit(POINTS, config)).points).toEqual(points);
-    const other = (await fit(POINTS, { ...settings, covariance: { type: "isotropic" } })).summary;
+    const { cluster, ...wide } = simulate({ dimensions: 5 });
+    const other = (await fit(wide, settings)).summary;
     expect(other.sampler).toBe("conditional");
-    expect(other.notes).toContainEqual(expect.stringMatching(/parallel does not cover the isotropic covariance/));
+    expect(other.notes).toContainEqual(expect.stringMatching(/parallel does not cover more than 4 coordinates/));
   });
 
   it("runs live, and reads its labels only when asked", async () => {
