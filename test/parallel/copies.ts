@@ -80,6 +80,8 @@ function spikes(settings) {
   };
 }
 
+const round = (type) => ({ type, dof: 6, scale: 0.008 });
+
 export const CASES = {
   "a line": flat(1, { ...RATES, eventRate: 20, backgroundRate: 6 }),
   "a plane": flat(2, { ...RATES, eventRate: 150, backgroundRate: 40 }),
@@ -88,6 +90,19 @@ export const CASES = {
   "a volume": flat(3, { ...RATES, eventRate: 900, backgroundRate: 200 }),
   "the globe": globe(false, { ...RATES, eventRate: 150, backgroundRate: 40 }),
   "the globe and a third axis": globe(true, { ...RATES, eventRate: 900, backgroundRate: 200 }),
+  "round clusters": flat(2, { ...RATES, eventRate: 150, backgroundRate: 40, covariance: round("isotropic") }),
+  "clusters of one shape": flat(3, {
+    ...RATES,
+    eventRate: 900,
+    backgroundRate: 200,
+    covariance: { type: "shared", dof: 12, scale: scaleOf(3, 0.015) },
+  }),
+  "round clusters of one size on the globe": globe(false, {
+    ...RATES,
+    eventRate: 150,
+    backgroundRate: 40,
+    covariance: round("shared-isotropic"),
+  }),
   spikes: spikes({ eventRate: 1.5, backgroundRate: 0.9 }),
   "warped spikes without background": spikes({
     eventRate: 1.5,
@@ -102,16 +117,17 @@ const SIZE = 6;
 /** A right sampler passes this many standard errors in all but one of 150,000 comparisons. */
 const ERRORS = 4.5;
 
-function start({ rows, config }, copies, settings) {
-  const data = Array.from({ length: copies }, (_, copy) => rows(copy)).flat();
+/** The first `filled` copies, in a window that has room for `copies`. */
+function start({ rows, config }, copies, settings, filled = copies) {
+  const data = Array.from({ length: filled }, (_, copy) => rows(copy)).flat();
   const own = config(copies);
   const concentration = own.prior && { concentration: 40 * 20 * copies };
   return startChain(data, { edges: "ignore", repeats: "off", init: "random", ...own, ...concentration, ...settings });
 }
 
 /** Every partition of one copy with its probability, from the densities of the CPU's model. */
-async function enumerated(example) {
-  const { state, problem } = await start(example, 1, { backend: "reference" });
+async function enumerated(example, copies) {
+  const { state, problem } = await start(example, copies, { backend: "reference" }, 1);
   const all = [...partitions(SIZE, state.background.mass > 0)];
   const logs = all.map((labels) => {
     state.partition.load(problem.dataset.rows.map((row) => labels[row]));
@@ -127,11 +143,11 @@ async function enumerated(example) {
  * `sweeps` moves are compared with the enumeration, and the share of copies that a move changes is returned.
  */
 export async function expectInvariance(example, settings, open, { copies = 2000, sweeps = 12 } = {}) {
-  const { all, weights, parameters } = await enumerated(example);
+  const { all, weights, parameters } = await enumerated(example, copies);
   const started = await start(example, copies, settings);
   const { state, problem } = started;
   const { rows } = problem.dataset;
-  if (problem.config.model === "sequences") applyParameters(state, { shared: parameters.shared });
+  applyParameters(state, { shared: parameters.shared });
   const random = new Random(5);
   const current = Array.from({ length: copies }, () => all[random.categorical(weights)]);
   const labelOf = (row, own = current[Math.floor(row / SIZE)][row % SIZE]) =>

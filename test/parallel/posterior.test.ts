@@ -8,7 +8,7 @@ import { GAUSSIAN_SPECIMENS } from "../../src/models/gaussian/parallel/specimens
 import { expectSharedCase, startChain } from "../support/chains.ts";
 import { clustersOf, enumerate, expectMeans, indicators, logClusterPrior } from "../support/enumerate.ts";
 import { GEWEKE_LIMIT, geweke, gewekeFailures } from "../support/geweke.ts";
-import { integrateCentre, wishartAbout } from "../support/globe.ts";
+import { integrateCentre, roundAbout, wishartAbout } from "../support/globe.ts";
 import { describeOnOneAdapter } from "../support/gpu.ts";
 import { sharedPath } from "../support/shared-data.ts";
 
@@ -54,6 +54,9 @@ const TRIANGLE = {
 };
 const UNOBSERVED = {
   "points with corrected edges and held-out patches": { model: POINTS, fit: { holdOut: { share: 0.3, patch: 0.15 } } },
+  "points of one shape that is learned, with corrected edges": {
+    model: { ...POINTS, covariance: { ...POINTS.covariance, type: "shared" } },
+  },
   "points in a polygon": { model: { ...POINTS, window: TRIANGLE } },
   "spikes with corrected edges and held-out patches": { model: SPIKES, fit: { holdOut: { share: 0.3, patch: 1.5 } } },
 };
@@ -108,7 +111,20 @@ describeOnOneAdapter("the parallel sampler", (adapter) => {
     expect(await deviationsOnDevice(adapter.gpu, wrong, async () => wrong.truth)).toBeGreaterThan(GEWEKE_LIMIT);
   });
 
-  it("matches the enumeration of clusters as wide as continents", { timeout: 900_000 }, async () => {
+  it.each([
+    [
+      "clusters",
+      {
+        dof: 3,
+        scale: [
+          [9e6, 0],
+          [0, 9e6],
+        ],
+      },
+      wishartAbout,
+    ],
+    ["round clusters", { type: "isotropic", dof: 3, scale: 9e6 }, roundAbout],
+  ])("matches the enumeration of %s as wide as continents", { timeout: 900_000 }, async (_, covariance, about) => {
     const places = [
       [-150, 60],
       [-120, 36],
@@ -117,18 +133,10 @@ describeOnOneAdapter("the parallel sampler", (adapter) => {
       [165, 50],
     ];
     const fixed = { eventRate: 1.5e-8, backgroundRate: 4e-9, weightShape: 1, weightRate: 0.3 };
-    const covariance = {
-      dof: 3,
-      scale: [
-        [9e6, 0],
-        [0, 9e6],
-      ],
-    };
     const known = new Map();
     const logFactor = (members) => {
       const own = members.map((i) => places[i]);
-      if (!known.has(`${members}`))
-        known.set(`${members}`, integrateCentre(own, wishartAbout(covariance), 100).logMarginal);
+      if (!known.has(`${members}`)) known.set(`${members}`, integrateCentre(own, about(covariance), 100).logMarginal);
       return logClusterPrior(members.length, fixed) + known.get(`${members}`);
     };
     const logBackground = (labels) => labels.filter((label) => label < 0).length * Math.log(fixed.backgroundRate);

@@ -1,5 +1,6 @@
 // Gaussian clusters in WIDTH stored coordinates and DIMENSIONS axes of their own. flat.wgsl or globe.wgsl adds what
-// depends on the space. With Ψ and d those of the inverse Wishart prior, densities are per volume |2π Ψ / d|^(1 / 2).
+// depends on the space, and a file in covariances/ what depends on the prior of Σ. With that prior's scale Ψ and its d
+// degrees of freedom, densities are per volume |2π Ψ / d|^(1 / 2).
 //
 // Entry i of a matrix is its row i, and what lies beyond the axes is 0.
 
@@ -15,7 +16,7 @@ struct Model {
   middle: vec3f,
   radius: f32,
   depth: f32,
-  // d, and d - DIMENSIONS + 1.
+  // d, and the degrees of freedom of the variance along one axis.
   dof: f32,
   likeness: f32,
   logSingle: f32,
@@ -117,6 +118,19 @@ fn whiteningOf(theta: Theta) -> mat4x4f {
   return rows;
 }
 
+fn packTheta(logPeak: f32, rows: mat4x4f) -> Theta {
+  var theta = Theta();
+  theta.logPeak = logPeak;
+  for (var i = 0u; i < DIMENSIONS; i++) {
+    for (var j = 0u; j < DIMENSIONS; j++) {
+      if (j <= i) {
+        theta.whitening[i * (i + 1u) / 2u + j] = rows[i][j];
+      }
+    }
+  }
+  return theta;
+}
+
 fn statsOf(point: vec4i, origin: vec4i) -> Stats {
   return packStats(offsetOf(point, origin), mat4x4f());
 }
@@ -157,45 +171,6 @@ fn statsOfSums(sums: array<f32, SUMS>, size: f32, unit: vec4f) -> Stats {
   return packStats(meanOf(raw) * unit, scatter);
 }
 
-// The factors of Ψ + S, for a scatter S on a cluster's own axes.
-struct Root {
-  // The lower-triangular R with transpose(R) R = inverse(Ψ + S).
-  rows: mat4x4f,
-  // The logs of its squared pivots over Ψ's, which add up to log(|Ψ + S| / |Ψ|).
-  logPivots: vec4f,
-}
-
-// Cholesky's method on I + T S transpose(T). Each pivot is held less 1, so a firm prior loses nothing.
-fn rootOf(scatter: mat4x4f) -> Root {
-  let prior = lowerOf(model.whitening);
-  let whitened = transformed(prior, scatter);
-  var lower = mat4x4f();
-  var logPivots = vec4f();
-  for (var i = 0u; i < DIMENSIONS; i++) {
-    for (var j = 0u; j < DIMENSIONS; j++) {
-      if (j < i) {
-        lower[i][j] = (whitened[i][j] - dot(lower[i], lower[j])) / lower[j][j];
-      }
-    }
-    let excess = max(whitened[i][i] - dot(lower[i], lower[i]), 0.0);
-    lower[i][i] = sqrt(1.0 + excess);
-    logPivots[i] = logOnePlus(excess);
-  }
-  return Root(solved(lower, prior), logPivots);
-}
-
-fn logRatioOf(root: Root) -> f32 {
-  return dot(root.logPivots, vec4f(1.0));
-}
-
-fn logFlatMarginal(scatter: mat4x4f, size: f32) -> f32 {
-  var total = -0.5 * (f32(DIMENSIONS) * log(size) + (model.dof + size - 1.0) * logRatioOf(rootOf(scatter)));
-  for (var d = 0u; d < DIMENSIONS; d++) {
-    total += logRising(0.5 * (model.likeness + f32(d)), 0.5 * (size - 1.0), 0.5 * model.dof);
-  }
-  return total;
-}
-
 // The Student-t predictive, with its constant roughly right.
 struct Guide {
   mean: vec4f,
@@ -204,40 +179,16 @@ struct Guide {
   power: f32,
 }
 
-fn flatGuide(mean: vec4f, scatter: mat4x4f, size: f32) -> Guide {
-  let root = rootOf(scatter);
-  let shrink = size / (size + 1.0);
-  let freedom = max(0.1, model.dof + size - 1.0 - 0.5 * f32(DIMENSIONS));
-  let logPeak = 0.5 * (f32(DIMENSIONS) * log(shrink * freedom / model.dof) - logRatioOf(root));
-  return Guide(mean, root.rows * sqrt(shrink), logPeak, 0.5 * (model.dof + size));
-}
-
 fn logGuide(guide: Guide, point: vec4i, origin: vec4i) -> f32 {
   let whitened = applied(guide.rows, offsetOf(point, origin) - guide.mean);
   return guide.logPeak - guide.power * logOnePlus(dot(whitened, whitened));
 }
 
-// Draws Σ ~ IW(d + size - 1, Ψ + S) by Bartlett's decomposition.
-fn drawCovariance(scatter: mat4x4f, size: f32) -> Theta {
-  let root = rootOf(scatter);
-  var theta = Theta();
-  theta.logPeak = -0.5 * logRatioOf(root);
-  var bartlett = mat4x4f();
-  for (var i = 0u; i < DIMENSIONS; i++) {
-    let logSquare = max(-40.0, 0.69314718 + drawLogGamma(0.5 * (model.likeness + size - 1.0 + f32(i))));
-    bartlett[i] = vec4f(drawNormals(), drawNormals());
-    bartlett[i][i] = exp(0.5 * logSquare);
-    theta.logPeak += 0.5 * (logSquare - log(model.dof));
-  }
-  let rows = product(lowerOf(bartlett), root.rows);
-  for (var i = 0u; i < DIMENSIONS; i++) {
-    for (var j = 0u; j < DIMENSIONS; j++) {
-      if (j <= i) {
-        theta.whitening[i * (i + 1u) / 2u + j] = rows[i][j];
-      }
-    }
-  }
-  return theta;
+// In flat space the first two axes of a centre have density (1 + n transpose(v) inverse(B) v)^-(dof / 2 + 1).
+struct CentreLaw {
+  // The Cholesky factor of B.
+  factor: mat4x4f,
+  dof: f32,
 }
 
 struct Density {

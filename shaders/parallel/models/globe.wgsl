@@ -60,11 +60,9 @@ fn guideOf(stats: Stats, size: f32, origin: vec4i) -> Guide {
 struct View {
   // From the mean to the centre, in stored coordinates.
   toCentre: vec4f,
-  // On the centre's axes: the scatter about the mean, the mean's offset, and that offset once whitened.
+  // On the centre's axes: the scatter about the mean, and the mean's offset.
   own: mat4x4f,
   offset: vec4f,
-  root: Root,
-  whitened: vec2f,
   // log G, the density of the centre, up to a constant.
   logDensity: f32,
 }
@@ -78,13 +76,9 @@ fn viewFrom(area: Patch, tilt: vec2f) -> View {
   view.toCentre = model.radius * (sideways + (area.sunk - square / (1.0 + height)) * area.frame[DIMENSIONS]);
   view.own = transformed(frame, area.scatter);
   view.offset = applied(frame, -view.toCentre);
-  view.root = rootOf(view.own);
-  view.whitened = applied(view.root.rows, view.offset).xy;
-  let power = model.dof + area.size;
-  let logLaw = (power - 1.0) * logRatioOf(view.root) + view.root.logPivots.x + view.root.logPivots.y +
-    (power - f32(DIMENSIONS) + 2.0) * logOnePlus(area.size * dot(view.whitened, view.whitened));
+  let logLaw = logCentreDensity(view.own, area.size, view.offset);
   let logDepth = logDepthFactor(view.own, area.size, view.offset[DIMENSIONS] / model.radius);
-  view.logDensity = select(logDepth - 0.5 * logLaw - log(height), LOG_ZERO, dot(tilt, tilt) > square);
+  view.logDensity = select(logDepth + logLaw - log(height), LOG_ZERO, dot(tilt, tilt) > square);
   return view;
 }
 
@@ -107,11 +101,11 @@ fn tiltAt(chart: Chart, z: vec2f) -> vec2f {
 fn chartOf(area: Patch) -> Chart {
   var chart = Chart();
   let size = area.size;
-  // The Cholesky factor of the east and north block of Ψ + S, in radii.
-  let factor = inverseOf(rootOf(area.own).rows) * (1.0 / model.radius);
+  let law = centreLawOf(area.own, size);
+  let factor = law.factor * (1.0 / model.radius);
   let trace = factor[0].x * factor[0].x + dot(factor[1].xy, factor[1].xy);
   let bend = area.own[DIMENSIONS][DIMENSIONS] / model.radius / model.radius;
-  chart.dof = model.likeness + size - 1.0;
+  chart.dof = law.dof;
   let error = trace / chart.dof + 16.0 * bend;
   let tail = exp(-0.5 * chart.dof * log(1.0 + 0.05 * size / trace));
   chart.isFlat = error < FLATNESS && (chart.dof > 6.0 || error + tail < FLATNESS);
@@ -195,9 +189,7 @@ fn drawTheta(stats: Stats, size: f32, origin: vec4i) -> Drawn {
     }
   }
   if (DIMENSIONS > 2u) {
-    let chiSquare = 2.0 * exp(max(-40.0, drawLogGamma(0.5 * (model.likeness + size + 1.0))));
-    let further = sqrt((1.0 / size + dot(view.whitened, view.whitened)) / chiSquare) * drawNormals().x;
-    view.offset.z = applied(inverseOf(view.root.rows), vec4f(view.whitened, further, 0.0)).z;
+    view.offset.z = drawThirdOffset(view.own, size, view.offset);
     view.toCentre.w = -view.offset.z;
   }
   let theta = drawCovariance(view.own + outer(view.offset) * size, size + 1.0);

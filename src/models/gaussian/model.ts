@@ -20,6 +20,7 @@ import type { CentreLaw } from "./centres.ts";
 import { CovariancePrior } from "./covariance-prior.ts";
 import type { GaussianDataset } from "./dataset.ts";
 import { GaussianEvents } from "./events.ts";
+import type { CovarianceLaw } from "./families/family.ts";
 import { describeEvent, featureCountOf } from "./features.ts";
 import { Moments } from "./moments.ts";
 import { gaussianShader } from "./shader.ts";
@@ -193,6 +194,10 @@ export class GaussianModel implements ClusterModel, Marginals {
   updateGiven(sizes: Int32Array, scatters: Float64Array, count: number, random: Random): void {
     this.prior.update(sizes, scatters, count, random);
     this.priorChanged();
+  }
+
+  covarianceLaw(): CovarianceLaw {
+    return this.prior;
   }
 
   saveShared(): Float64Array {

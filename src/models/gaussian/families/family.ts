@@ -7,6 +7,18 @@
 import type { Random } from "../../../math/random.ts";
 import type { CentreLaw } from "../centres.ts";
 
+/** A variance with this many degrees of freedom is as good as fixed: it varies by a millionth. */
+export const FIXED_DOF = 1e12;
+
+/** The prior of one cluster's Σ given the shared parameters: IW(d, Ψ), or in a family Ψ / c for a chi-square c. */
+export interface CovarianceLaw {
+  /** Ψ, packed. */
+  readonly scale: Float64Array;
+  /** d, and the degrees of freedom of the variance along one axis. */
+  readonly dof: number;
+  readonly likeness: number;
+}
+
 /** The clusters of two or more points. */
 export interface Scatters {
   readonly count: number;
@@ -28,6 +40,7 @@ export interface CovarianceFamily {
   drawWhitening(size: number, spread: number, random: Random, out: Float64Array): void;
   /** Leaves the posterior of the shared parameters given the partition invariant. */
   update(scatters: Scatters, random: Random): void;
+  law(): CovarianceLaw;
   /** For a family that suits the globe. */
   centreLaw?(): CentreLaw;
   save(): Float64Array;

@@ -11,7 +11,7 @@ import { GaussianModel, type ModelClass } from "../model.ts";
 import { PlanarModel } from "../planar.ts";
 import type { Space } from "../space.ts";
 import { onGlobe } from "../spherical.ts";
-import type { CovarianceFamily } from "./family.ts";
+import type { CovarianceFamily, CovarianceLaw } from "./family.ts";
 import { IsotropicFamily, SharedIsotropicFamily } from "./round.ts";
 import { SharedFamily } from "./shared.ts";
 
@@ -75,6 +75,10 @@ function withFamily(Base: ModelClass): ModelClass {
     override updateGiven(sizes: Int32Array, matrices: Float64Array, count: number, random: Random): void {
       this.family.update({ count, sizes, matrices }, random);
       this.familyChanged();
+    }
+
+    override covarianceLaw(): CovarianceLaw {
+      return this.family.law();
     }
 
     override saveShared(): Float64Array {

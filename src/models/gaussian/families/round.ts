@@ -10,13 +10,11 @@ import { packedIndex, packedLength } from "../../../math/triangular.ts";
 import type { CentreLaw } from "../centres.ts";
 import type { CovarianceSettings } from "../dataset.ts";
 import type { Space } from "../space.ts";
-import { type CovarianceFamily, logMarginalAtMean, type Scatters } from "./family.ts";
+import { type CovarianceFamily, type CovarianceLaw, FIXED_DOF, logMarginalAtMean, type Scatters } from "./family.ts";
 
 /** The normal prior of log(e - 1), where e is learned. */
 const LIKENESS = { logMedian: Math.log(10), logSd: 2, logMost: Math.log(1e5) };
 const REMEMBERED_SIZES = 512;
-/** A Student-t with this many degrees of freedom stands for a Gaussian. */
-const GAUSSIAN_DOF = 1e9;
 
 abstract class RoundFamily {
   /** The log width, then log(e - 1). */
@@ -60,6 +58,12 @@ abstract class RoundFamily {
 
   save(): Float64Array {
     return this.values.slice();
+  }
+
+  law(): CovarianceLaw {
+    const scale = new Float64Array(packedLength(this.dimensions));
+    for (let d = 0; d < this.dimensions; d++) scale[packedIndex(d, d)] = this.centreScale(0) / this.squaredUnits[d];
+    return { scale, dof: this.centreDof(1), likeness: this.centreDof(1) };
   }
 
   centreLaw(): CentreLaw {
@@ -252,11 +256,11 @@ export class SharedIsotropicFamily extends RoundFamily implements CovarianceFami
   }
 
   protected centreScale(): number {
-    return GAUSSIAN_DOF * this.width() ** 2;
+    return FIXED_DOF * this.width() ** 2;
   }
 
   protected centreDof(): number {
-    return GAUSSIAN_DOF;
+    return FIXED_DOF;
   }
 
   private drawWidth(freedom: number, spread: number, random: Random): void {

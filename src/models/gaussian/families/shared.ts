@@ -18,7 +18,7 @@ import type { Axis } from "../../../process/axes.ts";
 import { CovariancePrior } from "../covariance-prior.ts";
 import type { CovarianceSettings } from "../dataset.ts";
 import type { Space } from "../space.ts";
-import { type CovarianceFamily, logMarginalAtMean, type Scatters } from "./family.ts";
+import { type CovarianceFamily, type CovarianceLaw, FIXED_DOF, logMarginalAtMean, type Scatters } from "./family.ts";
 
 export class SharedFamily implements CovarianceFamily {
   private readonly prior: CovariancePrior;
@@ -79,6 +79,14 @@ export class SharedFamily implements CovarianceFamily {
     if (this.prior.learnsScale) this.prior.update(Int32Array.of(freedom + 1), pooled, Math.min(1, count), random);
     this.drawCovariance(freedom, pooled, random);
     this.derive();
+  }
+
+  law(): CovarianceLaw {
+    const scale = new Float64Array(this.factor.length);
+    for (let i = 0; i < this.space.dimensions; i++) {
+      for (let j = 0; j <= i; j++) scale[packedIndex(i, j)] = FIXED_DOF * productEntry(this.factor, 0, i, j);
+    }
+    return { scale, dof: FIXED_DOF, likeness: FIXED_DOF };
   }
 
   save(): Float64Array {

@@ -1,4 +1,6 @@
 /** Gaussian clusters for the sweep that stays on the device, flat or on the globe. */
+import scaled from "../../../../shaders/parallel/models/covariances/scaled.wgsl?raw";
+import wishart from "../../../../shaders/parallel/models/covariances/wishart.wgsl?raw";
 import flat from "../../../../shaders/parallel/models/flat.wgsl?raw";
 import gaussian from "../../../../shaders/parallel/models/gaussian.wgsl?raw";
 import globe from "../../../../shaders/parallel/models/globe.wgsl?raw";
@@ -63,7 +65,8 @@ class ParallelGaussians implements ParallelModel {
   ) {
     const { width, dimensions, radius } = model.space;
     this.grid = gridOf(model, dataset);
-    this.source = [`const DIMENSIONS = ${dimensions}u;`, gaussian, radius > 0 ? globe : flat].join("\n");
+    const covariance = dataset.covariance.type === "full" ? wishart : scaled;
+    this.source = [`const DIMENSIONS = ${dimensions}u;`, gaussian, covariance, radius > 0 ? globe : flat].join("\n");
     this.featureCount = width + packedLength(dimensions);
     this.features = new FeatureRestorer(model.space, this.grid.step);
     this.place = new Float64Array(width);
@@ -76,7 +79,8 @@ class ParallelGaussians implements ParallelModel {
   }
 
   pack(allocate: Allocate): Scales {
-    const { prior, space, logSingle } = this.model;
+    const { space, logSingle } = this.model;
+    const prior = this.model.covarianceLaw();
     const { dimensions, width, radius } = space;
     const { step, origin } = this.grid;
     const root = Float64Array.from(prior.scale);
@@ -97,9 +101,10 @@ class ParallelGaussians implements ParallelModel {
       set("depth", DEPTH);
     }
     const shrink = Math.sqrt(Math.min(1, prior.likeness));
+    const widthOf = (axis: number): number => Math.sqrt(prior.scale[packedIndex(axis, axis)] / prior.likeness);
     return {
       logVolume: halfLogDeterminant + (dimensions / 2) * Math.log((2 * Math.PI) / prior.dof) + space.logUnitVolume,
-      widths: Array.from(origin, (_, d) => (shrink * prior.width(Math.max(0, d - width + dimensions))) / step),
+      widths: Array.from(origin, (_, d) => (shrink * widthOf(Math.max(0, d - width + dimensions))) / step),
       logMostMark: 0,
       logMarkOdds: [-logSingle[0], -logSingle[0]],
     };
@@ -150,7 +155,6 @@ export const gaussianParallel: ParallelSupport<GaussianDataset> = {
   obstacle(dataset) {
     const { axes } = dataset.domain;
     if ("omori" in dataset && dataset.omori) return "Omori clusters";
-    if (dataset.covariance.type !== "full") return `the ${dataset.covariance.type} covariance`;
     const most = MOST_COORDINATES - (isGeographic(axes) ? 1 : 0);
     return axes.length > most ? `more than ${most} coordinates${isGeographic(axes) ? " on the globe" : ""}` : undefined;
   },

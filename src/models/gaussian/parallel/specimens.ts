@@ -1,29 +1,40 @@
 /** The paper's process in the plane and on the globe: in each unit of area, 20 events of 30 points and 200 others. */
 import type { Specimen } from "../../../process/parallel-model.ts";
+import type { CovarianceType } from "../families/settings.ts";
 
 const POINTS_PER_AREA = 800;
 const KM_PER_DEGREE = 111.2;
 
 /** `unit` is the side of a unit of area, and `window` is as the user would give it. */
-function settingsOf(window: number[][], unit: number): object {
+function settingsOf(window: number[][], unit: number, type: CovarianceType): object {
   const rates = { eventRate: 20 / unit ** 2, backgroundRate: 200 / unit ** 2, weightShape: 9, weightRate: 0.3 };
-  return { ...rates, window, edges: "ignore", repeats: "off", covariance: { dof: 5, scale: 1e-3 * unit ** 2 } };
+  return { ...rates, window, edges: "ignore", repeats: "off", covariance: { type, dof: 5, scale: 1e-3 * unit ** 2 } };
+}
+
+function inPlane(name: string, type: CovarianceType): Specimen {
+  return {
+    name,
+    settings(pointCount) {
+      const settings = settingsOf(Array(2).fill([0, Math.sqrt(pointCount / POINTS_PER_AREA)]), 1, type);
+      return { simulation: settings, fit: settings };
+    },
+  };
+}
+
+function onGlobe(name: string, type: CovarianceType): Specimen {
+  return {
+    name,
+    settings(pointCount) {
+      const side = Math.sqrt(pointCount / POINTS_PER_AREA);
+      const settings = settingsOf(Array(2).fill([-side / 2, side / 2]), KM_PER_DEGREE, type);
+      return { simulation: { ...settings, geographic: true }, fit: settings };
+    },
+  };
 }
 
 export const GAUSSIAN_SPECIMENS: readonly Specimen[] = [
-  {
-    name: "points",
-    settings(pointCount) {
-      const settings = settingsOf(Array(2).fill([0, Math.sqrt(pointCount / POINTS_PER_AREA)]), 1);
-      return { simulation: settings, fit: settings };
-    },
-  },
-  {
-    name: "globe",
-    settings(pointCount) {
-      const side = Math.sqrt(pointCount / POINTS_PER_AREA);
-      const settings = settingsOf(Array(2).fill([-side / 2, side / 2]), KM_PER_DEGREE);
-      return { simulation: { ...settings, geographic: true }, fit: settings };
-    },
-  },
+  inPlane("points", "full"),
+  onGlobe("globe", "full"),
+  inPlane("round clusters", "isotropic"),
+  onGlobe("round clusters on the globe", "isotropic"),
 ];
