@@ -3,10 +3,13 @@ import { once } from "node:events";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Columns, Table } from "../data/table.ts";
 import { csvChunks } from "../io/csv.ts";
-import { checkOutputFile, writeWhole } from "../jobs/disk.ts";
+import { writeWhole } from "../jobs/disk.ts";
+import { dataOf, openResults } from "../jobs/open-results.ts";
+import { checkOutputFile } from "../jobs/ownership/clashes.ts";
 import type { Fitted, IntensityOptions } from "../predict/index.ts";
 import { showCoordinates, wrapLongitude } from "../process/axes.ts";
 import { nounsOf } from "../process/outputs.ts";
+import { namedFiles } from "./named-files.ts";
 import { Terminal } from "./terminal.ts";
 
 interface Flags extends IntensityOptions {
@@ -84,9 +87,8 @@ async function predict(fit: Fitted, flags: Flags, terminal: Terminal): Promise<O
   return { columns: { radius: radii, observed, low, median, high }, content: "Ripley's L with its 95% envelope" };
 }
 
-async function run(folder: string, flags: Flags): Promise<void> {
-  if (flags.out !== "-") checkOutputFile(flags.out, flags.force);
-  const { openResults } = await import("../jobs/open-results.ts");
+async function run(folder: string, flags: Flags, command: Command): Promise<void> {
+  if (flags.out !== "-") checkOutputFile(flags.out, flags.force, [...namedFiles(command), ...dataOf(folder)]);
   const terminal = new Terminal(flags.quiet);
   const fit = await openResults(folder);
   const { columns, input, content } = await predict(fit, flags, terminal);

@@ -6,13 +6,18 @@ import { InputError } from "../data/errors.ts";
 import type { CvResult } from "../fit/cv/cv.ts";
 import { parseJsonConfig } from "../io/json-config.ts";
 import { readWhole } from "../jobs/disk.ts";
-import { addFile, REPORT } from "../jobs/folder.ts";
+import { addFile } from "../jobs/folder.ts";
+import { withLock } from "../jobs/lock.ts";
 import { openResults } from "../jobs/open-results.ts";
+import { CV, REPORT } from "../jobs/ownership/names.ts";
 import { renderCvReport, renderReport } from "../report/render.ts";
 import { checkFormatVersion } from "../results/archive.ts";
 import { Terminal } from "./terminal.ts";
 
-const CV = "cv.json";
+interface Flags {
+  readonly cv?: string;
+  readonly quiet?: boolean;
+}
 
 /** `place` is the file, or its folder. */
 function readCv(place: string): CvResult {
@@ -28,7 +33,7 @@ function readCv(place: string): CvResult {
   return cv;
 }
 
-async function writeReport(folder: string, flags: { cv?: string; quiet?: boolean }): Promise<void> {
+async function writeReport(folder: string, flags: Flags): Promise<void> {
   const hasCv = existsSync(join(folder, CV));
   const cv = flags.cv !== undefined || hasCv ? readCv(flags.cv ?? folder) : undefined;
   const isCvAlone = cv && hasCv && !existsSync(join(folder, "points.csv"));
@@ -44,5 +49,9 @@ export function addReportCommand(program: Command): void {
     .argument("<folder>", "The results of fit or cv")
     .option("--cv <path>", "Also show this cross-validation: its cv.json or its folder")
     .option("--quiet", "Print nothing but errors")
-    .action(writeReport);
+    .action((folder: string, flags: Flags) => {
+      if (!existsSync(folder)) throw new InputError(`Cannot read ${folder}: no such folder.`);
+      // The tasks of a job array write no results, so they may go on meanwhile.
+      return withLock(folder, () => writeReport(folder, flags), "report");
+    });
 }

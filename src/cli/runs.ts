@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import { startRun } from "../jobs/run.ts";
 import { outliveTerminal } from "../jobs/signals.ts";
 import type { RunFlags, Study } from "../jobs/study.ts";
+import { namedFiles } from "./named-files.ts";
 import { readSettings } from "./settings.ts";
 import { Terminal } from "./terminal.ts";
 
@@ -53,5 +54,11 @@ export async function runStudy(
     // Flags override a config file, and that of a result states the length at which its fit ended.
     else delete settings.samples;
   }
-  await startRun(study, [paths].flat(), { settings, notes, details }, flags, terminal);
+  await startRun(
+    study,
+    [paths].flat(),
+    { settings, notes, details },
+    { ...flags, settingFiles: namedFiles(command) },
+    terminal,
+  );
 }

@@ -2,8 +2,10 @@
 import { once } from "node:events";
 import type { Command } from "commander";
 import { csvChunks } from "../io/csv.ts";
-import { checkOutputFile, writeWhole } from "../jobs/disk.ts";
+import { writeWhole } from "../jobs/disk.ts";
+import { checkOutputFile } from "../jobs/ownership/clashes.ts";
 import { simulate } from "../problem/simulate.ts";
+import { namedFiles } from "./named-files.ts";
 import { addSettings, readSettings } from "./settings.ts";
 import { Terminal } from "./terminal.ts";
 
@@ -17,7 +19,7 @@ async function run(flags: { out: string; force?: boolean; quiet?: boolean }, com
       if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
     return;
   }
-  checkOutputFile(flags.out, flags.force);
+  checkOutputFile(flags.out, flags.force, namedFiles(command));
   const columns = simulate(config);
   writeWhole(flags.out, csvChunks(columns));
   const labels = new Set<unknown>();

@@ -33,8 +33,7 @@ export function loadChain({ path, identity }: CheckpointFile): StoredChain | und
 /** Removes what was being written when an earlier process was killed. */
 function removePartialSaves(path: string): void {
   for (const name of readdirSync(dirname(path))) {
-    if (name.startsWith(`${basename(path)}.`) && name.endsWith(".partial"))
-      rmSync(join(dirname(path), name), { force: true });
+    if (/^(.*)\.\d+\.partial$/.exec(name)?.[1] === basename(path)) rmSync(join(dirname(path), name), { force: true });
   }
 }
 

@@ -99,15 +99,20 @@ const PASSING_FAULTS = ["EPERM", "EACCES", "EBUSY"];
 /** The pauses double up to this, and so add up to two seconds. */
 const LONGEST_PAUSE_MILLISECONDS = 1024;
 
+/** Blocks the thread. */
+export function pause(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
 export function rename(from: string, to: string): void {
-  for (let pause = 1; ; pause *= 2) {
+  for (let wait = 1; ; wait *= 2) {
     try {
       renameSync(from, to);
       return;
     } catch (error) {
       const { code = "" } = error as NodeJS.ErrnoException;
-      if (!PASSING_FAULTS.includes(code) || pause > LONGEST_PAUSE_MILLISECONDS) throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+      if (!PASSING_FAULTS.includes(code) || wait > LONGEST_PAUSE_MILLISECONDS) throw error;
+      pause(wait);
     }
   }
 }
@@ -136,14 +141,4 @@ export function checkWritable(folder: string): void {
   while (!existsSync(nearest) && dirname(nearest) !== nearest) nearest = dirname(nearest);
   if (!statSync(nearest).isDirectory()) throw new InputError(`Cannot write ${folder}: ${nearest} is not a folder.`);
   onDisk("write", folder, () => accessSync(nearest, constants.W_OK | constants.X_OK));
-}
-
-/** Refuses, before any long work, an output file that is in the way or could not be written. */
-export function checkOutputFile(path: string, force: boolean = false): void {
-  const entry = onDisk("write", path, () => statSync(path, { throwIfNoEntry: false }));
-  if (entry?.isDirectory()) throw new InputError(`Cannot write ${path}: it is a folder. Name a file.`);
-  if (entry?.isFile() && entry.size > 0 && !force) {
-    throw new InputError(`${path} already exists. Choose another --out, or pass --force to replace it.`);
-  }
-  if (!entry || entry.isFile()) checkWritable(dirname(path));
 }

@@ -1,6 +1,6 @@
 /** Pools chains or folds that ran apart. */
 
-import { existsSync, realpathSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import type { FinishedChain } from "../chain/drive.ts";
 import { InputError } from "../data/errors.ts";
 import { type FinishedChains, gatherChains } from "../fit/chains.ts";
@@ -9,8 +9,10 @@ import { reviewRound } from "../fit/rounds.ts";
 import { sweepCount } from "../problem/schedule.ts";
 import { fingerprintOf } from "../results/archive.ts";
 import { savedSettings } from "../results/files.ts";
-import { checkFolder } from "./folder.ts";
-import { deliver, runOptions, runSaved, savedOptions } from "./run.ts";
+import { checkClashes, checkFolder } from "./folder.ts";
+import { withLock } from "./lock.ts";
+import { deliver, namesWith, runOptions, runSaved, savedOptions } from "./run.ts";
+import { placesOf } from "./run-inputs.ts";
 import { type EarlierWork, earlierWork, runChainsInNode, totalSeconds } from "./runner.ts";
 import { openRun, type SavedRun, savedTasks } from "./saved-run.ts";
 import { shellWord } from "./slurm.ts";
@@ -109,10 +111,14 @@ function goOn(
 
 export async function mergeRuns(folders: readonly string[], flags: MergeFlags, terminal: Listener): Promise<void> {
   if (folders.length === 0) throw new InputError("There are no folders to merge.");
+  await withLock(flags.out, () => mergeLocked(folders, flags, terminal));
+}
+
+async function mergeLocked(folders: readonly string[], flags: MergeFlags, terminal: Listener): Promise<void> {
   const started = performance.now();
   const runs = folders.map(openRun);
   const [first] = runs;
-  const isInPlace = existsSync(flags.out) && folders.some((folder) => realpathSync(folder) === realpathSync(flags.out));
+  const isInPlace = folders.some((folder) => realpathSync(folder) === realpathSync(flags.out));
   if (isInPlace && runs.length > 1)
     throw new InputError(`${flags.out} is one of the runs to merge. Choose another --out.`);
   if (!isInPlace) checkFolder(flags.out, flags);
@@ -139,7 +145,13 @@ export async function mergeRuns(folders: readonly string[], flags: MergeFlags, t
   refuseUnfinished(ordered);
   const works = ordered.map(({ work }) => work);
   const seeds = [...new Set(ordered.map(({ seed }) => seed))];
-  const inPlace = isInPlace ? first : undefined;
+  const inPlace = isInPlace ? openRun(flags.out) : undefined;
+  const wantsReport = flags.report && first.manifest.report;
+  checkClashes(flags.out, {
+    names: namesWith(plan.fileNames, { report: wantsReport }),
+    inputs: runs.flatMap(({ manifest, checkpoint }) => placesOf(manifest.input, checkpoint, flags.data)),
+    checkpoint: inPlace?.checkpoint,
+  });
   const read = (performance.now() - started) / 1000;
   const finished = works.flatMap(({ finished }) => finished ?? []);
   const chains = canGoOn(plan, seeds, finished)
@@ -150,7 +162,6 @@ export async function mergeRuns(folders: readonly string[], flags: MergeFlags, t
   }
   const options = inPlace ? savedOptions(() => inPlace, terminal, flags) : runOptions(terminal, flags);
   const outcome = await plan.finish(chains, read, options);
-  const wantsReport = flags.report && first.manifest.report;
   await deliver(outcome, flags.out, terminal, { wantsReport, run: inPlace, resumable: folders });
   if (seeds.length === 1 && wantsRound(plan, chains)) {
     terminal.print(

@@ -6,6 +6,19 @@ import { readResults } from "../results/reader.ts";
 import type { FitResult } from "../results/result.ts";
 import { readWhole } from "./disk.ts";
 import { checkpointOf } from "./folder.ts";
+import { placesOf } from "./run-inputs.ts";
+import { openRun } from "./saved-run.ts";
+
+/** The paths of the data that were fitted in `folder`, as far as its checkpoint tells. */
+export function dataOf(folder: string): string[] {
+  try {
+    const { manifest, checkpoint } = openRun(folder);
+    return placesOf(manifest.input, checkpoint);
+  } catch (error) {
+    if (error instanceof InputError) return [];
+    throw error;
+  }
+}
 
 /** The result that was written to `folder`. It needs neither the input file nor the checkpoint. */
 export async function openResults(folder: string): Promise<FitResult> {

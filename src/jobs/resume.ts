@@ -6,10 +6,12 @@ import { reviewRound } from "../fit/rounds.ts";
 import type { Config } from "../problem/config.ts";
 import { checkWritable } from "./disk.ts";
 import { extended } from "./extend.ts";
+import { checkClashes } from "./folder.ts";
 import { writeJob } from "./job-array.ts";
+import { withLock } from "./lock.ts";
 import { planMemory } from "./memory.ts";
-import { deliver, runSaved, savedOptions, settle } from "./run.ts";
-import { withPlace } from "./run-inputs.ts";
+import { deliver, namesWith, runSaved, savedOptions, settle } from "./run.ts";
+import { placesOf, withPlace } from "./run-inputs.ts";
 import { type EarlierWork, earlierWork } from "./runner.ts";
 import { openRun, type SavedRun, savedTasks, saveManifest } from "./saved-run.ts";
 import { openPlanner } from "./studies.ts";
@@ -48,12 +50,20 @@ async function runTask(run: SavedRun, plan: Plan, terminal: Listener, flags: Res
   terminal.note(`Task ${flags.task} is finished.`);
 }
 
+/** The tasks of a job array each lock their own chain alone. */
 export async function resumeRun(
   folder: string,
   settings: Config,
   flags: ResumeFlags,
   terminal: Listener,
 ): Promise<void> {
+  // What is no run is refused as such, before a lock is put in it.
+  openRun(folder);
+  const part = flags.task === undefined ? undefined : `task-${Math.trunc(Number(flags.task))}`;
+  await withLock(folder, () => resumeLocked(folder, settings, flags, terminal), part);
+}
+
+async function resumeLocked(folder: string, settings: Config, flags: ResumeFlags, terminal: Listener): Promise<void> {
   const started = performance.now();
   const { threads, backend, adapter, ...extension } = settings;
   const sitting = Object.fromEntries(Object.entries(settings).filter(([key]) => !(key in extension)));
@@ -67,6 +77,14 @@ export async function resumeRun(
   const planner = await openPlanner(run, terminal, flags.data);
   const options = savedOptions(() => opened, terminal, flags);
   if (flags.slurm || flags.task !== undefined) planner.study.checkSettled?.(run.manifest);
+  const wantsReport = flags.report && run.manifest.report;
+  const inputs = placesOf(run.manifest.input, run.checkpoint, flags.data);
+  const check = (names: readonly string[]): void => {
+    const all = namesWith(names, { report: wantsReport, slurm: flags.slurm });
+    checkClashes(folder, { names: all, inputs, checkpoint: opened.checkpoint });
+  };
+  const foreseen = planner.study.foresee?.(planner.table, run.manifest);
+  if (foreseen) check(foreseen);
   const manifest = await settle(planner.study, planner.table, run.manifest, options, sitting);
   if (manifest !== run.manifest) {
     run = { ...run, manifest };
@@ -75,6 +93,7 @@ export async function resumeRun(
   if (isExtension) run = extended(run, planner.plan(run), extension);
   const plan = planner.plan(withSettings(run, sitting));
   if (flags.task !== undefined) return runTask(run, plan, terminal, flags);
+  if (!foreseen) check(plan.fileNames);
 
   const tasks = savedTasks(run, plan.tasks);
   const earlier = tasks.map(earlierWork);
@@ -93,5 +112,5 @@ export async function resumeRun(
   const read = (performance.now() - started) / 1000;
   const chains = await runSaved(run, tasks, terminal, flags, { rule: plan.rule, earlier });
   const outcome = await plan.finish(chains, read, options);
-  await deliver(outcome, folder, terminal, { wantsReport: flags.report && run.manifest.report, run });
+  await deliver(outcome, folder, terminal, { wantsReport, run });
 }

@@ -11,9 +11,7 @@ import { readPath } from "../io/node/read-path.ts";
 import type { ReadOptions } from "../io/read-options.ts";
 import { readTable } from "../io/read-table.ts";
 import { onDisk, writeWhole } from "./disk.ts";
-
-/** The name, in the checkpoint folder, of data that came through a pipe. */
-const COPY = "input";
+import { INPUT_COPY } from "./ownership/names.ts";
 
 export const inputSchema = z.object({
   name: z.string(),
@@ -61,8 +59,8 @@ async function readPiped(source: AsyncIterable<Uint8Array>, name: string, option
   const table = await readTable(copying(), name, options);
   const sha256 = await digestOf(chunks);
   const keep = (checkpoint: string): InputRecord => {
-    writeWhole(join(checkpoint, COPY), chunks.splice(0));
-    return { name, sha256, paths: [COPY] };
+    writeWhole(join(checkpoint, INPUT_COPY), chunks.splice(0));
+    return { name, sha256, paths: [INPUT_COPY] };
   };
   return { table, keep };
 }
@@ -101,7 +99,7 @@ export async function rereadInput(
   for (const path of present) {
     const isBytes = isKnownByBytes(path);
     if (isBytes && (await digestOf(streamOf(path))) !== sha256) continue;
-    const isCopy = paths[0] === COPY;
+    const isCopy = paths[0] === INPUT_COPY;
     const table = isCopy ? await readTable(streamOf(path), name, options) : await readPath(path, options);
     if (isBytes || (await digestOf(csvChunks({}, table))) === sha256) return { ...table, name };
   }

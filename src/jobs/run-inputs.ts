@@ -96,6 +96,13 @@ export function withPlace(record: InputsRecord, moved: string): InputsRecord {
   };
 }
 
+/** Wherever a run's data may lie. */
+export function placesOf(record: InputsRecord, checkpoint: string, moved?: string): string[] {
+  const placed = moved === undefined ? record : withPlace(record, moved);
+  const paths = ("files" in placed ? placed.files : [placed]).flatMap(({ paths }) => paths);
+  return paths.map((path) => resolve(realpathSync(checkpoint), path));
+}
+
 /** Reads a run's data again, and refuses them if they have changed. For several files, `moved` is their folder. */
 export async function rereadInputs(
   record: InputsRecord,

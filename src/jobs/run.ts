@@ -5,9 +5,11 @@ import type { Table } from "../data/table.ts";
 import type { FinishedChains, RunOptions } from "../fit/chains.ts";
 import type { StoppingRule } from "../fit/rounds.ts";
 import type { Config } from "../problem/config.ts";
-import { addFile, checkFolder, JOB_SCRIPT, publish, REPORT, removeParts, startCheckpoint } from "./folder.ts";
+import { addFile, checkClashes, checkFolder, publish, removeParts, startCheckpoint } from "./folder.ts";
 import { writeJob } from "./job-array.ts";
+import { checkStillLocked, withLock } from "./lock.ts";
 import { collectGarbage } from "./memory.ts";
+import { JOB_SCRIPT, REPORT } from "./ownership/names.ts";
 import { readInputs } from "./run-inputs.ts";
 import { type EarlierWork, type NodeRunOptions, runChainsInNode, type SavedTask } from "./runner.ts";
 import { type SavedRun, savedParts, savedTasks, saveManifest, THIS_RELEASE } from "./saved-run.ts";
@@ -65,6 +67,14 @@ function withWayOn(error: unknown, folder: string): unknown {
   return error;
 }
 
+/** The names of a plan's files with those that are added to them. */
+export function namesWith(
+  names: readonly string[],
+  { report, slurm }: { report?: boolean; slurm?: boolean },
+): string[] {
+  return [...names, ...(report ? [REPORT] : []), ...(slurm ? [JOB_SCRIPT] : [])];
+}
+
 /**
  * Writes and prints an outcome. `run` is the one whose checkpoint is in `folder`, if any, and `resumable` are the
  * folders whose chains can go on.
@@ -75,6 +85,7 @@ export async function deliver(
   terminal: Listener,
   { wantsReport, run, resumable = [folder] }: { wantsReport: boolean; run?: SavedRun; resumable?: readonly string[] },
 ): Promise<void> {
+  checkStillLocked(folder);
   try {
     publish(folder, outcome.files, run?.checkpoint, run?.manifest.slurm ? [JOB_SCRIPT] : []);
   } catch (error) {
@@ -119,7 +130,17 @@ export async function settle<Asked extends Request>(
 }
 
 /** Bad data or settings leave nothing behind. */
-export async function startRun(
+export function startRun(
+  study: Study,
+  paths: readonly string[],
+  given: Request,
+  flags: RunFlags,
+  terminal: Listener,
+): Promise<void> {
+  return withLock(flags.out, () => startLocked(study, paths, given, flags, terminal));
+}
+
+async function startLocked(
   study: Study,
   paths: readonly string[],
   given: Request,
@@ -129,7 +150,7 @@ export async function startRun(
   const started = performance.now();
   const { out: folder, report = true, slurm = false, checkpointSeconds } = flags;
   if (slurm) study.checkSettled?.(given);
-  for (const input of paths) checkFolder(folder, { force: flags.force, input });
+  checkFolder(folder, flags);
   const input = await readInputs(paths, given.settings);
   const asked = { ...given, settings: { ...given.settings, ...input.settings } };
   let begun: { run: SavedRun; undo(): void } | undefined;
@@ -143,10 +164,16 @@ export async function startRun(
     saveManifest(begun.run);
     return begun.run;
   };
+  const inputs = [...paths, ...(flags.settingFiles ?? [])];
+  const check = (names: readonly string[]): void =>
+    void checkClashes(folder, { names: namesWith(names, { report, slurm }), inputs });
   try {
+    const foreseen = study.foresee?.(input.table, asked);
+    if (foreseen) check(foreseen);
     const options = savedOptions(() => begun?.run ?? save(asked), terminal, flags);
     const request = await settle(study, input.table, asked, options);
     const plan = study.plan(input.table, request);
+    if (!foreseen) check(plan.fileNames);
     terminal.remarks(plan.remarks);
     const run = save(request);
     if (slurm) return await writeJob(run, plan, terminal);

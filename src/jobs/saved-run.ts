@@ -12,7 +12,8 @@ import { checkFormatVersion, fingerprintOf } from "../results/archive.ts";
 import { jsonFile, savedSettings } from "../results/files.ts";
 import { FORMAT_VERSION } from "../results/format.ts";
 import { readWhole, writeWhole } from "./disk.ts";
-import { checkpointOf, hasResults, MANIFEST } from "./folder.ts";
+import { checkpointOf, hasResults } from "./folder.ts";
+import { MANIFEST } from "./ownership/names.ts";
 import { inputsSchema } from "./run-inputs.ts";
 import type { SavedTask } from "./runner.ts";
 

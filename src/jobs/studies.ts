@@ -9,8 +9,9 @@ import { concludeFit } from "../fit/fit.ts";
 import { planFit } from "../fit/plan.ts";
 import { asReleased } from "../problem/released.ts";
 import { renderCvReport, renderReport } from "../report/render.ts";
-import { jsonFile, resultFiles } from "../results/files.ts";
+import { jsonFile, resultFiles, resultNames } from "../results/files.ts";
 import { settingsOfFormat } from "../results/format.ts";
+import { CV } from "./ownership/names.ts";
 import { rereadInputs } from "./run-inputs.ts";
 import { type SavedRun, THIS_RELEASE } from "./saved-run.ts";
 import type { Listener, Plan, Study } from "./study.ts";
@@ -26,6 +27,10 @@ export const fitStudy: Study = {
     if (settings.types !== "auto") return;
     throw new InputError('A job array needs a number of --types. Choose it with "neyman cv --slurm --grid types=1:5".');
   },
+  foresee(table, request) {
+    if (request.settings.types !== "auto") return undefined;
+    return [CV, ...fitStudy.plan(table, { ...request, settings: { ...request.settings, types: 1 } }).fileNames];
+  },
   plan(table, { settings, notes, details: cv, round, formatVersion }) {
     // Format 1 had no stopping rule, so its runs keep their lengths until one is asked for.
     const isFixed = formatVersion === 1 && (settings.ess ?? settings.maxSweeps) === undefined;
@@ -34,10 +39,11 @@ export const fitStudy: Study = {
     return {
       tasks: chainsOf(problem),
       remarks: problem.remarks,
+      fileNames: [...(cv ? [CV] : []), ...resultNames(problem)],
       rule,
       async finish(chains, read, options) {
         const result = await concludeFit(problem, chains, read, options);
-        const files = [...(cv ? [jsonFile("cv.json", cv)] : []), ...resultFiles(result)];
+        const files = [...(cv ? [jsonFile(CV, cv)] : []), ...resultFiles(result)];
         const report = (): Promise<string> => renderReport(result, { cv: cv as CvResult | undefined });
         return { files, findings: { fit: result }, remarks: result.summary, report };
       },
@@ -52,12 +58,13 @@ export const cvStudy: Study = {
     return {
       tasks,
       remarks: { notes, warnings: [] },
+      fileNames: [CV],
       async finish({ records, remarks }) {
         const result = finish(records);
         result.notes.push(...notes, ...remarks.notes);
         result.warnings.push(...remarks.warnings);
         const report = (): Promise<string> => renderCvReport(result);
-        return { files: [jsonFile("cv.json", result)], findings: { cv: result }, remarks: result, report };
+        return { files: [jsonFile(CV, result)], findings: { cv: result }, remarks: result, report };
       },
     };
   },

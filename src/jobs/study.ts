@@ -32,6 +32,8 @@ export interface Outcome {
 export interface Plan {
   readonly tasks: readonly ChainTask[];
   readonly remarks: Remarks;
+  /** The files that its outcome may have. */
+  readonly fileNames: readonly string[];
   /** Present if the tasks are one round of a fit that samples until precise. */
   readonly rule?: StoppingRule;
   /** `read` is the seconds that passed before the chains started. `options` are for any further chains. */
@@ -49,6 +51,8 @@ export interface Study {
   settle?(table: Table, request: Request, options: RunOptions): Promise<Request | undefined>;
   /** Throws if there is such work. */
   checkSettled?(request: Request): void;
+  /** If there is such work: the files that the plan will have after it. */
+  foresee?(table: Table, request: Request): readonly string[] | undefined;
   plan(table: Table, request: Request): Plan;
 }
 
@@ -62,6 +66,8 @@ export interface SittingFlags {
 export interface RunFlags extends SittingFlags {
   readonly out: string;
   readonly force?: boolean;
+  /** The paths of the files that the settings were read from. */
+  readonly settingFiles?: readonly string[];
   readonly report?: boolean;
   readonly slurm?: boolean;
   readonly checkpointSeconds: number;

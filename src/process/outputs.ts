@@ -50,6 +50,8 @@ export type ViewName = "scatter" | "raster" | "timeline";
 export interface ModelOutputs<Settings, Data> {
   readonly view: ViewName;
   readonly nouns: Nouns;
+  /** The further tables that a fit may have, so that their files are known before it runs. */
+  readonly tableNames?: readonly string[];
   /** Better words, under some settings. */
   specialNouns?(settings: Settings): Partial<Nouns> | undefined;
   /** Without them a fit has no intensity map. */

@@ -7,7 +7,8 @@
 import { InputError } from "../data/errors.ts";
 import { FORMAT_VERSION } from "./format.ts";
 
-const SIGNATURE = new TextEncoder().encode("NEYMAN\r\n");
+const SIGNATURE_TEXT = "NEYMAN\r\n";
+const SIGNATURE = new TextEncoder().encode(SIGNATURE_TEXT);
 const HEADER_BYTES = 16;
 const CHECKSUM_BYTES = 8;
 const ARRAY_TYPES = {
@@ -81,6 +82,11 @@ export function packArchive(value: unknown, version: number = FORMAT_VERSION): U
 /** A short text that all but surely differs between different plain data. It is the same in every format. */
 export function fingerprintOf(value: unknown): string {
   return Array.from(packArchive(value, 1).at(-1) ?? [], (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+/** Whether a file that begins with this text is an archive, be it whole or damaged. */
+export function isArchiveStart(text: string): boolean {
+  return text.startsWith(SIGNATURE_TEXT);
 }
 
 export function checkFormatVersion(version: number, name: string): void {

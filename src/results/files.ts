@@ -4,7 +4,9 @@ import { parseNumber } from "../data/parse-number.ts";
 import type { Columns } from "../data/table.ts";
 import { csvChunks } from "../io/csv.ts";
 import { configSchema } from "../problem/config.ts";
+import type { Problem } from "../problem/problem.ts";
 import { type Axis, isGeographic } from "../process/axes.ts";
+import { outputsOf } from "../process/outputs.ts";
 import { packArchive } from "./archive.ts";
 import { geoJsonChunks } from "./geojson.ts";
 import type { FitResult } from "./result.ts";
@@ -77,6 +79,18 @@ function geoJsonFiles({ summary, table, events }: FitResult, points: Columns): R
     },
     { name: "events.geojson", chunks: () => geoJsonChunks(ofEvents(longitude), ofEvents(latitude), events) },
   ];
+}
+
+/** Every name that `resultFiles` may give for a fit of this problem. */
+export function resultNames({ definition, dataset, config }: Problem): string[] {
+  const tables = [
+    ...["points", "events", "trace", ...(outputsOf(definition).tableNames ?? [])],
+    ...(dataset.domain.replicates ? ["replicates"] : []),
+    ...(config.saveDraws ? ["draws"] : []),
+    ...(config.coOccupancy || definition.comparedPoints ? ["co-occupancy"] : []),
+  ];
+  const maps = isGeographic(dataset.domain.axes) ? ["points.geojson", "events.geojson"] : [];
+  return [...tables.map((name) => `${name}.csv`), ...maps, "posterior.bin", "config.json", "summary.json"];
 }
 
 /** Every result file but the report. `summary.json` comes last, so that a folder that has it is complete. */

@@ -31,6 +31,7 @@ function* sequenceTerms({ events, shared }: PosteriorDraw, dataset: SequenceData
 export const sequenceOutputs: ModelOutputs<SequenceSettings, SequenceDataset> = {
   view: "raster",
   nouns: { cluster: "sequence", point: "spike", source: "burst" },
+  tableNames: ["templates", "types", "bursts"],
   terms: (dataset) => ({
     count: ({ events }) => (events.length / (1 + FIRST_TYPE + dataset.typeLabels.length)) * dataset.neuronLabels.length,
     terms: (draw) => sequenceTerms(draw, dataset),
