@@ -4,7 +4,7 @@ import { chooseModel } from "../models/index.ts";
 import type { Config } from "../problem/config.ts";
 import { asReleased } from "../problem/released.ts";
 
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 /**
  * Settings that give a stored run the rows, window and model that it was fitted with. `table` is needed only if the

@@ -34,7 +34,7 @@ it("simulates, fits, and repeats the fit from its config.json", () => {
   expect(sizes).toEqual(sizes.map((_, k) => column("cluster").filter((label) => label === k + 1).length));
   expect(readCsv(cwd, "a/b/trace.csv")).toHaveLength(800);
   expect(readJson(cwd, "a/b/summary.json")).toMatchObject({
-    formatVersion: 2,
+    formatVersion: 3,
     model: "gaussian",
     points: points.length,
   });
