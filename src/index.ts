@@ -2,6 +2,7 @@
 export { adjustedRandIndex, coOccupancyAccuracy } from "./analysis/agreement.ts";
 export { type ScalarSummary, summariseDraws } from "./analysis/diagnostics.ts";
 export type { TableInput } from "./data/build-table.ts";
+export type { Decision } from "./data/decision.ts";
 export { InputError } from "./data/errors.ts";
 export type { Column, Columns, Table } from "./data/table.ts";
 export { type CvOptions, type CvResult, type CvRow, cv } from "./fit/cv/cv.ts";

@@ -1,4 +1,5 @@
 /** The library's messages name config keys. On the command line they name the flag to type instead. */
+import type { Decision } from "../data/decision.ts";
 import { InputError } from "../data/errors.ts";
 import { configSchema } from "../problem/config.ts";
 
@@ -42,4 +43,11 @@ export function inFlagWords(message: string): string {
     end = index + whole.length;
   }
   return text + message.slice(end);
+}
+
+export function describeDecision({ evidence, override }: Decision): string {
+  const flags = Object.entries(override).map(([key, value]) =>
+    asTyped(key, "", value === null ? undefined : JSON.stringify(value)),
+  );
+  return `${evidence} To choose otherwise, give ${flags.join(", or ")}.`;
 }

@@ -2,8 +2,8 @@
 
 import type { Progress } from "../fit/chains.ts";
 import type { Findings, Listener } from "../jobs/study.ts";
-import type { Remarks } from "../process/dataset.ts";
-import { inFlagWords } from "./flag-words.ts";
+import type { Reasons, Remarks } from "../process/dataset.ts";
+import { describeDecision, inFlagWords } from "./flag-words.ts";
 import { describeCv, describeFit, showCount, showDuration } from "./summary.ts";
 
 const BAR_WIDTH = 24;
@@ -32,7 +32,8 @@ export class Terminal implements Listener {
   }
 
   /** Shows those that have not been shown yet. */
-  remarks({ notes, warnings }: Remarks): void {
+  remarks({ decisions = [], notes, warnings }: Remarks & Partial<Reasons>): void {
+    for (const decision of this.quiet ? [] : decisions) this.say(describeDecision(decision));
     for (const note of notes) this.note(note);
     for (const warning of warnings) this.warn(warning);
   }

@@ -2,6 +2,7 @@
 import type { Cells } from "./cells.ts";
 import { CellColumn, type CellOptions, type ColumnContext, sampleCells } from "./column.ts";
 import { claimName } from "./column-names.ts";
+import type { Decision } from "./decision.ts";
 import { InputError } from "./errors.ts";
 import { checkTableSize } from "./limits.ts";
 import { isDate } from "./parse-date.ts";
@@ -20,6 +21,7 @@ export interface TableParts {
   /** True unless given. */
   readonly hasHeader?: boolean;
   readonly notes?: readonly string[];
+  readonly decisions?: readonly Decision[];
   readonly coverage?: Coverage;
   /** Where a row stands in its file; `row 1` and so on unless given. */
   readonly place?: (row: number) => string;
@@ -99,6 +101,6 @@ export function assembleTable(name: string, parts: TableParts, options: CellOpti
     if (distinct !== given) notes.push(`The name "${given}" is repeated, so column ${position + 1} is "${distinct}".`);
     return new CellColumn(distinct, column.cells, context);
   });
-  const { hasHeader = true, coverage } = parts;
-  return { name, rowCount, columns, hasHeader, notes, coverage, locate: context.locate };
+  const { hasHeader = true, decisions, coverage } = parts;
+  return { name, rowCount, columns, hasHeader, notes, decisions, coverage, locate: context.locate };
 }

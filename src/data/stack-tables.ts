@@ -76,6 +76,9 @@ export function stackTables(
     rowCount: length,
     columns,
     hasHeader: tables.every(({ hasHeader }) => hasHeader),
+    decisions: [
+      ...new Map(tables.flatMap(({ decisions = [] }) => decisions).map((one) => [one.evidence, one])).values(),
+    ],
     notes: [...new Set(tables.flatMap(({ notes }) => notes))],
     coverages: coverages.size > 0 ? coverages : undefined,
     locate: context.locate,

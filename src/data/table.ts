@@ -1,4 +1,5 @@
 /** The table that every reader returns and every model reads. */
+import type { Decision } from "./decision.ts";
 
 /** The distinct values of a column, and each row's place among them. */
 export interface Categories {
@@ -48,6 +49,8 @@ export interface Table {
   readonly hasHeader: boolean;
   /** What the reader assumed or skipped, in words for the user. */
   readonly notes: readonly string[];
+  /** What the reader guessed, where a setting could have told it. */
+  readonly decisions?: readonly Decision[];
   /** Present if the file says when it was recording. */
   readonly coverage?: Coverage;
   /** The same for a table of several files, by each file's label. */

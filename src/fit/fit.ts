@@ -34,6 +34,7 @@ export async function concludeFit(
   const started = performance.now();
   const { records, backend, adapter } = chains;
   const remarks = {
+    decisions: problem.remarks.decisions,
     notes: [...problem.remarks.notes, ...chains.remarks.notes],
     warnings: [...problem.remarks.warnings, ...chains.remarks.warnings],
   };

@@ -7,7 +7,7 @@ import type { Table } from "../data/table.ts";
 import { chooseModel } from "../models/index.ts";
 import { defaultBackground } from "../process/backgrounds/default.ts";
 import { planBackground } from "../process/backgrounds/plan.ts";
-import type { Dataset, Remarks, RowAccount, Selection } from "../process/dataset.ts";
+import type { Dataset, Reasons, RowAccount, Selection } from "../process/dataset.ts";
 import type { ModelDefinition, SamplerName } from "../process/model-definition.ts";
 import { lineWarning } from "../process/regions/line.ts";
 import { observe } from "../process/regions/observe.ts";
@@ -33,7 +33,7 @@ export interface Problem extends Job {
   /** The model's columns, with one entry for each row of `table`. Replicates are laid side by side. */
   readonly selection: Selection;
   readonly rowAccount: RowAccount;
-  readonly remarks: Remarks;
+  readonly remarks: Reasons;
 }
 
 const DEFAULT_SEED = 1;
@@ -45,7 +45,11 @@ export function prepareProblem(data: TableInput, settings: Config = {}, custom?:
   // Which columns matter is the model's to say, so rows are dropped as it stumbles on them.
   for (let table = whole; ; ) {
     try {
-      const remarks = { notes: [...notes, ...whole.notes], warnings: table.notes.slice(whole.notes.length) };
+      const remarks = {
+        notes: [...notes, ...whole.notes],
+        warnings: table.notes.slice(whole.notes.length),
+        decisions: [...(whole.decisions ?? [])],
+      };
       return prepareTable(table, whole, config, remarks, custom);
     } catch (error) {
       const complete =
@@ -63,12 +67,15 @@ function prepareTable(
   table: Table,
   whole: Table,
   settings: Config,
-  remarks: Remarks,
+  remarks: Reasons,
   custom: ModelDefinition | undefined,
 ): Problem {
   let config = settings;
   const definition = custom ?? chooseModel(config, table);
-  if (!custom && !config.model) remarks.notes.push(`Model: ${definition.name}. Choose another with --model.`);
+  if (!custom && !config.model) {
+    const evidence = `The columns suit the ${definition.name} model.`;
+    remarks.decisions.push({ key: "model", value: definition.name, evidence, override: { model: null } });
+  }
 
   const selected = definition.select(table, config, remarks);
   config = { ...config, ...selected.settings };

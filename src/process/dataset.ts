@@ -1,4 +1,5 @@
 /** The data on their way from a table to a model. All of it is plain data, which can be sent to a worker. */
+import type { Decision } from "../data/decision.ts";
 import type { Categories } from "../data/table.ts";
 import type { Axis, Box } from "./axes.ts";
 import type { Polygon } from "./regions/polygon.ts";
@@ -158,4 +159,9 @@ export interface Dataset {
 export interface Remarks {
   readonly notes: string[];
   readonly warnings: string[];
+}
+
+/** Remarks on the way from a table to a dataset, where every guess is made. */
+export interface Reasons extends Remarks {
+  readonly decisions: Decision[];
 }

@@ -2,7 +2,7 @@
 import type { Columns, Table } from "../data/table.ts";
 import type { Random } from "../math/random.ts";
 import type { ClusterModel } from "./cluster-model.ts";
-import type { Dataset, Observation, Remarks, Selection } from "./dataset.ts";
+import type { Dataset, Observation, Reasons, Remarks, Selection } from "./dataset.ts";
 import type { ModelCheck } from "./model-check.ts";
 import type { ModelOutputs } from "./outputs.ts";
 import type { ParallelSupport } from "./parallel-model.ts";
@@ -89,13 +89,13 @@ export interface ModelDefinition<
   /** Whether the table and settings clearly call for this model. */
   recognises(table: Table, settings: Settings): boolean;
   /** Takes the model's columns, and returns the settings that name them. */
-  select(table: Table, settings: Settings, remarks: Remarks): { selection: Chosen; settings: Settings };
+  select(table: Table, settings: Settings, remarks: Reasons): { selection: Chosen; settings: Settings };
   /** Builds the dataset, and returns the settings that it filled in. Fitting again with them must change nothing. */
   prepare(
     selection: Chosen,
     observation: Observation,
     settings: Settings & ProcessSettings,
-    remarks: Remarks,
+    remarks: Reasons,
   ): { dataset: Data; settings: Settings & ProcessSettings };
   /** A model for one chain. Its shared parameters start from a guess that `random` may scatter. */
   create(dataset: Data, random: Random): ClusterModel;

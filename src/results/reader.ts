@@ -66,7 +66,7 @@ async function readPoints(
     return [label, values];
   });
   return {
-    table: { ...read, columns: columnNames.map(asInput), hasHeader, notes: [] },
+    table: { ...read, columns: columnNames.map(asInput), hasHeader, notes: [], decisions: [] },
     points: Object.fromEntries(labels),
   };
 }

@@ -157,6 +157,7 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
         records.flatMap(({ heldOut }) => heldOut ?? []),
       ),
       seconds: facts.seconds,
+      decisions: remarks.decisions,
       notes: remarks.notes,
       warnings: [
         ...remarks.warnings,

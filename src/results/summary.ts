@@ -2,6 +2,7 @@
 import type { ScalarSummary } from "../analysis/diagnostics.ts";
 import type { HeldOutScore } from "../analysis/held-out/score.ts";
 import type { BackendName } from "../backends/open.ts";
+import type { Decision } from "../data/decision.ts";
 import type { Axis } from "../process/axes.ts";
 import type { SamplerName } from "../process/model-definition.ts";
 import type { RowAccount } from "./accounting.ts";
@@ -59,6 +60,8 @@ export interface Summary {
   /** With `shuffles`: how the recording compares with shuffled spikes. */
   shuffleControl?: ShuffleControl;
   seconds: Seconds;
+  /** Every guess, with its evidence and its override. Formats 1 and 2 have them as `notes`. */
+  decisions?: Decision[];
   notes: string[];
   warnings: string[];
   /** How far the chains have settled each answer. */

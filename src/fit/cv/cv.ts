@@ -9,7 +9,7 @@ import type { Table } from "../../data/table.ts";
 import { sum } from "../../math/arrays.ts";
 import { type Config, parseConfig } from "../../problem/config.ts";
 import { type Problem, prepareProblem } from "../../problem/problem.ts";
-import type { Remarks } from "../../process/dataset.ts";
+import type { Reasons, Remarks } from "../../process/dataset.ts";
 import type { ModelDefinition } from "../../process/model-definition.ts";
 import { DEFAULT_SHARE } from "../../process/regions/patches.ts";
 import { FORMAT_VERSION } from "../../results/format.ts";
@@ -22,7 +22,7 @@ export interface CvRow extends PooledScore {
 }
 
 /** The content of `cv.json`. */
-export interface CvResult extends Remarks {
+export interface CvResult extends Remarks, Partial<Pick<Reasons, "decisions">> {
   readonly formatVersion: number;
   /** The simplest settings within one standard error of the highest score. */
   readonly best: GridPoint;
@@ -130,7 +130,7 @@ export function concludeCv(candidates: readonly ScoredCandidate[]): CvResult {
   const { rows, best } = compareSettings(candidates.map(({ folds }) => folds));
   const { folds, problems, settings } = candidates[best];
   const { fold: _, ...holdOut } = problems[0].config.holdOut ?? {};
-  const { notes, warnings } = problems[0].remarks;
+  const { decisions, notes, warnings } = problems[0].remarks;
   return {
     formatVersion: FORMAT_VERSION,
     best: settings,
@@ -138,6 +138,7 @@ export function concludeCv(candidates: readonly ScoredCandidate[]): CvResult {
     folds: folds.length,
     holdOut,
     heldOutPoints: folds.map(({ points }) => points),
+    decisions,
     notes: [...notes],
     warnings: [...warnings, ...warningsAbout(candidates, rows[best])],
   };
