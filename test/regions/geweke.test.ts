@@ -3,7 +3,7 @@ import { findColumn } from "../../src/data/find-column.ts";
 import { documents } from "../../src/models/documents/index.ts";
 import { logPoisson } from "../../src/models/documents/rising.ts";
 import { wordsOf } from "../../src/models/documents/texts.ts";
-import { geweke, gewekeFailures } from "../support/geweke.ts";
+import { GEWEKE_LIMIT, geweke, gewekeFailures, learnedCovariance } from "../support/geweke.ts";
 
 const REPLICATES = Number(process.env.GEWEKE_REPLICATES ?? 120);
 const TIMEOUT = 600_000;
@@ -101,7 +101,7 @@ async function expectInvariant(settings) {
   if (process.env.GEWEKE_REPLICATES)
     console.log(
       expect.getState().currentTestName,
-      JSON.stringify(scores, (_, v) => (typeof v === "number" ? +v.toFixed(1) : v)),
+      JSON.stringify(scores, (_, v) => (typeof v === "number" ? +v.toFixed(2) : v)),
     );
   expect(gewekeFailures(scores)).toEqual([]);
 }
@@ -163,7 +163,52 @@ describe("windows with gaps", { timeout: TIMEOUT }, () => {
   });
 });
 
-it("fails when edges that cut the clusters are ignored", { timeout: TIMEOUT }, async () => {
-  const scores = await geweke({ model: MODELS.gaussian.model, fit: { edges: "ignore" }, replicates: REPLICATES });
-  expect(gewekeFailures(scores)).not.toEqual([]);
+const LEARNED = {
+  ...learnedCovariance({ least: 0.03, most: 0.12, dof: 12 }),
+  model: { ...MODELS.gaussian.model, covariance: { dof: 12 } },
+};
+
+it("keeps the posterior of cut clusters whose widths are learned", { timeout: TIMEOUT }, () =>
+  expectInvariant({ ...LEARNED, fit: { edgeMargin: 0.6 } }),
+);
+
+describe("the test itself", { timeout: TIMEOUT }, () => {
+  const failures = async (settings) =>
+    Object.fromEntries(gewekeFailures(await geweke({ replicates: REPLICATES, ...settings })));
+  /** A sweep, after which the log widths are what `change` makes of the old and the new. */
+  const stepWith = (change) => async (chain) => {
+    const before = chain.state.model.saveShared();
+    await chain.step();
+    chain.state.model.loadShared(chain.state.model.saveShared().map((after, i) => change(before[i], after)));
+  };
+
+  it("fails when edges that cut the clusters are ignored", async () => {
+    const failed = await failures({ model: MODELS.gaussian.model, fit: { edges: "ignore" } });
+    expect(Math.max(...Object.values(failed).map(({ drift }) => Math.abs(drift)))).toBeGreaterThan(GEWEKE_LIMIT);
+  });
+
+  it("fails for learned widths that are drawn too narrow", async () => {
+    const step = stepWith((_, after) => Math.max(Math.log(0.031), after - 0.25));
+    const { width_x } = await failures({ ...LEARNED, replicates: 60, step });
+    expect(width_x.drift).toBeLessThan(-GEWEKE_LIMIT);
+  });
+
+  it("fails for clusters that are fitted too wide", async () => {
+    const { clusterWidth } = await failures({
+      model: MODELS.gaussian.model,
+      fit: { covariance: { dof: 12, scale: 0.12 } },
+      replicates: 60,
+    });
+    expect(clusterWidth.drift).toBeGreaterThan(GEWEKE_LIMIT);
+  });
+
+  it("fails for a chain that never moves", async () => {
+    const failed = await failures({ ...LEARNED, replicates: 10, step: () => {} });
+    expect(Object.keys(failed)).toEqual(expect.arrayContaining(["eventRate", "clusters", "clusterWidth", "width_x"]));
+  });
+
+  it("fails for a chain in which the widths alone stand still", async () => {
+    const failed = await failures({ ...LEARNED, replicates: 20, sweeps: 10, step: stepWith((before) => before) });
+    expect(Object.keys(failed)).toEqual(["width_x", "width_y"]);
+  });
 });

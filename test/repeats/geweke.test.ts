@@ -7,7 +7,7 @@ import { drawEvents } from "../../src/moves/sweep.ts";
 import { simulate } from "../../src/problem/simulate.ts";
 import { EXCLUDED } from "../../src/process/partition.ts";
 import { startChain } from "../support/chains.ts";
-import { gewekeFailures } from "../support/geweke.ts";
+import { gewekeFailures, gewekeScores } from "../support/geweke.ts";
 
 const REPLICATES = Number(process.env.GEWEKE_REPLICATES ?? 300);
 const SWEEPS = 20;
@@ -151,13 +151,12 @@ async function replicate(truth, seed) {
     kernel.imputer.impute(state, random);
     state.partition.rebuild();
   }
-  const changes = Object.fromEntries(Object.keys(before).map((name) => [name, 0]));
+  const draws = [];
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
     await chain.step();
-    const after = statistics(state);
-    for (const name in changes) changes[name] += (after[name] - before[name]) / SWEEPS;
+    draws.push(statistics(state));
   }
-  return changes;
+  return { truth: before, draws };
 }
 
 it("sweeps of molecules and clusters keep the joint distribution", { timeout: 600_000 }, async () => {
@@ -166,12 +165,5 @@ it("sweeps of molecules and clusters keep the joint distribution", { timeout: 60
     const truth = drawTruth(seed);
     if (truth) all.push(await replicate(truth, seed));
   }
-  const scoreOf = (name) => {
-    const mean = all.reduce((total, changes) => total + changes[name], 0) / REPLICATES;
-    const variance = all.reduce((total, changes) => total + (changes[name] - mean) ** 2, 0) / (REPLICATES - 1);
-    return mean / Math.sqrt(variance / REPLICATES);
-  };
-  const scores = Object.fromEntries(Object.keys(all[0]).map((name) => [name, scoreOf(name)]));
-
-  expect(gewekeFailures(scores)).toEqual([]);
+  expect(gewekeFailures(gewekeScores(all))).toEqual([]);
 });

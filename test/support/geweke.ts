@@ -1,6 +1,9 @@
 // A Geweke test with independent replicates. Rates and data are drawn from the prior and a chain starts at the truth,
 // which is a draw from the posterior. Sweeps that keep the posterior invariant then leave every statistic's mean alone.
+// So does a chain that stands still, and every statistic must therefore also move.
+import { mean } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
+import { gaussian } from "../../src/models/gaussian/index.ts";
 import { drawEvents } from "../../src/moves/sweep.ts";
 import { simulate } from "../../src/problem/simulate.ts";
 import { BACKGROUND, EXCLUDED } from "../../src/process/partition.ts";
@@ -8,6 +11,8 @@ import { startChain } from "./chains.ts";
 
 /** A right sampler passes this many standard errors in all but one of 15,000 comparisons. */
 export const GEWEKE_LIMIT = 4;
+/** The least mobility: 0 for a chain that stands still, and 1 for one that forgets its start where the data say nothing. */
+const LEAST_MOBILITY = 0.01;
 const NOTHING_TO_FIT = /no rows|cover every point/;
 const RATES = ["eventRate", "weightShape", "weightRate", "backgroundRate"];
 /**
@@ -16,7 +21,29 @@ const RATES = ["eventRate", "weightShape", "weightRate", "backgroundRate"];
  */
 const SETTLING_ROUNDS = { shared: 4, imputing: 40 };
 
-function statistics({ prior, background, partition, model }, heldOut) {
+/** The root of the mean squared distance between a clustered point and its cluster's mean, in the tree's coordinates. */
+function clusterWidth({ labels }, { count, positions, dimensions }) {
+  const clusters = new Map();
+  for (let point = 0; point < count; point++) {
+    if (labels[point] >= 0) clusters.set(labels[point], [...(clusters.get(labels[point]) ?? []), point]);
+  }
+  let [squares, freedom] = [0, 0];
+  for (const points of clusters.values()) {
+    freedom += points.length - 1;
+    for (let d = 0; d < dimensions; d++) {
+      const values = points.map((point) => positions[point * dimensions + d]);
+      squares += points.length * variance(values);
+    }
+  }
+  return Math.sqrt(squares / Math.max(1, freedom));
+}
+
+function variance(values) {
+  const middle = mean(values);
+  return mean(values.map((value) => (value - middle) ** 2));
+}
+
+function statistics({ prior, background, partition, model }, heldOut, tracksShared) {
   const sizes = new Map();
   for (const label of partition.labels.subarray(0, model.tree.count)) sizes.set(label, (sizes.get(label) ?? 0) + 1);
   const backgroundPoints = sizes.get(BACKGROUND) ?? 0;
@@ -30,14 +57,43 @@ function statistics({ prior, background, partition, model }, heldOut) {
     singletons: [...sizes.values()].filter((size) => size === 1).length,
     backgroundPoints,
     heldOut,
+    clusterWidth: clusterWidth(partition, model.tree),
+    ...(tracksShared && Object.fromEntries(Object.entries(model.scalars()).map(([name, x]) => [name, Math.log(x)]))),
   };
 }
 
-async function replicate({ model, fit, simulation, sweeps, definition, backends }, seed) {
+/**
+ * Settings for `geweke` under which a Gaussian model in flat space learns its covariances' prior. The typical widths lie
+ * between `least` and `most` times the window's `sides`, and the degrees of freedom are learned too unless `dof` is given.
+ */
+export function learnedCovariance({ least, most, dof, sides = [1, 1] }) {
+  const definition = {
+    ...gaussian,
+    prepare(...inputs) {
+      const { dataset, settings } = gaussian.prepare(...inputs);
+      const [leastWidths, mostWidths] = [least, most].map((width) => Float64Array.from(sides, () => width));
+      return { dataset: { ...dataset, covariance: { ...dataset.covariance, leastWidths, mostWidths } }, settings };
+    },
+  };
+  function drawShared(random) {
+    const logWidths = sides.map(() => Math.log(least) + random.uniform() * Math.log(most / least));
+    const logDensity = logWidths.reduce((total, value) => total - Math.abs(value - mean(logWidths)), 0);
+    const logExcess = Math.log(10) + 2 * random.normal();
+    if (Math.log(random.uniform()) > logDensity || logExcess > Math.log(1e5)) return drawShared(random);
+    const freedom = dof ?? sides.length + Math.exp(logExcess);
+    const scale = logWidths.map((value, d) => (freedom - sides.length + 1) * (sides[d] * Math.exp(value)) ** 2);
+    return { settings: { covariance: { dof: freedom, scale } }, values: Float64Array.of(...logWidths, logExcess) };
+  }
+  return { definition, drawShared };
+}
+
+async function replicate({ model, fit, simulation, sweeps, definition, drawShared, backends, step }, seed) {
   const random = new Random(seed, 7);
   const draw = (rate) => (typeof rate === "object" ? random.gamma(rate.shape, rate.rate) : rate);
   const truth = Object.fromEntries(RATES.map((key) => [key, draw(model[key])]));
-  const { cluster, ...data } = simulate({ ...model, edges: "correct", ...simulation, ...truth, seed });
+  const shared = drawShared?.(random);
+  const process = { ...model, edges: "correct", ...simulation, ...shared?.settings, ...truth };
+  const { cluster, ...data } = simulate({ ...process, seed });
   const holdOut = fit.holdOut && { ...fit.holdOut, seed };
   // Passing over a replicate for what was observed in it does no harm. Doing so for its held-out points would.
   const started = await startChain(
@@ -55,54 +111,63 @@ async function replicate({ model, fit, simulation, sweeps, definition, backends 
   state.prior.rates = rates;
   state.background.load(Float64Array.of(backgroundRate));
   state.partition.load(rows.map((row, point) => (point < count ? cluster[row] - 1 : EXCLUDED)));
-  const before = statistics(state, rows.length - count);
+  if (shared) state.model.loadShared(shared.values);
+  const measure = (heldOut = kernel.imputer?.heldOutCount ?? 0) => statistics(state, heldOut, shared !== undefined);
+  const atTruth = measure(rows.length - count);
   for (let round = -SETTLING_ROUNDS.shared; round < SETTLING_ROUNDS.imputing; round++) {
-    state.model.updateShared(state.partition, random);
+    if (!shared) state.model.updateShared(state.partition, random);
     state.refreshFloor();
     if (round < 0) continue;
     drawEvents(state, random);
     kernel.imputer?.impute(state, random);
     state.partition.rebuild();
   }
-  const changes = Object.fromEntries(Object.keys(before).map((name) => [name, 0]));
+  const run = { truth: atTruth, start: measure(), draws: [] };
   for (let sweep = 0; sweep < sweeps; sweep++) {
-    await chain.step();
+    await step(chain);
     await chain.sync();
-    const after = statistics(state, kernel.imputer?.heldOutCount ?? 0);
-    for (const name in changes) changes[name] += (after[name] - before[name]) / sweeps;
+    run.draws.push(measure());
   }
   chain.dispose();
-  return changes;
+  return run;
 }
 
 /**
- * Each statistic's mean change over the sweeps, in standard errors. `model` holds the settings that simulation and fit
- * share, with all four rates as numbers or gamma priors; `simulation` and `fit` hold what only they take. `definition` replaces the fitted model,
- * and `backends` is a pool for all replicates to share.
+ * Each statistic's `drift`, its mean change from the truth in standard errors, and its `mobility`, half the mean square of
+ * its change from the start to the last draw over its variance between replicates. One that the model fixes has neither.
+ * A run holds the statistics at the `truth`, at the chain's `start` if that differs, and in its `draws`.
  */
-export async function geweke({
-  model,
-  fit = {},
-  simulation = {},
-  replicates = 200,
-  sweeps = 20,
-  definition,
-  backends,
-}) {
-  const all = [];
-  for (let seed = 1; all.length < replicates; seed++) {
-    const changes = await replicate({ model, fit, simulation, sweeps, definition, backends }, seed);
-    if (changes) all.push(changes);
-  }
-  const scoreOf = (name) => {
-    const mean = all.reduce((total, changes) => total + changes[name], 0) / replicates;
-    const variance = all.reduce((total, changes) => total + (changes[name] - mean) ** 2, 0) / (replicates - 1);
-    return mean === 0 ? 0 : mean / Math.sqrt(variance / replicates);
+export function gewekeScores(runs) {
+  const scoresOf = (name) => {
+    const values = runs.flatMap(({ truth, draws }) => [truth, ...draws].map((each) => each[name]));
+    if (values.every((value) => value === values[0])) return [];
+    const changes = runs.map(({ truth, draws }) => mean(draws.map((draw) => draw[name] - truth[name])));
+    const drift = mean(changes) === 0 ? 0 : mean(changes) / Math.sqrt(variance(changes) / (runs.length - 1));
+    const jumps = runs.map(({ truth, start = truth, draws }) => (draws.at(-1)[name] - start[name]) ** 2);
+    return [[name, { drift, mobility: mean(jumps) / (2 * variance(values)) }]];
   };
-  return Object.fromEntries(Object.keys(all[0]).map((name) => [name, scoreOf(name)]));
+  return Object.fromEntries(Object.keys(runs[0].truth).flatMap(scoresOf));
 }
 
-/** The statistics that fail, with their scores. */
+/**
+ * The `gewekeScores` of a sampler. `model` holds the settings that simulation and fit share, with all four rates as numbers
+ * or gamma priors; `simulation` and `fit` hold what only they take. `definition` replaces the fitted model, `backends` is a
+ * pool for all replicates to share, and `step` replaces a sweep. `drawShared` draws the model's shared parameters from
+ * their prior, as `settings` to simulate with and `values` to load, and the model's scalars are then tracked too.
+ */
+export async function geweke({ replicates = 200, ...given }) {
+  const settings = { fit: {}, simulation: {}, sweeps: 20, step: (chain) => chain.step(), ...given };
+  const runs = [];
+  for (let seed = 1; runs.length < replicates; seed++) {
+    const run = await replicate(settings, seed);
+    if (run) runs.push(run);
+  }
+  return gewekeScores(runs);
+}
+
+/** The statistics that drift or stand still, with their scores. */
 export function gewekeFailures(scores) {
-  return Object.entries(scores).filter(([, score]) => !(Math.abs(score) < GEWEKE_LIMIT));
+  return Object.entries(scores).filter(
+    ([, { drift, mobility }]) => !(Math.abs(drift) < GEWEKE_LIMIT && mobility > LEAST_MOBILITY),
+  );
 }
