@@ -11,7 +11,7 @@ import { sequences } from "./sequences/index.ts";
 import { ppseqSchema, translatePpseq } from "./sequences/ppseq.ts";
 import { sequencesShape } from "./sequences/settings.ts";
 
-export { TermModel } from "./gaussian/outputs/term-model.ts";
+export { TermModel } from "./gaussian/term-model.ts";
 
 interface BuiltInModel {
   readonly definition: ModelDefinition;

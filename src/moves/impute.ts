@@ -12,6 +12,7 @@ import { withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import { isGeographic, volumeOf } from "../process/axes.ts";
 import type { Background } from "../process/background.ts";
+import { NO_OFFSPRING } from "../process/cluster-model.ts";
 import type { Domain } from "../process/dataset.ts";
 import { BACKGROUND } from "../process/partition.ts";
 import type { PartitionPrior } from "../process/partition-prior.ts";
@@ -286,8 +287,8 @@ export class Imputer {
 
   /** Draws an offspring, and keeps it if it is unobserved. Where edges are ignored, the outside counts as observed. */
   private offerOffspring({ model }: State, slot: number, random: Random): boolean {
-    if (model.drawOffspringOrNone?.(slot, random, this.position) === false) return false;
-    const mark = model.drawOffspringOrNone ? 0 : model.drawOffspring(slot, random, this.position);
+    const mark = model.drawOffspring(slot, random, this.position);
+    if (mark === NO_OFFSPRING) return false;
     const zone = this.regions.of(this.position, mark);
     if (zone === OBSERVED || (zone === OUTSIDE && !this.domain.correction)) return false;
     this.keep(mark, zone);

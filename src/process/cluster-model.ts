@@ -12,6 +12,8 @@ import type { PointTree } from "./point-tree.ts";
 import type { PointValues } from "./point-values.ts";
 import type { Sources } from "./sources.ts";
 
+export const NO_OFFSPRING = -1;
+
 /** Densities with a cluster's parameters θ integrated out, which only conjugate models have. */
 export interface Marginals {
   /** log p(x | the slot's points), for a slot that holds at least one. */
@@ -92,10 +94,11 @@ export interface ClusterModel {
 
   /** Writes an event's location in the data's units. */
   locate(slot: number, position: Float64Array): void;
-  /** Draws an offspring: writes its position in the data's units and returns its mark (0 if the model has none). */
+  /**
+   * Draws an offspring: writes its position in the data's units and returns its mark (0 if the model has none).
+   * Where the density integrates to less than 1, it returns `NO_OFFSPRING` with the chance that is left.
+   */
   drawOffspring(slot: number, random: Random, position: Float64Array): number;
-  /** For a model without marks whose density can integrate to less than 1: `drawOffspring`, or false with the chance that is left. */
-  drawOffspringOrNone?(slot: number, random: Random, position: Float64Array): boolean;
   /** Draws the mark of a background point. */
   drawBackgroundMark(random: Random): number;
   /** Stores an imputed point, numbered after the held-out ones. Any further marks, such as words, are left unobserved. */

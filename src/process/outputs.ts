@@ -11,7 +11,7 @@ export interface Term {
   readonly centre: Float64Array;
   readonly covariance: Float64Array;
   /** Along one axis a term may have any shape, independent of the others. Its centre and covariance there only sum it up. */
-  readonly profile?: {
+  profile?: {
     readonly axis: number;
     density(at: number): number;
     share(low: number, high: number): number;
@@ -42,7 +42,7 @@ export interface Nouns {
 
 /**
  * How a fit is drawn. Each view reads its own columns of `events.csv`: `scatter` one for each axis, and `sd_` and
- * `correlation_` columns if there are any; `raster` has `time` and `type`, with the tables `types` and `templates`; and
+ * `correlation_` columns if there are any, and an `onset` with a `largest_magnitude` for a second plot; `raster` has `time` and `type`, with the tables `types` and `templates`; and
  * `timeline` has `time`, `top_words`, `top_authors` and `typical_rows`.
  */
 export type ViewName = "scatter" | "raster" | "timeline";

@@ -3,7 +3,7 @@ import { InputError } from "../data/errors.ts";
 import { indices } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import { drawUniform, volumeOf } from "./axes.ts";
-import type { ClusterModel } from "./cluster-model.ts";
+import { type ClusterModel, NO_OFFSPRING } from "./cluster-model.ts";
 import type { Domain } from "./dataset.ts";
 import { windowTest } from "./regions/window.ts";
 import type { ProcessSettings, Rate } from "./settings.ts";
@@ -84,7 +84,7 @@ export function simulatePoints(
   let count = 0;
   const keep = (cluster: number, mark: number): boolean => {
     const place = places[count++];
-    if (!isInWindow(position)) return false;
+    if (mark === NO_OFFSPRING || !isInWindow(position)) return false;
     for (let d = 0; d < axes.length; d++) coordinates[d][place] = position[d];
     marks[place] = mark;
     clusters[place] = cluster;

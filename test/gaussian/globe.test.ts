@@ -104,7 +104,7 @@ it("imputes a wide event's offspring with the density that it scores them by", a
   const position = new Float64Array(2);
   const next = () => {
     model.drawFromPrior(0, random, model.dataset.domain.box);
-    return [Number(model.drawOffspringOrNone(0, random, position))];
+    return [Number(model.drawOffspring(0, random, position) === 0)];
   };
   expect(model.logSingle[0]).toBeLessThan(-0.3);
   await expectMeans(next, [Math.exp(model.logSingle[0])], 10_000);

@@ -48,7 +48,9 @@ describeOnOneAdapter("naga", (adapter) => {
     const sources = [...spy.mock.calls.map(([{ code }]) => code), ...Object.values(await parallelSources())];
     expect(complaintsOf(sources)).toEqual(sources.map(() => null));
     const lastFunction = (text) => text.slice(text.lastIndexOf("\nfn "));
-    const unseen = FILES.filter(({ text }) => !sources.some((code) => code.includes(lastFunction(text))));
+    // A product numbers the names in its factors.
+    const plain = sources.map((code) => code.replace(/_\d\b/g, ""));
+    const unseen = FILES.filter(({ text }) => !plain.some((code) => code.includes(lastFunction(text))));
     expect(unseen.map(({ name }) => name)).toEqual([]);
   });
 });

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { Random } from "../../src/math/random.ts";
-import { Decay, START } from "../../src/models/gaussian/omori/decay.ts";
-import { OnsetPosterior } from "../../src/models/gaussian/omori/onset-posterior.ts";
-import { Singles } from "../../src/models/gaussian/omori/singles.ts";
+import { Decay, START } from "../../src/parts/kernel/omori/decay.ts";
+import { OnsetPosterior } from "../../src/parts/kernel/omori/onset-posterior.ts";
+import { Singles } from "../../src/parts/kernel/omori/singles.ts";
 import { drawLag, logTimeMarginal } from "./support.ts";
 
 /** The stated bound on the relative error of a marginal. */

@@ -2,10 +2,12 @@
 import { InputError } from "../../data/errors.ts";
 import { quantileOfSorted } from "../../math/arrays.ts";
 import { factorise, packedIndex, packedLength } from "../../math/triangular.ts";
+import type { KernelDataset } from "../../parts/kernel/factor.ts";
 import { volumeOf } from "../../process/axes.ts";
-import type { Dataset, Observation, Selection } from "../../process/dataset.ts";
+import type { Observation, Selection } from "../../process/dataset.ts";
 import { arrangeRows, TILE_SIZE } from "../../process/point-tree.ts";
 import { type CovarianceType, checkedType } from "./families/settings.ts";
+import { featureCountOf } from "./features.ts";
 import { filledBox } from "./filled-share.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { Space } from "./space.ts";
@@ -22,11 +24,27 @@ export interface CovarianceSettings {
   readonly startingWidth: number;
 }
 
-export interface GaussianDataset extends Dataset {
+/** `covariance` is on the axes of the Gaussian factor, which is the first. */
+export interface GaussianDataset extends KernelDataset {
   readonly covariance: CovarianceSettings;
   /** Whether chains search for the clusters' scale first: not if it is given, or the warm-up is cut short. */
   readonly explores: boolean;
 }
+
+export const GAUSSIAN = "gaussian";
+
+/** What a dataset holds if other factors have taken all its axes. */
+export const NO_PLACES: Pick<GaussianDataset, "covariance" | "explores"> = {
+  explores: false,
+  covariance: {
+    type: "full",
+    dof: undefined,
+    scale: undefined,
+    leastWidths: new Float64Array(0),
+    mostWidths: new Float64Array(0),
+    startingWidth: 0,
+  },
+};
 
 const STARTING_SIZE = 25;
 const SAMPLED_POINTS = 2000;
@@ -127,6 +145,16 @@ export function prepareDataset(
   return {
     ...arranged,
     domain: observation.domain,
+    factors: [
+      {
+        kind: GAUSSIAN,
+        axes: selection.axes.map((_, d) => d),
+        offset: 0,
+        width: space.width,
+        featureCount: featureCountOf(selection.axes),
+        cost: Math.max(1, (dimensions / 3) ** 2),
+      },
+    ],
     startingSize: STARTING_SIZE,
     explores: scale === undefined && arranged.count > 4 * STARTING_SIZE && (settings.warmup ?? Infinity) >= 40,
     filledBox: isPlain ? filledBox(observation.domain.box, arranged.positions, arranged.count) : undefined,

@@ -3,6 +3,7 @@ import { withRoom } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import { LOG_TWO_PI } from "../../math/special.ts";
 import { invert, logDiagonal, packedLength, productEntry, squaredNorm } from "../../math/triangular.ts";
+import type { PointTree } from "../../process/point-tree.ts";
 import type { Space } from "./space.ts";
 
 export class GaussianEvents {
@@ -38,9 +39,10 @@ export class GaussianEvents {
     this.storeWhitening(slot, whitening);
   }
 
-  /** Draws an offspring, in stored coordinates. */
-  drawOffspring(slot: number, random: Random, out: Float64Array): void {
+  /** Draws an offspring, in stored coordinates. Returns whether there is one. */
+  drawOffspring(slot: number, random: Random, out: Float64Array): boolean {
     this.displace(slot, this.values, slot * this.stride + 1, 1, random, out, 0);
+    return true;
   }
 
   /** The log density of the point whose coordinates begin at `start`. */
@@ -52,19 +54,25 @@ export class GaussianEvents {
   }
 
   /** `logDensity` of a run of points, written from `out[0]`. Three coordinates, which the globe has too, are unrolled. */
-  logDensities(slot: number, positions: Float64Array, first: number, end: number, out: Float64Array): void {
+  logDensities(
+    slot: number,
+    { positions, dimensions }: PointTree,
+    first: number,
+    end: number,
+    out: Float64Array,
+  ): void {
     const { width } = this.space;
     if (width !== 3) {
       for (let point = first; point < end; point++)
-        out[point - first] = this.logDensity(slot, positions, point * width);
+        out[point - first] = this.logDensity(slot, positions, point * dimensions);
       return;
     }
     const { values } = this;
     const at = slot * this.stride;
     for (let point = first; point < end; point++) {
-      const x = positions[3 * point] - values[at + 1];
-      const y = positions[3 * point + 1] - values[at + 2];
-      const z = positions[3 * point + 2] - values[at + 3];
+      const x = positions[dimensions * point] - values[at + 1];
+      const y = positions[dimensions * point + 1] - values[at + 2];
+      const z = positions[dimensions * point + 2] - values[at + 3];
       const u = values[at + 4] * x;
       const v = values[at + 5] * x + values[at + 6] * y;
       const w = values[at + 7] * x + values[at + 8] * y + values[at + 9] * z;

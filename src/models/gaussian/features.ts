@@ -5,9 +5,10 @@
  * on the globe the longitude again, counted from the opposite meridian, so that one of the two has no seam nearby.
  */
 import type { Columns } from "../../data/table.ts";
-import { packedLength } from "../../math/triangular.ts";
+import { packedIndex, packedLength } from "../../math/triangular.ts";
 import { type Axis, isGeographic, showCoordinates, wrapLongitude } from "../../process/axes.ts";
 import { type ClusterSummary, intervalColumns } from "../../process/model-definition.ts";
+import type { Term } from "../../process/outputs.ts";
 import type { GaussianEvents } from "./events.ts";
 import type { Space } from "./space.ts";
 
@@ -35,6 +36,18 @@ export function describeEvent(
   if (space.radius === 0) return;
   out[start] = wrapLongitude(centre[0]);
   out[at] = wrapLongitude(centre[0], 0);
+}
+
+/** Writes on these axes of a term the event that `describeEvent` wrote at `start`. */
+export function readEvent(features: Float64Array, start: number, axes: readonly number[], term: Term): void {
+  const widths = start + axes.length;
+  for (let i = 0, at = widths + axes.length; i < axes.length; i++) {
+    term.centre[axes[i]] = features[start + i];
+    for (let j = 0; j <= i; j++) {
+      const scale = Math.exp(features[widths + i] + features[widths + j]);
+      term.covariance[packedIndex(axes[i], axes[j])] = scale * (j < i ? features[at++] : 1);
+    }
+  }
 }
 
 /** The summary with its longitude taken from whichever copy varies less. */

@@ -4,24 +4,24 @@
  * Given n points with mean x̄ and scatter S: Σ ~ IW(d + n - 1, Ψ + S), the centre is N(x̄, Σ / n), and the next point is
  * Student-t with density proportional to (1 + n / (n + 1) (x - x̄)ᵀ (Ψ + S)⁻¹ (x - x̄))^(-(d + n) / 2).
  */
-
 import { withRoom } from "../../math/arrays.ts";
 import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import { factorise, invert, logDiagonal, packedLength, squaredNorm } from "../../math/triangular.ts";
-import type { Box } from "../../process/axes.ts";
-import { drawUniform } from "../../process/axes.ts";
-import type { ClusterModel, GaussianForm, Marginals } from "../../process/cluster-model.ts";
+import type { KernelFactor } from "../../parts/kernel/factor.ts";
+import { type Box, drawUniform } from "../../process/axes.ts";
+import { type ClusterModel, type GaussianForm, type Marginals, NO_OFFSPRING } from "../../process/cluster-model.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
+import type { Term } from "../../process/outputs.ts";
 import type { Partition } from "../../process/partition.ts";
-import { PointTree } from "../../process/point-tree.ts";
+import type { PointTree } from "../../process/point-tree.ts";
 import type { PointValues } from "../../process/point-values.ts";
 import type { CentreLaw } from "./centres.ts";
 import { CovariancePrior } from "./covariance-prior.ts";
 import type { GaussianDataset } from "./dataset.ts";
 import { GaussianEvents } from "./events.ts";
 import type { CovarianceLaw } from "./families/family.ts";
-import { describeEvent, featureCountOf } from "./features.ts";
+import { describeEvent, featureCountOf, readEvent } from "./features.ts";
 import { Moments } from "./moments.ts";
 import { gaussianShader } from "./shader.ts";
 import { Space } from "./space.ts";
@@ -33,11 +33,12 @@ export const SUMMARY = { logPeak: 0, halfLogDeterminant: 1, mean: 2 } as const;
 export type ModelClass = new (
   dataset: GaussianDataset,
   random: Random,
+  tree: PointTree,
   makeEvents?: (space: Space) => GaussianEvents,
 ) => GaussianModel;
 
-export class GaussianModel implements ClusterModel, Marginals {
-  readonly tree: PointTree;
+/** It has the first coordinates of the tree's positions. Alone it is a whole model, and otherwise a factor of one. */
+export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
   readonly marginals: Marginals = this;
   readonly logSingle: PointValues = new Float64Array(1);
   readonly logBackgroundMark: PointValues = new Float64Array(1);
@@ -66,12 +67,12 @@ export class GaussianModel implements ClusterModel, Marginals {
   constructor(
     readonly dataset: GaussianDataset,
     random: Random,
+    readonly tree: PointTree,
     makeEvents: (space: Space) => GaussianEvents = (space) => new GaussianEvents(space),
   ) {
     this.space = new Space(dataset.domain);
     const { dimensions, width } = this.space;
-    this.positions = dataset.positions;
-    this.tree = new PointTree(dataset.positions, width, dataset.count);
+    this.positions = tree.positions;
     this.prior = new CovariancePrior(dataset.covariance, this.space, random);
     this.moments = new Moments(width);
     this.events = makeEvents(this.space);
@@ -130,6 +131,10 @@ export class GaussianModel implements ClusterModel, Marginals {
     return this.prior.logMarginal(this.moments.size(slot), this.summaries[at + SUMMARY.halfLogDeterminant]);
   }
 
+  logExcess(slot: number): number {
+    return this.marginals.logCorrection?.(slot) ?? 0;
+  }
+
   drawParameters(slot: number, random: Random): void {
     const mean = this.summaryOf(slot) + SUMMARY.mean;
     const size = this.moments.size(slot);
@@ -154,11 +159,15 @@ export class GaussianModel implements ClusterModel, Marginals {
   }
 
   logLikelihoods(slot: number, first: number, end: number, out: Float64Array): void {
-    this.events.logDensities(slot, this.positions, first, end, out);
+    this.events.logDensities(slot, this.tree, first, end, out);
   }
 
   reach(slot: number, logLevel: number, box: Float64Array): boolean {
-    return this.events.reach(slot, logLevel, box);
+    return this.events.reach(slot, logLevel + this.logSingle[0], box);
+  }
+
+  logPeak(slot: number): number {
+    return this.events.values[slot * this.events.stride] - this.logSingle[0];
   }
 
   locate(slot: number, position: Float64Array): void {
@@ -166,7 +175,7 @@ export class GaussianModel implements ClusterModel, Marginals {
   }
 
   drawOffspring(slot: number, random: Random, position: Float64Array): number {
-    this.events.drawOffspring(slot, random, this.vector);
+    if (!this.events.drawOffspring(slot, random, this.vector)) return NO_OFFSPRING;
     this.space.locate(this.vector, 0, position);
     return 0;
   }
@@ -229,13 +238,17 @@ export class GaussianModel implements ClusterModel, Marginals {
     describeEvent(this.events, slot, this.position, this.space, out, start);
   }
 
+  writeTerm(features: Float64Array, start: number, term: Term): void {
+    readEvent(features, start, this.dataset.factors[0].axes, term);
+  }
+
   arrayOf(point: number): Float64Array {
     return point < this.dataset.rows.length ? this.positions : this.imputed;
   }
 
   startOf(point: number): number {
     const stored = this.dataset.rows.length;
-    return (point < stored ? point : point - stored) * this.space.width;
+    return (point < stored ? point : point - stored) * this.tree.dimensions;
   }
 
   protected get learnsShared(): boolean {

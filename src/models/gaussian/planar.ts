@@ -14,12 +14,12 @@ export class PlanarModel extends GaussianModel implements Plane {
   project(points: Int32Array, count: number, out: Float64Array): void {
     const x = this.arrayOf(points[0])[this.startOf(points[0])];
     const y = this.arrayOf(points[0])[this.startOf(points[0]) + 1];
-    const { positions } = this;
+    const { positions, dimensions } = this.tree;
     const stored = this.dataset.rows.length;
     for (let i = 0; i < count; i++) {
       const point = points[i];
       const coordinates = point < stored ? positions : this.arrayOf(point);
-      const start = 2 * (point < stored ? point : point - stored);
+      const start = dimensions * (point < stored ? point : point - stored);
       out[2 * i] = coordinates[start] - x;
       out[2 * i + 1] = coordinates[start + 1] - y;
     }
@@ -48,7 +48,7 @@ export class PlanarModel extends GaussianModel implements Plane {
   }
 
   override logLikelihoods(slot: number, first: number, end: number, out: Float64Array): void {
-    const { positions } = this;
+    const { positions, dimensions } = this.tree;
     const { values, stride } = this.events;
     const at = slot * stride;
     const logPeak = values[at];
@@ -58,9 +58,9 @@ export class PlanarModel extends GaussianModel implements Plane {
     const yx = values[at + 4];
     const yy = values[at + 5];
     for (let point = first; point < end; point++) {
-      const x = positions[2 * point] - centreX;
+      const x = positions[dimensions * point] - centreX;
       const u = xx * x;
-      const v = yx * x + yy * (positions[2 * point + 1] - centreY);
+      const v = yx * x + yy * (positions[dimensions * point + 1] - centreY);
       out[point - first] = logPeak - 0.5 * (u * u + v * v);
     }
   }

@@ -1,10 +1,10 @@
 /** The Gaussian model's config keys. */
 import { z } from "zod";
+import { omoriShape } from "../../parts/kernel/omori/settings.ts";
 import type { RegionSettings } from "../../process/regions/settings.ts";
 import type { RepeatSettings } from "../../process/repeats.ts";
 import { positive } from "../../process/settings.ts";
 import { covarianceTypeSchema } from "./families/settings.ts";
-import { omoriShape } from "./omori/settings.ts";
 import { pointRepeatsShape } from "./repeats/settings.ts";
 
 export const MOST_DIMENSIONS = 20;

@@ -13,7 +13,8 @@ interface Parts {
 }
 
 export function gaussianShader({ tree, space, events }: Parts): ModelShader {
-  const { positions, dimensions: width } = tree;
+  const { positions, dimensions } = tree;
+  const { width } = space;
   const triangle = packedLength(width);
   // A small region of the globe lies many units from zero, so positions are measured from the first point.
   const origin = Float64Array.from({ length: width }, (_, d) => positions[d] ?? 0);
@@ -28,7 +29,8 @@ export function gaussianShader({ tree, space, events }: Parts): ModelShader {
       const position = records.offsetOf("position");
       for (let point = first; point < end; point++) {
         const at = (point - first) * records.stride + position;
-        for (let d = 0; d < width; d++) writeCoordinate(records, at + 2 * d, positions[point * width + d] - origin[d]);
+        for (let d = 0; d < width; d++)
+          writeCoordinate(records, at + 2 * d, positions[point * dimensions + d] - origin[d]);
       }
     },
 

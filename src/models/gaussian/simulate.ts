@@ -1,69 +1,90 @@
-/** Draws Gaussian clusters. The defaults are the paper's two-dimensional process, with background. */
+/** Draws clusters with background, under any kernel. */
 import type { Columns } from "../../data/table.ts";
 import type { Random } from "../../math/random.ts";
-import { type Axis, volumeOf, wrapLongitude } from "../../process/axes.ts";
+import { domainOn, type Kernel } from "../../parts/kernel/kernel.ts";
+import { type Axis, showCoordinates, volumeOf, wrapLongitude } from "../../process/axes.ts";
 import type { Domain } from "../../process/dataset.ts";
 import { readWindow, windowDimensions } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { simulatePoints } from "../../process/simulate.ts";
-import { createModel } from "./create.ts";
-import { prepareDataset } from "./dataset.ts";
 import { simulateRepeats } from "./repeats/simulate.ts";
 import type { GaussianSettings } from "./settings.ts";
+import { Space } from "./space.ts";
 
-const DEFAULTS = { eventRate: 20, backgroundRate: 200, weightShape: 9, weightRate: 0.3 };
-/** The defaults' unit of length on the globe. */
+/** The paper's two-dimensional process, in each unit of volume. `variance` is that of a typical cluster. */
+const PLACES = { events: 20, background: 200, weightShape: 9, weightRate: 0.3, variance: 2.5e-4 };
+/** Where time has a factor of its own, the whole window is the unit. */
+const TIMED = { events: 20, background: 200, weightShape: 2, weightRate: 0.05, variance: 0.016 ** 2, span: 100 };
+/** The unit of length of `PLACES` on the globe. */
 const GEOGRAPHIC_UNIT_KM = 1000;
-/** With `edges: "correct"`, parents lie up to this many typical widths outside the window. */
+/** With `edges: "correct"`, events lie up to this many typical widths outside the window, and a whole length before it. */
 const MARGIN = 10;
 
-function axesOf({ coords, geographic }: GaussianSettings, dimensions: number): Axis[] {
+/** `time` is the last axis, unless `coords` places it elsewhere. */
+function axesOf({ coords, covariance, dimensions, geographic, window }: GaussianSettings, time?: string): Axis[] {
+  const stated = dimensions ?? coords?.length ?? (window && windowDimensions(window));
+  const scaleRows = Array.isArray(covariance?.scale) ? covariance.scale.length : 2;
+  const count = stated === undefined ? scaleRows : stated - (time === undefined ? 0 : 1);
   const usual = geographic ? ["longitude", "latitude", "z"] : ["x", "y", "z"];
-  return Array.from({ length: dimensions }, (_, d) => ({
-    name: coords?.[d] ?? (dimensions <= 3 ? usual[d] : `x${d + 1}`),
-    kind: geographic && d < 2 ? (d === 0 ? "longitude" : "latitude") : "number",
-  }));
+  const unnamed = Array.from({ length: count }, (_, d) => coords?.[d] ?? (count <= 3 ? usual[d] : `x${d + 1}`));
+  const names = time === undefined ? unnamed : [...new Set([...(coords ?? unnamed), time])];
+  const hasDates = /"\d{4}-/.test(JSON.stringify(window ?? []));
+  return names.map((name, d): Axis => {
+    if (name === time) return { name, kind: hasDates ? "date" : "number" };
+    return { name, kind: geographic && d < 2 ? (d === 0 ? "longitude" : "latitude") : "number" };
+  });
 }
 
-export function simulateGaussian(settings: GaussianSettings & ProcessSettings, random: Random): Columns {
-  const scaleRows = Array.isArray(settings.covariance?.scale) ? settings.covariance.scale.length : undefined;
-  const dimensions =
-    settings.dimensions ??
-    settings.coords?.length ??
-    (settings.window && windowDimensions(settings.window)) ??
-    scaleRows ??
-    2;
-  const axes = axesOf(settings, dimensions);
-  const { box, gaps } = readWindow(settings.window ?? axes.map(({ kind }) => [0, kind === "number" ? 1 : 9]), axes);
-  const units = axes.map(({ kind }): number => (kind === "number" ? 1 : GEOGRAPHIC_UNIT_KM));
-  const dof = settings.covariance?.dof ?? dimensions + 3;
-  const scale = settings.covariance?.scale ?? units.map((unit) => 2.5e-4 * (dof - dimensions + 1) * unit ** 2);
+export function simulateGaussian(
+  kernel: Kernel<GaussianSettings>,
+  settings: GaussianSettings & ProcessSettings,
+  random: Random,
+): Columns {
+  const time = kernel.wanted(settings).length > 1 ? (settings.time ?? "time") : undefined;
+  const defaults = time === undefined ? PLACES : TIMED;
+  const axes = axesOf(settings, time);
+  const usual = axes.map(({ name, kind }): [number, number] => [
+    0,
+    name === time ? TIMED.span : kind === "number" ? 1 : 9,
+  ]);
+  const { box, gaps } = readWindow(settings.window ?? usual, axes);
+  const window: Domain = { axes, box, gaps, parentBox: box, observedVolume: volumeOf(box, axes) };
+  const places = axes.flatMap(({ name }, d) => (name === time ? [] : [d]));
+  const units =
+    time === undefined || places.length === 0
+      ? places.map((d) => (axes[d].kind === "number" ? 1 : GEOGRAPHIC_UNIT_KM))
+      : [...new Space(domainOn(window, places)).units];
+  const dof = settings.covariance?.dof ?? places.length + 3;
+  const likeness = dof - places.length + 1;
+  const scale = settings.covariance?.scale ?? units.map((unit) => defaults.variance * likeness * unit ** 2);
   const widthAlong = (d: number): number => {
     const row = typeof scale === "number" ? scale : scale[d];
-    return Math.sqrt((Array.isArray(row) ? row[d] : row) / (dof - dimensions + 1));
+    return Math.sqrt((Array.isArray(row) ? row[d] : row) / likeness);
   };
   const parentBox = box.map(([low, high], d): [number, number] => {
-    if (settings.edges !== "correct" || axes[d].kind !== "number") return [low, high];
-    return [low - MARGIN * widthAlong(d), high + MARGIN * widthAlong(d)];
+    if (settings.edges === "correct" && axes[d].name === time) return [low - (high - low), high];
+    const margin =
+      settings.edges === "correct" && axes[d].kind === "number" ? MARGIN * widthAlong(places.indexOf(d)) : 0;
+    return [low - margin, high + margin];
   });
-  const domain: Domain = { axes, box, gaps, parentBox, observedVolume: volumeOf(box, axes) };
+  const domain = { ...window, parentBox };
   const none = new Int32Array(0);
-  const selection = { axes, coordinates: axes.map(() => new Float64Array(0)) };
-  const dataset = prepareDataset(
-    selection,
+  const dataset = kernel.prepare(
+    { axes, coordinates: axes.map(() => new Float64Array(0)) },
     { domain, rows: none, heldOutRows: none },
-    { covariance: { ...settings.covariance, dof, scale } },
+    { ...settings, time, covariance: { ...settings.covariance, dof, scale } },
   );
-  const unitVolume = units.reduce((a, b) => a * b, 1);
-  const defaults = {
-    ...DEFAULTS,
-    eventRate: DEFAULTS.eventRate / unitVolume,
-    backgroundRate: DEFAULTS.backgroundRate / unitVolume,
+  const unitVolume = time === undefined ? units.reduce((a, b) => a * b, 1) : window.observedVolume;
+  const rates = {
+    ...defaults,
+    eventRate: defaults.events / unitVolume,
+    backgroundRate: defaults.background / unitVolume,
   };
-  const { coordinates, clusters } = simulatePoints(createModel(dataset, random), domain, settings, defaults, random);
+  const { coordinates, clusters } = simulatePoints(kernel.create(dataset, random), domain, settings, rates, random);
   if (settings.geographic) coordinates[0] = coordinates[0].map((longitude) => wrapLongitude(longitude));
-  if (settings.repeats === "on" || (settings.sources && settings.repeats !== "off")) {
+  if (time === undefined && (settings.repeats === "on" || (settings.sources && settings.repeats !== "off"))) {
     return simulateRepeats({ coordinates, clusters }, domain, widthAlong(0), settings, random);
   }
-  return { ...Object.fromEntries(axes.map(({ name }, d) => [name, coordinates[d]])), cluster: clusters };
+  const columns = axes.map((axis, d) => [axis.name, showCoordinates(coordinates[d], axis)]);
+  return { ...Object.fromEntries(columns), cluster: clusters };
 }

@@ -20,13 +20,17 @@ export class SphericalEvents extends GaussianEvents {
    * Draws an offspring with the event's own density, or returns false with the chance that is left. Near the centre the
    * density exceeds that of a Gaussian lifted onto the sphere, by under 0.9%, and is cut to it.
    */
-  drawOffspringOrNone(slot: number, random: Random, out: Float64Array): boolean {
+  override drawOffspring(slot: number, random: Random, out: Float64Array): boolean {
     const { vector } = this;
     const { radius } = this.space;
     this.drawOffset(slot, 1, random);
     const cosine = Math.sqrt(1 - (vector[0] ** 2 + vector[1] ** 2) / radius ** 2);
     if (!(random.uniform() * cosine < Math.exp(-0.5 * ((1 - cosine) / DEPTH) ** 2))) return false;
-    this.lift(this.values, slot * this.stride + 1, radius * cosine, out, 0);
+    const centre = slot * this.stride + 1;
+    vector[vector.length - 1] = radius * cosine;
+    this.frame.aim(this.values, centre);
+    this.frame.turn(vector, false);
+    for (let d = 0; d < vector.length; d++) out[d] = vector[d] + (d > 2 ? this.values[centre + d] : 0);
     return true;
   }
 
@@ -54,34 +58,16 @@ export class SphericalEvents extends GaussianEvents {
     for (let i = 0; i < matrix.length; i++) values[centre + width + i] = matrix[i];
   }
 
-  /** Moves along a great circle, so that however wide the event is, the result is a place on the globe. */
+  /** A centre is drawn on the sphere before its event is set, and so is never spread. */
   protected override displace(
-    slot: number,
+    _slot: number,
     from: Float64Array,
     start: number,
-    spread: number,
-    random: Random,
+    _spread: number,
+    _random: Random,
     out: Float64Array,
     at: number,
   ): void {
-    const { vector } = this;
-    const { width, radius } = this.space;
-    if (spread === 0) {
-      for (let d = 0; d < width; d++) out[at + d] = from[start + d];
-      return;
-    }
-    this.drawOffset(slot, spread, random);
-    const angle = Math.sqrt(vector[0] ** 2 + vector[1] ** 2) / radius;
-    if (angle > 0) for (let d = 0; d < 2; d++) vector[d] *= Math.sin(angle) / angle;
-    this.lift(from, start, radius * Math.cos(angle), out, at);
-  }
-
-  /** Writes the position at `vector`, on the axes at another position, and `height` above the globe's middle. */
-  private lift(from: Float64Array, start: number, height: number, out: Float64Array, at: number): void {
-    const { vector, frame } = this;
-    vector[vector.length - 1] = height;
-    frame.aim(from, start);
-    frame.turn(vector, false);
-    for (let d = 0; d < vector.length; d++) out[at + d] = vector[d] + (d > 2 ? from[start + d] : 0);
+    for (let d = 0; d < this.space.width; d++) out[at + d] = from[start + d];
   }
 }

@@ -11,6 +11,7 @@ import { withRoom } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import type { Guides } from "../../process/guides.ts";
 import type { Partition } from "../../process/partition.ts";
+import type { PointTree } from "../../process/point-tree.ts";
 import { Centres, DEPTH } from "./centres.ts";
 import type { GaussianDataset } from "./dataset.ts";
 import { Frame } from "./frame.ts";
@@ -22,15 +23,14 @@ import { SphericalEvents } from "./spherical-events.ts";
 /** Puts a model of flat space on the globe. */
 export function onGlobe(Base: ModelClass): ModelClass {
   return class extends Base implements Plane {
-    declare readonly events: SphericalEvents;
     readonly guides: Guides | undefined;
     private readonly frame: Frame = new Frame(this.space.width);
     private readonly centres: Centres = new Centres(this.space, this.centreLaw());
     /** Each summarised slot's sum of squared depths below the plane at its mean. */
     private depths: Float64Array = new Float64Array(0);
 
-    constructor(dataset: GaussianDataset, random: Random) {
-      super(dataset, random, (space) => new SphericalEvents(space));
+    constructor(dataset: GaussianDataset, random: Random, tree: PointTree) {
+      super(dataset, random, tree, (space) => new SphericalEvents(space));
       const isPlain = this.space.dimensions === 2 && dataset.covariance.type === "full";
       this.guides = isPlain ? planarGuides(this, this.prior) : undefined;
       this.findSingle();
@@ -58,16 +58,6 @@ export function onGlobe(Base: ModelClass): ModelClass {
       centres.draw(random);
       this.drawWhiteningGiven(this.moments.size(slot) + 1, centres.about, random, this.whitening);
       this.events.set(slot, this.whitening, centres.centre, 0, 0, random);
-    }
-
-    override reach(slot: number, logLevel: number, box: Float64Array): boolean {
-      return super.reach(slot, logLevel + this.logSingle[0], box);
-    }
-
-    drawOffspringOrNone(slot: number, random: Random, position: Float64Array): boolean {
-      if (!this.events.drawOffspringOrNone(slot, random, this.vector)) return false;
-      this.space.locate(this.vector, 0, position);
-      return true;
     }
 
     override updateGiven(sizes: Int32Array, scatters: Float64Array, count: number, random: Random): void {

@@ -1,7 +1,7 @@
 /** Where events may lie when edges are corrected: the window and a margin around it. */
 import type { Random } from "../../math/random.ts";
 import { type Axis, type Box, isGeographic, volumeOf, wrapLongitude } from "../axes.ts";
-import type { ClusterModel } from "../cluster-model.ts";
+import { type ClusterModel, NO_OFFSPRING } from "../cluster-model.ts";
 import type { Domain, Replicates } from "../dataset.ts";
 import { toOwnWindow } from "../replicates/layout.ts";
 import { isWithin } from "./box.ts";
@@ -43,7 +43,7 @@ export function measureMargins(
     model.drawFromPrior(slot, random, box);
     model.locate(slot, centre);
     for (let i = 0; i < TRIAL.offspring; i++) {
-      model.drawOffspring(slot, random, position);
+      if (model.drawOffspring(slot, random, position) === NO_OFFSPRING) continue;
       for (let d = 0; d < axes.length; d++) {
         const offset = position[d] - centre[d];
         const distance = Math.abs(axes[d].kind === "longitude" ? wrapLongitude(offset) : offset);

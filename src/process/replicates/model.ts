@@ -163,7 +163,6 @@ function guardEvents(model: ClusterModel, membership: Membership, replicates: Re
 
 function guardOffspring(model: ClusterModel, membership: Membership, replicates: Replicates): void {
   const drawOffspring = model.drawOffspring.bind(model);
-  const drawOffspringOrNone = model.drawOffspringOrNone?.bind(model);
   const setImputed = model.setImputed.bind(model);
   const rims = new Rims(replicates);
   const unfolded = new Float64Array(replicates.regions[0].axes.length);
@@ -178,12 +177,6 @@ function guardOffspring(model: ClusterModel, membership: Membership, replicates:
     unfolded.set(position);
     rims.unfold(unfolded, membership.ofPoint[point]);
     setImputed(point, unfolded, mark);
-  };
-  if (!drawOffspringOrNone) return;
-  model.drawOffspringOrNone = (slot, random, position) => {
-    const isDrawn = drawOffspringOrNone(slot, random, position);
-    if (isDrawn) rims.fold(position, membership.ofEvent[slot]);
-    return isDrawn;
   };
 }
 

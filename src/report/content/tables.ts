@@ -49,8 +49,6 @@ export function resultTable(columns: Columns, hidden?: RegExp): TextTable {
 export function clusterTable({ summary: { estimate }, events, config, problem }: FitResult): TextTable {
   const shown = { ...events };
   if (estimate.groups === estimate.clusters) delete shown.group;
-  // The time of a cluster that has an onset is that onset.
-  if (config.time !== undefined && config.time !== "onset" && "onset" in events) delete shown[config.time];
   return resultTable(shown, problem.definition.outputs?.minorColumns?.(config));
 }
 

@@ -4,6 +4,7 @@ import type { Random } from "../../../math/random.ts";
 import { packedLength } from "../../../math/triangular.ts";
 import type { Box } from "../../../process/axes.ts";
 import { drawUniform, isGeographic } from "../../../process/axes.ts";
+import type { PointTree } from "../../../process/point-tree.ts";
 import type { CentreLaw } from "../centres.ts";
 import type { GaussianDataset } from "../dataset.ts";
 import type { GaussianEvents } from "../events.ts";
@@ -33,8 +34,13 @@ function withFamily(Base: ModelClass): ModelClass {
     private readonly centre: Float64Array;
     private readonly scatter: Float64Array;
 
-    constructor(dataset: GaussianDataset, random: Random, makeEvents?: (space: Space) => GaussianEvents) {
-      super(dataset, random, makeEvents);
+    constructor(
+      dataset: GaussianDataset,
+      random: Random,
+      tree: PointTree,
+      makeEvents?: (space: Space) => GaussianEvents,
+    ) {
+      super(dataset, random, tree, makeEvents);
       this.family = createFamily(dataset, this.space, random);
       this.centre = new Float64Array(this.space.dimensions);
       this.scatter = new Float64Array(packedLength(this.space.dimensions));
@@ -141,8 +147,10 @@ const GeneralFamilyModel = withFamily(GaussianModel);
 const PlanarFamilyModel = withFamily(PlanarModel);
 const SphericalFamilyModel = onGlobe(GeneralFamilyModel);
 
-export function createFamilyModel(dataset: GaussianDataset, random: Random): GaussianModel {
+export function createFamilyModel(dataset: GaussianDataset, random: Random, tree: PointTree): GaussianModel {
   const { axes } = dataset.domain;
-  if (isGeographic(axes)) return new SphericalFamilyModel(dataset, random);
-  return axes.length === 2 ? new PlanarFamilyModel(dataset, random) : new GeneralFamilyModel(dataset, random);
+  if (isGeographic(axes)) return new SphericalFamilyModel(dataset, random, tree);
+  return axes.length === 2
+    ? new PlanarFamilyModel(dataset, random, tree)
+    : new GeneralFamilyModel(dataset, random, tree);
 }

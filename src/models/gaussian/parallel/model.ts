@@ -19,7 +19,7 @@ import {
 } from "../../../process/parallel-model.ts";
 import type { Partition } from "../../../process/partition.ts";
 import { DEPTH } from "../centres.ts";
-import type { GaussianDataset } from "../dataset.ts";
+import { GAUSSIAN, type GaussianDataset } from "../dataset.ts";
 import type { GaussianModel } from "../model.ts";
 import { FeatureRestorer } from "./features.ts";
 import { GAUSSIAN_SPECIMENS } from "./specimens.ts";
@@ -154,7 +154,7 @@ export const gaussianParallel: ParallelSupport<GaussianDataset> = {
   specimens: GAUSSIAN_SPECIMENS,
   obstacle(dataset) {
     const { axes } = dataset.domain;
-    if ("omori" in dataset && dataset.omori) return "Omori clusters";
+    if (dataset.factors.some(({ kind }) => kind !== GAUSSIAN)) return "this time shape";
     const most = MOST_COORDINATES - (isGeographic(axes) ? 1 : 0);
     return axes.length > most ? `more than ${most} coordinates${isGeographic(axes) ? " on the globe" : ""}` : undefined;
   },

@@ -4,6 +4,7 @@ import type { Selection } from "../../../process/dataset.ts";
 import type { ModelDefinition, Start } from "../../../process/model-definition.ts";
 
 import type { GaussianDataset } from "../dataset.ts";
+import { gaussianAxes, placesOf } from "../factor.ts";
 import type { GaussianSettings } from "../settings.ts";
 import { Space } from "../space.ts";
 import { type MoleculeData, prepareMolecules } from "./molecules/data.ts";
@@ -37,7 +38,7 @@ const SLOW_START = { rows: 5000, warmup: 200 };
 /** No cluster is typically narrower than `widths`, in the data's units or km, unless the window leaves no room for that. */
 function withLeastWidths(dataset: GaussianDataset, widths: readonly number[]): GaussianDataset["covariance"] {
   const { covariance } = dataset;
-  const { units } = new Space(dataset.domain);
+  const { units } = new Space(placesOf(dataset).domain);
   const leastWidths = covariance.leastWidths.map((least, d) =>
     Math.max(least, Math.min(widths[d] / units[d], covariance.mostWidths[d] / 3)),
   );
@@ -85,7 +86,8 @@ export function withRepeats(
       const prepared = plain.prepare(selection, observation, settings, remarks);
       const { standIns, localisations, steps, mayHideMolecules } = selection;
       let dataset: RepeatsDataset = { ...prepared.dataset, standIns, mayHideMolecules };
-      if (steps) dataset = { ...dataset, covariance: withLeastWidths(dataset, cellWidths(selection)) };
+      const widths = steps ? gaussianAxes(dataset).map((d) => cellWidths(selection)[d]) : [];
+      if (widths.length > 0) dataset = { ...dataset, covariance: withLeastWidths(dataset, widths) };
       if (localisations) dataset = withMolecules(dataset, prepareMolecules(dataset, localisations, settings));
       return { ...prepared, dataset };
     },

@@ -59,6 +59,7 @@ function datasetOfMolecules(dataset: GaussianDataset, labels: Int32Array, source
   const { replicates } = domain;
   const byPoint = replicates && { ...replicates, ofRow: dataset.rows.map((row) => replicates.ofRow[row]) };
   return {
+    factors: dataset.factors,
     ...arranged,
     domain: byPoint ? { ...domain, replicates: byPoint } : domain,
     startingSize,

@@ -27,7 +27,7 @@ export class DecayPrior {
 
   /** `random` scatters the start, so that chains which agree have not merely stayed where they began. */
   constructor(
-    private readonly settings: DecaySettings,
+    readonly settings: DecaySettings,
     random: Random,
   ) {
     this.decay = new Decay(1, 1, settings.start);

@@ -8,7 +8,8 @@
 import { withRoom } from "../../../math/arrays.ts";
 import { EXP_RANGE, fastExp, fastLog } from "../../../math/fast.ts";
 import type { Random } from "../../../math/random.ts";
-import { type Decay, END } from "./decay.ts";
+import type { AxisCluster } from "../axis-factor.ts";
+import type { Decay } from "./decay.ts";
 
 /** The six-point rule on [-1, 1]. */
 const NODES = [
@@ -29,7 +30,7 @@ function exp(x: number): number {
   return Math.abs(x) < EXP_RANGE ? fastExp(x) : Math.exp(x);
 }
 
-export class OnsetPosterior {
+export class OnsetPosterior implements AxisCluster {
   times: Float64Array = new Float64Array(4);
   count = 0;
   /** NaN if it has changed since it was asked for. */
@@ -140,7 +141,9 @@ export class OnsetPosterior {
   /** The slope of -log g at s = 0. Each member adds that of its kernel, and that of the mass which it is divided by. */
   private steepness(): number {
     const { decay } = this;
-    return decay.exponent * this.nearness + this.count * exp(this.logPeak + decay.logKernel(END - this.first));
+    return (
+      decay.exponent * this.nearness + this.count * exp(this.logPeak + decay.logKernel(decay.quantile(this.first, 1)))
+    );
   }
 
   private integrate(): number {

@@ -4,11 +4,12 @@
  * Bells look the same with time reversed, and so does all that is estimated from them. So their skewnesses have mean
  * zero, where the pieces into which a bell model cuts a decay are all skewed towards later times.
  */
-import { normalCdf } from "../../../math/special.ts";
-import { CHECK_LEVEL, type ModelCheck } from "../../../process/model-check.ts";
-import type { FittedClusters } from "../../../process/model-definition.ts";
-import type { GaussianDataset } from "../dataset.ts";
-import { Space } from "../space.ts";
+import { normalCdf } from "../../math/special.ts";
+import { widthOf } from "../../parts/kernel/factor.ts";
+import { CHECK_LEVEL, type ModelCheck } from "../../process/model-check.ts";
+import type { FittedClusters } from "../../process/model-definition.ts";
+import type { GaussianDataset } from "./dataset.ts";
+import { Space } from "./space.ts";
 
 const NAME = "symmetric in time";
 const LEAST_SIZE = 8;
@@ -17,13 +18,10 @@ const CLEARANCE = 2.5;
 /** One cluster counts for at most this many standard errors, since a single far member can skew it at will. */
 const MOST_DEVIATIONS = 3;
 
-export function checkOnsets(
-  dataset: GaussianDataset,
-  { labels, clusters }: FittedClusters,
-  axis: number,
-): ModelCheck[] {
+export function checkSkew(dataset: GaussianDataset, { labels, clusters }: FittedClusters, axis: number): ModelCheck[] {
   const { width, dimensions } = new Space(dataset.domain);
-  const timeOf = (point: number): number => dataset.positions[point * width + axis + width - dimensions];
+  const stride = widthOf(dataset);
+  const timeOf = (point: number): number => dataset.positions[point * stride + axis + width - dimensions];
   const moments = clusters.map(() => ({ size: 0, mean: 0, second: 0, third: 0 }));
   labels.forEach((label, point) => {
     const cluster = moments[label - 1];

@@ -1,13 +1,13 @@
 /** A Gaussian model whose points are places and whose events are terms, so that the backends' likelihoods can add them up. */
-import { indices } from "../../../math/arrays.ts";
-import { Random } from "../../../math/random.ts";
-import { factorise, invert, packedLength } from "../../../math/triangular.ts";
-import { volumeOf } from "../../../process/axes.ts";
-import type { Domain } from "../../../process/dataset.ts";
-import type { Term } from "../../../process/outputs.ts";
-import { createModel } from "../create.ts";
-import { prepareDataset } from "../dataset.ts";
-import type { GaussianModel } from "../model.ts";
+import { indices } from "../../math/arrays.ts";
+import { Random } from "../../math/random.ts";
+import { factorise, invert, packedLength } from "../../math/triangular.ts";
+import { volumeOf } from "../../process/axes.ts";
+import type { Domain } from "../../process/dataset.ts";
+import type { Term } from "../../process/outputs.ts";
+import { createModel } from "./create.ts";
+import { prepareDataset } from "./dataset.ts";
+import type { GaussianModel } from "./model.ts";
 
 export class TermModel {
   readonly model: GaussianModel;

@@ -18,3 +18,4 @@ export const omoriShape = {
     .optional()
     .describe('The column that says which member of an Omori cluster is the largest; "none" for none'),
 };
+export type OmoriSettings = z.infer<z.ZodObject<typeof omoriShape>> & { time?: string; edges?: "ignore" | "correct" };

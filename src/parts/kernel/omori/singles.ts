@@ -3,7 +3,7 @@
  * log odds between the earliest onset and the end, so a Chebyshev series through a few exact values serves any number of points.
  */
 import { type Decay, END } from "./decay.ts";
-import { OnsetPosterior } from "./onset-posterior.ts";
+import type { OnsetPosterior } from "./onset-posterior.ts";
 
 const TERMS = 36;
 const COSINES = Float64Array.from({ length: TERMS * TERMS }, (_, i) =>
@@ -26,7 +26,7 @@ export class Singles {
     this.nodes = COSINES.slice(TERMS, 2 * TERMS).map(
       (place) => END - (END - start) / (1 + Math.exp(middle + halfRange * place)),
     );
-    this.lone = new OnsetPosterior(decay);
+    this.lone = decay.cluster();
   }
 
   /** Writes the logarithms under the decay as it now is. */

@@ -6,6 +6,8 @@
  * and p may be 1 or less, at which the whole law has no finite integral.
  */
 import { fastLog } from "../../../math/fast.ts";
+import type { AxisLaw } from "../axis-factor.ts";
+import { OnsetPosterior } from "./onset-posterior.ts";
 
 /** Just past the window, whose last point would otherwise have an infinite density as a cluster of its own. */
 export const END = 1.001;
@@ -15,7 +17,12 @@ export const END = 1.001;
  */
 export const START = { corrected: -1, ignored: -0.001 } as const;
 
-export class Decay {
+export class Decay implements AxisLaw<OnsetPosterior> {
+  readonly wgsl: string = `
+fn logKernel(lag: f32, shape: vec2f) -> f32 {
+  return select(LOG_ZERO, -shape.y * log(1.0 + max(lag, 0.0) / shape.x), lag >= 0.0);
+}`;
+
   constructor(
     /** c. */
     public delay: number,
@@ -24,6 +31,14 @@ export class Decay {
     readonly start: number,
   ) {}
 
+  get shape(): [number, number] {
+    return [this.delay, this.exponent];
+  }
+
+  cluster(): OnsetPosterior {
+    return new OnsetPosterior(this);
+  }
+
   /** Whether an onset can have offspring in the window. Those of any other event lie at its onset, and tell nothing. */
   isActive(onset: number): boolean {
     return onset > this.start && onset < END;
@@ -31,7 +46,7 @@ export class Decay {
 
   /** log (1 + lag / c)^-p. */
   logKernel(lag: number): number {
-    return -this.exponent * fastLog(1 + lag / this.delay);
+    return lag < 0 ? -Infinity : -this.exponent * fastLog(1 + lag / this.delay);
   }
 
   /** The kernel's integral from 0 to `lag`. */
@@ -43,7 +58,8 @@ export class Decay {
 
   /** The lag within which this share of an event's offspring come. */
   quantile(onset: number, share: number): number {
-    if (!this.isActive(onset)) return 0;
+    if (share === 0 || !this.isActive(onset)) return 0;
+    if (share === 1) return END - onset;
     const power = 1 - this.exponent;
     const mass = (share * this.mass(END - onset)) / this.delay;
     return Math.min(END - onset, this.delay * Math.expm1(power === 0 ? mass : Math.log1p(power * mass) / power));

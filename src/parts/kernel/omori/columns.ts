@@ -3,14 +3,14 @@ import { InputError } from "../../../data/errors.ts";
 import { findColumn, guessColumn } from "../../../data/find-column.ts";
 import type { Table } from "../../../data/table.ts";
 import type { Remarks } from "../../../process/dataset.ts";
-import type { GaussianSettings } from "../settings.ts";
+import type { OmoriSettings } from "./settings.ts";
 
 export const NO_MAGNITUDE = "none";
 const TIME_KEYS = ["time", "origin_time", "datetime", "date", "timestamp", "t"];
 const MAGNITUDE_KEYS = ["mag", "magnitude", "mw", "ml"];
 
 /** Whether the settings ask for Omori clusters. Their other keys are refused while the time shape is left unsaid. */
-export function wantsOmori(settings: GaussianSettings): boolean {
+export function wantsOmori(settings: OmoriSettings): boolean {
   if (settings.timeShape !== undefined) return settings.timeShape === "omori";
   const key = (["omoriExponent", "omoriDelay", "magnitude"] as const).find((key) => settings[key] !== undefined);
   if (key) throw new InputError(`"${key}" belongs to Omori clusters: add --time-shape omori.`);
@@ -19,7 +19,7 @@ export function wantsOmori(settings: GaussianSettings): boolean {
 
 export function chooseTimeAndMagnitude(
   table: Table,
-  settings: GaussianSettings,
+  settings: OmoriSettings,
   remarks: Remarks,
 ): { time: string; magnitude: string } {
   const dates = table.columns.filter(({ kind }) => kind === "date");

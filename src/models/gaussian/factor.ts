@@ -1,0 +1,34 @@
+/** The Gaussian factor of a kernel. It comes first, and takes the axes that no other factor does. */
+import type { FactorKind, FactorSpec, KernelDataset } from "../../parts/kernel/factor.ts";
+import { domainOn } from "../../parts/kernel/kernel.ts";
+import { createModel } from "./create.ts";
+import { GAUSSIAN, type GaussianDataset, prepareDataset } from "./dataset.ts";
+import { eventColumns } from "./features.ts";
+import type { GaussianSettings } from "./settings.ts";
+import { checkSkew } from "./skew-check.ts";
+
+export const gaussianKind: FactorKind<GaussianSettings, FactorSpec, GaussianDataset> = {
+  name: GAUSSIAN,
+  isProfiled: false,
+  isWanted: () => true,
+  select: () => ({}),
+  takes: () => true,
+  prepare: prepareDataset,
+  create: (_, dataset, tree, random) => createModel(dataset, random, tree),
+  tabulate: ({ dataset, fitted }) => eventColumns(dataset.domain.axes, fitted.clusters),
+  minorColumns: () => /^correlation_/,
+  check({ dataset, fitted }, { time }) {
+    const axis = dataset.domain.axes.findIndex(({ name, kind }) => name === time || kind === "date");
+    return axis < 0 ? [] : checkSkew(dataset, fitted, axis);
+  },
+};
+
+/** Which of a dataset's axes are Gaussian. */
+export function gaussianAxes({ factors: [{ kind, axes }] }: KernelDataset): readonly number[] {
+  return kind === GAUSSIAN ? axes : [];
+}
+
+/** The dataset as its Gaussian factor sees it. */
+export function placesOf<Data extends GaussianDataset>(dataset: Data): Data {
+  return { ...dataset, domain: domainOn(dataset.domain, gaussianAxes(dataset)) };
+}

@@ -1,0 +1,153 @@
+/** The kinds of factor that a model offers, and all that follows from a dataset's list of factors. */
+import type { Columns, Table } from "../../data/table.ts";
+import { indices } from "../../math/arrays.ts";
+import { Random } from "../../math/random.ts";
+import { volumeOf } from "../../process/axes.ts";
+import type { Domain, Observation, Remarks, Selection } from "../../process/dataset.ts";
+import type { ModelCheck } from "../../process/model-check.ts";
+import type { FittedClusters } from "../../process/model-definition.ts";
+import { emptyTerm, type Term, type TermSource } from "../../process/outputs.ts";
+import type { PosteriorDraw } from "../../process/parameters.ts";
+import { arrangeRows, PointTree } from "../../process/point-tree.ts";
+import { type FactorFit, type FactorKind, type FactorSpec, type KernelDataset, widthOf } from "./factor.ts";
+import { ProductModel } from "./product.ts";
+
+function pick<Item>(items: readonly Item[], axes: readonly number[]): Item[] {
+  return axes.map((d) => items[d]);
+}
+
+/** Some of a domain's axes, as a plain box. */
+export function domainOn(domain: Domain, own: readonly number[]): Domain {
+  if (own.length === domain.axes.length) return domain;
+  const [axes, box] = [pick(domain.axes, own), pick(domain.box, own)];
+  return {
+    axes,
+    box,
+    correction: domain.correction,
+    patternBox: domain.patternBox && pick(domain.patternBox, own),
+    observedVolume: volumeOf(box, axes),
+    parentBox: pick(domain.parentBox, own),
+  };
+}
+
+/** Joins the datasets that the factors have alone. Whatever else those hold is kept, the first one's above all. */
+function join(parts: readonly { axes: number[]; own: KernelDataset }[], observation: Observation): KernelDataset {
+  const { domain } = observation;
+  let width = 0;
+  const factors = parts.map(({ axes, own }) => {
+    width += widthOf(own);
+    return { ...own.factors[0], axes, offset: width - widthOf(own) };
+  });
+  const rowBound = parts[0].own.rows.reduce((most, row) => Math.max(most, row + 1), 0);
+  const points = parts.map(({ own }) => {
+    const ofRow = new Int32Array(rowBound);
+    for (let point = 0; point < own.rows.length; point++) ofRow[own.rows[point]] = point;
+    return ofRow;
+  });
+  const arranged = arrangeRows(observation, width, (row, positions, start) => {
+    for (let i = 0; i < parts.length; i++) {
+      const { offset, width } = factors[i];
+      for (let d = 0; d < width; d++)
+        positions[start + offset + d] = parts[i].own.positions[points[i][row] * width + d];
+    }
+  });
+  const [{ axes, own }] = parts;
+  const filled = domain.observedVolume === volumeOf(domain.box, domain.axes) ? own.filledBox : undefined;
+  const filledBox = filled && domain.box.map((range, d) => filled[axes.indexOf(d)] ?? range);
+  return { ...own, ...arranged, domain, factors, filledBox };
+}
+
+export class Kernel<Settings> {
+  /** Factors stand in this order in positions and features. */
+  constructor(private readonly kinds: readonly FactorKind<Settings>[]) {}
+
+  wanted(settings: Settings): FactorKind<Settings>[] {
+    return this.kinds.filter((kind) => kind.isWanted(settings));
+  }
+
+  select(table: Table, settings: Settings, remarks: Remarks): Partial<Settings> {
+    return this.wanted(settings).reduce((named, kind) => ({ ...named, ...kind.select(table, settings, remarks) }), {});
+  }
+
+  /** The axes that each wanted kind takes, if it takes any. */
+  divide({ axes }: Pick<Domain, "axes">, settings: Settings): { kind: FactorKind<Settings>; axes: number[] }[] {
+    const wanted = this.wanted(settings);
+    const takers = axes.map((axis) => wanted.findLast((kind) => kind.takes(axis, settings)));
+    return wanted
+      .map((kind) => ({ kind, axes: [...indices(axes.length)].filter((d) => takers[d] === kind) }))
+      .filter(({ axes }) => axes.length > 0);
+  }
+
+  prepare(selection: Selection, observation: Observation, settings: Settings): KernelDataset {
+    const parts = this.divide(selection, settings).map(({ kind, axes }) => {
+      const columns = { axes: pick(selection.axes, axes), coordinates: pick(selection.coordinates, axes) };
+      return {
+        axes,
+        own: kind.prepare(columns, { ...observation, domain: domainOn(observation.domain, axes) }, settings),
+      };
+    });
+    return parts.length === 1 ? parts[0].own : join(parts, observation);
+  }
+
+  create(dataset: KernelDataset, random: Random): ProductModel {
+    const tree = new PointTree(dataset.positions, widthOf(dataset), dataset.count);
+    const factors = dataset.factors.map((spec) =>
+      this.kindOf(spec).create(spec, { ...dataset, domain: domainOn(dataset.domain, spec.axes) }, tree, random),
+    );
+    return new ProductModel(tree, dataset.factors, factors);
+  }
+
+  /** The last factor's columns come first. */
+  tabulate(dataset: KernelDataset, fitted: FittedClusters, table: Table): Columns {
+    return fitsOf(dataset, fitted).reduce(
+      (all, fit) => ({ ...this.kindOf(fit.spec).tabulate(fit, table), ...all }),
+      {},
+    );
+  }
+
+  minorColumns(settings: Settings): RegExp {
+    const patterns = this.wanted(settings).map((kind) => kind.minorColumns(settings).source);
+    return new RegExp(patterns.join("|"));
+  }
+
+  check(dataset: KernelDataset, fitted: FittedClusters, settings: Settings): ModelCheck[] {
+    return fitsOf(dataset, fitted).flatMap((fit) => this.kindOf(fit.spec).check(fit, settings));
+  }
+
+  terms(dataset: KernelDataset): TermSource {
+    const stride = dataset.factors.reduce((total, { featureCount }) => total + featureCount, 1);
+    const model = this.create({ ...dataset, count: 0, rows: new Int32Array(0) }, new Random());
+    function* terms({ events, shared }: PosteriorDraw): Generator<Term> {
+      const term = emptyTerm(dataset.domain.axes.length);
+      model.loadShared(shared);
+      for (let start = 0; start < events.length; start += stride) {
+        term.logWeight = events[start];
+        model.writeTerm(events, start + 1, term);
+        yield term;
+      }
+    }
+    const isProfiled = dataset.factors.some((spec) => this.kindOf(spec).isProfiled);
+    return { isProfiled, count: ({ events }) => events.length / stride, terms };
+  }
+
+  private kindOf(spec: FactorSpec): FactorKind<Settings> {
+    const kind = this.kinds.find(({ name }) => name === spec.kind);
+    if (!kind) throw new Error(`There is no kernel factor "${spec.kind}".`);
+    return kind;
+  }
+}
+
+function fitsOf(dataset: KernelDataset, fitted: FittedClusters): FactorFit[] {
+  if (dataset.factors.length === 1) return [{ spec: dataset.factors[0], dataset, fitted }];
+  let end = 1;
+  return dataset.factors.map((spec) => {
+    end += spec.featureCount;
+    const own = (values: Float64Array) => Float64Array.of(values[0], ...values.subarray(end - spec.featureCount, end));
+    const clusters = fitted.clusters.map(({ size, mean, sd }) => ({ size, mean: own(mean), sd: own(sd) }));
+    return {
+      spec,
+      dataset: { ...dataset, domain: domainOn(dataset.domain, spec.axes) },
+      fitted: { ...fitted, clusters },
+    };
+  });
+}

@@ -1,0 +1,57 @@
+/** The factor in time of clusters that start at once and decay. */
+import { findColumn } from "../../../data/find-column.ts";
+import { showCoordinates } from "../../../process/axes.ts";
+import { intervalColumns } from "../../../process/model-definition.ts";
+import { timeKind } from "../axis-factor.ts";
+import type { FactorKind } from "../factor.ts";
+import { chooseTimeAndMagnitude, NO_MAGNITUDE, wantsOmori } from "./columns.ts";
+import { START } from "./decay.ts";
+import { DecayPrior, EXPONENT, MOST_DELAY } from "./decay-prior.ts";
+import { OmoriFactor, type OmoriSpec } from "./factor.ts";
+import { largestColumns } from "./largest.ts";
+import type { OmoriSettings } from "./settings.ts";
+
+const LEAST_DELAY = 1e-7;
+/** A simulation has no rows to learn from, and takes these unless it is told others. */
+const SIMULATED = { exponent: EXPONENT.median, delay: 5e-4 };
+
+/** Rounded times tie, and would shrink a learned delay to nothing. So it is at least half their smallest step. */
+function leastDelayOf(times: Float64Array): number {
+  let step = Infinity;
+  times.sort();
+  for (let i = 1; i < times.length; i++) if (times[i] > times[i - 1]) step = Math.min(step, times[i] - times[i - 1]);
+  return Math.min(MOST_DELAY / 4, Math.max(LEAST_DELAY, step / 2));
+}
+
+const alongTime = timeKind("omori");
+
+export const omoriKind: FactorKind<OmoriSettings, OmoriSpec> = {
+  ...alongTime,
+  isWanted: wantsOmori,
+  select: chooseTimeAndMagnitude,
+  prepare(selection, observation, settings) {
+    const dataset = alongTime.prepare(selection, observation, settings);
+    const { box, correction } = dataset.domain;
+    const usual = dataset.count === 0 ? SIMULATED : undefined;
+    const spec: OmoriSpec = {
+      ...dataset.factors[0],
+      magnitudeColumn: settings.magnitude === NO_MAGNITUDE ? undefined : settings.magnitude,
+      exponent: settings.omoriExponent ?? usual?.exponent,
+      delay: settings.omoriDelay ? settings.omoriDelay / (box[0][1] - box[0][0]) : usual?.delay,
+      leastDelay: leastDelayOf(dataset.positions.slice(0, dataset.count)),
+      start: correction || settings.edges === "correct" ? START.corrected : START.ignored,
+    };
+    return { ...dataset, factors: [spec] };
+  },
+  create: (spec, dataset, tree, random) => new OmoriFactor(new DecayPrior(spec, random), spec, dataset, tree),
+  tabulate(fit, table) {
+    const { spec, dataset, fitted } = fit;
+    return {
+      ...intervalColumns("onset", fitted.clusters, 1, (times) => showCoordinates(times, dataset.domain.axes[0])),
+      ...(spec.magnitudeColumn !== undefined && largestColumns(fit, findColumn(table, spec.magnitudeColumn))),
+      // Every model gives an event's location under the names of the axes.
+      ...alongTime.tabulate(fit, table),
+    };
+  },
+  minorColumns: ({ time = "onset" }) => (time === "onset" ? /^$/ : new RegExp(`^${time.replace(/\W/g, "\\$&")}$`)),
+};
