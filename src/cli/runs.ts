@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { limitReading } from "../jobs/memory.ts";
 import { startRun } from "../jobs/run.ts";
 import { outliveTerminal } from "../jobs/signals.ts";
 import type { RunFlags, Study } from "../jobs/study.ts";
@@ -20,6 +21,7 @@ function readSize(text: string): number {
 export function addSittingFlags(command: Command): Command {
   return command
     .hook("preAction", outliveTerminal)
+    .hook("preAction", () => limitReading(command.opts().memory))
     .option("--memory <size>", "Plan for at most this much memory, such as 8G", readSize)
     .option("--quiet", "Print nothing but warnings and errors");
 }

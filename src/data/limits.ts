@@ -29,17 +29,47 @@ const nouns: Record<keyof typeof limits, string> = {
   hdf5MemoryBytes: "for an HDF5 file that is packed, piped or opened in a browser",
 };
 
+/** Each function throws if the memory will not do. */
+export interface ReadingBudget {
+  /** Hears the least that a table will take in all. */
+  foresee(bytes: number, where: string): void;
+  /** Is called as the bytes come in, to look at what has been taken. */
+  measure(where: string): void;
+}
+
+/** The least memory for a row with its results, for a cell, and for a byte of a file that is held whole. */
+const LEAST_BYTES: { row: number; cell: number } & Partial<Record<keyof typeof limits, number>> = {
+  row: 50,
+  cell: 4,
+  wholeFileBytes: 8,
+  hdf5MemoryBytes: 3,
+};
+
+let budget: ReadingBudget | undefined;
+
+/** Memory belongs to the whole process, so one budget holds for every reader in it. */
+export function budgetReading(given: ReadingBudget | undefined): void {
+  budget = given;
+}
+
 /** Refuses an `amount` over the limit. `where` names the file, and the row if there is one. */
 export function checkLimit(limit: keyof typeof limits, amount: number, where: string): void {
   const most = limits[limit];
-  if (amount <= most) return;
+  if (amount <= most) {
+    if (limit === "fileBytes") budget?.measure(where);
+    budget?.foresee((LEAST_BYTES[limit] ?? 0) * amount, where);
+    return;
+  }
   const size = limit.endsWith("Bytes") ? `${most / megabyte} MB` : most.toLocaleString("en-US");
   throw new InputError(`${where}: over the limit of ${size} ${nouns[limit]}.`);
 }
 
 /** For readers to call as a table grows. */
 export function checkTableSize(rows: number, columns: number, where: string): void {
-  if (rows <= limits.rows && columns <= limits.columns && rows * columns <= limits.cells) return;
+  if (rows <= limits.rows && columns <= limits.columns && rows * columns <= limits.cells) {
+    budget?.foresee(rows * (LEAST_BYTES.row + LEAST_BYTES.cell * columns), where);
+    return;
+  }
   checkLimit("rows", rows, where);
   checkLimit("columns", columns, where);
   checkLimit("cells", rows * columns, where);

@@ -6,6 +6,7 @@ import { sum } from "../math/arrays.ts";
 import type { Problem } from "../problem/problem.ts";
 import { workloadOf } from "../problem/sampler.ts";
 import { type Lengths, sweepCount } from "../problem/schedule.ts";
+import { expectUnseen } from "../problem/unseen.ts";
 import type { Remarks } from "../process/dataset.ts";
 import { withProblemLengths } from "./plan.ts";
 import { reviewRound, type StoppingRule } from "./rounds.ts";
@@ -196,6 +197,7 @@ export function gatherChains(chains: readonly FinishedChain[], seconds: Record<P
 
 /** Runs the chains in the calling thread. */
 export async function runChainsHere(tasks: readonly ChainTask[], options: RunnerOptions): Promise<FinishedChains> {
+  for (const { problem } of tasks) expectUnseen(problem);
   const remarks: Remarks = { notes: [], warnings: [] };
   const backends = await openBackendFor(tasks, remarks);
   const meter = new ProgressMeter(tasks, options);

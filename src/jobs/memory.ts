@@ -3,8 +3,10 @@ import { freemem, totalmem } from "node:os";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { InputError } from "../data/errors.ts";
+import { budgetReading } from "../data/limits.ts";
 import type { ChainTask } from "../fit/chains.ts";
 import { sum } from "../math/arrays.ts";
+import { describeUnseen, expectUnseen, type Unseen } from "../problem/unseen.ts";
 
 /** Bytes a point, from the growth of the heap in fits of a million points. */
 const PER_POINT = {
@@ -19,6 +21,8 @@ const PER_POINT = {
   /** The point estimate and the report. */
   result: 40,
 };
+/** What a chain holds for an event or a point that is not in the data, with the room that its arrays keep for growth. */
+const PER_UNSEEN = { event: 700, point: 100 };
 const BYTES_A_THREAD = 50e6;
 /** A kept draw's scalars, in the chain, its checkpoint and the summaries. */
 const BYTES_A_DRAW = 600;
@@ -34,6 +38,8 @@ export interface MemoryNeeds {
   readonly draws: number;
   /** What each running chain adds. */
   readonly running: number;
+  /** What is not in the data, of the chain that has most. Its bytes are a part of `running`. */
+  readonly unseen: Unseen & { readonly bytes: number };
   /** What each thread that helps a chain adds. */
   readonly helper: number;
 }
@@ -51,9 +57,14 @@ export function memoryNeeds(tasks: readonly ChainTask[]): MemoryNeeds {
   });
   const most = (key: "running" | "helper" | "result"): number =>
     needs.reduce((most, need) => Math.max(most, need[key]), 0);
+  const [unseen] = [...new Set(tasks.map(({ problem }) => problem))]
+    .map(expectUnseen)
+    .map((each) => ({ ...each, bytes: PER_UNSEEN.event * each.events + PER_UNSEEN.point * each.points }))
+    .sort((a, b) => b.bytes - a.bytes);
   const draws = sum(needs.map((need) => need.draws));
   const kept = process.memoryUsage.rss() + draws + sum(needs.map((need) => need.finished)) + most("result");
-  return { kept, draws, running: BYTES_A_THREAD + most("running"), helper: BYTES_A_THREAD + most("helper") };
+  const running = BYTES_A_THREAD + most("running") + unseen.bytes;
+  return { kept, draws, running, unseen, helper: BYTES_A_THREAD + most("helper") };
 }
 
 /**
@@ -70,6 +81,33 @@ function showBytes(bytes: number): string {
   return bytes < 1e9 ? `${Math.ceil(bytes / 1e6)} MB` : `${(bytes / 1e9).toFixed(bytes < 1e11 ? 1 : 0)} GB`;
 }
 
+function limitOf(allowed: number): number {
+  return Math.min(allowed, totalmem(), grantedMemory());
+}
+
+/** From now on this process refuses a table that it could not hold, as soon as that shows. */
+export function limitReading(allowed: number = Infinity): void {
+  const limit = limitOf(allowed);
+  const atStart = process.memoryUsage.rss();
+  const refuse = (bytes: number, where: string): never => {
+    throw new InputError(
+      `${where}: reading this needs an estimated ${showBytes(bytes)} of memory or more, and the limit here is ` +
+        `${showBytes(limit)}. Allow more memory, or use a file with fewer rows or columns.`,
+    );
+  };
+  budgetReading({
+    foresee: (bytes, where) => atStart + bytes > limit && refuse(atStart + bytes, where),
+    measure: (where) => process.memoryUsage.rss() > limit && refuse(process.memoryUsage.rss(), where),
+  });
+}
+
+function adviceOn({ kept, draws, running, unseen }: MemoryNeeds): string {
+  if (unseen.bytes > Math.max(draws, 0.2 * (kept + running))) return `${describeUnseen(unseen)}. ${unseen.advice}`;
+  return draws > 0.2 * kept
+    ? `Saved draws take ${showBytes(draws)} of it: leave out --save-draws, or keep fewer with --samples and --thin.`
+    : "Use fewer --chains, --samples or points, or a machine with more memory.";
+}
+
 export interface MemoryPlan {
   /** The most chains that may run at once. */
   readonly lanes: number;
@@ -80,13 +118,11 @@ export interface MemoryPlan {
 /** Refuses chains of which not even one at a time would fit. `allowed` is the user's own limit, in bytes. */
 export function planMemory(tasks: readonly ChainTask[], allowed: number = Infinity): MemoryPlan {
   collectGarbage(tasks);
-  const { kept, draws, running, helper } = memoryNeeds(tasks);
-  const limit = Math.min(allowed, totalmem(), grantedMemory());
+  const needs = memoryNeeds(tasks);
+  const { kept, running, helper } = needs;
+  const limit = limitOf(allowed);
   if (kept + running > limit) {
-    const advice =
-      draws > 0.2 * kept
-        ? `Saved draws take ${showBytes(draws)} of it: leave out --save-draws, or keep fewer with --samples and --thin.`
-        : "Use fewer --chains, --samples or points, or a machine with more memory.";
+    const advice = adviceOn(needs);
     throw new InputError(
       `This needs an estimated ${showBytes(kept + running)} of memory, and the limit here is ${showBytes(limit)}. ${advice}`,
     );

@@ -2,6 +2,7 @@
 import { Command } from "commander";
 import { vi } from "vitest";
 import { COMMANDS } from "../../src/cli/commands.ts";
+import { budgetReading } from "../../src/data/limits.ts";
 
 /** Resolves to `{ status, stderr }` as the program would end, with 2 for a refusal. Any other error is thrown. */
 export async function command(...words) {
@@ -23,6 +24,7 @@ export async function command(...words) {
     if (error.name !== "InputError") throw error;
     return { status: 2, stderr: stderr + error.message };
   } finally {
+    budgetReading(undefined);
     for (const output of outputs) output.mockRestore();
     for (const added of process.listeners("SIGHUP")) if (!listeners.includes(added)) process.off("SIGHUP", added);
   }
