@@ -214,7 +214,7 @@ describe.skipIf(skipsBrowser)("the demo", () => {
       expect([caption, byline, await page.textContent("#title")]).toEqual(
         Array(3).fill(expect.stringContaining(MARKUP)),
       );
-      expect(await page.textContent(".lane .plot > svg")).toContain(MARKUP);
+      expect(await page.textContent(".lane .plot svg")).toContain(MARKUP);
       expect(await page.locator("main img, #upload img").count()).toBe(0);
     });
 
@@ -240,9 +240,9 @@ describe.skipIf(skipsBrowser)("the demo", () => {
 
       await reach(".plot-surface");
       await settle(page);
-      const whole = await page.textContent(".lane .plot > svg");
+      const whole = await page.textContent(".lane .plot svg");
       await page.keyboard.press("+");
-      await shown(".lane .plot > svg").not.toBe(whole);
+      await shown(".lane .plot svg").not.toBe(whole);
 
       await refit(() => type("#backgroundRate", "0", "Enter"));
       await shown("[data-figure=background]").toBe("0%");

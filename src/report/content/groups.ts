@@ -33,5 +33,5 @@ export function groupContent(result: FitResult): GroupContent | undefined {
     ];
   });
   const head = ["group", ...Object.values(counted).map((noun) => `${noun}s`), `${cluster}s`, "their numbers"];
-  return { count: joined.length, numbers, table: { head, rows } };
+  return { count: joined.length, numbers, table: { head, rows, rowCount: joined.length } };
 }

@@ -58,6 +58,10 @@ export function repeatContent(result: FitResult): RepeatContent | undefined {
     repeated: repeated.length,
     sizes: [...frequencies].sort(([a], [b]) => a - b),
     bursts: result.tables.bursts && resultTable(result.tables.bursts),
-    table: { head: ["source", `${nouns.point}s`, nouns.cluster, "first row", ...head], rows },
+    table: {
+      head: ["source", `${nouns.point}s`, nouns.cluster, "first row", ...head],
+      rows,
+      rowCount: repeated.length,
+    },
   };
 }

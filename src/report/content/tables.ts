@@ -3,12 +3,14 @@ import type { Columns } from "../../data/table.ts";
 import type { Axis } from "../../process/axes.ts";
 import { savedSettings } from "../../results/files.ts";
 import type { FitResult } from "../../results/result.ts";
-import { shorten, showNumber, showPlace } from "../plots/format.ts";
+import { shorten, showEstimate, showNumber, showPlace } from "../plots/format.ts";
 import { numbersOf, textsOf } from "./points.ts";
 import type { TextTable } from "./types.ts";
 
 export const MOST_ROWS = 500;
 const MOST_COLUMNS = 14;
+/** An interval whose ends have more letters than this takes two lines. */
+const LONG_END = 12;
 const ISO_TIME = /^\d{4}-\d\d-\d\dT[\d:.]+Z$/;
 
 /** A number with its interval, if it has one, to the digits that the interval can tell apart. */
@@ -22,23 +24,24 @@ function cellsOf(columns: Columns, name: string, kind: Axis["kind"]): string[] {
   return Array.from(values, (value, row) => {
     if (Number.isNaN(value)) return showNumber(value);
     const width = highs[row] - lows[row];
-    const show = (number: number): string => showPlace(number, { kind }, width / 5);
+    const show = (number: number): string => showEstimate(number, { kind }, width / 5);
     if (!(width > 1e-12 * Math.abs(value)))
       return kind === "date" ? showPlace(value, { kind }, 1e-3) : showNumber(value);
     const [middle, low, high] = [value, lows[row], highs[row]].map(show);
     const day = middle.slice(0, 11);
     const isOneDay = kind === "date" && day.endsWith(" ") && low.startsWith(day) && high.startsWith(day);
-    return `${middle}\n${[low, high].map((end) => (isOneDay ? end.slice(day.length) : end)).join(" to ")}`;
+    const ends = [low, high].map((end) => (isOneDay ? end.slice(day.length) : end));
+    return `${middle}\n${ends.join(ends[0].length > LONG_END ? " to \n" : " to ")}`;
   });
 }
 
-/** The first rows and columns. A cell's interval is its second line. */
+/** The first rows and columns. A cell's interval follows on a line of its own. */
 function textTable(columns: Columns, kindOf: (name: string) => Axis["kind"], hidden: RegExp = /^$/): TextTable {
-  const head = Object.keys(columns)
-    .filter((name) => !/_q(05|95|025|975)$/.test(name) && !hidden.test(name))
-    .slice(0, MOST_COLUMNS);
+  const names = Object.keys(columns).filter((name) => !/_q(05|95|025|975)$/.test(name) && !hidden.test(name));
+  const head = names.slice(0, MOST_COLUMNS);
   const cells = head.map((name) => cellsOf(columns, name, kindOf(name)));
-  return { head, rows: cells[0].map((_, row) => cells.map((column) => column[row])) };
+  const rows = cells[0].map((_, row) => cells.map((column) => column[row]));
+  return { head, rows, rowCount: columns[head[0]].length, omitted: names.slice(MOST_COLUMNS) };
 }
 
 /** Columns of dates are told by their first cell. */

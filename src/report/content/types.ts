@@ -103,6 +103,10 @@ export interface DocumentContent {
 export interface TextTable {
   readonly head: readonly string[];
   readonly rows: readonly (readonly string[])[];
+  /** How many rows there are, if these are only the first. */
+  readonly rowCount?: number;
+  /** The columns for which there was no room. */
+  readonly omitted?: readonly string[];
 }
 
 export interface Scalar extends ScalarSummary {

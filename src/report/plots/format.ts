@@ -53,6 +53,11 @@ export function showPlace(value: number, { kind }: Pick<Axis, "kind">, precision
   return `${text}°${text === "0" || text === "180" ? "" : side[place < 0 ? 1 : 0]}`;
 }
 
+/** An estimate or an end of its interval. However wide the interval, a small number keeps two digits of its own. */
+export function showEstimate(value: number, axis: Pick<Axis, "kind">, precision: number): string {
+  return showPlace(value, axis, axis.kind === "date" ? precision : Math.min(precision, Math.abs(value) / 10));
+}
+
 export function axisLabel({ name, kind, unit }: Axis): string {
   if (kind === "date") return `${name} (UTC)`;
   return kind === "number" && unit && !/[[(]/.test(name) ? `${name} (${unit})` : name;

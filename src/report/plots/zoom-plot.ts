@@ -51,6 +51,8 @@ function widthNeeded({ x, y, height, aspect }: Scene): number {
 export class ZoomPlot implements Drawing {
   readonly element: HTMLElement;
   private readonly canvas: HTMLCanvasElement = html("canvas");
+  /** Holds the axes and what lies on them, so that on a narrower page, as in print, all shrink together. */
+  private readonly sheet: HTMLElement;
   private readonly surface: HTMLElement;
   private readonly tooltip: HTMLElement = html("div", { class: "plot-tip", role: "status" });
   private readonly ring: HTMLElement = html("div", { class: "plot-ring", hidden: "" });
@@ -82,7 +84,8 @@ export class ZoomPlot implements Drawing {
       button("All", reset, "Show all"),
     );
     this.surface.append(this.ring);
-    this.element = html("div", { class: "plot" }, this.canvas, this.axes, this.surface, this.buttons, this.tooltip);
+    this.sheet = html("div", { class: "plot-sheet" }, this.canvas, this.axes, this.surface, this.buttons);
+    this.element = html("div", { class: "plot" }, this.sheet, this.tooltip);
     listenForGestures(this.surface, {
       zoom: (factor, across, down) => this.zoom(factor, across, down),
       pan: (across, down) => this.move(1, -across, -down),
@@ -171,7 +174,11 @@ export class ZoomPlot implements Drawing {
     this.axes.replaceWith(axes);
     this.axes = axes;
     paintLayers(this.canvas, scene.layers?.(view) ?? [], view, Math.min(2, devicePixelRatio));
-    const place = `left:${margins.left}px;top:${margins.top}px;width:${view.width}px;height:${view.height}px`;
+    const [left, top, across, down] = [margins.left, margins.top, view.width, view.height].map(
+      (pixels, i) => (100 * pixels) / size[i % 2],
+    );
+    const place = `left:${left}%;top:${top}%;width:${across}%;height:${down}%`;
+    this.sheet.style.width = `${width}px`;
     this.canvas.style.cssText = place;
     this.surface.style.cssText = `${place};touch-action:${view.zoom > 1 && !scene.yRange ? "none" : "pan-y"}`;
     this.buttons.style.cssText = `right:${margins.right + 6}px;top:${margins.top + 6}px`;

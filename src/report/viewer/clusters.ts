@@ -1,8 +1,8 @@
 /** The tables of clusters and of their groups. */
 import type { FitContent } from "../content/types.ts";
 import { html } from "../plots/dom.ts";
-import { showNumber } from "../plots/format.ts";
-import { remark, table } from "./parts.ts";
+import { remark } from "./parts.ts";
+import { table } from "./tables.ts";
 
 /** `onPick` shows a cluster, counted from 0, in a plot. `canPick` tells whether the plot has it. */
 export function clusterList(
@@ -12,7 +12,6 @@ export function clusterList(
 ): HTMLElement | false {
   const title = `The largest ${noun}s`;
   const weight = clusters.head.includes("sources") ? `number of ${source}s` : "size";
-  const extent = clusters.rows.length < clusterCount ? `all ${showNumber(clusterCount)} rows and ` : "";
   return (
     clusterCount > 0 &&
     html(
@@ -22,7 +21,7 @@ export function clusterList(
       table(title, clusters, { first: 6, onPick, canPick }),
       remark(
         `Posterior estimates, with 90% intervals beneath. Weight is the expected ${weight}, and support the share of draws that ` +
-          `have the ${noun}. Choose a number to see it in the plot. events.csv has ${extent}every column.`,
+          `have the ${noun}. Choose a number to see it in the plot. events.csv has every row and column.`,
       ),
     )
   );

@@ -6,7 +6,8 @@ import { showCount, showPlace } from "../plots/format.ts";
 import { timelineScene, volumeScene } from "../plots/timeline.ts";
 import { Camera } from "../plots/view.ts";
 import { ZoomPlot } from "../plots/zoom-plot.ts";
-import { bringIntoView, figure, fillInSteps, HOW_TO_ZOOM, remark, section, timesOf } from "./parts.ts";
+import { bringIntoView, figure, HOW_TO_ZOOM, remark, section, timesOf } from "./parts.ts";
+import { fillInSteps } from "./tables.ts";
 
 const WORDS_IN_TIMELINE = 4;
 const LEFT = 56;
@@ -57,7 +58,9 @@ function eventList(
     const wanted = search.value.trim().toLowerCase();
     const found = events.filter((event) => searchText(event).includes(wanted));
     const cards = html("ol", { class: "events" });
-    results.replaceChildren(cards, found.length > 0 ? fillInSteps(cards, found, 8, card) : remark("No event matches."));
+    const extent = fillInSteps(cards, found, { first: 8, noun: "events" }, card);
+    const matching = `${found.length > 0 ? "Only events that match" : "No event matches"} “${wanted}”.`;
+    results.replaceChildren(...(wanted ? [remark(matching)] : []), cards, extent);
   };
   search.addEventListener("input", list);
   list();

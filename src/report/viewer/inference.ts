@@ -6,15 +6,16 @@ import type { FitContent, ReportContent, Scalar } from "../content/types.ts";
 import { Chart } from "../plots/chart.ts";
 import { COLOURS, MUTED, RULE } from "../plots/colours.ts";
 import { html } from "../plots/dom.ts";
-import { padded, showNumber, showPlace } from "../plots/format.ts";
+import { padded, showEstimate, showNumber } from "../plots/format.ts";
 import { drawFrame, drawGrid, type Frame } from "../plots/frame.ts";
 import { countChart, lineKeys, traceChart } from "../plots/posterior.ts";
-import { figure, remark, section, table } from "./parts.ts";
+import { figure, remark, section } from "./parts.ts";
+import { table } from "./tables.ts";
 
 function scalarTable({ scalars }: FitContent): HTMLElement {
   const rows = scalars.map(({ name, mean, sd, q05, q95, rhat, essBulk, essTail, verdict }) => {
     const show = (value: number | null): string =>
-      value !== null && sd ? showPlace(value, { kind: "number" }, sd / 3) : showNumber(value);
+      value !== null && sd ? showEstimate(value, { kind: "number" }, sd / 3) : showNumber(value);
     const sizes = [essBulk, essTail].map((size) => showNumber(size && Math.round(size)));
     return [
       name,

@@ -27,3 +27,6 @@ if (fit?.shuffleControl) main?.append(shuffleSection(fit.shuffleControl));
 if (fit) main?.append(posteriorSection(fit));
 if (cv) main?.append(cvSection(cv));
 if (fit) main?.append(settingsSection(fit));
+addEventListener("beforeprint", () => {
+  for (const folded of document.querySelectorAll("details")) folded.open = true;
+});

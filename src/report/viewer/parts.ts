@@ -1,5 +1,5 @@
 /** The pieces that a report's sections are made of. */
-import type { ShownPoints, TextTable } from "../content/types.ts";
+import type { ShownPoints } from "../content/types.ts";
 import { CERTAIN } from "../content/types.ts";
 import { button, type Child, html } from "../plots/dom.ts";
 import { type Drawing, savePlot } from "../plots/export.ts";
@@ -38,60 +38,6 @@ export function choice(
   select.selectedIndex = first;
   select.addEventListener("change", () => onChoice(select.selectedIndex));
   return html("label", {}, label, select);
-}
-
-/** Puts the first few items into `list`, and returns a button that adds more for as long as there are any. */
-export function fillInSteps<Item>(
-  list: HTMLElement,
-  items: readonly Item[],
-  first: number,
-  make: (item: Item, place: number) => Node,
-): HTMLElement {
-  let shown = 0;
-  const add = (count: number): void => {
-    list.append(...items.slice(shown, shown + count).map((item, i) => make(item, shown + i)));
-    shown += count;
-    more.hidden = shown >= items.length;
-  };
-  const more = button("Show more", () => add(Math.max(40, shown)));
-  more.className = "more";
-  add(first);
-  return more;
-}
-
-interface TableOptions {
-  /** How many rows show at first. */
-  readonly first?: number;
-  /** The rows to mark. */
-  isMarked?(row: number): boolean;
-  /** Makes each row's first cell a button. */
-  onPick?(row: number): void;
-  canPick?(row: number): boolean;
-}
-
-/** A cell's second line is set small beneath it. */
-export function table(
-  label: string,
-  { head, rows }: TextTable,
-  { first = rows.length, isMarked, onPick, canPick = () => true }: TableOptions = {},
-): HTMLElement {
-  const body = html("tbody");
-  const more = fillInSteps(body, rows, first, ([name, ...cells], row) => {
-    const heading =
-      onPick && canPick(row) ? button(name, () => onPick(row), `Show ${head[0]} ${name} in the plot`) : name;
-    const data = cells
-      .map((cell) => cell.split("\n"))
-      .map(([main, small]) => html("td", {}, main, small && html("small", {}, small)));
-    return html(
-      "tr",
-      { class: isMarked?.(row) ? "marked" : undefined },
-      html("th", { scope: "row" }, heading),
-      ...data,
-    );
-  });
-  const top = html("thead", {}, html("tr", {}, ...head.map((name) => html("th", { scope: "col" }, name))));
-  const scroller = { class: "table", tabindex: 0, role: "region", "aria-label": label };
-  return html("div", {}, html("div", scroller, html("table", {}, top, body)), more);
 }
 
 export function timesOf(

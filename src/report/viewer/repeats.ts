@@ -7,7 +7,8 @@ import { html } from "../plots/dom.ts";
 import { showCount, showNumber } from "../plots/format.ts";
 import { drawFrame, type Frame } from "../plots/frame.ts";
 import { countChart } from "../plots/posterior.ts";
-import { figure, remark, section, sideBySide, table } from "./parts.ts";
+import { figure, remark, section, sideBySide } from "./parts.ts";
+import { table } from "./tables.ts";
 
 /** Sources with this many rows or more share the last bar. */
 const MOST_BARS = 25;

@@ -3,8 +3,9 @@ import { indices } from "../../math/arrays.ts";
 import type { FitContent, ReplicateContent, ShownPoints } from "../content/types.ts";
 import { html } from "../plots/dom.ts";
 import { ZoomPlot } from "../plots/zoom-plot.ts";
-import { choice, remark, section, table } from "./parts.ts";
+import { choice, remark, section } from "./parts.ts";
 import { overviewScene } from "./spatial.ts";
+import { table } from "./tables.ts";
 
 type Model = FitContent["model"];
 

@@ -13,7 +13,8 @@ import { volumeScene } from "../plots/timeline.ts";
 import { Camera } from "../plots/view.ts";
 import { ZoomPlot } from "../plots/zoom-plot.ts";
 import { clusterList } from "./clusters.ts";
-import { bringIntoView, describePoint, figure, HOW_TO_ZOOM, remark, section, table, timesOf } from "./parts.ts";
+import { bringIntoView, describePoint, figure, HOW_TO_ZOOM, remark, section, timesOf } from "./parts.ts";
+import { table } from "./tables.ts";
 
 /** With over twice as many sequences or spikes, the rasters open on about this many, so that single ones can be seen. */
 const AT_FIRST = { sequences: 40, spikes: 15_000 };
