@@ -8,8 +8,7 @@ import {
   intervalColumns,
   type PosteriorDraw,
 } from "../../process/model-definition.ts";
-import { meanBurstSize } from "./bursts/draw.ts";
-import { BurstParameters } from "./bursts/followers.ts";
+import { burstSizes } from "./bursts/sizes.ts";
 import type { SequenceDataset } from "./dataset.ts";
 import { DIRECTION, FIRST_TYPE, LOG_WARP, TIME } from "./features.ts";
 import { clamp, lengthOf, shapeOf, Templates } from "./templates.ts";
@@ -76,17 +75,6 @@ function tallyTypes({ events }: PosteriorDraw, typeCount: number): { count: numb
   });
 }
 
-function burstTable(
-  { bursts, neuronLabels, resolution }: SequenceDataset,
-  draws: readonly PosteriorDraw[],
-): Record<string, Columns> {
-  if (!bursts) return {};
-  const parameters = draws.map(({ shared }) => new BurstParameters(bursts, neuronLabels.length, shared));
-  const sizeOf = (neuron: number, draw: number): number => meanBurstSize(parameters[draw], neuron, resolution);
-  const sizes = summarise("spikes_per_burst", "median", [neuronLabels.length, draws.length], sizeOf);
-  return { bursts: { neuron: showLabels(neuronLabels), ...sizes } };
-}
-
 export function tabulateSequences(
   dataset: SequenceDataset,
   fitted: FittedClusters,
@@ -116,6 +104,10 @@ export function tabulateSequences(
   };
   return {
     events: eventColumns(dataset, fitted.clusters),
-    tables: { templates, types, ...burstTable(dataset, draws) },
+    tables: {
+      templates,
+      types,
+      ...(dataset.bursts && { bursts: { neuron: showLabels(neuronLabels), ...burstSizes(dataset, fitted) } }),
+    },
   };
 }

@@ -14,16 +14,6 @@ function continuousHazard(intensity: number, resolution: number): number {
   return resolution > 0 ? -Math.log1p(-Math.min(MOST_IN_A_STEP, intensity * resolution)) / resolution : intensity;
 }
 
-/** The mean of the geometric number of spikes in a burst that no other source cuts short. */
-export function meanBurstSize({ burstiness, hazards, widths }: BurstShape, neuron: number, resolution: number): number {
-  return Math.exp(
-    hazards.reduce(
-      (total, hazard, bin) => total + continuousHazard(burstiness[neuron] * hazard, resolution) * widths[bin],
-      0,
-    ),
-  );
-}
-
 /** The lag of a spike's follower, or Infinity if it has none. */
 function drawLag(
   { burstiness, hazards, widths }: BurstShape,
