@@ -227,6 +227,7 @@ describe.skipIf(skipsBrowser)("a report in Chromium", () => {
       ...SPATIAL.slice(0, 3),
       "onsets",
       "volume",
+      "decay",
       "groups",
       "ripley",
       ...COMMON,
