@@ -1,11 +1,11 @@
 /** The words with which a report opens: what was found, and in which rows. */
 
-import type { CvResult } from "../../fit/cv/cv.ts";
 import { quantileOfSorted } from "../../math/arrays.ts";
 import { nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import type { Summary } from "../../results/summary.ts";
 import { showCount, showNumber, showShare } from "../plots/format.ts";
+import { fieldAnswer } from "./answers.ts";
 import { numbersOf, storedProbability } from "./points.ts";
 import { CERTAIN, type FitContent } from "./types.ts";
 import type { ShownVerdicts } from "./verdicts.ts";
@@ -130,9 +130,10 @@ function checkSentences(result: FitResult, { model }: FitContent): string[] {
   if (summary.shuffleControl) {
     const { observed, shuffled, pValue } = summary.shuffleControl;
     const rivals = shuffled.filter(({ gain }) => gain >= observed.gain).length;
+    const least = rivals === 0 ? ", the least that so many allow" : "";
     sentences.push(
       `Of ${showCount(shuffled.length, "refit")} to shuffled spikes, ${rivals || "none"} did as well as the fit to the ` +
-        `recording (p = ${showNumber(pValue, 2)})${rivals > 0 && pValue > 0.05 ? ", so the sequences may be chance" : ""}.`,
+        `recording (p = ${showNumber(pValue, 2)}${least})${rivals > 0 && pValue > 0.05 ? ", so the sequences may be chance" : ""}.`,
     );
   }
   if (model.kind === "scatter" && "pValue" in model.ripley && model.ripley.pValue <= 0.05) {
@@ -145,21 +146,6 @@ function checkSentences(result: FitResult, { model }: FitContent): string[] {
 
 export function paragraphsOf(result: FitResult, content: FitContent): string[] {
   const found = [countSentence(result), estimateSentence(result), groupSentence(result)].filter(Boolean).join(" ");
-  return [found, repeatSentence(result), ...checkSentences(result, content), rowSentence(result)].flatMap(
-    (sentence) => sentence ?? [],
-  );
-}
-
-export function bestRowOf({ rows, best }: CvResult): number {
-  return Math.max(
-    0,
-    rows.findIndex(({ settings }) => JSON.stringify(settings) === JSON.stringify(best)),
-  );
-}
-
-export function cvSentence(cv: CvResult): string {
-  return (
-    `Of ${showCount(cv.rows.length, "setting")} compared on held-out data in ${cv.folds} folds, ` +
-    `${cv.rows[bestRowOf(cv)].name} is the simplest whose score is within one standard error of the highest.`
-  );
+  const [answer, checks] = [fieldAnswer(result, content.model), checkSentences(result, content)];
+  return [answer, found, repeatSentence(result), ...checks, rowSentence(result)].flatMap((sentence) => sentence || []);
 }

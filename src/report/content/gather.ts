@@ -1,17 +1,19 @@
 /** Turns a fit, a cross-validation or both into a report's opening and content. */
 
 import type { CvResult } from "../../fit/cv/cv.ts";
+import { indices } from "../../math/arrays.ts";
 import { nounsOf, outputsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
+import { cvContent, cvFinding } from "./comparison.ts";
 import { documentContent } from "./documents.ts";
-import { bestRowOf, cvSentence, headlineOf, type Opening, paragraphsOf } from "./finding.ts";
-import { groupContent } from "./groups.ts";
+import { headlineOf, type Opening, paragraphsOf } from "./finding.ts";
+import { listsOf } from "./lists.ts";
 import { numbersOf } from "./points.ts";
 import { repeatContent } from "./repeats.ts";
 import { replicateContent } from "./replicates.ts";
 import { spatialContent } from "./spatial.ts";
 import { spikeContent } from "./spikes.ts";
-import { clusterTable, resultTable, settingsTable } from "./tables.ts";
+import { MOST_ROWS, resultTable, settingsTable } from "./tables.ts";
 import type { FitContent, ReportContent } from "./types.ts";
 import { shownVerdicts, verdictOn } from "./verdicts.ts";
 
@@ -35,22 +37,14 @@ function countShares({ trace }: FitResult, name: string): FitContent["counts"] {
   return { values: [...tally.keys()], shares: [...tally.values()].map((draws) => draws / trace.clusters.length) };
 }
 
-/** `known` are notes that the page has elsewhere. */
-function cvContent(cv: CvResult, known: readonly string[] = []): ReportContent["cv"] {
-  return {
-    rows: cv.rows,
-    folds: cv.folds,
-    notes: cv.notes.filter((note) => !known.includes(note)),
-    best: bestRowOf(cv),
-  };
-}
-
 export async function gatherFit(result: FitResult, cv: CvResult | undefined): Promise<Report> {
   const { summary, trace, tables } = result;
   const omissions: string[] = [];
   const nouns = nounsOf(result.problem);
   const { view } = outputsOf(result.problem.definition);
   const model = await VIEWS[view](result, omissions);
+  const replicates = await replicateContent(result, model, omissions);
+  const compared = cv && cvContent(cv, summary.notes);
 
   const bounds = chainBounds(result);
   const chains = bounds.length - 1;
@@ -63,11 +57,10 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
     model,
     nouns,
     clusterCount: summary.estimate.clusters,
-    clusters: view === "timeline" ? { head: [], rows: [] } : clusterTable(result),
+    ...(!replicates && listsOf(result, [...indices(summary.estimate.clusters)], MOST_ROWS)),
     types: tables.types && resultTable(tables.types),
-    groups: groupContent(result),
     repeats: repeatContent(result),
-    replicates: await replicateContent(result, model, omissions),
+    replicates,
     checks: summary.checks ?? [],
     shuffleControl: summary.shuffleControl,
     counts: countShares(result, "clusters"),
@@ -88,9 +81,9 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
   if (chains > TRACES.chains) omissions.push(`The traces show the first ${TRACES.chains} of the ${chains} chains.`);
   return {
     opening: {
-      source: `${summary.source} · ${summary.model} model`,
+      source: `${summary.source} · ${result.config.timeShape === "omori" ? "clusters with Omori decay" : `${summary.model} model`}`,
       headline: headlineOf(result),
-      paragraphs: [...paragraphsOf(result, fit), ...(cv ? [cvSentence(cv)] : [])],
+      paragraphs: [...paragraphsOf(result, fit), ...(compared ? [cvFinding(compared).paragraph] : [])],
       misfits,
       verdict: shownVerdicts(result, chains),
       warnings: [...new Set([...summary.warnings, ...(cv?.warnings ?? [])])].filter(
@@ -98,20 +91,15 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
       ),
       omissions,
     },
-    content: { fit, cv: cv && cvContent(cv, summary.notes) },
+    content: { fit, cv: compared },
   };
 }
 
 export function gatherCv(cv: CvResult): Report {
-  const headline = `Cross-validation chooses ${cv.rows[bestRowOf(cv)].name}`;
+  const compared = cvContent(cv);
+  const { headline, paragraph } = cvFinding(compared);
   return {
-    opening: {
-      source: "Cross-validation",
-      headline,
-      paragraphs: [cvSentence(cv)],
-      warnings: cv.warnings,
-      omissions: [],
-    },
-    content: { cv: cvContent(cv) },
+    opening: { source: "Cross-validation", headline, paragraphs: [paragraph], warnings: cv.warnings, omissions: [] },
+    content: { cv: compared },
   };
 }

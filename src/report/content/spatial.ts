@@ -16,6 +16,7 @@ const CLUSTER_BYTES = 1.2e6;
 /** Ripley's check can afford more replicates with fewer points than this. */
 const FEW_POINTS = 500;
 const MOST_ONSETS = 5000;
+const MOST_DECAYS = 400;
 const MOST_VERTICES = 10_000;
 const LEAST_VERTICES = 50;
 const MOST_INTENSITIES = 12;
@@ -47,13 +48,18 @@ function clustersOf({ summary, events, problem }: FitResult, omissions: string[]
 }
 
 /** For clusters that begin at one moment. */
-function onsetsOf({ events, config, summary }: FitResult): SpatialContent["onsets"] {
+function onsetsOf({ events, config, summary, trace }: FitResult): SpatialContent["onsets"] {
   const axis = summary.axes.findIndex(({ name }) => name === config.time);
   if (!events.onset?.length || axis < 0) return undefined;
   const [times, magnitudes] = ["onset", "largest_magnitude"].map((name) =>
     numbersOf(events, name).slice(0, MOST_ONSETS),
   );
-  return { axis, times, magnitudes };
+  const stride = Math.ceil(trace.draw.length / MOST_DECAYS);
+  const [exponents, delays] = (["omoriExponent", "omoriDelay"] as const).map((name) => {
+    const draws = name in trace ? numbersOf(trace, name) : numbersOf(trace, "draw").fill(config[name] ?? Number.NaN);
+    return draws.filter((_, draw) => draw % stride === 0);
+  });
+  return { axis, times, magnitudes, decay: { exponents, delays } };
 }
 
 /** A panel that the fit does not allow is no reason to lose the report. */

@@ -1,7 +1,7 @@
 /** What the report of a fit to spikes shows: the rasters, the templates and the co-occupancy matrix. */
 import { ownCoordinates } from "../../predict/site.ts";
 import type { FitResult } from "../../results/result.ts";
-import { shorten, showNumber, showPlace } from "../plots/format.ts";
+import { shortenApart, showNumber, showPlace } from "../plots/format.ts";
 import { firstWithin } from "./pack.ts";
 import { fittedRows, mostPoints, numbersOf, shownBox, shownPoints, storedProbability, textsOf } from "./points.ts";
 import type { Interval, ShownResponse, SpikeContent } from "./types.ts";
@@ -44,6 +44,7 @@ function coOccupancyOf(result: FitResult, times: Float64Array, omissions: string
       `The co-occupancy matrix shows the earliest ${MOST_COMPARED} of its ${showNumber(rows.length)} spikes.`,
     );
   }
+  const { replicates } = result.problem.dataset.domain;
   const centres = numbersOf(result.events, "time");
   const spikes = rows
     .map((row, place) => ({ place, time: times[row - 1], label: result.points.cluster[row - 1] }))
@@ -53,6 +54,7 @@ function coOccupancyOf(result: FitResult, times: Float64Array, omissions: string
   return {
     times: Float64Array.from(spikes, ({ time }) => time),
     labels: Int32Array.from(spikes, ({ label }) => label),
+    replicates: replicates && Int32Array.from(spikes, ({ place }) => replicates.ofRow[rows[place] - 1]),
     matrix: new Uint8Array(spikes.length ** 2).map((_, cell) =>
       storedProbability(matrix[spikes[Math.floor(cell / spikes.length)].place][spikes[cell % spikes.length].place]),
     ),
@@ -88,7 +90,7 @@ export function spikeContent(result: FitResult, omissions: string[]): SpikeConte
       axes: [result.table.hasHeader ? axes[0] : { ...axes[0], name: "time" }],
     },
     neurons: rows.map((row) => marks.codes[row]),
-    neuronNames: marks.labels.map((label) => shorten(label, 40)),
+    neuronNames: shortenApart(marks.labels, 40),
     typeNames,
     responses: responsesOf(result, marks.labels.length, omissions),
     sequences: {

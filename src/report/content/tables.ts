@@ -49,12 +49,6 @@ export function resultTable(columns: Columns, hidden?: RegExp): TextTable {
   return textTable(columns, (name) => (ISO_TIME.test(String(columns[name][0])) ? "date" : "number"), hidden);
 }
 
-export function clusterTable({ summary: { estimate }, events, config, problem }: FitResult): TextTable {
-  const shown = { ...events };
-  if (estimate.groups === estimate.clusters) delete shown.group;
-  return resultTable(shown, problem.definition.outputs?.minorColumns?.(config));
-}
-
 /** Keys are sorted, as their order depends on whether the settings were read from a file. */
 function settingText(value: unknown): string {
   if (typeof value === "number") return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));

@@ -1,11 +1,12 @@
 /** All that a report's viewer is given: plain data, already thinned to what a page can hold. */
 import type { ScalarSummary } from "../../analysis/diagnostics.ts";
-import type { CvResult } from "../../fit/cv/cv.ts";
+import type { CvRow } from "../../fit/cv/cv.ts";
 import type { IntensityGrid, RipleyCheck } from "../../predict/index.ts";
 import type { Axis, Box } from "../../process/axes.ts";
 import type { ModelCheck } from "../../process/model-check.ts";
 import type { Nouns } from "../../process/outputs.ts";
 import type { ShuffleControl } from "../../results/summary.ts";
+import type { DecayDraws } from "../plots/decay.ts";
 import type { Shares } from "../plots/posterior.ts";
 import type { Response } from "../plots/raster.ts";
 import type { Rings } from "../plots/scatter.ts";
@@ -28,6 +29,8 @@ export interface ShownPoints {
   readonly coordinates: readonly Float64Array[];
   /** Each point's replicate, if there are any. `box` then holds all their windows. */
   readonly replicates?: Int32Array;
+  /** The replicate that these points are, in words, once the viewer has picked them out. */
+  readonly subject?: string;
   readonly labels: Int32Array;
   readonly probability: Uint8Array;
 }
@@ -53,7 +56,12 @@ export interface SpatialContent {
     readonly correlations: readonly Float32Array[];
   };
   /** The axis of time, and for the largest clusters when each began and, if known, its largest magnitude. */
-  readonly onsets?: { readonly axis: number; readonly times: Float64Array; readonly magnitudes: Float64Array };
+  readonly onsets?: {
+    readonly axis: number;
+    readonly times: Float64Array;
+    readonly magnitudes: Float64Array;
+    readonly decay: DecayDraws;
+  };
   readonly land?: Rings;
   readonly outline?: Rings;
   readonly intensity:
@@ -77,7 +85,14 @@ export interface SpikeContent {
   /** For cluster k at k - 1. */
   readonly sequences: { readonly times: Float64Array; readonly types: Uint8Array };
   /** Spikes in order of their cluster's time, and the matrix row by row. */
-  readonly coOccupancy?: { readonly times: Float64Array; readonly labels: Int32Array; readonly matrix: Uint8Array };
+  readonly coOccupancy?:
+    | {
+        readonly times: Float64Array;
+        readonly labels: Int32Array;
+        readonly replicates?: Int32Array;
+        readonly matrix: Uint8Array;
+      }
+    | Absent;
 }
 
 export interface DocumentEvent {
@@ -116,12 +131,17 @@ export interface Scalar extends ScalarSummary {
   readonly traces: readonly Float64Array[];
 }
 
-/** The groups that hold several clusters. */
-export interface GroupContent {
-  readonly count: number;
-  /** The group of each row of the table. */
+/** A table of clusters or groups, with the number of each row's. */
+export interface NumberedTable extends TextTable {
   readonly numbers: readonly number[];
-  readonly table: TextTable;
+}
+
+/** The largest clusters and groups, of a fit or of one replicate. */
+export interface Lists {
+  /** Rows of `events.csv`. */
+  readonly clusters?: NumberedTable;
+  /** The groups that hold several clusters. */
+  readonly groups?: NumberedTable;
 }
 
 export interface RepeatContent {
@@ -139,6 +159,7 @@ export interface RepeatContent {
 export interface ShownReplicate extends Partial<Pick<SpatialContent, "outline" | "intensity">> {
   readonly name: string;
   readonly box: Box;
+  readonly lists: Lists;
 }
 
 export interface ReplicateContent {
@@ -150,14 +171,11 @@ export interface ReplicateContent {
   readonly ofCluster: Int32Array;
 }
 
-export interface FitContent {
+export interface FitContent extends Lists {
   readonly model: SpatialContent | SpikeContent | DocumentContent;
   readonly nouns: Nouns;
   readonly clusterCount: number;
-  /** The first rows of `events.csv`. */
-  readonly clusters: TextTable;
   readonly types?: TextTable;
-  readonly groups?: GroupContent;
   readonly repeats?: RepeatContent;
   readonly replicates?: ReplicateContent;
   readonly checks: readonly ModelCheck[];
@@ -171,7 +189,22 @@ export interface FitContent {
   readonly notes: readonly string[];
 }
 
+export interface ComparedRow extends CvRow {
+  /** The shortfall from the highest score that chance could explain. */
+  readonly margin: number;
+  readonly standing: "highest" | "tie" | "lower";
+}
+
+export interface CvContent {
+  readonly rows: readonly ComparedRow[];
+  readonly best: number;
+  readonly folds: number;
+  /** A margin is this many standard errors. */
+  readonly factor: number;
+  readonly notes: readonly string[];
+}
+
 export interface ReportContent {
   readonly fit?: FitContent;
-  readonly cv?: Pick<CvResult, "rows" | "folds" | "notes"> & { readonly best: number };
+  readonly cv?: CvContent;
 }

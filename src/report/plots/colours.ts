@@ -4,6 +4,7 @@ export const INK = "#1f2933";
 export const MUTED = "#5f6b76";
 export const RULE = "#d5dadf";
 export const BACKGROUND = "#b9bfc6";
+export const BAND = "#c5dfee";
 /** Okabe and Ito's colours without their yellow, which is faint on white, and with Paul Tol's indigo. */
 export const COLOURS: readonly string[] = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#332288", "#d55e00", "#56b4e9"];
 /** Colour 0 is the background's. */

@@ -39,6 +39,23 @@ export function shorten(text: string, length: number): string {
   return characters.length > length ? `${characters.slice(0, length - 1).join("")}…` : characters.join("");
 }
 
+/** Names of at most `length` letters, each cut at its end, or else at the start of the part that it shares with others. */
+export function shortenApart(names: readonly string[], length: number): string[] {
+  const isApart = (cut: readonly string[]): boolean => new Set(cut).size === new Set(names).size;
+  const heads = names.map((name) => shorten(name, length));
+  if (isApart(heads)) return heads;
+  const letters = names.map((name) => [...name]);
+  const [first, ...others] = letters.filter((each) => each.length > length);
+  const shared = first?.findIndex((letter, i) => others.some((other) => other[i] !== letter)) ?? 0;
+  const from = (start: (each: string[]) => number): string[] =>
+    letters.map((each) =>
+      shorten(each.length > length ? `…${each.slice(start(each)).join("")}` : each.join(""), length),
+    );
+  const tails = from((each) => each.length - length + 1);
+  const middles = from(() => Math.max(0, shared - Math.floor(length / 4)));
+  return [tails, middles].find(isApart) ?? names.map((name, place) => shorten(`${place + 1}: ${name}`, length));
+}
+
 /** A coordinate, rounded so that differences of `precision` still show. */
 export function showPlace(value: number, { kind }: Pick<Axis, "kind">, precision: number): string {
   if (kind === "date") {
@@ -56,6 +73,11 @@ export function showPlace(value: number, { kind }: Pick<Axis, "kind">, precision
 /** An estimate or an end of its interval. However wide the interval, a small number keeps two digits of its own. */
 export function showEstimate(value: number, axis: Pick<Axis, "kind">, precision: number): string {
   return showPlace(value, axis, axis.kind === "date" ? precision : Math.min(precision, Math.abs(value) / 10));
+}
+
+/** The unit of a length along the axis, if it is known. */
+export function unitOf({ kind, unit }: Axis): string | undefined {
+  return kind === "number" ? unit : kind === "date" ? "days" : "km";
 }
 
 export function axisLabel({ name, kind, unit }: Axis): string {

@@ -3,15 +3,15 @@ import * as Plot from "@observablehq/plot";
 import { type Axis, MILLISECONDS_PER_DAY } from "../../process/axes.ts";
 import { INK, MUTED, RULE } from "./colours.ts";
 import { svg } from "./dom.ts";
-import { padded, type Range, shorten, showPlace } from "./format.ts";
+import { padded, type Range, shorten, shortenApart, showNumber, showPlace } from "./format.ts";
 import { drawLegend, type Key, LETTER_WIDTH } from "./legend.ts";
 
 export interface PlotAxis {
   readonly label: string;
   /** From left to right, or from bottom to top. Dates are days since 1970. */
   readonly range: Range;
-  /** A `count` has ticks at whole numbers alone, and a `blank` axis has none. */
-  readonly kind?: Axis["kind"] | "count" | "blank";
+  /** A `count` has ticks at whole numbers alone, and a `blank` axis has none. A `power` is given as its log to base 10. */
+  readonly kind?: Axis["kind"] | "count" | "blank" | "power";
   /** The names of the places 0, 1, 2 and so on, to show instead of numbers. */
   readonly names?: readonly string[];
 }
@@ -41,7 +41,9 @@ function spanOf({ range }: PlotAxis): number {
 
 function tickText(axis: PlotAxis): (value: number) => string {
   const { kind = "number", names } = axis;
-  if (names) return (value) => shorten(names[value] ?? "", LONGEST_NAME);
+  const short = names && shortenApart(names, LONGEST_NAME);
+  if (short) return (value) => short[value] ?? "";
+  if (kind === "power") return (value) => showNumber(10 ** value);
   return (value) =>
     showPlace(value, { kind: kind === "count" || kind === "blank" ? "number" : kind }, spanOf(axis) / 40);
 }
@@ -49,7 +51,7 @@ function tickText(axis: PlotAxis): (value: number) => string {
 /** The room that the longest of an axis's ticks is likely to need. */
 function tickWidth(axis: PlotAxis): number {
   if (axis.kind === "blank") return 0;
-  if (axis.kind === "date") return 48;
+  if (axis.kind === "date" || axis.kind === "power") return 48;
   const step = 10 ** Math.floor(Math.log10(spanOf(axis) / 4));
   // A short span has ticks at half steps, which take one more digit.
   const steps = spanOf(axis) < 8 * step ? [0, 0.5, 1] : [0, 1];
@@ -104,6 +106,8 @@ function ticksOf(axis: PlotAxis, length: number, spacing: number): Plot.AxisOpti
     ticks = multiples({ ...axis, range: [axis.range[0] + first, axis.range[1] + first] }, steps, most)
       .map((value) => value - first)
       .filter((value) => !names || value in names);
+  } else if (kind === "power" && spanOf(axis) > 2) {
+    ticks = multiples(axis, [1, 2, 3, 5, 10], most);
   } else if ((kind === "longitude" || kind === "latitude") && spanOf(axis) > 60) {
     ticks = multiples(axis, [10, 30, 60, 90, 180], most).filter(
       (value) => kind === "longitude" || Math.abs(value) <= 90,
@@ -163,7 +167,9 @@ export function drawFrame(
     svg("g", { transform: `translate(0,${title ? 18 : 0})` }, keys),
   );
   if (title)
-    plot.append(svg("text", { x: left, y: 13, "text-anchor": "start", "font-weight": 600 }, fitted(title, across)));
+    plot.append(
+      svg("text", { x: left, y: 13, "text-anchor": "start", "font-weight": 600 }, fitted(title, width - left)),
+    );
   return plot;
 }
 

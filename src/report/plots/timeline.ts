@@ -22,7 +22,7 @@ export interface TimelineEvent {
 
 export interface Timeline extends Times {
   readonly labels: ArrayLike<number>;
-  /** The most important first: the first ones in view get a row each, in order of time. */
+  /** The most important first: the first ones that have anything in view get a row each, in order of time. */
   readonly events: readonly TimelineEvent[];
   readonly rows?: number;
   readonly left?: number;
@@ -54,13 +54,17 @@ function dotsOf(
 }
 
 export function timelineScene(timeline: Timeline): Scene {
-  const { axis, events, rows = Math.max(4, Math.min(24, events.length)), left } = timeline;
+  const { axis, times, labels, events, rows = Math.max(4, Math.min(24, events.length)), left } = timeline;
   const range: Range = [rows - 0.2, -0.8];
-  const shownIn = ({ x }: View): TimelineEvent[] =>
-    events
-      .filter(({ time }) => time >= x[0] && time <= x[1])
+  const isInView = (time: number, { x }: View): boolean => time >= x[0] && time <= x[1];
+  const shownIn = (view: View): TimelineEvent[] => {
+    const present = new Set<number>();
+    for (let point = 0; point < times.length; point++) if (isInView(times[point], view)) present.add(labels[point]);
+    return events
+      .filter(({ label, time }) => present.has(label) || isInView(time, view))
       .slice(0, rows)
       .sort((a, b) => a.time - b.time);
+  };
   return {
     x: plotAxis(axis, timeline.range, MARGIN),
     y: { label: "", kind: "blank", range },
@@ -77,7 +81,8 @@ export function timelineScene(timeline: Timeline): Scene {
         const fill = PALETTE[colour];
         const edges = (sign: number): number[] =>
           dots[row].map((dot) => view.across(dot.time) + sign * radius(dot.count));
-        const [start, end] = [Math.min(view.across(time), ...edges(-1)), Math.max(view.across(time), ...edges(1))];
+        const anchor = Math.max(0, Math.min(view.width, view.across(time)));
+        const [start, end] = [Math.min(anchor, ...edges(-1)), Math.max(anchor, ...edges(1))];
         const isAfter = view.width - end > Math.min(start, LETTER_WIDTH * text.length + 12);
         const room = Math.max(110, (isAfter ? view.width - end : start) - 10);
         const x = isAfter ? Math.min(end + 6, view.width - room) : Math.max(start - 6, room);
@@ -91,19 +96,20 @@ export function timelineScene(timeline: Timeline): Scene {
             fill,
             fillOpacity: 0.6,
           }),
-          isOnset
+          isOnset && isInView(time, view)
             ? Plot.ruleX([onAxis(axis, time)], { y1: row - 0.45, y2: row + 0.45, stroke: INK, strokeWidth: 1.5 })
             : null,
           Plot.text([shorten(text, Math.floor(room / 6.6))], { x: () => at(x), y: () => row, ...look }),
         ];
       });
     },
-    tip(view, _, down, reach) {
+    tip(view, across, down, reach) {
       const shown = shownIn(view);
       const row = Math.max(0, Math.min(shown.length - 1, Math.round(view.yAt(down))));
       const event = shown[row];
       if (!event || Math.abs(view.down(row) - down) > reach) return undefined;
-      return { x: event.time, y: row, lines: timeline.describe?.(event) ?? [event.text] };
+      const x = isInView(event.time, view) ? event.time : view.xAt(across);
+      return { x, y: row, lines: timeline.describe?.(event) ?? [event.text] };
     },
   };
 }

@@ -1,11 +1,10 @@
-/** Checks of a fit: its intensity, the model's checks, Ripley's L beside that of simulated data, and the shuffle control. */
+/** Checks of a fit: its intensity, the model's checks, and Ripley's L beside that of simulated data. */
 import * as Plot from "@observablehq/plot";
 import { extent } from "../../math/arrays.ts";
 import type { Axis } from "../../process/axes.ts";
-import type { ShuffleControl } from "../../results/summary.ts";
 import type { Absent, FitContent, SpatialContent } from "../content/types.ts";
 import { Chart } from "../plots/chart.ts";
-import { COLOURS, HEAT, INK, MUTED, ramp } from "../plots/colours.ts";
+import { BAND, COLOURS, HEAT, INK, MUTED, ramp } from "../plots/colours.ts";
 import { html } from "../plots/dom.ts";
 import { COMMAND_WORDS, padded, showNumber } from "../plots/format.ts";
 import { drawFrame, type Frame } from "../plots/frame.ts";
@@ -19,7 +18,6 @@ type Intensity = Exclude<SpatialContent["intensity"], Absent>;
 const LEVELS = 96;
 /** The colours span at most this ratio of intensities, and at least the second. */
 const RATIOS = { most: 1e5, least: 2 };
-const BAND = "#c5dfee";
 
 function perVolume(axes: readonly Axis[]): string {
   if (axes[0].kind === "longitude") return "per km²";
@@ -87,6 +85,7 @@ export function intensityFigure({ intensity, points }: SpatialContent, ground: G
     "Intensity",
     plot,
     `The posterior mean density of ${intensity.noun}s, clusters and background together${scale}.${others}`,
+    { subject: points.subject },
   );
 }
 
@@ -148,32 +147,4 @@ function checkList({ checks }: FitContent): HTMLElement | false {
 export function checkSections(fit: FitContent): HTMLElement[] {
   const parts = [checkList(fit), fit.model.kind === "scatter" && ripleyFigure(fit.model)];
   return parts.some(Boolean) ? [section("Does the model fit?", ...parts)] : [];
-}
-
-export function shuffleSection({ observed, shuffled, pValue }: ShuffleControl): HTMLElement {
-  const all = [observed, ...shuffled];
-  const frame: Frame = {
-    x: {
-      label: "gain over constant rates (nats a spike)",
-      range: padded(extent([0, ...all.map(({ gain }) => gain)]), 0.05),
-    },
-    y: {
-      label: "sequences found",
-      kind: "count",
-      range: padded([0, Math.max(1, ...all.map(({ sequences }) => sequences))], 0.08),
-    },
-    legend: [
-      { label: "recording", colours: [COLOURS[0]] },
-      { label: "shuffled spikes", colours: [MUTED] },
-    ],
-  };
-  const marks = (): Plot.Markish[] => [
-    Plot.dot(shuffled, { x: "gain", y: "sequences", r: 3.5, fill: MUTED, fillOpacity: 0.6 }),
-    Plot.dot([observed], { x: "gain", y: "sequences", r: 6, fill: COLOURS[0] }),
-  ];
-  const chart = new Chart("The recording among its shuffles").show((width) => drawFrame(frame, marks(), [width, 260]));
-  const caption =
-    "Each dot is one short fit, all with the same settings. Sequences are more than chance if the recording lies " +
-    `to the right of its shuffles (p = ${showNumber(pValue, 2)}).`;
-  return section("Could it be chance?", figure("shuffles", "Shuffle control", chart, caption));
 }

@@ -6,7 +6,7 @@ import { showCount, showPlace } from "../plots/format.ts";
 import { timelineScene, volumeScene } from "../plots/timeline.ts";
 import { Camera } from "../plots/view.ts";
 import { ZoomPlot } from "../plots/zoom-plot.ts";
-import { bringIntoView, figure, HOW_TO_ZOOM, remark, section, timesOf } from "./parts.ts";
+import { bringIntoView, figure, HOW_TO_ZOOM, remark, section, timesOf, titled } from "./parts.ts";
 import { fillInSteps } from "./tables.ts";
 
 const WORDS_IN_TIMELINE = 4;
@@ -68,7 +68,7 @@ function eventList(
 }
 
 export function documentSections({ points, events }: DocumentContent): HTMLElement[] {
-  const { labels } = points;
+  const { labels, subject } = points;
   const { axis, range, times } = timesOf(points);
   const camera = new Camera();
   const common = { axis, range, times, left: LEFT };
@@ -90,6 +90,7 @@ export function documentSections({ points, events }: DocumentContent): HTMLEleme
     "All documents",
     volume,
     "How many documents belong to an event, and how many to their authors' usual output.",
+    { subject },
   );
   if (events.length === 0) return [section("Timeline", remark("No event was found."), volumeFigure)];
 
@@ -126,7 +127,7 @@ export function documentSections({ points, events }: DocumentContent): HTMLEleme
   };
   const caption = `Each row is an event with its most telling words; a dot's area counts its documents. Zooming in brings out smaller events. ${HOW_TO_ZOOM}`;
   return [
-    section("Timeline", figure("timeline", "The largest events", timeline, caption), volumeFigure),
-    section("Events, largest first", eventList(events, showTime, showEvent)),
+    section("Timeline", figure("timeline", "The largest events", timeline, caption, { subject }), volumeFigure),
+    section(titled("Events, largest first", subject), eventList(events, showTime, showEvent)),
   ];
 }

@@ -1,13 +1,10 @@
-/** The sections that every report has: the posterior, the chains, cross-validation and the settings. */
-import * as Plot from "@observablehq/plot";
+/** The sections that every report has: the posterior, the chains and the settings. */
 import { showRhat } from "../../analysis/diagnostics.ts";
-import { extent } from "../../math/arrays.ts";
-import type { FitContent, ReportContent, Scalar } from "../content/types.ts";
+import type { FitContent, Scalar } from "../content/types.ts";
 import { Chart } from "../plots/chart.ts";
-import { COLOURS, MUTED, RULE } from "../plots/colours.ts";
 import { html } from "../plots/dom.ts";
-import { padded, showEstimate, showNumber } from "../plots/format.ts";
-import { drawFrame, drawGrid, type Frame } from "../plots/frame.ts";
+import { showEstimate, showNumber } from "../plots/format.ts";
+import { drawGrid } from "../plots/frame.ts";
 import { countChart, lineKeys, traceChart } from "../plots/posterior.ts";
 import { figure, remark, section } from "./parts.ts";
 import { table } from "./tables.ts";
@@ -79,43 +76,6 @@ export function posteriorSection(fit: FitContent): HTMLElement {
     `Dark bars cover the 90% interval. A draw counts every ${noun} that has a member, even a fleeting one, ` +
     "so the best single summary often has fewer.";
   return section("Posterior and chains", figure("count", title, chart, caption), scalarTable(fit), traceFigure(fit));
-}
-
-export function cvSection({ rows, best, folds, notes }: NonNullable<ReportContent["cv"]>): HTMLElement {
-  const ends = rows.map(({ gain, standardError }) => [gain - standardError, gain + standardError]);
-  const frame: Frame = {
-    x: {
-      label: "gain over a Poisson process (nats a point)",
-      range: padded(extent(ends.flat().filter(Number.isFinite)), 0.08),
-    },
-    y: { label: "", kind: "blank", range: [rows.length - 0.4, -0.8] },
-    legend: [
-      { label: "chosen", colours: [COLOURS[0]] },
-      { label: "others", colours: [MUTED] },
-    ],
-  };
-  const y = (_: unknown, row: number): number => row;
-  const colour = (_: unknown, row: number): string => (row === best ? COLOURS[0] : MUTED);
-  const marks = (): Plot.Markish[] => [
-    Plot.ruleY(rows, { y, stroke: RULE, strokeDasharray: "2 3" }),
-    Plot.ruleY(ends, { y, x1: ([low]) => low, x2: ([, high]) => high, stroke: colour, strokeWidth: 1.5 }),
-    Plot.dot(rows, { y, x: "gain", fill: colour, r: (_, row) => (row === best ? 6 : 3.5) }),
-    Plot.text(rows, { y, text: "name", frameAnchor: "left", dx: 8, dy: -9 }),
-  ];
-  const chart = new Chart("Held-out scores").show((width) => drawFrame(frame, marks(), [width, 84 + 36 * rows.length]));
-  const cells = rows.map((row, place) => [
-    place === best ? `${row.name} (chosen)` : row.name,
-    ...[row.score, row.gain].map((value) => showNumber(value, 4)),
-    ...[row.standardError, row.difference, row.differenceError].map((value) => showNumber(value, 2)),
-  ]);
-  const head = ["setting", "score", "gain", "standard error", "less the highest", "its standard error"];
-  const caption = `The held-out log-likelihood of each setting, with one standard error over ${folds} folds. Higher is better.`;
-  return section(
-    "Cross-validation",
-    figure("cross-validation", "Held-out scores", chart, caption),
-    table("Held-out scores", { head, rows: cells }),
-    ...notes.map(remark),
-  );
 }
 
 export function settingsSection({ settings, notes }: FitContent): HTMLElement {

@@ -19,12 +19,30 @@ export function remark(text: string): HTMLElement {
   return html("p", { class: "remark" }, text);
 }
 
+interface FigureOptions {
+  readonly controls?: Child;
+  /** The replicate that it shows. */
+  readonly subject?: string;
+}
+
+export function titled(title: string, subject: string | undefined): string {
+  return subject ? `${title}: ${subject}` : title;
+}
+
 /** `name` is the figure's id, and the name of its exported files. */
-export function figure(name: string, title: string, drawing: Drawing, caption: string, controls?: Child): HTMLElement {
-  const saves = (["svg", "png"] as const).map((format) =>
-    button(format.toUpperCase(), () => savePlot(drawing, name, format), `Save as ${format.toUpperCase()}: ${title}`),
-  );
-  const top = html("div", { class: "figure-top" }, html("h3", {}, title), html("span", { class: "saves" }, ...saves));
+export function figure(
+  name: string,
+  title: string,
+  drawing: Drawing,
+  caption: string,
+  { controls, subject }: FigureOptions = {},
+): HTMLElement {
+  const saves = (["svg", "png"] as const).map((format) => {
+    const save = (): Promise<void> => savePlot(drawing, name, format, subject);
+    return button(format.toUpperCase(), save, `Save as ${format.toUpperCase()}: ${title}`);
+  });
+  const heading = html("h3", {}, titled(title, subject));
+  const top = html("div", { class: "figure-top" }, heading, html("span", { class: "saves" }, ...saves));
   return html("figure", { id: name }, top, controls, drawing.element, html("figcaption", {}, caption));
 }
 

@@ -59,7 +59,7 @@ export function repeatSection(fit: FitContent, repeats: RepeatContent): HTMLElem
         { id: "burst-table", class: "block" },
         html("h3", {}, "Bursts by neuron"),
         table("Bursts by neuron", repeats.bursts, { first: 5 }),
-        remark("Posterior estimates, with 90% intervals beneath. bursts.csv has every neuron."),
+        remark("A lone spike counts as a burst of one. 90% intervals are beneath. bursts.csv has every neuron."),
       ),
   );
 }

@@ -88,7 +88,7 @@ export function overviewScene(model: SpatialContent): Scene {
 
 export function spatialSections(fit: FitContent, model: SpatialContent): HTMLElement[] {
   const { points, sources, clusters } = model;
-  const { axes, labels } = points;
+  const { axes, labels, subject } = points;
   const camera = new Camera();
   const [map, doubt] = [new ZoomPlot("Points by cluster", camera), new ZoomPlot("Points by certainty", camera)];
   const grouped = new ZoomPlot("Points by group", camera);
@@ -142,10 +142,10 @@ export function spatialSections(fit: FitContent, model: SpatialContent): HTMLEle
       },
     ),
   );
-  const showCluster = (k: number): void => {
+  const showCluster = (label: number): void => {
     const [x, y] = shown.map((d) => {
-      const members = points.coordinates[d].filter((_, point) => labels[point] === k + 1).sort();
-      const [centre, [low, high]] = [clusters.centres[d][k], points.box[d]];
+      const members = points.coordinates[d].filter((_, point) => labels[point] === label).sort();
+      const [centre, [low, high]] = [clusters.centres[d][label - 1], points.box[d]];
       const reach = Math.max(1e-5 * (high - low), centre - (members[0] ?? centre), (members.at(-1) ?? centre) - centre);
       return padded([centre - reach, centre + reach], 0.6);
     });
@@ -172,13 +172,14 @@ export function spatialSections(fit: FitContent, model: SpatialContent): HTMLEle
   return [
     section(
       "Clusters",
-      figure("clusters", "Points by cluster", map, caption.filter(Boolean).join(" "), controls),
+      figure("clusters", "Points by cluster", map, caption.filter(Boolean).join(" "), { controls, subject }),
       sources &&
         figure(
           "sources",
           sourceTitle,
           sourceMap,
           `Each lies at the mean of its ${pointNoun}s. This is one likely grouping: where ${sourceNoun}s crowd, others fit as well.`,
+          { subject },
         ),
       sideBySide(
         figure(
@@ -186,18 +187,19 @@ export function spatialSections(fit: FitContent, model: SpatialContent): HTMLEle
           "How sure each assignment is",
           doubt,
           "The posterior probability that a point belongs where it is shown above, in its cluster or the background. Dark points are in doubt.",
+          { subject },
         ),
         intensityFigure(model, groundOf(model, shown)),
       ),
-      clusterList(fit, showCluster, (k) => !Number.isNaN(clusters.centres[0][k])),
+      clusterList(fit, { onPick: showCluster, canPick: (label) => label <= clusters.sizes.length }),
     ),
     ...(model.onsets ? [onsetSection(model, model.onsets)] : []),
     ...(fit.groups
       ? [
           section(
             "Groups",
-            figure("groups", "Points by group", grouped, GROUP_CAPTION),
-            groupList(fit, showGroup, (group) => !Number.isNaN(clusters.centres[0][clusters.groups.indexOf(group)])),
+            figure("groups", "Points by group", grouped, GROUP_CAPTION, { subject }),
+            groupList(fit, { onPick: showGroup, canPick: (group) => clusters.groups.includes(group) }),
           ),
         ]
       : []),

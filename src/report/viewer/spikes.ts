@@ -81,6 +81,7 @@ function templateFigure({ responses, typeNames, neuronNames, points }: SpikeCont
 function coOccupancyFigure({ coOccupancy, points }: SpikeContent): HTMLElement {
   if (!coOccupancy)
     return remark('For a co-occupancy matrix, fit again with the rows of some spikes in "coOccupancy".');
+  if ("cause" in coOccupancy) return remark(coOccupancy.cause);
   const { times, labels, matrix } = coOccupancy;
   const count = times.length;
   const image = pictureOf(matrix, count, ramp(BLUES, CERTAIN + 1));
@@ -106,12 +107,12 @@ function coOccupancyFigure({ coOccupancy, points }: SpikeContent): HTMLElement {
   const caption =
     `The posterior probability that two spikes are in one sequence, for ${count} spikes from ${showTime(first)} to ` +
     `${showTime(last)}. They are in order of time, with those of a sequence kept together. A crisp block is a sequence beyond doubt.`;
-  return figure("co-occupancy", "Co-occupancy", plot, caption);
+  return figure("co-occupancy", "Co-occupancy", plot, caption, { subject: points.subject });
 }
 
 export function spikeSections(fit: FitContent, model: SpikeContent): HTMLElement[] {
   const { points, neurons, neuronNames, typeNames, responses, sequences } = model;
-  const { labels } = points;
+  const { labels, subject } = points;
   const { axis, range, times } = timesOf(points);
   const camera = new Camera();
   const describe = (spike: number): string[] => {
@@ -124,7 +125,7 @@ export function spikeSections(fit: FitContent, model: SpikeContent): HTMLElement
   raw.show(rasterScene({ ...common, colours: new Uint8Array(times.length), palette: [INK] }));
   if (fit.clusterCount === 0) {
     const caption = `No sequence was found, so there is nothing to sort them by. ${HOW_TO_ZOOM}`;
-    return [section("Spikes", figure("raster", "Spikes as recorded", raw, caption))];
+    return [section("Spikes", figure("raster", "Spikes as recorded", raw, caption, { subject }))];
   }
   const colours = new Uint8Array(labels.map((label) => colourOf(sequences.types[label - 1] + 1)));
   const legend = typeKeys(typeNames);
@@ -148,10 +149,13 @@ export function spikeSections(fit: FitContent, model: SpikeContent): HTMLElement
       noun: "sequences",
     };
     const plot = new ZoomPlot("Sequences over time").show(volumeScene(volume));
-    return figure("sequences", "Sequences over the whole recording", plot, "The number of sequences of each type.");
+    return figure("sequences", "Sequences over the whole recording", plot, "The number of sequences of each type.", {
+      subject,
+    });
   };
-  const showSequence = (k: number): void => {
-    sorted.lookAt(padded(extent([sequences.times[k], ...times.filter((_, spike) => labels[spike] === k + 1)]), 2));
+  const showSequence = (label: number): void => {
+    const members = times.filter((_, spike) => labels[spike] === label);
+    sorted.lookAt(padded(extent([sequences.times[label - 1], ...members]), 2));
     bringIntoView(sorted);
   };
   const counted = fit.repeats ? fit.nouns.source : fit.nouns.point;
@@ -159,22 +163,23 @@ export function spikeSections(fit: FitContent, model: SpikeContent): HTMLElement
   return [
     section(
       "Sequences",
-      figure("raster", "Spikes as recorded", raw, opening + HOW_TO_ZOOM),
+      figure("raster", "Spikes as recorded", raw, opening + HOW_TO_ZOOM, { subject }),
       figure(
         "sorted-raster",
         "The same spikes, sorted",
         sorted,
         "Neurons are sorted by the type in which they fire most, then by offset, so that a sequence is a rising streak. The two rasters move together.",
+        { subject },
       ),
       isLong && overview(),
-      clusterList(fit, showSequence, (k) => labels.includes(k + 1)),
+      clusterList(fit, { onPick: showSequence, canPick: (label) => labels.includes(label) }),
     ),
     section(
       "Types",
       fit.types &&
         html(
           "div",
-          { class: "block" },
+          { id: "type-table", class: "block" },
           table("Types", fit.types),
           remark(
             `Posterior estimates, with 90% intervals beneath. Amplitude is the expected number of ${counted}s in a sequence.`,
