@@ -188,6 +188,13 @@ describe.skipIf(skipsBrowser)("a report in a wide window", () => {
     expect(text).toMatch(/no room here for .*sd_a_sixth_long_name/);
   });
 
+  it("lists each guess by its evidence", async () => {
+    const { files, texts } = await open("molecules");
+    const evidence = files.summary.decisions.map((decision) => decision.evidence);
+    expect(evidence.length).toBeGreaterThan(0);
+    expect(await texts(".notes li")).toEqual([...evidence, ...files.summary.notes]);
+  });
+
   it("counts each neuron's bursts as points.csv does", async () => {
     const { files } = await reportOf("shuffles");
     for (const {

@@ -36,7 +36,7 @@ describe("a cross-validation", () => {
       shared.map((own, i) => ({ points: 10, poissonLogLikelihood: 0, logLikelihood: own + lead * leads[i] }));
     const { rows, best } = compareSettings([folds(0), folds(1)]);
     const named = rows.map((row, i) => ({ ...row, name: `types=${i + 1}`, settings: { types: i + 1 } }));
-    const content = cvContent({ rows: named, best: named[best].settings, folds: 5, notes: [] });
+    const content = cvContent({ rows: named, best: named[best].settings, folds: 5 });
     expect(cvFinding(content).headline).toBe(`Cross-validation chooses ${words}`);
   });
 });

@@ -17,16 +17,14 @@ function bestRowOf({ rows, best }: CvResult): number {
   return Math.max(0, place);
 }
 
-/** `known` are notes that the page has elsewhere. */
-export function cvContent(cv: CvResult, known: readonly string[] = []): CvContent {
+export function cvContent(cv: CvResult): CvContent {
   const factor = studentFactor(cv.folds - 1);
   const highest = cv.rows.findIndex(({ difference }) => difference === 0);
   const judge = (row: CvRow, place: number): ComparedRow => {
     const margin = factor * row.differenceError;
     return { ...row, margin, standing: place === highest ? "highest" : -row.difference > margin ? "lower" : "tie" };
   };
-  const notes = cv.notes.filter((note) => !known.includes(note));
-  return { rows: cv.rows.map(judge), folds: cv.folds, factor, notes, best: bestRowOf(cv) };
+  return { rows: cv.rows.map(judge), folds: cv.folds, factor, best: bestRowOf(cv) };
 }
 
 export function cvFinding({ rows, best, folds }: CvContent): { headline: string; paragraph: string } {

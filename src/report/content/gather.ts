@@ -4,6 +4,7 @@ import type { CvResult } from "../../fit/cv/cv.ts";
 import { indices } from "../../math/arrays.ts";
 import { nounsOf, outputsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
+import type { Summary } from "../../results/summary.ts";
 import { cvContent, cvFinding } from "./comparison.ts";
 import { documentContent } from "./documents.ts";
 import { headlineOf, type Opening, paragraphsOf } from "./finding.ts";
@@ -37,6 +38,13 @@ function countShares({ trace }: FitResult, name: string): FitContent["counts"] {
   return { values: [...tally.keys()], shares: [...tally.values()].map((draws) => draws / trace.clusters.length) };
 }
 
+function assumptionsOf(...runs: Pick<Summary, "decisions" | "notes">[]): Pick<ReportContent, "decisions" | "notes"> {
+  return {
+    decisions: [...new Set(runs.flatMap(({ decisions = [] }) => decisions.map(({ evidence }) => evidence)))],
+    notes: [...new Set(runs.flatMap(({ notes }) => notes))],
+  };
+}
+
 export async function gatherFit(result: FitResult, cv: CvResult | undefined): Promise<Report> {
   const { summary, trace, tables } = result;
   const omissions: string[] = [];
@@ -44,7 +52,7 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
   const { view } = outputsOf(result.problem.definition);
   const model = await VIEWS[view](result, omissions);
   const replicates = await replicateContent(result, model, omissions);
-  const compared = cv && cvContent(cv, summary.notes);
+  const compared = cv && cvContent(cv);
 
   const bounds = chainBounds(result);
   const chains = bounds.length - 1;
@@ -75,7 +83,6 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
     })),
     stride,
     settings: settingsTable(result),
-    notes: summary.notes,
   };
   const misfits = fit.checks.flatMap(({ passed, text }) => (passed ? [] : text));
   if (chains > TRACES.chains) omissions.push(`The traces show the first ${TRACES.chains} of the ${chains} chains.`);
@@ -91,7 +98,7 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
       ),
       omissions,
     },
-    content: { fit, cv: compared },
+    content: { fit, cv: compared, ...assumptionsOf(summary, ...(cv ? [cv] : [])) },
   };
 }
 
@@ -100,6 +107,6 @@ export function gatherCv(cv: CvResult): Report {
   const { headline, paragraph } = cvFinding(compared);
   return {
     opening: { source: "Cross-validation", headline, paragraphs: [paragraph], warnings: cv.warnings, omissions: [] },
-    content: { cv: compared },
+    content: { cv: compared, ...assumptionsOf(cv) },
   };
 }

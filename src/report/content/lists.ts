@@ -14,8 +14,6 @@ function clusterTable(result: FitResult, clusters: readonly number[], most: numb
   if (clusters.length === 0 || outputs.view === "timeline") return undefined;
   const { replicate: _, largest_time: __, largest_row: ___, ...shown } = events;
   if (summary.estimate.groups === summary.estimate.clusters) delete shown.group;
-  // The time of a cluster that has an onset is that onset.
-  if (config.time !== undefined && config.time !== "onset" && "onset" in events) delete shown[config.time];
   const listed = clusters.slice(0, most);
   const columns = Object.entries(shown).map(([name, cells]) => [name, listed.map((k) => cells[k])]);
   const table = resultTable(Object.fromEntries(columns), outputs.minorColumns?.(config));

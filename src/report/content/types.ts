@@ -186,7 +186,6 @@ export interface FitContent extends Lists {
   readonly scalars: readonly Scalar[];
   readonly stride: number;
   readonly settings: TextTable;
-  readonly notes: readonly string[];
 }
 
 export interface ComparedRow extends CvRow {
@@ -201,10 +200,12 @@ export interface CvContent {
   readonly folds: number;
   /** A margin is this many standard errors. */
   readonly factor: number;
-  readonly notes: readonly string[];
 }
 
 export interface ReportContent {
   readonly fit?: FitContent;
   readonly cv?: CvContent;
+  /** The evidence for each guess. */
+  readonly decisions: readonly string[];
+  readonly notes: readonly string[];
 }

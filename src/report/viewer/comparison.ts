@@ -38,7 +38,7 @@ function shortfallChart({ rows, best }: CvContent): Chart {
 }
 
 export function cvSection(cv: CvContent): HTMLElement {
-  const { rows, best, folds, factor, notes } = cv;
+  const { rows, best, folds, factor } = cv;
   const cells = rows.map((row, place) => [
     place === best ? `${row.name} (chosen)` : row.name,
     ...[row.score, row.gain].map((value) => showNumber(value, 4)),
@@ -59,6 +59,5 @@ export function cvSection(cv: CvContent): HTMLElement {
     "Cross-validation",
     figure("cross-validation", "Held-out scores", shortfallChart(cv), caption),
     html("div", { id: "cv-table", class: "block" }, table("Held-out scores", { head, rows: cells }), remark(rule)),
-    ...notes.map(remark),
   );
 }

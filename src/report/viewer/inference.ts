@@ -1,6 +1,6 @@
-/** The sections that every report has: the posterior, the chains and the settings. */
+/** The sections that every report has: the posterior, the chains, the assumptions and the settings. */
 import { showRhat } from "../../analysis/diagnostics.ts";
-import type { FitContent, Scalar } from "../content/types.ts";
+import type { FitContent, ReportContent, Scalar } from "../content/types.ts";
 import { Chart } from "../plots/chart.ts";
 import { html } from "../plots/dom.ts";
 import { showEstimate, showNumber } from "../plots/format.ts";
@@ -78,11 +78,20 @@ export function posteriorSection(fit: FitContent): HTMLElement {
   return section("Posterior and chains", figure("count", title, chart, caption), scalarTable(fit), traceFigure(fit));
 }
 
-export function settingsSection({ settings, notes }: FitContent): HTMLElement {
+/** What was guessed from the data, and what else was noted on the way. */
+export function assumptionSections({ decisions, notes }: ReportContent): HTMLElement[] {
+  const items = [...decisions, ...notes].map((text) => html("li", {}, text));
+  const lead = "What the settings left open was chosen from the data. The intervals take these choices as given.";
+  if (items.length === 0) return [];
+  return [
+    section("What was assumed", decisions.length > 0 && html("p", {}, lead), html("ul", { class: "notes" }, ...items)),
+  ];
+}
+
+export function settingsSection({ settings }: FitContent): HTMLElement {
   const entries = settings.rows.map(([key, value]) => html("div", {}, html("dt", {}, key), html("dd", {}, value)));
   return section(
     "Settings",
-    notes.length > 0 && html("ul", { class: "notes" }, ...notes.map((note) => html("li", {}, note))),
     html("dl", { id: "settings" }, ...entries),
     remark("config.json has these in full. Passing it to --config repeats the fit."),
   );

@@ -5,7 +5,7 @@ import { checkSections } from "./checks.ts";
 import { groupList } from "./clusters.ts";
 import { cvSection } from "./comparison.ts";
 import { documentSections } from "./documents.ts";
-import { posteriorSection, settingsSection } from "./inference.ts";
+import { assumptionSections, posteriorSection, settingsSection } from "./inference.ts";
 import { section } from "./parts.ts";
 import { repeatSection } from "./repeats.ts";
 import { replicateSections } from "./replicates.ts";
@@ -20,7 +20,8 @@ function modelSections(fit: FitContent): HTMLElement[] {
   return [...(model.kind === "raster" ? spikeSections(fit, model) : documentSections(model)), ...groups];
 }
 
-const { fit, cv } = unpack<ReportContent>(document.getElementById("content")?.textContent ?? "{}");
+const content = unpack<ReportContent>(document.getElementById("content")?.textContent ?? "{}");
+const { fit, cv } = content;
 const main = document.querySelector("main");
 if (fit) main?.append(...(fit.replicates ? replicateSections(fit, fit.replicates, modelSections) : modelSections(fit)));
 if (fit?.repeats) main?.append(repeatSection(fit, fit.repeats));
@@ -28,6 +29,7 @@ if (fit) main?.append(...checkSections(fit));
 if (fit?.shuffleControl) main?.append(shuffleSection(fit.shuffleControl));
 if (fit) main?.append(posteriorSection(fit));
 if (cv) main?.append(cvSection(cv));
+main?.append(...assumptionSections(content));
 if (fit) main?.append(settingsSection(fit));
 addEventListener("beforeprint", () => {
   for (const folded of document.querySelectorAll("details")) folded.open = true;
