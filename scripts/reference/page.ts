@@ -1,10 +1,12 @@
 /** The text of the manual's page of options, from the commands and the schema of the settings. */
+
 import { Command, type Option } from "commander";
 import { z } from "zod";
 import { COMMANDS } from "../../src/cli/commands.ts";
 import { alternativesOf } from "../../src/cli/setting-values.ts";
 import { addSettings } from "../../src/cli/settings.ts";
 import { configSchema } from "../../src/problem/config.ts";
+import { limitsSection } from "./limits.ts";
 
 export const PAGE = "docs/reference/options.md";
 export const WRITE_COMMAND = "node scripts/run.js scripts/reference/main.ts";
@@ -94,6 +96,7 @@ export function optionsPage(): string {
   const sections = [
     ...commands.map((command, at) => commandSection(command, commands.slice(0, at))),
     ...settingSections(addSettings(new Command()).options),
+    limitsSection(),
   ];
   return `${[OPENING, ...sections].join("\n\n")}\n`;
 }

@@ -46,7 +46,7 @@ export async function concludeFit(
 
 export async function fit(data: TableInput, config: Config = {}, options: FitOptions = {}): Promise<FitResult> {
   const started = performance.now();
-  const chosen = config?.types === "auto" ? await chooseTypes(data, config, options) : undefined;
+  const chosen = config?.types === "auto" && !options.model ? await chooseTypes(data, config, options) : undefined;
   const { problem, rule } = planFit(data, chosen ? { ...config, types: chosen.types } : config, {
     model: options.model,
   });

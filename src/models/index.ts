@@ -1,13 +1,18 @@
 /** The built-in models and their config keys. */
+
 import { z } from "zod";
 import { InputError } from "../data/errors.ts";
 import type { Table } from "../data/table.ts";
+import type { Limit } from "../process/limits.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
 import { documents } from "./documents/index.ts";
+import { documentLimits } from "./documents/limits.ts";
 import { documentsShape } from "./documents/settings.ts";
 import { gaussian } from "./gaussian/index.ts";
+import { gaussianLimits } from "./gaussian/limits.ts";
 import { gaussianShape } from "./gaussian/settings.ts";
 import { sequences } from "./sequences/index.ts";
+import { sequenceLimits } from "./sequences/limits.ts";
 import { ppseqSchema, translatePpseq } from "./sequences/ppseq.ts";
 import { sequencesShape } from "./sequences/settings.ts";
 
@@ -20,6 +25,7 @@ interface BuiltInModel {
   /** The keys that only it takes, and those of them that only a simulation reads. */
   readonly shape: object;
   readonly simulationKeys: readonly string[];
+  readonly limits: readonly Limit[];
 }
 
 /** In the order in which they are tried on a table. */
@@ -29,14 +35,22 @@ export const MODELS: readonly BuiltInModel[] = [
     title: "Spike sequences",
     shape: sequencesShape,
     simulationKeys: ["duration", "burstSize"],
+    limits: sequenceLimits,
   },
   {
     definition: documents,
     title: "Documents",
     shape: documentsShape,
     simulationKeys: ["documents", "authors", "words", "copies", "documentLength"],
+    limits: documentLimits,
   },
-  { definition: gaussian, title: "Gaussian clusters", shape: gaussianShape, simulationKeys: ["dimensions"] },
+  {
+    definition: gaussian,
+    title: "Gaussian clusters",
+    shape: gaussianShape,
+    simulationKeys: ["dimensions"],
+    limits: gaussianLimits,
+  },
 ];
 
 /** The config keys of other programs, which are translated into ours. */
@@ -52,7 +66,7 @@ export const modelShape = {
 
 type ModelSettings = { readonly model?: string };
 
-function ownKeys(shape: object, settings: ModelSettings): string[] {
+export function ownKeys(shape: object, settings: object): string[] {
   return Object.entries(settings).flatMap(([key, value]) => (value !== undefined && key in shape ? [key] : []));
 }
 

@@ -1,13 +1,16 @@
 /** Turns a table and settings into a job: everything that a chain needs, with every default filled in. */
+
 import { type TableInput, tableFrom } from "../data/build-table.ts";
 import { MissingValueError } from "../data/column.ts";
 import { InputError } from "../data/errors.ts";
 import { dropIncompleteRows } from "../data/select-rows.ts";
 import type { Table } from "../data/table.ts";
+import { LIMITS } from "../decide/limits.ts";
 import { chooseModel } from "../models/index.ts";
 import { defaultBackground } from "../process/backgrounds/default.ts";
 import { planBackground } from "../process/backgrounds/plan.ts";
 import type { Dataset, Reasons, RowAccount, Selection } from "../process/dataset.ts";
+import { refuseBeyond } from "../process/limits.ts";
 import type { ModelDefinition, SamplerName } from "../process/model-definition.ts";
 import { lineWarning } from "../process/regions/line.ts";
 import { observe } from "../process/regions/observe.ts";
@@ -78,7 +81,9 @@ function prepareTable(
   }
 
   const selected = definition.select(table, config, remarks);
-  config = { ...config, ...selected.settings };
+  config = { ...(custom ? {} : { model: definition.name as Config["model"] }), ...config, ...selected.settings };
+  const { axes } = selected.selection;
+  refuseBeyond(LIMITS, { settings: config, axes });
   const { replicate } = config;
   const { selection, ...observed } = replicate
     ? observeReplicates(table, selected.selection, { ...config, replicate }, remarks)
@@ -91,13 +96,14 @@ function prepareTable(
   config = { ...config, ...defaultBackground(selection, observed.observation, config, remarks) };
   const { dataset, settings: filled } = planBackground(prepared.dataset, selection.coordinates, config, table, remarks);
   config = { ...config, ...filled };
+  // What was guessed since, such as bursts, may have limits too.
+  refuseBeyond(LIMITS, { settings: config, axes });
   remarks.notes.push(...unusedColumnNotes(table, selection, config));
 
   const beyond = config.coOccupancy?.find((row) => row > table.rowCount);
   if (beyond) throw new InputError(`"coOccupancy" names row ${beyond}, but ${table.name} has ${table.rowCount} rows.`);
   const chosen = chooseSampler(config, definition, dataset);
   const full = {
-    ...(custom ? {} : { model: definition.name }),
     ...config,
     ...resolvePriors(config, dataset.count, dataset.domain.observedVolume),
     ...resolveSchedule(config, dataset.count, definition.sweepCost?.(dataset), definition.schedule?.(dataset)),

@@ -1,6 +1,7 @@
 /** Which sampler a fit uses. Under `auto` that depends on the backend, which is opened only when the chains start. */
+
 import type { BackendName, Workload } from "../backends/open.ts";
-import { InputError } from "../data/errors.ts";
+import { obstacleToSampler } from "../decide/limits.ts";
 import type { Dataset } from "../process/dataset.ts";
 import type { ModelDefinition, SamplerName } from "../process/model-definition.ts";
 import type { Config } from "./config.ts";
@@ -10,34 +11,17 @@ interface Planned {
   readonly config: Config & { readonly sampler: SamplerName };
 }
 
-/** What `parallel` does not cover in a dataset, if anything. */
-function obstacleOf(definition: ModelDefinition, dataset: Dataset): string | undefined {
-  if (!definition.parallel) return `the ${definition.name} model`;
-  if (dataset.samplesSources) return "repeats";
-  if (dataset.domain.patternBox) return "replicates";
-  if (dataset.periods) return "fixed events";
-  return definition.parallel.obstacle(dataset);
-}
-
 /** The sampler for the CPU, and the dataset with word of whether a GPU takes `parallel` in its place. */
 export function chooseSampler<Data extends Dataset>(
-  { sampler = "auto", prior }: Config,
+  settings: Config,
   definition: ModelDefinition,
   dataset: Data,
 ): { sampler: SamplerName; dataset: Data } {
-  if (sampler === "rjmcmc" && prior === "dirichlet-process") {
-    throw new InputError(
-      "The rjmcmc sampler adds and removes single events, and a Dirichlet process has infinitely many. " +
-        "Use the collapsed or the conditional sampler.",
-    );
-  }
-  const obstacle = obstacleOf(definition, dataset);
-  if (sampler === "parallel" && obstacle) {
-    throw new InputError(
-      `The parallel sampler does not cover ${obstacle}. Use --sampler conditional, or leave it out.`,
-    );
-  }
+  const { sampler = "auto" } = settings;
   if (sampler !== "auto") return { sampler, dataset };
+  const obstacle = definition.parallel
+    ? obstacleToSampler("parallel", { settings, axes: dataset.domain.axes })
+    : `the ${definition.name} model`;
   return { sampler: definition.preferredSampler(dataset), dataset: { ...dataset, autoSampler: { obstacle } } };
 }
 

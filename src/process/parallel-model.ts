@@ -73,8 +73,6 @@ export interface Specimen {
 export interface ParallelSupport<Data> {
   /** One for each form of the model's source, on which `neyman doctor` tries the kernels. */
   readonly specimens: readonly Specimen[];
-  /** What keeps a dataset off the device, in words that complete "does not cover", if anything does. */
-  obstacle(dataset: Data): string | undefined;
   open(model: ClusterModel, dataset: Data): ParallelModel;
 }
 

@@ -162,6 +162,11 @@ describe("a Thomas model", () => {
     [{ splitMergeMoves: 10 }, /need "marginals"/],
     [{ backend: "gpu" }, /no shader/],
     [{ covariance: { dof: 5 } }, /setting of the gaussian model/],
+    [{ timeShape: "omori" }, /"timeShape" is a setting of the gaussian model/],
+    [{ types: "auto" }, /"types" is a setting of the sequences model/],
+    [{ period: 7 }, /"period" is a setting of the documents model/],
+    [{ repeats: "on" }, /cannot be combined with repeats/],
+    [{ sampler: "parallel" }, /no shader/],
     [{ model: "gaussian" }, /names another model/],
     [{ coords: ["x"] }, /offsets have 2 coordinates, but these are x/],
   ])("refuses the config %o", async (config, message) => {

@@ -1,8 +1,10 @@
 /** Turns a user's specification into a model that `fit` and `simulate` take. */
+
 import type { Columns } from "../../data/table.ts";
 import type { Random } from "../../math/random.ts";
 import { type Axis, showCoordinates, volumeOf } from "../../process/axes.ts";
 import type { Dataset, Domain, Observation, Selection } from "../../process/dataset.ts";
+import { refuseBeyond } from "../../process/limits.ts";
 import { type ClusterSummary, intervalColumns, type ModelDefinition } from "../../process/model-definition.ts";
 import { arrangeRows } from "../../process/point-tree.ts";
 import { windowBox } from "../../process/regions/window.ts";
@@ -10,6 +12,8 @@ import type { ProcessSettings } from "../../process/settings.ts";
 import { simulatePoints } from "../../process/simulate.ts";
 import { selectCoordinates } from "../gaussian/columns.ts";
 import type { GaussianSettings } from "../gaussian/settings.ts";
+import { MODELS, ownKeys } from "../index.ts";
+import { CUSTOM_LIMITS } from "./limits.ts";
 import { CustomModel } from "./model.ts";
 import { type EventParameters, type ModelSpecification, modelError, probe, type Shape } from "./specification.ts";
 
@@ -21,6 +25,8 @@ type Settings = GaussianSettings & {
   readonly raiseMoves?: number;
 };
 
+/** Values with which a built-in model's setting asks for nothing. */
+const IDLE = [false, "off", "none"];
 const STARTING_SIZE = 15;
 /** What a simulation's window holds by default. */
 const SIMULATED = { events: 20, backgroundPoints: 200, weightShape: 9, weightRate: 0.3 };
@@ -32,9 +38,11 @@ function checkSettings(specification: ModelSpecification, settings: Settings): v
     if (isMeaningless) throw modelError(specification, cause);
   };
   refuse(settings.model, `the config names another model, "${settings.model}". Leave that key out`);
-  refuse(settings.covariance, '"covariance" is a setting of the gaussian model');
-  refuse(settings.geographic, "its offsets are flat, so project longitude and latitude first");
-  refuse(settings.backend === "gpu", 'it has no shader, so it runs on the "cpu" or the "reference" backend');
+  refuseBeyond(CUSTOM_LIMITS, { settings, axes: [] });
+  for (const { definition, shape } of MODELS) {
+    const key = ownKeys(shape, settings).find((key) => key !== "coords" && !IDLE.includes(Reflect.get(settings, key)));
+    refuse(key, `"${key}" is a setting of the ${definition.name} model`);
+  }
   if (specification.marginals) return;
   refuse(settings.sampler === "collapsed", 'the collapsed sampler needs "marginals". Use "conditional" or "rjmcmc"');
   refuse(settings.splitMergeMoves || settings.raiseMoves, 'the split-merge and raising moves need "marginals"');

@@ -82,11 +82,8 @@ function widthOf(prior: Rate | undefined, [least, most]: [number, number], span:
 
 /** The baseline has no events but its fixed ones, and as in the paper their weights' prior is fixed. */
 function baselineRates(settings: ProcessSettings, meanSize: number): ProcessSettings {
-  const { weightShape = 1, weightRate, prior } = settings;
-  if (typeof weightShape === "object" || typeof weightRate === "object" || prior === "dirichlet-process") {
-    throw new InputError('With "period" the events are fixed: "weightShape" and "weightRate" must be plain numbers.');
-  }
-  return { eventRate: NO_EVENTS, weightShape, weightRate: weightRate ?? weightShape / meanSize };
+  const { weightShape = 1, weightRate } = settings;
+  return { eventRate: NO_EVENTS, weightShape, weightRate: weightRate ?? Number(weightShape) / meanSize };
 }
 
 function authorPriorOf(concentration: Rate | undefined, shares: Float64Array): DirichletSettings {

@@ -51,13 +51,7 @@ function joinLeftOut(entries: readonly LeftOut[]): LeftOut[] {
   return [...byReason.values()];
 }
 
-function refuseUnsuited(settings: Settings, labels: readonly string[], column: string): void {
-  const { background, replicateWindows = {}, masks = [] } = settings;
-  const isTied =
-    typeof background === "object"
-      ? background.grid || background.rhythm
-      : background === "daily" || background === "weekly";
-  if (isTied) throw new InputError("A background with a grid or a rhythm cannot be combined with --replicate.");
+function checkLabels({ replicateWindows = {}, masks = [] }: Settings, labels: readonly string[], column: string): void {
   const known = new Set(labels);
   const unknown = [...Object.keys(replicateWindows), ...masks.flatMap(({ replicate }) => replicate ?? [])].find(
     (label) => !known.has(String(label)),
@@ -157,7 +151,7 @@ export function observeReplicates(
       `${table.name}: "${column}" has ${labels.length} different values, and the limit is ${MOST_REPLICATES} replicates.`,
     );
   }
-  refuseUnsuited(given, categories.labels, column);
+  checkLabels(given, categories.labels, column);
 
   const usual = usualSides(selection, lists);
   const isUsual = (box: Box): boolean =>

@@ -1,7 +1,7 @@
 /** The choice of a covariance family, and the data that each one suits. */
 import { z } from "zod";
 import { InputError } from "../../../data/errors.ts";
-import { type Axis, isGeographic } from "../../../process/axes.ts";
+import type { Axis } from "../../../process/axes.ts";
 
 export const covarianceTypeSchema = z.enum(["full", "isotropic", "shared", "shared-isotropic"]);
 export type CovarianceType = z.infer<typeof covarianceTypeSchema>;
@@ -11,14 +11,7 @@ export function checkedType(
   { type = "full", scale }: { readonly type?: CovarianceType; readonly scale?: number | number[] | number[][] },
   axes: readonly Axis[],
 ): CovarianceType {
-  if (type === "full") return type;
-  if (type === "shared") {
-    if (!isGeographic(axes)) return type;
-    throw new InputError(
-      '"covariance.type" cannot be "shared" on the globe, where east and north turn from place to place. ' +
-        'Use "shared-isotropic" or "full".',
-    );
-  }
+  if (type === "full" || type === "shared") return type;
   const units = new Set(axes.flatMap(({ kind, unit }) => (kind === "number" && unit ? [unit] : [])));
   const kinds = new Set(axes.map(({ kind }) => (kind === "latitude" ? "longitude" : kind)));
   if (kinds.size > 1 || units.size > 1) {

@@ -6,7 +6,6 @@ import gaussian from "../../../../shaders/parallel/models/gaussian.wgsl?raw";
 import globe from "../../../../shaders/parallel/models/globe.wgsl?raw";
 import { Random } from "../../../math/random.ts";
 import { factorise, invert, logDiagonal, packedIndex, packedLength } from "../../../math/triangular.ts";
-import { isGeographic } from "../../../process/axes.ts";
 import type { Allocate, Records } from "../../../process/model-shader.ts";
 import {
   FARTHEST_STEP,
@@ -19,12 +18,11 @@ import {
 } from "../../../process/parallel-model.ts";
 import type { Partition } from "../../../process/partition.ts";
 import { DEPTH } from "../centres.ts";
-import { GAUSSIAN, type GaussianDataset } from "../dataset.ts";
+import type { GaussianDataset } from "../dataset.ts";
 import type { GaussianModel } from "../model.ts";
 import { FeatureRestorer } from "./features.ts";
 import { GAUSSIAN_SPECIMENS } from "./specimens.ts";
 
-const MOST_COORDINATES = 4;
 /** The grid reaches this many times as far as the points, the window or ten stated widths do, for margins and centres. */
 const GRID_ROOM = 4;
 
@@ -152,11 +150,5 @@ class ParallelGaussians implements ParallelModel {
 
 export const gaussianParallel: ParallelSupport<GaussianDataset> = {
   specimens: GAUSSIAN_SPECIMENS,
-  obstacle(dataset) {
-    const { axes } = dataset.domain;
-    if (dataset.factors.some(({ kind }) => kind !== GAUSSIAN)) return "this time shape";
-    const most = MOST_COORDINATES - (isGeographic(axes) ? 1 : 0);
-    return axes.length > most ? `more than ${most} coordinates${isGeographic(axes) ? " on the globe" : ""}` : undefined;
-  },
   open: (model, dataset) => new ParallelGaussians(model as GaussianModel, dataset),
 };

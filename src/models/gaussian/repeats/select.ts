@@ -1,11 +1,14 @@
 /** Decides whether rows repeat and whether coordinates are rounded, and does what of that comes before the fit. */
+
 import { InputError } from "../../../data/errors.ts";
 import { findColumn } from "../../../data/find-column.ts";
 import type { Table } from "../../../data/table.ts";
 import { indices } from "../../../math/arrays.ts";
 import { showCoordinate } from "../../../process/axes.ts";
 import type { Remarks, Selection } from "../../../process/dataset.ts";
+import { obstacleTo } from "../../../process/limits.ts";
 import { REPEATED } from "../../../process/repeats.ts";
+import { MOLECULE_AXES, MOLECULE_SETTINGS } from "../limits.ts";
 import type { GaussianSettings } from "../settings.ts";
 import { chooseColumn, readFrames, readUncertainties } from "./columns.ts";
 import { dither } from "./dither.ts";
@@ -34,7 +37,6 @@ export interface PointSelection extends Selection {
 const LEAST_ROWS_FOR_GRID = 30;
 /** With this share of the rows at the place of another, repeats are taken to be exact and not scattered. */
 const EXACT_SHARE = 0.1;
-const MOST_MOLECULE_DIMENSIONS = 3;
 
 const count = (value: number): string => value.toLocaleString("en-US");
 
@@ -44,19 +46,6 @@ function statedSteps({ rounding }: GaussianSettings, { axes }: Selection): numbe
   if (rounding.length === axes.length) return rounding;
   const names = axes.map(({ name }) => name).join(", ");
   throw new InputError(`"rounding" has ${rounding.length} steps, but needs one for each coordinate: ${names}.`);
-}
-
-/** Why molecules cannot be sampled with these coordinates, if so. */
-function unsuitedCoordinates({ axes }: Selection, { time }: GaussianSettings): string | undefined {
-  if (axes.length > MOST_MOLECULE_DIMENSIONS) return `more than ${MOST_MOLECULE_DIMENSIONS} coordinates`;
-  if (axes[0].kind === "longitude") return "longitude and latitude";
-  return time !== undefined || axes.some(({ kind }) => kind === "date") ? "a time coordinate" : undefined;
-}
-
-/** Why molecules cannot be sampled with these settings, if so. */
-function unsuitedSettings({ sampler, holdOut, masks }: GaussianSettings): string | undefined {
-  if (sampler === "rjmcmc" || sampler === "parallel") return `the ${sampler} sampler`;
-  return holdOut || masks?.length ? "held-out patches or masks, which would cut molecules in two" : undefined;
 }
 
 /** The rows' uncertainties and frames, from the columns that tell rows apart, with the settings that name those. */
@@ -109,21 +98,15 @@ function selectMolecules(
   if (kind !== undefined && kind !== "molecules") return undefined;
   const isNamed = [settings.uncertainty, settings.frame].some((name) => name !== undefined && name !== NO_COLUMN);
   const isStated = isNamed || kind === "molecules" || Object.keys(parameters).length > 0;
-  const refusal = (cause: string): InputError =>
-    new InputError(
-      `Rows cannot be grouped into molecules with ${cause}. To fit each row as a point, use --repeats off.`,
-    );
-  const badCoordinates = unsuitedCoordinates(selection, settings);
-  if (badCoordinates && isStated) throw refusal(badCoordinates);
+  const fit = { settings, axes: selection.axes };
   const areExact = places.areInExcess && places.repeatCount >= EXACT_SHARE * table.rowCount;
-  if (badCoordinates || (areExact && !isStated)) return undefined;
+  if (!isStated && (areExact || obstacleTo(MOLECULE_AXES, fit))) return undefined;
 
   const { localisations, names } = readLocalisations(table, selection, settings, remarks);
   const columns = Object.values(names).flatMap((name) => (name === NO_COLUMN ? [] : `"${name}"`));
   const isAsked = isStated || settings.repeats === "on";
   if (!isAsked && columns.length === 0) return undefined;
-  const badSettings = unsuitedSettings(settings);
-  if (badSettings && isAsked) throw refusal(badSettings);
+  const badSettings = !isAsked && obstacleTo(MOLECULE_SETTINGS, fit);
   if (badSettings) {
     remarks.warnings.push(
       `The columns (${columns.join(", ")}) suggest molecules that blink, but these cannot be modelled with ` +
@@ -211,7 +194,11 @@ export function selectRepeats(
     decided = { repeats: "on", sources: { kind } };
     tiesRemain &&= kind === "piles";
   }
-  if (!molecules && (settings.repeats ?? "auto") === "auto" && !unsuitedCoordinates(given, settings)) {
+  if (
+    !molecules &&
+    (settings.repeats ?? "auto") === "auto" &&
+    !obstacleTo(MOLECULE_AXES, { settings, axes: given.axes })
+  ) {
     selection = { ...selection, mayHideMolecules: true };
   }
 

@@ -20,8 +20,6 @@ import { LOG_PEAK, OFFSET, PRECISION, RESPONSE_LENGTH } from "../responses.ts";
 import { TemplateCounts } from "../template-update.ts";
 import { lengthOf } from "../templates.ts";
 
-/** A cluster's statistics are kept in registers, three numbers for each pair of a type and a warp. */
-const MOST_PAIRS = 40;
 /** A response's words in `totals`: its spikes, a spare one, and the sums of their lags and of the squares. */
 const CELL_WORDS = 6;
 
@@ -184,10 +182,5 @@ export const sequenceParallel: ParallelSupport<SequenceDataset> = {
       }),
     },
   ],
-  obstacle(dataset) {
-    if ("bursts" in dataset && dataset.bursts) return "bursts";
-    const pairs = dataset.typeLabels.length * dataset.warps.values.length;
-    return pairs > MOST_PAIRS ? `more than ${MOST_PAIRS} pairs of a type and a warp` : undefined;
-  },
   open: (model) => new ParallelSequences(model as SequenceModel),
 };

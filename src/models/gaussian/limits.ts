@@ -1,0 +1,55 @@
+/** What the parts of the Gaussian model cannot be combined with. */
+import { isGeographic } from "../../process/axes.ts";
+import { type Feature, GLOBE, type Limit, parallelLimit, samplerFeature } from "../../process/limits.ts";
+import type { GaussianSettings } from "./settings.ts";
+
+/** The most coordinates of molecules, and of a point on the device, where a place on the globe takes three. */
+const MOST = { ofMolecules: 3, onDevice: 4 };
+
+const MOLECULES: Feature<GaussianSettings> = {
+  name: "molecules",
+  isIn: ({ settings }) => settings.repeats === "on" && settings.sources?.kind === "molecules",
+};
+const AS_POINTS = "To fit each row as a point, use --repeats off.";
+
+/** With these coordinates, a column of frames or uncertainties is no sign of molecules. */
+export const MOLECULE_AXES: Limit<GaussianSettings> = {
+  part: MOLECULES,
+  excludes: [
+    { name: `more than ${MOST.ofMolecules} coordinates`, isIn: ({ axes }) => axes.length > MOST.ofMolecules },
+    GLOBE,
+    {
+      name: "a time coordinate",
+      isIn: ({ settings, axes }) => settings.time !== undefined || axes.some(({ kind }) => kind === "date"),
+    },
+  ],
+  advice: AS_POINTS,
+};
+
+export const MOLECULE_SETTINGS: Limit<GaussianSettings> = {
+  part: MOLECULES,
+  excludes: [
+    samplerFeature("rjmcmc"),
+    samplerFeature("parallel"),
+    { name: "masks or held-out patches", isIn: ({ settings }) => Boolean(settings.holdOut ?? settings.masks?.length) },
+  ],
+  advice: AS_POINTS,
+};
+
+export const gaussianLimits: readonly Limit<GaussianSettings>[] = [
+  MOLECULE_AXES,
+  MOLECULE_SETTINGS,
+  {
+    part: { name: "a shared covariance", isIn: ({ settings }) => settings.covariance?.type === "shared" },
+    excludes: [GLOBE],
+    advice: 'On the globe, east and north turn from place to place. Use the type "shared-isotropic" or "full".',
+  },
+  parallelLimit<GaussianSettings>(
+    { name: "Omori clusters", isIn: ({ settings }) => settings.timeShape === "omori" },
+    { name: `more than ${MOST.onDevice} coordinates`, isIn: ({ axes }) => axes.length > MOST.onDevice },
+    {
+      name: `more than ${MOST.onDevice - 1} coordinates on the globe`,
+      isIn: ({ axes }) => isGeographic(axes) && axes.length >= MOST.onDevice,
+    },
+  ),
+];

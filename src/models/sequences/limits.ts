@@ -1,0 +1,17 @@
+/** What the parts of the sequence model cannot be combined with. */
+import { type Limit, parallelLimit } from "../../process/limits.ts";
+import type { SequenceSettings } from "./settings.ts";
+import { warpGrid } from "./warps.ts";
+
+/** On the device a cluster's statistics are kept in registers, three numbers for each pair of a type and a warp. */
+const MOST_PAIRS = 40;
+
+export const sequenceLimits: readonly Limit<SequenceSettings>[] = [
+  parallelLimit<SequenceSettings>(
+    { name: "bursts", isIn: ({ settings }) => settings.burstGap !== undefined },
+    {
+      name: `more than ${MOST_PAIRS} pairs of a type and a warp`,
+      isIn: ({ settings }) => Number(settings.types) * warpGrid(settings).grid.values.length > MOST_PAIRS,
+    },
+  ),
+];

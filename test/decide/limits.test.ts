@@ -1,0 +1,58 @@
+// Every row of the table of limits is refused, for that very reason. test/docs checks that the manual prints the table.
+import { expect, it } from "vitest";
+import { LIMITS } from "../../src/decide/limits.ts";
+import { prepareProblem } from "../../src/problem/problem.ts";
+import { simulate } from "../../src/problem/simulate.ts";
+import { capitalised } from "../../src/process/limits.ts";
+
+const { x, y } = simulate({
+  window: [
+    [0, 0.1],
+    [0, 1],
+  ],
+});
+const column = (entry) => Array.from(x, (_, row) => entry(row));
+const ROWS = {
+  x,
+  y,
+  ...Object.fromEntries(
+    ["a", "b", "c", "time"].map((name, k) => [name, column((row) => (row * Math.sqrt(5 + k)) % 1)]),
+  ),
+  plot: column((row) => row % 2),
+  neuron: column((row) => row % 5),
+  text: column((row) => `alpha${row % 7} beta${row % 11} gamma`),
+};
+
+/** Settings that give a fit each feature. */
+const SETTINGS = {
+  "a background with a grid or a rhythm": { background: { rhythm: { period: 0.5 } } },
+  replicates: { replicate: "plot" },
+  "the rjmcmc sampler": { sampler: "rjmcmc" },
+  "the parallel sampler": { sampler: "parallel" },
+  "a Dirichlet process": { prior: "dirichlet-process" },
+  bursts: { neuron: "neuron", burstGap: 0.01 },
+  "more than 40 pairs of a type and a warp": { neuron: "neuron", types: 3, warps: 7, reverse: true },
+  "the documents model": { text: ["text"] },
+  "the baseline with a period": { text: ["text"], period: 0.5 },
+  "a prior on the weights' shape or rate": { weightRate: { shape: 1, rate: 1 } },
+  molecules: { repeats: "on", sources: { kind: "molecules" } },
+  "more than 3 coordinates": { coords: ["x", "y", "a", "b"] },
+  "more than 4 coordinates": { coords: ["x", "y", "a", "b", "c"] },
+  "more than 3 coordinates on the globe": { coords: ["x", "y", "a", "b"], geographic: true },
+  "longitude and latitude": { geographic: true },
+  "a time coordinate": { time: "time" },
+  "masks or held-out patches": { holdOut: {} },
+  "a shared covariance": { covariance: { type: "shared" } },
+  "Omori clusters": { timeShape: "omori" },
+};
+
+it.each(LIMITS.flatMap(({ part, excludes }) => excludes.map((other) => [part.name, other.name])))(
+  "refuses %s with %s",
+  (part, other) => {
+    const settings = { ...SETTINGS[part], ...SETTINGS[other] };
+    const model = settings.neuron || settings.text ? {} : { model: "gaussian" };
+    expect(() => prepareProblem(ROWS, { ...model, ...settings })).toThrow(
+      `${capitalised(part)} cannot be combined with ${other}.`,
+    );
+  },
+);
