@@ -226,7 +226,7 @@ describe("molecules", () => {
     "are refused with %j if asked for, and else left out with a warning",
     (settings) => {
       expect(() => prepareProblem(measured, { ...settings, repeats: "on" })).toThrow(
-        /cannot be grouped into molecules/,
+        /Molecules cannot be combined with/,
       );
       expect(decide(measured, settings).warnings).toMatch(/suggest molecules that blink/);
     },
