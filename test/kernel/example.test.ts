@@ -64,7 +64,7 @@ it.each(["conditional", "collapsed"])("matches an enumeration with %s", (sampler
 );
 
 describeOnOneAdapter("its shader", () => {
-  it("matches the enumeration", () => expectEnumeration({ backend: "gpu" }, 1600, 0.035));
+  it("matches the enumeration", () => expectEnumeration({ backend: "gpu", sampler: "conditional" }, 1600, 0.035));
 });
 
 it("simulates, and gives a table of events and an intensity that decays at its rate", async () => {
