@@ -55,7 +55,7 @@ fn raiseFloors(invocation: Invocation) {
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn countBackground(invocation: Invocation) {
   let number = numberOf(invocation);
-  if (number >= sweep.pointCount || labels[number] != BACKGROUND) {
+  if (number >= sweep.pointCount || labels[number] != BACKGROUND || !isSource(number)) {
     return;
   }
   let site = sites[number];

@@ -10,6 +10,8 @@ const PRIORITY_STREAM = 4u;
 const ANCHOR_STREAM = 5u;
 const THRESHOLD_STREAM = 6u;
 const PROPOSAL_STREAM = 7u;
+// After those of the last round.
+const EMISSION_STREAM = 4u + 4u * ROUNDS;
 
 const GOLDEN_STEP = 0x9e3779b9u;
 const TWO_PI = 6.2831853;

@@ -42,6 +42,7 @@ struct Sweep {
   firstShared: u32,
   firstNodeCount: u32,
   firstPhaseCount: u32,
+  firstEmitted: u32,
   // α, β, and log(α ν q / (1 + β)).
   weightShape: f32,
   weightRate: f32,
@@ -201,7 +202,8 @@ fn addToTotal(at: u32, value: f32) {
   }
 }
 
-fn logBackgroundAt(number: u32, point: vec4i) -> f32 {
+// The emission adds to this in `logBackgroundAt`.
+fn logBackgroundOfSource(number: u32, point: vec4i) -> f32 {
   var logRate = sweep.logBackground + logBackgroundMark(point);
   if (HAS_FIELD) {
     logRate += floors[number];

@@ -94,7 +94,10 @@ fn measureOverlaps(invocation: Invocation) {
   if (tile >= sweep.tileCount) {
     return;
   }
-  var own = labelsOfTile(tile);
+  var own = TileLabels();
+  for (var i = 0u; i < 8u; i++) {
+    own[i] = rowLabelFours[8u * tile + i];
+  }
   for (var rank = slotAfter(&own, BACKGROUND); rank != i32(NONE); rank = slotAfter(&own, rank)) {
     let candidates = contests[rank].candidates;
     var overlaps = vec4u(0u);
@@ -119,7 +122,7 @@ fn measureOverlaps(invocation: Invocation) {
 
 // The bits that the overlaps of a very large cluster lose, so that they fit a word.
 fn overlapShift(rank: i32) -> u32 {
-  return u32(max(0, i32(firstLeadingBit(sizes[rank]) + firstLeadingBit(sweep.draw)) - 29));
+  return u32(max(0, i32(firstLeadingBit(rowSizes[rank]) + firstLeadingBit(sweep.draw)) - 29));
 }
 
 // A cluster is compared with an identity as it is when it exists, and the more frequent identity is favoured.
@@ -129,7 +132,7 @@ fn scoreOf(rank: u32, candidate: i32, overlap: f32) -> f32 {
   }
   let seen = f32(identities[candidate].appearances);
   let both = overlap / max(seen, 1.0);
-  let similarity = both / max(f32(sizes[rank]) + identities[candidate].means[0] - both, both);
+  let similarity = both / max(f32(rowSizes[rank]) + identities[candidate].means[0] - both, both);
   return select(similarity * (1.0 + seen / f32(sweep.draw)), 0.0, similarity < LEAST_SIMILARITY || seen == 0.0);
 }
 
@@ -210,7 +213,7 @@ fn recordIdentities(invocation: Invocation) {
   identity.lastSeen = sweep.draw;
   let features = describe(loadPlace(event.centre), event.theta, loadPlace(identity.reference));
   var values = array<f32, FEATURES + 2u>();
-  values[0] = f32(sizes[rank]);
+  values[0] = f32(rowSizes[rank]);
   values[1] = event.logWeight;
   for (var i = 0u; i < FEATURES; i++) {
     values[i + 2u] = features[i];
@@ -234,7 +237,7 @@ fn countIdentities(invocation: Invocation) {
   if (point >= sweep.pointCount) {
     return;
   }
-  let rank = labels[point];
+  let rank = rowLabels[point];
   let leader = leaders[point];
   let identity = events[max(rank, 0)].identity;
   if (rank == BACKGROUND || (i32(leader.x) == identity && (leader.y & SHORT) > 0u)) {

@@ -130,12 +130,10 @@ export class Recorder {
       this.features[slot * width] = logWeights[slot];
       model.describe(slot, this.features, slot * width + 1);
     }
-    const heldOut = this.heldOut && {
-      heldOutLogLikelihood: this.heldOut.add(state, heldOutMass + (model.followers?.heldOutMass ?? 0)),
-    };
+    const heldOut = this.scoreHeldOut(state, heldOutMass);
     const { sources } = model;
     const labels = this.labelsOfPoints(state);
-    for (let point = 0; model.followers && point < count; point++) {
+    for (let point = 0; !sources && labels !== partition.labels && point < count; point++) {
       if (labels[point] !== partition.labels[point]) background--;
     }
     this.heads = sources?.heads.slice();
@@ -149,7 +147,7 @@ export class Recorder {
   /** `state` holds the parameters, and the events if any points are held out. */
   addFromDevice(state: State, draw: DeviceDraw): void {
     const { clusters, logLikelihood, labels, events } = draw;
-    const heldOut = this.heldOut && { heldOutLogLikelihood: this.heldOut.add(state, draw.heldOutMass) };
+    const heldOut = this.scoreHeldOut(state, draw.heldOutMass);
     const scalars = { clusters, logLikelihood, ...heldOut, ...scalarsOf(state, draw.backgroundShare) };
     if (!draw.isCounted && events) this.tally.add(labels, clusters, events);
     this.keep(state, scalars, labels, this.keepsNextWhole ? events : undefined);
@@ -181,9 +179,13 @@ export class Recorder {
     };
   }
 
+  private scoreHeldOut(state: State, mass: number): Record<string, number> | undefined {
+    return this.heldOut && { heldOutLogLikelihood: this.heldOut.add(state, mass + state.emission.heldOutMass) };
+  }
+
   /** A point that repeats another takes the label of its source. */
-  private labelsOfPoints({ model, partition }: State): Int32Array {
-    if (!model.sources) return model.followers?.inherit(partition.labels) ?? partition.labels;
+  private labelsOfPoints({ model, partition, emission }: State): Int32Array {
+    if (!model.sources) return emission.inherit(partition.labels);
     this.rowLabels = withRoom(this.rowLabels, model.tree.count);
     return labelsOfRows(model.sources, partition.labels, this.rowLabels);
   }

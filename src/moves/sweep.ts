@@ -46,8 +46,8 @@ export function updateParameters(state: State, random: Random): void {
 }
 
 /** The integral of the intensity over the observed region. The imputed points' number estimates the part outside it. */
-export function observedMass({ partition, background, logWeights, model }: State): number {
-  let mass = background.mass + (model.followers?.mass ?? 0) - (partition.pointCount - partition.firstImputed);
+export function observedMass({ partition, background, logWeights, emission }: State): number {
+  let mass = background.mass + emission.mass - (partition.pointCount - partition.firstImputed);
   for (let slot = 0; slot < partition.slotCount; slot++) mass += Math.exp(logWeights[slot]);
   return mass;
 }
@@ -75,7 +75,7 @@ export async function sweep(state: State, kernel: Kernel, random: Random, option
   const needsParents = sampler.usesParents || (observe && !state.model.isDecisive);
   const draws = needsParents ? await backend.drawParents(state, random.bits(), true) : undefined;
   const logLikelihood = observe ? (draws?.logIntensity ?? sumOwnTerms(state)) - observedMass(state) : Number.NaN;
-  if (observe) state.drawFollowers(random);
+  if (observe) state.drawRepeats(random);
   observe?.();
   await sampler.assign(state, random, backend, draws?.parents);
   state.partition.rebuild();

@@ -3,7 +3,7 @@
 import type { Random } from "../math/random.ts";
 import type { Box } from "./axes.ts";
 import type { Background } from "./background.ts";
-import type { Followers } from "./followers.ts";
+import type { Emission } from "./emission.ts";
 import type { Guides } from "./guides.ts";
 import type { ModelShader } from "./model-shader.ts";
 import type { Partition } from "./partition.ts";
@@ -58,8 +58,8 @@ export interface ClusterModel {
   readonly isDecisive?: boolean;
   /** Present if the chain groups the points into sources. */
   readonly sources?: Sources;
-  /** Present if a point may follow an earlier one in place of having a parent. */
-  readonly followers?: Followers;
+  /** Without one, each source gives a single row. */
+  readonly emission?: Emission;
 
   /** log ∫ p(x | θ) p(θ) dθ with locations at unit rate, which is log V m(x). */
   readonly logSingle: PointValues;

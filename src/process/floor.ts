@@ -4,13 +4,14 @@
  */
 import { logAddExp } from "../math/special.ts";
 import type { ClusterModel } from "./cluster-model.ts";
+import type { Emission } from "./emission.ts";
 import { type PointValues, pointMask } from "./point-values.ts";
 
 /** The clusters left out of a point's draw have, together, at most this share of its probability. */
 export const OMITTED_SHARE = 1e-6;
 
 export class Floor {
-  /** log λ0(x), marks included, with the intensity of following an earlier point. These three arrays have one length. */
+  /** log λ0(x), marks included, with the intensity of repeating an earlier point. These three arrays have one length. */
   logBackground: PointValues = new Float64Array(1);
   /** The log weight of a new cluster. */
   logNew: PointValues = new Float64Array(1);
@@ -18,6 +19,8 @@ export class Floor {
   logTotal: PointValues = new Float64Array(1);
   /** The least `logTotal - logSingle` of any point. */
   logLeast = 0;
+
+  constructor(private readonly emission: Emission) {}
 
   refresh(model: ClusterModel, logRates: PointValues, logNewCluster: number): void {
     const { logSingle, logBackgroundMark } = model;
@@ -31,13 +34,13 @@ export class Floor {
     const singleMask = pointMask(logSingle);
     const markMask = pointMask(logBackgroundMark);
     const rateMask = pointMask(logRates);
-    const following = model.followers?.intensities;
+    const repeating = this.emission.intensities;
     let least = Infinity;
     for (let point = 0; point < length; point++) {
       const single = logSingle[point & singleMask];
       logBackground[point] = logRates[point & rateMask] + logBackgroundMark[point & markMask];
-      if (following && following[point] > 0) {
-        logBackground[point] = Math.log(Math.exp(logBackground[point]) + following[point]);
+      if (point < repeating.length && repeating[point] > 0) {
+        logBackground[point] = Math.log(Math.exp(logBackground[point]) + repeating[point]);
       }
       logNew[point] = logNewCluster + single;
       logTotal[point] = logAddExp(logBackground[point], logNew[point]);

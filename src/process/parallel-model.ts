@@ -13,6 +13,9 @@ import type { Partition } from "./partition.ts";
 /** On the device a coordinate is a whole number of steps from the origin, of at most this size. */
 export const FARTHEST_STEP = 2 ** 30 - 1;
 
+/** Stands for no point, as at the end of a list. */
+export const END_OF_LIST = 2 ** 30 - 1;
+
 export interface Grid {
   readonly origin: Float64Array;
   readonly step: number;

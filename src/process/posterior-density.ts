@@ -5,10 +5,10 @@ import { pointMask } from "./point-values.ts";
 import type { State } from "./state.ts";
 
 /** The log density of the fitted points, their partition and the shared parameters, given the rates. */
-export function logPosteriorDensity({ model, partition, prior, background, floor }: State): number {
+export function logPosteriorDensity({ model, partition, prior, background, emission, floor }: State): number {
   const mask = pointMask(floor.logBackground);
   let total = model.logSharedPrior() - background.mass - prior.rates.eventRate * prior.exposure;
-  total -= model.followers?.mass ?? 0;
+  total -= emission.mass;
   for (let point = 0; point < model.tree.count; point++) {
     if (partition.labels[point] === BACKGROUND) total += floor.logBackground[point & mask];
   }

@@ -4,6 +4,7 @@ import { withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import type { Background, BackgroundLabels } from "./background.ts";
 import type { ClusterModel } from "./cluster-model.ts";
+import { type Emission, SINGLE_ROWS } from "./emission.ts";
 import { Floor, OMITTED_SHARE } from "./floor.ts";
 import { Partition } from "./partition.ts";
 import type { PartitionPrior } from "./partition-prior.ts";
@@ -11,7 +12,8 @@ import type { ParentBoxes } from "./regions/parent-boxes.ts";
 
 export class State {
   readonly partition: Partition;
-  readonly floor: Floor = new Floor();
+  readonly emission: Emission;
+  readonly floor: Floor;
   /** Each slot's log weight as last drawn; -Infinity for a slot that holds no event. */
   logWeights: Float64Array = new Float64Array(0);
 
@@ -24,6 +26,8 @@ export class State {
     heldOutCount: number = 0,
   ) {
     this.partition = new Partition(model, heldOutCount);
+    this.emission = model.emission ?? SINGLE_ROWS;
+    this.floor = new Floor(this.emission);
     this.refreshFloor();
   }
 
@@ -32,14 +36,13 @@ export class State {
     this.floor.refresh(this.model, this.background.logRates, this.prior.logNewCluster);
   }
 
-  /** Draws which of the background's points follow an earlier one, and returns the rest. The floor must be current. */
-  drawFollowers(random: Random): BackgroundLabels {
-    const { partition, floor } = this;
-    return this.model.followers?.draw(partition, floor.logBackground, random) ?? partition;
+  /** Draws which of the background's points repeat an earlier one, and returns the rest. The floor must be current. */
+  drawRepeats(random: Random): BackgroundLabels {
+    return this.emission.draw(this.partition, this.floor.logBackground, random);
   }
 
   updateBackground(random: Random): void {
-    this.background.update(this.drawFollowers(random), random);
+    this.background.update(this.drawRepeats(random), random);
   }
 
   setLogWeight(slot: number, logWeight: number): void {

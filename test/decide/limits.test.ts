@@ -30,7 +30,6 @@ const SETTINGS = {
   "the rjmcmc sampler": { sampler: "rjmcmc" },
   "the parallel sampler": { sampler: "parallel" },
   "a Dirichlet process": { prior: "dirichlet-process" },
-  bursts: { neuron: "neuron", burstGap: 0.01 },
   "more than 40 pairs of a type and a warp": { neuron: "neuron", types: 3, warps: 7, reverse: true },
   "the documents model": { text: ["text"] },
   "the baseline with a period": { text: ["text"], period: 0.5 },

@@ -8,6 +8,7 @@ import { gpuPool, hostPool, openBackend } from "../../src/backends/open.ts";
 import { Chain } from "../../src/chain/chain.ts";
 import { fit } from "../../src/fit/fit.ts";
 import { LiveChain } from "../../src/fit/live.ts";
+import { sum } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { simulate } from "../../src/problem/simulate.ts";
@@ -19,6 +20,8 @@ const SQUARE = [
 ];
 const { cluster: truth, ...POINTS } = simulate({ window: SQUARE, seed: 3 });
 const { cluster: _, ...SPIKES } = simulate({ model: "sequences", types: 2, duration: 30, seed: 3 });
+const BURSTING = { model: "sequences", duration: 25, backgroundRate: 20, burstSize: 2, seed: 3 };
+const BURSTS = (({ neuron, time }) => ({ neuron, time }))(simulate(BURSTING));
 const LENGTHS = { chains: 1, warmup: 40, samples: 60, thin: 1, sampler: "parallel" };
 
 /** One cluster of 5,000 points among small ones. */
@@ -56,12 +59,20 @@ const FITS = {
   "a giant cluster": [withGiant(), {}],
   "wide clusters on a dense background": crowded(),
   spikes: [SPIKES, { types: 2, repeats: "off" }],
+  bursts: [BURSTS, { burstGap: 0.02, sequenceLength: 0.5 }],
 };
 
 async function runTo(chain, sweeps) {
   while (chain.sweeps < sweeps) await chain.step();
   await chain.sync();
   return chain;
+}
+
+function expectSameMeans(own, expected) {
+  own.forEach((summary, i) => {
+    const error = Math.hypot(...[summary, expected[i]].map(({ sd, essBulk }) => sd / Math.sqrt(essBulk ?? 1)));
+    expect(Math.abs(summary.mean - expected[i].mean), `statistic ${i}`).toBeLessThanOrEqual(4.5 * error);
+  });
 }
 
 describe("what the parallel sampler does not cover", () => {
@@ -94,8 +105,8 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
     for (const each of [whole, chain]) each.dispose();
   });
 
-  it("counts the point estimate as the host would from the same draws", async () => {
-    const problem = prepareProblem(POINTS, { ...LENGTHS, saveDraws: true });
+  it.each(["points", "bursts"])("counts the estimate of %s as the host would from the same draws", async (name) => {
+    const problem = prepareProblem(FITS[name][0], { ...LENGTHS, ...FITS[name][1], saveDraws: true });
     const chain = await runTo(await begin(problem), 140);
     const { tally, labels, wholeDraws } = chain.record();
     const judge = new LabelTally(tally.pointCount, tally.featureCount);
@@ -110,6 +121,8 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
       ),
     );
     expect(same.length).toBeGreaterThan(0.7 * counted.clusters.length);
+    // The two forget rare identities at different times.
+    expect(sum(tally.sizeSums) / sum(judge.snapshot().sizeSums)).toBeCloseTo(1, 2);
     chain.dispose();
   });
 
@@ -151,12 +164,35 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
           return [trace.clusters, trace.backgroundShare, ...heights].map((draws) => summariseDraws([draws]));
         }),
       );
-      own.forEach((summary, i) => {
-        const error = Math.hypot(...[summary, expected[i]].map(({ sd, essBulk }) => sd / Math.sqrt(essBulk ?? 1)));
-        expect(Math.abs(summary.mean - expected[i].mean), `statistic ${i}`).toBeLessThanOrEqual(4.5 * error);
-      });
+      expectSameMeans(own, expected);
     },
   );
+
+  it("scores bursts as the CPU does, with a hold-out and a background in steps", async () => {
+    const settings = { ...FITS.bursts[1], holdOut: { share: 0.2 }, background: "steps" };
+    const problem = prepareProblem(BURSTS, { ...LENGTHS, ...settings, warmup: 100 });
+    const [own, expected] = await Promise.all(
+      [await poolOf(), hostPool("cpu")].map(async (pool) => {
+        const { trace } = await runTo(await begin(problem, pool), 600);
+        const names = ["logLikelihood", "heldOutLogLikelihood", "sources", "backgroundShare", "backgroundRate"];
+        return names.map((name) => summariseDraws([trace[name]]));
+      }),
+    );
+    expectSameMeans(own, expected);
+  });
+
+  it("gives every spike of a very long burst the label of its first", async () => {
+    const train = Array.from({ length: 3000 }, (_, i) => 5 + 0.002 * i);
+    const data = { neuron: [...train.map(() => 1), 2], time: [...train, 5] };
+    const templates = { type: [1, 1], neuron: [1, 2], weight: [1, 1], offset: [0, 0], width: [1e-4, 1e-4] };
+    const rates = { eventRate: 0.01, weightShape: 100, weightRate: 50, backgroundRate: 1e-6 };
+    const settings = { ...LENGTHS, ...rates, templates, window: [[0, 20]], burstGap: 0.003, saveDraws: true };
+    const chain = await runTo(await begin(prepareProblem(data, settings)), 45);
+    const { trace, labels } = chain.record();
+    expect(trace.sources.at(-1)).toBe(2);
+    expect(new Set(labels.at(-1))).toEqual(new Set([0]));
+    chain.dispose();
+  });
 
   it("reads back bytes in proportion to the clusters, in one round trip", async () => {
     const perSweep = async (data) => {

@@ -104,6 +104,7 @@ export const CASES = {
     covariance: round("shared-isotropic"),
   }),
   spikes: spikes({ eventRate: 1.5, backgroundRate: 0.9 }),
+  "bursts of spikes": spikes({ eventRate: 1.5, backgroundRate: 0.9, repeats: "on", burstGap: 0.6 }),
   "warped spikes without background": spikes({
     eventRate: 1.5,
     backgroundRate: 0,

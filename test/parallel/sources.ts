@@ -9,7 +9,11 @@ export async function parallelSources() {
     const { state, problem } = await startChain(rows(0), { concentration: undefined, ...config(1), init: "random" });
     const { parallel } = problem.definition;
     const field = index % 2 === 0 ? undefined : { isSmooth: index % 4 === 1, strides: [1, 5] };
-    sources[name] = parallelSource(parallel.open(state.model, problem.dataset), { field, imputes: index % 3 === 0 });
+    sources[name] = parallelSource(parallel.open(state.model, problem.dataset), {
+      field,
+      imputes: index % 3 === 0,
+      emission: state.emission.parallel,
+    });
   }
   return sources;
 }

@@ -1,9 +1,12 @@
 import { describe, expect, it } from "vitest";
+import { gpuPool } from "../../src/backends/open.ts";
+import { mean } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { logGamma } from "../../src/math/special.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { startChain } from "../support/chains.ts";
 import { clustersOf, expectMeans, indicators, logClusterPrior, partitions } from "../support/enumerate.ts";
+import { describeOnOneAdapter } from "../support/gpu.ts";
 
 // Frames of 0.1, and bursts that skip none: one bin for a second spike in the same frame, and one for the next frame.
 const FRAME = 0.1;
@@ -89,14 +92,14 @@ function enumerateBursts() {
 describe("the enumerated posterior of sequences and bursts on frames", { timeout: 120_000 }, () => {
   const exact = enumerateBursts();
 
-  it.each(["collapsed", "conditional", "rjmcmc"])("is matched by %s", async (sampler) => {
+  it.each(["collapsed", "conditional", "rjmcmc", "parallel"])("is matched by %s", async (sampler) => {
     const { chain, state, problem, backends } = await startChain(DATA, { ...CONFIG, sampler });
     const { rows } = problem.dataset;
     const { followers } = state.model;
     const random = new Random(1);
     const next = async () => {
       await chain.step();
-      state.drawFollowers(random);
+      state.drawRepeats(random);
       const labels = followers.inherit(state.partition.labels);
       const ordered = DATA.time.map((_, row) => labels[rows.indexOf(row)]);
       return [...indicators(ordered), ...LINKS.map(({ point }) => followers.follows[rows.indexOf(point)])];
@@ -104,6 +107,27 @@ describe("the enumerated posterior of sequences and bursts on frames", { timeout
     await expectMeans(next, exact, 12_000);
     chain.dispose();
     await backends.close();
+  });
+
+  describeOnOneAdapter("is matched by parallel", (adapter) => {
+    it("in the labels, the background's share and the number of bursts that the device reports", {
+      timeout: 900_000,
+    }, async () => {
+      const pool = await gpuPool(adapter.gpu, true, { notes: [], warnings: [] });
+      const config = { ...CONFIG, sampler: "parallel", thin: 1, saveDraws: true };
+      const { chain, problem } = await startChain(DATA, config, undefined, pool);
+      const { rows, count } = problem.dataset;
+      const next = async () => {
+        await chain.step();
+        const labels = chain.recorder.labels.pop();
+        expect(chain.trace.backgroundShare.at(-1)).toBe(labels.filter((label) => label < 0).length / count);
+        const ordered = DATA.time.map((_, row) => labels[rows.indexOf(row)]);
+        return [...indicators(ordered), (count - chain.trace.sources.at(-1)) / LINKS.length];
+      };
+      await expectMeans(next, [...exact.slice(0, -LINKS.length), mean(exact.slice(-LINKS.length))], 6000, 0.025);
+      expect(chain.isOnDevice).toBe(true);
+      chain.dispose();
+    });
   });
 });
 

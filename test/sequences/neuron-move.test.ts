@@ -196,7 +196,7 @@ describe("updates of a joint draw", { timeout: 120_000 }, () => {
   };
   const moveBursts = (state, random) => {
     for (let round = 0; round < 4; round++) {
-      state.drawFollowers(random);
+      state.drawRepeats(random);
       state.model.followers.update(random);
       state.refreshFloor();
     }

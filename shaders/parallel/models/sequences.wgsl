@@ -237,7 +237,7 @@ fn describe(centre: vec4i, theta: Theta, reference: vec4i) -> array<f32, FEATURE
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn countShared(invocation: Invocation) {
   let number = numberOf(invocation);
-  if (number >= sweep.pointCount) {
+  if (number >= sweep.pointCount || !isSource(number)) {
     return;
   }
   let point = pointAt(number);

@@ -146,18 +146,19 @@ export class ParallelDriver {
     }
     if (isWarmingUp)
       this.hostMoves.hear(sweeps, config.warmup, 2 * largest > model.mostMembers, outcome.abandonedShare);
-    state.partition.outline(sizes, backgroundCount);
+    state.partition.outline(sizes, backgroundCount - state.emission.parallel.hear(outcome.emitted));
     if (outcome.clusters) model.loadClusters?.(outcome.clusters, sizes.length);
     if (imputes) this.impute(outcome, random);
     const logLikelihood =
-      outcome.logIntensity - (imputes ? observedMass(state) : state.background.mass + outcome.weight);
+      outcome.logIntensity -
+      (imputes ? observedMass(state) : state.background.mass + state.emission.mass + outcome.weight);
     if (range) {
       if (this.labels.length === 0) this.labels = new Int32Array(dataset.count);
       this.labels.set(outcome.labels.integers, range[0]);
     }
     recorder?.addFromDevice(state, {
       clusters: sizes.length,
-      backgroundShare: backgroundCount / dataset.count,
+      backgroundShare: (backgroundCount - outcome.inherited) / dataset.count,
       logLikelihood,
       heldOutMass: kernel.imputer?.heldOutCount ?? 0,
       isCounted: tally !== undefined,

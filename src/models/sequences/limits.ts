@@ -7,11 +7,8 @@ import { warpGrid } from "./warps.ts";
 const MOST_PAIRS = 40;
 
 export const sequenceLimits: readonly Limit<SequenceSettings>[] = [
-  parallelLimit<SequenceSettings>(
-    { name: "bursts", isIn: ({ settings }) => settings.burstGap !== undefined },
-    {
-      name: `more than ${MOST_PAIRS} pairs of a type and a warp`,
-      isIn: ({ settings }) => Number(settings.types) * warpGrid(settings).grid.values.length > MOST_PAIRS,
-    },
-  ),
+  parallelLimit<SequenceSettings>({
+    name: `more than ${MOST_PAIRS} pairs of a type and a warp`,
+    isIn: ({ settings }) => Number(settings.types) * warpGrid(settings).grid.values.length > MOST_PAIRS,
+  }),
 ];

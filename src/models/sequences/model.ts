@@ -58,6 +58,10 @@ export class SequenceModel implements ClusterModel {
     this.refresh();
   }
 
+  get emission(): BurstFollowers | undefined {
+    return this.followers;
+  }
+
   reserve(slotCount: number): void {
     const { events } = this;
     this.marginals.reserve(slotCount);
@@ -171,15 +175,15 @@ export class SequenceModel implements ClusterModel {
       const lag = (times[point] - events.times[slot]) / events.warps[slot];
       counts.add(events.types[slot] * templates.neuronCount + neurons[point], lag);
     }
-    followers?.update(random);
     this.updateFromCounts(counts, random);
     this.refreshPoints();
     for (let point = 0; point < pointCount; point++) if (labels[point] >= 0) this.add(labels[point], point);
   }
 
-  /** Draws the templates from their sums alone. It leaves the arrays over points and the slots' statistics out of date. */
+  /** Draws the shared parameters from their sums alone. It leaves the arrays over points and the slots' statistics out of date. */
   updateFromCounts(counts: TemplateCounts, random: Random): void {
     const { prior, fixed } = this.dataset;
+    this.followers?.update(random);
     drawShares(this.templates, counts, prior, random);
     if (!fixed) drawTemplates(this.templates, counts, prior, random);
     this.refreshResponses();
@@ -248,6 +252,7 @@ export class SequenceModel implements ClusterModel {
   private refreshPoints(): void {
     const { responses, logSingle, logBackgroundMark } = this;
     const { neurons } = this.dataset;
+    this.followers?.refreshPoints();
     for (let point = 0; point < neurons.length; point++) {
       logSingle[point] = responses.logSingle[neurons[point]];
       logBackgroundMark[point] = responses.logBackground[neurons[point]];

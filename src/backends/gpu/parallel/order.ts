@@ -1,5 +1,7 @@
 /** What the host asks of one sweep, and the kernels that do it. */
 import type { Round } from "../../../moves/parallel/plan.ts";
+import type { ParallelEmission } from "../../../process/emission.ts";
+import { TILE_SIZE } from "../../../process/point-tree.ts";
 import type { ParallelPoints } from "./points.ts";
 import type { Dispatch } from "./program.ts";
 import { SHARED } from "./source.ts";
@@ -12,7 +14,7 @@ export interface Order {
   /** Whether the log intensity is wanted, and the counters that are to count the draw. */
   readonly scores: boolean;
   readonly tally?: ParallelTally;
-  /** What to read back, besides the sizes and totals. */
+  /** What to read back, besides the sizes and totals. With `scores`, a repeat has the label of its source. */
   readonly reads: { clusters?: boolean; events?: boolean; descriptions?: boolean; labels?: readonly [number, number] };
 }
 
@@ -26,6 +28,7 @@ interface Situation {
   readonly flips: boolean;
   readonly hasField: boolean;
   readonly countsShared: boolean;
+  readonly emission: ParallelEmission;
 }
 
 export function proposalsOf({ stride }: Round, pointCount: number): number {
@@ -33,13 +36,17 @@ export function proposalsOf({ stride }: Round, pointCount: number): number {
 }
 
 export function dispatchesOf({ rounds, scores, tally }: Order, situation: Situation): Dispatch[] {
-  const { points, clusterCount, slotBound, isSettled, flips, hasField, countsShared } = situation;
+  const { points, clusterCount, slotBound, isSettled, flips, hasField, countsShared, emission } = situation;
   const { count, tileCount, imputedTileEnd, nodeBound } = points;
   const eachCluster = { invocations: Math.min(count, slotBound), launch: SHARED.CLUSTERS_LAUNCH };
   const list: Dispatch[] = [];
   const add = (kernel: string, invocations: number, stage?: number, launch?: number): number =>
     list.push({ kernel, invocations, stage, launch });
+  const emit = (moment: keyof ParallelEmission["kernels"]): void => {
+    for (const kernel of emission.kernels[moment]) add(kernel, TILE_SIZE * tileCount);
+  };
   if (hasField) add("raiseFloors", count);
+  emit("start");
   if (!isSettled) {
     add("sumTiles", imputedTileEnd);
     add("settleClusters", clusterCount);
@@ -59,6 +66,8 @@ export function dispatchesOf({ rounds, scores, tally }: Order, situation: Situat
   add(scores ? "drawParentsAndScore" : "drawParents", Math.ceil(count / 8));
   add("sumTiles", tileCount, 1);
   list.push({ kernel: "settleClusters", stage: 1, ...eachCluster });
+  emit("drawn");
+  if (scores) emit("scored");
   if (countsShared) add("countShared", count);
   if (hasField) add("countBackground", count);
   if (scores) list.push({ kernel: "describeEvents", ...eachCluster });

@@ -1,8 +1,8 @@
 /** What the host hears after a sweep. */
 import type { Round } from "../../../moves/parallel/plan.ts";
-import type { BackgroundField } from "../../../process/background.ts";
 import type { Records } from "../../../process/model-shader.ts";
 import { readFixed } from "../../../process/parallel-model.ts";
+import type { State } from "../../../process/state.ts";
 import { GpuFailure } from "../device.ts";
 import type { Order } from "./order.ts";
 import type { Program } from "./program.ts";
@@ -22,6 +22,9 @@ export interface Outcome {
   readonly shared: Uint32Array;
   readonly nodeCounts: Uint32Array;
   readonly phaseCounts: Uint32Array;
+  /** The emission's counts, and in a scored draw the number of repeats whose source is in a cluster. */
+  readonly emitted: Uint32Array;
+  readonly inherited: number;
   /** Those that were asked for. */
   readonly clusters: Records;
   readonly events: Records;
@@ -43,31 +46,32 @@ function abandonedShareOf(rounds: readonly Round[], { words, offsetOf }: Records
 
 export class Outcomes {
   /** The fields of the uniform `sweep` that say where in `totals` each kind of count starts. */
-  readonly places: Readonly<Record<"firstShared" | "firstNodeCount" | "firstPhaseCount", number>>;
+  readonly places: Readonly<Record<"firstShared" | "firstNodeCount" | "firstPhaseCount" | "firstEmitted", number>>;
 
   constructor(
     private readonly program: Program,
     private readonly reader: Reader,
     private readonly pointCount: number,
     sharedWords: number,
-    field: BackgroundField | undefined,
+    { background: { field }, emission }: State,
   ) {
     const firstNodeCount = FIRST_SHARED + sharedWords;
     const firstPhaseCount = firstNodeCount + (field?.heights.length ?? 0);
-    this.places = { firstShared: FIRST_SHARED, firstNodeCount, firstPhaseCount };
-    program.array("totals").allocate(firstPhaseCount + (field?.phaseHeights.length ?? 0));
+    const firstEmitted = firstPhaseCount + (field?.phaseHeights.length ?? 0);
+    this.places = { firstShared: FIRST_SHARED, firstNodeCount, firstPhaseCount, firstEmitted };
+    program.array("totals").allocate(firstEmitted + emission.parallel.countWords);
     program.array("census").reserve(2);
   }
 
   /** Reads a little more than the last sweep's clusters, and reads again if there turn out to be more still. */
   async read(
-    { rounds, reads, tally }: Order,
+    { rounds, reads, scores, tally }: Order,
     lastCount: number,
     slotBound: number,
     logVolume: number,
   ): Promise<Outcome> {
     const { program } = this;
-    const { firstNodeCount, firstPhaseCount } = this.places;
+    const { firstNodeCount, firstPhaseCount, firstEmitted } = this.places;
     const work = program.array("work");
     const [totals, census] = [program.array("totals"), program.array("census")];
     for (let count = Math.min(slotBound, this.pointCount, Math.ceil(1.05 * lastCount) + 256); ; ) {
@@ -81,7 +85,7 @@ export class Outcomes {
         events: ofClusters("events", reads.events),
         descriptions: ofClusters("descriptions", reads.descriptions),
         labels: reads.labels && {
-          array: program.array("labels"),
+          array: program.array(scores ? "rowLabels" : "labels"),
           first: reads.labels[0],
           count: reads.labels[1] - reads.labels[0],
         },
@@ -109,7 +113,9 @@ export class Outcomes {
         abandonedShare: abandonedShareOf(rounds, read.work),
         shared: words.subarray(FIRST_SHARED, firstNodeCount),
         nodeCounts: words.subarray(firstNodeCount, firstPhaseCount),
-        phaseCounts: words.subarray(firstPhaseCount),
+        phaseCounts: words.subarray(firstPhaseCount, firstEmitted),
+        emitted: words.subarray(firstEmitted),
+        inherited: words[SHARED.INHERITED_TOTAL],
       };
     }
   }

@@ -2,7 +2,7 @@
 import type { Random } from "../../../math/random.ts";
 import { logAddExp } from "../../../math/special.ts";
 import { CELL_PITCH, type Round } from "../../../moves/parallel/plan.ts";
-import { finiteLog } from "../../../process/model-shader.ts";
+import { type Allocate, finiteLog } from "../../../process/model-shader.ts";
 import { FARTHEST_STEP, type ParallelModel, type Scales } from "../../../process/parallel-model.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
 import type { State } from "../../../process/state.ts";
@@ -47,17 +47,19 @@ export class Settings {
 
   /** Also returns a bound on the lone points that can start a cluster. */
   packParameters({ flipsLonePoints = true }: Order, random: Random): { births: number } & Pick<Scales, "widths"> {
-    const { prior, background, model } = this.state;
+    const { prior, background, model, emission } = this.state;
     const { field } = background;
     const logRate = field ? 0 : background.logRates[0];
     const levels = (field && this.field?.upload(field)) ?? { logUnit: logRate, logLeast: logRate, logMost: logRate };
     const { logNewCluster } = prior;
     const packed: DeviceArray[] = [];
+    const allocate: Allocate = (name, count) => packed[packed.push(this.program.array(name).allocate(count)) - 1];
     const logHeavyWeight = Math.log(3 + (3 * (prior.shape || 1)) / prior.rate);
     const { logVolume, widths, logMostMark, logMarkOdds } = this.model.pack(
-      (name, count) => packed[packed.push(this.program.array(name).allocate(count)) - 1],
+      allocate,
       logAddExp(levels.logLeast, logNewCluster) + LOG_LISTED_SHARE - logHeavyWeight,
     );
+    const logMostBackground = logAddExp(levels.logMost + logMostMark, emission.parallel.pack(allocate, logVolume));
     for (const array of packed) array.upload();
     this.logVolume = logVolume;
     if (!(Math.min(...widths) >= LEAST_WIDTH)) throw new GpuFailure("the clusters are too narrow for its coordinates");
@@ -66,7 +68,7 @@ export class Settings {
     this.setFloats("weightRate", prior.rate);
     this.setFloats("logNew", finiteLog(logNewCluster + logVolume));
     this.setFloats("logBackground", finiteLog(levels.logUnit + logVolume));
-    this.setFloats("logMostBackground", finiteLog(levels.logMost + logMostMark + logVolume));
+    this.setFloats("logMostBackground", finiteLog(logMostBackground + logVolume));
     this.setFloats("logLeastFloor", finiteLog(logLeastFloor + logVolume));
     const radii = [0, 1, 2, 3].map((d) =>
       Math.max(1, Math.min(FARTHEST_STEP, (model.radii[d] ?? 0) / this.model.grid.step)),

@@ -17,7 +17,8 @@ import tally from "../../../../shaders/parallel/tally.wgsl?raw";
 import tree from "../../../../shaders/parallel/tree.wgsl?raw";
 import { MOST_ROUNDS } from "../../../moves/parallel/plan.ts";
 import type { BackgroundField } from "../../../process/background.ts";
-import { FARTHEST_STEP, type ParallelModel } from "../../../process/parallel-model.ts";
+import type { ParallelEmission } from "../../../process/emission.ts";
+import { END_OF_LIST, FARTHEST_STEP, type ParallelModel } from "../../../process/parallel-model.ts";
 import { BACKGROUND } from "../../../process/partition.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
 
@@ -30,8 +31,7 @@ export const SHARED = {
   /** The launches after those of the rounds: one invocation for each slot, and for each cluster. */
   SLOTS_LAUNCH: MOST_ROUNDS,
   CLUSTERS_LAUNCH: MOST_ROUNDS + 1,
-  /** Ends a list of points. */
-  NONE: 2 ** 30 - 1,
+  NONE: END_OF_LIST,
   BLOCK_TILES: 8,
   /** An event's room in the tiles' lists: the least, the weight that earns one more entry, and the most. */
   LEAST_ENTRIES: 16,
@@ -46,6 +46,8 @@ export const SHARED = {
   LOST_PRECISION: 4,
   /** The word of `totals` that is set if a list was too long to go through. */
   LONG_LIST_TOTAL: 2,
+  /** The word that counts the repeats whose source is in a cluster. */
+  INHERITED_TOTAL: 3,
 } as const;
 
 /** An event is listed where its term may exceed this share of the background and a new cluster together. */
@@ -55,6 +57,7 @@ export const LOG_LISTED_SHARE: number = Math.log(1e-5);
 export interface Variant {
   readonly field: BackgroundField | undefined;
   readonly imputes: boolean;
+  readonly emission: ParallelEmission;
 }
 
 /** A type of `length` integers with no padding, and its conversions from and to a vec4i. */
@@ -72,7 +75,7 @@ function storedVector(type: string, name: string, length: number): string {
   ].join("\n");
 }
 
-export function parallelSource(model: ParallelModel, { field, imputes }: Variant): string {
+export function parallelSource(model: ParallelModel, { field, imputes, emission }: Variant): string {
   const width = model.grid.origin.length;
   const constants = {
     ...Object.fromEntries(Object.entries(SHARED).map(([name, value]) => [name, `${value}u`])),
@@ -91,6 +94,6 @@ export function parallelSource(model: ParallelModel, { field, imputes }: Variant
     storedVector("Place", "Place", width),
     storedVector("StoredPoint", "Point", width + (model.marks ? 1 : 0)),
     ...[common, special, model.source, state, random, clusters, tree, sums],
-    ...[proposals, lone, raise, splitMerge, ranks, events, parents, background, tally],
+    ...[proposals, lone, raise, splitMerge, ranks, events, parents, background, emission.source, tally],
   ].join("\n");
 }

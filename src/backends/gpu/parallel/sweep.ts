@@ -8,6 +8,7 @@ import { NO_POINT } from "../../../process/partition.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
 import type { State } from "../../../process/state.ts";
 import type { Gpu } from "../device.ts";
+import type { DeviceArray } from "../device-array.ts";
 import { dispatchesOf, type Order } from "./order.ts";
 import { type Outcome, Outcomes } from "./outcome.ts";
 import { ParallelPoints } from "./points.ts";
@@ -46,15 +47,24 @@ export class ParallelSweep {
     this.reader = new Reader(program.gpu);
     this.points = new ParallelPoints(program, model, count);
     this.settings = new Settings(program, model, state, this.points);
-    this.outcomes = new Outcomes(program, this.reader, count, model.sharedWords, field);
-    program.array("floors").reserve(field ? TILE_SIZE * this.points.tileCount : 1);
+    this.outcomes = new Outcomes(program, this.reader, count, model.sharedWords, state);
+    const packed: DeviceArray[] = [];
+    const padded = TILE_SIZE * this.points.tileCount;
+    state.emission.parallel.packPoints(
+      (name, length) => packed[packed.push(program.array(name).allocate(length)) - 1],
+      padded,
+    );
+    for (const array of packed) array.upload().releaseHost();
+    program.array("rowLabels").reserve(padded);
+    program.array("floors").reserve(field ? padded : 1);
     program.array("blocks").reserve(Math.ceil(this.points.tileCount / SHARED.BLOCK_TILES));
     const launches = program.array("launches").allocate(4 * (SHARED.CLUSTERS_LAUNCH + 1));
     for (let depth = 2; depth < launches.count; depth += 4) launches.words[depth] = 1;
   }
 
   static async open(gpu: Gpu, model: ParallelModel, state: State, imputes: boolean): Promise<ParallelSweep> {
-    const program = await Program.open(gpu, parallelSource(model, { field: state.background.field, imputes }));
+    const variant = { field: state.background.field, imputes, emission: state.emission.parallel };
+    const program = await Program.open(gpu, parallelSource(model, variant));
     try {
       return new ParallelSweep(program, model, state, imputes);
     } catch (error) {
@@ -125,14 +135,15 @@ export class ParallelSweep {
     settings.set("draw", order.tally?.prepare(slotBound) ?? 0);
     settings.uniform.upload();
     program.array("launches").upload();
-    if (order.scores || countsShared || hasField) program.array("totals").upload();
+    const emission = state.emission.parallel;
+    if (order.scores || countsShared || hasField || emission.countWords > 0) program.array("totals").upload();
     const work = program.array("work");
     const header = new Uint32Array(work.offsetOf("items"));
     header[work.offsetOf("slotCount")] = clusterCount;
     work.write(0, header);
     const flips = births > 0;
     await program.run(
-      dispatchesOf(order, { points, clusterCount, slotBound, isSettled, flips, hasField, countsShared }),
+      dispatchesOf(order, { points, clusterCount, slotBound, isSettled, flips, hasField, countsShared, emission }),
     );
     this.isSettled = !countsShared && !this.imputes;
     const outcome = await this.outcomes.read(order, clusterCount, slotBound, settings.logVolume);

@@ -3,15 +3,16 @@
  * burstiness and the hazard h is constant in each bin of lags and zero beyond the last. Such a spike is a follower: it
  * belongs to the source of the spike before it. Sequences and the background fire only the first spike of each burst.
  */
-import { withRoom } from "../../../math/arrays.ts";
+import { sum, withRoom } from "../../../math/arrays.ts";
 import type { Random } from "../../../math/random.ts";
 import type { BackgroundLabels } from "../../../process/background.ts";
-import type { Followers } from "../../../process/followers.ts";
+import type { Emission, ParallelEmission } from "../../../process/emission.ts";
 import { BACKGROUND, EXCLUDED } from "../../../process/partition.ts";
 import type { PointValues } from "../../../process/point-values.ts";
 import { logPriorOfLog } from "../../../process/settings.ts";
 import type { BurstIntervals, Recording } from "../dataset.ts";
 import { orderInTime } from "./intervals.ts";
+import { parallelBursts } from "./parallel.ts";
 
 export const BURSTINESS_PRIOR = { shape: 1, rate: 1 };
 /** For the integral of the hazard over one bin. */
@@ -33,10 +34,11 @@ export class BurstParameters {
   }
 }
 
-export class BurstFollowers implements Followers {
+export class BurstFollowers implements Emission {
+  readonly parallel: ParallelEmission;
   readonly parameters: BurstParameters;
   readonly intensities: Float64Array;
-  readonly previous: Int32Array;
+  /** Whether each fitted spike follows, as the host last drew it. */
   readonly follows: Uint8Array;
   mass = 0;
   heldOutMass = 0;
@@ -54,9 +56,9 @@ export class BurstFollowers implements Followers {
   ) {
     const { count, neuronLabels } = recording;
     this.parameters = new BurstParameters(intervals, neuronLabels.length);
-    this.previous = intervals.previous;
-    this.intensities = new Float64Array(this.previous.length);
-    this.follows = Uint8Array.from(this.previous.subarray(0, count), (before) => +(before >= 0));
+    this.parallel = parallelBursts(recording, intervals, this.parameters, (counts) => this.takeCounts(counts));
+    this.intensities = new Float64Array(intervals.previous.length);
+    this.follows = Uint8Array.from(intervals.previous.subarray(0, count), (before) => +(before >= 0));
     this.candidates = Int32Array.from(this.follows.keys())
       .filter((point) => this.follows[point] === 1)
       .sort(orderInTime(recording));
@@ -64,6 +66,7 @@ export class BurstFollowers implements Followers {
     this.countFollowers();
     this.parameters.burstiness.fill(1);
     this.setParameters((shape, rate) => shape / rate);
+    this.refreshPoints();
   }
 
   /** The number of bursts, single spikes included. */
@@ -90,7 +93,8 @@ export class BurstFollowers implements Followers {
   }
 
   inherit(own: Int32Array): Int32Array {
-    const { candidates, follows, previous } = this;
+    const { candidates, follows } = this;
+    const { previous } = this.intervals;
     const labels = this.copy(own);
     for (let i = 0; i < candidates.length; i++) {
       const point = candidates[i];
@@ -118,7 +122,7 @@ export class BurstFollowers implements Followers {
     return this.integral(this.intervals.exposures, neuron);
   }
 
-  /** Given who follows, the hazards and then the burstinesses have gamma conditionals, from which they are drawn. */
+  /** Given who follows, draws the hazards and then the burstinesses from their gamma conditionals. `intensities` goes stale. */
   update(random: Random): void {
     this.setParameters((shape, rate) => Math.max(Number.MIN_VALUE, random.gamma(shape, rate)));
   }
@@ -127,6 +131,15 @@ export class BurstFollowers implements Followers {
     const { values } = this.parameters;
     values.set(shared.subarray(-values.length));
     this.derive();
+  }
+
+  refreshPoints(): void {
+    const { burstiness, hazards } = this.parameters;
+    const { bins } = this.intervals;
+    const { neurons } = this.recording;
+    for (let point = 0; point < bins.length; point++) {
+      if (bins[point] >= 0) this.intensities[point] = burstiness[neurons[point]] * hazards[bins[point]];
+    }
   }
 
   /** With the parameters on a log scale, up to a constant. */
@@ -140,6 +153,12 @@ export class BurstFollowers implements Followers {
     this.scratch = withRoom(this.scratch, labels.length);
     this.scratch.set(labels);
     return this.scratch;
+  }
+
+  private takeCounts(counts: Uint32Array): number {
+    this.counts.set(counts);
+    this.followerCount = sum(this.counts.subarray(0, this.parameters.burstiness.length));
+    return this.followerCount;
   }
 
   private countFollowers(): void {
@@ -182,12 +201,8 @@ export class BurstFollowers implements Followers {
   }
 
   private derive(): void {
-    const { burstiness, hazards } = this.parameters;
-    const { bins, exposures, heldOutExposures } = this.intervals;
-    const { neurons } = this.recording;
-    for (let point = 0; point < bins.length; point++) {
-      if (bins[point] >= 0) this.intensities[point] = burstiness[neurons[point]] * hazards[bins[point]];
-    }
+    const { burstiness } = this.parameters;
+    const { exposures, heldOutExposures } = this.intervals;
     this.mass = this.heldOutMass = 0;
     for (let neuron = 0; neuron < burstiness.length; neuron++) {
       this.mass += burstiness[neuron] * this.integral(exposures, neuron);

@@ -181,6 +181,13 @@ export const sequenceParallel: ParallelSupport<SequenceDataset> = {
         fit: { types: 2, sequenceLength: 0.5, repeats: "off" },
       }),
     },
+    {
+      name: "bursts of spikes",
+      settings: (pointCount) => ({
+        simulation: { types: 2, duration: pointCount / 260, eventRate: 1, backgroundRate: 90, burstSize: 2 },
+        fit: { types: 2, sequenceLength: 0.5, burstGap: 0.015 },
+      }),
+    },
   ],
   open: (model) => new ParallelSequences(model as SequenceModel),
 };
