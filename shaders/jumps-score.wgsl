@@ -5,6 +5,8 @@ struct Task {
   end: u32,
   event: u32,
   isBirth: u32,
+  // A bit for each point of the tile that is of the event's pattern.
+  mask: u32,
 }
 
 struct Sums {
@@ -43,7 +45,7 @@ fn main(
   var affinity = 0.0;
   for (var at = task.first; at < task.end; at++) {
     let intensity = intensities[at];
-    let logDensity = logLikelihood(event, points[at]);
+    let logDensity = select(LOG_ZERO, logLikelihood(event, points[at]), ((task.mask >> (at % TILE_SIZE)) & 1u) == 1u);
     logRatio += logChange(intensity, event.logWeight + logDensity, task.isBirth != 0u);
     let exponent = logDensity - intensity.logSingle;
     let share = shareOf(-abs(exponent - logUnit));

@@ -1,6 +1,7 @@
 // Sums the intensities of some tiles afresh, one invocation a point. The host defines TILE_SIZE.
 
-// The points from `first` up to `end` against the events that `lists` names from `listStart` up to `listEnd`.
+// The points from `first` up to `end` against the events that `lists` names from `listStart` up to `listEnd`. A word
+// after each has a bit for each point that is of its pattern.
 struct Task {
   first: u32,
   end: u32,
@@ -29,9 +30,9 @@ fn main(
   let stored = intensities[at];
   var logLargest = select(stored.logBackground, stored.logLargest, task.resumes != 0u);
   var logOthers = select(LOG_ZERO, stored.logOthers, task.resumes != 0u);
-  for (var i = task.listStart; i < task.listEnd; i++) {
+  for (var i = task.listStart; i < task.listEnd; i += 2u) {
     let event = events[lists[i]];
-    let logTerm = event.logWeight + logLikelihood(event, point);
+    let logTerm = select(LOG_ZERO, event.logWeight + logLikelihood(event, point), ((lists[i + 1u] >> lane) & 1u) == 1u);
     logOthers = logAddExp(logOthers, min(logTerm, logLargest));
     logLargest = max(logTerm, logLargest);
   }

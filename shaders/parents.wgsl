@@ -29,7 +29,7 @@ struct Floor {
 
 @group(0) @binding(0) var<uniform> batch: Batch;
 // For each tile, twice its number in the chunk, plus one if another round follows. Then where each tile's list starts
-// and the last one ends. Then the lists of events.
+// and the last one ends. Then the lists: each event, and a bit for each point of the tile that is of its pattern.
 @group(0) @binding(1) var<storage, read> lists: array<u32>;
 @group(0) @binding(2) var<storage, read_write> floors: array<Floor>;
 // Four parents for each invocation, then the bits of each invocation's sum of log intensities.
@@ -94,12 +94,13 @@ fn main(
   let c = points[at.z];
   let d = points[at.w];
   let end = lists[batch.tileCount + job + 1u];
-  for (var place = lists[batch.tileCount + job]; place < end; place++) {
+  for (var place = lists[batch.tileCount + job]; place < end; place += 2u) {
     let slot = lists[place];
     let event = events[slot];
     let likelihoods =
       vec4f(logLikelihood(event, a), logLikelihood(event, b), logLikelihood(event, c), logLikelihood(event, d));
-    choice = offer(choice, i32(slot), event.logWeight + likelihoods, counter);
+    let isOwn = ((vec4u(lists[place + 1u]) >> (own % TILE_SIZE)) & vec4u(1u)) == vec4u(1u);
+    choice = offer(choice, i32(slot), select(vec4f(2.0 * LOG_ZERO), event.logWeight + likelihoods, isOwn), counter);
     counter += GOLDEN_STEP;
   }
 

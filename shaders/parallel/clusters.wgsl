@@ -19,7 +19,7 @@ fn keeperOf(bits: u32, when: u32) -> u32 {
 
 fn clusterOf(number: u32, point: vec4i) -> Cluster {
   let place = storePlace(point);
-  return Cluster(1u, 1u, keeperBits(number, 0u), NONE, NO_IDENTITY, place, place, place, statsOf(point, point));
+  return Cluster(1u, 1u, keeperBits(number, 0u), NONE, NO_IDENTITY, patternOf(number), place, place, place, statsOf(point, point));
 }
 
 // Adds a point to the statistics alone, as a proposal does.

@@ -7,6 +7,7 @@ const LEAST_JUDGED = 16u;
 
 struct Description {
   logWeight: f32,
+  pattern: i32,
   reference: Place,
   features: array<f32, FEATURES>,
 }
@@ -19,15 +20,15 @@ fn heightOf(level: u32) -> u32 {
 
 // An event's weight sets its room for entries, so the host can bound their total. One that reaches more tiles than that
 // is listed at fewer and higher nodes.
-fn listEvent(rank: u32, keeper: u32, weight: f32, box: Box) {
+fn listEvent(rank: u32, keeper: u32, pattern: i32, weight: f32, box: Box) {
   let room = u32(min(f32(LEAST_ENTRIES) + weight / f32(POINTS_PER_ENTRY), f32(MOST_ENTRIES)));
-  let top = enclosing(leafOf(keeper / TILE_SIZE) >> 2u, box);
+  let top = enclosing(leafOf(keeper / TILE_SIZE) >> 2u, box, pattern);
   // The first entries have a place of their own, and few events need the others.
   let own = 1u + LEAST_ENTRIES * rank;
   var spare = 0u;
   var count = room + 1u;
   for (var level = 0u; count > room; level++) {
-    var search = searchUnder(top, box, heightOf(level));
+    var search = searchUnder(top, box, pattern, heightOf(level));
     count = 0u;
     loop {
       let node = findNext(&search);
@@ -72,9 +73,9 @@ fn drawEvents(invocation: Invocation) {
   let logWeight = drawLogGamma(sweep.weightShape + f32(cluster.size)) - log(1.0 + sweep.weightRate);
   let logDiscounted = logWeight + log(drawUniform()) / f32(cluster.seen);
   let centre = storePlace(drawn.centre);
-  events[rank] = Event(i32(slot), keeper, cluster.identity, logWeight, logDiscounted, centre, drawn.theta);
+  events[rank] = Event(i32(slot), keeper, cluster.identity, cluster.pattern, logWeight, logDiscounted, centre, drawn.theta);
   atomicStore(&atomicIndex[sweep.firstRank + slot], rank);
-  listEvent(rank, keeper, exp(logWeight), reachOf(drawn, sweep.logLeastFloor + LOG_LISTED_SHARE - logWeight));
+  listEvent(rank, keeper, cluster.pattern, exp(logWeight), reachOf(drawn, sweep.logLeastFloor + LOG_LISTED_SHARE - logWeight));
 }
 
 // Sums the weights, for the trace, and describes each event, for the draws that are kept whole.
@@ -87,5 +88,5 @@ fn describeEvents(invocation: Invocation) {
   let event = events[rank];
   let centre = loadPlace(event.centre);
   addToTotal(0u, exp(event.logWeight));
-  descriptions[rank] = Description(event.logWeight, event.centre, describe(centre, event.theta, centre));
+  descriptions[rank] = Description(event.logWeight, event.pattern, event.centre, describe(centre, event.theta, centre));
 }

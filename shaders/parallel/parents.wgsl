@@ -13,6 +13,7 @@ const MOST_LIST_STEPS = 4000u;
 struct Run {
   points: array<vec4i, 4>,
   numbers: vec4u,
+  patterns: vec4i,
   keys: vec4u,
   before: vec4i,
   // Whether the present parent has been among the options.
@@ -61,6 +62,7 @@ fn startRun(first: u32, sumsIntensity: bool) -> Run {
   run.numbers = first + vec4u(0u, 1u, 2u, 3u);
   for (var i = 0u; i < 4u; i++) {
     run.points[i] = pointAt(first + i);
+    run.patterns[i] = patternOf(first + i);
     run.keys[i] = randomBits(key, first + i);
     logBackground[i] = logBackgroundAt(first + i, run.points[i]);
   }
@@ -78,6 +80,9 @@ fn offerEvent(run: ptr<function, Run>, rank: u32, event: Event, density: Density
   var logDensities = vec4f();
   for (var i = 0u; i < 4u; i++) {
     logDensities[i] = logDensity(density, (*run).points[i]);
+  }
+  if (HAS_PATTERNS) {
+    logDensities = select(vec4f(2.0 * LOG_ZERO), logDensities, (*run).patterns == vec4i(event.pattern));
   }
   let isKeeper = (*run).numbers == vec4u(event.keeper);
   let drawn = event.logDiscounted + logDensities + handicaps((*run).keys + (rank + 1u) * GOLDEN_STEP);

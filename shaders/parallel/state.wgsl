@@ -72,6 +72,7 @@ struct Cluster {
   // Its imputed points are a list through `links`.
   firstImputed: u32,
   identity: i32,
+  pattern: i32,
   // The box of its observed points.
   low: Place,
   high: Place,
@@ -86,6 +87,7 @@ struct Event {
   slot: i32,
   keeper: u32,
   identity: i32,
+  pattern: i32,
   // log g, and log(g U^(1 / n)), which the parent draws use.
   logWeight: f32,
   logDiscounted: f32,
@@ -109,6 +111,8 @@ struct Node {
   // The tile of a leaf, and the leaf of the tile that has this node's number.
   tile: u32,
   leaf: u32,
+  // The lowest and the highest pattern under it.
+  patterns: array<i32, 2>,
 }
 
 struct Work {

@@ -86,6 +86,7 @@ fn settleClusters(invocation: Invocation) {
   cluster.keeperBits = words[KEEPER_WORD];
   cluster.firstImputed = select(NONE, words[FIRST_IMPUTED_WORD], cluster.size > cluster.seen);
   cluster.identity = events[slot].identity;
+  cluster.pattern = patternOf(keeperOf(cluster.keeperBits, stage.index));
   cluster.origin = events[slot].centre;
   var box = Box();
   for (var d = 0u; d < WIDTH; d++) {

@@ -1,8 +1,9 @@
 // Searches of the k-d tree of tiles. Node 1 is the root, node n has children 2n and 2n + 1, and all leaves are
-// `sweep.treeDepth` below the root.
+// `sweep.treeDepth` below the root. A search keeps to one pattern.
 
 struct Search {
   box: Box,
+  pattern: i32,
   // The next node to test, or 0 at the end, and the root of the subtree that is searched.
   node: u32,
   top: u32,
@@ -19,8 +20,13 @@ fn leafOf(tile: u32) -> u32 {
   return nodes[tile].leaf;
 }
 
-// An ancestor of `start` whose box holds `box` strictly, or the root. Splits keep every other tile out of the box.
-fn enclosing(start: u32, box: Box) -> u32 {
+fn hasPattern(node: u32, pattern: i32) -> bool {
+  return !HAS_PATTERNS || (nodes[node].patterns[0] <= pattern && pattern <= nodes[node].patterns[1]);
+}
+
+// An ancestor of `start` in one pattern whose box holds `box` strictly, or the root. Splits keep the rest of that
+// pattern out of the box.
+fn enclosing(start: u32, box: Box, pattern: i32) -> u32 {
   var node = max(start, 1u);
   loop {
     let own = boxOf(node);
@@ -29,14 +35,15 @@ fn enclosing(start: u32, box: Box) -> u32 {
     }
     node = max(node >> 2u, 1u);
   }
-  return node;
+  let isPure = !HAS_PATTERNS || (nodes[node].patterns[0] == pattern && nodes[node].patterns[1] == pattern);
+  return select(1u, node, isPure);
 }
 
 // Finds the nodes `height` above the leaves that meet a box, from left to right.
-fn searchUnder(top: u32, box: Box, height: u32) -> Search {
+fn searchUnder(top: u32, box: Box, pattern: i32, height: u32) -> Search {
   let firstFound = 1u << (sweep.treeDepth - height);
   let start = top >> u32(max(0, i32(firstLeadingBit(top)) - i32(sweep.treeDepth - height)));
-  return Search(box, start, start, firstFound, 0u);
+  return Search(box, pattern, start, start, firstFound, 0u);
 }
 
 // The next node found, or 0.
@@ -45,7 +52,7 @@ fn findNext(search: ptr<function, Search>) -> u32 {
   loop {
     let node = (*search).node;
     let own = boxOf(node);
-    let meets = node != 0u && all(own.low <= (*search).box.high) && all(own.high >= (*search).box.low);
+    let meets = node != 0u && hasPattern(node, (*search).pattern) && all(own.low <= (*search).box.high) && all(own.high >= (*search).box.low);
     // The next node to the right: up past every right child, then across.
     let above = node >> countTrailingZeros(~node);
     let across = select(above + 1u, 0u, above <= (*search).top);
@@ -61,14 +68,15 @@ fn findNext(search: ptr<function, Search>) -> u32 {
 }
 
 // The tile of the leaf that a descent towards a place ends at.
-fn tileNear(place: vec4i, start: u32) -> u32 {
-  var node = enclosing(start, Box(place, place));
+fn tileNear(place: vec4i, pattern: i32, start: u32) -> u32 {
+  var node = enclosing(start, Box(place, place), pattern);
   while (node < (1u << sweep.treeDepth)) {
     let left = boxOf(2u * node);
     let right = boxOf(2u * node + 1u);
     let toLeft = vec4f(max(max(left.low - place, place - left.high), vec4i(0)));
     let toRight = vec4f(max(max(right.low - place, place - right.high), vec4i(0)));
-    node = 2u * node + u32(dot(toRight, toRight) < dot(toLeft, toLeft) && right.low.x <= right.high.x);
+    let isNearer = dot(toRight, toRight) < dot(toLeft, toLeft) || !hasPattern(2u * node, pattern);
+    node = 2u * node + u32(isNearer && right.low.x <= right.high.x && hasPattern(2u * node + 1u, pattern));
   }
   return nodes[node].tile;
 }

@@ -13,7 +13,8 @@ import {
   RADIANS_PER_DEGREE,
   volumeOf,
 } from "../process/axes.ts";
-import { arrangeRows, PointTree, TILE_SIZE } from "../process/point-tree.ts";
+import { PointTree, TILE_SIZE } from "../process/point-tree.ts";
+import { arrangeRows } from "../process/tile-order.ts";
 
 export interface RipleyWindow {
   readonly axes: readonly Axis[];

@@ -22,12 +22,12 @@ const LEAST_EXPECTED = 5;
 
 /** The probability of each slot, then of the background and of a new cluster. */
 function probabilitiesOf(state: State, point: number, allowNew: boolean): Float64Array {
-  const { model, floor, logWeights } = state;
+  const { floor, logWeights } = state;
   const { slotCount } = state.partition;
   const at = point & pointMask(floor.logTotal);
   const terms = new Float64Array(slotCount + 2).fill(-Infinity);
   for (let slot = 0; slot < slotCount; slot++) {
-    if (logWeights[slot] > -Infinity) terms[slot] = logWeights[slot] + model.logLikelihood(slot, point);
+    if (logWeights[slot] > -Infinity) terms[slot] = logWeights[slot] + state.logLikelihood(slot, point);
   }
   terms[slotCount] = floor.logBackground[at];
   if (allowNew) terms[slotCount + 1] = floor.logNew[at];

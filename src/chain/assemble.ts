@@ -1,6 +1,5 @@
 /** Builds a chain's state and moves from a job. */
 
-import { CpuJumpScorer } from "../backends/cpu/jumps.ts";
 import type { Random } from "../math/random.ts";
 import { AuxiliarySampler } from "../moves/auxiliary.ts";
 import { ClusterMoves, STARTING_PROPOSAL_RATES } from "../moves/cluster-moves.ts";
@@ -18,9 +17,7 @@ import { createBackground } from "../process/backgrounds/plan.ts";
 import type { ModelDefinition, Parameters } from "../process/model-definition.ts";
 import { PartitionPrior, startingRates } from "../process/partition-prior.ts";
 import { ParentBoxes } from "../process/regions/parent-boxes.ts";
-import { volumeWithin } from "../process/regions/window.ts";
-import { keepParentsApart } from "../process/replicates/backend.ts";
-import { keepClustersApart } from "../process/replicates/model.ts";
+import { windowVolume } from "../process/regions/window.ts";
 import { State } from "../process/state.ts";
 
 /** A state with every point in the background, and rates that would put half of them in clusters. */
@@ -28,11 +25,11 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
   const { count, domain, startingSize } = dataset;
   const clustered = config.backgroundRate === 0 ? count : count / 2;
   // The imputer adds the margins, if there are any.
-  const volume = volumeWithin(domain);
+  const volume = windowVolume(domain);
   const prior = new PartitionPrior(config, volume, startingRates(config, volume, clustered, startingSize));
   const background = createBackground(dataset, config.backgroundRate);
   return new State(
-    keepClustersApart(definition.create(dataset, random), dataset),
+    definition.create(dataset, random),
     prior,
     background,
     new ParentBoxes(domain),
@@ -65,7 +62,7 @@ export function createKernel(job: Job, state: State, backend: Backend): Kernel {
     moves === undefined ? usual : moves / dataset.count;
   return {
     sampler: createSampler(job, state),
-    backend: keepParentsApart(backend, dataset, () => new CpuJumpScorer()),
+    backend,
     imputer: createImputer(dataset.domain, config.warmup, state.background),
     clusterMoves: new ClusterMoves(),
     proposalRates: {

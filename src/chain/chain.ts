@@ -1,14 +1,16 @@
 /** One Markov chain, from its start through warm-up to its kept draws. */
+
 import { CpuBackend } from "../backends/cpu/backend.ts";
 import { GpuFailure } from "../backends/gpu/device.ts";
 import type { BackendPool } from "../backends/open.ts";
 import { Random } from "../math/random.ts";
 import type { ProposalRates } from "../moves/cluster-moves.ts";
 import type { Imputed } from "../moves/impute.ts";
-import { startingLabels } from "../moves/initialise.ts";
+import { keptApart, startingLabels } from "../moves/initialise.ts";
 import { type Kernel, type SweepOptions, sweep } from "../moves/sweep.ts";
 import { warmupOptions } from "../moves/warmup.ts";
 import type { Job } from "../problem/problem.ts";
+import { withPatterns } from "../problem/released-replicates.ts";
 import { samplerOn } from "../problem/sampler.ts";
 import { sweepCount, temperatureAt } from "../problem/schedule.ts";
 import type { Dataset } from "../process/dataset.ts";
@@ -246,9 +248,9 @@ export class Chain {
   private place(start: Start & Pick<ChainSnapshot, "imputed" | "sources">): void {
     const { state, kernel, job, random } = this;
     applyParameters(state, start);
-    if (start.imputed) kernel.imputer?.load(state, start.imputed);
+    if (start.imputed) kernel.imputer?.load(state, withPatterns(start.imputed, job.dataset.domain));
     if (start.sources) state.model.sources?.load(start.sources);
-    state.partition.load(start.labels ?? startingLabels(state, job.config.init ?? "anneal", random));
+    state.partition.load(keptApart(state, start.labels ?? startingLabels(state, job.config.init ?? "anneal", random)));
   }
 
   private resume(saved: Resumable): void {

@@ -1,10 +1,12 @@
 /** Keeps what the results need of a chain's draws, in memory that does not grow with points times draws. */
+
 import { CoOccupancyCounter, type CoOccupancySnapshot } from "../analysis/co-occupancy.ts";
 import { LabelTally, type TallySnapshot } from "../analysis/estimate/tally.ts";
 import { HeldOutScorer, type HeldOutSums } from "../analysis/held-out/score.ts";
 import { withRoom } from "../math/arrays.ts";
 import type { Job } from "../problem/problem.ts";
 import type { ModelDefinition, PosteriorDraw } from "../process/model-definition.ts";
+import { groupEvents } from "../process/patterns/draws.ts";
 import { labelsOfRows } from "../process/sources.ts";
 import type { State } from "../process/state.ts";
 import { parametersOf } from "./assemble.ts";
@@ -25,6 +27,12 @@ export interface ChainRecord {
   readonly heads?: Int32Array;
 }
 
+/** The occupied clusters' events, as in a `PosteriorDraw`, with the pattern of each. */
+export interface KeptEvents {
+  readonly values: Float64Array;
+  readonly patterns: Int32Array;
+}
+
 /** A draw of a sweep that stays on the device. */
 export interface DeviceDraw {
   readonly clusters: number;
@@ -35,8 +43,8 @@ export interface DeviceDraw {
   readonly isCounted: boolean;
   /** Filled within the recorder's `labelRange`. */
   readonly labels: Int32Array;
-  /** As in a `PosteriorDraw`. Present if the recorder `keepsNextWhole`. */
-  readonly events: Float64Array | undefined;
+  /** Present if the recorder `keepsNextWhole`. */
+  readonly events: KeptEvents | undefined;
 }
 
 /** When a chain's whole draws pass either limit, every other one is dropped. */
@@ -149,10 +157,10 @@ export class Recorder {
     const { clusters, logLikelihood, labels, events } = draw;
     const heldOut = this.scoreHeldOut(state, draw.heldOutMass);
     const scalars = { clusters, logLikelihood, ...heldOut, ...scalarsOf(state, draw.backgroundShare) };
-    if (!draw.isCounted && events) this.tally.add(labels, clusters, events);
+    if (!draw.isCounted && events) this.tally.add(labels, clusters, events.values);
     this.keep(state, scalars, labels, this.keepsNextWhole ? events : undefined);
     // Describing large data is dear, so the draws that thinning is sure to drop again are never described.
-    const numbers = this.job.config.samples * (events?.length ?? 0);
+    const numbers = this.job.config.samples * (events?.values.length ?? 0);
     while (this.trace.clusters.length === 1 && numbers > 2 * this.stride * WHOLE_DRAWS.mostNumbers) this.stride *= 2;
   }
 
@@ -190,17 +198,17 @@ export class Recorder {
     return labelsOfRows(model.sources, partition.labels, this.rowLabels);
   }
 
-  private occupiedEvents(state: State, width: number): Float64Array {
+  private occupiedEvents(state: State, width: number): KeptEvents {
     const { sizes, slotCount, clusterCount } = state.partition;
     const events = new Float64Array(clusterCount * width);
     for (let slot = 0, at = 0; slot < slotCount; slot++) {
       for (let i = 0; i < width && sizes[slot] > 0; i++) events[at++] = this.features[slot * width + i];
     }
-    return events;
+    return { values: events, patterns: state.homes.subarray(0, slotCount).filter((_, slot) => sizes[slot] > 0) };
   }
 
   /** With `events`, the draw is kept whole. */
-  private keep(state: State, scalars: Record<string, number>, labels: Int32Array, events?: Float64Array): void {
+  private keep(state: State, scalars: Record<string, number>, labels: Int32Array, events?: KeptEvents): void {
     for (const [name, value] of Object.entries(scalars)) {
       this.trace[name] ??= [];
       this.trace[name].push(value);
@@ -208,9 +216,13 @@ export class Recorder {
     this.coOccupancy?.add(labels);
     if (this.job.config.saveDraws) this.labels.push(labels.slice(0, this.job.dataset.count));
     if (!events) return;
-    const draw = { ...parametersOf(state), events };
+    const { replicates } = this.job.dataset.domain;
+    const own = replicates
+      ? groupEvents(events.values, events.patterns, replicates.labels.length)
+      : { events: events.values };
+    const draw = { ...parametersOf(state), ...own };
     const count = this.wholeDraws.push(draw);
-    const numbers = count * (events.length + draw.shared.length + draw.background.length);
+    const numbers = count * (draw.events.length + draw.shared.length + draw.background.length);
     if (count > WHOLE_DRAWS.most || (count > 4 && numbers > WHOLE_DRAWS.mostNumbers)) {
       this.wholeDraws = this.wholeDraws.filter((_, i) => i % 2 === 0);
       this.stride *= 2;

@@ -44,3 +44,10 @@ export function quantileOfSorted(sorted: ArrayLike<number>, probability: number)
   const below = Math.floor(position);
   return below === position ? sorted[below] : sorted[below] + (position - below) * (sorted[below + 1] - sorted[below]);
 }
+
+/** Each value plus all those before it. */
+export function cumulativeSums(values: Float64Array): Float64Array {
+  const sums = values.slice();
+  for (let i = 1; i < sums.length; i++) sums[i] += sums[i - 1];
+  return sums;
+}

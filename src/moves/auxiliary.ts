@@ -54,12 +54,14 @@ export class AuxiliarySampler implements Sampler {
 
   /** Lists a cluster in every tile that it could reach, however much it grows. */
   private list(state: State, slot: number): void {
+    state.setHome(slot, state.partition.patternOf(state.partition.first[slot]));
     state.setLogWeight(slot, Math.log(state.prior.joinWeight(state.partition.pointCount)));
     this.events.place(state, slot);
     this.events.add(slot);
   }
 
-  private choose({ partition, model, prior, floor }: State, point: number, random: Random): number {
+  private choose(state: State, point: number, random: Random): number {
+    const { partition, prior, floor } = state;
     const near = this.events.eventsOf[Math.floor(point / TILE_SIZE)];
     this.options = withRoom(this.options, near.length + 2);
     this.logTerms = withRoom(this.logTerms, near.length + 2);
@@ -75,7 +77,7 @@ export class AuxiliarySampler implements Sampler {
       const others = partition.sizes[slot] - (slot === source ? 1 : 0);
       if (others === 0) continue;
       options[count] = slot;
-      logTerms[count++] = Math.log(prior.joinWeight(others)) + model.logLikelihood(slot, point);
+      logTerms[count++] = Math.log(prior.joinWeight(others)) + state.logLikelihood(slot, point);
     }
     return options[random.categoricalFromLogs(logTerms, count)];
   }

@@ -33,6 +33,10 @@ function logPredictiveError(state: State, option: number, point: number): number
   return after - before;
 }
 
+function mayJoin({ model, partition }: State, slot: number, point: number): boolean {
+  return !model.tree.patterns || partition.patternOf(partition.first[slot]) === model.tree.patterns[point];
+}
+
 export class CollapsedSampler implements Sampler {
   readonly usesEvents = false;
   readonly usesParents = false;
@@ -107,13 +111,13 @@ export class CollapsedSampler implements Sampler {
     logTerms[1] = floor.logNew[at];
     let count = 2;
     for (let i = 0; i < seen.length; i++) {
-      if (presence[seen[i]] !== 1) options[count++] = seen[i];
+      if (presence[seen[i]] !== 1 && mayJoin(state, seen[i], point)) options[count++] = seen[i];
     }
     if (isIndexed && marginals.logPredictives) marginals.logPredictives(options, 2, count, point, logTerms);
     else for (let i = 2; i < count; i++) logTerms[i] = marginals.logPredictive(options[i], point);
     for (let i = 2; i < count; i++) logTerms[i] += logJoins[options[i]];
     const far = this.isFar(state, source) ? source : this.pickFar(state, random);
-    if (far >= 0) {
+    if (far >= 0 && mayJoin(state, far, point)) {
       const { sizes } = partition;
       const chance = FAR_CHANCE / partition.clusterCount;
       options[count] = far;

@@ -63,7 +63,7 @@ export class ConditionalSampler implements Sampler {
     backend: Backend,
     random: Random,
   ): number {
-    const { floor, model, logWeights } = state;
+    const { floor, logWeights } = state;
     const logFloor = floor.logTotal[point & pointMask(floor.logTotal)];
     const count = this.addLive(state, point, born, 0);
     let share = 0;
@@ -75,7 +75,7 @@ export class ConditionalSampler implements Sampler {
     if (u > share * (1 - u)) return parent;
     let logOld = logFloor;
     for (const slot of backend.eventsNear(Math.floor(point / TILE_SIZE))) {
-      if (logWeights[slot] > -Infinity) logOld = logAddExp(logOld, logWeights[slot] + model.logLikelihood(slot, point));
+      if (logWeights[slot] > -Infinity) logOld = logAddExp(logOld, logWeights[slot] + state.logLikelihood(slot, point));
     }
     let logBorn = -Infinity;
     for (let i = 0; i < count; i++) logBorn = logAddExp(logBorn, this.logTerms[i]);
@@ -104,7 +104,7 @@ export class ConditionalSampler implements Sampler {
     for (let i = 0; i < slots.length; i++) {
       if (state.partition.sizes[slots[i]] === 0) continue;
       this.options[count] = slots[i];
-      this.logTerms[count++] = state.logWeights[slots[i]] + state.model.logLikelihood(slots[i], point);
+      this.logTerms[count++] = state.logWeights[slots[i]] + state.logLikelihood(slots[i], point);
     }
     return count;
   }
@@ -114,7 +114,7 @@ export class ConditionalSampler implements Sampler {
     const { tree } = state.model;
     const slot = state.partition.append();
     state.model.add(slot, point);
-    state.drawEvent(slot, 1, random);
+    state.drawEvent(slot, 1, random, point);
     const count = backend.isIndexed ? state.findTilesInReach(slot, logShare) : tree.tileCount;
     const current = Math.floor(point / TILE_SIZE);
     for (let i = 0; i < count; i++) {

@@ -36,6 +36,7 @@ export class FixedEventsSampler implements Sampler {
       partition.move(point, BACKGROUND);
       if (slots[period] !== NO_SLOT && partition.sizes[slots[period]] === 0) slots[period] = NO_SLOT;
       const slot = slots[period];
+      if (slot !== NO_SLOT && partition.patternOf(partition.first[slot]) !== partition.patternOf(point)) continue;
       const logEvent =
         slot === NO_SLOT
           ? Math.log(prior.joinWeight(0) / (edges[period + 1] - edges[period])) +

@@ -8,18 +8,18 @@
  * pattern.
  */
 
-import { withRoom } from "../math/arrays.ts";
+import { sum, withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
-import { isGeographic, volumeOf } from "../process/axes.ts";
+import { isGeographic } from "../process/axes.ts";
 import type { Background } from "../process/background.ts";
 import { NO_OFFSPRING } from "../process/cluster-model.ts";
-import type { Domain } from "../process/dataset.ts";
+import { type Domain, patternsOf } from "../process/dataset.ts";
 import { BACKGROUND } from "../process/partition.ts";
 import type { PartitionPrior } from "../process/partition-prior.ts";
 import type { PointTree } from "../process/point-tree.ts";
 import { type Cover, coverOf, measureMargins } from "../process/regions/margin.ts";
 import { ParentBoxes } from "../process/regions/parent-boxes.ts";
-import { volumeWithin, windowTest } from "../process/regions/window.ts";
+import { volumeWithin, windowTest, windowVolume } from "../process/regions/window.ts";
 import { HELD_OUT, OBSERVED, OUTSIDE, type Zone, Zones } from "../process/regions/zones.ts";
 import type { State } from "../process/state.ts";
 
@@ -29,6 +29,7 @@ export interface Imputed {
   readonly margins: readonly number[] | undefined;
   readonly positions: Float64Array;
   readonly marks: Int32Array;
+  readonly patterns?: Int32Array;
   readonly heldOutCount: number;
 }
 
@@ -77,10 +78,10 @@ export class Imputer {
   heldOutCount = 0;
   private sweeps = 0;
   private margins: readonly number[] | undefined;
-  /** Where events lie. */
-  private cover: Cover;
+  /** Where each pattern's events lie. */
+  private covers: readonly Cover[];
   private readonly windowVolume: number;
-  private readonly regions: Zones;
+  private readonly regions: readonly Zones[];
   private readonly position: Float64Array;
   /** Whether the window is a flat box without masks. The box of the points, in the model's coordinates, is then observed. */
   private readonly isSolid: boolean;
@@ -88,6 +89,7 @@ export class Imputer {
   /** The imputed points, and after them those of the event in hand. */
   private positions: Float64Array = new Float64Array(0);
   private marks: Int32Array = new Int32Array(0);
+  private patterns: Int32Array = new Int32Array(0);
   private zones: Uint8Array = new Uint8Array(0);
   private count = 0;
 
@@ -95,11 +97,14 @@ export class Imputer {
     private readonly domain: Domain,
     private readonly warmup: number,
   ) {
-    this.regions = new Zones(domain);
+    this.regions = patternsOf(domain).map((pattern) => new Zones(pattern));
     this.position = new Float64Array(domain.axes.length);
-    this.isSolid = !(domain.gaps || domain.masks || domain.patches || isGeographic(domain.axes));
-    this.windowVolume = volumeWithin(domain);
-    this.cover = { volume: this.windowVolume, contains: domain.gaps ? windowTest(domain) : () => true };
+    this.isSolid = !(domain.replicates || domain.gaps || domain.masks || domain.patches || isGeographic(domain.axes));
+    this.windowVolume = windowVolume(domain);
+    this.covers = patternsOf(domain).map((pattern) => ({
+      volume: volumeWithin(pattern),
+      contains: windowTest(pattern),
+    }));
   }
 
   /**
@@ -110,7 +115,8 @@ export class Imputer {
     const { partition } = state;
     const hasMoved = this.placeMargins(state, random);
     const isLight =
-      state.model.tree.count >= RESTS.leastPoints && this.domain.observedVolume >= RESTS.leastShare * this.cover.volume;
+      state.model.tree.count >= RESTS.leastPoints &&
+      this.domain.observedVolume >= RESTS.leastShare * state.prior.volume;
     if (this.sweeps++ % 2 === 1 && isWhole && isLight && !hasMoved) return;
     partition.dropImputed();
     // Sources move, and bounds kept from an earlier sweep would be state that no checkpoint holds.
@@ -131,16 +137,24 @@ export class Imputer {
   save(): Imputed {
     const { sweeps, margins, count, heldOutCount } = this;
     const positions = this.positions.slice(0, count * this.position.length);
-    return { sweeps, margins, positions, marks: this.marks.slice(0, count), heldOutCount };
+    return {
+      sweeps,
+      margins,
+      positions,
+      marks: this.marks.slice(0, count),
+      patterns: this.patterns.slice(0, count),
+      heldOutCount,
+    };
   }
 
   /** Gives the model its imputed points back, ready for the partition to load their labels. */
-  load(state: State, { sweeps, margins, positions, marks, heldOutCount }: Imputed): void {
+  load(state: State, { sweeps, margins, positions, marks, patterns, heldOutCount }: Imputed): void {
     this.heldOutCount = heldOutCount;
     this.sweeps = sweeps;
     if (margins) this.setMargins(state, margins);
     this.positions = positions.slice();
     this.marks = marks.slice();
+    this.patterns = patterns?.slice() ?? new Int32Array(marks.length);
     this.zones = new Uint8Array(marks.length);
     this.count = marks.length;
     for (let i = 0; i < marks.length; i++) this.store(state, state.partition.firstImputed + i, i);
@@ -166,9 +180,9 @@ export class Imputer {
   private setMargins(state: State, margins: readonly number[]): void {
     const { domain } = this;
     this.margins = margins;
-    this.cover = coverOf(domain, margins);
+    this.covers = patternsOf(domain).map((pattern) => coverOf(pattern, margins));
     state.parentBoxes = new ParentBoxes(domain, margins);
-    state.prior.volume = this.cover.volume;
+    state.prior.volume = sum(this.covers.map(({ volume }) => volume));
   }
 
   /** Whether an event is further inside than the margins, and does not reach as far as the outermost points. */
@@ -230,7 +244,7 @@ export class Imputer {
     if (size < least) return;
     const { length } = this.position;
     this.positions.copyWithin(first * length, end * length, (end + size) * length);
-    for (const values of [this.marks, this.zones]) values.copyWithin(first, end, end + size);
+    for (const values of [this.marks, this.patterns, this.zones]) values.copyWithin(first, end, end + size);
     this.count = first + size;
   }
 
@@ -245,9 +259,9 @@ export class Imputer {
       left--
     ) {
       state.drawFromPrior(slot, random);
-      if (this.domain.gaps) {
+      if (patternsOf(this.domain)[state.homes[slot]].gaps) {
         model.locate(slot, this.position);
-        if (!this.cover.contains(this.position)) continue;
+        if (!this.covers[state.homes[slot]].contains(this.position)) continue;
       }
       const first = this.count;
       if (!this.offerOffspring(state, slot, random)) continue;
@@ -272,38 +286,40 @@ export class Imputer {
   private imputeBackground(state: State, random: Random): void {
     const { background, model } = state;
     const { domain } = this;
-    const fillsGaps = domain.gaps !== undefined && !background.skipsGaps;
+    const fillsGaps = hasGapsToFill(background, this.windowVolume);
     if (!fillsGaps && !domain.masks && !domain.patches) return;
-    const mass = background.mass * (fillsGaps ? 1 : volumeOf(domain.box, domain.axes) / this.windowVolume);
+    const mass = background.mass * (fillsGaps ? 1 : background.sheets.volume / this.windowVolume);
     const first = this.count;
     for (let left = random.poisson(mass); left > 0; left--) {
-      background.drawPosition(random, this.position);
+      const pattern = background.drawPosition(random, this.position);
       const mark = model.drawBackgroundMark(random);
-      const zone = this.regions.of(this.position, mark);
-      if (zone === OUTSIDE ? fillsGaps : zone !== OBSERVED) this.keep(mark, zone);
+      const zone = this.regions[pattern].of(this.position, mark);
+      if (zone === OUTSIDE ? fillsGaps : zone !== OBSERVED) this.keep(mark, pattern, zone);
     }
     this.admit(state, first, BACKGROUND);
   }
 
   /** Draws an offspring, and keeps it if it is unobserved. Where edges are ignored, the outside counts as observed. */
-  private offerOffspring({ model }: State, slot: number, random: Random): boolean {
+  private offerOffspring({ model, homes }: State, slot: number, random: Random): boolean {
     const mark = model.drawOffspring(slot, random, this.position);
     if (mark === NO_OFFSPRING) return false;
-    const zone = this.regions.of(this.position, mark);
+    const zone = this.regions[homes[slot]].of(this.position, mark);
     if (zone === OBSERVED || (zone === OUTSIDE && !this.domain.correction)) return false;
-    this.keep(mark, zone);
+    this.keep(mark, homes[slot], zone);
     return true;
   }
 
-  private keep(mark: number, zone: Zone): void {
+  private keep(mark: number, pattern: number, zone: Zone): void {
     const { position } = this;
     if (this.count === this.marks.length) {
       this.marks = withRoom(this.marks, this.count + 1);
+      this.patterns = withRoom(this.patterns, this.marks.length);
       this.zones = withRoom(this.zones, this.marks.length);
       this.positions = withRoom(this.positions, this.marks.length * position.length);
     }
     for (let d = 0; d < position.length; d++) this.positions[this.count * position.length + d] = position[d];
     this.zones[this.count] = zone;
+    this.patterns[this.count] = pattern;
     this.marks[this.count++] = mark;
   }
 
@@ -317,16 +333,23 @@ export class Imputer {
     }
   }
 
-  private store({ model, background }: State, point: number, index: number): void {
+  private store({ model, background, partition }: State, point: number, index: number): void {
     const { position } = this;
     for (let d = 0; d < position.length; d++) position[d] = this.positions[index * position.length + d];
     model.setImputed(point, position, this.marks[index]);
-    background.setImputed?.(point, position);
+    partition.placeImputed(point, this.patterns[index]);
+    background.setImputed?.(point, position, this.patterns[index]);
   }
 }
 
-/** An imputer for one chain, unless there is nothing to impute. Replicates always have one, which keeps them out of slabs. */
-export function createImputer(domain: Domain, warmup: number, background?: Background): Imputer | undefined {
-  const fillsGaps = domain.gaps && (!background?.skipsGaps || domain.patternBox);
-  return domain.correction || fillsGaps || domain.masks || domain.patches ? new Imputer(domain, warmup) : undefined;
+/** Whether a background has mass outside the windows, whose points must then be imputed. */
+function hasGapsToFill({ skipsGaps, sheets }: Background, volume: number): boolean {
+  return !skipsGaps && sheets.volume > volume * (1 + 1e-12);
+}
+
+/** An imputer for one chain, unless there is nothing to impute. */
+export function createImputer(domain: Domain, warmup: number, background: Background): Imputer | undefined {
+  const isNeeded =
+    domain.correction || domain.masks || domain.patches || hasGapsToFill(background, windowVolume(domain));
+  return isNeeded ? new Imputer(domain, warmup) : undefined;
 }

@@ -1,5 +1,5 @@
 /** First labels for a chain. */
-import { indices } from "../math/arrays.ts";
+import { extent, indices } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import { BACKGROUND, EXCLUDED } from "../process/partition.ts";
 import type { State } from "../process/state.ts";
@@ -24,4 +24,21 @@ export function startingLabels(
     else labels[point] = hasBackground && random.uniform() < 0.5 ? BACKGROUND : random.integer(count);
   }
   return labels;
+}
+
+/** Divides any cluster of a start that has points in several patterns. */
+export function keptApart({ model: { tree } }: State, labels: Int32Array): Int32Array {
+  const { patterns } = tree;
+  if (!patterns) return labels;
+  const firstPatterns = new Map<number, number>();
+  const pieces = new Map<string, number>();
+  const bound = extent(labels)[1] + 1;
+  return labels.map((label, point) => {
+    if (label < 0 || point >= tree.count) return label;
+    if (!firstPatterns.has(label)) firstPatterns.set(label, patterns[point]);
+    if (firstPatterns.get(label) === patterns[point]) return label;
+    const key = `${label} ${patterns[point]}`;
+    if (!pieces.has(key)) pieces.set(key, bound + pieces.size);
+    return pieces.get(key) ?? label;
+  });
 }

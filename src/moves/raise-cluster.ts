@@ -107,7 +107,7 @@ export class RaiseCluster {
       return this.gatherRelated(state, anchor, guides.related(anchor));
     const scale = 1.3 * Math.exp(0.5 * random.normal());
     const { tree, radii } = state.model;
-    const { positions, dimensions } = tree;
+    const { positions, dimensions, patterns } = tree;
     const { labels } = state.partition;
     const tileCount = tree.findTilesAroundPoint(anchor, radii, scale);
     this.unsorted = withRoom(this.unsorted, tileCount * TILE_SIZE);
@@ -121,6 +121,7 @@ export class RaiseCluster {
     for (let t = 0; t < tileCount; t++) {
       for (let point = tree.found[t] * TILE_SIZE, end = tree.tileEnd(tree.found[t]); point < end; point++) {
         if ((labels[point] !== BACKGROUND && labels[point] !== own) || point === anchor) continue;
+        if (patterns && patterns[point] !== patterns[anchor]) continue;
         let square = 0;
         for (let d = 0; d < dimensions; d++) {
           const gap = (positions[point * dimensions + d] - positions[anchor * dimensions + d]) / radii[d];

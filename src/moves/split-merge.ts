@@ -71,6 +71,7 @@ export class SplitMerge {
     outcome.moved = 0;
     outcome.work = 1.5;
     if (second === first || labels[first] < 0 || labels[second] < 0) return outcome;
+    if (state.partition.patternOf(first) !== state.partition.patternOf(second)) return outcome;
     const isSplit = labels[second] === labels[first];
     const size = sizes[labels[first]] + (isSplit ? 0 : sizes[labels[second]]);
     if (random.uniform() > this.worth(state, size)) return outcome;

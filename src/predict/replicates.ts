@@ -6,7 +6,7 @@ import type { Problem } from "../problem/problem.ts";
 import { type Box, drawUniform, volumeOf } from "../process/axes.ts";
 import type { Background } from "../process/background.ts";
 import type { ClusterModel } from "../process/cluster-model.ts";
-import type { Domain } from "../process/dataset.ts";
+import { type Domain, patternsOf } from "../process/dataset.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
 import { isWithin } from "../process/regions/box.ts";
 import { measureMargins, widen } from "../process/regions/margin.ts";
@@ -16,6 +16,7 @@ import { emptyBackground } from "./stored-fit.ts";
 
 /** The part of a data set that is drawn. */
 export interface Extract {
+  readonly pattern: number;
   /** Within the window's box. */
   readonly box: Box;
   /** Where the events lie. */
@@ -76,7 +77,13 @@ export class Replicator {
       rates.weightShape > 0
         ? thinned
         : { ...thinned, prior: "dirichlet-process", concentration: rates.eventRate * volumeOf(parentBox, axes) };
-    const offspring = simulatePoints(model, { ...this.domain, box, parentBox }, settings, thinned, random);
+    const offspring = simulatePoints(
+      model,
+      { ...patternsOf(this.domain)[extract.pattern], box, parentBox },
+      settings,
+      thinned,
+      random,
+    );
     const others = this.drawBackground(extract);
     const position = new Float64Array(axes.length);
     const kept = indices(offspring.marks.length).filter((point) => {
@@ -114,7 +121,7 @@ export class Replicator {
   }
 
   /** Draws on the window's whole box, or thins a uniform process on the extract's, whichever takes fewer tries. */
-  private drawBackground({ box, keptShare, accepts }: Extract): { coordinates: number[][]; marks: number[] } {
+  private drawBackground({ pattern, box, keptShare, accepts }: Extract): { coordinates: number[][]; marks: number[] } {
     const { background, random, model } = this;
     const { axes } = this.domain;
     const { highestRate, mass } = background;
@@ -130,11 +137,10 @@ export class Replicator {
     const position = new Float64Array(axes.length);
     for (let tries = random.poisson(expected); tries > 0; tries--) {
       if (isThinned) drawUniform(box, axes, random, position);
-      else background.drawPosition(random, position);
-      if (
-        isThinned ? random.uniform() * highestRate > background.rateAt(position) : !isInBox(position, box, this.domain)
-      )
-        continue;
+      const isKept = isThinned
+        ? random.uniform() * highestRate <= background.rateAt(position, pattern)
+        : background.drawPosition(random, position) === pattern && isInBox(position, box, this.domain);
+      if (!isKept) continue;
       const mark = model.drawBackgroundMark(random);
       if (!accepts(position, mark)) continue;
       for (let d = 0; d < axes.length; d++) coordinates[d].push(position[d]);

@@ -20,9 +20,9 @@ import {
 } from "../process/axes.ts";
 import type { Domain, Selection } from "../process/dataset.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
+import { shiftBox } from "../process/patterns/shift.ts";
 import { windowTest } from "../process/regions/window.ts";
 import { OBSERVED, zoneTest } from "../process/regions/zones.ts";
-import { shiftBox } from "../process/replicates/layout.ts";
 import { patternOf } from "./pattern.ts";
 import { isInBox, Replicator } from "./replicates.ts";
 import { type Site, siteOf } from "./site.ts";
@@ -143,7 +143,7 @@ export function checkRipley(fit: Fitted, options: RipleyOptions = {}): RipleyChe
   const pooled = patternOf(fit, problem);
   const places = pooled.coordinates;
   const { site, rows: allRows } = checkedSite(problem, pooled.rows, options.replicate);
-  const domain = { ...problem.dataset.domain, box: site.box };
+  const domain = site.seen;
   const count = allRows.length;
   if (count < LEAST_POINTS) throw new InputError(`Ripley's L needs ${LEAST_POINTS} points, and the fit has ${count}.`);
   const { axes } = domain;
@@ -175,7 +175,7 @@ export function checkRipley(fit: Fitted, options: RipleyOptions = {}): RipleyChe
     Math.min(...sides) / 4,
     Math.max(3 * spacing, 1.5 * Math.max(...inDistance(margins, box, domain))),
   );
-  const isInWindow = windowTest(problem.dataset.domain);
+  const isInWindow = windowTest(domain);
   const window: RipleyWindow = {
     axes,
     box,
@@ -193,15 +193,21 @@ export function checkRipley(fit: Fitted, options: RipleyOptions = {}): RipleyChe
   const observed = estimator.estimate(pattern);
   const roundings = pattern.map(roundingLike);
 
-  const parentBox = replicator.parentBoxOf(box, margins, site.box);
-  const zoneOf = zoneTest(problem.dataset.domain);
+  const parentBox = replicator.parentBoxOf(box, margins, domain.box);
+  const zoneOf = zoneTest(domain);
   const accepts = (position: Float64Array, mark: number): boolean => zoneOf(position, mark) === OBSERVED;
   const pairs = 0.5 * rows.length ** 2 * estimator.nearShare;
   const work = rows.length + REPLICATES.workOfEvent * events * boxShare + REPLICATES.workOfPair * pairs;
   const replicates =
     options.replicates ?? Math.max(REPLICATES.least, Math.min(REPLICATES.most, Math.floor(REPLICATES.work / work)));
   const curves = spreadDraws(wholeDraws, replicates).map((draw) => {
-    const coordinates = replicator.drawAtMost(MOST_EXCESS * rows.length, draw, { box, parentBox, keptShare, accepts });
+    const coordinates = replicator.drawAtMost(MOST_EXCESS * rows.length, draw, {
+      pattern: site.pattern,
+      box,
+      parentBox,
+      keptShare,
+      accepts,
+    });
     return estimator.estimate(coordinates.map((values, d) => roundings[d](values)));
   });
 

@@ -67,11 +67,13 @@ export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: num
   const draw = fit.wholeDraws[random.integer(fit.wholeDraws.length)];
   const replicator = new Replicator(problem, random);
   const margins = replicator.margins(draw, domain.patternBox ?? domain.box);
-  const accepts = windowTest(domain);
   const sites = sitesOf(problem);
   const outputs = outputsOf(problem.definition);
-  const parts = sites.map(({ box }): Rows => {
+  const parts = sites.map(({ seen, pattern }): Rows => {
+    const { box } = seen;
+    const accepts = windowTest(seen);
     const drawn = replicator.draw(draw, {
+      pattern,
       box,
       parentBox: replicator.parentBoxOf(box, margins, box),
       keptShare: 1,

@@ -1,16 +1,15 @@
 /** The window that a prediction is about: the fit's, or that of one of its replicates. */
 import { InputError } from "../data/errors.ts";
 import type { Problem } from "../problem/problem.ts";
-import type { Box } from "../process/axes.ts";
 import type { Domain, Replicates } from "../process/dataset.ts";
-import { shiftBox } from "../process/replicates/layout.ts";
 
 export interface Site {
   /** In the data's coordinates. */
   readonly domain: Domain;
-  /** What the draws' coordinates are more than the data's, and the window's box in them. */
+  /** What the draws' coordinates are more than the data's, and the same domain in them. */
   readonly shift: readonly number[];
-  readonly box: Box;
+  readonly seen: Domain;
+  readonly pattern: number;
   readonly replicate?: string;
 }
 
@@ -19,10 +18,10 @@ const MOST_LISTED = 8;
 /** One for each replicate, or just one. */
 export function sitesOf({ dataset: { domain } }: Problem): Site[] {
   const { replicates } = domain;
-  if (!replicates) return [{ domain, shift: domain.axes.map(() => 0), box: domain.box }];
+  if (!replicates) return [{ domain, shift: domain.axes.map(() => 0), seen: domain, pattern: 0 }];
   return replicates.regions.map((own, k) => {
     const shift = replicates.shifts[k];
-    return { domain: own, shift, box: shiftBox(own.box, shift), replicate: replicates.labels[k] };
+    return { domain: own, shift, seen: replicates.patterns[k], pattern: k, replicate: replicates.labels[k] };
   });
 }
 

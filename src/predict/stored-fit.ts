@@ -5,7 +5,7 @@ import type { Config } from "../problem/config.ts";
 import { type Problem, prepareProblem } from "../problem/problem.ts";
 import type { Background } from "../process/background.ts";
 import { createBackground } from "../process/backgrounds/plan.ts";
-import type { Dataset } from "../process/dataset.ts";
+import type { Dataset, Domain } from "../process/dataset.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
 
 /** A `FitResult` is one. Without `problem`, the data are prepared again. */
@@ -31,7 +31,12 @@ export function spreadDraws(draws: readonly PosteriorDraw[], count: number): Pos
 
 /** A background on the whole box that tracks no points, into which draws can be loaded. */
 export function emptyBackground(dataset: Dataset): Background {
-  const domain = { ...dataset.domain, gaps: undefined };
+  const whole = ({ replicates, ...domain }: Domain): Domain => ({
+    ...domain,
+    gaps: undefined,
+    replicates: replicates && { ...replicates, patterns: replicates.patterns.map(whole) },
+  });
+  const domain = whole(dataset.domain);
   return createBackground({ ...dataset, domain, rows: new Int32Array(0), filledBox: undefined }, 0);
 }
 

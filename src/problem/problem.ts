@@ -12,9 +12,9 @@ import { planBackground } from "../process/backgrounds/plan.ts";
 import type { Dataset, Reasons, RowAccount, Selection } from "../process/dataset.ts";
 import { refuseBeyond } from "../process/limits.ts";
 import type { ModelDefinition, SamplerName } from "../process/model-definition.ts";
+import { observeReplicates } from "../process/patterns/observe.ts";
 import { lineWarning } from "../process/regions/line.ts";
 import { observe } from "../process/regions/observe.ts";
-import { observeReplicates } from "../process/replicates/observe.ts";
 import { type ProcessPriors, resolvePriors } from "../process/settings.ts";
 import { type Config, parseConfig } from "./config.ts";
 import { accountForRows } from "./row-account.ts";
@@ -33,7 +33,7 @@ export interface Job {
 export interface Problem extends Job {
   readonly definition: ModelDefinition;
   readonly table: Table;
-  /** The model's columns, with one entry for each row of `table`. Replicates are laid side by side. */
+  /** The model's columns, with one entry for each row of `table`. Replicates are shifted as the model sees them. */
   readonly selection: Selection;
   readonly rowAccount: RowAccount;
   readonly remarks: Reasons;

@@ -8,6 +8,7 @@ import { type Config, configSchema } from "./config.ts";
 
 /** Stored settings, with whatever else makes them mean what they did in that format version. */
 export function asReleased<Settings extends Config>(settings: Settings, formatVersion: number): Settings {
+  if (formatVersion === 2 && settings.replicate) return { replicateLayout: "strips", ...settings };
   if (formatVersion > 1) return settings;
   const released = Object.entries(configSchema.shape)
     .map(([key, schema]) => [key, schema.meta()?.released])

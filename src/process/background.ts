@@ -1,6 +1,8 @@
 /** The background intensity λ0(x), apart from its marks, which are the model's. */
+
 import type { Random } from "../math/random.ts";
-import { type Axis, type Box, drawUniform, volumeOf } from "./axes.ts";
+import { drawUniform } from "./axes.ts";
+import type { Sheets } from "./backgrounds/sheets.ts";
 import type { PointValues } from "./point-values.ts";
 import { type Rate, startingValue } from "./settings.ts";
 
@@ -19,6 +21,8 @@ export interface BackgroundField {
   readonly strides: readonly number[];
   /** For each point, its place along each divided axis, in cells. */
   readonly places: Float64Array;
+  /** Where each point's sheet has its first node. */
+  readonly firstNodes?: Int32Array;
   /** Each point's phase, if there are rhythms. */
   readonly phases?: Int32Array;
   /** Each point's fixed log height, under a user's grid. */
@@ -39,11 +43,12 @@ export interface BackgroundField {
 }
 
 export interface Background {
+  readonly sheets: Sheets;
   /** A view of the present values, to be asked for anew after every change. */
   readonly field?: BackgroundField;
   /** log λ0 at each fitted and held-out point. */
   readonly logRates: PointValues;
-  /** The integral of λ0 over the dataset's box. */
+  /** The integral of λ0 over the sheets. */
   readonly mass: number;
   /** True if `mass` is the integral over the window alone, so that the window's gaps need no imputing. */
   readonly skipsGaps?: boolean;
@@ -51,12 +56,11 @@ export interface Background {
   readonly highestRate: number;
   /** Draws λ0 given the background points, imputed ones included, of which there are `backgroundCount`. */
   update(partition: BackgroundLabels, random: Random): void;
-  /** Draws a position in the dataset's box in proportion to λ0. */
-  drawPosition(random: Random, position: Float64Array): void;
-  /** λ0 at a position in the dataset's box. */
-  rateAt(position: Float64Array): number;
+  /** Draws a position on the sheets in proportion to λ0, and returns its pattern. */
+  drawPosition(random: Random, position: Float64Array): number;
+  rateAt(position: Float64Array, pattern: number): number;
   /** Takes note of where an imputed point lies, for a background that depends on it. */
-  setImputed?(point: number, position: Float64Array): void;
+  setImputed?(point: number, position: Float64Array, pattern: number): void;
   /** The mean rate over the box, then whatever else is sampled. */
   save(): Float64Array;
   load(values: Float64Array): void;
@@ -70,11 +74,10 @@ export class UniformBackground implements Background {
   /** Sampling starts from a rate that would give `startingCount` points. */
   constructor(
     private readonly prior: Rate,
-    private readonly box: Box,
-    private readonly axes: readonly Axis[],
+    readonly sheets: Sheets,
     startingCount: number,
     /** The window's, if that is less than its box's. */
-    private readonly volume: number = volumeOf(box, axes),
+    private readonly volume: number = sheets.volume,
   ) {
     this.load([startingValue(prior, startingCount / this.volume)]);
   }
@@ -92,8 +95,11 @@ export class UniformBackground implements Background {
     this.load([random.gamma(this.prior.shape + backgroundCount, this.prior.rate + this.volume)]);
   }
 
-  drawPosition(random: Random, position: Float64Array): void {
-    drawUniform(this.box, this.axes, random, position);
+  drawPosition(random: Random, position: Float64Array): number {
+    const { sheets } = this;
+    const sheet = sheets.draw(random);
+    drawUniform(sheets.boxes[sheet], sheets.axes, random, position);
+    return sheets.toModel(position, sheet);
   }
 
   rateAt(): number {

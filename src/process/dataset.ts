@@ -43,19 +43,27 @@ export interface RowAccount {
 /** A window with its unobserved parts. */
 export type Regions = Pick<Domain, "axes" | "box" | "gaps" | "masks" | "patches">;
 
-/** Independent patterns, laid side by side. A position in the layout is that in the data plus its replicate's shift. */
+/** Pattern k has the stretch of an axis that starts at `low + k * pitch`. */
+export interface Strips {
+  readonly axis: number;
+  readonly low: number;
+  readonly pitch: number;
+  /** True if one lattice of the background runs across all the strips, in place of one for each. */
+  readonly sharesLattice: boolean;
+}
+
+/** Independent patterns that share their parameters. The model sees a position in the data plus its pattern's shift. */
 export interface Replicates {
   readonly column: string;
   readonly labels: readonly string[];
   /** Each table row's replicate, or -1 if the model's filters leave that replicate no row. */
   readonly ofRow: Int32Array;
-  /** Each replicate's own domain, in the data's coordinates. */
+  /** Each replicate's domain: in the data's coordinates, and as the model sees it. */
   readonly regions: readonly Domain[];
-  /** Replicate k has the strip of this axis that starts at `low + k * pitch`. */
-  readonly axis: number;
-  readonly low: number;
-  readonly pitch: number;
+  readonly patterns: readonly Domain[];
   readonly shifts: readonly (readonly number[])[];
+  /** Present if the patterns lie one after another. Otherwise their coordinates overlap. */
+  readonly strips?: Strips;
 }
 
 /** What a window keeps of its bounding box. */
@@ -64,8 +72,6 @@ export interface Gaps {
   readonly polygon?: Polygon;
   /** In order, and apart from each other. */
   readonly intervals?: { readonly axis: number; readonly ranges: Box };
-  /** If present, the window is the union of theirs, of which the polygon or the intervals are only a picture. */
-  readonly replicates?: Replicates;
 }
 
 /** A box that is unobserved for the marks with these codes, or for all. It holds its low bounds but not its high ones. */
@@ -86,7 +92,7 @@ export interface Patches {
   readonly fold: number;
   readonly seed: number;
   /** Present if the patches are counted from zero on each axis, so that no window has a say in which are held out. */
-  readonly anchor?: { readonly onGlobe: boolean };
+  readonly anchor?: { readonly onGlobe: boolean; readonly zero?: readonly number[] };
 }
 
 /** Where points could have been seen. */
@@ -96,7 +102,7 @@ export interface Domain {
   readonly box: Box;
   /** Where a simulation's events lie: `box`, with any stated margin. */
   readonly parentBox: Box;
-  /** Present if `box` holds several patterns side by side: a box that any one of them fits, which sets their scale. */
+  /** With replicates, `box` is around them all. This one is as large as any of them, and sets their scale. */
   readonly patternBox?: Box;
   readonly replicates?: Replicates;
   /** The volume that is observed and not held out, averaged over the marks. */
@@ -113,7 +119,15 @@ export interface Domain {
 
 /** Each pattern's own domain, in the coordinates that the model sees. */
 export function patternsOf(domain: Domain): readonly Domain[] {
-  return [domain];
+  return domain.replicates?.patterns ?? [domain];
+}
+
+/** With replicates: the pattern of each fitted and held-out point. */
+export function patternsOfPoints({
+  domain: { replicates },
+  rows,
+}: Pick<Dataset, "domain" | "rows">): Int32Array | undefined {
+  return replicates && rows.map((row) => replicates.ofRow[row]);
 }
 
 /** The rows to fit and the rows to score. Nothing that is learned may look at the held-out ones. */

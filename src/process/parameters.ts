@@ -12,4 +12,6 @@ export interface Parameters {
 export interface PosteriorDraw extends Parameters {
   /** For each occupied cluster: its log weight, then what `describe` wrote. */
   readonly events: Float64Array;
+  /** With replicates: where each pattern's part of `events` starts, and where the last ends. */
+  readonly patternStarts?: Int32Array;
 }

@@ -38,6 +38,7 @@ export class Partition {
   pointCount: number;
 
   private previous: Int32Array;
+  private imputedPatterns: Int32Array = new Int32Array(0);
   private newSlots: Int32Array = new Int32Array(0);
   private readonly freeSlots: number[] = [];
 
@@ -94,6 +95,19 @@ export class Partition {
     this.previous = withRoom(this.previous, this.pointCount);
     this.labels[point] = EXCLUDED;
     return point;
+  }
+
+  /** Takes note of an imputed point's pattern. */
+  placeImputed(point: number, pattern: number): void {
+    this.imputedPatterns = withRoom(this.imputedPatterns, point - this.firstImputed + 1);
+    this.imputedPatterns[point - this.firstImputed] = pattern;
+  }
+
+  /** A cluster's points are all of one pattern. */
+  patternOf(point: number): number {
+    return point < this.firstImputed
+      ? this.statistics.tree.patternOf(point)
+      : this.imputedPatterns[point - this.firstImputed];
   }
 
   /** Removes every imputed point. */

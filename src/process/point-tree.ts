@@ -1,74 +1,14 @@
 /**
  * The spatial index: a k-d tree whose leaves, the tiles, are runs of consecutive points. It adapts to any density,
- * and a tile is the unit of work on both the CPU and the GPU.
+ * and a tile is the unit of work on both the CPU and the GPU. Replicates are divided by pattern first, and a search keeps
+ * to one pattern. A tile where one pattern ends and the next begins is mixed.
  */
-import { indices, withRoom } from "../math/arrays.ts";
+
+import { extent, withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
+import { type Dataset, patternsOfPoints } from "./dataset.ts";
 
 export const TILE_SIZE = 32;
-/** Sorting goes on inside a tile, down to runs this long, so that consecutive points mostly share a cluster. */
-const SORTED_RUN = 4;
-
-/** Moves the row of rank `nth` along `axis` into place, with smaller rows before it (Hoare's selection). */
-function select(rows: Float64Array, width: number, order: Int32Array, axis: number, span: number[], nth: number): void {
-  let [low, high] = span;
-  while (low < high) {
-    const a = rows[low * width + axis];
-    const b = rows[nth * width + axis];
-    const c = rows[high * width + axis];
-    const pivot = Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
-    let i = low;
-    let j = high;
-    while (i <= j) {
-      while (rows[i * width + axis] < pivot) i++;
-      while (rows[j * width + axis] > pivot) j--;
-      if (i > j) break;
-      for (let d = 0; d < width; d++) {
-        const value = rows[i * width + d];
-        rows[i * width + d] = rows[j * width + d];
-        rows[j * width + d] = value;
-      }
-      const index = order[i];
-      order[i++] = order[j];
-      order[j--] = index;
-    }
-    if (j < nth) low = i;
-    if (nth < i) high = j;
-  }
-}
-
-/**
- * Sorts the first `count` rows of `positions` (row-major, on axes of comparable scale) into tile order, in place.
- * Returns where each sorted row came from.
- */
-function sortIntoTiles(positions: Float64Array, dimensions: number, count: number): Int32Array {
-  const order = indices(count);
-  const split = (first: number, end: number): void => {
-    const last = Math.min(count, end) - 1;
-    if (last - first < SORTED_RUN) return;
-    const stride = Math.max(1, (last - first) >> 8);
-    let widestAxis = 0;
-    let widest = -1;
-    for (let axis = 0; axis < dimensions; axis++) {
-      let low = Infinity;
-      let high = -Infinity;
-      for (let i = first; i <= last; i += stride) {
-        const value = positions[i * dimensions + axis];
-        if (value < low) low = value;
-        if (value > high) high = value;
-      }
-      // The margin keeps a tie from being broken by rounding, which would change with the data's units.
-      if (high - low > widest * (1 + 1e-6)) [widest, widestAxis] = [high - low, axis];
-    }
-    const unit = end - first > TILE_SIZE ? TILE_SIZE : 1;
-    const middle = unit * (((first + end) / unit) >> 1);
-    if (middle <= last) select(positions, dimensions, order, widestAxis, [first, last], middle);
-    split(first, middle);
-    split(middle, end);
-  };
-  split(0, TILE_SIZE * Math.ceil(count / TILE_SIZE));
-  return order;
-}
 
 export class PointTree {
   readonly tileCount: number;
@@ -83,6 +23,8 @@ export class PointTree {
   /** The boxes of the points as they were sorted, and the furthest that `follow` has stretched one. */
   private readonly sortedBoxes: Float64Array;
   private stretch = 0;
+  /** The lowest and the highest pattern under each node. */
+  private readonly spans: Int32Array;
   private readonly nodeOfTile: Int32Array;
   /** A leaf's tile, or -1 for an inner node. */
   private readonly tileOfNode: Int32Array;
@@ -95,14 +37,45 @@ export class PointTree {
     readonly positions: Float64Array,
     readonly dimensions: number,
     readonly count: number,
+    /** With replicates: each point's pattern. */
+    readonly patterns?: Int32Array,
   ) {
     this.tileCount = Math.ceil(count / TILE_SIZE);
     const nodeCount = 2 << (32 - Math.clz32(Math.max(1, this.tileCount) - 1));
     this.boxes = this.sortedBoxes = new Float64Array(nodeCount * 2 * dimensions);
+    this.spans = new Int32Array(2 * nodeCount);
     this.query = new Float64Array(2 * dimensions);
     this.nodeOfTile = new Int32Array(this.tileCount);
     this.tileOfNode = new Int32Array(nodeCount).fill(-1);
     if (count > 0) this.measure(1, 0, this.tileCount);
+  }
+
+  /** The index of a dataset's fitted points, at its own positions or at others. */
+  static of(dataset: Dataset, dimensions: number, positions: Float64Array = dataset.positions): PointTree {
+    return new PointTree(positions, dimensions, dataset.count, patternsOfPoints(dataset));
+  }
+
+  patternOf(point: number): number {
+    return this.patterns ? this.patterns[point] : 0;
+  }
+
+  /** The lowest and the highest pattern of a run of tiles. */
+  patternsOfTiles(first: number, end: number): readonly [number, number] {
+    return this.patterns ? extent(this.patterns.subarray(first * TILE_SIZE, this.tileEnd(end - 1))) : [0, 0];
+  }
+
+  isMixed(tile: number): boolean {
+    return this.spans[2 * this.nodeOfTile[tile]] < this.spans[2 * this.nodeOfTile[tile] + 1];
+  }
+
+  /** For a tile that a search in a pattern found: bit i is clear if its point i is of another pattern. */
+  maskOf(tile: number, pattern: number): number {
+    let mask = -1;
+    if (!this.isMixed(tile)) return mask;
+    for (let point = tile * TILE_SIZE, end = this.tileEnd(tile); point < end; point++) {
+      if (this.patternOf(point) !== pattern) mask ^= 1 << (point % TILE_SIZE);
+    }
+    return mask;
   }
 
   /** One past the last point of a tile. */
@@ -117,11 +90,6 @@ export class PointTree {
   tileCentre(tile: number, axis: number): number {
     const at = this.nodeOfTile[tile] * this.query.length + 2 * axis;
     return (this.sortedBoxes[at] + this.sortedBoxes[at + 1]) / 2;
-  }
-
-  /** Writes a tile's box, laid out as `query` is. */
-  tileBox(tile: number, box: Float64Array): void {
-    for (let i = 0; i < box.length; i++) box[i] = this.boxes[this.nodeOfTile[tile] * box.length + i];
   }
 
   /** Stretches the boxes around the points of these tiles, which have moved a little. Any others are taken to be unmoved. */
@@ -154,15 +122,16 @@ export class PointTree {
     }
   }
 
-  /** Lists in `found` the tiles whose boxes meet `query`, and returns their number. */
-  findTiles(): number {
-    const { boxes, query, stack, tileOfNode } = this;
+  /** Lists in `found` the tiles of a pattern, or of a run of them, whose boxes meet `query`. Returns their number. */
+  findTiles(pattern: number = 0, lastPattern: number = pattern): number {
+    const { boxes, query, stack, tileOfNode, spans, patterns } = this;
     const width = query.length;
     let count = 0;
     let depth = this.count > 0 ? 1 : 0;
-    stack[0] = this.enclosingNode();
+    stack[0] = this.enclosingNode(pattern, lastPattern);
     search: while (depth > 0) {
       const node = stack[--depth];
+      if (patterns && (spans[2 * node] > lastPattern || spans[2 * node + 1] < pattern)) continue;
       for (let d = 0, at = node * width; d < width; d += 2, at += 2) {
         if (boxes[at] > query[d + 1] || boxes[at + 1] < query[d]) continue search;
       }
@@ -186,7 +155,7 @@ export class PointTree {
       this.query[2 * d] = centre - scale * radii[d];
       this.query[2 * d + 1] = centre + scale * radii[d];
     }
-    return this.findTiles();
+    return this.findTiles(this.patternOf(point));
   }
 
   /** As `findTiles`, for the box that reaches `scale` times `radii` around a tile. */
@@ -196,12 +165,12 @@ export class PointTree {
       this.query[2 * d] = this.boxes[at + 2 * d] - scale * radii[d];
       this.query[2 * d + 1] = this.boxes[at + 2 * d + 1] + scale * radii[d];
     }
-    return this.findTiles();
+    return this.findTiles(this.spans[2 * this.nodeOfTile[tile]], this.spans[2 * this.nodeOfTile[tile] + 1]);
   }
 
-  /** The lowest node above the last find whose box holds `query` strictly. Splits keep every other tile out of it. */
-  private enclosingNode(): number {
-    const { sortedBoxes: boxes, query, stretch } = this;
+  /** The lowest node above the last find whose box holds `query` strictly. Splits keep the rest of its pattern out. */
+  private enclosingNode(pattern: number, lastPattern: number): number {
+    const { sortedBoxes: boxes, query, stretch, spans } = this;
     let node = Math.max(1, this.lastLeaf >> 2);
     for (let d = 0; d < query.length; d += 2) {
       while (
@@ -213,12 +182,13 @@ export class PointTree {
       )
         node >>= 1;
     }
-    return node;
+    return !this.patterns || (spans[2 * node] >= lastPattern && spans[2 * node + 1] <= pattern) ? node : 1;
   }
 
   private measure(node: number, firstTile: number, endTile: number): void {
-    const { boxes, dimensions, positions } = this;
+    const { boxes, dimensions, positions, spans } = this;
     const width = 2 * dimensions;
+    if (this.patterns) spans.set(this.patternsOfTiles(firstTile, endTile), 2 * node);
     if (endTile - firstTile === 1) {
       this.nodeOfTile[firstTile] = node;
       this.tileOfNode[node] = firstTile;
@@ -242,23 +212,4 @@ export class PointTree {
       boxes[node * width + d + 1] = Math.max(boxes[left + d + 1], boxes[right + d + 1]);
     }
   }
-}
-
-/**
- * The rows in the order that a dataset holds them, with their positions: the fitted rows sorted into tiles, then the
- * held-out ones. `place` writes a row's position at `start`.
- */
-export function arrangeRows(
-  { rows, heldOutRows }: { readonly rows: Int32Array; readonly heldOutRows: Int32Array },
-  dimensions: number,
-  place: (row: number, positions: Float64Array, start: number) => void,
-): { count: number; rows: Int32Array; positions: Float64Array } {
-  const arranged = new Int32Array(rows.length + heldOutRows.length);
-  arranged.set(rows);
-  arranged.set(heldOutRows, rows.length);
-  const positions = new Float64Array(arranged.length * dimensions);
-  for (let i = 0; i < arranged.length; i++) place(arranged[i], positions, i * dimensions);
-  const order = sortIntoTiles(positions, dimensions, rows.length);
-  for (let i = 0; i < order.length; i++) arranged[i] = rows[order[i]];
-  return { count: rows.length, rows: arranged, positions };
 }

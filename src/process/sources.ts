@@ -13,6 +13,7 @@ export interface SourceSetting {
   readonly partition: Partition;
   readonly background: Background;
   readonly logWeights: Float64Array;
+  readonly homes: Int32Array;
 }
 
 export interface Sources {

@@ -16,6 +16,8 @@ export class State {
   readonly floor: Floor;
   /** Each slot's log weight as last drawn; -Infinity for a slot that holds no event. */
   logWeights: Float64Array = new Float64Array(0);
+  /** The pattern of each slot's event. */
+  homes: Int32Array = new Int32Array(0);
 
   constructor(
     readonly model: ClusterModel,
@@ -50,15 +52,37 @@ export class State {
     this.logWeights[slot] = logWeight;
   }
 
-  /** Draws the parameters and weight of the event behind a cluster of `size` points. */
-  drawEvent(slot: number, size: number, random: Random): void {
+  setHome(slot: number, pattern: number): void {
+    if (slot >= this.homes.length) this.homes = withRoom(this.homes, slot + 1);
+    this.homes[slot] = pattern;
+  }
+
+  /** Draws the parameters and weight of the event behind a cluster of `size` points, of which `member` is one. */
+  drawEvent(slot: number, size: number, random: Random, member: number = this.partition.first[slot]): void {
+    this.setHome(slot, this.partition.patternOf(member));
     this.model.drawParameters(slot, random);
     this.setLogWeight(slot, Math.log(random.gamma(this.prior.shape + size, this.prior.rate + 1)));
   }
 
   /** Draws an event's parameters from the prior, anywhere in the `parentBoxes`. */
   drawFromPrior(slot: number, random: Random): void {
-    this.model.drawFromPrior(slot, random, this.parentBoxes.boxes[this.parentBoxes.drawPattern(random)]);
+    this.setHome(slot, this.parentBoxes.drawPattern(random));
+    this.model.drawFromPrior(slot, random, this.parentBoxes.boxes[this.homes[slot]]);
+  }
+
+  /** The model's `logLikelihood` at a fitted or held-out point. An event gives nothing to another pattern. */
+  logLikelihood(slot: number, point: number): number {
+    const { patterns } = this.model.tree;
+    return patterns && patterns[point] !== this.homes[slot] ? -Infinity : this.model.logLikelihood(slot, point);
+  }
+
+  /** The model's `logLikelihoods`, likewise. */
+  logLikelihoods(slot: number, first: number, end: number, out: Float64Array): void {
+    const { patterns } = this.model.tree;
+    this.model.logLikelihoods(slot, first, end, out);
+    for (let point = first; patterns && point < end; point++) {
+      if (patterns[point] !== this.homes[slot]) out[point - first] = -Infinity;
+    }
   }
 
   /** The logarithm of the share of the floor below which one event's term is left out of a point's draw. */
@@ -70,6 +94,8 @@ export class State {
   findTilesInReach(slot: number, logShare: number): number {
     const { model } = this;
     const logLevel = this.floor.logLeast + logShare - this.logWeights[slot];
-    return logLevel < Infinity && model.reach(slot, logLevel, model.tree.query) ? model.tree.findTiles() : 0;
+    return logLevel < Infinity && model.reach(slot, logLevel, model.tree.query)
+      ? model.tree.findTiles(this.homes[slot])
+      : 0;
   }
 }

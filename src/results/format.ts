@@ -11,7 +11,7 @@ export const FORMAT_VERSION = 3;
  * settings do not name the model.
  */
 export function settingsOfFormat<Settings extends Config>(version: number, stored: Settings, table?: Table): Settings {
-  if (version > 1) return stored;
+  if (version > 1) return asReleased(stored, version);
   const shared = asReleased(stored, version);
   return { ...chooseModel(shared, table).formatOneSettings, ...shared };
 }

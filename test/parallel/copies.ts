@@ -80,6 +80,14 @@ function spikes(settings) {
   };
 }
 
+/** Seven copies to a replicate, so that some tiles hold one pattern and some two, all at the same coordinates. */
+function inReplicates({ rows, config }) {
+  return {
+    rows: (copy) => rows(copy % 7).map((row) => ({ ...row, plot: Math.floor(copy / 7) })),
+    config: () => ({ ...config(7), replicate: "plot" }),
+  };
+}
+
 const round = (type) => ({ type, dof: 6, scale: 0.008 });
 
 export const CASES = {
@@ -87,6 +95,7 @@ export const CASES = {
   "a plane": flat(2, { ...RATES, eventRate: 150, backgroundRate: 40 }),
   "a plane without background": flat(2, { weightShape: 30, weightRate: 10, eventRate: 150, backgroundRate: 0 }),
   "a Dirichlet process": flat(2, { prior: "dirichlet-process", weightRate: 0.2, backgroundRate: 0 }),
+  "replicates of a plane": inReplicates(flat(2, { ...RATES, eventRate: 150, backgroundRate: 40 })),
   "a volume": flat(3, { ...RATES, eventRate: 900, backgroundRate: 200 }),
   "the globe": globe(false, { ...RATES, eventRate: 150, backgroundRate: 40 }),
   "the globe and a third axis": globe(true, { ...RATES, eventRate: 900, backgroundRate: 200 }),

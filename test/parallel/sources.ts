@@ -13,6 +13,7 @@ export async function parallelSources() {
       field,
       imputes: index % 3 === 0,
       emission: state.emission.parallel,
+      hasPatterns: index % 4 === 1,
     });
   }
   return sources;

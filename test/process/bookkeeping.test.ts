@@ -3,7 +3,8 @@ import { expect, it } from "vitest";
 import { indices } from "../../src/math/arrays.ts";
 import { EXP_RANGE, fastExp, fastLog } from "../../src/math/fast.ts";
 import { BACKGROUND, NO_POINT, Partition } from "../../src/process/partition.ts";
-import { arrangeRows, PointTree, TILE_SIZE } from "../../src/process/point-tree.ts";
+import { PointTree, TILE_SIZE } from "../../src/process/point-tree.ts";
+import { arrangeRows } from "../../src/process/tile-order.ts";
 
 const seeded = { seed: 11, numRuns: 60 };
 

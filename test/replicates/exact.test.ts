@@ -5,6 +5,7 @@ import { updateParameters } from "../../src/moves/sweep.ts";
 import { startChain } from "../support/chains.ts";
 import { BatchMeans, clustersOf, enumerate, expectMeans, indicators, logClusterPrior } from "../support/enumerate.ts";
 import { gaussianPosterior } from "../support/gaussian.ts";
+import { describeOnOneAdapter } from "../support/gpu.ts";
 
 const SAMPLERS = ["collapsed", "conditional", "rjmcmc"];
 const PLAIN = { repeats: "off", replicate: "plot", backend: "cpu" };
@@ -17,17 +18,20 @@ async function expectPosterior(data, config, logDensity, draws, proposalRates = 
   const exact = enumerate(data.plot.length, true, (labels) =>
     spans(labels, data.plot) ? -Infinity : logDensity(labels),
   );
-  const { chain, kernel, labels } = await startChain(data, { ...PLAIN, ...config });
+  const { chain, kernel, labels, backends } = await startChain(data, { ...PLAIN, ...config });
   Object.assign(kernel.proposalRates, proposalRates);
   let spanning = 0;
   const next = async () => {
     await chain.step();
+    await chain.sync();
     const drawn = [...labels()];
     spanning += spans(drawn, data.plot);
     return indicators(drawn);
   };
   await expectMeans(next, exact, draws);
   expect(spanning).toBe(0);
+  expect(chain.isOnDevice).toBe(config.sampler === "parallel" && config.backend === "gpu");
+  await backends.close();
 }
 
 describe("two plots that share an event rate", () => {
@@ -76,6 +80,30 @@ describe("two plots that share an event rate", () => {
       { ...fixed, eventRate: prior, replicateWindows, edges: "ignore", sampler },
       logDensity,
       12_000,
+    ),
+  );
+  it("match it under parallel, in its plain form", () =>
+    expectPosterior(
+      data,
+      { ...fixed, eventRate: prior, replicateWindows, edges: "ignore", sampler: "parallel" },
+      logDensity,
+      12_000,
+    ));
+  it("match it on the reference backend", () =>
+    expectPosterior(
+      data,
+      { ...fixed, eventRate: prior, replicateWindows, edges: "ignore", backend: "reference" },
+      logDensity,
+      8000,
+    ));
+  describeOnOneAdapter("with a GPU", () =>
+    it.each(["parallel", "conditional", "rjmcmc"])("match it under %s", (sampler) =>
+      expectPosterior(
+        data,
+        { ...fixed, eventRate: prior, replicateWindows, edges: "ignore", sampler, backend: "gpu" },
+        logDensity,
+        2500,
+      ),
     ),
   );
   it("match it with carving, whose drafts know nothing of plots", () =>

@@ -13,7 +13,7 @@ fn cellOf(point: vec4i) -> vec4u {
 // Two cells that share a claim lose a move, and no more.
 fn claimOfCell(anchor: u32) -> u32 {
   let cell = cellOf(pointAt(anchor));
-  return (cell.x + mixBits(cell.y + mixBits(cell.z + mixBits(cell.w)))) & sweep.claimMask;
+  return (cell.x + mixBits(cell.y + mixBits(cell.z + mixBits(cell.w + mixBits(u32(patternOf(anchor))))))) & sweep.claimMask;
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -59,7 +59,8 @@ fn gatherNeighbours(anchor: u32, centre: vec4i, label: i32) -> u32 {
   let below = (vec4u(centre + FARTHEST) + grid.shift) % grid.pitch;
   let reach = vec4u(min(radii, vec4f(f32(FARTHEST))));
   let box = Box((centre - vec4i(min(below, reach))) * AXES, (centre + vec4i(min(grid.pitch - 1u - below, reach))) * AXES);
-  var search = searchUnder(enclosing(leafOf(anchor / TILE_SIZE) >> 2u, box), box, 0u);
+  let pattern = patternOf(anchor);
+  var search = searchUnder(enclosing(leafOf(anchor / TILE_SIZE) >> 2u, box, pattern), box, pattern, 0u);
   var members = 0u;
   var count = 0u;
   var tiles = 0u;
@@ -73,7 +74,7 @@ fn gatherNeighbours(anchor: u32, centre: vec4i, label: i32) -> u32 {
       let number = TILE_SIZE * tile + bit;
       let place = placeOf(pointAt(number));
       let distance = length(offsetOf(place, centre) / radii);
-      if (distance < 1.0 && number != anchor && all(place >= box.low) && all(place <= box.high)) {
+      if (distance < 1.0 && number != anchor && patternOf(number) == pattern && all(place >= box.low) && all(place <= box.high)) {
         enlist(number, min(u32(distance * f32(BUCKETS)), BUCKETS - 1u), ((flagged >> bit) & 1u) == 1u);
         members += (flagged >> bit) & 1u;
         count++;

@@ -13,14 +13,14 @@ fn drawNeighbour(anchor: u32) -> u32 {
   let normals = drawNormals();
   let offset = vec4f(drawNormals(), drawNormals()) * sweep.radii * exp(0.9 * normals.x);
   let place = displaced(placeOf(pointAt(anchor)), offset);
-  let first = TILE_SIZE * tileNear(place, leafOf(anchor / TILE_SIZE));
+  let first = TILE_SIZE * tileNear(place, patternOf(anchor), leafOf(anchor / TILE_SIZE));
   let count = min(TILE_SIZE, sweep.pointCount - first);
   var best = anchor;
   var least = 3e38;
   for (var attempt = 0u; attempt < 3u; attempt++) {
     let number = first + (((drawBits() >> 16u) * count) >> 16u);
     let gap = length(offsetOf(pointAt(number), place) / sweep.radii);
-    if (gap < least && number != anchor) {
+    if (gap < least && number != anchor && patternOf(number) == patternOf(anchor)) {
       best = number;
       least = gap;
     }
@@ -88,7 +88,7 @@ fn pickPairs(invocation: Invocation) {
 // random and grow in size, so the first points dealt are a fair sample. Returns false if the union is spread too thin.
 fn gatherMembers(pair: vec2u, slots: vec2i, whole: Cluster) -> bool {
   let box = Box(loadPlace(whole.low), loadPlace(whole.high));
-  var search = searchUnder(enclosing(leafOf(pair.x / TILE_SIZE) >> 2u, box), box, 0u);
+  var search = searchUnder(enclosing(leafOf(pair.x / TILE_SIZE) >> 2u, box, whole.pattern), box, whole.pattern, 0u);
   let key = vec2u(drawBits(), drawBits());
   var tiles = 0u;
   var leaf = findNext(&search);

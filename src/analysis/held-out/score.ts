@@ -8,10 +8,11 @@
 import { indices, sum } from "../../math/arrays.ts";
 import { fastExp, fastLog } from "../../math/fast.ts";
 import { logAddExp } from "../../math/special.ts";
-import type { Dataset } from "../../process/dataset.ts";
-import { arrangeRows, PointTree, TILE_SIZE } from "../../process/point-tree.ts";
+import { type Dataset, patternsOfPoints } from "../../process/dataset.ts";
+import { PointTree, TILE_SIZE } from "../../process/point-tree.ts";
 import { pointMask } from "../../process/point-values.ts";
 import type { State } from "../../process/state.ts";
+import { arrangeRows } from "../../process/tile-order.ts";
 
 /** Plain data: the sums over one chain's draws. */
 export interface HeldOutSums {
@@ -48,14 +49,17 @@ export class HeldOutScorer {
   private readonly tree: PointTree;
   private readonly points: Int32Array;
 
-  constructor({ count, rows, positions }: Dataset, saved?: HeldOutSums) {
+  constructor(dataset: Dataset, saved?: HeldOutSums) {
+    const { count, rows, positions } = dataset;
+    const [replicates, patterns] = [dataset.domain.replicates, patternsOfPoints(dataset)];
+    const domain = { ...dataset.domain, replicates: replicates && patterns && { ...replicates, ofRow: patterns } };
     const dimensions = positions.length / rows.length;
-    const heldOut = { rows: indices(rows.length).slice(count), heldOutRows: new Int32Array(0) };
+    const heldOut = { domain, rows: indices(rows.length).slice(count), heldOutRows: new Int32Array(0) };
     const arranged = arrangeRows(heldOut, dimensions, (point, out, start) =>
       out.set(positions.subarray(point * dimensions, (point + 1) * dimensions), start),
     );
     this.points = arranged.rows;
-    this.tree = new PointTree(arranged.positions, dimensions, arranged.count);
+    this.tree = PointTree.of({ ...dataset, ...arranged, domain }, dimensions);
     this.logIntensities = new Float64Array(arranged.count);
     this.logSums = saved?.logIntensities.slice() ?? new Float64Array(arranged.count).fill(-Infinity);
     this.draws = saved?.draws ?? 0;
@@ -83,16 +87,16 @@ export class HeldOutScorer {
     return { draws: this.draws, mass: this.mass, logIntensities: this.logSums.slice() };
   }
 
-  private addEvent({ model, logWeights }: State, slot: number): void {
+  private addEvent(state: State, slot: number): void {
     const { tree, logIntensities } = this;
     const { positions, dimensions, query } = tree;
-    for (let t = 0, found = tree.findTiles(); t < found; t++) {
+    for (let t = 0, found = tree.findTiles(state.homes[slot]); t < found; t++) {
       scan: for (let i = tree.found[t] * TILE_SIZE, end = tree.tileEnd(tree.found[t]); i < end; i++) {
         for (let d = 0; d < dimensions; d++) {
           const value = positions[i * dimensions + d];
           if (value < query[2 * d] || value > query[2 * d + 1]) continue scan;
         }
-        const logTerm = logWeights[slot] + model.logLikelihood(slot, this.points[i]);
+        const logTerm = state.logWeights[slot] + state.logLikelihood(slot, this.points[i]);
         logIntensities[i] = quickLogAdd(logIntensities[i], logTerm);
       }
     }

@@ -60,7 +60,7 @@ export class CpuBackend implements Backend {
     let logIntensity = 0;
     for (let t = 0; t < tiles.length; t++) {
       const drawn =
-        form && simd
+        form && simd && !state.model.tree.isMixed(tiles[t])
           ? simd.draw(state, form, tiles[t], this.nearby, logShare, allowNew, random, this.parents)
           : Number.NaN;
       if (!Number.isNaN(drawn)) {
@@ -96,7 +96,7 @@ export class CpuBackend implements Backend {
   private addEvent(state: State, slot: number, first: number, end: number, logShare: number, random: Random): void {
     const { likelihoods, logUnits, intensities, thresholds, parents } = this;
     const logWeight = state.logWeights[slot];
-    state.model.logLikelihoods(slot, first, end, likelihoods);
+    state.logLikelihoods(slot, first, end, likelihoods);
     for (let i = 0; i < end - first; i++) {
       let exponent = logWeight + likelihoods[i] - logUnits[i];
       if (!(exponent > logShare)) continue;

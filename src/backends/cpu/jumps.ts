@@ -46,7 +46,7 @@ export class CpuJumpScorer implements JumpScorer {
         this.sumTile(scene, tile, NO_SLOT, this.logIntensities, first);
         this.summedAt[tile] = events.clock;
       }
-      model.logLikelihoods(jump.slot, first, first + count, likelihoods);
+      state.logLikelihoods(jump.slot, first, first + count, likelihoods);
       logRatio += jump.isBirth
         ? this.gain(state.logWeights[jump.slot], first, count)
         : this.loss(scene, jump.slot, tile, count);
@@ -108,7 +108,7 @@ export class CpuJumpScorer implements JumpScorer {
     }
     for (const slot of scene.events.eventsOf[tile]) {
       if (slot === without) continue;
-      model.logLikelihoods(slot, first, first + count, others);
+      scene.state.logLikelihoods(slot, first, first + count, others);
       for (let i = 0; i < count; i++) {
         const logTerm = logWeights[slot] + others[i];
         const gap = logTerm - out[start + i];

@@ -152,10 +152,19 @@ export class GpuJumpScorer implements JumpScorer {
   }
 
   /** Queues the sums in rounds, each of which takes as many of a tile's events as one invocation can. */
-  private sumTiles({ events }: JumpScene, tiles: number[], chunk: Chunk, intensities: DeviceArray, pass: Pass): void {
+  private sumTiles(
+    { events, state }: JumpScene,
+    tiles: number[],
+    chunk: Chunk,
+    intensities: DeviceArray,
+    pass: Pass,
+  ): void {
     const { gpu, shader } = this.model;
     const span = this.model.likelihoodsPerInvocation();
-    const mostListed = Math.min(pass.extra.capacity, gpu.limits.submitSteps / (TILE_SIZE * (shader.loopSteps + 2)));
+    const mostListed = Math.min(
+      pass.extra.capacity,
+      (2 * gpu.limits.submitSteps) / (TILE_SIZE * (shader.loopSteps + 2)),
+    );
     const tasks: number[] = [];
     const lists: number[] = [];
     const flush = (): void => {
@@ -170,10 +179,12 @@ export class GpuJumpScorer implements JumpScorer {
       for (const tile of left) {
         const slots = events.eventsOf[tile];
         const count = Math.min(span, slots.length - done);
-        if (lists.length + count > mostListed) flush();
+        if (lists.length + 2 * count > mostListed) flush();
         const first = tile * TILE_SIZE - chunk.first;
-        tasks.push(first, Math.min(first + TILE_SIZE, intensities.count), lists.length, lists.length + count, done);
-        for (let i = done; i < done + count; i++) lists.push(this.eventIndices.get(slots[i]) as number);
+        tasks.push(first, Math.min(first + TILE_SIZE, intensities.count), lists.length, lists.length + 2 * count, done);
+        for (let i = done; i < done + count; i++) {
+          lists.push(this.eventIndices.get(slots[i]) as number, state.model.tree.maskOf(tile, state.homes[slots[i]]));
+        }
       }
       flush();
       left = left.filter((tile) => events.eventsOf[tile].length > done + span);
@@ -181,7 +192,7 @@ export class GpuJumpScorer implements JumpScorer {
   }
 
   private async scoreChunk(
-    { events, needsAffinity }: JumpScene,
+    { events, state, needsAffinity }: JumpScene,
     jumps: readonly Jump[],
     chunk: Chunk,
     intensities: DeviceArray,
@@ -196,13 +207,19 @@ export class GpuJumpScorer implements JumpScorer {
         const start = tile * TILE_SIZE - chunk.first;
         const end = Math.min(start + TILE_SIZE, intensities.count);
         for (let first = start; first >= 0 && first < end; first += span) {
-          tasks.push(first, Math.min(end, first + span), event, jump.isBirth ? 1 : 0);
+          tasks.push(
+            first,
+            Math.min(end, first + span),
+            event,
+            jump.isBirth ? 1 : 0,
+            state.model.tree.maskOf(tile, state.homes[jump.slot]),
+          );
           owners.push(jump);
         }
       }
     }
     if (owners.length === 0) return;
-    const count = uploadTasks(pass, ["first", "end", "event", "isBirth"], tasks);
+    const count = uploadTasks(pass, ["first", "end", "event", "isBirth", "mask"], tasks);
     const sums = pass.extra.resize(count);
     const own = { dispatch: pass.dispatch, tasks: pass.tasks, sums, intensities };
     pass.kernel.run({ ...this.model.bindings(chunk), ...own }, Math.ceil(count / WORKGROUP_SIZE));

@@ -55,7 +55,8 @@ export class ParentsKernel {
   }
 
   /** Queues the draws, given that `nearby` and the device's events are current. */
-  draw({ floor, partition }: State, seed: number, allowNew: boolean): Promise<ParentDraws> {
+  draw(state: State, seed: number, allowNew: boolean): Promise<ParentDraws> {
+    const { floor, partition } = state;
     const { batch } = this;
     const random = new Random(seed);
     batch.words.set([random.bits(), random.bits()], batch.offsetOf("key"));
@@ -69,7 +70,7 @@ export class ParentsKernel {
     });
     for (const { chunk, draws, tiles } of work) {
       this.uploadFloors(chunk, floor);
-      this.dispatchChunk(chunk, draws, tiles);
+      this.dispatchChunk(state, chunk, draws, tiles);
     }
     const sums = work.map(({ chunk, draws, tiles }) => draws.read((bytes) => this.unpack(chunk, tiles, bytes)));
     return Promise.all(sums).then((parts) => ({
@@ -112,12 +113,12 @@ export class ParentsKernel {
   }
 
   /** A round takes as much of each tile's list as one invocation may, in batches that fit a binding and a submit. */
-  private dispatchChunk(chunk: Chunk, draws: DeviceArray, allTiles: Int32Array): void {
+  private dispatchChunk(state: State, chunk: Chunk, draws: DeviceArray, allTiles: Int32Array): void {
     const { model, lists } = this;
     const { starts } = this.nearby;
     const affordable = Math.floor(model.gpu.limits.submitSteps / (TILE_SIZE * (model.shader.loopSteps + 2)));
-    const mostWords = Math.min(lists.capacity - 1, affordable);
-    const perRound = Math.max(1, Math.min(mostWords - 2, this.eventsPerInvocation()));
+    const mostWords = Math.min(lists.capacity - 1, 2 * affordable);
+    const perRound = Math.max(1, Math.min((mostWords >> 1) - 1, this.eventsPerInvocation()));
     this.set("firstPoint", chunk.first);
     this.set("pointCount", chunk.end - chunk.first);
     this.set("firstSum", paddedCount(chunk));
@@ -129,7 +130,7 @@ export class ParentsKernel {
         let words = 0;
         for (; end < tiles.length; end++) {
           const left = starts[tiles[end] + 1] - starts[tiles[end]] - skipped;
-          const needed = 2 + Math.min(left, perRound);
+          const needed = 2 + 2 * Math.min(left, perRound);
           if (end > start && words + needed > mostWords) break;
           if (left > perRound) unfinished.push(tiles[end]);
           words += needed;
@@ -137,7 +138,7 @@ export class ParentsKernel {
         // Sized before the first dispatch that may need it, since growing a buffer empties it.
         if (unfinished.length > 0) this.floors.resize(paddedCount(chunk));
         lists.allocate(words + 1);
-        this.dispatchBatch(chunk, draws, tiles.subarray(start, end), skipped, perRound);
+        this.dispatchBatch(state, chunk, draws, tiles.subarray(start, end), skipped, perRound);
       }
       tiles = Int32Array.from(unfinished);
     }
@@ -147,7 +148,14 @@ export class ParentsKernel {
     return this.model.likelihoodsPerInvocation(1, POINTS_PER_INVOCATION);
   }
 
-  private dispatchBatch(chunk: Chunk, draws: DeviceArray, tiles: Int32Array, skipped: number, most: number): void {
+  private dispatchBatch(
+    { model: { tree }, homes }: State,
+    chunk: Chunk,
+    draws: DeviceArray,
+    tiles: Int32Array,
+    skipped: number,
+    most: number,
+  ): void {
     const { batch, lists, floors } = this;
     const { starts, slots } = this.nearby;
     const { words } = lists;
@@ -159,7 +167,10 @@ export class ParentsKernel {
       const end = Math.min(listEnd, from + most);
       words[job] = 2 * (tiles[job] - firstTile) + (end < listEnd ? 1 : 0);
       words[tiles.length + job] = at;
-      for (let i = from; i < end; i++) words[at++] = slots[i];
+      for (let i = from; i < end; i++) {
+        words[at++] = slots[i];
+        words[at++] = tree.maskOf(tiles[job], homes[slots[i]]);
+      }
     }
     words[2 * tiles.length] = at;
     this.set("tileCount", tiles.length);

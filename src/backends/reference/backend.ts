@@ -27,7 +27,7 @@ export class ReferenceBackend implements Backend {
       for (let point = tile * TILE_SIZE; point < model.tree.tileEnd(tile); point++) {
         for (let slot = 0; slot < slotCount; slot++) {
           terms[slot] =
-            logWeights[slot] === -Infinity ? -Infinity : logWeights[slot] + model.logLikelihood(slot, point);
+            logWeights[slot] === -Infinity ? -Infinity : logWeights[slot] + state.logLikelihood(slot, point);
         }
         terms[slotCount] = floor.logBackground[point & mask];
         terms[slotCount + 1] = allowNew ? floor.logNew[point & mask] : -Infinity;

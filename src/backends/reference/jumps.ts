@@ -13,12 +13,12 @@ export class ReferenceJumpScorer implements JumpScorer {
     for (const jump of jumps) Object.assign(jump, { logRatio: 0, logAffinity: -Infinity });
     for (let point = 0; point < model.tree.count; point++) {
       const live = events.eventsOf[Math.floor(point / TILE_SIZE)];
-      const terms = live.map((slot) => logWeights[slot] + model.logLikelihood(slot, point));
+      const terms = live.map((slot) => logWeights[slot] + state.logLikelihood(slot, point));
       terms.push(floor.logBackground[point & pointMask(floor.logBackground)]);
       const before = logSumExp(terms);
       const logSingle = model.logSingle[point & pointMask(model.logSingle)];
       for (const jump of jumps) {
-        const logLikelihood = model.logLikelihood(jump.slot, point);
+        const logLikelihood = state.logLikelihood(jump.slot, point);
         jump.logAffinity = logAddExp(jump.logAffinity, logLikelihood - logSingle);
         const after = jump.isBirth
           ? logAddExp(before, logWeights[jump.slot] + logLikelihood)

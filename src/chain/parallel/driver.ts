@@ -254,11 +254,13 @@ export class ParallelDriver {
 
   private impute({ events, sizes }: Outcome, random: Random): void {
     const { state } = this;
-    const logWeight = events.offsetOf("logWeight");
+    const [logWeight, pattern] = [events.offsetOf("logWeight"), events.offsetOf("pattern")];
     this.refresh();
     this.model.loadEvents(events, sizes.length);
-    for (let slot = 0; slot < sizes.length; slot++)
+    for (let slot = 0; slot < sizes.length; slot++) {
       state.setLogWeight(slot, events.floats[slot * events.stride + logWeight]);
+      state.setHome(slot, events.integers[slot * events.stride + pattern]);
+    }
     this.kernel.imputer?.impute(state, random, false);
   }
 

@@ -1,20 +1,17 @@
 /** The device's descriptions of events and identities, in the model's own terms. */
+
 import type { TallySnapshot } from "../../analysis/estimate/tally.ts";
 import type { Identities, PointCounters } from "../../backends/gpu/parallel/tally.ts";
 import type { Records } from "../../process/model-shader.ts";
 import { type FeatureMoments, type ParallelModel, readPlace } from "../../process/parallel-model.ts";
+import type { KeptEvents } from "../recorder.ts";
 
 function momentsOf(length: number): FeatureMoments {
   return { means: new Float64Array(length), variances: new Float64Array(length) };
 }
 
 /** For each of `count` events: its log weight, then the `featureCount` numbers that the model's `describe` would write. */
-export function eventsOf(
-  model: ParallelModel,
-  featureCount: number,
-  descriptions: Records,
-  count: number,
-): Float64Array {
+export function eventsOf(model: ParallelModel, featureCount: number, descriptions: Records, count: number): KeptEvents {
   const { floats, integers, stride } = descriptions;
   const [logWeight, reference, features] = ["logWeight", "reference", "features"].map(descriptions.offsetOf);
   const place = new Float64Array(model.grid.origin.length);
@@ -27,7 +24,11 @@ export function eventsOf(
     events[to++] = floats[at + logWeight];
     for (let i = 0; i < featureCount; i++) events[to++] = own.means[i];
   }
-  return events;
+  const pattern = descriptions.offsetOf("pattern");
+  return {
+    values: events,
+    patterns: Int32Array.from({ length: count }, (_, rank) => integers[rank * stride + pattern]),
+  };
 }
 
 export function tallyOf(

@@ -114,7 +114,7 @@ export class SlabSweeper {
       const slot = state.partition.append();
       const members = cut.members.subarray(cut.starts[index], cut.starts[index + 1]);
       for (const point of members) state.model.add(slot, point);
-      state.drawEvent(slot, members.length, new Random(seed, -1, index));
+      state.drawEvent(slot, members.length, new Random(seed, -1, index), members[0]);
       if (tiles.has(Math.floor(members[0] / TILE_SIZE))) weight += Math.exp(state.logWeights[slot]);
     }
     return weight;

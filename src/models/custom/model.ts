@@ -34,9 +34,9 @@ export class CustomModel implements ClusterModel {
     private readonly shape: Shape,
     private readonly dataset: Dataset,
   ) {
-    const { positions, rows, count } = dataset;
+    const { positions, rows } = dataset;
     const dimensions = shape.spreads.length;
-    this.tree = new PointTree(positions, dimensions, count);
+    this.tree = PointTree.of(dataset, dimensions);
     this.points = Array.from(rows, (_, i) => [...positions.subarray(i * dimensions, (i + 1) * dimensions)]);
     this.radii = shape.spreads.map((spread) => RADIUS_IN_SPREADS * spread);
     this.featureCount = dimensions + shape.parameterNames.length;

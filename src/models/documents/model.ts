@@ -67,7 +67,7 @@ export class DocumentModel implements ClusterModel, Marginals {
     private readonly dataset: DocumentDataset,
     random: Random,
   ) {
-    this.tree = new PointTree(dataset.positions, 1, dataset.count);
+    this.tree = PointTree.of(dataset, 1);
     this.storedCount = dataset.rows.length;
     this.timeOf = dataset.positions;
     this.authorOf = dataset.authors;

@@ -2,7 +2,9 @@
  * For each document, the few that are likeliest to share an event with it, by their words and times. Most documents
  * that are close in time have nothing to do with each other, so proposals that start from these waste far less.
  */
+
 import { fastLog } from "../../math/fast.ts";
+import { patternsOfPoints } from "../../process/dataset.ts";
 import { firstAtLeast } from "./bisect.ts";
 import type { DocumentDataset } from "./dataset.ts";
 import { indexWords, type WordIndex } from "./word-index.ts";
@@ -17,11 +19,13 @@ export class RelatedDocuments {
   private readonly index: WordIndex;
   private readonly gains: Float64Array;
   private readonly width: number;
+  private readonly patterns: Int32Array | undefined;
 
   constructor(private readonly dataset: DocumentDataset) {
     const { corpus, count, width } = dataset;
     this.lists = new Array(count);
     this.index = indexWords(corpus, corpus.shares.length, count);
+    this.patterns = patternsOfPoints(dataset);
     this.gains = new Float64Array(count);
     this.width = typeof width.prior === "number" ? width.prior : Math.min(width.most, 1.5 * width.guess);
   }
@@ -51,7 +55,7 @@ export class RelatedDocuments {
     const logPrice = Math.log1p((corpus.starts[anchor + 1] - corpus.starts[anchor]) / concentration);
     const best: number[] = [];
     for (let other = first; other < end; other++) {
-      if (other === anchor) continue;
+      if (other === anchor || this.patterns?.[other] !== this.patterns?.[anchor]) continue;
       const length = corpus.starts[other + 1] - corpus.starts[other];
       gains[other] -= length * logPrice + ((positions[other] - time) / (2 * width)) ** 2;
       let place = best.length;

@@ -12,7 +12,7 @@ import { SphericalModel } from "./spherical.ts";
 export function createModel(
   dataset: GaussianDataset,
   random: Random,
-  tree: PointTree = new PointTree(dataset.positions, widthOf(dataset), dataset.count),
+  tree: PointTree = PointTree.of(dataset, widthOf(dataset)),
 ): GaussianModel {
   if (dataset.covariance.type !== "full") return createFamilyModel(dataset, random, tree);
   const { axes } = dataset.domain;

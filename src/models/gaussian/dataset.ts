@@ -4,8 +4,9 @@ import { quantileOfSorted } from "../../math/arrays.ts";
 import { factorise, packedIndex, packedLength } from "../../math/triangular.ts";
 import type { KernelDataset } from "../../parts/kernel/factor.ts";
 import { volumeOf } from "../../process/axes.ts";
-import type { Observation, Selection } from "../../process/dataset.ts";
-import { arrangeRows, TILE_SIZE } from "../../process/point-tree.ts";
+import { type Observation, patternsOfPoints, type Selection } from "../../process/dataset.ts";
+import { type PointTree, TILE_SIZE } from "../../process/point-tree.ts";
+import { arrangeRows } from "../../process/tile-order.ts";
 import { type CovarianceType, checkedType } from "./families/settings.ts";
 import { featureCountOf } from "./features.ts";
 import { filledBox } from "./filled-share.ts";
@@ -73,7 +74,10 @@ function readScale(scale: number | number[] | number[][], { dimensions, units }:
 }
 
 /** The spacing of neighbours where the points are dense, as a standard deviation along one axis. */
-function guessWidth(positions: Float64Array, count: number, { width, dimensions }: Space): number {
+function guessWidth(
+  { positions, count, patterns }: Pick<PointTree, "positions" | "count" | "patterns">,
+  { width, dimensions }: Space,
+): number {
   const spacings: number[] = [];
   for (let point = 0; point < count; point += Math.ceil(count / SAMPLED_POINTS)) {
     const first = point - (point % TILE_SIZE);
@@ -81,7 +85,7 @@ function guessWidth(positions: Float64Array, count: number, { width, dimensions 
     for (let other = first; other < Math.min(count, first + TILE_SIZE); other++) {
       let square = 0;
       for (let d = 0; d < width; d++) square += (positions[point * width + d] - positions[other * width + d]) ** 2;
-      if (square > 0) squares.push(square);
+      if (square > 0 && patterns?.[point] === patterns?.[other]) squares.push(square);
     }
     if (squares.length > 0) spacings.push(Math.sqrt(squares.sort((a, b) => a - b)[Math.min(4, squares.length >> 2)]));
   }
@@ -131,6 +135,7 @@ export function prepareDataset(
   }
   const isPlain =
     radius === 0 &&
+    !observation.domain.replicates &&
     observation.domain.observedVolume === volumeOf(observation.domain.box, selection.axes) &&
     settings.edges !== "correct";
   const isSpherical = (d: number): boolean => radius > 0 && d < 2;
@@ -164,7 +169,7 @@ export function prepareDataset(
       scale: scale === undefined ? undefined : readScale(scale, space),
       leastWidths,
       mostWidths,
-      startingWidth: guessWidth(arranged.positions, arranged.count, space),
+      startingWidth: guessWidth({ ...arranged, patterns: patternsOfPoints({ ...observation, ...arranged }) }, space),
     },
   };
 }

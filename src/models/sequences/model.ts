@@ -42,8 +42,8 @@ export class SequenceModel implements ClusterModel {
     readonly dataset: SequenceDataset,
     readonly templates: Templates,
   ) {
-    const { positions, neurons, count, warps } = dataset;
-    this.tree = new PointTree(positions, 1, count);
+    const { positions, neurons, warps } = dataset;
+    this.tree = PointTree.of(dataset, 1);
     this.spikes = { times: positions, neurons };
     this.responses = new Responses(templates);
     this.marginals = new SequenceStatistics(this.spikes, this.responses, warps);

@@ -1,8 +1,8 @@
 /** Builds the dataset, and fills in the defaults: the time scale from the data, and priors on that scale. */
 import { InputError } from "../../data/errors.ts";
 import type { Observation, Remarks } from "../../process/dataset.ts";
-import { arrangeRows } from "../../process/point-tree.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
+import { arrangeRows } from "../../process/tile-order.ts";
 import { burstDuration } from "./bursts/intervals.ts";
 import type { SpikeSelection } from "./columns.ts";
 import type { BurstIntervals, Range, Recording, SequenceDataset, TemplatePrior } from "./dataset.ts";

@@ -148,11 +148,12 @@ export class Carve {
   /** Lists the neighbours that moves may touch, and returns how many are in a slot. */
   private gather(anchor: number, reach: number, slot: number): number {
     const { labels } = this.state.partition;
+    const { tree } = this.state.model;
     const { lists } = this.neighbours;
     const start = this.neighbours.startOf(anchor);
     let members = 0;
     this.count = 0;
-    for (let at = start; at < start + reach; at++) {
+    for (let at = start; at < start + reach && tree.patternOf(lists[at]) === tree.patternOf(anchor); at++) {
       if (labels[lists[at]] === slot) members++;
       if (labels[lists[at]] !== EXCLUDED) this.points[this.count++] = lists[at];
     }

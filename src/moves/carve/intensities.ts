@@ -74,9 +74,10 @@ export class Intensities {
     return parent;
   }
 
-  private term({ model, floor, logWeights }: State, slot: number, point: number): number {
+  private term(state: State, slot: number, point: number): number {
+    const { floor, logWeights } = state;
     const logUnit = floor.logTotal[point & pointMask(floor.logTotal)];
-    return this.exponential(logWeights[slot] + model.logLikelihood(slot, point) - logUnit);
+    return this.exponential(logWeights[slot] + state.logLikelihood(slot, point) - logUnit);
   }
 
   private exponential(exponent: number): number {
@@ -93,14 +94,15 @@ export class Intensities {
     this.isSummed[tile] = 1;
   }
 
-  private change({ model, floor, logWeights }: State, slot: number, tile: number, sign: number): void {
+  private change(state: State, slot: number, tile: number, sign: number): void {
+    const { model, floor, logWeights } = state;
     const { sums, logLikelihoods } = this;
     const { logTotal } = floor;
     const mask = pointMask(logTotal);
     const first = tile * TILE_SIZE;
     const end = model.tree.tileEnd(tile);
     const logWeight = logWeights[slot];
-    model.logLikelihoods(slot, first, end, logLikelihoods);
+    state.logLikelihoods(slot, first, end, logLikelihoods);
     for (let point = first; point < end; point++) {
       const term = this.exponential(logWeight + logLikelihoods[point - first] - logTotal[point & mask]);
       if (sign < 0 && sums[point] - term < LEAST_REMAINDER * term) this.isSummed[tile] = 0;

@@ -1,6 +1,9 @@
 /** Each point's nearest neighbours, found when first asked for. They depend on the positions alone. */
 import { type PointTree, TILE_SIZE } from "../../process/point-tree.ts";
 
+/** The squared distance to another pattern, whose points only fill the list of a small one. */
+const ELSEWHERE = 1e12;
+
 export class Neighbours {
   /** Each point itself, then its neighbours, nearest first: `length` numbers a point. */
   readonly lists: Int32Array;
@@ -43,8 +46,8 @@ export class Neighbours {
   }
 
   squaredDistance(point: number, other: number): number {
-    const { positions, dimensions } = this.tree;
-    let square = 0;
+    const { positions, dimensions, patterns } = this.tree;
+    let square = patterns && patterns[point] !== patterns[other] ? ELSEWHERE : 0;
     for (let d = 0; d < dimensions; d++) {
       const gap = positions[other * dimensions + d] - positions[point * dimensions + d];
       square += gap * gap;

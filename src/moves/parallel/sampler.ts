@@ -78,7 +78,7 @@ export function raiseInCells(state: State, move: RaiseCluster, round: Round, ran
   const taken = new Set<string>();
   for (const anchor of drawAnchors(state, round, random)) {
     const cell = radii.map((_, d) => indexAlong(anchor, d));
-    if (taken.size === taken.add(cell.join()).size) continue;
+    if (taken.size === taken.add([tree.patternOf(anchor), ...cell].join()).size) continue;
     move.propose(state, anchor, random, (point) => cell.every((index, d) => indexAlong(point, d) === index));
   }
 }

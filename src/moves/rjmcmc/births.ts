@@ -5,8 +5,6 @@ import type { Domain } from "../../process/dataset.ts";
 import type { Jump, JumpScene } from "../../process/jumps.ts";
 import { TILE_SIZE } from "../../process/point-tree.ts";
 import { isWithin } from "../../process/regions/box.ts";
-import { replicateAt } from "../../process/replicates/layout.ts";
-import { membershipOf } from "../../process/replicates/model.ts";
 import type { State } from "../../process/state.ts";
 
 export interface Births {
@@ -17,14 +15,14 @@ export interface Births {
   logProposalOverPrior(state: State, jump: Jump): number;
 }
 
-/** Returns a test of whether a slot's event lies in the `parentBoxes`, and in its own replicate's part of that. */
-export function insideTest(domain: Domain): (state: State, slot: number) => boolean {
-  const { axes, replicates } = domain;
+/** Returns a test of whether a slot's event lies in its pattern's parent box. */
+export function insideTest({ axes }: Domain): (state: State, slot: number) => boolean {
   const position = new Float64Array(axes.length);
-  return ({ model, parentBoxes }, slot) => {
+  return ({ model, parentBoxes, homes }, slot) => {
     model.locate(slot, position);
-    for (let d = 0; d < axes.length; d++) if (!isWithin(position[d], parentBoxes.boxes[0][d], axes[d])) return false;
-    return !replicates || membershipOf(model)?.ofEvent[slot] === replicateAt(replicates, position);
+    const box = parentBoxes.boxes[homes[slot]];
+    for (let d = 0; d < axes.length; d++) if (!isWithin(position[d], box[d], axes[d])) return false;
+    return true;
   };
 }
 
@@ -59,6 +57,7 @@ export class DataBirths implements Births {
     const anchor = random.integer(model.tree.count);
     model.add(slot, anchor);
     model.drawParameters(slot, random);
+    state.setHome(slot, model.tree.patternOf(anchor));
     if (!this.isInside(state, slot)) return false;
     const seen = random.integer(2);
     state.setLogWeight(slot, random.logOfGamma(prior.shape + seen) - Math.log(prior.rate + seen));

@@ -116,7 +116,7 @@ export class RjmcmcSampler implements Sampler {
         // No event reaches the point, as can happen at the start of a chain without background.
         parent = partition.append();
         model.add(parent, point);
-        state.drawEvent(parent, 1, random);
+        state.drawEvent(parent, 1, random, point);
       } else if (parent >= 0 && parent < outside.length && outside[parent] > 0) outside[parent]++;
       labels[point] = parent;
     }

@@ -12,8 +12,9 @@ import { intervalColumns } from "../../process/model-definition.ts";
 import { finiteLog, type ModelShader, writeCoordinate } from "../../process/model-shader.ts";
 import type { Term } from "../../process/outputs.ts";
 import type { Partition } from "../../process/partition.ts";
-import { arrangeRows, type PointTree } from "../../process/point-tree.ts";
+import type { PointTree } from "../../process/point-tree.ts";
 import type { PointValues } from "../../process/point-values.ts";
+import { arrangeRows } from "../../process/tile-order.ts";
 import type { FactorKind, FactorSpec, KernelDataset, KernelFactor } from "./factor.ts";
 
 /** One cluster's statistics. Its location has a flat prior. */
@@ -247,7 +248,7 @@ export function timeKind(name: string): Omit<FactorKind<{ time?: string }>, "cre
       const { domain } = observation;
       const [[origin, end]] = domain.box;
       if (domain.patternBox && domain.patternBox[0][1] < end) {
-        throw new InputError("With this time shape, replicates need a coordinate of space that comes before the time.");
+        throw new InputError("With this time shape, replicates cannot have a background in steps.");
       }
       const arranged = arrangeRows(observation, 1, (row, positions, start) => {
         positions[start] = (times[row] - origin) / (end - origin);

@@ -8,7 +8,8 @@ import type { ModelCheck } from "../../process/model-check.ts";
 import type { FittedClusters } from "../../process/model-definition.ts";
 import { emptyTerm, type Term, type TermSource } from "../../process/outputs.ts";
 import type { PosteriorDraw } from "../../process/parameters.ts";
-import { arrangeRows, PointTree } from "../../process/point-tree.ts";
+import { PointTree } from "../../process/point-tree.ts";
+import { arrangeRows } from "../../process/tile-order.ts";
 import { type FactorFit, type FactorKind, type FactorSpec, type KernelDataset, widthOf } from "./factor.ts";
 import { ProductModel } from "./product.ts";
 
@@ -52,7 +53,8 @@ function join(parts: readonly { axes: number[]; own: KernelDataset }[], observat
     }
   });
   const [{ axes, own }] = parts;
-  const filled = domain.observedVolume === volumeOf(domain.box, domain.axes) ? own.filledBox : undefined;
+  const filled =
+    !domain.replicates && domain.observedVolume === volumeOf(domain.box, domain.axes) ? own.filledBox : undefined;
   const filledBox = filled && domain.box.map((range, d) => filled[axes.indexOf(d)] ?? range);
   return { ...own, ...arranged, domain, factors, filledBox };
 }
@@ -90,7 +92,7 @@ export class Kernel<Settings> {
   }
 
   create(dataset: KernelDataset, random: Random): ProductModel {
-    const tree = new PointTree(dataset.positions, widthOf(dataset), dataset.count);
+    const tree = PointTree.of(dataset, widthOf(dataset));
     const factors = dataset.factors.map((spec) =>
       this.kindOf(spec).create(spec, { ...dataset, domain: domainOn(dataset.domain, spec.axes) }, tree, random),
     );

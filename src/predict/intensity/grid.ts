@@ -71,7 +71,7 @@ export async function intensityGrid(fit: Fitted, options: GridOptions = {}): Pro
   const centres = cells.map((count, d) =>
     Float64Array.from({ length: count }, (_, i) => box[d][0] + (i + 0.5) * lengths[d]),
   );
-  const places = { kept, lengths, coordinates: gridCoordinates(centres), box: site.box };
+  const places = { kept, lengths, coordinates: gridCoordinates(centres) };
   return {
     axes,
     box,

@@ -2,6 +2,7 @@
  * The posterior mean intensity: the background, each event's weight times its density, and the expected share of the
  * events that have no offspring so far, which is the weight of a new cluster.
  */
+
 import { evaluateMixture, type Mixture } from "../../analysis/intensity/mixture.ts";
 import { termsOnGrid } from "../../analysis/intensity/terms.ts";
 import { GpuFailure } from "../../backends/gpu/device.ts";
@@ -11,6 +12,7 @@ import { indices, mean, sum } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
 import type { Problem } from "../../problem/problem.ts";
 import { type Box, volumeOf } from "../../process/axes.ts";
+import type { Background } from "../../process/background.ts";
 import { atShare } from "../../process/backgrounds/lattice.ts";
 import { isUneven } from "../../process/backgrounds/plan.ts";
 import type { Domain } from "../../process/dataset.ts";
@@ -18,6 +20,7 @@ import { OMITTED_SHARE } from "../../process/floor.ts";
 import type { PosteriorDraw } from "../../process/model-definition.ts";
 import type { Term } from "../../process/outputs.ts";
 import { PartitionPrior } from "../../process/partition-prior.ts";
+import { drawOfPattern } from "../../process/patterns/draws.ts";
 import { windowTest } from "../../process/regions/window.ts";
 import type { Site } from "../site.ts";
 import { checkCount, emptyBackground, type Fitted, spreadDraws } from "../stored-fit.ts";
@@ -39,6 +42,7 @@ interface Places {
   readonly kept: readonly number[];
   readonly coordinates: readonly Float64Array[];
   readonly lengths?: readonly number[];
+  readonly pattern: number;
   /** Holds the places, and bounds the integral over the other axes. */
   readonly box: Box;
 }
@@ -49,8 +53,9 @@ const BACKGROUND_DRAWS = { evaluations: 2e6, least: 16, most: 1000 };
 /** Averages over draws and, for a grid, over positions in each cell and along the other axes, by Latin hypercube. */
 function meanBackground(
   { dataset }: Problem,
+  background: Background,
   draws: readonly PosteriorDraw[],
-  { kept, coordinates, lengths, box }: Places,
+  { kept, coordinates, lengths, box, pattern }: Places,
 ): Float64Array {
   const values = new Float64Array(coordinates[0].length);
   if (!isUneven(dataset)) return values.fill(mean(draws.map(({ background }) => background[0])));
@@ -61,7 +66,6 @@ function meanBackground(
   const random = new Random();
   const strata = axes.map(() => indices(count));
   for (const order of strata) random.shuffle(order);
-  const background = emptyBackground(dataset);
   const position = new Float64Array(axes.length);
   spreadDraws(draws, count).forEach((draw, sample) => {
     background.load(draw.background);
@@ -70,7 +74,7 @@ function meanBackground(
     const shifts = kept.map((d, i) => (lengths?.[i] ?? 0) * (shares[d] - 0.5));
     for (let place = 0; place < values.length; place++) {
       for (let i = 0; i < kept.length; i++) position[kept[i]] = coordinates[i][place] + shifts[i];
-      values[place] += background.rateAt(position) / count;
+      values[place] += background.rateAt(position, pattern) / count;
     }
   });
   return values;
@@ -125,12 +129,15 @@ async function sumEvents(
 
 async function intensityAt(
   problem: Problem,
+  shape: Background,
   all: readonly PosteriorDraw[],
   places: Places,
   options: IntensityOptions,
 ): Promise<Float64Array> {
   checkCount("draws", options.draws, 1e9);
-  const draws = spreadDraws(all, Math.min(all.length, options.draws ?? Infinity));
+  const draws = spreadDraws(all, Math.min(all.length, options.draws ?? Infinity)).map((draw) =>
+    drawOfPattern(draw, places.pattern),
+  );
   const { axes } = problem.dataset.domain;
   const { box } = places;
   const dropped = axes.flatMap((_, d) => (places.kept.includes(d) ? [] : [d]));
@@ -138,7 +145,7 @@ async function intensityAt(
     dropped.map((d) => box[d]),
     dropped.map((d) => axes[d]),
   );
-  const background = meanBackground(problem, draws, places).map((rate) => rate * depth);
+  const background = meanBackground(problem, shape, draws, places).map((rate) => rate * depth);
   if (options.part === "background") return background;
   const unseen =
     depth * mean(draws.map(({ rates }) => Math.exp(new PartitionPrior(problem.config, 1, rates).logNewCluster)));
@@ -165,24 +172,35 @@ export function keptWindow({ axes, box, gaps }: Domain, kept: readonly number[])
 export async function intensityWithin(
   fit: Fitted,
   problem: Problem,
-  places: Places,
+  places: Omit<Places, "box" | "pattern">,
   siteAt: (place: number) => Site,
   options: IntensityOptions,
 ): Promise<Float64Array> {
   const { kept } = places;
   const values = new Float64Array(places.coordinates[0].length).fill(Number.NaN);
   const position = new Float64Array(kept.length);
-  const tests = new Map<Site, ReturnType<typeof windowTest>>();
-  const inside = indices(values.length).filter((place) => {
-    for (let i = 0; i < position.length; i++) position[i] = places.coordinates[i][place];
-    const site = siteAt(place);
-    if (!tests.has(site)) tests.set(site, windowTest(keptWindow(site.domain, kept)));
-    return tests.get(site)?.(position);
-  });
-  const coordinates = places.coordinates.map((all, i) =>
-    Float64Array.from(inside, (place) => all[place] + siteAt(place).shift[kept[i]]),
-  );
-  const found = await intensityAt(problem, fit.wholeDraws, { ...places, coordinates }, options);
-  for (let i = 0; i < inside.length; i++) values[inside[i]] = found[i];
+  const bySite = new Map<Site, number[]>();
+  for (let place = 0; place < values.length; place++) {
+    if (!bySite.get(siteAt(place))?.push(place)) bySite.set(siteAt(place), [place]);
+  }
+  const background = emptyBackground(problem.dataset);
+  for (const [{ domain, seen, shift, pattern }, own] of bySite) {
+    const contains = windowTest(keptWindow(domain, kept));
+    const inside = own.filter((place) => {
+      for (let i = 0; i < position.length; i++) position[i] = places.coordinates[i][place];
+      return contains(position);
+    });
+    const coordinates = places.coordinates.map((all, i) =>
+      Float64Array.from(inside, (place) => all[place] + shift[kept[i]]),
+    );
+    const found = await intensityAt(
+      problem,
+      background,
+      fit.wholeDraws,
+      { ...places, coordinates, pattern, box: seen.box },
+      options,
+    );
+    for (let i = 0; i < inside.length; i++) values[inside[i]] = found[i];
+  }
   return values;
 }

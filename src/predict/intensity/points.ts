@@ -53,6 +53,6 @@ export async function predictIntensity(
   const coordinates = domain.axes.map(
     ({ name, kind }, d) => readAxis(isByOrder ? table.columns[d] : findColumn(table, name), kind === "date")[1],
   );
-  const places = { kept: domain.axes.map((_, d) => d), coordinates, box: domain.box };
+  const places = { kept: domain.axes.map((_, d) => d), coordinates };
   return intensityWithin(fit, problem, places, sitesOfRows(problem, table, options.replicate), options);
 }

@@ -46,7 +46,8 @@ function shareInSwells({ selection, dataset }: Problem, { clusters, labels, back
 function checkSwells(problem: Problem, fitted: Checked): ModelCheck | undefined {
   const share = shareInSwells(problem, fitted);
   if (share <= SWELL.share) return undefined;
-  const remedy = isUneven(problem.dataset) ? "--background piecewise, or more background.cells" : "--background smooth";
+  const even = problem.dataset.domain.replicates ? "--background piecewise or smooth" : "--background smooth";
+  const remedy = isUneven(problem.dataset) ? "--background piecewise, or more background.cells" : even;
   const text =
     `Wide, faint clusters hold ${Math.round(100 * share)}% of the points, and may be a trend in the background's density. ` +
     `Positions alone cannot always tell the two apart: compare with ${remedy}.`;

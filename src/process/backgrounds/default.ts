@@ -1,6 +1,5 @@
 /** Chooses the background of a pattern of places where the user does not, and its cells under replicates. */
 import type { Observation, Remarks, Selection } from "../dataset.ts";
-import { UNITS_A_STRIP } from "../replicates/layout.ts";
 import type { ProcessSettings } from "../settings.ts";
 import type { BackgroundSettings } from "./settings.ts";
 import { findTrend } from "./trend.ts";
@@ -12,7 +11,7 @@ export function showRatio(ratio: number): string {
   return ratio > 20 ? "more than 20" : `about ${Number(ratio.toPrecision(2))}`;
 }
 
-/** Cells whose borders fall on those of the replicates' windows: one for each, or about √points / 2 in each if smooth. */
+/** The cells of each replicate's window: one, or about √points / 2 if smooth. */
 function cellsOfReplicates({ domain, rows }: Observation, isSmooth: boolean): number[] | undefined {
   const { replicates, axes } = domain;
   if (!replicates) return undefined;
@@ -20,7 +19,7 @@ function cellsOfReplicates({ domain, rows }: Observation, isSmooth: boolean): nu
   const along = isSmooth
     ? Math.max(1, Math.round((Math.sqrt(rows.length / count) / 2) ** (1 / Math.min(3, axes.length))))
     : 1;
-  return axes.map((_, d) => (d === replicates.axis ? along * (UNITS_A_STRIP * (count - 1) + 1) : d < 3 ? along : 1));
+  return axes.map((_, d) => (d < 3 ? along : 1));
 }
 
 function chooseType(

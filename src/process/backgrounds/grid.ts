@@ -1,11 +1,13 @@
 /** A user's map of the background, cut to the window. */
+
 import { InputError } from "../../data/errors.ts";
-import { extent } from "../../math/arrays.ts";
+import { cumulativeSums, extent, sum } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import { type Axis, type Box, drawUniform, showCoordinate, wrapLongitude } from "../axes.ts";
 import { readBox } from "../regions/box.ts";
 import { atShare, drawFromCumulative, evenScale } from "./lattice.ts";
 import type { GridSettings } from "./settings.ts";
+import type { Sheets } from "./sheets.ts";
 
 /** Plain data. */
 export interface Grid {
@@ -66,13 +68,11 @@ export function describeExtent(grid: Grid, axes: readonly Axis[]): string {
   return grid.axes.map(show).join(", ");
 }
 
-/** The grid as a shape on the window's box: zero where it does not reach, and with mean one. */
-export class GridShape {
+/** The part of a grid that lies in one box. */
+class GridInBox {
   /** The share of the box that the grid reaches, and the mean of its values over the box. */
   readonly coverage: number;
   readonly mean: number;
-  /** A bound on the shape. */
-  readonly highest: number;
   /** For each axis and cell: its ranges in the box, of which the date line can make two, and their volumes. */
   private readonly overlaps: { ranges: [number, number][]; shares: number[] }[][];
   private readonly cumulative: Float64Array;
@@ -106,7 +106,6 @@ export class GridShape {
       return total;
     });
     this.mean = total;
-    this.highest = extent(grid.values)[1] / total;
   }
 
   /** The index of a position's cell, or -1 outside the grid. */
@@ -125,11 +124,6 @@ export class GridShape {
     return index;
   }
 
-  heightAt(position: Float64Array): number {
-    const cell = this.cellAt(position);
-    return cell < 0 ? 0 : this.grid.values[cell] / this.mean;
-  }
-
   draw(random: Random, position: Float64Array): void {
     const { axes, cells } = this.grid;
     drawUniform(this.box, this.axes, random, position);
@@ -138,5 +132,49 @@ export class GridShape {
       const { ranges, shares } = this.overlaps[i][rest % cells[i]];
       position[axes[i]] = atShare(random.uniform(), ranges[random.categorical(shares)], this.axes[axes[i]]);
     }
+  }
+}
+
+/** A grid as a shape on the sheets: zero where it does not reach, and with mean one. Positions are as the model sees them. */
+export class MapOnSheets {
+  /** The share of the sheets that the grid reaches, and the mean of its values over them. */
+  readonly coverage: number;
+  readonly mean: number;
+  /** A bound on the shape. */
+  readonly highest: number;
+  private readonly parts: readonly GridInBox[];
+  private readonly cumulative: Float64Array;
+
+  constructor(
+    private readonly grid: Grid,
+    private readonly sheets: Sheets,
+  ) {
+    const known = new Map<string, GridInBox>();
+    this.parts = sheets.boxes.map((box) => {
+      const part = known.get(box.join()) ?? new GridInBox(grid, box, sheets.axes);
+      known.set(box.join(), part);
+      return part;
+    });
+    this.coverage = sum(sheets.shares.map((share, sheet) => share * this.parts[sheet].coverage));
+    this.cumulative = cumulativeSums(sheets.shares.map((share, sheet) => share * this.parts[sheet].mean));
+    this.mean = this.cumulative[this.parts.length - 1];
+    this.highest = extent(grid.values)[1] / this.mean;
+  }
+
+  /** The index of a position's cell, or -1 outside the grid. */
+  cellAt(position: Float64Array, pattern: number): number {
+    return this.parts[this.sheets.locate(position, pattern)].cellAt(this.sheets.position);
+  }
+
+  heightAt(position: Float64Array, pattern: number): number {
+    const cell = this.cellAt(position, pattern);
+    return cell < 0 ? 0 : this.grid.values[cell] / this.mean;
+  }
+
+  /** Returns the position's pattern. */
+  draw(random: Random, position: Float64Array): number {
+    const sheet = this.parts.length > 1 ? drawFromCumulative(this.cumulative, random) : 0;
+    this.parts[sheet].draw(random, position);
+    return this.sheets.toModel(position, sheet);
   }
 }

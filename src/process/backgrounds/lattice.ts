@@ -77,10 +77,10 @@ export class Lattice {
     }
   }
 
-  /** Fills `nodes` and `weights`. */
-  visit(places: Float64Array, start: number): void {
+  /** Fills `nodes`, numbered from `firstNode`, and `weights`. */
+  visit(places: Float64Array, start: number, firstNode: number): void {
     const { nodes, weights, divided, strides } = this;
-    nodes[0] = 0;
+    nodes[0] = firstNode;
     weights[0] = 1;
     for (let i = 0, count = 1; i < divided.length; i++) {
       const stride = strides[divided[i]];

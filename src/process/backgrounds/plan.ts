@@ -1,17 +1,20 @@
 /** Turns the `background` setting into plain data from which each chain builds its background. */
+
 import { InputError } from "../../data/errors.ts";
 import type { Table } from "../../data/table.ts";
-import { type Axis, RADIANS_PER_DEGREE, volumeOf } from "../axes.ts";
+import { type Axis, RADIANS_PER_DEGREE } from "../axes.ts";
 import { type Background, UniformBackground } from "../background.ts";
 import type { Dataset, Domain, Remarks } from "../dataset.ts";
-import { volumeWithin } from "../regions/window.ts";
+import { boxAround } from "../patterns/shift.ts";
+import { windowVolume } from "../regions/window.ts";
 import type { ProcessSettings, Rate } from "../settings.ts";
-import { describeExtent, type Grid, GridShape, readGrid } from "./grid.ts";
+import { describeExtent, type Grid, MapOnSheets, readGrid } from "./grid.ts";
 import { nestedGrid } from "./grid-table.ts";
 import { ProportionalBackground } from "./proportional.ts";
 import { phaseCountOf, type Rhythm } from "./rhythms.ts";
 import { SampledBackground, type SampledShape } from "./sampled.ts";
 import type { BackgroundOptions, BackgroundSettings } from "./settings.ts";
+import { Sheets } from "./sheets.ts";
 import { StepsBackground } from "./steps.ts";
 
 /** An uneven background's shape, with the coordinates of each row of the table. */
@@ -47,6 +50,10 @@ function defaultCells({ axes, box }: Domain, count: number): number[] {
   });
 }
 
+function sheetsOf({ domain }: Planned, isStepped: boolean = false): Sheets {
+  return new Sheets(domain, isStepped || domain.replicates?.strips?.sharesLattice);
+}
+
 function readCells({ type = "uniform", cells }: BackgroundOptions, { domain, count }: Planned): number[] {
   const { axes } = domain;
   if (type === "uniform") {
@@ -78,7 +85,11 @@ function readRhythms(
       );
     }
     if (axis.kind === "latitude") throw new InputError("A background's rhythm needs a time among the coordinates.");
-    if (given === "daily" && times.length > 1 && times.every((time) => (time - times[0]) % 1 === 0)) {
+    if (
+      given === "daily" &&
+      times.length > 1 &&
+      times.every((time) => Math.abs(time - times[0] - Math.round(time - times[0])) < 1e-9)
+    ) {
       throw new InputError(`A daily background needs times of day, but ${axis.name} holds whole days.`);
     }
     const rhythm = typeof given === "string" ? NAMED_RHYTHMS[given] : given;
@@ -96,6 +107,7 @@ function planSampled(
   coordinates: readonly Float64Array[],
 ): SampledShape & { isStepped: boolean } {
   const { axes, box } = dataset.domain;
+  const sheetCount = sheetsOf(dataset, options.type === "steps").boxes.length;
   const isStepped = options.type === "steps";
   if (isStepped && (axes.length > 1 || options.rhythm !== undefined || options.concentration !== undefined)) {
     throw new InputError(
@@ -105,8 +117,13 @@ function planSampled(
   const cells = readCells(options, dataset);
   const dateAxis = axes.findIndex(({ kind }) => kind === "date");
   const timeAxis = dateAxis >= 0 ? dateAxis : axes.length - 1;
-  const rhythms = readRhythms(options, axes[timeAxis], box[timeAxis], coordinates[timeAxis]);
-  const size = cells.reduce((a, b) => a * b, phaseCountOf(rhythms));
+  const { ofRow, shifts } = dataset.domain.replicates ?? {};
+  const ownTimes =
+    ofRow && shifts
+      ? coordinates[timeAxis].map((time, row) => time - (shifts[ofRow[row]]?.[timeAxis] ?? 0))
+      : coordinates[timeAxis];
+  const rhythms = readRhythms(options, axes[timeAxis], box[timeAxis], ownTimes);
+  const size = cells.reduce((a, b) => a * b, phaseCountOf(rhythms) * sheetCount);
   if (size > MOST.cellsTimesPhases) {
     throw new InputError(
       `The background has ${size} cells, its rhythms' included; the limit is ${MOST.cellsTimesPhases}.`,
@@ -116,15 +133,21 @@ function planSampled(
     cells,
     isStepped,
     isSmooth: options.type === "smooth",
+    isEven: (options.type ?? "uniform") === "uniform",
     rhythms,
     timeAxis,
     concentration: options.concentration,
   };
 }
 
-function writerOf({ rows }: Planned, coordinates: readonly Float64Array[]): (point: number, out: Float64Array) => void {
+/** The function writes a point's position, and returns its pattern. */
+function writerOf(
+  { rows, domain }: Planned,
+  coordinates: readonly Float64Array[],
+): (point: number, out: Float64Array) => number {
   return (point, out) => {
     for (let d = 0; d < out.length; d++) out[d] = coordinates[d][rows[point]];
+    return domain.replicates?.ofRow[rows[point]] ?? 0;
   };
 }
 
@@ -135,8 +158,8 @@ function checkGrid(
   table: Table,
   remarks: Remarks,
 ): void {
-  const { box, axes } = dataset.domain;
-  const shape = new GridShape(grid, box, axes);
+  const { axes } = dataset.domain;
+  const shape = new MapOnSheets(grid, sheetsOf(dataset));
   const extent = describeExtent(grid, axes);
   if (shape.coverage === 0) throw new InputError(`The background's grid (${extent}) misses the window.`);
   if (shape.mean === 0) throw new InputError("The background's grid is zero all over the window.");
@@ -144,8 +167,7 @@ function checkGrid(
   const writePosition = writerOf(dataset, coordinates);
   const onZero: number[] = [];
   dataset.rows.forEach((row, point) => {
-    writePosition(point, position);
-    const cell = shape.cellAt(position);
+    const cell = shape.cellAt(position, writePosition(point, position));
     if (cell < 0)
       throw new InputError(`${table.locate(row)}: the point lies outside the background's grid (${extent}).`);
     if (grid.values[cell] === 0) onZero.push(row);
@@ -181,7 +203,7 @@ export function planBackground<Data extends Dataset>(
   if (grid) {
     if (isSampled)
       throw new InputError('"background.grid" fixes the shape, so it takes no "type", "cells" or "rhythm".');
-    const shape = readGrid(nestedGrid(grid), dataset.domain.box, dataset.domain.axes);
+    const shape = readGrid(nestedGrid(grid), boxAround(sheetsOf(dataset).boxes), dataset.domain.axes);
     checkGrid(shape, dataset, coordinates, table, remarks);
     return { dataset: { ...dataset, filledBox: undefined, background: { shape, coordinates } }, settings: {} };
   }
@@ -203,30 +225,19 @@ export function isUneven({ background }: Planned): boolean {
 
 /** A background for one chain. It starts even, at a rate that would give half of the points. */
 export function createBackground(dataset: Planned, prior: Rate): Background {
-  const { domain, rows, count, background } = dataset;
-  if (!background) {
-    const volume = domain.gaps && volumeWithin(domain);
-    return new UniformBackground(prior, dataset.filledBox ?? domain.box, domain.axes, count / 2, volume);
-  }
-  if ("rhythms" in background.shape && background.shape.isStepped) {
-    const times = Float64Array.from(rows, (row) => background.coordinates[0][row]);
-    return new StepsBackground(prior, domain, background.shape.cells[0], times, count);
+  const { domain, rows, count, background, filledBox } = dataset;
+  const sheets = sheetsOf(dataset);
+  if (filledBox) return new UniformBackground(prior, new Sheets({ axes: domain.axes, box: filledBox }), count / 2);
+  if (!background) return new UniformBackground(prior, sheets, count / 2, windowVolume(domain));
+  const { shape, coordinates } = background;
+  if ("rhythms" in shape && shape.isStepped) {
+    const times = Float64Array.from(rows, (row) => coordinates[0][row]);
+    return new StepsBackground(prior, domain, shape.cells[0], times, count);
   }
   // The gaps' share of the points is imputed.
-  const level = new UniformBackground(
-    prior,
-    domain.box,
-    domain.axes,
-    (count / 2) * (volumeOf(domain.box, domain.axes) / volumeWithin(domain)),
-  );
-  const writePosition = writerOf(dataset, background.coordinates);
-  if ("rhythms" in background.shape)
-    return new SampledBackground(level, background.shape, domain, rows.length, writePosition);
-  const shape = new GridShape(background.shape, domain.box, domain.axes);
-  const position = new Float64Array(domain.axes.length);
-  const heights = Float64Array.from(rows, (_, point) => {
-    writePosition(point, position);
-    return shape.heightAt(position);
-  });
-  return new ProportionalBackground(level, shape, heights);
+  const level = new UniformBackground(prior, sheets, (count / 2) * (sheets.volume / windowVolume(domain)));
+  const writePosition = writerOf(dataset, coordinates);
+  return "rhythms" in shape
+    ? new SampledBackground(level, shape, rows.length, writePosition)
+    : new ProportionalBackground(level, shape, rows.length, writePosition);
 }

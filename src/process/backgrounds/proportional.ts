@@ -2,7 +2,8 @@
 import type { Random } from "../../math/random.ts";
 import type { Background, BackgroundField, BackgroundLabels } from "../background.ts";
 import type { PointValues } from "../point-values.ts";
-import type { GridShape } from "./grid.ts";
+import { type Grid, MapOnSheets } from "./grid.ts";
+import type { Sheets } from "./sheets.ts";
 
 /** Stands in for zero at a point, so that a chain that starts with the point in the background can leave that state. */
 const LEAST_HEIGHT = 1e-100;
@@ -11,14 +12,23 @@ export class ProportionalBackground implements Background {
   readonly logRates: PointValues;
   private readonly logHeights: Float64Array;
 
-  /** `level` is the uniform background with the same mean, and `heights` holds the shape at each point. */
+  readonly sheets: Sheets;
+  private readonly shape: MapOnSheets;
+
+  /** `level` is the uniform background with the same mean. `writePosition` gives the first `count` points, and returns their patterns. */
   constructor(
     private readonly level: Background,
-    private readonly shape: GridShape,
-    heights: Float64Array,
+    grid: Grid,
+    count: number,
+    writePosition: (point: number, position: Float64Array) => number,
   ) {
-    this.logHeights = heights.map((height) => Math.log(Math.max(height, LEAST_HEIGHT)));
-    this.logRates = new Float64Array(heights.length);
+    this.sheets = level.sheets;
+    this.shape = new MapOnSheets(grid, level.sheets);
+    const position = new Float64Array(level.sheets.axes.length);
+    this.logRates = new Float64Array(count);
+    this.logHeights = this.logRates.map((_, point) =>
+      Math.log(Math.max(this.shape.heightAt(position, writePosition(point, position)), LEAST_HEIGHT)),
+    );
     this.derive();
   }
 
@@ -48,12 +58,12 @@ export class ProportionalBackground implements Background {
     this.derive();
   }
 
-  drawPosition(random: Random, position: Float64Array): void {
-    this.shape.draw(random, position);
+  drawPosition(random: Random, position: Float64Array): number {
+    return this.shape.draw(random, position);
   }
 
-  rateAt(position: Float64Array): number {
-    return this.level.rateAt(position) * this.shape.heightAt(position);
+  rateAt(position: Float64Array, pattern: number): number {
+    return this.level.rateAt(position, pattern) * this.shape.heightAt(position, pattern);
   }
 
   save(): Float64Array {

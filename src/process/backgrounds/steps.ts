@@ -5,6 +5,7 @@
  * and each step's rate is Ga(k, k / μ), where μ has the background rate's prior. A rate that holds steady so costs one
  * parameter, and one that jumps or drifts gets as many steps as the data pay for.
  */
+
 import { withRoom } from "../../math/arrays.ts";
 import { fastLog } from "../../math/fast.ts";
 import { Walker } from "../../math/metropolis.ts";
@@ -18,6 +19,7 @@ import type { PointValues } from "../point-values.ts";
 import { volumeWithin, windowTest } from "../regions/window.ts";
 import { logPriorOfLog, type Rate } from "../settings.ts";
 import { drawFromCumulative } from "./lattice.ts";
+import { Sheets } from "./sheets.ts";
 
 /** k. Steps differ by about 70% a priori, so a change that the data do not need is seldom kept. */
 export const STEP_SHAPE = 2;
@@ -25,6 +27,7 @@ export const STEP_SHAPE = 2;
 const FIRST_STEP = 2;
 
 export class StepsBackground implements Background {
+  readonly sheets: Sheets;
   readonly logRates: PointValues;
   readonly skipsGaps: boolean = true;
   mass = 0;
@@ -47,12 +50,13 @@ export class StepsBackground implements Background {
   /** `times` are those of the fitted points, of which there are `count`, and then of the held-out ones. */
   constructor(
     private readonly prior: Rate,
-    private readonly domain: Pick<Domain, "axes" | "box" | "gaps">,
+    private readonly domain: Pick<Domain, "axes" | "box" | "gaps" | "replicates">,
     private readonly cellCount: number,
     times: Float64Array,
     count: number,
   ) {
     const [low, high] = domain.box[0];
+    this.sheets = new Sheets(domain, true);
     this.cellLength = (high - low) / cellCount;
     this.cellRates = new Float64Array(cellCount);
     this.cumulativeRates = new Float64Array(cellCount);
@@ -110,12 +114,14 @@ export class StepsBackground implements Background {
   }
 
   /** The gaps get the share of the draws that they would at the mean rate, as `skipsGaps` promises. */
-  drawPosition(random: Random, position: Float64Array): void {
+  drawPosition(random: Random, position: Float64Array): number {
     const [low, high] = this.domain.box[0];
     position[0] = low + random.uniform() * (high - low);
-    if (!this.isInWindow(position)) return;
-    do position[0] = low + (drawFromCumulative(this.cumulativeRates, random) + random.uniform()) * this.cellLength;
-    while (!this.isInWindow(position));
+    if (this.isInWindow(position)) {
+      do position[0] = low + (drawFromCumulative(this.cumulativeRates, random) + random.uniform()) * this.cellLength;
+      while (!this.isInWindow(position));
+    }
+    return this.sheets.toModel(position, 0);
   }
 
   rateAt(position: Float64Array): number {

@@ -9,8 +9,7 @@ import { extent, sum } from "../../math/arrays.ts";
 import { normalCdf } from "../../math/special.ts";
 import { type Box, isGeographic, wrapLongitude } from "../axes.ts";
 import type { Domain, Selection } from "../dataset.ts";
-import { volumeWithin, windowTest } from "../regions/window.ts";
-import { shiftBox } from "../replicates/layout.ts";
+import { volumeWithin, windowTest, windowVolume } from "../regions/window.ts";
 
 export interface Trend {
   /** The chance of so clear a trend if clusters and background were spread evenly. */
@@ -176,25 +175,24 @@ function trendInWindow(selection: Selection, all: Int32Array, domain: Domain): T
 
 /** The trend is here one density for each replicate. */
 function trendOverReplicates(selection: Selection, all: Int32Array, domain: Domain): Trend | undefined {
-  const { regions = [], shifts = [], ofRow = [] } = domain.replicates ?? {};
+  const { patterns: regions = [], ofRow = [] } = domain.replicates ?? {};
   const dimensions = domain.axes.length;
   const rows = thinned(all, POINTS.most / all.length);
+  const volume = windowVolume(domain);
   const lists = regions.map((): number[] => []);
   for (const row of rows) lists[ofRow[row]].push(row);
   const along = dimensions === 1 ? 6 : dimensions === 2 ? 3 : 2;
   const groups = regions
     .map((region, k) => {
       const box = withoutRim(region.box);
-      const wanted = (rows.length * volumeWithin({ ...region, gaps: undefined }, box)) / volumeWithin(domain);
+      const wanted = (rows.length * volumeWithin({ ...region, gaps: undefined }, box)) / volume;
       const side = Math.ceil(Math.min(wanted, POINTS.most) ** (1 / dimensions) / along);
       // Cells come in whole numbers, so the chance of an empty one is scaled to a size that all replicates share.
       const scale = (along * side) ** dimensions / wanted;
-      return surveyBlocks(selection, Int32Array.from(lists[k]), domain, shiftBox(box, shifts[k]), along, side).map(
-        (block) => ({
-          ...block,
-          angle: Math.acos(Math.cos(block.angle) ** scale),
-        }),
-      );
+      return surveyBlocks(selection, Int32Array.from(lists[k]), region, box, along, side).map((block) => ({
+        ...block,
+        angle: Math.acos(Math.cos(block.angle) ** scale),
+      }));
     })
     .filter(({ length }) => length > 0);
   const blocks = groups.flat();

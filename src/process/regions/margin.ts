@@ -2,9 +2,7 @@
 import type { Random } from "../../math/random.ts";
 import { type Axis, type Box, isGeographic, volumeOf, wrapLongitude } from "../axes.ts";
 import { type ClusterModel, NO_OFFSPRING } from "../cluster-model.ts";
-import type { Domain, Replicates } from "../dataset.ts";
-import { toOwnWindow } from "../replicates/layout.ts";
-import { isWithin } from "./box.ts";
+import type { Domain } from "../dataset.ts";
 import { boundsOf } from "./polygon.ts";
 import type { Window } from "./window.ts";
 
@@ -71,21 +69,6 @@ function cellRanges(box: Box, parentBox: Box, counts: readonly number[]): Box {
   });
 }
 
-function coverOfReplicates(replicates: Replicates, margins: readonly number[]): Cover {
-  const { axes } = replicates.regions[0];
-  const covers = replicates.regions.map((regions) => coverOf(regions, margins));
-  const boxes = replicates.regions.map(({ box }) => widen(box, axes, margins));
-  const own = new Float64Array(axes.length);
-  return {
-    volume: covers.reduce((total, { volume }) => total + volume, 0),
-    contains(position) {
-      const k = toOwnWindow(replicates, position, own);
-      for (let d = 0; d < own.length; d++) if (!isWithin(own[d], boxes[k][d], axes[d])) return false;
-      return covers[k].contains(own);
-    },
-  };
-}
-
 /**
  * The cells of `parentBox` that come within the margins of the window. Events deep in a gap touch no data, and imputing
  * them would cost time and tie the rates to their last values.
@@ -93,8 +76,7 @@ function coverOfReplicates(replicates: Replicates, margins: readonly number[]): 
 export function coverOf({ axes, box, gaps }: Window, margins: readonly number[]): Cover {
   const parentBox = widen(box, axes, margins);
   if (!gaps) return { volume: volumeOf(parentBox, axes), contains: () => true };
-  const { polygon, intervals, replicates } = gaps;
-  if (replicates) return coverOfReplicates(replicates, margins);
+  const { polygon, intervals } = gaps;
   const counts = axes.map(() => 1);
   if (polygon) counts.fill(intervals ? CELLS.both : CELLS.polygon, 0, 2);
   if (intervals) counts[intervals.axis] = polygon ? CELLS.both : CELLS.intervals;

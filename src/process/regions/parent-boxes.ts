@@ -1,4 +1,5 @@
 /** Where a chain's events may lie: a box for each pattern, which is its window's with any margins. */
+import { cumulativeSums } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import { type Box, volumeOf } from "../axes.ts";
 import { drawFromCumulative } from "../backgrounds/lattice.ts";
@@ -12,9 +13,8 @@ export class ParentBoxes {
 
   constructor(domain: Domain, margins: readonly number[] | undefined = domain.correction?.margins) {
     this.boxes = patternsOf(domain).map(({ box, axes }) => (margins ? widen(box, axes, margins) : box));
-    let volume = 0;
-    this.cumulative = Float64Array.from(this.boxes, (box) => (volume += volumeOf(box, domain.axes)));
-    this.volume = volume;
+    this.cumulative = cumulativeSums(Float64Array.from(this.boxes, (box) => volumeOf(box, domain.axes)));
+    this.volume = this.cumulative[this.boxes.length - 1];
   }
 
   /** In proportion to the volumes of their boxes. */

@@ -132,9 +132,8 @@ export class PatchTest {
     for (let d = 0; d < lows.length; d++) {
       hash = stir(hash, index);
       if (anchor) {
-        index = Math.floor(
-          (d === 0 && anchor.onGlobe ? wrapLongitude(position[0]) : position[d]) * scales[d] + ROUNDING,
-        );
+        const value = anchor.zero ? position[d] - anchor.zero[d] : position[d];
+        index = Math.floor((d === 0 && anchor.onGlobe ? wrapLongitude(value) : value) * scales[d] + ROUNDING);
       } else index = Math.min(lastPatches[d], ((position[d] - lows[d]) * scales[d] + ROUNDING) | 0);
     }
     const runs = Math.floor(index / run);

@@ -33,9 +33,13 @@ export const regionShape = {
     .meta({ released: "extent" }),
   replicate: z.string().min(1).optional().describe("The column that tells independent patterns apart"),
   replicateWindows: z
-    .record(z.string(), windowSchema)
+    .union([z.record(z.string(), windowSchema), z.array(z.tuple([z.string(), windowSchema]))])
     .optional()
-    .describe("Windows by replicate, where they differ from window"),
+    .describe("Windows by replicate, where they differ from window: an object, or pairs of a name and a window"),
+  replicateLayout: z
+    .enum(["own", "strips"])
+    .optional()
+    .describe("Whether background.cells are each replicate's own, or run across them all as in version 0.1.0"),
   outside: z.enum(["error", "drop"]).optional().describe("What to do with rows outside the window; error by default"),
   edges: z
     .enum(["ignore", "correct"])

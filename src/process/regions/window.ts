@@ -2,8 +2,7 @@
 import { InputError } from "../../data/errors.ts";
 import { sum } from "../../math/arrays.ts";
 import { type Axis, type Box, isGeographic, volumeOf, wrapLongitude } from "../axes.ts";
-import type { Domain, Gaps } from "../dataset.ts";
-import { shiftBox, toOwnWindow } from "../replicates/layout.ts";
+import { type Domain, type Gaps, patternsOf } from "../dataset.ts";
 import { Bands } from "./bands.ts";
 import { intersect, readRange } from "./box.ts";
 import { readPolygon } from "./geojson.ts";
@@ -79,10 +78,6 @@ export function windowDimensions(setting: WindowSetting): number {
 
 /** The volume of the part of a window that lies in a box. */
 export function volumeWithin({ axes, box, gaps }: Window, within: Box = box): number {
-  if (gaps?.replicates) {
-    const { regions, shifts } = gaps.replicates;
-    return sum(regions.map((own, k) => volumeWithin(own, within === box ? own.box : shiftBox(within, shifts[k], -1))));
-  }
   const shared = intersect(box, within);
   if (!shared) return 0;
   let volume = volumeOf(shared, axes);
@@ -96,6 +91,11 @@ export function volumeWithin({ axes, box, gaps }: Window, within: Box = box): nu
     volume *= length / (end - start);
   }
   return volume;
+}
+
+/** The volume of all the patterns' windows together. */
+export function windowVolume(domain: Domain): number {
+  return sum(patternsOf(domain).map((pattern) => volumeWithin(pattern)));
 }
 
 /** Wrapping rounds, and must not push a longitude on a bound over it. */
@@ -147,12 +147,6 @@ export class WindowTest {
 
 /** Whether a position in the data's units lies in a window or on its boundary. */
 export function windowTest(window: Window): (position: Float64Array) => boolean {
-  const replicates = window.gaps?.replicates;
-  if (replicates) {
-    const tests = replicates.regions.map((regions) => new WindowTest(regions));
-    const own = new Float64Array(window.axes.length);
-    return (position) => tests[toOwnWindow(replicates, position, own)].contains(own);
-  }
   const test = new WindowTest(window);
   return (position) => test.contains(position);
 }

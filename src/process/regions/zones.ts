@@ -1,7 +1,6 @@
 /** Tells the observed part of a domain from its unobserved parts, and measures them. */
 import type { Box } from "../axes.ts";
-import type { Mask, Regions, Replicates } from "../dataset.ts";
-import { toOwnWindow } from "../replicates/layout.ts";
+import type { Mask, Regions } from "../dataset.ts";
 import { intersect } from "./box.ts";
 import { disjointBoxes, maskTest } from "./masks.ts";
 import { PatchTest, patchBox, patchCounts } from "./patches.ts";
@@ -20,7 +19,8 @@ function hiddenMasks({ masks = [], patches }: Regions): Mask[] {
   return masks.filter(({ isHidden }) => isHidden || patches);
 }
 
-class PatternZones {
+/** The zones of one pattern. */
+export class Zones {
   private readonly window: WindowTest;
   private readonly isMasked: ((position: Float64Array, mark: number) => boolean) | undefined;
   private readonly isHidden: ((position: Float64Array, mark: number) => boolean) | undefined;
@@ -35,30 +35,13 @@ class PatternZones {
     this.patches = regions.patches && new PatchTest(regions.patches);
   }
 
+  /** The zone of a position in the data's units, with its mark. */
   of(position: Float64Array, mark: number): Zone {
     const { window, isHidden, isMasked, patches } = this;
     if (!window.contains(position)) return OUTSIDE;
     if (isHidden?.(window.position, mark)) return HIDDEN;
     if (isMasked?.(window.position, mark)) return HELD_OUT;
     return patches?.contains(window.position, mark) ? HELD_OUT : OBSERVED;
-  }
-}
-
-export class Zones {
-  private readonly replicates: Replicates | undefined;
-  private readonly patterns: PatternZones[];
-  private readonly own: Float64Array;
-
-  constructor(regions: Regions) {
-    this.replicates = regions.gaps?.replicates;
-    this.patterns = (this.replicates?.regions ?? [regions]).map((pattern) => new PatternZones(pattern));
-    this.own = new Float64Array(regions.axes.length);
-  }
-
-  /** The zone of a position in the data's units, with its mark. */
-  of(position: Float64Array, mark: number): Zone {
-    const { replicates, patterns, own } = this;
-    return replicates ? patterns[toOwnWindow(replicates, position, own)].of(own, mark) : patterns[0].of(position, mark);
   }
 }
 
@@ -83,14 +66,6 @@ function maskedBoxes({ masks = [] }: Regions, markCount: number): Box[][] {
 /** The observed and the held-out volume of each mark. */
 export function zoneVolumes(regions: Regions, markCount: number): { observed: Float64Array; heldOut: Float64Array } {
   const { box, gaps, patches } = regions;
-  if (gaps?.replicates) {
-    return gaps.replicates.regions
-      .map((own) => zoneVolumes(own, markCount))
-      .reduce((all, own) => ({
-        observed: all.observed.map((volume, mark) => volume + own.observed[mark]),
-        heldOut: all.heldOut.map((volume, mark) => volume + own.heldOut[mark]),
-      }));
-  }
   const masked = maskedBoxes(regions, markCount);
   const maskedWithin = (mark: number, within: Box): number =>
     masked[mark].reduce((total, mask) => {

@@ -3,14 +3,17 @@
 import { mean, quantileOfSorted, sum } from "../../math/arrays.ts";
 import { factorise, packedIndex } from "../../math/triangular.ts";
 import { type Axis, EARTH_RADIUS_KM, isGeographic, RADIANS_PER_DEGREE, wrapLongitude } from "../../process/axes.ts";
+import { patternsOf } from "../../process/dataset.ts";
 import type { PosteriorDraw } from "../../process/model-definition.ts";
 import type { Term, TermSource } from "../../process/outputs.ts";
+import { drawOfPattern } from "../../process/patterns/draws.ts";
 import type { Evidence } from "../evidence.ts";
 import { statusOf, type Verdict } from "./verdict.ts";
 import { showShare } from "./words.ts";
 
 const LIMITS = { settled: 0.15, rough: 0.3 };
 const PLACES_A_CHAIN = 32;
+const MOST_PATTERNS = 8;
 /** A chain's mean is over as many draws as hold this many terms, or else the least number. */
 const DRAWS = { terms: 1e5, least: 8 };
 /** A term counts within this many standard deviations. */
@@ -96,20 +99,37 @@ function meanIntensity(source: TermSource, draws: readonly PosteriorDraw[], plac
   return sums.map((total) => total / count);
 }
 
+/** How much the chains' means differ, as a share of their mean, at some clusters of one pattern. */
+function deviationsOf(source: TermSource, draws: Evidence["draws"], axes: readonly Axis[]): number[] {
+  // A draw peaks at its own centres, so the draws that give the places are left out of the means.
+  const centres = draws.flatMap(([first]) => centresOf(source, first));
+  const places = new Places(centres, axes);
+  const means = draws.map((chain) => meanIntensity(source, chain.slice(1), places));
+  return centres.map((_, place) => {
+    const values = means.map((chain) => chain[place]);
+    const middle = mean(values);
+    return Math.sqrt(sum(values.map((value) => (value - middle) ** 2)) / (values.length - 1)) / middle || 0;
+  });
+}
+
 /** Undefined if there are no clusters, too few draws, or the model has no intensity map. */
 export function judgeIntensity({ problem: { definition, dataset }, draws }: Evidence): Verdict | undefined {
   const source = definition.outputs?.terms?.(dataset);
   if (!source || draws.some(({ length }) => length < 2)) return undefined;
-  // A draw peaks at its own centres, so the draws that give the places are left out of the means.
-  const centres = draws.flatMap(([first]) => centresOf(source, first));
-  if (centres.length === 0) return undefined;
-  const places = new Places(centres, dataset.domain.axes);
-  const means = draws.map((chain) => meanIntensity(source, chain.slice(1), places));
-  const deviations = Float64Array.from(centres, (_, place) => {
-    const values = means.map((chain) => chain[place]);
-    const middle = mean(values);
-    return Math.sqrt(sum(values.map((value) => (value - middle) ** 2)) / (values.length - 1)) / middle || 0;
-  }).sort();
+  const occupied = patternsOf(dataset.domain).flatMap((_, pattern) =>
+    draws.some(([first]) => drawOfPattern(first, pattern).events.length > 0) ? [pattern] : [],
+  );
+  const judged = occupied.filter((_, i) => i % Math.ceil(occupied.length / MOST_PATTERNS) === 0);
+  const deviations = Float64Array.from(
+    judged.flatMap((pattern) =>
+      deviationsOf(
+        source,
+        draws.map((chain) => chain.map((draw) => drawOfPattern(draw, pattern))),
+        dataset.domain.axes,
+      ),
+    ),
+  ).sort();
+  if (deviations.length === 0) return undefined;
   const [spread, worst] = [0.5, 0.9].map((share) => quantileOfSorted(deviations, share));
   const text = `It varies between chains by ${showShare(spread)} at a typical cluster, and by over ${showShare(worst)} at one in ten.`;
   return { status: statusOf(spread, LIMITS), text, spread };

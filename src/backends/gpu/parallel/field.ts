@@ -19,13 +19,14 @@ export class ParallelField {
   /** Uploads where each of `count` points lies on the lattice, which never changes. */
   constructor(
     private readonly program: Program,
-    { isSmooth, strides, places, phases, logFixed, heights }: BackgroundField,
+    { isSmooth, strides, places, firstNodes, phases, logFixed, heights }: BackgroundField,
     count: number,
   ) {
     this.logFixedRange = logFixed ? extent(logFixed.subarray(0, count)) : [0, 0];
     const sites = program.array("sites").allocate(count);
     const [node, phase, fixed, along] = ["node", "phase", "logFixed", "along"].map((name) => sites.offsetOf(name));
     for (let point = 0, at = 0; point < count; point++, at += sites.stride) {
+      sites.words[at + node] = firstNodes?.[point] ?? 0;
       for (let d = 0; d < strides.length; d++) {
         const place = places[point * strides.length + d];
         sites.words[at + node] += Math.floor(place) * strides[d];

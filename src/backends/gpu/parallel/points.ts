@@ -2,11 +2,12 @@
 
 import { FARTHEST_STEP, type ParallelModel } from "../../../process/parallel-model.ts";
 import { BACKGROUND, EXCLUDED, type Partition } from "../../../process/partition.ts";
-import { TILE_SIZE } from "../../../process/point-tree.ts";
+import { type PointTree, TILE_SIZE } from "../../../process/point-tree.ts";
 import type { Program } from "./program.ts";
 import { SHARED } from "./source.ts";
 
 export class ParallelPoints {
+  readonly count: number;
   readonly tileCount: number;
   /** Every leaf is this far below the root. */
   readonly treeDepth: number;
@@ -19,8 +20,10 @@ export class ParallelPoints {
   constructor(
     private readonly program: Program,
     private readonly model: ParallelModel,
-    readonly count: number,
+    private readonly tree: PointTree,
   ) {
+    const { count, patterns } = tree;
+    this.count = count;
     this.tileCount = this.imputedTileEnd = Math.ceil(count / TILE_SIZE);
     this.treeDepth = 32 - Math.clz32(this.tileCount - 1);
     this.nodeBound = 2 << this.treeDepth;
@@ -31,6 +34,7 @@ export class ParallelPoints {
     program.array("links").reserve(padded);
     const integers = new Int32Array(padded * points.stride);
     for (let point = 0; point < count; point++) this.pack(point, integers, point * points.stride);
+    for (let point = 0; patterns && point < count; point++) integers[(point + 1) * points.stride - 1] = patterns[point];
     points.write(0, integers);
     this.uploadTree(integers, points.stride);
   }
@@ -85,7 +89,9 @@ export class ParallelPoints {
     const width = this.coordinates.length;
     const nodes = this.program.array("nodes").reserve(this.nodeBound);
     const { integers, words, stride } = nodes.records(this.nodeBound);
-    const [low, high, tile, leaf] = ["low", "high", "tile", "leaf"].map((name) => nodes.offsetOf(name));
+    const [low, high, tile, leaf, span] = ["low", "high", "tile", "leaf", "patterns"].map((name) =>
+      nodes.offsetOf(name),
+    );
     const leaves = new Int32Array(this.tileCount);
     const include = (at: number, from: Int32Array, least: number, most: number): void => {
       for (let d = 0; d < width; d++) {
@@ -96,6 +102,7 @@ export class ParallelPoints {
     const measure = (node: number, firstTile: number, endTile: number): void => {
       const at = node * stride;
       integers.fill(FARTHEST_STEP, at + low, at + low + width).fill(-FARTHEST_STEP, at + high, at + high + width);
+      integers.set(firstTile === endTile ? [1, 0] : this.tree.patternsOfTiles(firstTile, endTile), at + span);
       if (firstTile === endTile) return;
       if (2 * node >= this.nodeBound) {
         integers[at + tile] = firstTile;

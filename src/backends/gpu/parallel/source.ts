@@ -58,6 +58,7 @@ export interface Variant {
   readonly field: BackgroundField | undefined;
   readonly imputes: boolean;
   readonly emission: ParallelEmission;
+  readonly hasPatterns: boolean;
 }
 
 /** A type of `length` integers with no padding, and its conversions from and to a vec4i. */
@@ -75,7 +76,19 @@ function storedVector(type: string, name: string, length: number): string {
   ].join("\n");
 }
 
-export function parallelSource(model: ParallelModel, { field, imputes, emission }: Variant): string {
+/** With replicates, a point's pattern is stored after its coordinates and its mark. */
+function storedPoint(length: number, hasPatterns: boolean): string {
+  if (!hasPatterns)
+    return `${storedVector("StoredPoint", "Point", length)}\nfn patternOf(point: u32) -> i32 { return 0; }`;
+  const parts = [0, 1, 2, 3].map((d) => (d < length ? `v[${d}]` : 0));
+  return [
+    `alias StoredPoint = array<i32, ${length + 1}>;`,
+    `fn loadPoint(v: StoredPoint) -> vec4i { return vec4i(${parts.join(", ")}); }`,
+    `fn patternOf(point: u32) -> i32 { return points[point][${length}]; }`,
+  ].join("\n");
+}
+
+export function parallelSource(model: ParallelModel, { field, imputes, emission, hasPatterns }: Variant): string {
   const width = model.grid.origin.length;
   const constants = {
     ...Object.fromEntries(Object.entries(SHARED).map(([name, value]) => [name, `${value}u`])),
@@ -88,11 +101,12 @@ export function parallelSource(model: ParallelModel, { field, imputes, emission 
     HAS_FIELD: field !== undefined,
     TENT_AXES: `${field?.isSmooth ? field.strides.length : 0}u`,
     IMPUTES: imputes,
+    HAS_PATTERNS: hasPatterns,
   };
   return [
     ...Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`),
     storedVector("Place", "Place", width),
-    storedVector("StoredPoint", "Point", width + (model.marks ? 1 : 0)),
+    storedPoint(width + (model.marks ? 1 : 0), hasPatterns),
     ...[common, special, model.source, state, random, clusters, tree, sums],
     ...[proposals, lone, raise, splitMerge, ranks, events, parents, background, emission.source, tally],
   ].join("\n");

@@ -45,7 +45,7 @@ export class ParallelSweep {
     const { count } = state.model.tree;
     const { field } = state.background;
     this.reader = new Reader(program.gpu);
-    this.points = new ParallelPoints(program, model, count);
+    this.points = new ParallelPoints(program, model, state.model.tree);
     this.settings = new Settings(program, model, state, this.points);
     this.outcomes = new Outcomes(program, this.reader, count, model.sharedWords, state);
     const packed: DeviceArray[] = [];
@@ -63,7 +63,7 @@ export class ParallelSweep {
   }
 
   static async open(gpu: Gpu, model: ParallelModel, state: State, imputes: boolean): Promise<ParallelSweep> {
-    const variant = { field: state.background.field, imputes, emission: state.emission.parallel };
+    const variant = { field: state.background.field, imputes, emission: state.emission.parallel, hasPatterns: state.model.tree.patterns !== undefined };
     const program = await Program.open(gpu, parallelSource(model, variant));
     try {
       return new ParallelSweep(program, model, state, imputes);

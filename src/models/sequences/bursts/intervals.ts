@@ -1,5 +1,7 @@
 /** What the model of bursts needs of the data: each spike's lag behind its neuron's last one, and the time at risk. */
+
 import { indices } from "../../../math/arrays.ts";
+import { patternsOf } from "../../../process/dataset.ts";
 import { HELD_OUT, OBSERVED, Zones } from "../../../process/regions/zones.ts";
 import type { BurstIntervals, Recording } from "../dataset.ts";
 
@@ -49,14 +51,24 @@ export function orderInTime({ positions, rows }: Recording): (a: number, b: numb
 }
 
 /** How long after a spike its neuron stays in the same zone, up to `most`. */
-function stayOf({ domain, origin, positions, neurons, count }: Recording): (point: number, most: number) => number {
+function stayOf({
+  domain,
+  origin,
+  positions,
+  neurons,
+  count,
+  rows,
+}: Recording): (point: number, most: number) => number {
   const end = domain.box[0][1] - origin;
   if (!domain.gaps && !domain.masks && !domain.patches) return (point, most) => Math.min(most, end - positions[point]);
-  const zones = new Zones(domain);
+  const zones = patternsOf(domain).map((pattern) => new Zones(pattern));
   const position = new Float64Array(1);
   const stays = (point: number, lag: number): boolean => {
     position[0] = origin + positions[point] + lag;
-    return zones.of(position, neurons[point]) === (point < count ? OBSERVED : HELD_OUT);
+    return (
+      zones[domain.replicates?.ofRow[rows[point]] ?? 0].of(position, neurons[point]) ===
+      (point < count ? OBSERVED : HELD_OUT)
+    );
   };
   return (point, most) => {
     const { probes, bisections } = ZONE_SEARCH;

@@ -13,7 +13,6 @@ import type { ClusterModel } from "../../../process/cluster-model.ts";
 import { BACKGROUND, EXCLUDED, type Partition } from "../../../process/partition.ts";
 import type { PartitionPrior } from "../../../process/partition-prior.ts";
 import { pointMask } from "../../../process/point-values.ts";
-import { membershipOf } from "../../../process/replicates/model.ts";
 import type { BurstFollowers } from "../bursts/followers.ts";
 import type { SequenceDataset } from "../dataset.ts";
 import type { Events, Spikes } from "../statistics.ts";
@@ -58,8 +57,9 @@ export class NeuronMove {
   private readonly vectors: Float64Array[];
   /** For each type, its occupied slots in order of time. */
   private slotsOfType: Int32Array[] = [];
-  /** For each slot: its event's weight, and its number of spikes from the neuron in hand. */
+  /** For each slot: its event's weight and pattern, and its number of spikes from the neuron in hand. */
   private weights: Float64Array = new Float64Array(0);
+  private homes: Int32Array = new Int32Array(0);
   private ownSizes: Int32Array = new Int32Array(0);
   private chosen: Int32Array = new Int32Array(0);
   private reach = 0;
@@ -106,11 +106,13 @@ export class NeuronMove {
       (high - low) / this.longestWarp,
     );
     this.weights = withRoom(this.weights, slotCount);
+    this.homes = withRoom(this.homes, slotCount);
     this.ownSizes = withRoom(this.ownSizes, slotCount);
     const occupied = indices(slotCount).filter((slot) => sizes[slot] > 0);
     this.sizes.fill(0);
     for (const slot of occupied) {
       this.weights[slot] = random.gamma(prior.shape + sizes[slot], prior.rate + 1);
+      this.homes[slot] = partition.patternOf(partition.first[slot]);
       this.sizes[events.types[slot]] += sizes[slot];
     }
     this.sizes[typeCount] = partition.backgroundCount - (followers ? dataset.count - followers.sourceCount : 0);
@@ -191,7 +193,7 @@ export class NeuronMove {
     const { train, reach, weights, ownSizes } = this;
     const { events, spikes } = this.model;
     const slots = this.slotsOfType[type];
-    const membership = membershipOf(this.model);
+    const { patterns } = this.model.tree;
     // A little more than needed, so that rounding leaves the choice to the test of the lag.
     const span = 1.001 * reach * this.longestWarp;
     for (let spike = 0, first = 0; spike < train.count; spike++) {
@@ -202,7 +204,7 @@ export class NeuronMove {
         const slot = slots[i];
         const lag = this.lagOf(point, slot);
         if (Math.abs(lag) > reach || ownSizes[slot] === sizes[slot]) continue;
-        if (membership && membership.ofEvent[slot] !== membership.ofPoint[point]) continue;
+        if (patterns && patterns[point] !== this.homes[slot]) continue;
         train.addTerm(spike, slot, lag, weights[slot] / Math.abs(events.warps[slot]));
       }
     }

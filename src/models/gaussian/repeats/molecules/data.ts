@@ -1,6 +1,8 @@
 /** What the model of molecules needs besides the rows' positions: their marks, and the limits of the localisation error. */
+
 import { extent, quantileOfSorted } from "../../../../math/arrays.ts";
 import type { Dataset } from "../../../../process/dataset.ts";
+import { patternsOfPoints } from "../../../../process/dataset.ts";
 import { TILE_SIZE } from "../../../../process/point-tree.ts";
 import type { ProcessSettings } from "../../../../process/settings.ts";
 import { Space } from "../../space.ts";
@@ -56,11 +58,9 @@ function quantile(values: ArrayLike<number>, probability: number): number | unde
  * The usual distance along some axes to the row that is nearest on the first two. Where rows repeat, it is near their
  * error.
  */
-function spacingOf(
-  { positions, count }: Dataset,
-  { units, width }: Space,
-  axes: readonly number[],
-): number | undefined {
+function spacingOf(dataset: Dataset, { units, width }: Space, axes: readonly number[]): number | undefined {
+  const { positions, count } = dataset;
+  const patterns = patternsOfPoints(dataset);
   const lateral = [0, 1].slice(0, width);
   const distance = (a: number, b: number, along: readonly number[]): number =>
     Math.sqrt(
@@ -73,7 +73,7 @@ function spacingOf(
     let least = Infinity;
     for (let other = first; other < Math.min(count, first + TILE_SIZE); other++) {
       const apart = distance(point, other, lateral);
-      if (apart > 0 && apart < least) [nearest, least] = [other, apart];
+      if (apart > 0 && apart < least && patterns?.[other] === patterns?.[point]) [nearest, least] = [other, apart];
     }
     spacings.push(distance(point, nearest, axes));
   }

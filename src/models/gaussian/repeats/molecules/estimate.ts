@@ -1,5 +1,5 @@
 /** One grouping of the rows into molecules that agrees with the point estimate of the clusters. */
-import type { Dataset } from "../../../../process/dataset.ts";
+import { type Dataset, patternsOfPoints } from "../../../../process/dataset.ts";
 import { TILE_SIZE } from "../../../../process/point-tree.ts";
 import { Space } from "../../space.ts";
 import type { MoleculeData } from "./data.ts";
@@ -33,6 +33,7 @@ export function estimateMolecules(
   const { positions, count } = dataset;
   const { width, units } = new Space(dataset.domain);
   const scales = data.errors.flatMap(({ axes, start }) => axes.map((d) => units[d] / start));
+  const patterns = patternsOfPoints(dataset);
   const voted = voteLabels(heads, labels);
   const agrees = (point: number): boolean => labels[point] === voted[heads[point]];
   const nearestAlike = (point: number): number | undefined => {
@@ -40,7 +41,7 @@ export function estimateMolecules(
     let nearest: number | undefined;
     let least = REACH ** 2;
     for (let other = first; other < Math.min(count, point + TILE_SIZE); other++) {
-      if (labels[other] !== labels[point] || !agrees(other)) continue;
+      if (labels[other] !== labels[point] || !agrees(other) || patterns?.[other] !== patterns?.[point]) continue;
       let square = 0;
       for (let d = 0; d < width; d++)
         square += (scales[d] * (positions[other * width + d] - positions[point * width + d])) ** 2;

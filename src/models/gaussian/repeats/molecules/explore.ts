@@ -5,12 +5,14 @@
  * are grouped with no clusters first, and then in a short joint run. The search for the clusters' scale runs on those
  * molecules alone. All this only picks a start: the chain regroups the rows at once.
  */
+
 import { indices } from "../../../../math/arrays.ts";
 import type { Random } from "../../../../math/random.ts";
 import { UniformBackground } from "../../../../process/background.ts";
+import { Sheets } from "../../../../process/backgrounds/sheets.ts";
 import type { Pilot, Position, Start } from "../../../../process/model-definition.ts";
 import { EXCLUDED, Partition } from "../../../../process/partition.ts";
-import { arrangeRows } from "../../../../process/point-tree.ts";
+import { arrangeRows } from "../../../../process/tile-order.ts";
 import type { GaussianDataset } from "../../dataset.ts";
 import type { MoleculeData } from "./data.ts";
 import { SAVED } from "./grouping.ts";
@@ -32,11 +34,11 @@ function countClustered(labels: Int32Array): number {
 function groupRows(dataset: GaussianDataset, data: MoleculeData, random: Random): Partial<Position> {
   const molecules = new Molecules(dataset, data, random, 1);
   const { model, parts } = molecules;
-  const { box, axes, observedVolume } = dataset.domain;
+  const { observedVolume } = dataset.domain;
   const partition = new Partition(model);
-  const background = new UniformBackground(dataset.count / observedVolume, box, axes, dataset.count);
+  const background = new UniformBackground(dataset.count / observedVolume, new Sheets(dataset.domain), dataset.count);
   for (let pass = 0; pass < FIRST_PASSES; pass++) {
-    molecules.move({ partition, background, logWeights: new Float64Array(0) }, random);
+    molecules.move({ partition, background, logWeights: new Float64Array(0), homes: new Int32Array(0) }, random);
     parts.scatter.update(parts.grouping, random);
     parts.blinking.update(parts.grouping, random);
   }
@@ -49,19 +51,20 @@ function groupRows(dataset: GaussianDataset, data: MoleculeData, random: Random)
 
 /** The molecules of a run as a plain dataset, whose `rows` are their heads. */
 function datasetOfMolecules(dataset: GaussianDataset, labels: Int32Array, sources: Float64Array): GaussianDataset {
-  const { count, domain, startingSize, covariance, filledBox } = dataset;
+  const { count, startingSize, covariance, filledBox } = dataset;
+  const { replicates } = dataset.domain;
+  const byPoint = replicates && { ...replicates, ofRow: dataset.rows.map((row) => replicates.ofRow[row]) };
+  const domain = { ...dataset.domain, replicates: byPoint };
   const width = domain.axes.length;
   const stride = sources.length / count;
   const rows = indices(count).filter((point) => labels[point] !== EXCLUDED);
-  const arranged = arrangeRows({ rows, heldOutRows: new Int32Array(0) }, width, (head, positions, start) => {
+  const arranged = arrangeRows({ domain, rows, heldOutRows: new Int32Array(0) }, width, (head, positions, start) => {
     for (let d = 0; d < width; d++) positions[start + d] = sources[head * stride + SAVED.position + d];
   });
-  const { replicates } = domain;
-  const byPoint = replicates && { ...replicates, ofRow: dataset.rows.map((row) => replicates.ofRow[row]) };
   return {
     factors: dataset.factors,
     ...arranged,
-    domain: byPoint ? { ...domain, replicates: byPoint } : domain,
+    domain,
     startingSize,
     covariance,
     filledBox,

@@ -9,11 +9,11 @@
 import { withRoom } from "../../../../math/arrays.ts";
 import { EXP_RANGE, fastExp } from "../../../../math/fast.ts";
 import type { Random } from "../../../../math/random.ts";
+import { patternsOf } from "../../../../process/dataset.ts";
 import { BACKGROUND, EXCLUDED } from "../../../../process/partition.ts";
 import type { PointTree } from "../../../../process/point-tree.ts";
 import { pointMask } from "../../../../process/point-values.ts";
 import { windowTest } from "../../../../process/regions/window.ts";
-import { membershipOf } from "../../../../process/replicates/model.ts";
 import type { SourceSetting } from "../../../../process/sources.ts";
 import type { GaussianModel } from "../../model.ts";
 
@@ -32,9 +32,9 @@ export class LocalIntensity {
   private slots: Int32Array = new Int32Array(0);
   private pairs: Int32Array = new Int32Array(0);
   private readonly logUnit: number;
-  private membership: ReturnType<typeof membershipOf>;
+  private homes: Int32Array = new Int32Array(0);
   /** With corrected edges no molecule lies outside the window, as those there are imputed. */
-  private readonly isInWindow: ((position: Float64Array) => boolean) | undefined;
+  private readonly isInWindow: ((position: Float64Array) => boolean)[] | undefined;
   private readonly located: Float64Array;
 
   constructor(
@@ -42,18 +42,18 @@ export class LocalIntensity {
     private readonly rowTree: PointTree,
   ) {
     const { domain } = model.dataset;
-    this.isInWindow = domain.correction && windowTest(domain);
+    this.isInWindow = domain.correction && patternsOf(domain).map(windowTest);
     this.located = new Float64Array(domain.axes.length);
     this.starts = new Int32Array(rowTree.tileCount + 2);
     this.logUnit = model.space.logUnitVolume;
   }
 
   /** Takes the chain's labels, weights and background. That is enough for `logTerm`. */
-  attach({ partition, background, logWeights }: SourceSetting): void {
+  attach({ partition, background, logWeights, homes }: SourceSetting): void {
     this.labels = partition.labels;
     this.sizes = partition.sizes;
     this.logWeights = logWeights;
-    this.membership = membershipOf(this.model);
+    this.homes = homes;
     this.logRates = background.logRates;
     this.uniformRate = Math.exp(this.logRates[0] + this.logUnit);
   }
@@ -71,7 +71,7 @@ export class LocalIntensity {
         query[2 * d] -= margins[d];
         query[2 * d + 1] += margins[d];
       }
-      const count = rowTree.findTiles();
+      const count = rowTree.findTiles(this.homes[slot]);
       if (length + 2 * count > this.pairs.length) this.pairs = withRoom(this.pairs, length + 2 * count);
       for (let i = 0; i < count; i++) {
         starts[rowTree.found[i] + 2]++;
@@ -94,14 +94,14 @@ export class LocalIntensity {
 
   /** The log intensity of one label at the position that begins at `start`. The background's is that at the head's row. */
   logTerm(label: number, head: number, position: Float64Array, start: number): number {
-    if (this.isOutside(position, start)) return -Infinity;
+    if (this.isOutside(head, position, start)) return -Infinity;
     if (label < 0) return this.logRates[head & pointMask(this.logRates)] + this.logUnit;
     return this.logEventTerm(label, position, start);
   }
 
   /** The intensity of all labels that a tile sees. */
   total(tile: number, head: number, position: Float64Array, start: number): number {
-    if (this.isOutside(position, start)) return 0;
+    if (this.isOutside(head, position, start)) return 0;
     let total = this.backgroundRate(head);
     for (let at = this.starts[tile], end = this.starts[tile + 1]; at < end; at++) {
       total += this.eventTerm(this.slots[at], head, position, start);
@@ -142,16 +142,15 @@ export class LocalIntensity {
   }
 
   private eventTerm(slot: number, head: number, position: Float64Array, start: number): number {
-    const { membership } = this;
-    if (membership && membership.ofEvent[slot] !== membership.ofPoint[head]) return 0;
+    if (this.homes[slot] !== this.rowTree.patternOf(head)) return 0;
     const logTerm = this.logEventTerm(slot, position, start);
     if (logTerm < -EXP_RANGE) return 0;
     return logTerm < EXP_RANGE ? fastExp(logTerm) : Math.exp(logTerm);
   }
 
-  private isOutside(position: Float64Array, start: number): boolean {
+  private isOutside(head: number, position: Float64Array, start: number): boolean {
     if (!this.isInWindow) return false;
     this.model.space.locate(position, start, this.located);
-    return !this.isInWindow(this.located);
+    return !this.isInWindow[this.rowTree.patternOf(head)](this.located);
   }
 }

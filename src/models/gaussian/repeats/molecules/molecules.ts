@@ -63,13 +63,11 @@ export class Molecules implements Sources {
     const model = createModel({ ...dataset, positions: dataset.positions.slice() }, random);
     this.model = model;
     const { width, units } = model.space;
-    const rowTree = new PointTree(dataset.positions, width, dataset.count);
+    const rowTree = PointTree.of(dataset, width);
     const grouping = new Grouping(model.tree, dataset.positions, data.frames);
     const intensity = new LocalIntensity(model, rowTree);
-    const ofRow = dataset.domain.replicates?.ofRow;
-    const replicates = ofRow && dataset.rows.map((row) => ofRow[row]);
     const [scatter, blinking] = [new Scatter(data, units), new Blinking(data)];
-    const parts = { rowTree, grouping, scatter, blinking, intensity, replicates };
+    const parts = { rowTree, grouping, scatter, blinking, intensity };
     this.parts = parts;
     this.heads = grouping.heads;
     this.stride = grouping.stride;
@@ -169,10 +167,8 @@ export class Molecules implements Sources {
     around.tile = tile;
     around.reach = random.uniform() < REACH.farChance ? REACH.far : REACH.usual;
     const spread = around.reach * Math.sqrt(variance / (end - tile * TILE_SIZE));
-    rowTree.tileBox(tile, box);
-    for (let i = 0; i < box.length; i++)
-      rowTree.query[i] = box[i] += (i % 2 === 0 ? -spread : spread) * scatter.widths[i >> 1];
-    const found = rowTree.findTiles();
+    const found = rowTree.findTilesAroundTile(tile, scatter.widths, spread);
+    box.set(rowTree.query);
     around.tiles = withRoom(around.tiles, found);
     around.count = 0;
     for (let i = 0; i < found; i++) {

@@ -13,8 +13,6 @@ export interface MoleculeParts {
   readonly scatter: Scatter;
   readonly blinking: Blinking;
   readonly intensity: LocalIntensity;
-  /** Each row's replicate, if there are any. No molecule spans two. */
-  readonly replicates: Int32Array | undefined;
 }
 
 /** The tiles around one, picked by a rule that looks at neither the molecules nor their labels. */

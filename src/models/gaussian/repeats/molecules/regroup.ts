@@ -118,7 +118,7 @@ export class Regroup {
   /** Turns the squared distances into running sums of weights. Returns whether the row may leave its own molecule. */
   private weighNear(point: number, near: number): boolean {
     const { heads, places, options, sums, mostRows } = this;
-    const { grouping, scatter, blinking, replicates } = this.parts;
+    const { grouping, scatter, blinking, rowTree } = this.parts;
     const { sizes } = grouping;
     const own = grouping.heads[point];
     let mayLeave = own === point;
@@ -126,7 +126,7 @@ export class Regroup {
     for (let i = 0; i < near; i++) {
       const head = heads[options[i]];
       const size = sizes[head] - +(head === own);
-      if (size > 0 && size <= mostRows && replicates?.[head] === replicates?.[point]) {
+      if (size > 0 && size <= mostRows && rowTree.patternOf(head) === rowTree.patternOf(point)) {
         if (head === own) mayLeave = true;
         sum +=
           blinking.joinWeight(grouping, head, size, point) * scatter.kernel(sums[i]) * places[STRIDE * options[i] + 4];

@@ -45,14 +45,14 @@ export class SplitMerge {
   }
 
   propose(around: Neighbourhood, random: Random): void {
-    const { rowTree, grouping, intensity, replicates } = this.parts;
+    const { rowTree, grouping, intensity } = this.parts;
     const { heads, sizes, positions, dimensions } = grouping;
     const { tile } = around;
     const first = rowTree.drawPoint(tile, random);
     const second = this.drawNeighbour(first, around, random);
     const a = heads[first];
     const b = heads[second];
-    if (first === second || replicates?.[first] !== replicates?.[second]) return;
+    if (first === second || rowTree.patternOf(first) !== rowTree.patternOf(second)) return;
     if (!isFree(this.parts, a) || !isFree(this.parts, b)) return;
     const isSplit = a === b;
     const size = isSplit ? sizes[a] : sizes[a] + sizes[b];

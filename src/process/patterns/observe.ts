@@ -5,15 +5,14 @@ import type { Table } from "../../data/table.ts";
 import { indices, quantileOfSorted, sum } from "../../math/arrays.ts";
 import { type Box, wrapLongitude } from "../axes.ts";
 import type { BackgroundSettings } from "../backgrounds/settings.ts";
-import type { LeftOut, Observation, Remarks, Replicates, Selection } from "../dataset.ts";
+import type { Domain, LeftOut, Observation, Remarks, Replicates, Selection } from "../dataset.ts";
 import { extentOf } from "../regions/box.ts";
 import { markStrays } from "../regions/default/strays.ts";
-import { widen } from "../regions/margin.ts";
 import { type Observed, type ObserveSettings, observePattern } from "../regions/observe.ts";
 import { patchesBeforeWindow } from "../regions/patches.ts";
-import type { RegionSettings } from "../regions/settings.ts";
+import type { RegionSettings, WindowSetting } from "../regions/settings.ts";
 import { strayWarning } from "../regions/site.ts";
-import { layOut } from "./layout.ts";
+import { inOwnFrames, inStrips, joinPatterns, type Layout } from "./layout.ts";
 
 type Settings = ObserveSettings & BackgroundSettings;
 
@@ -51,9 +50,14 @@ function joinLeftOut(entries: readonly LeftOut[]): LeftOut[] {
   return [...byReason.values()];
 }
 
-function checkLabels({ replicateWindows = {}, masks = [] }: Settings, labels: readonly string[], column: string): void {
+function statedWindows({ replicateWindows = [] }: Settings): Map<string, Settings["window"]> {
+  return new Map(Array.isArray(replicateWindows) ? replicateWindows : Object.entries(replicateWindows));
+}
+
+function checkLabels(settings: Settings, labels: readonly string[], column: string): void {
+  const { masks = [] } = settings;
   const known = new Set(labels);
-  const unknown = [...Object.keys(replicateWindows), ...masks.flatMap(({ replicate }) => replicate ?? [])].find(
+  const unknown = [...statedWindows(settings).keys(), ...masks.flatMap(({ replicate }) => replicate ?? [])].find(
     (label) => !known.has(String(label)),
   );
   if (unknown !== undefined)
@@ -86,7 +90,7 @@ function paddingOf({ axes, coordinates, padding }: Selection, rows: Int32Array, 
   });
 }
 
-function shifted(selection: Selection, { ofRow, shifts, regions }: Replicates): Selection {
+function shifted(selection: Selection, { ofRow, shifts, regions }: Omit<Replicates, "patterns">): Selection {
   const coordinates = selection.coordinates.map((values, d) =>
     values.map((value, row) => {
       if (ofRow[row] < 0) return value;
@@ -101,20 +105,27 @@ function shifted(selection: Selection, { ofRow, shifts, regions }: Replicates): 
 function settingsOf(parts: readonly Observed[], labels: readonly string[], given: Settings): RegionSettings {
   const { window, masks, ...common } = parts[0].settings;
   const own = parts.flatMap(({ settings }, k) =>
-    settings.window && settings.window !== given.window ? [[labels[k], settings.window] as const] : [],
+    settings.window && settings.window !== given.window
+      ? [[labels[k], settings.window] as [string, WindowSetting]]
+      : [],
   );
   const added = parts.flatMap(({ settings }, k) =>
     (settings.masks ?? []).flatMap((mask) => (given.masks?.includes(mask) ? [] : { ...mask, replicate: labels[k] })),
   );
+  // Readers of JSON drop the key "__proto__", so that name needs pairs.
   return {
     ...common,
-    ...(own.length > 0 && { replicateWindows: Object.fromEntries(own) }),
+    ...(own.length > 0 && { replicateWindows: labels.includes("__proto__") ? own : Object.fromEntries(own) }),
     ...(added.length > 0 && { masks: [...(given.masks ?? []), ...added] }),
     ...(parts.some(({ settings }) => settings.outside) && { outside: "drop" }),
   };
 }
 
-function remarkOn(parts: readonly Observed[], { column, labels }: Replicates, remarks: Remarks): void {
+function remarkOn(
+  parts: readonly Observed[],
+  { column, labels }: Pick<Replicates, "column" | "labels">,
+  remarks: Remarks,
+): void {
   remarks.notes.push(
     `Replicates: ${labels.length}, by "${column}". They share all parameters, and no cluster spans two.`,
   );
@@ -127,7 +138,21 @@ function remarkOn(parts: readonly Observed[], { column, labels }: Replicates, re
   }
 }
 
-/** The selection that it returns is in the coordinates of the layout. */
+/** Recordings and streams are searched along one clock, and so is a rate that changes in steps. */
+function layOut({ axes, isSpatial }: Selection, { background }: Settings, regions: readonly Domain[]): Layout {
+  const isStepped = (typeof background === "object" ? background.type : background) === "steps";
+  return axes.length === 1 && (!isSpatial || isStepped) ? inStrips(regions, false) : inOwnFrames(regions);
+}
+
+/** Whether the cells are those that version 0.1.0 wrote to config.json: as many for each window as for each half of a gap. */
+function hasCellsAcross({ background }: Settings, count: number): boolean {
+  if (typeof background !== "object" || background.type === "steps" || background.rhythm) return false;
+  return (
+    count > 1 && Array.isArray(background.cells) && background.cells.some((along) => along % (3 * count - 2) === 0)
+  );
+}
+
+/** The selection that it returns is in the coordinates that the model sees. */
 export function observeReplicates(
   table: Table,
   selection: Selection,
@@ -157,10 +182,7 @@ export function observeReplicates(
   const isUsual = (box: Box): boolean =>
     labels.length > 2 && box.every(([low, high], d) => high - low <= USUAL_FACTOR * usual[d]);
   const padding = (own: Int32Array): number[] => paddingOf(selection, own, usual);
-  const windowOf = (label: string): Settings["window"] =>
-    given.replicateWindows && Object.hasOwn(given.replicateWindows, label)
-      ? given.replicateWindows[label]
-      : given.window;
+  const windows = statedWindows(given);
   let common = given;
   if (given.holdOut && !given.holdOut.patch) {
     const largest = lists.reduce((best, next) => (next.length > best.length ? next : best));
@@ -175,7 +197,11 @@ export function observeReplicates(
     const pattern = { rows: own, index, isUsual, padding, coverage: table.coverages?.get(label) ?? table.coverage };
     const masks = given.masks?.filter(({ replicate = label }) => String(replicate) === label);
     const named = { ...table, name: `${table.name}, replicate ${label}` };
-    const part = observePattern(named, selection, pattern, { ...common, masks, window: windowOf(label) });
+    const part = observePattern(named, selection, pattern, {
+      ...common,
+      masks,
+      window: windows.get(label) ?? given.window,
+    });
     // All replicates treat their edges as the first does.
     common = { ...common, edges: part.settings.edges };
     return part;
@@ -187,33 +213,34 @@ export function observeReplicates(
       `${table.name}: no row is left to fit. All lie outside the windows, or are masked or held out.`,
     );
   }
-  const domains = observations.map(({ domain }) => domain);
-  const { correction } = domains[0];
+  const regions = observations.map(({ domain }) => domain);
   const places = new Map(labels.map((label, k) => [label, k]));
   const recoded = categories.labels.map((label) => places.get(label) ?? -1);
-  const layout = layOut(
-    { column, labels, ofRow: categories.codes.map((code) => recoded[code]), regions: domains },
-    correction?.margins,
-  );
-  const scores = domains.flatMap(({ poissonScore }) => poissonScore ?? []);
-  const domain = {
-    ...layout,
-    parentBox: correction?.margins ? widen(layout.box, layout.axes, correction.margins) : layout.box,
-    observedVolume: sum(domains.map(({ observedVolume }) => observedVolume)),
-    correction,
-    poissonScore: scores.length > 0 ? sum(scores) : undefined,
-  };
-  remarkOn(parts, layout.replicates, remarks);
+  const named = { column, labels, ofRow: categories.codes.map((code) => recoded[code]), regions };
+  const replicateLayout = given.replicateLayout ?? (hasCellsAcross(given, labels.length) ? "strips" : "own");
+  const layout = replicateLayout === "strips" ? inStrips(regions, true) : layOut(selection, given, regions);
+  const { background } = given;
+  const isTied =
+    typeof background === "object"
+      ? background.grid || background.rhythm
+      : background === "daily" || background === "weekly";
+  if (layout.strips?.sharesLattice && (isTied || selection.axes[layout.strips.axis].kind === "latitude")) {
+    throw new InputError(
+      '"replicateLayout": "strips" has no room for a map, a rhythm or so much of the globe. Leave it out.',
+    );
+  }
+  const domain = joinPatterns(named, layout);
+  remarkOn(parts, named, remarks);
   const strays = joinRows(parts.map((part) => part.strays));
   if (strays.length > 0) remarks.warnings.push(strayWarning(table, selection, strays));
   return {
-    selection: shifted(selection, layout.replicates),
+    selection: shifted(selection, { ...named, ...layout }),
     observation: {
       domain,
       rows: joinRows(observations.map((observation) => observation.rows)),
       heldOutRows: joinRows(observations.map(({ heldOutRows }) => heldOutRows)),
       leftOut: joinLeftOut(observations.flatMap(({ leftOut = [] }) => leftOut)),
     },
-    settings: { ...settingsOf(parts, labels, given), replicate: column },
+    settings: { ...settingsOf(parts, labels, given), replicate: column, replicateLayout },
   };
 }
