@@ -41,14 +41,16 @@ describe("with replicates", () => {
   const { shifts } = fitWith(data, settings, []).problem.dataset.domain.replicates;
   // One round event of weight 30 in the middle of b.
   const event = [30, 101 + shifts[1][0], 50.5 + shifts[1][1], Math.log(0.1), Math.log(0.1), 0];
-  const known = fitWith(data, settings, [{ events: [event], background: [500] }]);
+  const known = fitWith(data, settings, [
+    { events: [event], patternStarts: Int32Array.of(0, 0, event.length), background: [500] },
+  ]);
   const peak = 500 + 30 / (2 * Math.PI * 0.01);
 
   it("gives each point the intensity of its own replicate, and none outside that window", async () => {
-    // The last point is where b's event lies in the draws' coordinates.
+    // The last point is where b's event lies in the draws' coordinates, which a shares.
     const at = { plot: ["b", "a", "a", "a"], x: [101, 0.5, 101, event[1] - shifts[0][0]], y: [50.5, 0.5, 50.5, 0.5] };
     const near = [peak, 500].map((value) => expect.closeTo(value, 1));
-    expect([...(await predictIntensity(known, at))]).toEqual([...near, Number.NaN, Number.NaN]);
+    expect([...(await predictIntensity(known, at))]).toEqual([...near, Number.NaN, near[1]]);
     expect([...(await predictIntensity(known, { x: [101], y: [50.5] }, { replicate: "b" }))]).toEqual([near[0]]);
   });
 
