@@ -19,7 +19,9 @@ function cellsOfReplicates({ domain, rows }: Observation, isSmooth: boolean): nu
   const along = isSmooth
     ? Math.max(1, Math.round((Math.sqrt(rows.length / count) / 2) ** (1 / Math.min(3, axes.length))))
     : 1;
-  return axes.map((_, d) => (d < 3 ? along : 1));
+  // A lattice across strips has as many cells for each window as for each half of a gap.
+  const across = replicates.strips?.sharesLattice ? replicates.strips.axis : undefined;
+  return axes.map((_, d) => (d === across ? along * (3 * count - 2) : d < 3 ? along : 1));
 }
 
 function chooseType(
