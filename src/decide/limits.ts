@@ -7,8 +7,6 @@ import {
   type Feature,
   type Limit,
   obstacleTo,
-  parallelLimit,
-  REPLICATES,
   samplerFeature,
 } from "../process/limits.ts";
 
@@ -21,14 +19,17 @@ const TIED_BACKGROUND: Feature<BackgroundSettings> = {
 };
 
 export const LIMITS: readonly Limit[] = [
-  { part: TIED_BACKGROUND, excludes: [REPLICATES], advice: "Fit each replicate by itself." },
+  {
+    part: { name: "the layout of replicates in strips", isIn: ({ settings }) => settings.replicateLayout === "strips" },
+    excludes: [TIED_BACKGROUND],
+    advice: "Leave out replicateLayout.",
+  },
   {
     part: samplerFeature("rjmcmc"),
     excludes: [DIRICHLET_PROCESS],
     advice:
       "It adds and removes single events, and that process has infinitely many. Use the collapsed or the conditional sampler.",
   },
-  parallelLimit(REPLICATES),
   ...MODELS.flatMap(({ limits }) => limits),
 ];
 

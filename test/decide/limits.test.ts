@@ -26,7 +26,9 @@ const ROWS = {
 /** Settings that give a fit each feature. */
 const SETTINGS = {
   "a background with a grid or a rhythm": { background: { rhythm: { period: 0.5 } } },
-  replicates: { replicate: "plot" },
+  "the layout of replicates in strips": { replicate: "plot", replicateLayout: "strips" },
+  "replicates of Omori clusters": { replicate: "plot", timeShape: "omori", coords: ["time"] },
+  "a background in steps": { background: "steps" },
   "the rjmcmc sampler": { sampler: "rjmcmc" },
   "the parallel sampler": { sampler: "parallel" },
   "a Dirichlet process": { prior: "dirichlet-process" },

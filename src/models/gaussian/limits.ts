@@ -1,6 +1,8 @@
 /** What the parts of the Gaussian model cannot be combined with. */
+
 import { isGeographic } from "../../process/axes.ts";
-import { type Feature, GLOBE, type Limit, parallelLimit, samplerFeature } from "../../process/limits.ts";
+import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
+import { type Feature, GLOBE, type Limit, parallelLimit, REPLICATES, samplerFeature } from "../../process/limits.ts";
 import type { GaussianSettings } from "./settings.ts";
 
 /** The most coordinates of molecules, and of a point on the device, where a place on the globe takes three. */
@@ -9,6 +11,10 @@ const MOST = { ofMolecules: 3, onDevice: 4 };
 const MOLECULES: Feature<GaussianSettings> = {
   name: "molecules",
   isIn: ({ settings }) => settings.repeats === "on" && settings.sources?.kind === "molecules",
+};
+const STEPS: Feature<BackgroundSettings> = {
+  name: "a background in steps",
+  isIn: ({ settings: { background } }) => (typeof background === "object" ? background.type : background) === "steps",
 };
 const AS_POINTS = "To fit each row as a point, use --repeats off.";
 
@@ -36,13 +42,21 @@ export const MOLECULE_SETTINGS: Limit<GaussianSettings> = {
   advice: AS_POINTS,
 };
 
-export const gaussianLimits: readonly Limit<GaussianSettings>[] = [
+export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSettings>[] = [
   MOLECULE_AXES,
   MOLECULE_SETTINGS,
   {
     part: { name: "a shared covariance", isIn: ({ settings }) => settings.covariance?.type === "shared" },
     excludes: [GLOBE],
     advice: 'On the globe, east and north turn from place to place. Use the type "shared-isotropic" or "full".',
+  },
+  {
+    part: {
+      name: "replicates of Omori clusters",
+      isIn: (fit) => REPLICATES.isIn(fit) && fit.settings.timeShape === "omori",
+    },
+    excludes: [STEPS],
+    advice: "Use a piecewise or a smooth background.",
   },
   parallelLimit<GaussianSettings>(
     { name: "Omori clusters", isIn: ({ settings }) => settings.timeShape === "omori" },

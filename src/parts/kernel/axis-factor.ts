@@ -248,7 +248,7 @@ export function timeKind(name: string): Omit<FactorKind<{ time?: string }>, "cre
       const { domain } = observation;
       const [[origin, end]] = domain.box;
       if (domain.patternBox && domain.patternBox[0][1] < end) {
-        throw new InputError("With this time shape, replicates cannot have a background in steps.");
+        throw new InputError("With this time shape, replicates cannot lie in strips along the time.");
       }
       const arranged = arrangeRows(observation, 1, (row, positions, start) => {
         positions[start] = (times[row] - origin) / (end - origin);

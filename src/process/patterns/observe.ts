@@ -219,15 +219,8 @@ export function observeReplicates(
   const named = { column, labels, ofRow: categories.codes.map((code) => recoded[code]), regions };
   const replicateLayout = given.replicateLayout ?? (hasCellsAcross(given, labels.length) ? "strips" : "own");
   const layout = replicateLayout === "strips" ? inStrips(regions, true) : layOut(selection, given, regions);
-  const { background } = given;
-  const isTied =
-    typeof background === "object"
-      ? background.grid || background.rhythm
-      : background === "daily" || background === "weekly";
-  if (layout.strips?.sharesLattice && (isTied || selection.axes[layout.strips.axis].kind === "latitude")) {
-    throw new InputError(
-      '"replicateLayout": "strips" has no room for a map, a rhythm or so much of the globe. Leave it out.',
-    );
+  if (layout.strips && selection.axes[layout.strips.axis].kind === "latitude") {
+    throw new InputError("So many replicates do not fit round the globe in strips. Leave out replicateLayout.");
   }
   const domain = joinPatterns(named, layout);
   remarkOn(parts, named, remarks);

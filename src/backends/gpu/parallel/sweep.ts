@@ -63,7 +63,12 @@ export class ParallelSweep {
   }
 
   static async open(gpu: Gpu, model: ParallelModel, state: State, imputes: boolean): Promise<ParallelSweep> {
-    const variant = { field: state.background.field, imputes, emission: state.emission.parallel, hasPatterns: state.model.tree.patterns !== undefined };
+    const variant = {
+      field: state.background.field,
+      imputes,
+      emission: state.emission.parallel,
+      hasPatterns: state.model.tree.patterns !== undefined,
+    };
     const program = await Program.open(gpu, parallelSource(model, variant));
     try {
       return new ParallelSweep(program, model, state, imputes);
