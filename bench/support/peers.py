@@ -4,8 +4,10 @@ import json
 import sys
 import time
 import warnings
+from typing import Protocol
 
 import numpy as np
+import numpy.typing as npt
 from sklearn.cluster import DBSCAN
 from sklearn.metrics import adjusted_rand_score
 from sklearn.mixture import BayesianGaussianMixture
@@ -15,7 +17,11 @@ table = np.loadtxt(sys.argv[1], delimiter=",", skiprows=1)
 points, truth = table[:, :2], table[:, 2].astype(int)
 
 
-def run(method):
+class Clusterer(Protocol):
+    def fit_predict(self, points: npt.NDArray[np.float64], /) -> npt.NDArray[np.int64]: ...
+
+
+def run(method: Clusterer) -> dict[str, float]:
     started = time.perf_counter()
     labels = method.fit_predict(points)
     return {"seconds": time.perf_counter() - started, "ari": adjusted_rand_score(truth, labels)}

@@ -1,7 +1,7 @@
 // Starts the longest test files first, so that none is left to run alone at the end.
 import { BaseSequencer } from "vitest/node";
 
-const SLOWEST = /parallel\/(posterior|moves)/;
+const SLOWEST = /parallel\/(posterior|moves)|bindings\//;
 const SLOW = /(demo\/browser|docs\/examples|package\/|gpu\/posterior|cli\/resume|report\/page|\/gpu\.|\/parents|exact)/;
 
 export class SlowFirst extends BaseSequencer {

@@ -1,0 +1,4 @@
+library(testthat)
+library(neyman)
+
+test_check("neyman")
