@@ -87,3 +87,24 @@ fn openSlot() -> u32 {
   }
   return min(slot, sweep.slotCapacity - 1u);
 }
+
+// For the models that hold an event's last coordinate: see held.wgsl.
+const LAST = WIDTH - 1u;
+const UNDRAWN = -2147483647;
+
+struct Held {
+  coordinates: vec3i,
+  logFactors: vec3f,
+}
+
+fn heldBy(cluster: Cluster) -> i32 {
+  return loadPlace(cluster.origin)[LAST];
+}
+
+fn holding(cluster: Cluster, coordinate: i32) -> Cluster {
+  var origin = loadPlace(cluster.origin);
+  origin[LAST] = select(origin[LAST], coordinate, HOLDS);
+  var changed = cluster;
+  changed.origin = storePlace(origin);
+  return changed;
+}

@@ -12,6 +12,7 @@ const THRESHOLD_STREAM = 6u;
 const PROPOSAL_STREAM = 7u;
 // After those of the last round.
 const EMISSION_STREAM = 4u + 4u * ROUNDS;
+const HELD_STREAM = 5u + 4u * ROUNDS;
 
 const GOLDEN_STEP = 0x9e3779b9u;
 const TWO_PI = 6.2831853;

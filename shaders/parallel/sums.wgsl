@@ -105,7 +105,9 @@ fn settleClusters(invocation: Invocation) {
   if (cluster.size == 1u) {
     // Its event may lie very far from a lone point, whose own place is then the better origin.
     let point = pointAt(keeperOf(cluster.keeperBits, stage.index));
+    let held = heldBy(cluster);
     cluster.origin = storePlace(point);
+    cluster = holding(cluster, held);
     cluster.stats = statsOf(point, point);
   } else if (largest >= 0.99 * FIXED_MOST) {
     atomicOr(&work.faults, SUM_OVERFLOW);

@@ -55,6 +55,11 @@ export interface ParallelModel {
 
   /** Writes the coordinates in the tree of any point, imputed ones included. */
   writePoint(point: number, out: Float64Array): void;
+  /**
+   * For a model that holds an event's last coordinate in place of summing it out, as shaders/parallel/held.wgsl describes:
+   * draws it, in steps, given the slot's points. Its source then has the kernels `gatherHeld` and `moveHeld`.
+   */
+  drawHeld?(slot: number, random: Random): number;
   /** Packs `model`, and `table` if there is one. `logLevel` is about the least level for which `reachOf` is called. */
   pack(allocate: Allocate, logLevel: number): Scales;
   /** Sets the θ of the first `count` slots from the device's `events`. */

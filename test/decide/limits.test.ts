@@ -44,7 +44,7 @@ const SETTINGS = {
   "a time coordinate": { time: "time" },
   "masks or held-out patches": { holdOut: {} },
   "a shared covariance": { covariance: { type: "shared" } },
-  "Omori clusters": { timeShape: "omori" },
+  "a time shape without places": { timeShape: "omori", coords: ["time"] },
 };
 
 it.each(LIMITS.flatMap(({ part, excludes }) => excludes.map((other) => [part.name, other.name])))(

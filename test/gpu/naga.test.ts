@@ -49,8 +49,9 @@ describeOnOneAdapter("naga", (adapter) => {
     expect(complaintsOf(sources)).toEqual(sources.map(() => null));
     const lastFunction = (text) => text.slice(text.lastIndexOf("\nfn "));
     // A product numbers the names in its factors.
-    const plain = sources.map((code) => code.replace(/_\d\b/g, ""));
-    const unseen = FILES.filter(({ text }) => !plain.some((code) => code.includes(lastFunction(text))));
+    const unnumbered = (code) => code.replace(/_\d\b/g, "");
+    const plain = sources.map(unnumbered);
+    const unseen = FILES.filter(({ text }) => !plain.some((code) => code.includes(unnumbered(lastFunction(text)))));
     expect(unseen.map(({ name }) => name)).toEqual([]);
   });
 });

@@ -1,5 +1,7 @@
 import { describe, expect, it } from "vitest";
+import { gpuPool } from "../../src/backends/open.ts";
 import { logSumExp } from "../../src/math/special.ts";
+import { gaussian } from "../../src/models/gaussian/index.ts";
 import { startChain } from "../support/chains.ts";
 import { clustersOf, enumerate, expectMeans, indicators, logClusterPrior } from "../support/enumerate.ts";
 import { logGaussianMarginal } from "../support/gaussian.ts";
@@ -63,6 +65,7 @@ async function expectChain(data, settings, exact, draws, { mostError = 0.02, ext
   const { chain, labels, backends, state } = await startChain(data, settings);
   const next = async () => {
     await chain.step();
+    await chain.sync();
     return [...indicators(labels()), ...extra(state.model.scalars())];
   };
   for (let sweep = 0; sweep < 100; sweep++) await next();
@@ -71,11 +74,37 @@ async function expectChain(data, settings, exact, draws, { mostError = 0.02, ext
   await backends.close();
 }
 
+async function expectLearnedDecay(settings, draws, mostError) {
+  const gridOf = (low, high) => Array.from({ length: 16 }, (_, i) => low * (high / low) ** ((i + 0.5) / 16));
+  // The delay runs from half the least gap between times to a tenth of the window.
+  const grid = gridOf(0.15, 1).flatMap((omoriDelay) =>
+    gridOf(0.1, 5).map((omoriExponent) => ({
+      logs: [Math.log(omoriDelay), Math.log(omoriExponent)],
+      logPrior: -2 * Math.log(omoriExponent / 1.1) ** 2,
+      logPosterior: logPosteriorOf({ ...FLAT, omoriDelay, omoriExponent }),
+    })),
+  );
+  const logJoints = (labels) => grid.map(({ logPrior, logPosterior }) => logPrior + logPosterior(labels));
+  const meanLogs = (labels) => {
+    const logs = logJoints(labels);
+    const logTotal = logSumExp(logs);
+    return [0, 1].map((i) => grid.reduce((sum, node, g) => sum + node.logs[i] * Math.exp(logs[g] - logTotal), 0));
+  };
+  const statistic = (labels) => [...indicators(labels), ...meanLogs(labels)];
+  const exact = enumerate(5, true, (labels) => logSumExp(logJoints(labels)), statistic);
+  const extra = ({ omoriDelay, omoriExponent }) => [Math.log(omoriDelay), Math.log(omoriExponent)];
+  await expectChain(PLANE, { ...FLAT, omoriDelay: undefined, omoriExponent: undefined, ...settings }, exact, draws, {
+    extra,
+    mostError,
+  });
+}
+
 describe("Omori clusters match an enumeration", () => {
   it.each([
     ["plane", "conditional", "cpu"],
     ["plane", "collapsed", "cpu"],
     ["plane", "rjmcmc", "cpu"],
+    ["plane", "parallel", "cpu"],
     ["globe", "conditional", "reference"],
     ["time first", "collapsed", "reference"],
     ["time alone", "conditional", "cpu"],
@@ -92,47 +121,61 @@ describe("Omori clusters match an enumeration", () => {
     await expectChain({ ...PLANE, plot }, { ...FLAT, replicate: "plot", sampler }, exact, 4000);
   });
 
-  it("with the decay learned", async () => {
-    const gridOf = (low, high) => Array.from({ length: 16 }, (_, i) => low * (high / low) ** ((i + 0.5) / 16));
-    // The delay runs from half the least gap between times to a tenth of the window.
-    const grid = gridOf(0.15, 1).flatMap((omoriDelay) =>
-      gridOf(0.1, 5).map((omoriExponent) => ({
-        logs: [Math.log(omoriDelay), Math.log(omoriExponent)],
-        logPrior: -2 * Math.log(omoriExponent / 1.1) ** 2,
-        logPosterior: logPosteriorOf({ ...FLAT, omoriDelay, omoriExponent }),
-      })),
-    );
-    const logJoints = (labels) => grid.map(({ logPrior, logPosterior }) => logPrior + logPosterior(labels));
-    const meanLogs = (labels) => {
-      const logs = logJoints(labels);
-      const logTotal = logSumExp(logs);
-      return [0, 1].map((i) => grid.reduce((sum, node, g) => sum + node.logs[i] * Math.exp(logs[g] - logTotal), 0));
-    };
-    const statistic = (labels) => [...indicators(labels), ...meanLogs(labels)];
-    const exact = enumerate(5, true, (labels) => logSumExp(logJoints(labels)), statistic);
-    const extra = ({ omoriDelay, omoriExponent }) => [Math.log(omoriDelay), Math.log(omoriExponent)];
-    await expectChain(PLANE, { ...FLAT, omoriDelay: undefined, omoriExponent: undefined }, exact, 8000, { extra });
-  });
+  it("with the decay learned", () => expectLearnedDecay({}, 8000));
 });
 
-describeOnOneAdapter("Omori clusters", () => {
-  it.each(["globe", "time alone"])("match an enumeration: %s", async (name) => {
-    const [data, settings] = CASES[name];
-    const exact = enumerate(5, true, logPosteriorOf(settings));
-    await expectChain(data, { ...settings, backend: "gpu" }, exact, 1600, { mostError: 0.035 });
-  });
-});
+const DELAYS = { least: 1e-3, most: 0.1 };
 
-it("keeps the joint distribution with onsets outside the window, and patches held out", async () => {
-  const model = {
-    ...COMMON,
+/** Onsets outside the window, patches held out, and a decay that is drawn from its prior and learned. */
+const UNOBSERVED = {
+  model: {
+    timeShape: "omori",
     edges: "correct",
     window: [SIDE, [0, 10]],
     covariance: { dof: 20, scale: 0.8 },
     eventRate: { shape: 8, rate: 100 },
     backgroundRate: { shape: 8, rate: 60 },
+    weightShape: 2,
     weightRate: { shape: 8, rate: 16 },
-  };
-  const fit = { edgeMargin: [2, 10], holdOut: { share: 0.2 } };
-  expect(gewekeFailures(await geweke({ model, fit, replicates: 100, sweeps: 10 }))).toEqual([]);
+  },
+  fit: { edgeMargin: [2, 10], holdOut: { share: 0.2 } },
+  replicates: 100,
+  sweeps: 10,
+  // The least delay would otherwise depend on the data.
+  definition: {
+    ...gaussian,
+    prepare(...inputs) {
+      const { dataset, settings } = gaussian.prepare(...inputs);
+      const factors = dataset.factors.map((spec) => ({ ...spec, leastDelay: DELAYS.least }));
+      return { dataset: { ...dataset, factors }, settings };
+    },
+  },
+  drawShared(random) {
+    const delay = DELAYS.least * (DELAYS.most / DELAYS.least) ** random.uniform();
+    const omoriExponent = 1.1 * Math.exp(0.5 * random.normal());
+    if (omoriExponent < 0.1 || omoriExponent > 5) return UNOBSERVED.drawShared(random);
+    const values = Float64Array.of(Math.log(delay), Math.log(omoriExponent), 0, 0);
+    return { settings: { omoriDelay: 10 * delay, omoriExponent }, values };
+  },
+};
+
+it.each(["conditional", "parallel"])("keeps the joint distribution of what is unobserved, with %s", async (sampler) => {
+  expect(gewekeFailures(await geweke({ ...UNOBSERVED, fit: { ...UNOBSERVED.fit, sampler } }))).toEqual([]);
+});
+
+describeOnOneAdapter("Omori clusters", (adapter) => {
+  it.each(["globe", "time alone"])("match an enumeration: %s", async (name) => {
+    const [data, settings] = CASES[name];
+    const exact = enumerate(5, true, logPosteriorOf(settings));
+    await expectChain(data, { ...settings, backend: "gpu", sampler: "conditional" }, exact, 1600, { mostError: 0.035 });
+  });
+
+  it("match the enumeration with the decay learned, on the parallel sampler", () =>
+    expectLearnedDecay({ backend: "gpu", sampler: "parallel" }, 3000, 0.035));
+
+  it("keep the joint distribution of what is unobserved, on the parallel sampler", async () => {
+    const backends = await gpuPool(adapter.gpu, true, { notes: [], warnings: [] });
+    const fit = { ...UNOBSERVED.fit, sampler: "parallel" };
+    expect(gewekeFailures(await geweke({ ...UNOBSERVED, fit, backends }))).toEqual([]);
+  });
 });

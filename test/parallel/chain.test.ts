@@ -22,6 +22,7 @@ const { cluster: truth, ...POINTS } = simulate({ window: SQUARE, seed: 3 });
 const { cluster: _, ...SPIKES } = simulate({ model: "sequences", types: 2, duration: 30, seed: 3 });
 const BURSTING = { model: "sequences", duration: 25, backgroundRate: 20, burstSize: 2, seed: 3 };
 const BURSTS = (({ neuron, time }) => ({ neuron, time }))(simulate(BURSTING));
+const AFTERSHOCKS = (({ x, y, time }) => ({ x, y, time }))(simulate({ timeShape: "omori", seed: 3 }));
 const LENGTHS = { chains: 1, warmup: 40, samples: 60, thin: 1, sampler: "parallel" };
 
 /** One cluster of 5,000 points among small ones. */
@@ -58,6 +59,18 @@ const FITS = {
   "round clusters of one size": [POINTS, { covariance: { type: "shared-isotropic" } }],
   "a giant cluster": [withGiant(), {}],
   "wide clusters on a dense background": crowded(),
+  aftershocks: [AFTERSHOCKS, { timeShape: "omori" }],
+  "aftershocks with corrected edges": [
+    AFTERSHOCKS,
+    {
+      timeShape: "omori",
+      window: [
+        [0, 1],
+        [0, 1],
+        [0, 100],
+      ],
+    },
+  ],
   spikes: [SPIKES, { types: 2, repeats: "off" }],
   bursts: [BURSTS, { burstGap: 0.02, sequenceLength: 0.5 }],
 };
@@ -105,26 +118,29 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
     for (const each of [whole, chain]) each.dispose();
   });
 
-  it.each(["points", "bursts"])("counts the estimate of %s as the host would from the same draws", async (name) => {
-    const problem = prepareProblem(FITS[name][0], { ...LENGTHS, ...FITS[name][1], saveDraws: true });
-    const chain = await runTo(await begin(problem), 140);
-    const { tally, labels, wholeDraws } = chain.record();
-    const judge = new LabelTally(tally.pointCount, tally.featureCount);
-    for (const [draw, own] of labels.entries())
-      judge.add(own, wholeDraws[draw].events.length / tally.featureCount, wholeDraws[draw].events);
-    const [counted, expected] = [tally, judge.snapshot()].map((each) => estimateClusters([each]));
-    expect(tally.backgroundCounts).toEqual(judge.snapshot().backgroundCounts);
-    expect(adjustedRandIndex(counted.labels, expected.labels)).toBeGreaterThan(0.98);
-    const same = counted.clusters.filter(({ mean, sd }) =>
-      expected.clusters.some((other) =>
-        [...mean, ...sd].every((value, i) => Math.abs(value - [...other.mean, ...other.sd][i]) < 1e-4),
-      ),
-    );
-    expect(same.length).toBeGreaterThan(0.7 * counted.clusters.length);
-    // The two forget rare identities at different times.
-    expect(sum(tally.sizeSums) / sum(judge.snapshot().sizeSums)).toBeCloseTo(1, 2);
-    chain.dispose();
-  });
+  it.each(["points", "bursts", "aftershocks"])(
+    "counts the estimate of %s as the host would from the same draws",
+    async (name) => {
+      const problem = prepareProblem(FITS[name][0], { ...LENGTHS, ...FITS[name][1], saveDraws: true });
+      const chain = await runTo(await begin(problem), 140);
+      const { tally, labels, wholeDraws } = chain.record();
+      const judge = new LabelTally(tally.pointCount, tally.featureCount);
+      for (const [draw, own] of labels.entries())
+        judge.add(own, wholeDraws[draw].events.length / tally.featureCount, wholeDraws[draw].events);
+      const [counted, expected] = [tally, judge.snapshot()].map((each) => estimateClusters([each]));
+      expect(tally.backgroundCounts).toEqual(judge.snapshot().backgroundCounts);
+      expect(adjustedRandIndex(counted.labels, expected.labels)).toBeGreaterThan(0.98);
+      const same = counted.clusters.filter(({ mean, sd }) =>
+        expected.clusters.some((other) =>
+          [...mean, ...sd].every((value, i) => Math.abs(value - [...other.mean, ...other.sd][i]) < 1e-4),
+        ),
+      );
+      expect(same.length).toBeGreaterThan(0.7 * counted.clusters.length);
+      // The two forget rare identities at different times.
+      expect(sum(tally.sizeSums) / sum(judge.snapshot().sizeSums)).toBeCloseTo(1, 2);
+      chain.dispose();
+    },
+  );
 
   it.each(["a weekly rhythm", "a smooth shape", "a grid"])(
     "draws a background with %s as the CPU does",

@@ -63,6 +63,18 @@ function globe(hasTime, rates) {
   };
 }
 
+/** The first time is far from the window's start, and the last is near its end. */
+function decaying({ rows, config }, settings) {
+  const times = [4.1, 4.12, 4.6, 6.5, 6.45, 9.9];
+  return {
+    rows: (copy) => rows(copy).map((row, i) => ({ ...row, time: times[i] })),
+    config(copies) {
+      const { coords, window, ...others } = config(copies);
+      return { ...others, coords, time: "time", window: [...window, [0, 10]], timeShape: "omori", ...settings };
+    },
+  };
+}
+
 function spikes(settings) {
   const [neurons, times] = [
     [1, 2, 3, 3, 1, 2],
@@ -112,6 +124,17 @@ export const CASES = {
     backgroundRate: 40,
     covariance: round("shared-isotropic"),
   }),
+  aftershocks: decaying(flat(2, { ...RATES, eventRate: 15, backgroundRate: 3 }), {
+    omoriDelay: 0.05,
+    omoriExponent: 1.2,
+  }),
+  "slow aftershocks on the globe without background": decaying(
+    globe(false, { ...RATES, eventRate: 15, backgroundRate: 0 }),
+    {
+      omoriDelay: 1e-4,
+      omoriExponent: 0.5,
+    },
+  ),
   spikes: spikes({ eventRate: 1.5, backgroundRate: 0.9 }),
   "bursts of spikes": spikes({ eventRate: 1.5, backgroundRate: 0.9, repeats: "on", burstGap: 0.6 }),
   "warped spikes without background": spikes({

@@ -61,13 +61,27 @@ describe("the plain parallel sweep", () => {
   suite(
     inPlainForm,
     ["a plane", "a plane without background"],
-    ["a plane", "a Dirichlet process", "round clusters", "clusters of one shape", "spikes", "bursts of spikes"],
+    [
+      "a plane",
+      "a Dirichlet process",
+      "round clusters",
+      "clusters of one shape",
+      "spikes",
+      "bursts of spikes",
+      "aftershocks",
+    ],
   );
 });
 
 describeOnAdapters("the parallel sweep", (adapter) => {
   const formOf = (steps) => onDevice(adapter.gpu, steps);
   // SwiftShader takes long to compile each variant, so it gets one of each model.
-  if (adapter.kind === "swiftshader") suite(formOf, [], ["a plane", "the globe", "round clusters", "bursts of spikes"]);
-  else suite(formOf, ["a plane", "a plane without background", "spikes", "bursts of spikes"], Object.keys(CASES));
+  if (adapter.kind === "swiftshader")
+    suite(formOf, [], ["a plane", "the globe", "round clusters", "bursts of spikes", "aftershocks"]);
+  else
+    suite(
+      formOf,
+      ["a plane", "a plane without background", "spikes", "bursts of spikes", "aftershocks"],
+      Object.keys(CASES),
+    );
 });

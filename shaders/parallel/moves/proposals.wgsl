@@ -81,3 +81,44 @@ fn advanced(cursor: Cursor, link: u32) -> Cursor {
 fn firstListed() -> Cursor {
   return advanced(Cursor(NONE, filledBuckets), NONE);
 }
+
+// The points of a job: two anchors, then the listed points, then two lists of imputed ones.
+struct Members {
+  anchors: vec2u,
+  cursor: Cursor,
+  imputed: vec2u,
+  // Whether an imputed point's half is told by its list, and not by its flag.
+  isByList: bool,
+  // The point in hand, and whether it is in the first half, in the second, and in their union.
+  point: u32,
+  isIn: vec3<bool>,
+}
+
+fn membersOf(anchors: vec2u, imputed: vec2u, isByList: bool) -> Members {
+  return Members(anchors, firstListed(), imputed, isByList, NONE, vec3(false));
+}
+
+// Takes the next point in hand, if there is one.
+fn stepOn(members: ptr<function, Members>) -> bool {
+  var next = *members;
+  var isSecond = false;
+  if (next.anchors.y != NONE) {
+    isSecond = next.anchors.x == NONE;
+    next.point = select(next.anchors.x, next.anchors.y, isSecond);
+    next.anchors = vec2u(NONE, select(next.anchors.y, NONE, isSecond));
+  } else if (next.cursor.point != NONE) {
+    next.point = next.cursor.point;
+    isSecond = links[next.point] >= FLAG;
+    next.cursor = advanced(next.cursor, links[next.point]);
+  } else if (IMPUTES && any(next.imputed != vec2u(NONE))) {
+    let isLater = next.imputed.x == NONE;
+    next.point = select(next.imputed.x, next.imputed.y, isLater);
+    isSecond = select(links[next.point] >= FLAG, isLater, next.isByList);
+    next.imputed = select(next.imputed, vec2u(links[next.point] & ~FLAG), vec2(!isLater, isLater));
+  } else {
+    return false;
+  }
+  next.isIn = vec3(!isSecond, isSecond, true);
+  *members = next;
+  return true;
+}

@@ -43,7 +43,7 @@ fn pickRaises(invocation: Invocation) {
   if (label != BACKGROUND) {
     let cluster = clusters[label];
     // The proposal's chance is at most 1, so this refuses every cluster that the data support well.
-    let logLeastRatio = logPosterior(cluster) - f32(cluster.size) * sweep.logMostBackground;
+    let logLeastRatio = logPosterior(cluster) + logLeastHeld(cluster) - f32(cluster.size) * sweep.logMostBackground;
     if (cluster.size > cluster.seen || logLeastRatio > 0.1 - logThresholdOf(proposal)) {
       return;
     }
@@ -128,9 +128,11 @@ fn raiseClusters(invocation: Invocation) {
     cursor = advanced(cursor, link);
   }
 
+  let before = select(heldBy(clusters[max(label, 0)]), UNDRAWN, isRaising);
+  let held = weighHeld(membersOf(vec2u(anchor), vec2u(NONE), false), vec3i(UNDRAWN, before, UNDRAWN));
   // The dear correction gets a test of its own, after the rest has passed: delayed acceptance.
   let direction = select(-1.0, 1.0, isRaising);
-  if (!(logThresholdOf(proposal) < direction * (logPosterior(cluster) - logAgainst))) {
+  if (!(logThresholdOf(proposal) < direction * (logPosterior(cluster) + held.logFactors.y - logAgainst))) {
     return;
   }
   if (!(log(drawUniform()) <= direction * logCorrectionOf(cluster))) {
@@ -139,7 +141,7 @@ fn raiseClusters(invocation: Invocation) {
   var newLabel = BACKGROUND;
   if (isRaising) {
     newLabel = i32(openSlot());
-    clusters[newLabel] = cluster;
+    clusters[newLabel] = holding(cluster, held.coordinates.y);
   } else {
     clusters[label].size = 0u;
   }

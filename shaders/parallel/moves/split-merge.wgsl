@@ -7,6 +7,7 @@
 const MOST_UNION_TILES = 256u;
 // A larger union is taken up less often, since its neighbours in the workgroup wait for it.
 const CHEAP_SIZE = 128.0;
+const HALVES_LESS_WHOLE = vec3f(1.0, 1.0, -1.0);
 
 // A point near a place at a random distance from the anchor.
 fn drawNeighbour(anchor: u32) -> u32 {
@@ -73,7 +74,7 @@ fn pickPairs(invocation: Invocation) {
   if (size > MOST_MEMBERS || drawUniform() > worthOf(f32(size))) {
     return;
   }
-  if (isMerge) {
+  if (isMerge && !HOLDS) {
     // The reverse proposal's chance is at most 1, so most merges are refused before it is computed.
     let one = clusters[slots.x];
     let two = clusters[slots.y];
@@ -212,10 +213,19 @@ fn splitAndMerge(invocation: Invocation) {
   }
   let logThreshold = logThresholdOf(proposal);
   let logWhole = logPosterior(whole);
-  let logLeast = select(LOG_ZERO, logThreshold + logPosterior(one) + logPosterior(two) - logWhole, isMerge);
   let imputed = vec2u(one.firstImputed, select(NONE, two.firstImputed, isMerge));
+  var held = Held();
+  if (isMerge) {
+    held = weighHeld(membersOf(pair, imputed, true), vec3i(heldBy(one), heldBy(two), UNDRAWN));
+  }
+  let logParts = logPosterior(one) + logPosterior(two) + dot(held.logFactors, HALVES_LESS_WHOLE);
+  let logLeast = select(LOG_ZERO, logThreshold + logParts - logWhole, isMerge);
   var deal = dealMembers(pair, imputed, isMerge, logLeast);
-  let logSplitRatio = logPosterior(deal.one) + logPosterior(deal.two) - logWhole - deal.logChance;
+  if (!isMerge) {
+    held = weighHeld(membersOf(pair, imputed, false), vec3i(UNDRAWN, UNDRAWN, heldBy(one)));
+  }
+  let logHalves = logPosterior(deal.one) + logPosterior(deal.two) + dot(held.logFactors, HALVES_LESS_WHOLE);
+  let logSplitRatio = logHalves - logWhole - deal.logChance;
   if (!select((logThreshold < logSplitRatio), (deal.logChance >= logLeast), isMerge)) {
     return;
   }
@@ -250,6 +260,6 @@ fn splitAndMerge(invocation: Invocation) {
     deal.two.size = 0u;
   }
   deal.one.firstImputed = heads.x;
-  clusters[slots.x] = deal.one;
-  clusters[select(slot, slots.y, isMerge)] = deal.two;
+  clusters[slots.x] = holding(deal.one, select(held.coordinates.x, held.coordinates.z, isMerge));
+  clusters[select(slot, slots.y, isMerge)] = holding(deal.two, held.coordinates.y);
 }

@@ -59,7 +59,10 @@ export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSetting
     advice: "Use a piecewise or a smooth background.",
   },
   parallelLimit<GaussianSettings>(
-    { name: "Omori clusters", isIn: ({ settings }) => settings.timeShape === "omori" },
+    {
+      name: "a time shape without places",
+      isIn: ({ settings: { timeShape = "gaussian" }, axes }) => timeShape !== "gaussian" && axes.length === 1,
+    },
     { name: `more than ${MOST.onDevice} coordinates`, isIn: ({ axes }) => axes.length > MOST.onDevice },
     {
       name: `more than ${MOST.onDevice - 1} coordinates on the globe`,

@@ -203,9 +203,11 @@ export class AxisFactor<Cluster extends AxisCluster = AxisCluster> implements Ke
     return {};
   }
 
-  /** To be called when the law has changed, and `logSingle` with it. */
-  protected lawChanged(): void {
+  protected singlesChanged(): void {
     [this.logLeastSingle] = extent(this.logSingle);
+  }
+
+  protected lawChanged(): void {
     this.radii[0] = this.law.quantile(0.5, RADIUS_SHARE);
   }
 }

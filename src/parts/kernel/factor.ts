@@ -13,7 +13,9 @@ import type { ModelCheck } from "../../process/model-check.ts";
 import type { FittedClusters } from "../../process/model-definition.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
 import type { Term } from "../../process/outputs.ts";
+import type { ParallelModel } from "../../process/parallel-model.ts";
 import type { PointTree } from "../../process/point-tree.ts";
+import type { ProductModel } from "./product.ts";
 
 /** Plain data. */
 export interface FactorSpec {
@@ -81,4 +83,12 @@ export interface FactorKind<Settings = object, Spec extends FactorSpec = FactorS
   tabulate(fit: FactorFit<Spec, Data>, table: Table): Columns;
   minorColumns(settings: Settings): RegExp;
   check(fit: FactorFit<Spec, Data>, settings: Settings): ModelCheck[];
+}
+
+/** A kind of factor that the parallel sampler's device covers, where it has one axis and follows the first factor. */
+export interface ParallelFactor {
+  readonly kind: string;
+  /** What to add to the settings of a specimen, whose window gains an axis from 0 to 1. */
+  readonly specimen: { readonly name: string; readonly settings: object };
+  open(first: ParallelModel, model: ProductModel): ParallelModel;
 }

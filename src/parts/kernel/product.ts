@@ -10,6 +10,10 @@ import { type PointValues, pointMask } from "../../process/point-values.ts";
 import type { FactorSpec, KernelFactor } from "./factor.ts";
 import { productShader } from "./product-shader.ts";
 
+function addTo(totals: PointValues, values: PointValues): void {
+  for (let point = 0, mask = pointMask(values); point < totals.length; point++) totals[point] += values[point & mask];
+}
+
 export class ProductModel implements ClusterModel, Marginals {
   readonly marginals: Marginals = this;
   readonly logSingle: PointValues;
@@ -176,16 +180,15 @@ export class ProductModel implements ClusterModel, Marginals {
     }
   }
 
-  /** To be called when the factors' shared parameters have changed. */
-  sharedChanged(): void {
-    const { logSingle } = this;
-    logSingle.fill(0);
-    for (const [i, factor] of this.factors.entries()) {
-      const own = factor.logSingle;
-      for (let point = 0, mask = pointMask(own); point < logSingle.length; point++)
-        logSingle[point] += own[point & mask];
-      this.radii.set(factor.radii, this.specs[i].offset);
-    }
+  /** To be called when the factors' radii have changed behind this model's back. */
+  gatherRadii(): void {
+    for (const [i, { radii }] of this.factors.entries()) this.radii.set(radii, this.specs[i].offset);
+  }
+
+  private sharedChanged(): void {
+    this.logSingle.fill(0);
+    for (const { logSingle } of this.factors) addTo(this.logSingle, logSingle);
+    this.gatherRadii();
   }
 
   private joinPlaces(position: Float64Array): void {

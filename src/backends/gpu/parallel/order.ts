@@ -29,6 +29,7 @@ interface Situation {
   readonly hasField: boolean;
   readonly countsShared: boolean;
   readonly emission: ParallelEmission;
+  readonly holds: boolean;
 }
 
 export function proposalsOf({ stride }: Round, pointCount: number): number {
@@ -47,6 +48,10 @@ export function dispatchesOf({ rounds, scores, tally }: Order, situation: Situat
   };
   if (hasField) add("raiseFloors", count);
   emit("start");
+  if (situation.holds) {
+    add("gatherHeld", TILE_SIZE * imputedTileEnd);
+    add("moveHeld", clusterCount);
+  }
   if (!isSettled) {
     add("sumTiles", imputedTileEnd);
     add("settleClusters", clusterCount);

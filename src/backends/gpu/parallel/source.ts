@@ -3,6 +3,7 @@ import common from "../../../../shaders/common.wgsl?raw";
 import background from "../../../../shaders/parallel/background.wgsl?raw";
 import clusters from "../../../../shaders/parallel/clusters.wgsl?raw";
 import events from "../../../../shaders/parallel/events.wgsl?raw";
+import held from "../../../../shaders/parallel/held.wgsl?raw";
 import lone from "../../../../shaders/parallel/moves/lone.wgsl?raw";
 import proposals from "../../../../shaders/parallel/moves/proposals.wgsl?raw";
 import raise from "../../../../shaders/parallel/moves/raise.wgsl?raw";
@@ -107,7 +108,7 @@ export function parallelSource(model: ParallelModel, { field, imputes, emission,
     ...Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`),
     storedVector("Place", "Place", width),
     storedPoint(width + (model.marks ? 1 : 0), hasPatterns),
-    ...[common, special, model.source, state, random, clusters, tree, sums],
+    ...[common, special, model.source, model.drawHeld ? "" : held, state, random, clusters, tree, sums],
     ...[proposals, lone, raise, splitMerge, ranks, events, parents, background, emission.source, tally],
   ].join("\n");
 }

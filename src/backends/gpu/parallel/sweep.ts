@@ -93,6 +93,7 @@ export class ParallelSweep {
       while (member >= firstImputed && next[member] !== NO_POINT) member = next[member];
       if (carried) integers.set(carried.centres.subarray(slot * width, (slot + 1) * width), at + centre);
       else this.points.pack(member, integers, at + centre, false);
+      if (!carried && this.model.drawHeld) integers[at + centre + width - 1] = this.model.drawHeld(slot, random);
     }
     events.write(0, words);
     this.points.uploadLabels(labels);
@@ -146,11 +147,21 @@ export class ParallelSweep {
     const header = new Uint32Array(work.offsetOf("items"));
     header[work.offsetOf("slotCount")] = clusterCount;
     work.write(0, header);
-    const flips = births > 0;
+    const [flips, holds] = [births > 0, this.model.drawHeld !== undefined];
     await program.run(
-      dispatchesOf(order, { points, clusterCount, slotBound, isSettled, flips, hasField, countsShared, emission }),
+      dispatchesOf(order, {
+        points,
+        clusterCount,
+        slotBound,
+        isSettled,
+        flips,
+        holds,
+        hasField,
+        countsShared,
+        emission,
+      }),
     );
-    this.isSettled = !countsShared && !this.imputes;
+    this.isSettled = !countsShared && !holds && !this.imputes;
     const outcome = await this.outcomes.read(order, clusterCount, slotBound, settings.logVolume);
     this.clusterCount = outcome.sizes.length;
     return outcome;

@@ -6,6 +6,9 @@ import gaussian from "../../../../shaders/parallel/models/gaussian.wgsl?raw";
 import globe from "../../../../shaders/parallel/models/globe.wgsl?raw";
 import { Random } from "../../../math/random.ts";
 import { factorise, invert, logDiagonal, packedIndex, packedLength } from "../../../math/triangular.ts";
+import type { ParallelFactor } from "../../../parts/kernel/factor.ts";
+import { omoriParallel } from "../../../parts/kernel/omori/parallel.ts";
+import { ProductModel } from "../../../parts/kernel/product.ts";
 import type { Allocate, Records } from "../../../process/model-shader.ts";
 import {
   FARTHEST_STEP,
@@ -21,7 +24,7 @@ import { DEPTH } from "../centres.ts";
 import type { GaussianDataset } from "../dataset.ts";
 import type { GaussianModel } from "../model.ts";
 import { FeatureRestorer } from "./features.ts";
-import { GAUSSIAN_SPECIMENS } from "./specimens.ts";
+import { GAUSSIAN_SPECIMENS, withFactor } from "./specimens.ts";
 
 /** The grid reaches this many times as far as the points, the window or ten stated widths do, for margins and centres. */
 const GRID_ROOM = 4;
@@ -67,13 +70,13 @@ class ParallelGaussians implements ParallelModel {
     this.source = [`const DIMENSIONS = ${dimensions}u;`, gaussian, covariance, radius > 0 ? globe : flat].join("\n");
     this.featureCount = width + packedLength(dimensions);
     this.features = new FeatureRestorer(model.space, this.grid.step);
-    this.place = new Float64Array(width);
+    this.place = new Float64Array(this.grid.origin.length);
     this.matrix = new Float64Array(packedLength(dimensions));
   }
 
   writePoint(point: number, out: Float64Array): void {
     const coordinates = this.model.arrayOf(point);
-    for (let d = 0, start = this.model.startOf(point); d < out.length; d++) out[d] = coordinates[start + d];
+    for (let d = 0, start = this.model.startOf(point); d < this.model.space.width; d++) out[d] = coordinates[start + d];
   }
 
   pack(allocate: Allocate): Scales {
@@ -102,7 +105,7 @@ class ParallelGaussians implements ParallelModel {
     const widthOf = (axis: number): number => Math.sqrt(prior.scale[packedIndex(axis, axis)] / prior.likeness);
     return {
       logVolume: halfLogDeterminant + (dimensions / 2) * Math.log((2 * Math.PI) / prior.dof) + space.logUnitVolume,
-      widths: Array.from(origin, (_, d) => (shrink * widthOf(Math.max(0, d - width + dimensions))) / step),
+      widths: Array.from({ length: width }, (_, d) => (shrink * widthOf(Math.max(0, d - width + dimensions))) / step),
       logMostMark: 0,
       logMarkOdds: [-logSingle[0], -logSingle[0]],
     };
@@ -123,7 +126,7 @@ class ParallelGaussians implements ParallelModel {
     const { values, stride } = this.model.moments;
     const { origin, step } = this.grid;
     const { floats, integers } = clusters;
-    const width = origin.length;
+    const { width } = this.model.space;
     const triangle = packedLength(width);
     const [size, from, mean, scatter] = ["size", "origin", "stats.mean", "stats.scatter"].map((name) =>
       clusters.offsetOf(name),
@@ -148,7 +151,14 @@ class ParallelGaussians implements ParallelModel {
   }
 }
 
+const FACTORS: readonly ParallelFactor[] = [omoriParallel];
+
 export const gaussianParallel: ParallelSupport<GaussianDataset> = {
-  specimens: GAUSSIAN_SPECIMENS,
-  open: (model, dataset) => new ParallelGaussians(model as GaussianModel, dataset),
+  specimens: [...GAUSSIAN_SPECIMENS, ...FACTORS.map(withFactor)],
+  open(model, dataset) {
+    if (!(model instanceof ProductModel)) return new ParallelGaussians(model as GaussianModel, dataset);
+    const second = FACTORS.find(({ kind }) => kind === dataset.factors[1]?.kind);
+    if (!second) throw new Error("The parallel sampler does not cover this kernel. Use --sampler conditional.");
+    return second.open(new ParallelGaussians(model.factors[0] as GaussianModel, dataset), model);
+  },
 };

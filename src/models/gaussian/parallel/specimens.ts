@@ -1,4 +1,5 @@
 /** The paper's process in the plane and on the globe: in each unit of area, 20 events of 30 points and 200 others. */
+import type { ParallelFactor } from "../../../parts/kernel/factor.ts";
 import type { Specimen } from "../../../process/parallel-model.ts";
 import type { CovarianceType } from "../families/settings.ts";
 
@@ -21,15 +22,20 @@ function inPlane(name: string, type: CovarianceType): Specimen {
   };
 }
 
-function onGlobe(name: string, type: CovarianceType): Specimen {
+function onGlobe(name: string, type: CovarianceType, furtherRanges: number[][] = [], further: object = {}): Specimen {
   return {
     name,
     settings(pointCount) {
       const side = Math.sqrt(pointCount / POINTS_PER_AREA);
-      const settings = settingsOf(Array(2).fill([-side / 2, side / 2]), KM_PER_DEGREE, type);
+      const window = [...Array(2).fill([-side / 2, side / 2]), ...furtherRanges];
+      const settings = { ...settingsOf(window, KM_PER_DEGREE, type), ...further };
       return { simulation: { ...settings, geographic: true }, fit: settings };
     },
   };
+}
+
+export function withFactor({ specimen }: ParallelFactor): Specimen {
+  return onGlobe(specimen.name, "full", [[0, 1]], specimen.settings);
 }
 
 export const GAUSSIAN_SPECIMENS: readonly Specimen[] = [

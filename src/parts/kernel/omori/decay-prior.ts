@@ -2,7 +2,6 @@
 import { Walker } from "../../../math/metropolis.ts";
 import type { Random } from "../../../math/random.ts";
 import { Decay } from "./decay.ts";
-import type { OnsetPosterior } from "./onset-posterior.ts";
 
 /** Delays are shares of the window's length. What is undefined is learned. */
 export interface DecaySettings {
@@ -11,6 +10,12 @@ export interface DecaySettings {
   readonly leastDelay: number;
   /** One of `START`. */
   readonly start: number;
+}
+
+/** The clusters whose onsets are active. */
+interface Sequences {
+  readonly sizes: Int32Array;
+  readonly onsets: Float64Array;
 }
 
 /** With a longer delay, a cluster would hardly decay within the window. */
@@ -54,20 +59,20 @@ export class DecayPrior {
     return -0.5 * (Math.log(decay.exponent / EXPONENT.median) / EXPONENT.logSd) ** 2;
   }
 
-  /** Draws the onsets from their conditional, and then slices each parameter given them. */
-  update(clusters: readonly OnsetPosterior[], random: Random): void {
-    const { settings, logs } = this;
-    const onsets = clusters.map((cluster) => cluster.draw(random));
+  /** Slices each parameter given the onsets. `logsOf` gives the sum of log(1 + lag / delay) over all members. */
+  update({ sizes, onsets }: Sequences, logsOf: (delay: number) => number, random: Random): void {
+    const { settings, logs, decay } = this;
+    let known = { delay: Number.NaN, logs: 0 };
     const logDensity = (): number => {
       this.derive();
       let total = this.logDensity();
-      for (let k = 0; k < clusters.length && total > -Infinity; k++) {
-        if (this.decay.isActive(onsets[k])) total += clusters[k].logLikelihood(onsets[k]);
-      }
-      return total;
+      if (total === -Infinity) return total;
+      if (known.delay !== decay.delay) known = { delay: decay.delay, logs: logsOf(decay.delay) };
+      for (let k = 0; k < sizes.length; k++) total += sizes[k] * decay.logPeak(onsets[k]);
+      return total - decay.exponent * known.logs;
     };
     const walker = new Walker(logs, logDensity, random);
-    const error = 1 / Math.sqrt(clusters.reduce((total, { count }) => total + count, 1));
+    const error = 1 / Math.sqrt(sizes.reduce((total, size) => total + size, 1));
     for (let round = 0; round < ROUNDS; round++) {
       if (settings.delay === undefined) walker.slice([0], 10 * error);
       if (settings.exponent === undefined) walker.slice([1], 2 * error);

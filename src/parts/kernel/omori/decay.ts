@@ -75,18 +75,4 @@ fn logKernel(lag: f32, shape: vec2f) -> f32 {
   logPeak(onset: number): number {
     return this.isActive(onset) ? -Math.log(this.mass(END - onset)) : -Infinity;
   }
-
-  /** The sum of `logKernel` over the lags of the first `count` times after an onset. */
-  logKernels(times: Float64Array, count: number, onset: number): number {
-    const scale = 1 / this.delay;
-    let total = 0;
-    let product = 1;
-    for (let i = 0; i < count; i++) {
-      product *= 1 + (times[i] - onset) * scale;
-      if (product < 1e250) continue;
-      total += fastLog(product);
-      product = 1;
-    }
-    return -this.exponent * (total + fastLog(product));
-  }
 }

@@ -1,11 +1,12 @@
 /** One chain's Omori factor: an event's location is its onset, and all events share the decay. */
+import { indices } from "../../../math/arrays.ts";
 import type { Random } from "../../../math/random.ts";
 import type { Partition } from "../../../process/partition.ts";
 import type { PointTree } from "../../../process/point-tree.ts";
 import { AxisFactor } from "../axis-factor.ts";
 import type { FactorSpec, KernelDataset } from "../factor.ts";
 import type { DecayPrior, DecaySettings } from "./decay-prior.ts";
-import type { OnsetPosterior } from "./onset-posterior.ts";
+import { type OnsetPosterior, sumOfLogs } from "./onset-posterior.ts";
 import { Singles } from "./singles.ts";
 
 export interface OmoriSpec extends FactorSpec, DecaySettings {
@@ -29,11 +30,34 @@ export class OmoriFactor extends AxisFactor<OnsetPosterior> {
     this.decayChanged();
   }
 
-  override updateShared({ sizes, slotCount }: Partition, random: Random): void {
+  /** Draws the onsets from their conditional, and then the decay given them. */
+  override updateShared(partition: Partition, random: Random): void {
     if (this.prior.isFixed) return;
-    const occupied = this.clusters.filter((_, slot) => slot < slotCount && sizes[slot] > 0);
-    this.prior.update(occupied, random);
+    for (let slot = 0; slot < partition.slotCount; slot++)
+      if (partition.sizes[slot] > 0) this.drawParameters(slot, random);
+    this.updateGivenOnsets(partition, () => 0, random);
     this.decayChanged();
+  }
+
+  /**
+   * `logsOf` gives the sum of log(1 + lag / delay) over any members that the slots do not list. What is kept for each point
+   * and cluster stays stale until `loadShared`.
+   */
+  updateGivenOnsets({ sizes, slotCount }: Partition, logsOf: (delay: number) => number, random: Random): void {
+    const { prior, clusters, locations } = this;
+    if (prior.isFixed) return;
+    const slots = indices(slotCount).filter((slot) => sizes[slot] > 0 && prior.decay.isActive(locations[slot]));
+    const lags = new Float64Array(slots.reduce((total, slot) => total + clusters[slot].count, 0));
+    let at = 0;
+    for (const slot of slots) {
+      for (let i = 0, { times, count } = clusters[slot]; i < count; i++) lags[at++] = times[i] - locations[slot];
+    }
+    const sequences = {
+      sizes: slots.map((slot) => sizes[slot]),
+      onsets: Float64Array.from(slots, (slot) => locations[slot]),
+    };
+    prior.update(sequences, (delay) => logsOf(delay) + sumOfLogs(lags, lags.length, 0, delay), random);
+    this.lawChanged();
   }
 
   override saveShared(): Float64Array {
@@ -60,6 +84,7 @@ export class OmoriFactor extends AxisFactor<OnsetPosterior> {
   private decayChanged(): void {
     for (const cluster of this.clusters) cluster.forget();
     this.singles.write(this.logSingle);
+    this.singlesChanged();
     this.lawChanged();
   }
 }

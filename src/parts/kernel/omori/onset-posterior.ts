@@ -30,6 +30,20 @@ function exp(x: number): number {
   return Math.abs(x) < EXP_RANGE ? fastExp(x) : Math.exp(x);
 }
 
+/** The sum of log(1 + (time - onset) / delay) over the first `count` times. */
+export function sumOfLogs(times: Float64Array, count: number, onset: number, delay: number): number {
+  const scale = 1 / delay;
+  let total = 0;
+  let product = 1;
+  for (let i = 0; i < count; i++) {
+    product *= 1 + (times[i] - onset) * scale;
+    if (product < 1e250) continue;
+    total += fastLog(product);
+    product = 1;
+  }
+  return total + fastLog(product);
+}
+
 export class OnsetPosterior implements AxisCluster {
   times: Float64Array = new Float64Array(4);
   count = 0;
@@ -110,8 +124,9 @@ export class OnsetPosterior implements AxisCluster {
   }
 
   /** log g, for an onset that is no later than any member. */
-  logLikelihood(onset: number): number {
-    return this.count * this.decay.logPeak(onset) + this.decay.logKernels(this.times, this.count, onset);
+  private logLikelihood(onset: number): number {
+    const { decay, times, count } = this;
+    return count * decay.logPeak(onset) - decay.exponent * sumOfLogs(times, count, onset, decay.delay);
   }
 
   private earliest(): number {
