@@ -69,10 +69,15 @@ export function publicTypes(folder, entries) {
       if (!kept.has(statement)) return [];
       const whole = text.slice(body[i - 1]?.end ?? 0, statement.end);
       if (!statement.specifiers?.length) return whole;
-      const list = statement.specifiers.filter((each) => kept.has(each)).map(({ start, end }) => text.slice(start, end));
+      const list = statement.specifiers
+        .filter((each) => kept.has(each))
+        .map(({ start, end }) => text.slice(start, end));
       return whole.replace(/\{[^{}]*\}(?=( from "[^"]+")?;$)/, `{ ${list.join(", ")} }`);
     });
-    return `${statements.join("").replace(/"(\.\.?\/[^"]+)\.ts"/g, '"$1.js"').trim()}\nexport {};\n`;
+    return `${statements
+      .join("")
+      .replace(/"(\.\.?\/[^"]+)\.ts"/g, '"$1.js"')
+      .trim()}\nexport {};\n`;
   }
 
   for (const name of entries) want(open(name), EVERYTHING);

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import { limitReading } from "../jobs/memory.ts";
 import { startRun } from "../jobs/run.ts";
 import { outliveTerminal } from "../jobs/signals.ts";
-import type { RunFlags, Study } from "../jobs/study.ts";
+import { CHECKPOINT_SECONDS, type RunFlags, type Study } from "../jobs/study.ts";
 import { namedFiles } from "./named-files.ts";
 import { readSettings } from "./settings.ts";
 import { Terminal } from "./terminal.ts";
@@ -33,7 +33,12 @@ export function addRunFlags(command: Command): Command {
     .option("--force", "Replace earlier results in that folder, once the new ones are ready")
     .option("--no-report", "Do not write report.html")
     .option("--slurm", "Write a Slurm job array that runs the chains, instead of running them here")
-    .option("--checkpoint-seconds <n>", "The least time between a chain's checkpoints", readSeconds, 3);
+    .option(
+      "--checkpoint-seconds <n>",
+      "The least time between a chain's checkpoints",
+      readSeconds,
+      CHECKPOINT_SECONDS,
+    );
   return addSittingFlags(command);
 }
 

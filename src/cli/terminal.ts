@@ -44,6 +44,10 @@ export class Terminal implements Listener {
     if (!this.quiet) process.stdout.write(`${printable(text)}\n`);
   }
 
+  forecast(seconds: number): void {
+    this.note(`At this fit's speed, that takes up to ${showDuration(seconds)} more.`);
+  }
+
   conclude(findings: Findings): void {
     this.print("fit" in findings ? describeFit(findings.fit) : describeCv(findings.cv));
   }

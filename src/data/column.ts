@@ -73,8 +73,8 @@ export class CellColumn implements Column {
 
   constructor(
     readonly name: string,
-    private readonly cells: Cells,
-    private readonly context: ColumnContext,
+    readonly cells: Cells,
+    readonly context: ColumnContext,
   ) {
     ({ key: this.key, unit: this.unit } = splitName(name));
   }

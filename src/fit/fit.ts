@@ -3,7 +3,9 @@ import type { TableInput } from "../data/build-table.ts";
 import type { Config } from "../problem/config.ts";
 import type { Problem } from "../problem/problem.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
+import { postable } from "../results/postable.ts";
 import { type FitResult, summarise } from "../results/result.ts";
+import type { WayOn } from "../results/verdicts/advice.ts";
 import { chainsOf, type FinishedChains, type RunOptions, runChainsHere } from "./chains.ts";
 import { chooseTypes } from "./cv/types.ts";
 import { planFit, withProblemLengths } from "./plan.ts";
@@ -30,6 +32,7 @@ export async function concludeFit(
   chains: FinishedChains,
   read: number,
   options: RunOptions,
+  wayOn?: WayOn,
 ): Promise<FitResult> {
   const started = performance.now();
   const { records, backend, adapter } = chains;
@@ -39,9 +42,9 @@ export async function concludeFit(
     warnings: [...problem.remarks.warnings, ...chains.remarks.warnings],
   };
   const seconds = { read, ...chains.seconds, total: 0 };
-  const result = summarise({ ...asFinished(problem, chains), remarks }, records, { backend, adapter, seconds });
+  const result = summarise({ ...asFinished(problem, chains), remarks }, records, { backend, adapter, seconds, wayOn });
   seconds.total = read + seconds.warmup + seconds.sampling + (performance.now() - started) / 1000;
-  return withShuffleControl(result, options);
+  return postable(await withShuffleControl(result, options));
 }
 
 export async function fit(data: TableInput, config: Config = {}, options: FitOptions = {}): Promise<FitResult> {

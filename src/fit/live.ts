@@ -16,6 +16,7 @@ import { sweepCount } from "../problem/schedule.ts";
 import { type Axis, type Box, wrapLongitude } from "../process/axes.ts";
 import type { Remarks } from "../process/dataset.ts";
 import type { ClusterSummary, SamplerName } from "../process/model-definition.ts";
+import { postable } from "../results/postable.ts";
 import { type FitResult, summarise } from "../results/result.ts";
 import { pointsOfRows } from "../results/rows.ts";
 import { chainsOf, openBackendFor } from "./chains.ts";
@@ -185,7 +186,7 @@ export class LiveChain {
     const { name, adapter } = this.backend;
     const seconds = { read: 0, ...this.seconds, total: this.seconds.warmup + this.seconds.sampling };
     const soFar = { ...problem, config: { ...problem.config, samples: keptDraws } };
-    return summarise(soFar, [this.current().record()], { backend: name, adapter, seconds });
+    return postable(summarise(soFar, [this.current().record()], { backend: name, adapter, seconds }));
   }
 
   /** Frees the backend, with its device if it has one. */

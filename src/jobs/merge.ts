@@ -1,6 +1,7 @@
 /** Pools chains or folds that ran apart. */
 
 import { realpathSync } from "node:fs";
+import { basename, join } from "node:path";
 import type { FinishedChain } from "../chain/drive.ts";
 import { InputError } from "../data/errors.ts";
 import { type FinishedChains, gatherChains } from "../fit/chains.ts";
@@ -9,12 +10,14 @@ import { reviewRound } from "../fit/rounds.ts";
 import { sweepCount } from "../problem/schedule.ts";
 import { fingerprintOf } from "../results/archive.ts";
 import { savedSettings } from "../results/files.ts";
-import { checkClashes, checkFolder } from "./folder.ts";
+import type { CheckpointFile } from "./checkpoint.ts";
+import { readWhole, writeWhole } from "./disk.ts";
+import { checkClashes, checkFolder, startCheckpoint } from "./folder.ts";
 import { withLock } from "./lock.ts";
 import { deliver, namesWith, runOptions, runSaved, savedOptions } from "./run.ts";
-import { placesOf } from "./run-inputs.ts";
+import { movedRecord, placesOf, withPlace } from "./run-inputs.ts";
 import { type EarlierWork, earlierWork, runChainsInNode, totalSeconds } from "./runner.ts";
-import { openRun, type SavedRun, savedTasks } from "./saved-run.ts";
+import { openRun, type SavedRun, savedTasks, saveManifest } from "./saved-run.ts";
 import { shellWord } from "./slurm.ts";
 import { openPlanner } from "./studies.ts";
 import type { Listener, Plan, SittingFlags } from "./study.ts";
@@ -32,6 +35,7 @@ interface Slot {
   readonly position: number;
   readonly folder: string;
   readonly work: EarlierWork;
+  readonly checkpoint?: CheckpointFile;
 }
 
 /** Everything that must agree for chains to be pooled, by a name for messages. */
@@ -66,7 +70,8 @@ function addSlots(slots: Map<string, Slot>, run: SavedRun, plan: Plan): void {
           "twice. Give each fit its own --seed.",
       );
     }
-    if (!known || work.finished) slots.set(key, { seed, position, folder: run.folder, work });
+    if (!known || work.finished)
+      slots.set(key, { seed, position, folder: run.folder, work, checkpoint: task.checkpoint });
   }
 }
 
@@ -107,6 +112,24 @@ function goOn(
   if (run) return runSaved(run, savedTasks(run, tasks), terminal, flags, { rule, earlier });
   const { memory, signal } = flags;
   return runChainsInNode(tasks, { rule, memory, signal, onProgress: terminal.progress }, earlier);
+}
+
+/** If the chains are those of `first` alone, they are copied to `out`, so that the merged fit can be resumed there. */
+function gatherRun(first: SavedRun, { tasks }: Plan, slots: readonly Slot[], flags: MergeFlags): SavedRun | undefined {
+  const planned = savedTasks(first, tasks);
+  const isPlanned = ({ position, checkpoint, work }: Slot): boolean =>
+    checkpoint?.identity === planned[position]?.checkpoint?.identity &&
+    work.sweeps === sweepCount(tasks[0].problem.config);
+  if (first.manifest.command !== "fit" || slots.length !== tasks.length || !slots.every(isPlanned)) return undefined;
+  const { checkpoint } = startCheckpoint(flags.out);
+  const known = flags.data === undefined ? first.manifest.input : withPlace(first.manifest.input, flags.data);
+  const input = movedRecord(known, first.checkpoint, checkpoint);
+  const run = { folder: flags.out, checkpoint, manifest: { ...first.manifest, input, slurm: false } };
+  saveManifest(run);
+  for (const { path } of slots.flatMap((slot) => slot.checkpoint ?? [])) {
+    writeWhole(join(checkpoint, basename(path)), [readWhole(path)]);
+  }
+  return run;
 }
 
 export async function mergeRuns(folders: readonly string[], flags: MergeFlags, terminal: Listener): Promise<void> {
@@ -152,17 +175,18 @@ async function mergeLocked(folders: readonly string[], flags: MergeFlags, termin
     inputs: runs.flatMap(({ manifest, checkpoint }) => placesOf(manifest.input, checkpoint, flags.data)),
     checkpoint: inPlace?.checkpoint,
   });
+  const run = inPlace ?? gatherRun(first, plan, ordered, flags);
   const read = (performance.now() - started) / 1000;
   const finished = works.flatMap(({ finished }) => finished ?? []);
   const chains = canGoOn(plan, seeds, finished)
-    ? await goOn(plan, works, inPlace, terminal, flags)
+    ? await goOn(plan, works, run, terminal, flags)
     : gatherChains(finished, totalSeconds(works));
   if (seeds.length > 1) {
     chains.remarks.notes.push(`Merged from fits with the seeds ${seeds.join(", ")}, so config.json gives other draws.`);
   }
-  const options = inPlace ? savedOptions(() => inPlace, terminal, flags) : runOptions(terminal, flags);
-  const outcome = await plan.finish(chains, read, options);
-  await deliver(outcome, flags.out, terminal, { wantsReport, run: inPlace, resumable: folders });
+  const options = run ? savedOptions(() => run, terminal, flags) : runOptions(terminal, flags);
+  const outcome = await plan.finish(chains, read, options, run ? "resume" : "merge");
+  await deliver(outcome, flags.out, terminal, { wantsReport, run, resumable: run ? [flags.out] : folders });
   if (seeds.length === 1 && wantsRound(plan, chains)) {
     terminal.print(
       `The fit needs another round. Write its job array with:\n  neyman resume ${shellWord(first.folder)} --slurm`,

@@ -2,6 +2,7 @@
 import { createReadStream, existsSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../data/errors.ts";
+import { postable } from "../results/postable.ts";
 import { readResults } from "../results/reader.ts";
 import type { FitResult } from "../results/result.ts";
 import { readWhole } from "./disk.ts";
@@ -29,9 +30,10 @@ export async function openResults(folder: string): Promise<FitResult> {
     const advice = checkpointOf(folder) ? `"neyman resume" finishes the fit` : "it is not the results folder of a fit";
     throw new InputError(`${folder} has no ${name}: ${advice}.`);
   };
-  return readResults({
+  const result = await readResults({
     describe,
     bytes: (name) => readWhole(locate(name)),
     stream: (name) => createReadStream(locate(name), { highWaterMark: 1 << 18 }),
   });
+  return postable(result);
 }

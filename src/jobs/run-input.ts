@@ -5,12 +5,15 @@ import { basename, join, relative, resolve } from "node:path";
 import { z } from "zod";
 import { InputError } from "../data/errors.ts";
 import { limits } from "../data/limits.ts";
+import { type PlainTable, plainTable, reviveTable } from "../data/plain-table.ts";
 import type { Table } from "../data/table.ts";
 import { csvChunks } from "../io/csv.ts";
 import { readPath } from "../io/node/read-path.ts";
 import type { ReadOptions } from "../io/read-options.ts";
 import { readTable } from "../io/read-table.ts";
-import { onDisk, writeWhole } from "./disk.ts";
+import { isArchiveStart, packArchive, unpackArchive } from "../results/archive.ts";
+import { onDisk, readWhole, writeWhole } from "./disk.ts";
+import { beginningOf } from "./ownership/inspect.ts";
 import { INPUT_COPY } from "./ownership/names.ts";
 
 export const inputSchema = z.object({
@@ -57,12 +60,27 @@ async function readPiped(source: AsyncIterable<Uint8Array>, name: string, option
     }
   }
   const table = await readTable(copying(), name, options);
+  return withCopy(table, chunks);
+}
+
+async function withCopy(table: Table, chunks: Uint8Array[]): Promise<Input> {
   const sha256 = await digestOf(chunks);
   const keep = (checkpoint: string): InputRecord => {
     writeWhole(join(checkpoint, INPUT_COPY), chunks.splice(0));
-    return { name, sha256, paths: [INPUT_COPY] };
+    return { name: table.name, sha256, paths: [INPUT_COPY] };
   };
   return { table, keep };
+}
+
+/** For a table that comes from no file. The run gets it as a later sitting will, from its copy. */
+export function holdInput(table: Table): Promise<Input> {
+  const plain = plainTable(table);
+  return withCopy(reviveTable(plain), packArchive(plain));
+}
+
+function readCopy(path: string, name: string, options: ReadOptions): Table | Promise<Table> {
+  if (!isArchiveStart(beginningOf(path))) return readTable(streamOf(path), name, options);
+  return reviveTable(unpackArchive<PlainTable>(readWhole(path), path, "Fit anew."));
 }
 
 function isStandardInput(path: string): boolean {
@@ -100,7 +118,7 @@ export async function rereadInput(
     const isBytes = isKnownByBytes(path);
     if (isBytes && (await digestOf(streamOf(path))) !== sha256) continue;
     const isCopy = paths[0] === INPUT_COPY;
-    const table = isCopy ? await readTable(streamOf(path), name, options) : await readPath(path, options);
+    const table = isCopy ? await readCopy(path, name, options) : await readPath(path, options);
     if (isBytes || (await digestOf(csvChunks({}, table))) === sha256) return { ...table, name };
   }
   throw new InputError(

@@ -1,13 +1,15 @@
 /** The data of a run as one file or as several, which are then replicates. */
 import { createHash } from "node:crypto";
 import { existsSync, realpathSync, statSync } from "node:fs";
-import { join, resolve, sep } from "node:path";
+import { join, relative, resolve, sep } from "node:path";
 import { z } from "zod";
 import { InputError } from "../data/errors.ts";
 import { stackTables } from "../data/stack-tables.ts";
 import type { Table } from "../data/table.ts";
 import type { Config } from "../problem/config.ts";
-import { inputSchema, isStream, readInput, rereadInput } from "./run-input.ts";
+import { readWhole, writeWhole } from "./disk.ts";
+import { INPUT_COPY } from "./ownership/names.ts";
+import { holdInput, inputSchema, isStream, readInput, rereadInput } from "./run-input.ts";
 
 /** Several files have no paths of their own, and a digest of all their digests and labels. */
 export const inputsSchema = z.union([
@@ -60,7 +62,11 @@ function checkSeveral(paths: readonly string[]): void {
   if (twice) throw new InputError(`${twice} is given twice, so its points would count twice.`);
 }
 
-export async function readInputs(paths: readonly string[], settings: Config): Promise<Inputs> {
+/** The paths of files, or a table in memory. */
+export type RunData = readonly string[] | Table;
+
+export async function readInputs(paths: RunData, settings: Config): Promise<Inputs> {
+  if ("columns" in paths) return { ...(await holdInput(paths)), settings: {} };
   if (paths.length === 1) return { ...(await readInput(paths[0], settings)), settings: {} };
   checkSeveral(paths);
   const inputs = [];
@@ -94,6 +100,19 @@ export function withPlace(record: InputsRecord, moved: string): InputsRecord {
     ...record,
     files: record.files.map((file) => ({ ...file, paths: added(file.paths, join(moved, file.label)) })),
   };
+}
+
+/** The record for a checkpoint elsewhere, to which any copy of the data is copied in turn. */
+export function movedRecord(record: InputsRecord, from: string, to: string): InputsRecord {
+  const moved = <Each extends { paths: string[] }>(each: Each): Each => {
+    if (each.paths[0] === INPUT_COPY) {
+      writeWhole(join(to, INPUT_COPY), [readWhole(join(from, INPUT_COPY))]);
+      return each;
+    }
+    const places = each.paths.map((path) => resolve(realpathSync(from), path));
+    return { ...each, paths: [...new Set([relative(realpathSync(to), places[0]), ...places])] };
+  };
+  return "files" in record ? { ...record, files: record.files.map(moved) } : moved(record);
 }
 
 /** Wherever a run's data may lie. */

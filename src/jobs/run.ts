@@ -5,12 +5,13 @@ import type { Table } from "../data/table.ts";
 import type { FinishedChains, RunOptions } from "../fit/chains.ts";
 import type { StoppingRule } from "../fit/rounds.ts";
 import type { Config } from "../problem/config.ts";
+import { sweepCount } from "../problem/schedule.ts";
 import { addFile, checkClashes, checkFolder, publish, removeParts, startCheckpoint } from "./folder.ts";
 import { writeJob } from "./job-array.ts";
 import { checkStillLocked, withLock } from "./lock.ts";
 import { collectGarbage } from "./memory.ts";
 import { JOB_SCRIPT, REPORT } from "./ownership/names.ts";
-import { readInputs } from "./run-inputs.ts";
+import { type RunData, readInputs } from "./run-inputs.ts";
 import { type EarlierWork, type NodeRunOptions, runChainsInNode, type SavedTask } from "./runner.ts";
 import { type SavedRun, savedParts, savedTasks, saveManifest, THIS_RELEASE } from "./saved-run.ts";
 import { Interruption, untilSignal } from "./signals.ts";
@@ -95,6 +96,11 @@ export async function deliver(
   terminal.conclude(outcome.findings);
   const { notes, warnings } = outcome.remarks;
   terminal.remarks({ notes, warnings: warnings.map((warning) => withFolders(warning, resumable)) });
+  if ("fit" in outcome.findings) {
+    const { summary, config } = outcome.findings.fit;
+    const pace = (summary.seconds.warmup + summary.seconds.sampling) / sweepCount(config);
+    if (summary.verdicts?.furtherSweeps) terminal.forecast(pace * summary.verdicts.furtherSweeps);
+  }
   let ending = `The results are in ${folder}.`;
   try {
     if (wantsReport) {
@@ -110,7 +116,7 @@ export async function deliver(
 
 /** The results name no folder, as they may be moved, but on the terminal their advice can be typed as it stands. */
 function withFolders(warning: string, folders: readonly string[]): string {
-  return warning.replace(/neyman resume DIR( --.*)$/, (_, flags) =>
+  return warning.replace(/neyman resume (?:DIR|PART)( --.*)$/, (_, flags) =>
     folders.map((folder) => `neyman resume ${shellWord(folder)}${flags}`).join(" && "),
   );
 }
@@ -132,17 +138,17 @@ export async function settle<Asked extends Request>(
 /** Bad data or settings leave nothing behind. */
 export function startRun(
   study: Study,
-  paths: readonly string[],
+  data: RunData,
   given: Request,
   flags: RunFlags,
   terminal: Listener,
 ): Promise<void> {
-  return withLock(flags.out, () => startLocked(study, paths, given, flags, terminal));
+  return withLock(flags.out, () => startLocked(study, data, given, flags, terminal));
 }
 
 async function startLocked(
   study: Study,
-  paths: readonly string[],
+  data: RunData,
   given: Request,
   flags: RunFlags,
   terminal: Listener,
@@ -151,7 +157,7 @@ async function startLocked(
   const { out: folder, report = true, slurm = false, checkpointSeconds } = flags;
   if (slurm) study.checkSettled?.(given);
   checkFolder(folder, flags);
-  const input = await readInputs(paths, given.settings);
+  const input = await readInputs(data, given.settings);
   const asked = { ...given, settings: { ...given.settings, ...input.settings } };
   let begun: { run: SavedRun; undo(): void } | undefined;
   const save = (request: Request): SavedRun => {
@@ -164,7 +170,7 @@ async function startLocked(
     saveManifest(begun.run);
     return begun.run;
   };
-  const inputs = [...paths, ...(flags.settingFiles ?? [])];
+  const inputs = [...("columns" in data ? [] : data), ...(flags.settingFiles ?? [])];
   const check = (names: readonly string[]): void =>
     void checkClashes(folder, { names: namesWith(names, { report, slurm }), inputs });
   try {

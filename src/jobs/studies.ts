@@ -41,8 +41,8 @@ export const fitStudy: Study = {
       remarks: problem.remarks,
       fileNames: [...(cv ? [CV] : []), ...resultNames(problem)],
       rule,
-      async finish(chains, read, options) {
-        const result = await concludeFit(problem, chains, read, options);
+      async finish(chains, read, options, wayOn = "resume") {
+        const result = await concludeFit(problem, chains, read, options, wayOn);
         const files = [...(cv ? [jsonFile(CV, cv)] : []), ...resultFiles(result)];
         const report = (): Promise<string> => renderReport(result, { cv: cv as CvResult | undefined });
         return { files, findings: { fit: result }, remarks: result.summary, report };

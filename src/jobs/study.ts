@@ -6,6 +6,7 @@ import type { StoppingRule } from "../fit/rounds.ts";
 import type { Remarks } from "../process/dataset.ts";
 import type { ResultFile } from "../results/files.ts";
 import type { FitResult } from "../results/result.ts";
+import type { WayOn } from "../results/verdicts/advice.ts";
 import type { Manifest } from "./saved-run.ts";
 
 export type Findings = { readonly fit: FitResult } | { readonly cv: CvResult };
@@ -17,6 +18,8 @@ export interface Listener {
   remarks(remarks: Remarks): void;
   print(text: string): void;
   readonly progress: (progress: Progress) => void;
+  /** Hears the most seconds that the advice to run longer would take. */
+  forecast(seconds: number): void;
   /** Hears the results, once they are written. */
   conclude(findings: Findings): void;
 }
@@ -37,7 +40,7 @@ export interface Plan {
   /** Present if the tasks are one round of a fit that samples until precise. */
   readonly rule?: StoppingRule;
   /** `read` is the seconds that passed before the chains started. `options` are for any further chains. */
-  finish(chains: FinishedChains, read: number, options: RunOptions): Promise<Outcome>;
+  finish(chains: FinishedChains, read: number, options: RunOptions, wayOn?: WayOn): Promise<Outcome>;
 }
 
 /** What a run is asked to do, as plain JSON. */
@@ -62,6 +65,9 @@ export interface SittingFlags {
   /** Stops the run in place of the process's signals. */
   readonly signal?: AbortSignal;
 }
+
+/** The least time between a chain's checkpoints, unless another is given. */
+export const CHECKPOINT_SECONDS = 3;
 
 export interface RunFlags extends SittingFlags {
   readonly out: string;

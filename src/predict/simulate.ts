@@ -1,5 +1,6 @@
 /** Simulates a data set from a fit. */
 import type { Columns } from "../data/table.ts";
+import type { SimulatedColumns } from "../data/typed-columns.ts";
 import { indices, sum } from "../math/arrays.ts";
 import { Random } from "../math/random.ts";
 import { showCoordinates, wrapLongitude } from "../process/axes.ts";
@@ -59,7 +60,7 @@ function pickRows(values: Columns[string], rows: Int32Array): Columns[string] {
  * Bursts and molecules are drawn whole, with their `source`; with other repeats, each row is a source.
  * With replicates, each is drawn anew, and named in the fit's column.
  */
-export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: number } = {}): Columns {
+export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: number } = {}): SimulatedColumns {
   const problem = problemOf(fit);
   const { domain } = problem.dataset;
   const { axes } = domain;
@@ -107,5 +108,5 @@ export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: num
   for (const [name, values] of Object.entries(further)) columns[name] = pickRows(values, order);
   columns.cluster = numberInOrder(clusters, order, 0);
   if (points.sources) columns.source = numberInOrder(points.sources, order, -1);
-  return columns;
+  return columns as SimulatedColumns;
 }

@@ -7,6 +7,8 @@ import type { Background } from "../process/background.ts";
 import { createBackground } from "../process/backgrounds/plan.ts";
 import type { Dataset, Domain } from "../process/dataset.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
+import { reviveResult } from "../results/postable.ts";
+import type { FitResult } from "../results/result.ts";
 
 /** A `FitResult` is one. Without `problem`, the data are prepared again. */
 export interface Fitted {
@@ -21,7 +23,8 @@ export interface Fitted {
 
 export function problemOf(fit: Fitted): Problem {
   if (fit.wholeDraws.length === 0) throw new InputError("The fit holds no draws to predict from.");
-  return fit.problem ?? prepareProblem(fit.table, fit.config);
+  const { problem, table, config } = reviveResult(fit as FitResult);
+  return problem ?? prepareProblem(table, config);
 }
 
 /** `count` draws that are evenly spread over all chains. Some repeat if there are too few. */

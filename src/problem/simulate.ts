@@ -1,5 +1,5 @@
 /** Draws a data set from a model. */
-import type { Columns } from "../data/table.ts";
+import type { NumberColumn, SimulatedColumns } from "../data/typed-columns.ts";
 import { Random } from "../math/random.ts";
 import { chooseModel } from "../models/index.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
@@ -10,9 +10,14 @@ import { type Config, parseConfig } from "./config.ts";
 const STREAM = -1;
 
 /** Columns of points with their true `cluster`, 0 being background. A rate given as a gamma prior is drawn from it. */
-export function simulate(settings: Config = {}, options: { model?: ModelDefinition } = {}): Columns {
+export function simulate(settings: Config & { model: "sequences" }): SimulatedColumns & { readonly time: NumberColumn };
+export function simulate(settings?: Config, options?: { model?: ModelDefinition }): SimulatedColumns;
+export function simulate(settings: Config = {}, options: { model?: ModelDefinition } = {}): SimulatedColumns {
   const config = parseConfig(settings);
   // Refuses the same meaningless combinations of priors as a fit does.
   resolvePriors(config, 1, 1);
-  return (options.model ?? chooseModel(config)).simulate(config, new Random(config.seed ?? 1, STREAM));
+  return (options.model ?? chooseModel(config)).simulate(
+    config,
+    new Random(config.seed ?? 1, STREAM),
+  ) as SimulatedColumns;
 }

@@ -1,5 +1,6 @@
 /** Reports as text. The code that makes them is large, and is loaded only when one is asked for. */
 import type { CvResult } from "../fit/cv/cv.ts";
+import { reviveResult } from "../results/postable.ts";
 import type { FitResult } from "../results/result.ts";
 
 export interface ReportExtras {
@@ -9,7 +10,7 @@ export interface ReportExtras {
 
 /** The text of `report.html`: one page that needs no network. The same result always gives the same text. */
 export async function renderReport(result: FitResult, { cv }: ReportExtras = {}): Promise<string> {
-  return (await import("./page.ts")).fitPage(result, cv);
+  return (await import("./page.ts")).fitPage(reviveResult(result), cv);
 }
 
 /** The same for a cross-validation alone. */

@@ -9,6 +9,7 @@ import { type Axis, isGeographic } from "../process/axes.ts";
 import { outputsOf } from "../process/outputs.ts";
 import { packArchive } from "./archive.ts";
 import { geoJsonChunks } from "./geojson.ts";
+import { reviveResult } from "./postable.ts";
 import type { FitResult } from "./result.ts";
 import { ROW_COLUMNS, type RowLabels } from "./rows.ts";
 
@@ -94,7 +95,8 @@ export function resultNames({ definition, dataset, config }: Problem): string[] 
 }
 
 /** Every result file but the report. `summary.json` comes last, so that a folder that has it is complete. */
-export function resultFiles(result: FitResult): ResultFile[] {
+export function resultFiles(given: FitResult): ResultFile[] {
+  const result = reviveResult(given);
   const { summary, config, table, events, trace, tables, wholeDraws, coOccupancy } = result;
   const labelNames = (Object.keys(ROW_COLUMNS) as (keyof RowLabels)[]).filter((name) => result.points[name]);
   const points = Object.fromEntries(labelNames.map((name) => [ROW_COLUMNS[name], result.points[name] ?? []]));

@@ -6,6 +6,7 @@ import { scoreHeldOut } from "../analysis/held-out/score.ts";
 import type { BackendName } from "../backends/open.ts";
 import { type ChainRecord, comparedPoints } from "../chain/recorder.ts";
 import type { Columns, Table } from "../data/table.ts";
+import type { EventColumns, TableColumns, TraceColumns } from "../data/typed-columns.ts";
 import { indices, sum } from "../math/arrays.ts";
 import type { FullConfig, Problem } from "../problem/problem.ts";
 import { samplerOn } from "../problem/sampler.ts";
@@ -17,6 +18,7 @@ import { FORMAT_VERSION } from "./format.ts";
 import { inOwnWindows, replicateTable } from "./replicates.ts";
 import { inTableOrder, numberGroups, numberSources, pointsOfRows, type RowLabels, sizesOf } from "./rows.ts";
 import type { Seconds, Summary } from "./summary.ts";
+import type { WayOn } from "./verdicts/advice.ts";
 import { judgeAnswers } from "./verdicts.ts";
 
 export interface FitResult {
@@ -28,10 +30,10 @@ export interface FitResult {
   readonly problem: Problem;
   readonly points: RowLabels;
   /** One row for each cluster of the estimate, largest first. */
-  readonly events: Columns;
-  readonly trace: Columns;
+  readonly events: EventColumns;
+  readonly trace: TraceColumns;
   /** The model's further tables, such as `templates`. */
-  readonly tables: Record<string, Columns>;
+  readonly tables: Record<string, TableColumns>;
   /** For the chosen rows, counted from 1: the probability that each pair shares a cluster. */
   readonly coOccupancy: { rows: number[]; matrix: Float64Array[] } | undefined;
   /** A few draws of every event and parameter, for predictions. */
@@ -44,9 +46,11 @@ export interface RunFacts {
   readonly backend: BackendName;
   readonly adapter: string | null;
   readonly seconds: Seconds;
+  /** How the chains could be run longer; by default only by fitting again. */
+  readonly wayOn?: WayOn;
 }
 
-function traceOf(records: readonly ChainRecord[]): Columns {
+function traceOf(records: readonly ChainRecord[]): TraceColumns {
   const trace: Record<string, number[]> = {
     chain: records.flatMap(({ trace }, chain) => trace.clusters.map(() => chain + 1)),
     draw: records.flatMap(({ trace }) => trace.clusters.map((_, draw) => draw + 1)),
@@ -60,7 +64,7 @@ function eventsOf(
   { rows, sources }: ReturnType<typeof sizesOf>,
   groups: readonly number[],
   ownColumns: Columns,
-): Columns {
+): EventColumns {
   const events: Columns = {
     cluster: clusters.map((_, k) => k + 1),
     size: rows.slice(1),
@@ -71,7 +75,7 @@ function eventsOf(
   };
   for (const [name, values] of Object.entries(ownColumns))
     events[Object.hasOwn(events, name) ? `${name}_input` : name] = values;
-  return events;
+  return events as EventColumns;
 }
 
 /** Renumbers the clusters so that the one with the most rows comes first. */
@@ -131,7 +135,7 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
     Object.keys(records[0].trace).map((name) => [name, summariseDraws(records.map(({ trace }) => trace[name]))]),
   );
   const evidence: Evidence = { problem, records, estimate, points, draws, posterior };
-  const verdicts = judgeAnswers(evidence);
+  const verdicts = judgeAnswers(evidence, facts.wayOn ?? "refit");
   const checks = checkModel(evidence);
   const replicates = replicateTable(evidence);
   const counters = records.flatMap(({ coOccupancy }) => coOccupancy ?? []);
@@ -174,7 +178,7 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
     points,
     events: eventsOf(estimate, sizes, groups, inOwnWindows(evidence, events)),
     trace: traceOf(records),
-    tables: { ...tables, ...(replicates && { replicates }) },
+    tables: { ...tables, ...(replicates && { replicates }) } as FitResult["tables"],
     coOccupancy:
       counters.length === 0
         ? undefined

@@ -1,7 +1,7 @@
 /** Says of each answer of a fit how far the chains have settled it. */
 import { decisiveScalars, LEAST_EFFECTIVE_DRAWS, MOST_RHAT } from "./convergence.ts";
 import type { Evidence } from "./evidence.ts";
-import { adviseOn, IN_DIFFERENT_MODES } from "./verdicts/advice.ts";
+import { adviseOn, IN_DIFFERENT_MODES, type WayOn } from "./verdicts/advice.ts";
 import { judgeIntensity } from "./verdicts/intensity.ts";
 import { judgeLabels } from "./verdicts/labels.ts";
 import { judgeScalar, type Scalar } from "./verdicts/scalar.ts";
@@ -39,7 +39,7 @@ function describeTrust({ count, labels, intensity }: Answers): string[] {
   ];
 }
 
-export function judgeAnswers(evidence: Evidence): Verdicts {
+export function judgeAnswers(evidence: Evidence, wayOn: WayOn = "resume"): Verdicts {
   const { problem, records, posterior } = evidence;
   const ess = problem.config.ess ?? LEAST_EFFECTIVE_DRAWS;
   const scalars = Object.entries(posterior).map(([name, summary]) => ({
@@ -76,6 +76,6 @@ export function judgeAnswers(evidence: Evidence): Verdicts {
   const doubtful = scalars.filter(({ name }) => decisive.includes(name) && verdicts[name].status !== "settled");
   if (doubtful.length === 0 && answers.labels.status !== "unsettled") return { ...answers, warnings: [] };
   const doubts = doubtful.length > 0 ? [describeDoubts(doubtful, count, ess)] : [];
-  const advice = doubtful.length > 0 ? adviseOn(doubtful, problem.config, ess) : IN_DIFFERENT_MODES;
-  return { ...answers, advice, warnings: [[...doubts, ...describeTrust(answers), advice].join(" ")] };
+  const onward = doubtful.length > 0 ? adviseOn(doubtful, problem.config, ess, wayOn) : { advice: IN_DIFFERENT_MODES };
+  return { ...answers, ...onward, warnings: [[...doubts, ...describeTrust(answers), onward.advice].join(" ")] };
 }

@@ -17,6 +17,7 @@ import { pathToFileURL } from "node:url";
 import { build } from "vite";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { root } from "../../scripts/bundle.js";
+import { blocksOf, pages } from "../docs/pages.ts";
 import { describeOnOneAdapter } from "../support/gpu.ts";
 import { readJson } from "../support/results.ts";
 
@@ -128,11 +129,18 @@ it("fits without webgpu, and without the readers that the file does not need", (
   expect(refusal).toMatchObject({ status: 2, stderr: expect.stringContaining("webgpu") });
 });
 
+/** Without the DOM's types there are none of WebGPU, as with a TypeScript before version 6. */
+const NODE_ALONE = { lib: ["ES2022"], types: ["node"], typeRoots: [join(root, "node_modules", "@types")] };
+const examples = pages.flatMap(blocksOf).filter(({ language }) => language === "js");
+const exampleFiles = examples.map(({ place }) => `${place.replace(/\W/g, "-")}.ts`);
+
 it.each([
-  ["NodeNext", "NodeNext", ["browser.ts", "node.ts"]],
-  ["Bundler", "ESNext", ["browser.ts"]],
-])("has types that a strict project with %s resolution compiles against", (moduleResolution, module, files) => {
+  ["NodeNext", "NodeNext", ["browser.ts", "node.ts", ...exampleFiles], NODE_ALONE],
+  ["Bundler", "ESNext", ["browser.ts"], {}],
+])("has types that a strict project with %s resolution compiles against", (moduleResolution, module, files, more) => {
   cpSync(join(import.meta.dirname, "project"), projects.tarball, { recursive: true });
+  expect(examples.length).toBeGreaterThan(4);
+  for (const [i, { code }] of examples.entries()) writeFileSync(join(projects.tarball, exampleFiles[i]), code);
   const compilerOptions = {
     moduleResolution,
     module,
@@ -141,6 +149,7 @@ it.each([
     strict: true,
     skipLibCheck: false,
     noEmit: true,
+    ...more,
   };
   writeFileSync(join(projects.tarball, "tsconfig.json"), JSON.stringify({ compilerOptions, files }));
   expect(run(projects.tarball, process.execPath, join(root, "node_modules", "typescript", "bin", "tsc"))).toBe("");

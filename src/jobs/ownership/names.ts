@@ -12,7 +12,7 @@ export const CHECKPOINT = "checkpoint";
 /** The checkpoint of a run that will replace another, until its results are safe. */
 export const NEXT_CHECKPOINT = "checkpoint.new";
 export const MANIFEST = "run.json";
-/** In a checkpoint: data that came through a pipe. */
+/** In a checkpoint: data that came through a pipe, or from memory. */
 export const INPUT_COPY = "input";
 /** In a checkpoint: the ledger again, since copying a folder often leaves its hidden files behind. */
 export const LEDGER_COPY = "results.sha256";

@@ -1,4 +1,5 @@
 /** What a field asks first of its clusters: how wide they are, when they began and how they die away, or what they say. */
+import type { Columns } from "../../data/table.ts";
 import { quantileOfSorted } from "../../math/arrays.ts";
 import type { Axis } from "../../process/axes.ts";
 import { nounsOf } from "../../process/outputs.ts";
@@ -13,7 +14,7 @@ const MOST_AXES = 3;
 const MOST_TYPES = 4;
 const MOST_WORDS = 4;
 
-function intervalOf(columns: FitResult["events"], name: string, row: number): Interval {
+function intervalOf(columns: Columns, name: string, row: number): Interval {
   const [value, low, high] = ["", "_q05", "_q95"].map((suffix) => numbersOf(columns, name + suffix)[row]);
   return [value, low, high];
 }

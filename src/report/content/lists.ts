@@ -1,4 +1,5 @@
 /** The tables of the largest clusters, and of the groups that hold several. */
+import type { Columns } from "../../data/table.ts";
 import { sum } from "../../math/arrays.ts";
 import { nounsOf, outputsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
@@ -12,7 +13,7 @@ function clusterTable(result: FitResult, clusters: readonly number[], most: numb
   const { summary, events, config, problem } = result;
   const outputs = outputsOf(problem.definition);
   if (clusters.length === 0 || outputs.view === "timeline") return undefined;
-  const { replicate: _, largest_time: __, largest_row: ___, ...shown } = events;
+  const { replicate: _, largest_time: __, largest_row: ___, ...shown }: Columns = events;
   if (summary.estimate.groups === summary.estimate.clusters) delete shown.group;
   const listed = clusters.slice(0, most);
   const columns = Object.entries(shown).map(([name, cells]) => [name, listed.map((k) => cells[k])]);

@@ -11,7 +11,7 @@ export interface Times {
 }
 
 /** Flags in a sentence, which must not break across lines. */
-export const COMMAND_WORDS: RegExp = /(?<= )((?:neyman resume DIR )?--[a-z][a-z-]{2,30}(?: \d+\b)?)/g;
+export const COMMAND_WORDS: RegExp = /(?<= )((?:neyman resume (?:DIR|PART) )?--[a-z][a-z-]{2,30}(?: \d+\b)?)/g;
 
 const GROUPED = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 15 });
 

@@ -2,12 +2,33 @@
 import { summariseDraws } from "../../analysis/diagnostics.ts";
 import { isDrifting } from "../../analysis/drift.ts";
 import type { FullConfig } from "../../problem/problem.ts";
-import { sweepCount } from "../../problem/schedule.ts";
+import { type Lengths, sweepCount } from "../../problem/schedule.ts";
 import { shortfallOf } from "../convergence.ts";
 import type { Scalar } from "./scalar.ts";
+import type { Verdicts } from "./verdict.ts";
 
-/** How advice begins its command. Whoever knows the results folder puts it in place of `DIR`. */
-const RESUME = "neyman resume DIR";
+/** A fit with a checkpoint can be resumed, and so can the parts of a merged one. Any other must be fitted again. */
+export type WayOn = "resume" | "merge" | "refit";
+
+type Longer = Pick<FullConfig, "maxSweeps"> | Partial<Lengths>;
+
+function asFlags(settings: Longer): string {
+  const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, "-$&").toLowerCase()}`;
+  return Object.entries(settings)
+    .map(([key, value]) => `${flagOf(key)} ${value}`)
+    .join(" ");
+}
+
+/** Whoever knows the folders puts them in place of `DIR` and `PART`. */
+const WORDS: Record<WayOn, (settings: Longer) => string> = {
+  resume: (settings) => `Run longer with: neyman resume DIR ${asFlags(settings)}`,
+  merge: (settings) =>
+    `Run longer in each fit that was merged, and merge them again: neyman resume PART ${asFlags(settings)}`,
+  refit: (settings) =>
+    `Run longer by fitting again with ${Object.entries(settings)
+      .map(([key, value]) => `"${key}": ${value}`)
+      .join(" and ")}.`,
+};
 
 export const IN_DIFFERENT_MODES =
   "Each chain keeps to an answer of its own, so a longer run is unlikely to help. The data allow several accounts: " +
@@ -32,19 +53,23 @@ function roundUp(count: number): number {
 }
 
 /** `doubtful` are the scalars that are not settled, and `ess` is what they should reach. */
-export function adviseOn(doubtful: readonly Scalar[], config: FullConfig, ess: number): string {
+export function adviseOn(
+  doubtful: readonly Scalar[],
+  config: FullConfig,
+  ess: number,
+  wayOn: WayOn,
+): Pick<Verdicts, "advice" | "furtherSweeps"> {
   const drifts = doubtful.some(({ chains }) => isDrifting(chains));
-  if (!drifts && doubtful.some(isInModes)) return IN_DIFFERENT_MODES;
+  if (!drifts && doubtful.some(isInModes)) return { advice: IN_DIFFERENT_MODES };
   const { chains, samples, thin, maxSweeps } = config;
   const done = sweepCount(config);
   const shortfall = Math.max(ess / (chains * samples), ...doubtful.map(({ summary }) => shortfallOf(summary, ess)));
   const factor = Math.min(FACTOR.most, Math.max(FACTOR.least, FACTOR.margin * shortfall));
   const wanted = roundUp(Math.max(LEAST_ADVISED, factor * samples));
   const warmup = drifts ? Math.max(LEAST_ADVISED, done) : config.warmup;
-  let flags = `${drifts ? ` --warmup ${warmup}` : ""} --samples ${wanted}`;
-  if (maxSweeps !== undefined && done <= maxSweeps) {
-    flags = ` --max-sweeps ${Math.max(maxSweeps, roundUp(warmup + wanted * thin))}`;
-  }
+  const hasBudget = maxSweeps !== undefined && done <= maxSweeps;
+  const sweeps = hasBudget ? Math.max(maxSweeps, roundUp(warmup + wanted * thin)) : warmup + wanted * thin;
+  const longer = hasBudget ? { maxSweeps: sweeps } : { ...(drifts && { warmup }), samples: wanted };
   const cause = drifts ? `${chains > 1 ? "The chains are" : "The chain is"} still drifting. ` : "";
-  return `${cause}Run longer with: ${RESUME}${flags}`;
+  return { advice: cause + WORDS[wayOn](longer), furtherSweeps: sweeps - done };
 }

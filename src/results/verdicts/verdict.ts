@@ -25,6 +25,8 @@ export interface Verdicts {
   readonly parameters: Readonly<Record<string, Verdict>>;
   /** What to do next, if anything is not settled. `DIR` stands for the results folder. */
   readonly advice?: string;
+  /** If the advice is to run longer: the most sweeps that this adds to each chain. */
+  readonly furtherSweeps?: number;
   /** Those of the fit's warnings that repeat these verdicts. */
   readonly warnings: readonly string[];
 }
