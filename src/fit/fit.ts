@@ -7,7 +7,7 @@ import { postable } from "../results/postable.ts";
 import { type FitResult, summarise } from "../results/result.ts";
 import type { WayOn } from "../results/verdicts/advice.ts";
 import { chainsOf, type FinishedChains, type RunOptions, runChainsHere } from "./chains.ts";
-import { chooseTypes } from "./cv/types.ts";
+import { chooseTypes, typesDecision } from "./cv/types.ts";
 import { planFit, withProblemLengths } from "./plan.ts";
 import { withShuffleControl } from "./shuffle-control.ts";
 
@@ -53,7 +53,7 @@ export async function fit(data: TableInput, config: Config = {}, options: FitOpt
   const { problem, rule } = planFit(data, chosen ? { ...config, types: chosen.types } : config, {
     model: options.model,
   });
-  if (chosen) problem.remarks.notes.push(chosen.note);
+  if (chosen) problem.remarks.decisions.push(typesDecision(chosen.cv));
   const read = (performance.now() - started) / 1000;
   const chains = await (options.runChains ?? runChainsHere)(chainsOf(problem), { ...options, rule });
   return concludeFit(problem, chains, read, options);

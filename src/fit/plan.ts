@@ -1,6 +1,8 @@
 /** A fit's problem, with the lengths of its first round and the rule that ends it. */
+
 import { type TableInput, tableFrom } from "../data/build-table.ts";
 import { InputError } from "../data/errors.ts";
+import type { Spec } from "../decide/spec.ts";
 import { type Config, parseConfig } from "../problem/config.ts";
 import { type Problem, prepareProblem } from "../problem/problem.ts";
 import { DEFAULT_ESS, defaultBudget, type Lengths, sweepCount, withLengths } from "../problem/schedule.ts";
@@ -19,6 +21,8 @@ export interface PlanOptions {
   readonly isFixed?: boolean;
   /** The round that a saved run had reached. */
   readonly round?: Lengths;
+  /** What a saved run had decided. */
+  readonly spec?: Spec;
 }
 
 /** What the settings allow. */
@@ -36,14 +40,14 @@ function usualBudget({ definition, dataset, config }: Problem): number {
   return Math.max(firstRound, preferred.maxSweeps ?? defaultBudget(firstRound, work));
 }
 
-export function planFit(data: TableInput, given: Config, { model, isFixed, round }: PlanOptions = {}): FitPlan {
+export function planFit(data: TableInput, given: Config, { model, isFixed, round, spec }: PlanOptions = {}): FitPlan {
   const notes: string[] = [];
   const settings = parseConfig(given, "Settings", notes);
   const table = tableFrom(data, "data", settings);
   // A model may choose its start by the length of warm-up, of which it must see the part that tunes.
   const prepare = (tuning: number | undefined): Problem => {
     const warmup = tuning === undefined ? settings.warmup : Math.min(tuning, settings.warmup ?? Infinity);
-    const problem = prepareProblem(table, { ...settings, warmup }, model);
+    const problem = prepareProblem(table, { ...settings, warmup }, model, spec);
     problem.remarks.notes.unshift(...notes);
     return withProblemLengths(problem, { ...problem.config, warmup: settings.warmup ?? problem.config.warmup });
   };

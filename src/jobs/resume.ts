@@ -87,7 +87,7 @@ async function resumeLocked(folder: string, settings: Config, flags: ResumeFlags
   if (foreseen) check(foreseen);
   const manifest = await settle(planner.study, planner.table, run.manifest, options, sitting);
   if (manifest !== run.manifest) {
-    run = { ...run, manifest };
+    run = { ...run, manifest: { ...manifest, specs: planner.plan({ ...run, manifest }).specs } };
     saveManifest(run);
   }
   if (isExtension) run = extended(run, planner.plan(run), extension);

@@ -94,8 +94,8 @@ export async function deliver(
   }
   if (run) removeParts(folder);
   terminal.conclude(outcome.findings);
-  const { notes, warnings } = outcome.remarks;
-  terminal.remarks({ notes, warnings: warnings.map((warning) => withFolders(warning, resumable)) });
+  const { remarks } = outcome;
+  terminal.remarks({ ...remarks, warnings: remarks.warnings.map((warning) => withFolders(warning, resumable)) });
   if ("fit" in outcome.findings) {
     const { summary, config } = outcome.findings.fit;
     const pace = (summary.seconds.warmup + summary.seconds.sampling) / sweepCount(config);
@@ -181,7 +181,7 @@ async function startLocked(
     const plan = study.plan(input.table, request);
     if (!foreseen) check(plan.fileNames);
     terminal.remarks(plan.remarks);
-    const run = save(request);
+    const run = save({ ...request, specs: plan.specs });
     if (slurm) return await writeJob(run, plan, terminal);
     const read = (performance.now() - started) / 1000;
     const outcome = await runSaved(run, savedTasks(run, plan.tasks), terminal, flags, plan).then((chains) =>

@@ -1,9 +1,11 @@
 /** A run's checkpoint folder: `run.json`, which says what was asked for, and a file for each chain. */
+
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { version } from "../../package.json";
 import { InputError } from "../data/errors.ts";
+import { specSchema } from "../decide/spec.ts";
 import type { ChainTask } from "../fit/chains.ts";
 import { parseJsonConfig } from "../io/json-config.ts";
 import { type Config, parseConfig } from "../problem/config.ts";
@@ -23,8 +25,10 @@ const manifestSchema = z.object({
   version: z.string(),
   command: z.enum(["fit", "cv"]),
   input: inputsSchema,
-  /** As the user gave them, so that resuming fills in the same defaults with the same notes. */
+  /** As the user gave them. */
   settings: z.custom<Config>(),
+  /** What was decided for them, once the chains are planned. */
+  specs: z.array(specSchema).optional(),
   /** What was said of the settings when they were first read. */
   notes: z.array(z.string()),
   /** What else the command was told, such as a grid. */
@@ -89,10 +93,17 @@ export function savedTasks({ checkpoint, manifest }: SavedRun, tasks: readonly C
   settings.sort(([a], [b]) => (a < b ? -1 : 1));
   return tasks.map(({ problem, index }, position) => {
     const { seed, thin } = problem.config;
-    const chain = [position, index, seed, tuningOf(problem.config), thin, problem.dataset.rows];
+    const { rows } = problem.dataset;
+    // Formats 1 and 2 knew a chain by its rows in the order of their tiles.
+    const own = manifest.formatVersion <= 2 ? rows : [rows.toSorted(), JSON.stringify(problem.spec.settings)];
+    const chain = [position, index, seed, tuningOf(problem.config), thin, own];
     const identity = fingerprintOf([manifest.input.sha256, settings, manifest.details, chain]);
     const path = join(checkpoint, `chain-${position + 1}.bin`);
-    return { problem, index, checkpoint: { path, identity, seconds: manifest.checkpointSeconds } };
+    return {
+      problem,
+      index,
+      checkpoint: { path, identity, order: fingerprintOf(rows), seconds: manifest.checkpointSeconds },
+    };
   });
 }
 
@@ -102,6 +113,6 @@ export function savedParts({ checkpoint, manifest }: SavedRun, tasks: readonly C
     const { backend, adapter, ...settings } = savedSettings(problem.config);
     const identity = fingerprintOf([manifest.input.sha256, settings, index, problem.dataset.rows]);
     const path = join(checkpoint, `part-${identity}.bin`);
-    return { problem, index, checkpoint: { path, identity, seconds: manifest.checkpointSeconds } };
+    return { problem, index, checkpoint: { path, identity, order: identity, seconds: manifest.checkpointSeconds } };
   });
 }

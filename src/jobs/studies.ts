@@ -4,7 +4,7 @@ import type { Table } from "../data/table.ts";
 import { chainsOf } from "../fit/chains.ts";
 import { type CvResult, planCv } from "../fit/cv/cv.ts";
 import type { Grid } from "../fit/cv/grid.ts";
-import { chooseTypes } from "../fit/cv/types.ts";
+import { chooseTypes, typesDecision } from "../fit/cv/types.ts";
 import { concludeFit } from "../fit/fit.ts";
 import { planFit } from "../fit/plan.ts";
 import { asReleased } from "../problem/released.ts";
@@ -20,8 +20,8 @@ export const fitStudy: Study = {
   command: "fit",
   async settle(table, { settings }, options) {
     if (settings.types !== "auto") return undefined;
-    const { types, cv, note } = await chooseTypes(table, settings, options);
-    return { settings: { types }, notes: [note], details: cv };
+    const { types, cv } = await chooseTypes(table, settings, options);
+    return { settings: { types }, notes: [], details: cv };
   },
   checkSettled({ settings }) {
     if (settings.types !== "auto") return;
@@ -31,14 +31,16 @@ export const fitStudy: Study = {
     if (request.settings.types !== "auto") return undefined;
     return [CV, ...fitStudy.plan(table, { ...request, settings: { ...request.settings, types: 1 } }).fileNames];
   },
-  plan(table, { settings, notes, details: cv, round, formatVersion }) {
+  plan(table, { settings, notes, details: cv, round, formatVersion, specs }) {
     // Format 1 had no stopping rule, so its runs keep their lengths until one is asked for.
     const isFixed = formatVersion === 1 && (settings.ess ?? settings.maxSweeps) === undefined;
-    const { problem, rule } = planFit(table, settings, { isFixed, round });
+    const { problem, rule } = planFit(table, settings, { isFixed, round, spec: specs?.[0] });
+    if (cv) problem.remarks.decisions.push(typesDecision(cv as CvResult));
     problem.remarks.notes.push(...notes);
     return {
       tasks: chainsOf(problem),
       remarks: problem.remarks,
+      specs: [problem.spec],
       fileNames: [...(cv ? [CV] : []), ...resultNames(problem)],
       rule,
       async finish(chains, read, options, wayOn = "resume") {
@@ -53,11 +55,12 @@ export const fitStudy: Study = {
 
 export const cvStudy: Study = {
   command: "cv",
-  plan(table, { settings, notes, details }) {
-    const { tasks, finish } = planCv(table, settings, details as Grid);
+  plan(table, { settings, notes, details, specs }) {
+    const { candidates, tasks, finish } = planCv(table, settings, details as Grid, undefined, specs);
     return {
       tasks,
       remarks: { notes, warnings: [] },
+      specs: candidates.flatMap(({ problems }) => problems.map(({ spec }) => spec)),
       fileNames: [CV],
       async finish({ records, remarks }) {
         const result = finish(records);

@@ -1,9 +1,11 @@
 /** What the commands that run chains have in common: a request, its plan and its outcome. */
+
 import type { Table } from "../data/table.ts";
+import type { Spec } from "../decide/spec.ts";
 import type { ChainTask, FinishedChains, Progress, RunOptions } from "../fit/chains.ts";
 import type { CvResult } from "../fit/cv/cv.ts";
 import type { StoppingRule } from "../fit/rounds.ts";
-import type { Remarks } from "../process/dataset.ts";
+import type { Reasons, Remarks } from "../process/dataset.ts";
 import type { ResultFile } from "../results/files.ts";
 import type { FitResult } from "../results/result.ts";
 import type { WayOn } from "../results/verdicts/advice.ts";
@@ -15,7 +17,7 @@ export type Findings = { readonly fit: FitResult } | { readonly cv: CvResult };
 export interface Listener {
   note(text: string): void;
   warn(text: string): void;
-  remarks(remarks: Remarks): void;
+  remarks(remarks: Remarks & Partial<Reasons>): void;
   print(text: string): void;
   readonly progress: (progress: Progress) => void;
   /** Hears the most seconds that the advice to run longer would take. */
@@ -35,6 +37,8 @@ export interface Outcome {
 export interface Plan {
   readonly tasks: readonly ChainTask[];
   readonly remarks: Remarks;
+  /** What was decided: one for a fit, and one for each fold of each setting of a cross-validation. */
+  readonly specs: Spec[];
   /** The files that its outcome may have. */
   readonly fileNames: readonly string[];
   /** Present if the tasks are one round of a fit that samples until precise. */
@@ -44,7 +48,7 @@ export interface Plan {
 }
 
 /** What a run is asked to do, as plain JSON. */
-export type Request = Pick<Manifest, "settings" | "notes" | "details" | "round"> &
+export type Request = Pick<Manifest, "settings" | "notes" | "details" | "round" | "specs"> &
   Partial<Pick<Manifest, "formatVersion">>;
 
 /** A command that runs chains. The same table and request must always give the same plan. */

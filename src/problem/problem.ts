@@ -5,17 +5,11 @@ import { MissingValueError } from "../data/column.ts";
 import { InputError } from "../data/errors.ts";
 import { dropIncompleteRows } from "../data/select-rows.ts";
 import type { Table } from "../data/table.ts";
-import { LIMITS } from "../decide/limits.ts";
-import { chooseModel } from "../models/index.ts";
-import { defaultBackground } from "../process/backgrounds/default.ts";
-import { planBackground } from "../process/backgrounds/plan.ts";
+import { decide } from "../decide/decide.ts";
+import { type Spec, specOf } from "../decide/spec.ts";
 import type { Dataset, Reasons, RowAccount, Selection } from "../process/dataset.ts";
-import { refuseBeyond } from "../process/limits.ts";
 import type { ModelDefinition, SamplerName } from "../process/model-definition.ts";
-import { observeReplicates } from "../process/patterns/observe.ts";
-import { lineWarning } from "../process/regions/line.ts";
-import { observe } from "../process/regions/observe.ts";
-import { type ProcessPriors, resolvePriors } from "../process/settings.ts";
+import type { ProcessPriors } from "../process/settings.ts";
 import { type Config, parseConfig } from "./config.ts";
 import { accountForRows } from "./row-account.ts";
 import { chooseSampler } from "./sampler.ts";
@@ -37,11 +31,22 @@ export interface Problem extends Job {
   readonly selection: Selection;
   readonly rowAccount: RowAccount;
   readonly remarks: Reasons;
+  readonly spec: Spec;
 }
 
 const DEFAULT_SEED = 1;
 
-export function prepareProblem(data: TableInput, settings: Config = {}, custom?: ModelDefinition): Problem {
+/** With the `spec` of an earlier call on the same data and settings, it obeys that and guesses nothing. */
+export function prepareProblem(
+  data: TableInput,
+  settings: Config = {},
+  custom?: ModelDefinition,
+  spec?: Spec,
+): Problem {
+  if (spec) {
+    const problem = prepareProblem(data, { ...settings, ...spec.settings }, custom);
+    return { ...problem, spec, remarks: structuredClone(spec.remarks), rowAccount: spec.rows };
+  }
   const notes: string[] = [];
   const config = parseConfig(settings, "Settings", notes);
   const whole = tableFrom(data, "data", config);
@@ -73,31 +78,7 @@ function prepareTable(
   remarks: Reasons,
   custom: ModelDefinition | undefined,
 ): Problem {
-  let config = settings;
-  const definition = custom ?? chooseModel(config, table);
-  if (!custom && !config.model) {
-    const evidence = `The columns suit the ${definition.name} model.`;
-    remarks.decisions.push({ key: "model", value: definition.name, evidence, override: { model: null } });
-  }
-
-  const selected = definition.select(table, config, remarks);
-  config = { ...(custom ? {} : { model: definition.name as Config["model"] }), ...config, ...selected.settings };
-  const { axes } = selected.selection;
-  refuseBeyond(LIMITS, { settings: config, axes });
-  const { replicate } = config;
-  const { selection, ...observed } = replicate
-    ? observeReplicates(table, selected.selection, { ...config, replicate }, remarks)
-    : { selection: selected.selection, ...observe(table, selected.selection, config, remarks) };
-  config = { ...config, ...observed.settings };
-  const onLine = selected.selection.isSpatial && lineWarning(selected.selection, observed.observation.rows);
-  if (onLine) remarks.warnings.push(onLine);
-  const prepared = definition.prepare(selection, observed.observation, config, remarks);
-  config = { ...config, ...prepared.settings };
-  config = { ...config, ...defaultBackground(selection, observed.observation, config, remarks) };
-  const { dataset, settings: filled } = planBackground(prepared.dataset, selection.coordinates, config, table, remarks);
-  config = { ...config, ...filled };
-  // What was guessed since, such as bursts, may have limits too.
-  refuseBeyond(LIMITS, { settings: config, axes });
+  const { definition, selection, observation, dataset, settings: config } = decide(table, settings, remarks, custom);
   remarks.notes.push(...unusedColumnNotes(table, selection, config));
 
   const beyond = config.coOccupancy?.find((row) => row > table.rowCount);
@@ -105,11 +86,11 @@ function prepareTable(
   const chosen = chooseSampler(config, definition, dataset);
   const full = {
     ...config,
-    ...resolvePriors(config, dataset.count, dataset.domain.observedVolume),
     ...resolveSchedule(config, dataset.count, definition.sweepCost?.(dataset), definition.schedule?.(dataset)),
     sampler: chosen.sampler,
     seed: config.seed ?? DEFAULT_SEED,
   } as FullConfig;
-  const rowAccount = accountForRows(whole, table, selection, observed.observation);
-  return { definition, table, selection, rowAccount, remarks, dataset: chosen.dataset, config: full };
+  const rowAccount = accountForRows(whole, table, selection, observation);
+  const spec = specOf(settings, config, remarks, rowAccount);
+  return { definition, table, selection, rowAccount, remarks, spec, dataset: chosen.dataset, config: full };
 }

@@ -6,6 +6,7 @@ import type { ChainRecord } from "../../chain/recorder.ts";
 import { type TableInput, tableFrom } from "../../data/build-table.ts";
 import { InputError } from "../../data/errors.ts";
 import type { Table } from "../../data/table.ts";
+import type { Spec } from "../../decide/spec.ts";
 import { sum } from "../../math/arrays.ts";
 import { type Config, parseConfig } from "../../problem/config.ts";
 import { type Problem, prepareProblem } from "../../problem/problem.ts";
@@ -65,8 +66,8 @@ const FEW_POINTS = 50;
 /** A score needs only posterior means, so a fold's chain is this share of a fit's, if that leaves so many sweeps. */
 const SHORTER = { share: 0.2, least: 100 };
 
-function prepareFold(table: Table, settings: Config, model: ModelDefinition | undefined): Problem {
-  const problem = prepareProblem(table, settings, model);
+function prepareFold(table: Table, settings: Config, model?: ModelDefinition, spec?: Spec): Problem {
+  const problem = prepareProblem(table, settings, model, spec);
   const shorten = (key: "warmup" | "samples"): number =>
     settings[key] ??
     Math.min(problem.config[key], Math.max(SHORTER.least, Math.round(SHORTER.share * problem.config[key])));
@@ -145,20 +146,26 @@ export function concludeCv(candidates: readonly ScoredCandidate[]): CvResult {
 }
 
 /** Every chain of every fold of every setting. The folds stand in for a fit's several chains, so each has one by default. */
-export function planCv(data: TableInput, settings: Config, grid: Grid, model?: ModelDefinition): CvPlan {
+export function planCv(
+  data: TableInput,
+  settings: Config,
+  grid: Grid,
+  model?: ModelDefinition,
+  specs: readonly Spec[] = [],
+): CvPlan {
   const config = parseConfig(settings);
   const table = tableFrom(data, "data", config);
   const share = config.holdOut?.share ?? DEFAULT_SHARE;
   const folds = config.folds ?? Math.max(2, Math.min(DEFAULT_FOLDS, Math.floor(1 / share + 1e-9)));
   const holdOut = { seed: config.seed, ...config.holdOut };
   const base = { chains: 1, ...config, saveDraws: undefined, coOccupancy: undefined };
-  const candidates = expandGrid(grid).map((combination) => {
+  const candidates = expandGrid(grid).map((combination, index) => {
     const applyTo = (start: object): GridPoint =>
       combination.reduce<GridPoint>((point, [key, value]) => withValue(point, key, value), { ...start });
     const name = nameSettings(combination);
     const changed = parseConfig(applyTo(base), `The grid's ${name}`);
     const problems = Array.from({ length: folds }, (_, fold) =>
-      prepareFold(table, { ...changed, holdOut: { ...holdOut, fold: fold + 1 } }, model),
+      prepareFold(table, { ...changed, holdOut: { ...holdOut, fold: fold + 1 } }, model, specs[index * folds + fold]),
     );
     return { settings: applyTo({}), name, problems };
   });

@@ -1,5 +1,7 @@
 /** `"types": "auto"`: chooses the number of sequence types by cross-validation. */
+
 import { type TableInput, tableFrom } from "../../data/build-table.ts";
+import type { Decision } from "../../data/decision.ts";
 import type { Config } from "../../problem/config.ts";
 import { type RunOptions, runChainsHere } from "../chains.ts";
 import { type CvResult, concludeCv, planCv, type ScoredCandidate, scoreCandidates } from "./cv.ts";
@@ -9,16 +11,20 @@ const FIRST_TRIED = [1, 2, 3];
 const PATIENCE = 2;
 const MOST_TRIED = 12;
 
-export interface ChosenTypes {
-  readonly types: number;
-  /** The comparison behind the choice, for `cv.json`. */
-  readonly cv: CvResult;
-  /** What to tell the user. */
-  readonly note: string;
+/** The choice that a comparison of 1, 2, 3 and more types makes. */
+export function typesDecision({ best, rows }: CvResult): Decision {
+  const gains = rows.map(({ gain }, i) => `${i + 1}: ${gain.toFixed(3)}`).join(", ");
+  const limit = best.types === MOST_TRIED ? " No more than that were tried." : "";
+  const evidence = `Sequence types: ${best.types}, by cross-validation (gain in nats a spike at ${gains}).${limit}`;
+  return { key: "types", value: best.types, evidence, override: { types: null } };
 }
 
 /** Tries 1, 2, 3 and more types. The folds have one chain each, whatever `chains` asks of the fit that follows. */
-export async function chooseTypes(data: TableInput, config: Config, options: RunOptions = {}): Promise<ChosenTypes> {
+export async function chooseTypes(
+  data: TableInput,
+  config: Config,
+  options: RunOptions = {},
+): Promise<{ types: number; cv: CvResult }> {
   const table = tableFrom(data, "data", config);
   const scored: ScoredCandidate[] = [];
   for (let tried = FIRST_TRIED; ; ) {
@@ -29,13 +35,6 @@ export async function chooseTypes(data: TableInput, config: Config, options: Run
     const types = Number(cv.best.types);
     const last = Math.min(MOST_TRIED, types + PATIENCE);
     tried = Array.from({ length: last - scored.length }, (_, i) => scored.length + i + 1);
-    if (tried.length > 0) continue;
-    const gains = cv.rows.map(({ gain }, i) => `${i + 1}: ${gain.toFixed(3)}`).join(", ");
-    const limit = types === MOST_TRIED ? ' That is the most that auto tries; "neyman cv" can try more.' : "";
-    return {
-      types,
-      cv,
-      note: `Sequence types: ${types}, by cross-validation (gain in nats a spike at ${gains}).${limit}`,
-    };
+    if (tried.length === 0) return { types, cv };
   }
 }

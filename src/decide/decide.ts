@@ -1,0 +1,71 @@
+/**
+ * The one place that decides. Each step guesses what the settings leave open, records a `Decision`, and fills in the
+ * settings that state it. Given those settings again, no step has anything left to guess.
+ */
+import type { Table } from "../data/table.ts";
+import { chooseModel } from "../models/index.ts";
+import { defaultBackground } from "../process/backgrounds/default.ts";
+import { planBackground } from "../process/backgrounds/plan.ts";
+import type { BackgroundSettings } from "../process/backgrounds/settings.ts";
+import type { Dataset, Observation, Reasons, Selection } from "../process/dataset.ts";
+import { refuseBeyond } from "../process/limits.ts";
+import type { ModelDefinition } from "../process/model-definition.ts";
+import { observeReplicates } from "../process/patterns/observe.ts";
+import { lineWarning } from "../process/regions/line.ts";
+import { observe } from "../process/regions/observe.ts";
+import type { RegionSettings } from "../process/regions/settings.ts";
+import { type ProcessPriors, type ProcessSettings, resolvePriors } from "../process/settings.ts";
+import { LIMITS } from "./limits.ts";
+
+type Open = RegionSettings & ProcessSettings & BackgroundSettings & { readonly model?: string };
+
+export interface Decided<Settings> {
+  readonly definition: ModelDefinition;
+  readonly selection: Selection;
+  readonly observation: Observation;
+  readonly dataset: Dataset;
+  readonly settings: Settings & ProcessPriors;
+}
+
+/** In order: the model, its columns and repeats, the window, the model's own scales, the background and the priors. */
+export function decide<Settings extends Open>(
+  table: Table,
+  given: Settings,
+  remarks: Reasons,
+  custom?: ModelDefinition,
+): Decided<Settings> {
+  let settings = given;
+  const fill = (filled: object): void => {
+    settings = { ...settings, ...filled };
+  };
+  const definition = custom ?? chooseModel(given, table);
+  if (!custom && !given.model) {
+    const evidence = `The columns suit the ${definition.name} model.`;
+    remarks.decisions.push({ key: "model", value: definition.name, evidence, override: { model: null } });
+    fill({ model: definition.name });
+  }
+
+  const selected = definition.select(table, settings, remarks);
+  fill(selected.settings);
+  const { axes, isSpatial } = selected.selection;
+  refuseBeyond(LIMITS, { settings, axes });
+
+  const { replicate } = settings;
+  const { selection, observation, ...observed } = replicate
+    ? observeReplicates(table, selected.selection, { ...settings, replicate }, remarks)
+    : { selection: selected.selection, ...observe(table, selected.selection, settings, remarks) };
+  fill(observed.settings);
+  const onLine = isSpatial && lineWarning(selected.selection, observation.rows);
+  if (onLine) remarks.warnings.push(onLine);
+
+  const prepared = definition.prepare(selection, observation, settings, remarks);
+  fill(prepared.settings);
+  fill(defaultBackground(selection, observation, settings, remarks));
+  const { dataset, ...planned } = planBackground(prepared.dataset, selection.coordinates, settings, table, remarks);
+  fill(planned.settings);
+  // What was guessed since, such as bursts, may have limits too.
+  refuseBeyond(LIMITS, { settings, axes });
+
+  const priors = resolvePriors(settings, dataset.count, dataset.domain.observedVolume);
+  return { definition, selection, observation, dataset, settings: { ...settings, ...priors } };
+}
