@@ -1,6 +1,6 @@
 import { mean } from "../../src/math/arrays.ts";
+import { settingsOfFormat } from "../../src/migrations/settings.ts";
 import type { Config, Summary, TableInput } from "../../src/node.ts";
-import { settingsOfFormat } from "../../src/results/format.ts";
 import { cpuSeconds, timed } from "../support/clock.ts";
 import { DATA_SETS, type DataSetName, PRESS_COLUMNS } from "../support/data-sets.ts";
 import * as option from "../support/options.ts";

@@ -35,7 +35,6 @@ function configJsonSchema(): object {
     override({ jsonSchema }) {
       // A pattern would lose its flags, and with them accept less than the command does.
       delete jsonSchema.pattern;
-      delete jsonSchema.released;
     },
   });
   // The last two keywords make VS Code accept what the command accepts.

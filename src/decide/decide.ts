@@ -4,18 +4,18 @@
  */
 import type { Table } from "../data/table.ts";
 import { chooseModel } from "../models/index.ts";
-import { defaultBackground } from "../process/backgrounds/default.ts";
 import { planBackground } from "../process/backgrounds/plan.ts";
 import type { BackgroundSettings } from "../process/backgrounds/settings.ts";
 import type { Dataset, Observation, Reasons, Selection } from "../process/dataset.ts";
 import { refuseBeyond } from "../process/limits.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
-import { observeReplicates } from "../process/patterns/observe.ts";
-import { lineWarning } from "../process/regions/line.ts";
-import { observe } from "../process/regions/observe.ts";
 import type { RegionSettings } from "../process/regions/settings.ts";
 import { type ProcessPriors, type ProcessSettings, resolvePriors } from "../process/settings.ts";
+import { defaultBackground } from "./background/default.ts";
 import { LIMITS } from "./limits.ts";
+import { lineWarning } from "./window/line.ts";
+import { observe } from "./window/observe.ts";
+import { observeReplicates } from "./window/replicates.ts";
 
 type Open = RegionSettings & ProcessSettings & BackgroundSettings & { readonly model?: string };
 

@@ -36,8 +36,7 @@ export const readOptionsShape = {
     .min(1)
     .max(2)
     .optional()
-    .describe("1 reads files and guesses coordinates as the first release did, to repeat or resume its fits")
-    .meta({ released: 1 }),
+    .describe("1 reads files and guesses coordinates as the first release did, to repeat or resume its fits"),
 };
 
 export type ReadOptions = z.infer<z.ZodObject<typeof readOptionsShape>>;

@@ -8,6 +8,7 @@ import { InputError } from "../data/errors.ts";
 import { specSchema } from "../decide/spec.ts";
 import type { ChainTask } from "../fit/chains.ts";
 import { parseJsonConfig } from "../io/json-config.ts";
+import { isKnownByTileOrder } from "../migrations/runs.ts";
 import { type Config, parseConfig } from "../problem/config.ts";
 import { tuningOf } from "../problem/schedule.ts";
 import { checkFormatVersion, fingerprintOf } from "../results/archive.ts";
@@ -94,8 +95,9 @@ export function savedTasks({ checkpoint, manifest }: SavedRun, tasks: readonly C
   return tasks.map(({ problem, index }, position) => {
     const { seed, thin } = problem.config;
     const { rows } = problem.dataset;
-    // Formats 1 and 2 knew a chain by its rows in the order of their tiles.
-    const own = manifest.formatVersion <= 2 ? rows : [rows.toSorted(), JSON.stringify(problem.spec.settings)];
+    const own = isKnownByTileOrder(manifest.formatVersion)
+      ? rows
+      : [rows.toSorted(), JSON.stringify(problem.spec.settings)];
     const chain = [position, index, seed, tuningOf(problem.config), thin, own];
     const identity = fingerprintOf([manifest.input.sha256, settings, manifest.details, chain]);
     const path = join(checkpoint, `chain-${position + 1}.bin`);

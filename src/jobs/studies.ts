@@ -1,4 +1,5 @@
 /** The two commands that run chains, and the planning of a saved run. */
+
 import { InputError } from "../data/errors.ts";
 import type { Table } from "../data/table.ts";
 import { chainsOf } from "../fit/chains.ts";
@@ -7,10 +8,10 @@ import type { Grid } from "../fit/cv/grid.ts";
 import { chooseTypes, typesDecision } from "../fit/cv/types.ts";
 import { concludeFit } from "../fit/fit.ts";
 import { planFit } from "../fit/plan.ts";
-import { asReleased } from "../problem/released.ts";
+import { keepsItsLengths } from "../migrations/runs.ts";
+import { asReleased, settingsOfFormat } from "../migrations/settings.ts";
 import { renderCvReport, renderReport } from "../report/render.ts";
 import { jsonFile, resultFiles, resultNames } from "../results/files.ts";
-import { settingsOfFormat } from "../results/format.ts";
 import { CV } from "./ownership/names.ts";
 import { rereadInputs } from "./run-inputs.ts";
 import { type SavedRun, THIS_RELEASE } from "./saved-run.ts";
@@ -32,8 +33,7 @@ export const fitStudy: Study = {
     return [CV, ...fitStudy.plan(table, { ...request, settings: { ...request.settings, types: 1 } }).fileNames];
   },
   plan(table, { settings, notes, details: cv, round, formatVersion, specs }) {
-    // Format 1 had no stopping rule, so its runs keep their lengths until one is asked for.
-    const isFixed = formatVersion === 1 && (settings.ess ?? settings.maxSweeps) === undefined;
+    const isFixed = keepsItsLengths(formatVersion, settings);
     const { problem, rule } = planFit(table, settings, { isFixed, round, spec: specs?.[0] });
     if (cv) problem.remarks.decisions.push(typesDecision(cv as CvResult));
     problem.remarks.notes.push(...notes);

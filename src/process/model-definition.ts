@@ -84,8 +84,6 @@ export interface ModelDefinition<
   Data extends Dataset = Dataset,
 > {
   readonly name: string;
-  /** The model's own settings under which it is what it was in runs of format 1. */
-  readonly formatOneSettings?: Partial<Settings>;
   /** Whether the table and settings clearly call for this model. */
   recognises(table: Table, settings: Settings): boolean;
   /** Takes the model's columns, and returns the settings that name them. */

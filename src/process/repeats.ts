@@ -8,8 +8,7 @@ export const repeatsShape = {
   repeats: z
     .enum(["auto", "on", "off"])
     .optional()
-    .describe("Whether several rows may be one molecule, burst, tree or text; auto decides from evidence")
-    .meta({ released: "off" }),
+    .describe("Whether several rows may be one molecule, burst, tree or text; auto decides from evidence"),
 };
 
 export interface RepeatSettings {

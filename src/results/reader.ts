@@ -1,14 +1,16 @@
 /** Makes a fit's result again from its files. */
+
 import { tableFrom } from "../data/build-table.ts";
 import { InputError } from "../data/errors.ts";
 import type { Column, Table } from "../data/table.ts";
 import { parseJsonConfig } from "../io/json-config.ts";
 import { readTable } from "../io/read-table.ts";
+import { FORMAT_ONE_LABELS } from "../migrations/runs.ts";
+import { settingsOfFormat } from "../migrations/settings.ts";
 import { parseConfig } from "../problem/config.ts";
 import { type FullConfig, type Problem, prepareProblem } from "../problem/problem.ts";
 import { checkFormatVersion, unpackArchive } from "./archive.ts";
 import type { StoredPosterior } from "./files.ts";
-import { settingsOfFormat } from "./format.ts";
 import type { FitResult } from "./result.ts";
 import type { Summary } from "./summary.ts";
 
@@ -20,8 +22,6 @@ export interface ResultSource {
   /** For a file that may be large. */
   stream(name: string): AsyncIterable<Uint8Array>;
 }
-
-const FORMAT_ONE_LABELS = ["cluster", "probability", "backgroundProbability"] as const;
 
 /** The apostrophe that keeps a spreadsheet from running text as a formula. */
 const FORMULA_GUARD = /^'(?=\s*[=+\-@]|[\t\r])/;

@@ -11,11 +11,11 @@ import { pattern, withRows } from "../regions/patterns.ts";
 import { scratch, succeed } from "../support/cli.ts";
 import { readCsv, readJson, resultsIn } from "../support/results.ts";
 
-vi.mock("../../src/process/backgrounds/trend.ts", async (original) => ({
+vi.mock("../../src/decide/background/trend.ts", async (original) => ({
   ...(await original()),
   findTrend: () => undefined,
 }));
-vi.mock("../../src/process/regions/default/strays.ts", async (original) => ({
+vi.mock("../../src/decide/window/strays.ts", async (original) => ({
   ...(await original()),
   markStrays: (_, rows) => new Uint8Array(rows.length),
 }));

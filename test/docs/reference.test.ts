@@ -7,12 +7,12 @@ import { root } from "../../scripts/bundle.js";
 import { optionsPage, PAGE, WRITE_COMMAND } from "../../scripts/reference/page.ts";
 import { flagOf } from "../../src/cli/flag-words.ts";
 import { parseJsonConfig } from "../../src/io/json-config.ts";
+import { settingsOfFormat } from "../../src/migrations/settings.ts";
 import { MODELS } from "../../src/models/index.ts";
 import { PPSEQ_KEYS } from "../../src/models/sequences/ppseq.ts";
 import * as library from "../../src/node.ts";
 import { configSchema } from "../../src/problem/config.ts";
 import { savedSettings } from "../../src/results/files.ts";
-import { settingsOfFormat } from "../../src/results/format.ts";
 import { succeed } from "../support/cli.ts";
 import { blocksOf, pages, proseOf, read, rowsOf } from "./pages.ts";
 

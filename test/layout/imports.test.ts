@@ -7,7 +7,7 @@ import { MODELS } from "../../src/models/index.ts";
 
 /** A folder may import those before it. */
 const ORDER =
-  "math data io process parts theory models moves backends analysis decide problem chain results predict fit report jobs cli".split(
+  "math data io process parts theory models moves backends analysis decide problem migrations chain results predict fit report jobs cli".split(
     " ",
   );
 const NAMES = MODELS.map(({ definition }) => definition.name).join("|");

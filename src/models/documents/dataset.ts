@@ -49,7 +49,7 @@ const STARTING_DOCUMENTS = 10;
 /** The words of that many documents of an event stand out from the corpus by at least this many nats. */
 const LEAST_EVIDENCE = 5;
 /** The limits of a learned concentration. */
-export const CONCENTRATION = { least: 0.1, most: 1e6 };
+const CONCENTRATION = { least: 0.1, most: 1e6 };
 
 function equalShares(count: number): Float64Array {
   return new Float64Array(count).fill(1 / count);

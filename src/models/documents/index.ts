@@ -3,7 +3,7 @@ import type { ModelDefinition } from "../../process/model-definition.ts";
 import { EXCLUDED } from "../../process/partition.ts";
 import { checkDocuments } from "./checks.ts";
 import { type DocumentSelection, looksLikeDocuments, selectDocuments } from "./columns.ts";
-import { CONCENTRATION, type DocumentDataset, prepareDataset } from "./dataset.ts";
+import { type DocumentDataset, prepareDataset } from "./dataset.ts";
 import { DocumentModel } from "./model.ts";
 import { documentOutputs } from "./outputs/index.ts";
 import { seedLabels } from "./seeds.ts";
@@ -21,7 +21,6 @@ const SWEEPS = { least: 100, most: 2000 };
 
 export const documents: ModelDefinition<DocumentSettings, DocumentSelection, DocumentDataset> = {
   name: "documents",
-  formatOneSettings: { standingTopics: false, mostWordConcentration: CONCENTRATION.most },
   recognises: looksLikeDocuments,
   select: selectDocuments,
   prepare: prepareDataset,

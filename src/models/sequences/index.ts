@@ -19,7 +19,6 @@ import { startingTemplates } from "./templates.ts";
 
 export const sequences: ModelDefinition<SequenceSettings, SpikeSelection, SequenceDataset> = {
   name: "sequences",
-  formatOneSettings: { screen: false },
   recognises: holdsSpikes,
   select: selectSpikes,
   prepare: prepareSpikes,

@@ -3,11 +3,12 @@
  * background points is compared with its volume. Such a sum varies less than a Poisson count, so the test errs on the
  * quiet side.
  */
+
+import { showRatio } from "../../decide/background/default.ts";
+import { tailOfF, withoutRim } from "../../decide/background/trend.ts";
 import { extent, sum } from "../../math/arrays.ts";
 import { type Box, isGeographic, wrapLongitude } from "../../process/axes.ts";
-import { showRatio } from "../../process/backgrounds/default.ts";
 import { isUneven } from "../../process/backgrounds/plan.ts";
-import { tailOfF, withoutRim } from "../../process/backgrounds/trend.ts";
 import type { Domain, Selection } from "../../process/dataset.ts";
 import { CHECK_LEVEL } from "../../process/model-check.ts";
 import { volumeWithin } from "../../process/regions/window.ts";

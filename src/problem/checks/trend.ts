@@ -1,9 +1,10 @@
 /** Checks that the clusters of a pattern of places do not stand in for a trend in its density. */
+
+import { showRatio } from "../../decide/background/default.ts";
+import { findTrend, MOST_TREND_AXES } from "../../decide/background/trend.ts";
 import { mean, sum } from "../../math/arrays.ts";
 import { wrapLongitude } from "../../process/axes.ts";
-import { showRatio } from "../../process/backgrounds/default.ts";
 import { isUneven } from "../../process/backgrounds/plan.ts";
-import { findTrend, MOST_TREND_AXES } from "../../process/backgrounds/trend.ts";
 import { CHECK_LEVEL, type ModelCheck } from "../../process/model-check.ts";
 import type { Problem } from "../problem.ts";
 import type { Check, Checked } from "./check.ts";

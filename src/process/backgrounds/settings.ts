@@ -46,7 +46,6 @@ export const backgroundShape = {
   background: z
     .union([z.enum([...spreadType.options, ...namedRhythm.options]), optionsSchema])
     .optional()
-    .describe("How the background varies over the window; backgroundRate is its mean")
-    .meta({ released: "uniform" }),
+    .describe("How the background varies over the window; backgroundRate is its mean"),
 };
 export type BackgroundSettings = z.infer<z.ZodObject<typeof backgroundShape>>;

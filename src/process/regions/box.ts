@@ -1,6 +1,6 @@
 /** Boxes from the settings and from the data. */
 import { InputError } from "../../data/errors.ts";
-import { type Axis, type Box, MILLISECONDS_PER_DAY, wrapLongitude } from "../axes.ts";
+import { type Axis, type Box, MILLISECONDS_PER_DAY, RADIANS_PER_DEGREE, wrapLongitude } from "../axes.ts";
 
 function readBound(bound: number | string, axis: Axis, owner: string): number {
   if (typeof bound === "number") return bound;
@@ -90,4 +90,18 @@ export function isWithin(value: number, [low, high]: Box[number], axis: Axis): b
   // Wrapping rounds, and must not push a point on a bound over it.
   if (axis.kind === "longitude") return wrapLongitude(value, low - 1e-9) <= high + 1e-9;
   return value >= low && value <= high;
+}
+
+/** The rows' values on an axis. Longitudes are taken within half a turn of their mean direction. */
+export function valuesOf(column: Float64Array, rows: Int32Array, axis: Axis): Float64Array {
+  const values = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) values[i] = column[rows[i]];
+  if (axis.kind !== "longitude") return values;
+  let [east, north] = [0, 0];
+  for (let i = 0; i < values.length; i += 1 + (values.length >> 12)) {
+    east += Math.cos(values[i] * RADIANS_PER_DEGREE);
+    north += Math.sin(values[i] * RADIANS_PER_DEGREE);
+  }
+  const west = Math.atan2(north, east) / RADIANS_PER_DEGREE - 180;
+  return values.map((longitude) => wrapLongitude(longitude, west));
 }

@@ -7,8 +7,7 @@ import { InputError } from "../../data/errors.ts";
 import { quantileOfSorted } from "../../math/arrays.ts";
 import { type Box, isGeographic, wrapLongitude } from "../axes.ts";
 import type { Patches, Selection } from "../dataset.ts";
-import { readLengths } from "./box.ts";
-import { valuesOf } from "./default/strays.ts";
+import { readLengths, valuesOf } from "./box.ts";
 import type { RegionSettings } from "./settings.ts";
 import type { Window } from "./window.ts";
 

@@ -24,13 +24,11 @@ export const regionShape = {
   strays: z
     .enum(["drop", "keep"])
     .optional()
-    .describe("Whether a default window leaves out a few rows that lie far from all the others; drop by default")
-    .meta({ released: "keep" }),
+    .describe("Whether a default window leaves out a few rows that lie far from all the others; drop by default"),
   outline: z
     .enum(["auto", "extent"])
     .optional()
-    .describe("Whether a default window follows a plot's outline and a recording's gaps, or is the box of all rows")
-    .meta({ released: "extent" }),
+    .describe("Whether a default window follows a plot's outline and a recording's gaps, or is the box of all rows"),
   replicate: z.string().min(1).optional().describe("The column that tells independent patterns apart"),
   replicateWindows: z
     .union([z.record(z.string(), windowSchema), z.array(z.tuple([z.string(), windowSchema]))])

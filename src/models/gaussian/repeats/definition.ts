@@ -76,7 +76,6 @@ export function withRepeats(
 ): ModelDefinition<GaussianSettings, PointSelection, RepeatsDataset> {
   return {
     ...plain,
-    formatOneSettings: { ...plain.formatOneSettings, rounding: "off" },
     select(table, settings, remarks) {
       const columns = plain.select(table, settings, remarks);
       const repeats = selectRepeats(table, columns.selection, { ...settings, ...columns.settings }, remarks);

@@ -1,7 +1,8 @@
 /** Notices points that lie on one line, and so have fewer dimensions than coordinates. */
 import { mean, quantileOfSorted } from "../../math/arrays.ts";
-import type { Selection } from "../dataset.ts";
-import { distinctValues, valuesOf } from "./default/strays.ts";
+import type { Selection } from "../../process/dataset.ts";
+import { valuesOf } from "../../process/regions/box.ts";
+import { distinctValues } from "./strays.ts";
 
 const ROWS = { least: 10, most: 2000 };
 /** The most scatter across a line, for unit standard deviations. It must also be below the spacing along the line. */

@@ -1,6 +1,6 @@
 /** Entries for the account of a fit's rows. */
 import type { Table } from "../../data/table.ts";
-import type { LeftOut } from "../dataset.ts";
+import type { LeftOut } from "../../process/dataset.ts";
 
 /** One entry for `rows`, which are in order, or none if there are none. */
 export function leaveOut(table: Table, rows: ArrayLike<number>, reason: string): LeftOut[] {

@@ -1,7 +1,8 @@
 /** Chooses the background of a pattern of places where the user does not, and its cells under replicates. */
-import type { Observation, Remarks, Selection } from "../dataset.ts";
-import type { ProcessSettings } from "../settings.ts";
-import type { BackgroundSettings } from "./settings.ts";
+
+import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
+import type { Observation, Remarks, Selection } from "../../process/dataset.ts";
+import type { ProcessSettings } from "../../process/settings.ts";
 import { findTrend } from "./trend.ts";
 
 /** A trend is taken for the background's below this p-value, if the blocks scatter about it at most so much. */

@@ -7,8 +7,8 @@
  */
 import type Delaunator from "delaunator";
 import clipping from "polygon-clipping";
-import { indices, sum } from "../../../math/arrays.ts";
-import type { Polygon, Ring, Vertex } from "../polygon.ts";
+import { indices, sum } from "../../math/arrays.ts";
+import type { Polygon, Ring, Vertex } from "../../process/regions/polygon.ts";
 import { ringArea } from "./rectangle.ts";
 
 /** At unit density, the circle of the triangle over a random place has a Ga(3, 1) area, with this median. */

@@ -1,12 +1,12 @@
 /** The outline of a slanted or irregular plot on the first two axes, where the points clearly show one. */
 import Delaunator from "delaunator";
-import { extent, indices, mean, sum } from "../../../math/arrays.ts";
-import { isGeographic, RADIANS_PER_DEGREE } from "../../axes.ts";
-import type { Selection } from "../../dataset.ts";
-import { findCrossing, type Polygon, polygonTest, type Vertex } from "../polygon.ts";
+import { extent, indices, mean, sum } from "../../math/arrays.ts";
+import { isGeographic, RADIANS_PER_DEGREE } from "../../process/axes.ts";
+import type { Selection } from "../../process/dataset.ts";
+import { valuesOf } from "../../process/regions/box.ts";
+import { findCrossing, type Polygon, polygonTest, type Vertex } from "../../process/regions/polygon.ts";
 import { alphaShape } from "./alpha-shape.ts";
 import { enclosingRectangle, ringArea } from "./rectangle.ts";
-import { valuesOf } from "./strays.ts";
 
 const LEAST_POINTS = 50;
 /** A shape takes the place of a simpler one only if it has at most this share of its area. */

@@ -1,6 +1,6 @@
 /** The outline of a rectangular plot that does not lie along the axes. */
-import { extent } from "../../../math/arrays.ts";
-import type { Ring, Vertex } from "../polygon.ts";
+import { extent } from "../../math/arrays.ts";
+import type { Ring, Vertex } from "../../process/regions/polygon.ts";
 
 /** The points' convex hull fills at least this share of a rectangle; it would fill π / 4 of that around an ellipse. */
 const LEAST_FILL = 0.86;

@@ -5,8 +5,8 @@
  * A rate that falls gradually is followed all the way down; only waits beyond a break are silences. The times between
  * them must then look like recordings, which start and stop at their full rate, and not like clusters.
  */
-import { sum } from "../../../math/arrays.ts";
-import { Bands } from "../bands.ts";
+import { sum } from "../../math/arrays.ts";
+import { Bands } from "../../process/regions/bands.ts";
 import { distinctValues } from "./strays.ts";
 
 /** A wait is beyond chance if its logarithm of survival is this far below that of the longest wait expected. */

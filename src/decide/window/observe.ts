@@ -2,18 +2,18 @@
 import { InputError } from "../../data/errors.ts";
 import type { Table } from "../../data/table.ts";
 import { indices, mean } from "../../math/arrays.ts";
-import { showCoordinate } from "../axes.ts";
-import type { Domain, Observation, Regions, Remarks, Selection } from "../dataset.ts";
-import type { ProcessSettings } from "../settings.ts";
-import { isWithin, readLengths } from "./box.ts";
+import { showCoordinate } from "../../process/axes.ts";
+import type { Domain, Observation, Regions, Remarks, Selection } from "../../process/dataset.ts";
+import { isWithin, readLengths } from "../../process/regions/box.ts";
+import { widen } from "../../process/regions/margin.ts";
+import { readMasks } from "../../process/regions/masks.ts";
+import { DEFAULT_SEED, readPatches } from "../../process/regions/patches.ts";
+import type { RegionSettings } from "../../process/regions/settings.ts";
+import { volumeWithin, type Window } from "../../process/regions/window.ts";
+import { HELD_OUT, HIDDEN, OBSERVED, OUTSIDE, Zones, zoneVolumes } from "../../process/regions/zones.ts";
+import type { ProcessSettings } from "../../process/settings.ts";
 import { countRows, leaveOut } from "./left-out.ts";
-import { widen } from "./margin.ts";
-import { readMasks } from "./masks.ts";
-import { DEFAULT_SEED, readPatches } from "./patches.ts";
-import type { RegionSettings } from "./settings.ts";
 import { isOffGlobe, type Pattern, type Site, settleSite, strayWarning } from "./site.ts";
-import { volumeWithin, type Window } from "./window.ts";
-import { HELD_OUT, HIDDEN, OBSERVED, OUTSIDE, Zones, zoneVolumes } from "./zones.ts";
 
 export type ObserveSettings = RegionSettings & Pick<ProcessSettings, "prior">;
 
@@ -124,7 +124,13 @@ export function observePattern(table: Table, selection: Selection, pattern: Patt
   if (outside.length + strays.length > 0) filled.outside = "drop";
   if (patches) {
     const { share, fold, lengths } = patches;
-    filled.holdOut = { seed: DEFAULT_SEED, ...settings.holdOut, share, patch: [...lengths], fold };
+    filled.holdOut = {
+      ...settings.holdOut,
+      seed: settings.holdOut?.seed ?? DEFAULT_SEED,
+      share,
+      patch: [...lengths],
+      fold,
+    };
   }
   const leftOut = [
     ...leaveOut(table, strays, "lie far from all the others").map((entry) => ({

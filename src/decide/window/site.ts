@@ -1,14 +1,14 @@
 /** Settles the window of one pattern, with its masks and held-out patches, from the settings or else from the rows. */
 import type { Coverage, Table } from "../../data/table.ts";
-import { type Box, isGeographic, showCoordinate } from "../axes.ts";
-import type { Patches, Selection } from "../dataset.ts";
-import { extentOf } from "./box.ts";
-import { chooseWindow } from "./default/choose.ts";
-import { markStrays } from "./default/strays.ts";
+import { type Box, isGeographic, showCoordinate } from "../../process/axes.ts";
+import type { Patches, Selection } from "../../process/dataset.ts";
+import { extentOf } from "../../process/regions/box.ts";
+import { PatchTest, patchesBeforeWindow } from "../../process/regions/patches.ts";
+import type { RegionSettings } from "../../process/regions/settings.ts";
+import { readWindow, type Window } from "../../process/regions/window.ts";
+import { chooseWindow } from "./choose.ts";
 import { countRows } from "./left-out.ts";
-import { PatchTest, patchesBeforeWindow } from "./patches.ts";
-import type { RegionSettings } from "./settings.ts";
-import { readWindow, type Window } from "./window.ts";
+import { markStrays } from "./strays.ts";
 
 /** The rows of one pattern, and what is known of them besides the settings. */
 export interface Pattern {

@@ -4,9 +4,10 @@
  * On each axis the bulk of the values takes in its neighbours, one at a time, for as long as the step to the next is
  * like the steps so far. Thin tails and sparse patterns grow outwards in this way; what the bulk cannot reach is stray.
  */
-import { extent } from "../../../math/arrays.ts";
-import { type Axis, RADIANS_PER_DEGREE, wrapLongitude } from "../../axes.ts";
-import type { Selection } from "../../dataset.ts";
+
+import { extent } from "../../math/arrays.ts";
+import type { Selection } from "../../process/dataset.ts";
+import { valuesOf } from "../../process/regions/box.ts";
 
 /** Strays hold at most this share of the distinct values, or this many, and at most this share of the rows. */
 const FEW = { share: 0.01, values: 3, rowShare: 0.1 };
@@ -67,20 +68,6 @@ function bulkOf(values: Float64Array): [number, number] {
   const strayRows = values.reduce((count, value) => count + Number(value < sorted[low] || value > sorted[high]), 0);
   const areFew = low + last - high <= most && strayRows <= Math.max(most, FEW.rowShare * values.length);
   return areFew ? [sorted[low], sorted[high]] : [sorted[0], sorted[last]];
-}
-
-/** The rows' values on an axis. Longitudes are taken within half a turn of their mean direction. */
-export function valuesOf(column: Float64Array, rows: Int32Array, axis: Axis): Float64Array {
-  const values = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) values[i] = column[rows[i]];
-  if (axis.kind !== "longitude") return values;
-  let [east, north] = [0, 0];
-  for (let i = 0; i < values.length; i += 1 + (values.length >> 12)) {
-    east += Math.cos(values[i] * RADIANS_PER_DEGREE);
-    north += Math.sin(values[i] * RADIANS_PER_DEGREE);
-  }
-  const west = Math.atan2(north, east) / RADIANS_PER_DEGREE - 180;
-  return values.map((longitude) => wrapLongitude(longitude, west));
 }
 
 /** For each of `rows`, 1 if it is stray. */

@@ -1,16 +1,15 @@
 /** Chooses the window where the user states none. */
-import { InputError } from "../../../data/errors.ts";
-import type { Coverage, Table } from "../../../data/table.ts";
-import { sum } from "../../../math/arrays.ts";
-import type { Box } from "../../axes.ts";
-import type { Selection } from "../../dataset.ts";
-import { extentOf } from "../box.ts";
-import { widen } from "../margin.ts";
-import type { RegionSettings, WindowSetting } from "../settings.ts";
+import { InputError } from "../../data/errors.ts";
+import type { Coverage, Table } from "../../data/table.ts";
+import { sum } from "../../math/arrays.ts";
+import type { Box } from "../../process/axes.ts";
+import type { Selection } from "../../process/dataset.ts";
+import { extentOf, valuesOf } from "../../process/regions/box.ts";
+import { widen } from "../../process/regions/margin.ts";
+import type { RegionSettings, WindowSetting } from "../../process/regions/settings.ts";
 import { coveredRegion } from "./coverage.ts";
 import { findOutline } from "./outline.ts";
 import { areOrdered, recordedStretches, type StretchSizes } from "./silences.ts";
-import { valuesOf } from "./strays.ts";
 
 export interface ChosenWindow {
   readonly window: WindowSetting;

@@ -1,7 +1,7 @@
 /** The window and the masks that follow from what a file says about when it was recording. */
-import type { Coverage, Interval } from "../../../data/table.ts";
-import type { RegionSettings } from "../settings.ts";
-import { joinIntervals } from "../window.ts";
+import type { Coverage, Interval } from "../../data/table.ts";
+import type { RegionSettings } from "../../process/regions/settings.ts";
+import { joinIntervals } from "../../process/regions/window.ts";
 
 type Range = [number, number];
 

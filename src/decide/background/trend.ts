@@ -7,9 +7,9 @@
  */
 import { extent, sum } from "../../math/arrays.ts";
 import { normalCdf } from "../../math/special.ts";
-import { type Box, isGeographic, wrapLongitude } from "../axes.ts";
-import type { Domain, Selection } from "../dataset.ts";
-import { volumeWithin, windowTest, windowVolume } from "../regions/window.ts";
+import { type Box, isGeographic, wrapLongitude } from "../../process/axes.ts";
+import type { Domain, Selection } from "../../process/dataset.ts";
+import { volumeWithin, windowTest, windowVolume } from "../../process/regions/window.ts";
 
 export interface Trend {
   /** The chance of so clear a trend if clusters and background were spread evenly. */

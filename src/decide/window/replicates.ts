@@ -3,16 +3,16 @@ import { InputError } from "../../data/errors.ts";
 import { findColumn } from "../../data/find-column.ts";
 import type { Table } from "../../data/table.ts";
 import { indices, quantileOfSorted, sum } from "../../math/arrays.ts";
-import { type Box, wrapLongitude } from "../axes.ts";
-import type { BackgroundSettings } from "../backgrounds/settings.ts";
-import type { Domain, LeftOut, Observation, Remarks, Replicates, Selection } from "../dataset.ts";
-import { extentOf } from "../regions/box.ts";
-import { markStrays } from "../regions/default/strays.ts";
-import { type Observed, type ObserveSettings, observePattern } from "../regions/observe.ts";
-import { patchesBeforeWindow } from "../regions/patches.ts";
-import type { RegionSettings, WindowSetting } from "../regions/settings.ts";
-import { strayWarning } from "../regions/site.ts";
-import { inOwnFrames, inStrips, joinPatterns, type Layout } from "./layout.ts";
+import { type Box, wrapLongitude } from "../../process/axes.ts";
+import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
+import type { Domain, LeftOut, Observation, Remarks, Replicates, Selection } from "../../process/dataset.ts";
+import { inOwnFrames, inStrips, joinPatterns, type Layout } from "../../process/patterns/layout.ts";
+import { extentOf } from "../../process/regions/box.ts";
+import { patchesBeforeWindow } from "../../process/regions/patches.ts";
+import type { RegionSettings, WindowSetting } from "../../process/regions/settings.ts";
+import { type Observed, type ObserveSettings, observePattern } from "./observe.ts";
+import { strayWarning } from "./site.ts";
+import { markStrays } from "./strays.ts";
 
 type Settings = ObserveSettings & BackgroundSettings;
 

@@ -1,0 +1,15 @@
+/** What the checkpoints and the result files of formats 1 and 2 hold otherwise than today's. */
+import type { Config } from "../problem/config.ts";
+
+/** The columns that follow the input's in the `points.csv` of format 1, which does not list them. */
+export const FORMAT_ONE_LABELS = ["cluster", "probability", "backgroundProbability"] as const;
+
+/** Format 1 had no stopping rule, so its runs keep their lengths until one is asked for. */
+export function keepsItsLengths(version: number | undefined, { ess, maxSweeps }: Config): boolean {
+  return version === 1 && (ess ?? maxSweeps) === undefined;
+}
+
+/** Whether a chain's identity has its rows in the order of their tiles, and no spec. */
+export function isKnownByTileOrder(version: number): boolean {
+  return version <= 2;
+}

@@ -1,0 +1,33 @@
+/**
+ * Keeps the model of a run or a result of format 1 or 2. Those stored no spec, so their guesses are made again, with
+ * the settings that make them come out as they did. The values here are frozen.
+ */
+import type { Table } from "../data/table.ts";
+import { chooseModel } from "../models/index.ts";
+import type { Config } from "../problem/config.ts";
+
+const FORMAT_ONE: Config = {
+  readerVersion: 1,
+  repeats: "off",
+  strays: "keep",
+  outline: "extent",
+  background: "uniform",
+};
+const FORMAT_ONE_BY_MODEL = new Map<string, Config>([
+  ["gaussian", { rounding: "off" }],
+  ["sequences", { screen: false }],
+  ["documents", { standingTopics: false, mostWordConcentration: 1e6 }],
+]);
+
+/** Stored settings, with those that all models need to mean what they did. They are enough to read the data. */
+export function asReleased<Settings extends Config>(stored: Settings, version: number): Settings {
+  if (version > 2) return stored;
+  if (version < 2) return { ...FORMAT_ONE, ...stored };
+  return { readerVersion: 2, ...(stored.replicate && { replicateLayout: "strips" }), ...stored };
+}
+
+/** With those of the run's own model too. `table` is needed only if the settings do not name the model. */
+export function settingsOfFormat<Settings extends Config>(version: number, stored: Settings, table?: Table): Settings {
+  const shared = asReleased(stored, version);
+  return version > 1 ? shared : { ...FORMAT_ONE_BY_MODEL.get(chooseModel(shared, table).name), ...shared };
+}
