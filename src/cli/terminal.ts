@@ -33,7 +33,7 @@ export class Terminal implements Listener {
 
   /** Shows those that have not been shown yet. */
   remarks({ decisions = [], notes, warnings }: Remarks & Partial<Reasons>): void {
-    for (const decision of this.quiet ? [] : decisions) this.say(describeDecision(decision));
+    for (const decision of decisions) if (!this.quiet && !decision.isRoutine) this.say(describeDecision(decision));
     for (const note of notes) this.note(note);
     for (const warning of warnings) this.warn(warning);
   }

@@ -11,4 +11,6 @@ export interface Decision {
    * give: `{ window: null, outline: "extent" }`.
    */
   readonly override: Readonly<Record<string, string | number | boolean | null>>;
+  /** True if a brief account may leave it out: nothing unusual was seen, or a warning tells of it. */
+  readonly isRoutine?: boolean;
 }

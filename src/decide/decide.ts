@@ -14,7 +14,7 @@ import { type ProcessPriors, type ProcessSettings, resolvePriors } from "../proc
 import { defaultBackground } from "./background/default.ts";
 import { LIMITS } from "./limits.ts";
 import { lineWarning } from "./window/line.ts";
-import { observe } from "./window/observe.ts";
+import { edgesDecision, observe } from "./window/observe.ts";
 import { observeReplicates } from "./window/replicates.ts";
 
 type Open = RegionSettings & ProcessSettings & BackgroundSettings & { readonly model?: string };
@@ -55,6 +55,7 @@ export function decide<Settings extends Open>(
     ? observeReplicates(table, selected.selection, { ...settings, replicate }, remarks)
     : { selection: selected.selection, ...observe(table, selected.selection, settings, remarks) };
   fill(observed.settings);
+  if (given.edges === undefined) remarks.decisions.push(edgesDecision(settings.edges));
   const onLine = isSpatial && lineWarning(selected.selection, observation.rows);
   if (onLine) remarks.warnings.push(onLine);
 

@@ -168,7 +168,11 @@ export class LiveChain {
     const one = { clusters, labels: fitted, probability: new Float32Array(fitted.length).fill(1), draws };
     const points = pointsOfRows(this.problem, definition.sources?.(dataset, one, table));
     const labels = points.map((point) => (point < 0 ? -1 : fitted[point]));
-    const { events, tables = {} } = definition.tabulate(dataset, one, table, { notes: [], warnings: [] });
+    const { events, tables = {} } = definition.tabulate(dataset, one, table, {
+      decisions: [],
+      notes: [],
+      warnings: [],
+    });
     const share = 1 - clusters.reduce((total, { size }) => total + size, 0) / dataset.count;
     return {
       labels,

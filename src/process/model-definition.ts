@@ -2,7 +2,7 @@
 import type { Columns, Table } from "../data/table.ts";
 import type { Random } from "../math/random.ts";
 import type { ClusterModel } from "./cluster-model.ts";
-import type { Dataset, Observation, Reasons, Remarks, Selection } from "./dataset.ts";
+import type { Dataset, Observation, Reasons, Selection } from "./dataset.ts";
 import type { ModelCheck } from "./model-check.ts";
 import type { ModelOutputs } from "./outputs.ts";
 import type { ParallelSupport } from "./parallel-model.ts";
@@ -126,7 +126,7 @@ export interface ModelDefinition<
    * a row that stands alone. A row that the dataset does not hold takes the label of a fitted row of its source.
    */
   sources?(dataset: Data, fitted: FittedClusters, table: Table): Int32Array | undefined;
-  tabulate(dataset: Data, fitted: FittedClusters, table: Table, remarks: Remarks): Tabulation;
+  tabulate(dataset: Data, fitted: FittedClusters, table: Table, remarks: Reasons): Tabulation;
   /** The model's own checks of a fit against its data. They take time in proportion to the points. */
   check?(dataset: Data, fitted: FittedClusters, settings: Settings & ProcessSettings): ModelCheck[];
   readonly shuffleControl?: Shuffler<Settings, Data>;

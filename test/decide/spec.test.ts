@@ -1,4 +1,5 @@
 // A stored run obeys what was decided for it. Here this process guesses otherwise than the command that began the run.
+
 import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, vi } from "vitest";
@@ -6,8 +7,11 @@ import { csvChunks } from "../../src/io/csv.ts";
 import { loadChain } from "../../src/jobs/checkpoint.ts";
 import { openRun, savedTasks } from "../../src/jobs/saved-run.ts";
 import { intensityGrid, openResults, resume } from "../../src/node.ts";
+import { configSchema } from "../../src/problem/config.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
-import { pattern, withRows } from "../regions/patterns.ts";
+import { simulate } from "../../src/problem/simulate.ts";
+import { fingerprintOf } from "../../src/results/archive.ts";
+import { pattern, slanted, withRows } from "../regions/patterns.ts";
 import { scratch, succeed } from "../support/cli.ts";
 import { readCsv, readJson, resultsIn } from "../support/results.ts";
 
@@ -20,9 +24,9 @@ vi.mock("../../src/decide/window/strays.ts", async (original) => ({
   markStrays: (_, rows) => new Uint8Array(rows.length),
 }));
 
-const { x, y } = pattern({ background: 500, inside: (x, _, random) => random.uniform() < 0.1 + 0.9 * x });
+const { x, y } = pattern({ background: 3000, inside: (x, _, random) => random.uniform() < 0.1 + 0.9 * x });
 const DATA = withRows({ x, y }, { x: -9999, y: 0.5 });
-const SHORT = ["--chains", 1, "--warmup", 6, "--threads", 1, "--no-report", "--backend", "cpu"];
+const SHORT = ["--chains", 1, "--warmup", 3, "--threads", 1, "--no-report", "--backend", "cpu"];
 
 function begin(...words) {
   const cwd = scratch();
@@ -34,7 +38,7 @@ function begin(...words) {
 it("resumes and predicts with the model that a fit began with", async () => {
   const cwd = begin("fit", "--samples", 2);
   const guessed = prepareProblem(DATA);
-  expect([guessed.config.background, guessed.dataset.count]).toEqual(["uniform", 501]);
+  expect([guessed.config.background, guessed.dataset.count]).toEqual(["uniform", 3001]);
 
   cpSync(join(cwd, "run"), join(cwd, "same"), { recursive: true });
   succeed(cwd, ["resume", "same", "--samples", 4]);
@@ -69,4 +73,38 @@ it("knows a chain whatever the order of its tiles, and never takes its points in
   expect(loadChain(checkpointWith(rows)).identity).toBe(checkpointWith(rows.toReversed()).identity);
   expect(() => loadChain(checkpointWith(rows.toReversed()))).toThrow(/in the order of another release/);
   expect(() => loadChain(checkpointWith(rows.subarray(1)))).toThrow(/of another chain/);
+});
+
+const spikes = simulate({ model: "sequences", types: 1, neurons: 8, duration: 15, burstSize: 2 });
+const texts = simulate({ model: "documents", documents: 80, repeats: "on" });
+const { cluster, source, ...molecules } = simulate({
+  repeats: "on",
+  window: [
+    [0, 0.2],
+    [0, 1],
+  ],
+});
+
+it.each([
+  [
+    "a round field",
+    (({ x, y }) => ({ x, y }))(pattern({ background: 90, inside: (x, y) => Math.hypot(x - 0.5, y - 0.5) < 0.5 })),
+    {},
+  ],
+  ["a slanted plot", slanted(pattern({ background: 400 }), 0.5), { coords: ["x", "y"] }],
+  ["rounded places", { x: x.map((value) => value.toFixed(1)), y }, {}],
+  ["replicates", { x, y, plot: x.map((_, row) => row % 3) }, { replicate: "plot" }],
+  ["molecules", molecules, {}],
+  ["bursts", { neuron: spikes.neuron, time: spikes.time }, {}],
+  ["copied texts", { time: texts.time, author: texts.author, text: texts.text }, {}],
+])("leaves nothing to guess, and gives the same dataset, for %s", (_, data, settings) => {
+  const { spec, dataset, config, remarks } = prepareProblem(data, settings);
+  const again = prepareProblem(data, { ...settings, ...JSON.parse(JSON.stringify(spec.settings)) });
+  expect(again.remarks.decisions).toEqual([]);
+  expect(again.config).toEqual(config);
+  expect(fingerprintOf(again.dataset)).toBe(fingerprintOf(dataset));
+  for (const { key, override, evidence } of remarks.decisions) {
+    expect(Object.keys(configSchema.shape)).toEqual(expect.arrayContaining([key, ...Object.keys(override)]));
+    expect(evidence).not.toContain("--");
+  }
 });

@@ -1,7 +1,8 @@
 /** Chooses the background of a pattern of places where the user does not, and its cells under replicates. */
 
+import type { Decision } from "../../data/decision.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
-import type { Observation, Remarks, Selection } from "../../process/dataset.ts";
+import type { Observation, Reasons, Selection } from "../../process/dataset.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { findTrend } from "./trend.ts";
 
@@ -25,21 +26,22 @@ function cellsOfReplicates({ domain, rows }: Observation, isSmooth: boolean): nu
   return axes.map((_, d) => (d === across ? along * (3 * count - 2) : d < 3 ? along : 1));
 }
 
-function chooseType(
+function decideType(
   selection: Selection,
   { rows, domain }: Observation,
-  remarks: Remarks,
-): "uniform" | "piecewise" | "smooth" {
+): Decision & { value: "uniform" | "piecewise" | "smooth" } {
+  const key = "background";
   const trend = findTrend(selection, rows, domain);
-  if (!trend || trend.pValue > CLEAR.pValue || trend.scatter > CLEAR.scatter || trend.isCurved) return "uniform";
+  if (!trend || trend.pValue > CLEAR.pValue || trend.scatter > CLEAR.scatter || trend.isCurved) {
+    const evidence = "No plain trend in the density was seen, so the background is even.";
+    return { key, value: "uniform", evidence, override: { background: "smooth" }, isRoutine: true };
+  }
   const factor = `by a factor of ${showRatio(trend.ratio)}`;
-  remarks.notes.push(
-    (domain.replicates
-      ? `The density differs between replicates ${factor}, so each has a background rate of its own.`
-      : `The density has a trend: it changes smoothly across the window ${factor}, so the background is smooth.`) +
-      " Clusters as wide as the window would look the same: to seek those, give --background uniform.",
-  );
-  return domain.replicates ? "piecewise" : "smooth";
+  const finding = domain.replicates
+    ? `The density differs between replicates ${factor}, so each has a background rate of its own.`
+    : `The density has a trend: it changes smoothly across the window ${factor}, so the background is smooth.`;
+  const evidence = `${finding} Clusters as wide as the window would look the same.`;
+  return { key, value: domain.replicates ? "piecewise" : "smooth", evidence, override: { background: "uniform" } };
 }
 
 /** The setting, where it is filled in. */
@@ -47,10 +49,12 @@ export function defaultBackground(
   selection: Selection,
   observation: Observation,
   settings: BackgroundSettings & ProcessSettings,
-  remarks: Remarks,
+  remarks: Reasons,
 ): BackgroundSettings {
   const isOpen = selection.isSpatial && settings.background === undefined && settings.backgroundRate === undefined;
-  const background = isOpen ? chooseType(selection, observation, remarks) : settings.background;
+  const decision = isOpen ? decideType(selection, observation) : undefined;
+  if (decision) remarks.decisions.push(decision);
+  const background = decision?.value ?? settings.background;
   const options = typeof background === "object" ? background : { type: background };
   const { type } = options;
   const isOnCells = (type === "piecewise" || type === "smooth") && !("cells" in options && options.cells);

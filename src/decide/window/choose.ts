@@ -17,12 +17,11 @@ export interface ChosenWindow {
   /** True if the file states it, and it is not inferred from the rows. */
   readonly isKnown?: boolean;
   /** What was chosen, if it is more than the rows' extent. */
-  readonly notes: string[];
+  readonly findings: string[];
 }
 
 /** A first two axes that are joined by more than these are features, and not a map. */
 const MOST_FURTHER_AXES = 2;
-const OTHERWISE = "If that is wrong, give --window, or --outline extent.";
 
 function percent(share: number): string {
   return `${Math.round(100 * share)}%`;
@@ -38,10 +37,10 @@ function fromCoverage(table: Table, { marks, rows }: Selection, coverage: Covera
   const length = Number(sum(intervals.map(([start, stop]) => stop - start)).toPrecision(4));
   const count = intervals.length === 1 ? "one interval" : `${intervals.length} intervals`;
   const blind = new Set(masks.flatMap((mask) => mask.marks)).size;
-  const note =
+  const finding =
     `The window is the time that the file says was observed: ${length} s in ${count}` +
     (blind > 0 ? `, of which ${blind} of the neurons missed a part.` : ".");
-  return { window: intervals, masks: masks.length > 0 ? masks : undefined, isKnown: true, notes: [note] };
+  return { window: intervals, masks: masks.length > 0 ? masks : undefined, isKnown: true, findings: [finding] };
 }
 
 /** A stretch must hold more than one cluster could. Bare places give no other way to tell the two apart. */
@@ -77,32 +76,32 @@ export function chooseWindow(
   const { axes, coordinates, isSpatial, padding = axes.map(() => 0) } = selection;
   const box = widen(extentOf(coordinates, axes, rows), axes, padding);
   const ranges = box.map(([low, high]): [number, number] => [low, high]);
-  if (isPlain) return { window: ranges, notes: [] };
+  if (isPlain) return { window: ranges, findings: [] };
   if (coverage && axes.length === 1) return fromCoverage(table, selection, coverage, box);
 
-  const notes: string[] = [];
+  const findings: string[] = [];
   const time = axes.length === 1 && !isSpatial ? 0 : axes.findIndex(({ kind }) => kind === "date");
   const isMap = isSpatial && axes.length >= 2 && axes.length <= 2 + MOST_FURTHER_AXES && time !== 0 && time !== 1;
   const outline = isMap ? findOutline(selection, rows, hasHoles) : undefined;
   if (outline) {
-    notes.push(
-      `The window follows the points' outline, which holds ${percent(outline.share)} of their bounding box. ${OTHERWISE}`,
+    findings.push(
+      `The window follows the points' outline, which holds ${percent(outline.share)} of their bounding box.`,
     );
   }
   const intervals = time >= 0 && !hasHoles ? stretchesOf(selection, rows, time) : undefined;
   if (intervals) {
     const silent = 1 - sum(intervals.map(([start, stop]) => stop - start)) / (box[time][1] - box[time][0]);
     const stretches = intervals.length === 2 ? "one stretch" : `${intervals.length - 1} stretches`;
-    notes.push(
-      `Nothing at all was recorded in ${stretches}, ${percent(silent)} of the time, which is taken as unobserved. ${OTHERWISE}`,
+    findings.push(
+      `Nothing at all was recorded in ${stretches}, ${percent(silent)} of the time, which is taken as unobserved.`,
     );
   }
-  if (!outline && (!intervals || axes.length === 1)) return { window: intervals ?? ranges, notes };
+  if (!outline && (!intervals || axes.length === 1)) return { window: intervals ?? ranges, findings };
   const others = ranges.filter((_, d) => !(outline && d < 2) && !(intervals && d === time));
   const window = {
     ...(outline && { polygon: { type: "MultiPolygon", coordinates: outline.polygon } }),
     ...(intervals && { intervals }),
     ...(others.length > 0 && { ranges: others }),
   };
-  return { window, notes };
+  return { window, findings };
 }

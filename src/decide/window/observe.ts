@@ -1,9 +1,10 @@
 /** Works out the observed region, and which rows are fitted and which held out. */
+import type { Decision } from "../../data/decision.ts";
 import { InputError } from "../../data/errors.ts";
 import type { Table } from "../../data/table.ts";
 import { indices, mean } from "../../math/arrays.ts";
 import { showCoordinate } from "../../process/axes.ts";
-import type { Domain, Observation, Regions, Remarks, Selection } from "../../process/dataset.ts";
+import type { Domain, Observation, Reasons, Regions, Selection } from "../../process/dataset.ts";
 import { isWithin, readLengths } from "../../process/regions/box.ts";
 import { widen } from "../../process/regions/margin.ts";
 import { readMasks } from "../../process/regions/masks.ts";
@@ -13,7 +14,7 @@ import { volumeWithin, type Window } from "../../process/regions/window.ts";
 import { HELD_OUT, HIDDEN, OBSERVED, OUTSIDE, Zones, zoneVolumes } from "../../process/regions/zones.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { countRows, leaveOut } from "./left-out.ts";
-import { isOffGlobe, type Pattern, type Site, settleSite, strayWarning } from "./site.ts";
+import { isOffGlobe, type Pattern, remarkOnStrays, type Site, settleSite } from "./site.ts";
 
 export type ObserveSettings = RegionSettings & Pick<ProcessSettings, "prior">;
 
@@ -33,6 +34,14 @@ function readCorrection(settings: ObserveSettings, { window: { axes }, isKnown }
   throw new InputError(
     'To correct edges under a Dirichlet process, state "edgeMargin": its concentration counts the margin\'s events too.',
   );
+}
+
+export function edgesDecision(value: RegionSettings["edges"]): Decision {
+  const [evidence, edges] =
+    value === "correct"
+      ? ["The window is known, so clusters may reach beyond its edges.", "ignore"]
+      : ["Clusters are taken to lie wholly inside the window.", "correct"];
+  return { key: "edges", value, evidence, override: { edges }, isRoutine: true };
 }
 
 function outsideError(table: Table, { axes, coordinates }: Selection, { box }: Window, row: number): InputError {
@@ -79,13 +88,15 @@ export interface Observed {
   /** Those that were filled in. They state `edges`, so a default window stays uncorrected when passed back. */
   readonly settings: RegionSettings;
   readonly strays: Int32Array;
+  readonly decisions: Decision[];
   readonly notes: string[];
 }
 
 export function observePattern(table: Table, selection: Selection, pattern: Pattern, given: ObserveSettings): Observed {
   const { axes, marks } = selection;
   const site = settleSite(table, selection, pattern, given);
-  const { window, strays, notes } = site;
+  const { window, strays, decisions } = site;
+  const notes: string[] = [];
   const settings = { ...given, ...site.settings };
   const volume = volumeWithin(window);
   if (!(volume > 1e-250 && volume < 1e250)) {
@@ -145,15 +156,17 @@ export function observePattern(table: Table, selection: Selection, pattern: Patt
     observation: { domain, rows: sorted[OBSERVED], heldOutRows: sorted[HELD_OUT], leftOut },
     settings: filled,
     strays,
+    decisions,
     notes,
   };
 }
 
 /** Observes the whole selection as one pattern. */
-export function observe(table: Table, selection: Selection, settings: ObserveSettings, remarks?: Remarks): Observed {
+export function observe(table: Table, selection: Selection, settings: ObserveSettings, remarks: Reasons): Observed {
   const rows = selection.rows ?? indices(table.rowCount);
   const observed = observePattern(table, selection, { rows, coverage: table.coverage }, settings);
-  remarks?.notes.push(...observed.notes);
-  if (observed.strays.length > 0) remarks?.warnings.push(strayWarning(table, selection, observed.strays));
+  remarks.decisions.push(...observed.decisions);
+  remarks.notes.push(...observed.notes);
+  remarkOnStrays(table, selection, observed.strays, remarks);
   return observed;
 }

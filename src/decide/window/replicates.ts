@@ -5,13 +5,13 @@ import type { Table } from "../../data/table.ts";
 import { indices, quantileOfSorted, sum } from "../../math/arrays.ts";
 import { type Box, wrapLongitude } from "../../process/axes.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
-import type { Domain, LeftOut, Observation, Remarks, Replicates, Selection } from "../../process/dataset.ts";
+import type { Domain, LeftOut, Observation, Reasons, Replicates, Selection } from "../../process/dataset.ts";
 import { inOwnFrames, inStrips, joinPatterns, type Layout } from "../../process/patterns/layout.ts";
 import { extentOf } from "../../process/regions/box.ts";
 import { patchesBeforeWindow } from "../../process/regions/patches.ts";
 import type { RegionSettings, WindowSetting } from "../../process/regions/settings.ts";
 import { type Observed, type ObserveSettings, observePattern } from "./observe.ts";
-import { strayWarning } from "./site.ts";
+import { remarkOnStrays } from "./site.ts";
 import { markStrays } from "./strays.ts";
 
 type Settings = ObserveSettings & BackgroundSettings;
@@ -124,18 +124,28 @@ function settingsOf(parts: readonly Observed[], labels: readonly string[], given
 function remarkOn(
   parts: readonly Observed[],
   { column, labels }: Pick<Replicates, "column" | "labels">,
-  remarks: Remarks,
+  { replicateWindows }: RegionSettings,
+  remarks: Reasons,
 ): void {
   remarks.notes.push(
     `Replicates: ${labels.length}, by "${column}". They share all parameters, and no cluster spans two.`,
   );
-  const notes = parts.flatMap(({ notes }, k) => notes.map((note) => `Replicate ${labels[k]}: ${note}`));
-  remarks.notes.push(...notes.slice(0, MOST_NOTES));
-  if (notes.length > MOST_NOTES) {
-    remarks.notes.push(
-      `${notes.length - MOST_NOTES} more such notes are not shown. config.json has each replicate's window.`,
-    );
-  }
+  const told = (textsOf: (part: Observed) => string[]): string[] => {
+    const all = parts.flatMap((part, k) => textsOf(part).map((text) => `Replicate ${labels[k]}: ${text}`));
+    return all.length > MOST_NOTES
+      ? [...all.slice(0, MOST_NOTES), `There are ${all.length - MOST_NOTES} more like these.`]
+      : all;
+  };
+  remarks.notes.push(...told(({ notes }) => notes));
+  if (parts.every(({ decisions }) => decisions.length === 0)) return;
+  const findings = told(({ decisions }) => decisions.flatMap(({ isRoutine, evidence }) => (isRoutine ? [] : evidence)));
+  remarks.decisions.push({
+    key: "replicateWindows",
+    value: replicateWindows,
+    evidence: ["Each replicate's window is inferred from its rows.", ...findings].join(" "),
+    override: { window: null, replicateWindows: null, ...(findings.length > 0 && { outline: "extent" }) },
+    isRoutine: findings.length === 0,
+  });
 }
 
 /** Recordings and streams are searched along one clock, and so is a rate that changes in steps. */
@@ -157,7 +167,7 @@ export function observeReplicates(
   table: Table,
   selection: Selection,
   given: Settings & { readonly replicate: string },
-  remarks: Remarks,
+  remarks: Reasons,
 ): { selection: Selection; observation: Observation; settings: RegionSettings } {
   const source = findColumn(table, given.replicate);
   const { name: column } = source;
@@ -223,9 +233,9 @@ export function observeReplicates(
     throw new InputError("So many replicates do not fit round the globe in strips. Leave out replicateLayout.");
   }
   const domain = joinPatterns(named, layout);
-  remarkOn(parts, named, remarks);
-  const strays = joinRows(parts.map((part) => part.strays));
-  if (strays.length > 0) remarks.warnings.push(strayWarning(table, selection, strays));
+  const settings = settingsOf(parts, labels, given);
+  remarkOn(parts, named, settings, remarks);
+  remarkOnStrays(table, selection, joinRows(parts.map((part) => part.strays)), remarks);
   return {
     selection: shifted(selection, { ...named, ...layout }),
     observation: {
@@ -234,6 +244,6 @@ export function observeReplicates(
       heldOutRows: joinRows(observations.map(({ heldOutRows }) => heldOutRows)),
       leftOut: joinLeftOut(observations.flatMap(({ leftOut = [] }) => leftOut)),
     },
-    settings: { ...settingsOf(parts, labels, given), replicate: column, replicateLayout },
+    settings: { ...settings, replicate: column, replicateLayout },
   };
 }

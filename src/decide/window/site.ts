@@ -1,7 +1,8 @@
 /** Settles the window of one pattern, with its masks and held-out patches, from the settings or else from the rows. */
+import type { Decision } from "../../data/decision.ts";
 import type { Coverage, Table } from "../../data/table.ts";
 import { type Box, isGeographic, showCoordinate } from "../../process/axes.ts";
-import type { Patches, Selection } from "../../process/dataset.ts";
+import type { Patches, Reasons, Selection } from "../../process/dataset.ts";
 import { extentOf } from "../../process/regions/box.ts";
 import { PatchTest, patchesBeforeWindow } from "../../process/regions/patches.ts";
 import type { RegionSettings } from "../../process/regions/settings.ts";
@@ -29,7 +30,7 @@ export interface Site {
   readonly strays: Int32Array;
   /** The settings that give the same window, masks and patches again. */
   readonly settings: RegionSettings;
-  readonly notes: string[];
+  readonly decisions: Decision[];
 }
 
 /** Patches this much smaller than the rows' extent leave no visible holes. */
@@ -51,15 +52,23 @@ function notHeldOut({ coordinates, marks }: Selection, rows: Int32Array, patches
   return kept.length > 0 ? kept : rows;
 }
 
-export function strayWarning(table: Table, { axes, coordinates }: Selection, strays: Int32Array): string {
+export function remarkOnStrays(
+  table: Table,
+  { axes, coordinates }: Selection,
+  strays: Int32Array,
+  remarks: Reasons,
+): void {
+  if (strays.length === 0) return;
   const named = Array.from(strays.subarray(0, NAMED_STRAYS), (row) => {
     const place = axes.slice(0, 4).map((axis, d) => `${axis.name} ${showCoordinate(coordinates[d][row], axis)}`);
     return `${table.locate(row)} (${place.join(", ")})`;
   });
   const more = strays.length > NAMED_STRAYS ? `; and ${strays.length - NAMED_STRAYS} more` : "";
-  return (
-    `Left out ${countRows(strays.length)} far from all the others: ${named.join("; ")}${more}. ` +
-    "Such rows stay in points.csv without a cluster. To fit them too, give --strays keep or a --window."
+  const evidence = `Left out ${countRows(strays.length)} far from all the others: ${named.join("; ")}${more}.`;
+  const override = { strays: "keep", window: null };
+  remarks.decisions.push({ key: "strays", value: "drop", evidence, override, isRoutine: true });
+  remarks.warnings.push(
+    `${evidence} Such rows stay in points.csv without a cluster. To fit them too, give --strays keep or a --window.`,
   );
 }
 
@@ -69,7 +78,7 @@ export function settleSite(table: Table, selection: Selection, pattern: Pattern,
   const extent = (rows: Int32Array = onGlobe): Box => extentOf(coordinates, axes, rows);
   if (settings.window) {
     const window = readWindow(settings.window, axes, extent);
-    return { window, isKnown: true, strays: new Int32Array(0), settings: { window: settings.window }, notes: [] };
+    return { window, isKnown: true, strays: new Int32Array(0), settings: { window: settings.window }, decisions: [] };
   }
   const isPlain = settings.outline === "extent";
   const isAnchored = settings.holdOut && (settings.holdOut.origin ?? (isPlain ? "window" : "zero")) === "zero";
@@ -98,6 +107,14 @@ export function settleSite(table: Table, selection: Selection, pattern: Pattern,
       ...(chosen.masks && { masks: [...(settings.masks ?? []), ...chosen.masks] }),
       ...(patches && { holdOut: { ...settings.holdOut, patch: [...patches.lengths], origin: "zero" } }),
     },
-    notes: chosen.notes,
+    decisions: [
+      {
+        key: "window",
+        value: chosen.window,
+        evidence: chosen.findings.join(" ") || "The window is the smallest box that holds the rows.",
+        override: chosen.findings.length > 0 ? { window: null, outline: "extent" } : { window: null },
+        isRoutine: chosen.findings.length === 0,
+      },
+    ],
   };
 }

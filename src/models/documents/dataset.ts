@@ -1,7 +1,7 @@
 /** Builds the document model's dataset: the corpus in order of time, the backgrounds and the priors. */
 import { InputError } from "../../data/errors.ts";
 import { sum } from "../../math/arrays.ts";
-import type { Dataset, Observation, Remarks } from "../../process/dataset.ts";
+import type { Dataset, Observation, Reasons } from "../../process/dataset.ts";
 import type { ProcessSettings, Rate } from "../../process/settings.ts";
 import { AuthorBackground } from "./author-background.ts";
 import { burstLag } from "./bursts.ts";
@@ -129,7 +129,7 @@ export function prepareDataset(
   selection: DocumentSelection,
   observation: Observation,
   settings: DocumentSettings & ProcessSettings,
-  remarks: Remarks,
+  remarks: Reasons,
 ): { dataset: DocumentDataset; settings: DocumentSettings & ProcessSettings } {
   const { domain } = observation;
   const { marks } = selection;
@@ -174,10 +174,9 @@ export function prepareDataset(
   const writings = { corpus, count, times: positions, authors, logHabits, ...priors };
   const topics = seeksTopics ? findStandingTopics(writings, authorship.gap) : undefined;
   if (topics) {
-    remarks.notes.push(
-      `Topics that come up at all times explain about ${Math.max(1, Math.round(100 * topics.share))}% of the documents, ` +
-        "and count as background. To let them make events, use --no-standing-topics.",
-    );
+    const evidence = `Topics that come up at all times explain about ${Math.max(1, Math.round(100 * topics.share))}% of the documents, and count as background.`;
+    if (settings.standingTopics) remarks.notes.push(evidence);
+    else remarks.decisions.push({ key: "standingTopics", value: true, evidence, override: { standingTopics: false } });
   }
   const heldOutBaseline = Float64Array.from(observation.heldOutRows, (_, i) => {
     const words = wordsOf(corpus, count + i);

@@ -9,7 +9,7 @@ import { type PointTree, TILE_SIZE } from "../../process/point-tree.ts";
 import { arrangeRows } from "../../process/tile-order.ts";
 import { type CovarianceType, checkedType } from "./families/settings.ts";
 import { featureCountOf } from "./features.ts";
-import { filledBox } from "./filled-share.ts";
+import { filledPart } from "./filled-share.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { Space } from "./space.ts";
 
@@ -30,6 +30,8 @@ export interface GaussianDataset extends KernelDataset {
   readonly covariance: CovarianceSettings;
   /** Whether chains search for the clusters' scale first: not if it is given, or the warm-up is cut short. */
   readonly explores: boolean;
+  /** What gave `filledBox`. */
+  readonly filledShare?: number;
 }
 
 export const GAUSSIAN = "gaussian";
@@ -162,7 +164,7 @@ export function prepareDataset(
     ],
     startingSize: STARTING_SIZE,
     explores: scale === undefined && arranged.count > 4 * STARTING_SIZE && (settings.warmup ?? Infinity) >= 40,
-    filledBox: isPlain ? filledBox(observation.domain.box, arranged.positions, arranged.count) : undefined,
+    ...(isPlain && filledPart(observation.domain.box, arranged.positions, arranged.count, settings.filledShare)),
     covariance: {
       type: checkedType(settings.covariance ?? {}, selection.axes),
       dof,

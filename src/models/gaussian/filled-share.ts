@@ -31,17 +31,26 @@ function meanStripLength(positions: Float64Array, dimensions: number, count: num
 }
 
 /**
- * A box with the volume that the points fill, or undefined unless `box` is their extent in two or three dimensions.
- * `positions` run from 0 to 1 across `box`.
+ * The share that the points fill, unless it is `stated`, and a box of that volume. Nothing unless `box` is their extent
+ * in two or three dimensions. `positions` run from 0 to 1 across `box`.
  */
-export function filledBox(box: Box, positions: Float64Array, count: number): Box | undefined {
+export function filledPart(
+  box: Box,
+  positions: Float64Array,
+  count: number,
+  stated?: number,
+): { filledShare: number; filledBox: Box } | undefined {
   const dimensions = box.length;
   if (dimensions < 2 || dimensions > 3) return undefined;
   const touches = (axis: number, bound: number): boolean =>
     positions.some((x, i) => x === bound && i % dimensions === axis);
   if (!box.every((_, axis) => touches(axis, 0) && touches(axis, 1))) return undefined;
-  const share =
-    box.reduce((total, _, axis) => total + meanStripLength(positions, dimensions, count, axis), 0) / dimensions;
-  const inset = (1 - Math.max(LEAST_SHARE, share) ** (1 / dimensions)) / 2;
-  return box.map(([low, high]) => [low + inset * (high - low), high - inset * (high - low)]);
+  const lengthOn = (axis: number): number => meanStripLength(positions, dimensions, count, axis);
+  const filledShare =
+    stated ?? Math.max(LEAST_SHARE, box.reduce((total, _, axis) => total + lengthOn(axis), 0) / dimensions);
+  const inset = (1 - filledShare ** (1 / dimensions)) / 2;
+  return {
+    filledShare,
+    filledBox: box.map(([low, high]) => [low + inset * (high - low), high - inset * (high - low)]),
+  };
 }

@@ -2,7 +2,6 @@
 import type { FactorKind } from "../../parts/kernel/factor.ts";
 import { Kernel } from "../../parts/kernel/kernel.ts";
 import { omoriKind } from "../../parts/kernel/omori/index.ts";
-import { volumeOf } from "../../process/axes.ts";
 import type { Selection } from "../../process/dataset.ts";
 import type { ModelDefinition } from "../../process/model-definition.ts";
 import { selectCoordinates, usualCoordinates } from "./columns.ts";
@@ -27,16 +26,17 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
       return { selection: { ...selected.selection, isSpatial: true }, settings: { ...selected.settings, ...named } };
     },
     prepare(selection, observation, settings, remarks) {
-      const dataset = { ...NO_PLACES, ...kernel.prepare(selection, observation, settings) };
-      const { axes, box } = dataset.domain;
-      const share = volumeOf(dataset.filledBox ?? box, axes) / volumeOf(box, axes);
-      if (share < 0.95 && settings.backgroundRate !== 0) {
-        remarks.notes.push(
-          `The points leave part of their bounding box empty, so the background covers ${Math.round(100 * share)}% of it. ` +
-            "If you know the observed region, give it with --window.",
-        );
-      }
-      return { dataset, settings: {} };
+      const dataset: GaussianDataset = { ...NO_PLACES, ...kernel.prepare(selection, observation, settings) };
+      const { filledBox, filledShare } = dataset;
+      if (!filledBox || !filledShare || settings.filledShare) return { dataset, settings: {} };
+      remarks.decisions.push({
+        key: "filledShare",
+        value: filledShare,
+        evidence: `The points fill ${Math.round(100 * filledShare)}% of their bounding box, and an even background covers only that much.`,
+        override: { window: null, filledShare: 1 },
+        isRoutine: filledShare >= 0.95 || settings.backgroundRate === 0,
+      });
+      return { dataset, settings: { filledShare } };
     },
     // A Gaussian factor by itself is a whole model, and a faster one.
     create: (dataset, random) =>

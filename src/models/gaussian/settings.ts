@@ -23,6 +23,10 @@ export const gaussianShape = {
     })
     .optional()
     .describe("The inverse Wishart prior of a cluster's covariance; scale is a matrix, its diagonal or one number"),
+  filledShare: positive
+    .max(1)
+    .optional()
+    .describe("The share of an inferred box that an even background covers; by default what the points fill"),
   dimensions: z
     .int()
     .min(1)

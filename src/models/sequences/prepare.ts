@@ -1,6 +1,6 @@
 /** Builds the dataset, and fills in the defaults: the time scale from the data, and priors on that scale. */
 import { InputError } from "../../data/errors.ts";
-import type { Observation, Remarks } from "../../process/dataset.ts";
+import type { Observation, Reasons } from "../../process/dataset.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { arrangeRows } from "../../process/tile-order.ts";
 import { burstDuration } from "./bursts/intervals.ts";
@@ -36,13 +36,14 @@ function smallestStep(times: Float64Array): number {
   return step < Infinity ? step : 0;
 }
 
-function countTypes({ types }: SequenceSettings, fixedCount: number | undefined, remarks: Remarks): number {
+function countTypes({ types }: SequenceSettings, fixedCount: number | undefined, remarks: Reasons): number {
   if (types === "auto") throw new InputError('"types": "auto" needs a fit with cross-validation. Give a number.');
   if (fixedCount !== undefined && types !== undefined && types !== fixedCount) {
     throw new InputError(`"types" is ${types}, but the templates have ${fixedCount}.`);
   }
   if ((types ?? fixedCount) === undefined) {
-    remarks.notes.push(`Sequence types: ${DEFAULTS.types}. Choose another number with --types, or --types auto.`);
+    const evidence = `Sequence types: ${DEFAULTS.types}, which is the default and no finding.`;
+    remarks.decisions.push({ key: "types", value: DEFAULTS.types, evidence, override: { types: "auto" } });
   }
   return types ?? fixedCount ?? DEFAULTS.types;
 }
@@ -60,17 +61,15 @@ function longestTemplate(
 }
 
 /** A cut-off prior has no closed-form marginal, so with a limit its scales are fixed; a heavy tail may need a limit. */
-function limitSettings(settings: Settings, count: number, length: number, remarks: Remarks): Settings {
+function limitSettings(settings: Settings, count: number, length: number, remarks: Reasons): Settings {
   const { widthScale, offsetPseudoCount, widthPseudoCount = DEFAULTS.widthPseudoCount, maxSequenceLength } = settings;
   if (maxSequenceLength !== undefined) {
     return { widthScale: widthScale ?? length / 20, offsetPseudoCount: offsetPseudoCount ?? 0.03 };
   }
   if (count < MANY_SPIKES || widthPseudoCount >= 3 || !widthScale || !offsetPseudoCount) return {};
   const limit = Number(Math.max(20 * widthScale * Math.max(1, offsetPseudoCount ** -0.5), 3 * length).toPrecision(2));
-  remarks.notes.push(
-    "The prior on widths has a heavy tail, which is slow on a long recording, so it is cut off at a sequence length " +
-      `of ${limit}. Choose another with --max-sequence-length.`,
-  );
+  const evidence = `The prior on widths has a heavy tail, which is slow on a long recording, so it is cut off at a sequence length of ${limit}.`;
+  remarks.decisions.push({ key: "maxSequenceLength", value: limit, evidence, override: { maxSequenceLength: null } });
   return { maxSequenceLength: limit };
 }
 
@@ -97,7 +96,7 @@ function templatePrior(settings: Settings, narrowest: number, length: number): T
 }
 
 /** Says which of the settings for learning templates were given in vain. */
-function noteUnused(settings: Settings, remarks: Remarks): void {
+function noteUnused(settings: Settings, remarks: Reasons): void {
   const keys = [
     "sequenceLength",
     "maxSequenceLength",
@@ -114,7 +113,7 @@ export function prepareSpikes(
   { coordinates: [times], marks }: SpikeSelection,
   observation: Observation,
   given: Settings,
-  remarks: Remarks,
+  remarks: Reasons,
 ): { dataset: SequenceDataset; settings: Settings } {
   const { domain } = observation;
   const table = templateTable(given);

@@ -59,7 +59,7 @@ function emptyDataset(settings: SequenceSettings, length: number): SequenceDatas
     selection,
     observation,
     { ...priors, ...settings, repeats: "off", burstGap: undefined },
-    { notes: [], warnings: [] },
+    { decisions: [], notes: [], warnings: [] },
   ).dataset;
 }
 

@@ -2,10 +2,12 @@
  * Looks over a recording before any chain runs: whether its neurons burst, whether any pattern repeats, and at what
  * time scale. These are decisions about the model, not part of the posterior, and each ends up in the settings.
  */
+
 import { InputError } from "../../data/errors.ts";
 import { Random } from "../../math/random.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
-import type { Remarks } from "../../process/dataset.ts";
+import type { Reasons } from "../../process/dataset.ts";
+import { repeatsDecision } from "../../process/repeats.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { type BurstEvidence, findBursts } from "./bursts/evidence.ts";
 import { burstIntervals } from "./bursts/intervals.ts";
@@ -52,14 +54,17 @@ function weighBursts(recording: Recording, scaleOf: () => Scale): { ofAll?: Burs
 }
 
 /** The longest gap within a burst, if bursts are modelled. */
-function chooseGap(recording: Recording, given: Settings, scaleOf: () => Scale, remarks: Remarks): number | undefined {
+function chooseGap(recording: Recording, given: Settings, scaleOf: () => Scale, remarks: Reasons): number | undefined {
   const { repeats = "auto", burstGap } = given;
   if (repeats === "off" && burstGap !== undefined) {
     throw new InputError('"burstGap" has no meaning when "repeats" is "off".');
   }
   if (repeats === "off" || burstGap !== undefined) return burstGap;
   const { ofAll, outside } = weighBursts(recording, scaleOf);
-  if (!outside && repeats === "auto") return undefined;
+  if (!outside && repeats === "auto") {
+    remarks.decisions.push(repeatsDecision("off", "No bursts stood out, so each spike counts by itself."));
+    return undefined;
+  }
   const usual = Math.max(USUAL_GAP.steps * recording.resolution, USUAL_GAP.share * meanInterval(recording));
   const gap = rounded((outside ?? ofAll)?.gap ?? usual, 3);
   const percent = (share: number): string => `${rounded(100 * share)}%`;
@@ -68,19 +73,26 @@ function chooseGap(recording: Recording, given: Settings, scaleOf: () => Scale, 
       ? `Neurons burst: outside sequences, ${percent(outside.observed)} of the spikes are soon followed by another, ` +
         `against ${percent(outside.expected)} by chance. `
       : "";
-  remarks.notes.push(
-    `${cause}A burst, with gaps of up to ${show(gap, recording)}, counts as one source. ` +
-      "Change that with --burst-gap, or --repeats off.",
-  );
+  const evidence = `${cause}A burst, with gaps of up to ${show(gap, recording)}, counts as one source.`;
+  remarks.decisions.push({ key: "burstGap", value: gap, evidence, override: { burstGap: null, repeats: "off" } });
   return gap;
 }
 
 /** A shared gain, unless the settings say anything of the background. */
-function chooseGain({ domain, count }: Recording, length: number, given: Settings): BackgroundSettings {
+function chooseGain(
+  { domain, count }: Recording,
+  length: number,
+  given: Settings,
+  remarks: Reasons,
+): BackgroundSettings {
   if (given.background !== undefined || given.backgroundRate !== undefined) return {};
   const cellLength = Math.max(GAIN_CELLS.lengths * length, (GAIN_CELLS.spikes * domain.observedVolume) / count);
   const cells = Math.min(GAIN_CELLS.most, Math.floor((domain.box[0][1] - domain.box[0][0]) / cellLength));
-  return cells >= 2 ? { background: { type: "steps", cells: [cells] } } : {};
+  if (cells < 2) return {};
+  const value = { type: "steps" as const, cells: [cells] };
+  const evidence = "The background rates of all neurons may rise and fall together, in steps that outlast a sequence.";
+  remarks.decisions.push({ key: "background", value, evidence, override: { background: "uniform" }, isRoutine: true });
+  return { background: value };
 }
 
 /**
@@ -103,15 +115,21 @@ function remarkOnScale(
   recording: Recording,
   given: Settings,
   screens: boolean,
-  remarks: Remarks,
+  remarks: Reasons,
 ): void {
   const shown = show(length, recording);
   const isGiven = given.sequenceLength !== undefined;
-  if (found) {
-    if (!isGiven) remarks.notes.push(`Sequences last about ${shown}. Choose another scale with --sequence-length.`);
-    return;
-  }
   const finding = `No repeating pattern stood out ${isGiven ? `near ${shown}` : "at any time scale"}`;
+  if (!isGiven) {
+    const evidence = found ? `Sequences last about ${shown}.` : `${finding}, so sequences are sought at ${shown}.`;
+    const override = { sequenceLength: null };
+    remarks.decisions.push({ key: "sequenceLength", value: rounded(length), evidence, override, isRoutine: !found });
+  }
+  if (found) return;
+  if (screens) {
+    const evidence = `${finding}, so the prior expects no sequences.`;
+    remarks.decisions.push({ key: "screen", value: true, evidence, override: { screen: false }, isRoutine: true });
+  }
   remarks.warnings.push(
     screens
       ? `${finding}, so the prior expects no sequences. To look for faint ones all the same, set "screen": false with ` +
@@ -126,7 +144,7 @@ export function surveyRecording(
   recording: Recording,
   given: Settings,
   fixedLength: number | undefined,
-  remarks: Remarks,
+  remarks: Reasons,
 ): Survey {
   const known = fixedLength ?? given.sequenceLength;
   let scaleOfAll: Scale | undefined;
@@ -151,7 +169,7 @@ export function surveyRecording(
     sequenceLength,
     settings: {
       ...(bursts ? { repeats: "on", burstGap } : { repeats: "off" }),
-      ...chooseGain(sources, isEmpty ? 0 : sequenceLength, given),
+      ...chooseGain(sources, isEmpty ? 0 : sequenceLength, given, remarks),
       ...(isEmpty && scepticalPrior(recording, given)),
     },
   };

@@ -1,10 +1,12 @@
 /** Adds repeated rows and rounded coordinates to the Gaussian model. */
+
 import { EARTH_RADIUS_KM, RADIANS_PER_DEGREE } from "../../../process/axes.ts";
 import type { Selection } from "../../../process/dataset.ts";
+import { obstacleTo } from "../../../process/limits.ts";
 import type { ModelDefinition, Start } from "../../../process/model-definition.ts";
-
 import type { GaussianDataset } from "../dataset.ts";
 import { gaussianAxes, placesOf } from "../factor.ts";
+import { MOLECULE_AXES } from "../limits.ts";
 import type { GaussianSettings } from "../settings.ts";
 import { Space } from "../space.ts";
 import { type MoleculeData, prepareMolecules } from "./molecules/data.ts";
@@ -19,8 +21,6 @@ export interface RepeatsDataset extends GaussianDataset {
   /** If rows at one place were merged: for each row of the table, the one that is fitted in its place. */
   readonly standIns?: Int32Array;
   readonly molecules?: MoleculeData;
-  /** Whether repeats are off for rows that could have been grouped into molecules. */
-  readonly mayHideMolecules?: boolean;
 }
 
 /** In multiples of the localisation error: the narrowest typical cluster, and the narrowest to start from. */
@@ -83,8 +83,8 @@ export function withRepeats(
     },
     prepare(selection, observation, settings, remarks) {
       const prepared = plain.prepare(selection, observation, settings, remarks);
-      const { standIns, localisations, steps, mayHideMolecules } = selection;
-      let dataset: RepeatsDataset = { ...prepared.dataset, standIns, mayHideMolecules };
+      const { standIns, localisations, steps } = selection;
+      let dataset: RepeatsDataset = { ...prepared.dataset, standIns };
       const widths = steps ? gaussianAxes(dataset).map((d) => cellWidths(selection)[d]) : [];
       if (widths.length > 0) dataset = { ...dataset, covariance: withLeastWidths(dataset, widths) };
       if (localisations) dataset = withMolecules(dataset, prepareMolecules(dataset, localisations, settings));
@@ -118,9 +118,11 @@ export function withRepeats(
         molecules && drawRows(molecules, shared, sources, isSeen, random),
     },
     tabulate(dataset, fitted, table, remarks) {
+      const wasGuessed = remarks.decisions.some(({ key }) => key === "repeats");
+      const mayHideMolecules = wasGuessed && !obstacleTo(MOLECULE_AXES, { settings: {}, axes: dataset.domain.axes });
       const suspicion = dataset.molecules
         ? suspectFewMolecules(fitted.clusters)
-        : dataset.mayHideMolecules && suspectRepeats(fitted.clusters, dataset.count);
+        : mayHideMolecules && suspectRepeats(fitted.clusters, dataset.count);
       if (suspicion) remarks.warnings.push(suspicion);
       return plain.tabulate(dataset, fitted, table, remarks);
     },

@@ -5,9 +5,9 @@ import { findColumn } from "../../../data/find-column.ts";
 import type { Table } from "../../../data/table.ts";
 import { indices } from "../../../math/arrays.ts";
 import { showCoordinate } from "../../../process/axes.ts";
-import type { Remarks, Selection } from "../../../process/dataset.ts";
+import type { Reasons, Selection } from "../../../process/dataset.ts";
 import { obstacleTo } from "../../../process/limits.ts";
-import { REPEATED } from "../../../process/repeats.ts";
+import { REPEATED, repeatsDecision } from "../../../process/repeats.ts";
 import { MOLECULE_AXES, MOLECULE_SETTINGS } from "../limits.ts";
 import type { GaussianSettings } from "../settings.ts";
 import { chooseColumn, readFrames, readUncertainties } from "./columns.ts";
@@ -27,8 +27,6 @@ export interface PointSelection extends Selection {
   readonly standIns?: Int32Array;
   /** Present if the rows are to be grouped into molecules. */
   readonly localisations?: Localisations;
-  /** Whether repeats are off, though not by choice, for rows that could have been grouped into molecules. */
-  readonly mayHideMolecules?: boolean;
   /** The step of each axis whose values were spread over their cells, or else 0. */
   readonly steps?: readonly number[];
 }
@@ -53,7 +51,7 @@ function readLocalisations(
   table: Table,
   { axes }: Selection,
   settings: GaussianSettings,
-  remarks: Remarks,
+  remarks: Reasons,
 ): { localisations: Localisations; names: { uncertainty: string; frame: string } } {
   const coordinateNames = axes.map(({ name }) => name);
   const uncertainty = chooseColumn(table, "uncertainty", settings.uncertainty, coordinateNames);
@@ -92,7 +90,7 @@ function selectMolecules(
   selection: Selection,
   settings: GaussianSettings,
   places: Places,
-  remarks: Remarks,
+  remarks: Reasons,
 ): { localisations: Localisations; settings: GaussianSettings } | undefined {
   const { kind, ...parameters } = settings.sources ?? {};
   if (kind !== undefined && kind !== "molecules") return undefined;
@@ -114,10 +112,8 @@ function selectMolecules(
     );
     return undefined;
   }
-  remarks.notes.push(
-    `Repeats are on: several rows may be one molecule, judged by ${["position", ...columns].join(", ")}. ` +
-      "Weights and rates count molecules. If each row is one already, use --repeats off.",
-  );
+  const evidence = `Repeats are on: several rows may be one molecule, judged by ${["position", ...columns].join(", ")}. Weights and rates count molecules.`;
+  if (kind === undefined) remarks.decisions.push(repeatsDecision("on", evidence));
   return { localisations, settings: { ...names, repeats: "on", sources: { ...parameters, kind: "molecules" } } };
 }
 
@@ -150,17 +146,14 @@ function describeMerging(table: Table, selection: Selection, standIns: Int32Arra
       ? `${count(merged + 1)} rows lie at one place, ${where}, and count as one point.`
       : `${count(merged + shared)} rows lie at ${count(shared)} shared places, each of which counts as one point. ` +
         `The fullest has ${count(counts[fullest])} rows, at ${where}.`;
-  return `Repeats are on: ${found} To count every row, use --repeats off.`;
+  return `Repeats are on: ${found}`;
 }
 
 function describeRounding({ axes }: Selection, steps: readonly number[]): string {
   const grids = axes.flatMap(({ name, unit }, d) =>
     steps[d] > 0 ? `${name} to ${Number(steps[d].toPrecision(4))}${unit ? ` ${unit}` : ""}` : [],
   );
-  return (
-    `The coordinates are rounded (${grids.join(", ")}), so each row is fitted at a random place in its cell. ` +
-    "To take them as exact, use --rounding off."
-  );
+  return `The coordinates are rounded (${grids.join(", ")}), so each row is fitted at a random place in its cell.`;
 }
 
 /** Returns the settings that state each decision. */
@@ -168,7 +161,7 @@ export function selectRepeats(
   table: Table,
   given: Selection,
   settings: GaussianSettings,
-  remarks: Remarks,
+  remarks: Reasons,
 ): { selection: PointSelection; settings: GaussianSettings } {
   const isOff = settings.repeats === "off";
   if (isOff && settings.rounding === "off") return { selection: given, settings: {} };
@@ -189,23 +182,21 @@ export function selectRepeats(
   } else if (kind) {
     const standIns = places.firstRows.map((first, row) => (kind === "places" || places.isPile[first] ? first : row));
     const rows = (given.rows ?? indices(table.rowCount)).filter((row) => standIns[row] === row);
-    remarks.notes.push(describeMerging(table, given, standIns, places));
+    const merging = describeMerging(table, given, standIns, places);
+    if (settings.sources?.kind) remarks.notes.push(merging);
+    else remarks.decisions.push(repeatsDecision("on", merging));
     selection = { ...given, standIns, rows, filterReason: REPEATED };
     decided = { repeats: "on", sources: { kind } };
     tiesRemain &&= kind === "piles";
-  }
-  if (
-    !molecules &&
-    (settings.repeats ?? "auto") === "auto" &&
-    !obstacleTo(MOLECULE_AXES, { settings, axes: given.axes })
-  ) {
-    selection = { ...selection, mayHideMolecules: true };
+  } else if (!isOff) {
+    remarks.decisions.push(repeatsDecision("off", "Each row is fitted as a point of its own."));
   }
 
   const matters = (grid: Grid): boolean => table.rowCount >= LEAST_ROWS_FOR_GRID && (tiesRemain || grid.isCoarse);
   const steps = stated ?? grids.map((grid) => (grid && settings.rounding !== "off" && matters(grid) ? grid.step : 0));
   if (!steps.some((step) => step > 0)) return { selection, settings: { ...decided, rounding: "off" } };
-  remarks.notes.push(describeRounding(given, steps));
+  const evidence = describeRounding(given, steps);
+  if (!stated) remarks.decisions.push({ key: "rounding", value: steps, evidence, override: { rounding: "off" } });
   const rounded = grids.map((grid, d) => (steps[d] > 0 ? grid : undefined));
   return {
     selection: { ...selection, steps, coordinates: dither(given, rounded, settings.window) },
