@@ -1,4 +1,5 @@
 // What `repeats` and `rounding` decide by default, and the answers that follow, on simulated data.
+
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { adjustedRandIndex, fit, simulate } from "../../src/index.ts";
@@ -6,6 +7,7 @@ import { Random } from "../../src/math/random.ts";
 import { findGrid } from "../../src/models/gaussian/repeats/grid.ts";
 import { Places } from "../../src/models/gaussian/repeats/places.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
+import { evidenceOf } from "../support/results.ts";
 
 const SHORT = { chains: 1, warmup: 100, samples: 100, backend: "cpu" };
 const roundTo = (values, step) => Array.from(values, (value) => step * Math.round(value / step));
@@ -28,7 +30,7 @@ function decide(data, settings = {}) {
   expect(again.dataset.rows).toEqual(problem.dataset.rows);
   expect(again.dataset.positions).toEqual(problem.dataset.positions);
   expect(again.dataset.molecules).toEqual(problem.dataset.molecules);
-  return { ...problem, notes: problem.remarks.notes.join(" "), warnings: problem.remarks.warnings.join(" ") };
+  return { ...problem, notes: evidenceOf(problem.remarks), warnings: problem.remarks.warnings.join(" ") };
 }
 
 describe("identical places", () => {
@@ -59,7 +61,7 @@ describe("identical places", () => {
     const pile = (values, value) => [...roundTo(values, 1e-4), ...new Array(60).fill(value)];
     const piled = await fit({ longitude: pile(truth.longitude, 4.5), latitude: pile(truth.latitude, 4.5) }, SHORT);
     const plain = await fit({ longitude: truth.longitude, latitude: truth.latitude }, SHORT);
-    expect(piled.summary.notes.join(" ")).toMatch(/60 rows lie at one place, longitude 4.5, latitude 4.5/);
+    expect(evidenceOf(piled.summary)).toMatch(/60 rows lie at one place, longitude 4.5, latitude 4.5/);
     expect(piled.summary.posterior.width_km.mean / plain.summary.posterior.width_km.mean).toBeCloseTo(1, 0);
     expect(piled.summary.estimate.clusters).toBe(plain.summary.estimate.clusters);
   });

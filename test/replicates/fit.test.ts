@@ -5,6 +5,7 @@ import { mean } from "../../src/math/arrays.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { simulate } from "../../src/problem/simulate.ts";
 import { pattern, withRows } from "../regions/patterns.ts";
+import { evidenceOf } from "../support/results.ts";
 
 const SHORT = { replicate: "plot", chains: 1, warmup: 80, samples: 40, backend: "cpu" };
 
@@ -96,7 +97,7 @@ describe("replicates", () => {
   it("get a background rate each if their densities differ, and a failed check if they may not", async () => {
     const data = stacked(plots((seed) => ({ background: seed === 2 ? 500 : 120, clusters: 0 })));
     const { summary } = await fit(data, SHORT);
-    expect(summary.notes.join()).toMatch(/differs between replicates/);
+    expect(evidenceOf(summary)).toMatch(/differs between replicates/);
     expect(summary.estimate.backgroundPoints / summary.points).toBeGreaterThan(0.98);
     const even = await fit(data, { ...SHORT, background: "uniform" });
     expect(even.summary.warnings.join()).toMatch(/--background piecewise/);

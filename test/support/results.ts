@@ -31,3 +31,8 @@ export function resultsIn(folder) {
   );
   return { ...Object.fromEntries(files), "summary.json": summary };
 }
+
+/** The evidence of all the decisions of a summary or of remarks, as one text. */
+export function evidenceOf({ decisions }) {
+  return decisions.map(({ evidence }) => evidence).join(" ");
+}
