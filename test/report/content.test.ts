@@ -191,8 +191,8 @@ describe("a report", () => {
     [{ mean: 1.2, q05: 1, q95: 2 }, 1, "Probably 1 cluster"],
     [{ mean: 2.4, q05: 2, q95: 4 }, 2, "About 2 clusters"],
   ])("heads a count of %o with %i in the estimate as %s", async (count, clusters, words) => {
-    const { summary, ...rest } = await fit(...THREE);
+    const { summary, problem } = await fit(...THREE);
     const changed = { ...summary, posterior: { clusters: count }, estimate: { clusters } };
-    expect(headlineOf({ ...rest, summary: changed })).toBe(`${words} among 3 points`);
+    expect(headlineOf({ problem, summary: changed })).toBe(`${words} among 3 points`);
   });
 });

@@ -7,6 +7,7 @@ import { withShuffleControl } from "../../src/fit/shuffle-control.ts";
 import { readPath } from "../../src/io/node/read-path.ts";
 import { rotateTrains } from "../../src/models/sequences/shuffle.ts";
 import { simulate } from "../../src/problem/simulate.ts";
+import { reviveResult } from "../../src/results/postable.ts";
 import { sharedPath } from "../support/shared-data.ts";
 import { SHORT, simulateAndFit, trueValues } from "./support.ts";
 
@@ -67,7 +68,8 @@ describe("the shuffle control", { timeout: 120_000 }, () => {
       { types: 1, neurons: 15, duration: 25, ...simulation },
       { warmup: 20, samples: 10, ...settings },
     );
-    return (await withShuffleControl({ ...result, config: { ...result.config, shuffles: 9 } })).summary;
+    const asked = reviveResult({ ...result, config: { ...result.config, shuffles: 9 } });
+    return (await withShuffleControl(asked)).summary;
   };
 
   it("turns each train around the window, skipping its gaps", () => {
