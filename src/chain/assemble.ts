@@ -15,6 +15,7 @@ import type { Job } from "../problem/problem.ts";
 import type { Backend } from "../process/backend.ts";
 import { createBackground } from "../process/backgrounds/plan.ts";
 import type { ModelDefinition, Parameters } from "../process/model-definition.ts";
+import { loadBlocks, saveBlocks } from "../process/parameters.ts";
 import { PartitionPrior, startingRates } from "../process/partition-prior.ts";
 import { ParentBoxes } from "../process/regions/parent-boxes.ts";
 import { windowVolume } from "../process/regions/window.ts";
@@ -28,23 +29,25 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
   const volume = windowVolume(domain);
   const prior = new PartitionPrior(config, volume, startingRates(config, volume, clustered, startingSize));
   const background = createBackground(dataset, config.backgroundRate);
+  const model = definition.create(dataset, random);
   return new State(
-    definition.create(dataset, random),
+    model,
     prior,
     background,
     new ParentBoxes(domain),
     dataset.rows.length - count,
+    definition.createSources?.(dataset, model),
   );
 }
 
-export function parametersOf({ prior, background, model }: State): Parameters {
-  return { rates: { ...prior.rates }, background: background.save(), shared: model.saveShared() };
+export function parametersOf({ prior, background, blocks }: State): Parameters {
+  return { rates: { ...prior.rates }, background: background.save(), shared: saveBlocks(blocks) };
 }
 
 export function applyParameters(state: State, { rates, background, shared }: Partial<Parameters>): void {
   if (rates) state.prior.rates = { ...rates };
   if (background) state.background.load(background);
-  if (shared) state.model.loadShared(shared);
+  if (shared) loadBlocks(state.blocks, shared);
   state.refreshFloor();
 }
 

@@ -249,7 +249,7 @@ export class Chain {
     const { state, kernel, job, random } = this;
     applyParameters(state, start);
     if (start.imputed) kernel.imputer?.load(state, withPatterns(start.imputed, job.dataset.domain));
-    if (start.sources) state.model.sources?.load(start.sources);
+    if (start.sources) state.sources?.load(start.sources);
     state.partition.load(keptApart(state, start.labels ?? startingLabels(state, job.config.init ?? "anneal", random)));
   }
 
@@ -303,12 +303,12 @@ export class Chain {
   }
 
   private position(): Position {
-    const { partition, model } = this.state;
+    const { partition, model, sources } = this.state;
     const position = { ...parametersOf(this.state), labels: partition.labels.slice(0, partition.pointCount) };
-    if (!model.sources) return position;
-    const sources = new Float64Array(model.tree.count * model.sources.stride);
-    model.sources.save(sources);
-    return { ...position, sources };
+    if (!sources) return position;
+    const values = new Float64Array(model.tree.count * sources.stride);
+    sources.save(values);
+    return { ...position, sources: values };
   }
 
   private ensureRecorder(): Recorder {

@@ -6,6 +6,7 @@ import { HeldOutScorer, type HeldOutSums } from "../analysis/held-out/score.ts";
 import { withRoom } from "../math/arrays.ts";
 import type { Job } from "../problem/problem.ts";
 import type { ModelDefinition, PosteriorDraw } from "../process/model-definition.ts";
+import { scalarsOfBlocks } from "../process/parameters.ts";
 import { groupEvents } from "../process/patterns/draws.ts";
 import { labelsOfRows } from "../process/sources.ts";
 import type { State } from "../process/state.ts";
@@ -65,13 +66,13 @@ export function comparedPoints({
 }
 
 /** The rates and shared parameters, by their names in the trace. */
-export function scalarsOf({ prior, background, model }: State, backgroundShare: number): Record<string, number> {
+export function scalarsOf({ prior, background, blocks }: State, backgroundShare: number): Record<string, number> {
   const { eventRate, weightShape, weightRate } = prior.rates;
   const rates: Record<string, number> =
     weightShape === 0
       ? { concentration: eventRate * prior.volume }
       : { eventRate, meanWeight: weightShape / weightRate, weightShape, weightRate };
-  return { ...rates, backgroundRate: background.save()[0], backgroundShare, ...model.scalars() };
+  return { ...rates, backgroundRate: background.save()[0], backgroundShare, ...scalarsOfBlocks(blocks) };
 }
 
 export class Recorder {
@@ -139,7 +140,7 @@ export class Recorder {
       model.describe(slot, this.features, slot * width + 1);
     }
     const heldOut = this.scoreHeldOut(state, heldOutMass);
-    const { sources } = model;
+    const { sources } = state;
     const labels = this.labelsOfPoints(state);
     for (let point = 0; !sources && labels !== partition.labels && point < count; point++) {
       if (labels[point] !== partition.labels[point]) background--;
@@ -192,10 +193,10 @@ export class Recorder {
   }
 
   /** A point that repeats another takes the label of its source. */
-  private labelsOfPoints({ model, partition, emission }: State): Int32Array {
-    if (!model.sources) return emission.inherit(partition.labels);
+  private labelsOfPoints({ model, sources, partition, emission }: State): Int32Array {
+    if (!sources) return emission.inherit(partition.labels);
     this.rowLabels = withRoom(this.rowLabels, model.tree.count);
-    return labelsOfRows(model.sources, partition.labels, this.rowLabels);
+    return labelsOfRows(sources, partition.labels, this.rowLabels);
   }
 
   private occupiedEvents(state: State, width: number): KeptEvents {

@@ -104,7 +104,7 @@ export class ClusterMoves {
     const points = Math.min(model.tree.count, partition.tiles.length * TILE_SIZE);
     const guides = model.marginals?.guides;
     // Sources move, and so would their neighbours.
-    const draft = model.sources ? undefined : guides?.draft;
+    const draft = state.sources ? undefined : guides?.draft;
     const names = MOVES.filter((name) => (name === "carve" ? draft : name === "splitMerge" || background.mass > 0));
     for (const name of names) {
       const rate = rates[name] ?? (effort?.[name] === undefined ? 0 : STARTING_CARVE_RATE);

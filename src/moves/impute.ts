@@ -120,10 +120,10 @@ export class Imputer {
     if (this.sweeps++ % 2 === 1 && isWhole && isLight && !hasMoved) return;
     partition.dropImputed();
     // Sources move, and bounds kept from an earlier sweep would be state that no checkpoint holds.
-    if (state.model.sources) this.interior = undefined;
+    if (state.sources) this.interior = undefined;
     this.count = this.heldOutCount = 0;
     const imputesOffspring = this.domain.correction || this.domain.masks || this.domain.patches;
-    const mayRedraw = isWhole && state.model.marginals !== undefined && !state.model.sources;
+    const mayRedraw = isWhole && state.model.marginals !== undefined && !state.sources;
     const logLeast = state.floor.logLeast + state.logNegligibleShare;
     for (let slot = 0; slot < partition.slotCount; slot++) {
       if (partition.sizes[slot] === 0) state.setLogWeight(slot, -Infinity);

@@ -31,7 +31,7 @@ export { drawEvents };
 
 /** Regroups and moves the sources of a model that samples them, given freshly drawn events. */
 export function moveSources(state: State, random: Random): void {
-  const { sources } = state.model;
+  const { sources } = state;
   if (!sources) return;
   drawEvents(state, random);
   sources.move(state, random);
@@ -42,6 +42,7 @@ export function updateParameters(state: State, random: Random): void {
   updateRates(state.prior, countSizes(state.partition), random);
   state.updateBackground(random);
   state.model.updateShared(state.partition, random, state);
+  state.sources?.updateShared(state.partition, random);
   state.refreshFloor();
 }
 

@@ -1,4 +1,5 @@
 /** Draws new data sets from a fit: new events and points, under the rates and shared parameters of a posterior draw. */
+
 import { InputError } from "../data/errors.ts";
 import { indices } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
@@ -8,6 +9,7 @@ import type { Background } from "../process/background.ts";
 import type { ClusterModel } from "../process/cluster-model.ts";
 import { type Domain, patternsOf } from "../process/dataset.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
+import { loadBlocks } from "../process/parameters.ts";
 import { isWithin } from "../process/regions/box.ts";
 import { measureMargins, widen } from "../process/regions/margin.ts";
 import type { ProcessSettings } from "../process/settings.ts";
@@ -49,7 +51,7 @@ export class Replicator {
 
   /** How far offspring stray from their parents along each axis, up to the length of `box`. */
   margins(draw: PosteriorDraw, box: Box): number[] {
-    this.model.loadShared(draw.shared);
+    loadBlocks([this.model], draw.shared);
     return measureMargins(this.model, 0, { axes: this.domain.axes, box }, this.random);
   }
 
@@ -69,7 +71,7 @@ export class Replicator {
     const { model, random } = this;
     const { axes } = this.domain;
     const { box, parentBox, keptShare } = extract;
-    model.loadShared(shared);
+    loadBlocks([model], shared);
     this.background.load(background);
     // Thinning a cluster scales its weight.
     const thinned = { ...rates, weightRate: rates.weightRate / keptShare, backgroundRate: 0 };

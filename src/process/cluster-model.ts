@@ -6,11 +6,11 @@ import type { Background } from "./background.ts";
 import type { Emission } from "./emission.ts";
 import type { Guides } from "./guides.ts";
 import type { ModelShader } from "./model-shader.ts";
+import type { Block } from "./parameters.ts";
 import type { Partition } from "./partition.ts";
 import type { PartitionPrior } from "./partition-prior.ts";
 import type { PointTree } from "./point-tree.ts";
 import type { PointValues } from "./point-values.ts";
-import type { Sources } from "./sources.ts";
 
 export const NO_OFFSPRING = -1;
 
@@ -47,7 +47,7 @@ export interface GaussianForm {
  * Clusters live in numbered slots. A slot has statistics, which follow its points, and parameters θ, which stay as
  * they were last drawn. Densities are in the data's units and cover a point's marks too.
  */
-export interface ClusterModel {
+export interface ClusterModel extends Block {
   readonly tree: PointTree;
   readonly marginals: Marginals | undefined;
   /** The likelihood in WGSL. A model without it runs on the CPU alone. */
@@ -56,8 +56,6 @@ export interface ClusterModel {
   readonly gaussianForm?: GaussianForm;
   /** True while each point is all but certain of its label given the drawn events, so that its own term is its whole intensity. */
   readonly isDecisive?: boolean;
-  /** Present if the chain groups the points into sources. */
-  readonly sources?: Sources;
   /** Without one, each source gives a single row. */
   readonly emission?: Emission;
 
@@ -114,13 +112,8 @@ export interface ClusterModel {
     random: Random,
     around?: { readonly prior: PartitionPrior; readonly background: Background },
   ): void;
-  /** A copy of the shared parameters: with the labels, all that the model needs to go on bit for bit. */
-  saveShared(): Float64Array;
-  loadShared(values: Float64Array): void;
   /** The log prior density of the shared parameters, for choosing among restarts. */
   logSharedPrior(): number;
-  /** Shared scalars for the trace, in the data's units. Always the same names. */
-  scalars(): Record<string, number>;
 
   /** How many numbers `describe` writes. */
   readonly featureCount: number;

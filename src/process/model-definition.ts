@@ -1,4 +1,5 @@
 /** A model from table to results. A new model is one folder that exports one of these. */
+
 import type { Columns, Table } from "../data/table.ts";
 import type { Random } from "../math/random.ts";
 import type { ClusterModel } from "./cluster-model.ts";
@@ -8,6 +9,7 @@ import type { ModelOutputs } from "./outputs.ts";
 import type { ParallelSupport } from "./parallel-model.ts";
 import type { Parameters, PosteriorDraw } from "./parameters.ts";
 import type { ProcessSettings } from "./settings.ts";
+import type { Sources } from "./sources.ts";
 
 export type { Parameters, PosteriorDraw };
 
@@ -97,6 +99,8 @@ export interface ModelDefinition<
   ): { dataset: Data; settings: Settings & ProcessSettings };
   /** A model for one chain. Its shared parameters start from a guess that `random` may scatter. */
   create(dataset: Data, random: Random): ClusterModel;
+  /** The sources of one chain's model, if the chain is to group the points into any. */
+  createSources?(dataset: Data, model: ClusterModel): Sources | undefined;
   /** The sampler that mixes best for the time spent, by a fixed rule. */
   preferredSampler(dataset: Data): SamplerName;
   /** The points whose co-occupancy a fit follows unless other rows are asked for. */

@@ -1,4 +1,7 @@
-/** The parameters of a model as plain data. */
+/** The parameters of a model as plain data, and the blocks that hold them in a chain. */
+import { sum } from "../math/arrays.ts";
+import type { Random } from "../math/random.ts";
+import type { Partition } from "./partition.ts";
 import type { Rates } from "./partition-prior.ts";
 
 /** The hyperparameters at one moment. */
@@ -14,4 +17,39 @@ export interface PosteriorDraw extends Parameters {
   readonly events: Float64Array;
   /** With replicates: where each pattern's part of `events` starts, and where the last ends. */
   readonly patternStarts?: Int32Array;
+}
+
+/** Parameters that a chain samples, of which `Parameters.shared` holds one block after another. */
+export interface Block {
+  /** Leaves their posterior given the partition invariant. */
+  updateShared(partition: Partition, random: Random): void;
+  /** A copy of them: with the labels, all that is needed to go on bit for bit. */
+  saveShared(): Float64Array;
+  loadShared(values: Float64Array): void;
+  /** Scalars for the trace, in the data's units. Always the same names. */
+  scalars(): Record<string, number>;
+}
+
+export function saveBlocks(blocks: readonly Block[]): Float64Array {
+  const parts = blocks.map((block) => block.saveShared());
+  const values = new Float64Array(sum(parts.map(({ length }) => length)));
+  parts.reduce((start, part) => {
+    values.set(part, start);
+    return start + part.length;
+  }, 0);
+  return values;
+}
+
+/** Values that follow the blocks' own are left alone. */
+export function loadBlocks(blocks: readonly Block[], values: Float64Array): void {
+  let start = 0;
+  for (const block of blocks) {
+    const { length } = block.saveShared();
+    block.loadShared(values.subarray(start, start + length));
+    start += length;
+  }
+}
+
+export function scalarsOfBlocks(blocks: readonly Block[]): Record<string, number> {
+  return Object.fromEntries(blocks.flatMap((block) => Object.entries(block.scalars())));
 }

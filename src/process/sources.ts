@@ -4,8 +4,10 @@
  * One point of each source, its head, stands for it in the partition, and the model holds the source's position in the
  * head's place. Every other point is `EXCLUDED`. The moves on clusters so see an ordinary pattern of sources.
  */
+
 import type { Random } from "../math/random.ts";
 import type { Background } from "./background.ts";
+import type { Block } from "./parameters.ts";
 import type { Partition } from "./partition.ts";
 
 /** The part of a chain's state that sources depend on, with every occupied slot's event drawn. */
@@ -16,7 +18,14 @@ export interface SourceSetting {
   readonly homes: Int32Array;
 }
 
-export interface Sources {
+/** Held-out points, with the log intensity of sources at each, and its integral over the held-out region. */
+export interface HeldOutRows {
+  readonly points: Int32Array;
+  readonly logIntensities: Float64Array;
+  readonly mass: number;
+}
+
+export interface Sources extends Block {
   /** The head of each fitted point's source. */
   readonly heads: Int32Array;
   /** How many numbers `save` writes for each fitted point. */
@@ -25,6 +34,8 @@ export interface Sources {
   move(setting: SourceSetting, random: Random): void;
   /** The log density of the sources, their labels and their points, given the events. */
   logLikelihood(setting: SourceSetting): number;
+  /** Turns the intensities of sources into those of rows, in place, and returns their integral. */
+  scoreRows(rows: HeldOutRows): number;
   /** Writes the state of the points of these tiles, or of all, each at its own place in `values`. */
   save(values: Float64Array, tiles?: Int32Array): void;
   /** The reverse, to be done before the partition is loaded. A source that has points in other tiles is frozen. */

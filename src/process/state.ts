@@ -6,12 +6,15 @@ import type { Background, BackgroundLabels } from "./background.ts";
 import type { ClusterModel } from "./cluster-model.ts";
 import { type Emission, SINGLE_ROWS } from "./emission.ts";
 import { Floor, OMITTED_SHARE } from "./floor.ts";
+import type { Block } from "./parameters.ts";
 import { Partition } from "./partition.ts";
 import type { PartitionPrior } from "./partition-prior.ts";
 import type { ParentBoxes } from "./regions/parent-boxes.ts";
+import type { Sources } from "./sources.ts";
 
 export class State {
   readonly partition: Partition;
+  readonly blocks: readonly Block[];
   readonly emission: Emission;
   readonly floor: Floor;
   /** Each slot's log weight as last drawn; -Infinity for a slot that holds no event. */
@@ -26,7 +29,10 @@ export class State {
     /** Warm-up replaces these as it measures the margins. */
     public parentBoxes: ParentBoxes,
     heldOutCount: number = 0,
+    /** Present if the chain groups the points into sources. */
+    readonly sources?: Sources,
   ) {
+    this.blocks = sources ? [model, sources] : [model];
     this.partition = new Partition(model, heldOutCount);
     this.emission = model.emission ?? SINGLE_ROWS;
     this.floor = new Floor(this.emission);

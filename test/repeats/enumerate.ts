@@ -28,14 +28,24 @@ function logDirichletSteps(bins, concentrations, widths) {
 }
 
 /** For frames 0 to 6, which make seven stretches, and gaps in the bins 1, 2, 3 to 4 and 5 to 6. */
-function logFrames(molecules, frames) {
+function logFrames(molecules, frames, drawsStarts) {
   const sorted = molecules.map((rows) => rows.map((row) => frames[row]).sort());
   const gaps = sorted.flatMap((times) => times.slice(1).map((time, i) => time - times[i]));
   if (gaps.includes(0)) return -Infinity;
   const ones = new Array(7).fill(1);
   const starts = sorted.map(([first]) => first);
   const bins = gaps.map((gap) => Math.ceil(Math.log2(gap)));
-  return logDirichletSteps(starts, ones, ones) + logDirichletSteps(bins, [4, 0.5, 0.5, 0.5], [1, 1, 2, 2]);
+  return (
+    (drawsStarts ? logDirichletSteps(starts, ones, ones) : 0) +
+    logDirichletSteps(bins, [4, 0.5, 0.5, 0.5], [1, 1, 2, 2])
+  );
+}
+
+/** The log density of the times of a cluster's molecules, each of which is that of any one of its rows. */
+function logTimes(molecules, frames, width) {
+  const choices = molecules.reduce((all, rows) => all.flatMap((heads) => rows.map((row) => [...heads, row])), [[]]);
+  const logs = choices.map((heads) => pool(heads.map((row) => ({ at: [frames[row]], variance: width ** 2 }))).log);
+  return logSumExp(logs) - Math.log(choices.length);
 }
 
 function logCounts(molecules, rowCount, meanRows) {
@@ -85,14 +95,14 @@ function withSpreads(cases, molecules, shape) {
 
 /** The posterior means of `jointIndicators`, for round clusters of a known `width` and a background rate at each row. */
 export function enumerateJoint(model) {
-  const { rows, frames, width, backgroundRates, sources } = model;
+  const { rows, frames, width, backgroundRates, sources, timeWidth } = model;
 
   const states = [];
   for (const moleculeOf of partitions(rows.length, false)) {
     const molecules = clustersOf(moleculeOf);
     const logOrders = molecules.reduce((log, { length }) => log + logGamma(length + 1), 0);
     const logRows =
-      logCounts(molecules, rows.length, sources.rows) + (frames ? logFrames(molecules, frames) : logOrders);
+      logCounts(molecules, rows.length, sources.rows) + (frames ? logFrames(molecules, frames, !timeWidth) : logOrders);
     const cases = withSpreads(varianceCases(model), molecules, sources.errorShape);
     const pooled = cases.map(({ variances }) =>
       molecules.map((members) => pool(members.map((row) => ({ at: rows[row], variance: variances[row] })))),
@@ -105,6 +115,12 @@ export function enumerateJoint(model) {
       }
       const clusters = clustersOf(labels);
       for (const { length } of clusters) log += logClusterPrior(length, model);
+      for (const members of timeWidth ? clusters : [])
+        log += logTimes(
+          members.map((m) => molecules[m]),
+          frames,
+          timeWidth,
+        );
       const logPlaces = pooled.map((centres, c) =>
         clusters.reduce(
           (sum, members) =>

@@ -34,6 +34,14 @@ const CASES = {
     backgroundRates: [20, 3, 8, 2, 14],
     sources: { error: 0.045, outlierShare: 0.15, errorShape: ALIKE },
   },
+  "frames that are a coordinate of time": {
+    ...PLAIN,
+    frames: [0, 1, 6, 3, 3],
+    timeWidth: 1.5,
+    eventRate: 0.8,
+    backgroundRate: 1,
+    sources: { rows: 2.5, error: 0.045, outlierShare: 0, errorShape: ALIKE },
+  },
   "uncertainties in three dimensions": {
     ...PLAIN,
     rows: ROWS,
@@ -60,6 +68,11 @@ async function start(model, settings = {}, filler = []) {
       ...{ eventRate, weightShape, weightRate, backgroundRate, coords, sources, repeats: "on", rounding: "off" },
       covariance: { type: "full", dof: 1e6, scale: 1e6 * width ** 2 },
       window: coords.map(() => [0, 1]),
+      ...(model.timeWidth && {
+        time: "frame",
+        covariance: { type: "full", dof: 1e6, scale: [width, width, model.timeWidth].map((sd) => 1e6 * sd ** 2) },
+        window: [...coords.map(() => [0, 1]), [-1, 9]],
+      }),
       edges: "ignore",
       // Any other start groups rows into molecules, the filler among them.
       init: "random",
@@ -75,7 +88,7 @@ async function start(model, settings = {}, filler = []) {
   state.partition.load(order.map((row) => (row < rows.length ? BACKGROUND : EXCLUDED)));
   const points = rows.map((_, row) => order.indexOf(row));
   const statistics = () => {
-    const heads = points.map((point) => state.model.sources.heads[point]);
+    const heads = points.map((point) => state.sources.heads[point]);
     return jointIndicators(
       heads.map((head) => state.partition.labels[head]),
       heads,
@@ -91,7 +104,7 @@ describe.each(Object.entries(CASES))("molecules from %s", (_, model) => {
     ["every move and the collapsed sampler", () => {}, "collapsed"],
   ])("match the enumeration with %s", async (_, disable, sampler) => {
     const { chain, state, statistics, exact } = await start(model, { sampler });
-    disable(state.model.sources.moves);
+    disable(state.sources.moves);
     await expectMeans(() => chain.step().then(statistics), exact, 16_000);
   });
 });

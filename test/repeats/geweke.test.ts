@@ -86,8 +86,8 @@ function definitionFor({ coordinates }) {
   };
 }
 
-function loadTruth({ prior, background, partition, model }, order, truth) {
-  const { grouping, scatter, blinking } = model.sources.parts;
+function loadTruth({ prior, background, partition, model, sources }, order, truth) {
+  const { grouping, scatter, blinking } = sources.parts;
   const { backgroundRate, ...rates } = truth.rates;
   prior.rates = { ...rates, weightShape: PROCESS.weightShape };
   background.load(Float64Array.of(backgroundRate));
@@ -111,8 +111,8 @@ function loadTruth({ prior, background, partition, model }, order, truth) {
   partition.load(labels);
 }
 
-function statistics({ prior, background, partition, model }) {
-  const { grouping, scatter, blinking } = model.sources.parts;
+function statistics({ prior, background, partition, model, sources }) {
+  const { grouping, scatter, blinking } = sources.parts;
   const labels = [...partition.labels.subarray(0, model.tree.count)];
   const squares = labels.map((_, point) => scatter.squareOf(grouping, point) * scatter.errors[0] ** 2);
   return {

@@ -20,7 +20,7 @@ async function start(data, width, settings) {
     ...settings,
   });
   const points = data.x.map((_, row) => problem.dataset.rows.indexOf(row));
-  const { sources } = state.model;
+  const { sources } = state;
   const headsAndLabels = () => {
     const heads = points.map((point) => sources.heads[point]);
     return [heads, heads.map((head) => state.partition.labels[head])];
@@ -61,6 +61,11 @@ it.each([
         [5, 6],
       ],
     },
+  ],
+  [
+    "a window of which the rest is masked",
+    { x: X },
+    { window: [[-1, 2]], masks: [{ ranges: [[-1, 0]] }, { ranges: [[1, 2]] }] },
   ],
 ])("molecules with corrected edges in %s are as they are alone", async (_, data, settings) => {
   const edges = { edges: "correct", edgeMargin: 0.8 };

@@ -16,13 +16,25 @@ const SHORT = { replicate: "plot", chains: 1, warmup: 60, samples: 40, backend: 
 it("reads one map at each plot's own place, and scales it over all of them", async () => {
   const data = { plot: ["a", "a", "a", "b", "b"], x: [0.2, 0.4, 0.9, 2.3, 3.6] };
   const [values, replicateWindows] = [[1, 50, 2, 6], { a: [[0, 1]], b: [[2, 4]] }];
-  const fixed = { eventRate: 1, weightShape: 2, weightRate: 1, backgroundRate: 1, covariance: { dof: 4, scale: [[0.5]] } };
-  const atUnitRate = gaussianPosterior(data.x.map((x) => [x]), fixed);
+  const fixed = {
+    eventRate: 1,
+    weightShape: 2,
+    weightRate: 1,
+    backgroundRate: 1,
+    covariance: { dof: 4, scale: [[0.5]] },
+  };
+  const atUnitRate = gaussianPosterior(
+    data.x.map((x) => [x]),
+    fixed,
+  );
   // The map's mean over the two windows is 3. The cell between them has no say.
   const exact = enumerate(5, true, (labels) =>
     clustersOf(labels).some((members) => members.some((i) => data.plot[i] !== data.plot[members[0]]))
       ? -Infinity
-      : data.x.reduce((total, x, i) => total + (labels[i] < 0 ? Math.log(values[Math.floor(x)] / 3) : 0), atUnitRate(labels)),
+      : data.x.reduce(
+          (total, x, i) => total + (labels[i] < 0 ? Math.log(values[Math.floor(x)] / 3) : 0),
+          atUnitRate(labels),
+        ),
   );
   const background = { grid: { window: [[0, 4]], values } };
   const settings = { ...fixed, replicate: "plot", replicateWindows, background, edges: "ignore", repeats: "off" };
@@ -35,24 +47,38 @@ it("learns one rhythm from recordings that start at different phases", async () 
   const replicateWindows = { a: [[0, 20]], b: [[100.5, 120]], c: [[7.25, 30]] };
   const rateAt = (x) => (x % 1 < 0.5 ? 27 : 3);
   const rows = Object.entries(replicateWindows).flatMap(([plot, [[low, high]]]) =>
-    Array.from({ length: random.poisson(27 * (high - low)) }, () => ({ plot, x: low + (high - low) * random.uniform() })).filter(
-      ({ x }) => 27 * random.uniform() < rateAt(x),
-    ),
+    Array.from({ length: random.poisson(27 * (high - low)) }, () => ({
+      plot,
+      x: low + (high - low) * random.uniform(),
+    })).filter(({ x }) => 27 * random.uniform() < rateAt(x)),
   );
   const background = { rhythm: { period: 1, cells: 2 } };
   const result = await fit(rows, { ...SHORT, replicateWindows, background, eventRate: 1e-6, edges: "ignore" });
   const at = { plot: ["a", "a", "b", "b", "c", "c"], x: [3.2, 3.7, 110.2, 110.7, 8.2, 8.7] };
   const found = await predictIntensity(result, at, { part: "background" });
-  at.x.forEach((x, i) => expect(Math.abs(Math.log(found[i] / rateAt(x)))).toBeLessThan(0.3));
+  for (const [i, x] of at.x.entries()) expect(Math.abs(Math.log(found[i] / rateAt(x)))).toBeLessThan(0.3);
 });
 
 it("fits replicates that each span most of the globe", async () => {
   const rows = [1, 2, 3].flatMap((plot) => {
     const { x, y, truth } = pattern({ seed: plot, background: 40, clusters: 5 });
-    return Array.from(truth, (own, i) => ({ plot, longitude: 170 * x[i] - 20 * plot, latitude: 100 * y[i] - 50, own: own && 10 * plot + own }));
+    return Array.from(truth, (own, i) => ({
+      plot,
+      longitude: 170 * x[i] - 20 * plot,
+      latitude: 100 * y[i] - 50,
+      own: own && 10 * plot + own,
+    }));
   });
-  const { points, events } = await fit(rows.map(({ own, ...row }) => row), SHORT);
-  expect(adjustedRandIndex(points.cluster, rows.map(({ own }) => own))).toBeGreaterThan(0.8);
+  const { points, events } = await fit(
+    rows.map(({ own, ...row }) => row),
+    SHORT,
+  );
+  expect(
+    adjustedRandIndex(
+      points.cluster,
+      rows.map(({ own }) => own),
+    ),
+  ).toBeGreaterThan(0.8);
   expect(new Set(events.replicate).size).toBe(3);
 });
 

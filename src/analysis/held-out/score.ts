@@ -66,8 +66,8 @@ export class HeldOutScorer {
     this.mass = saved?.mass ?? 0;
   }
 
-  /** Adds a draw and returns its own score. `mass` is an unbiased estimate of the integral. */
-  add(state: State, mass: number): number {
+  /** Adds a draw and returns its own score. `sourceMass` is an unbiased estimate of the integral for sources. */
+  add(state: State, sourceMass: number): number {
     const { logIntensities, logSums, points } = this;
     const { logTotal } = state.floor;
     const mask = pointMask(logTotal);
@@ -77,6 +77,7 @@ export class HeldOutScorer {
       const logLevel = logLeast - state.logWeights[slot];
       if (logLevel < Infinity && state.model.reach(slot, logLevel, this.tree.query)) this.addEvent(state, slot);
     }
+    const mass = state.sources?.scoreRows({ points, logIntensities, mass: sourceMass }) ?? sourceMass;
     for (let i = 0; i < points.length; i++) logSums[i] = quickLogAdd(logSums[i], logIntensities[i]);
     this.draws++;
     this.mass += mass;

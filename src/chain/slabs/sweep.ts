@@ -69,7 +69,7 @@ export class SlabSweep {
     const board = this.boardFor(state);
     const { labels, sources } = board;
     labels.set(state.partition.labels);
-    if (sources) state.model.sources?.save(sources);
+    if (sources) state.sources?.save(sources);
     Atomics.store(board.taken, 0, 0);
     const { temperature } = state.prior;
     const settings = { parameters: parametersOf(state), temperature, proposalRates, effort };
@@ -87,7 +87,7 @@ export class SlabSweep {
     }
     this.sweeper ??= new SlabSweeper(this.definition, this.job);
     const outcomes = (await Promise.all([this.sweeper.work(order), ...helping])).flat().sort((a, b) => a.slab - b.slab);
-    if (sources) state.model.sources?.load(sources);
+    if (sources) state.sources?.load(sources);
     state.partition.load(labels, Math.max(...outcomes.map(({ labelBound }) => labelBound)));
     for (const name of ["splitMerge", "raiseCluster"] as const) {
       if (effort?.[name] !== undefined)
@@ -96,7 +96,7 @@ export class SlabSweep {
     return sum(outcomes.map(({ logLikelihood }) => logLikelihood)) - state.background.mass;
   }
 
-  private boardFor({ partition: { pointCount }, model: { sources } }: State): Board {
+  private boardFor({ partition: { pointCount }, sources }: State): Board {
     const memory = (bytes: number): ArrayBufferLike =>
       this.helpers.length > 0 ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes);
     this.board ??= {

@@ -96,7 +96,7 @@ export class SlabSweeper {
         else own[point] = label;
       }
     }
-    if (sources) model.sources?.load(sources, partition.tiles);
+    if (sources) this.state.sources?.load(sources, partition.tiles);
     partition.slotCount = frozenIndex.length;
     partition.rebuild();
     return frozen;
@@ -125,8 +125,8 @@ export class SlabSweeper {
     const own = partition.labels;
     const firstLabel = cut.frozenIndex.length + slab;
     const slabCount = cut.tiles.length;
-    const heads = model.sources?.heads;
-    if (sources) model.sources?.save(sources, partition.tiles);
+    const heads = this.state.sources?.heads;
+    if (sources) this.state.sources?.save(sources, partition.tiles);
     for (const tile of partition.tiles) {
       for (let point = tile * TILE_SIZE, end = model.tree.tileEnd(tile); point < end; point++) {
         const label = own[point];

@@ -2,7 +2,15 @@
 
 import { isGeographic } from "../../process/axes.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
-import { type Feature, GLOBE, type Limit, parallelLimit, REPLICATES, samplerFeature } from "../../process/limits.ts";
+import {
+  type Combination,
+  type Feature,
+  GLOBE,
+  type Limit,
+  parallelLimit,
+  REPLICATES,
+  samplerFeature,
+} from "../../process/limits.ts";
 import type { GaussianSettings } from "./settings.ts";
 
 /** The most coordinates of molecules, and of a point on the device, where a place on the globe takes three. */
@@ -18,27 +26,33 @@ const STEPS: Feature<BackgroundSettings> = {
 };
 const AS_POINTS = "To fit each row as a point, use --repeats off.";
 
+/** Which axis is time, or -1. */
+export function timeAxisOf({ settings, axes }: Combination<GaussianSettings>): number {
+  const named = axes.findIndex(({ name, kind }) => kind === "date" || name === settings.time);
+  return named < 0 && settings.time !== undefined ? axes.length - 1 : named;
+}
+
 /** With these coordinates, a column of frames or uncertainties is no sign of molecules. */
 export const MOLECULE_AXES: Limit<GaussianSettings> = {
   part: MOLECULES,
   excludes: [
-    { name: `more than ${MOST.ofMolecules} coordinates`, isIn: ({ axes }) => axes.length > MOST.ofMolecules },
+    {
+      name: `more than ${MOST.ofMolecules} coordinates of space`,
+      isIn: (fit) => fit.axes.length - (timeAxisOf(fit) < 0 ? 0 : 1) > MOST.ofMolecules,
+    },
     GLOBE,
     {
-      name: "a time coordinate",
-      isIn: ({ settings, axes }) => settings.time !== undefined || axes.some(({ kind }) => kind === "date"),
+      name: "a time that does not follow the coordinates of space",
+      isIn: (fit) => timeAxisOf(fit) >= 0 && timeAxisOf(fit) < Math.max(1, fit.axes.length - 1),
     },
+    { name: "Omori clusters", isIn: ({ settings }) => settings.timeShape === "omori" },
   ],
   advice: AS_POINTS,
 };
 
 export const MOLECULE_SETTINGS: Limit<GaussianSettings> = {
   part: MOLECULES,
-  excludes: [
-    samplerFeature("rjmcmc"),
-    samplerFeature("parallel"),
-    { name: "masks or held-out patches", isIn: ({ settings }) => Boolean(settings.holdOut ?? settings.masks?.length) },
-  ],
+  excludes: [samplerFeature("rjmcmc"), samplerFeature("parallel")],
   advice: AS_POINTS,
 };
 

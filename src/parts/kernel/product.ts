@@ -1,9 +1,11 @@
 /** The model of a product of factors: their log densities add up, and each draws its own part of an event. */
+
 import type { Random } from "../../math/random.ts";
 import type { Box } from "../../process/axes.ts";
 import { type ClusterModel, type Marginals, NO_OFFSPRING } from "../../process/cluster-model.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
 import type { Term } from "../../process/outputs.ts";
+import { loadBlocks, saveBlocks, scalarsOfBlocks } from "../../process/parameters.ts";
 import type { Partition } from "../../process/partition.ts";
 import { type PointTree, TILE_SIZE } from "../../process/point-tree.ts";
 import { type PointValues, pointMask } from "../../process/point-values.ts";
@@ -145,17 +147,12 @@ export class ProductModel implements ClusterModel, Marginals {
 
   /** The last factor's come first. */
   saveShared(): Float64Array {
-    return Float64Array.from(this.factors.toReversed().flatMap((factor) => [...factor.saveShared()]));
+    return saveBlocks(this.factors.toReversed());
   }
 
   /** Values that follow the factors' own are left alone. */
   loadShared(values: Float64Array): void {
-    let start = 0;
-    for (const factor of this.factors.toReversed()) {
-      const { length } = factor.saveShared();
-      factor.loadShared(values.subarray(start, start + length));
-      start += length;
-    }
+    loadBlocks(this.factors.toReversed(), values);
     this.sharedChanged();
   }
 
@@ -164,7 +161,7 @@ export class ProductModel implements ClusterModel, Marginals {
   }
 
   scalars(): Record<string, number> {
-    return Object.fromEntries(this.factors.flatMap((factor) => Object.entries(factor.scalars())));
+    return scalarsOfBlocks(this.factors);
   }
 
   describe(slot: number, out: Float64Array, start: number): void {

@@ -73,17 +73,20 @@ export function readUncertainties(column: Column, rowCount: number): Float64Arra
   }
 }
 
-/** Each row's frame, counted from 0. Times that are not whole numbers are counted in their smallest step. */
-export function readFrames(column: Column): Int32Array {
-  const values = column.kind === "date" ? column.times() : column.numbers();
+/** Each row's frame, counted from 0, and a frame's length. Times that are not whole numbers go by their smallest step. */
+export function framesOfTimes(
+  values: Float64Array,
+  areWhole: boolean = values.every(Number.isInteger),
+): { frames: Int32Array; frameLength: number } {
   const [first, last] = extent(values);
-  let step = 1;
-  if (column.kind === "date" || !values.every(Number.isInteger)) {
-    const sorted = values.slice().sort();
-    step = Infinity;
-    for (let i = 1; i < sorted.length; i++)
-      if (sorted[i] > sorted[i - 1]) step = Math.min(step, sorted[i] - sorted[i - 1]);
-  }
-  step = Math.max(step, (last - first) / MOST_FRAMES);
-  return Int32Array.from(values, (value) => Math.round((value - first) / step));
+  const sorted = areWhole ? [] : values.slice().sort();
+  let step = areWhole || first === last ? 1 : Infinity;
+  for (let i = 1; i < sorted.length; i++)
+    if (sorted[i] > sorted[i - 1]) step = Math.min(step, sorted[i] - sorted[i - 1]);
+  const frameLength = Math.max(step, (last - first) / MOST_FRAMES);
+  return { frames: Int32Array.from(values, (value) => Math.round((value - first) / frameLength)), frameLength };
+}
+
+export function readFrames(column: Column): Int32Array {
+  return (column.kind === "date" ? framesOfTimes(column.times(), false) : framesOfTimes(column.numbers())).frames;
 }

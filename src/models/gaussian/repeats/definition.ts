@@ -1,7 +1,7 @@
 /** Adds repeated rows and rounded coordinates to the Gaussian model. */
 
 import { EARTH_RADIUS_KM, RADIANS_PER_DEGREE } from "../../../process/axes.ts";
-import type { Selection } from "../../../process/dataset.ts";
+import type { Domain, Selection } from "../../../process/dataset.ts";
 import { obstacleTo } from "../../../process/limits.ts";
 import type { ModelDefinition, Start } from "../../../process/model-definition.ts";
 import type { GaussianDataset } from "../dataset.ts";
@@ -40,7 +40,7 @@ function withLeastWidths(dataset: GaussianDataset, widths: readonly number[]): G
   const { covariance } = dataset;
   const { units } = new Space(placesOf(dataset).domain);
   const leastWidths = covariance.leastWidths.map((least, d) =>
-    Math.max(least, Math.min(widths[d] / units[d], covariance.mostWidths[d] / 3)),
+    Math.max(least, Math.min((widths[d] ?? 0) / units[d], covariance.mostWidths[d] / 3)),
   );
   return { ...covariance, leastWidths };
 }
@@ -54,6 +54,15 @@ function cellWidths({ axes, steps = [] }: PointSelection): number[] {
   });
 }
 
+/** Rows that are hidden one by one leave molecules everywhere, so none is imputed for them. */
+function withoutPatches({ patches, masks, replicates, ...domain }: Domain): Domain {
+  return {
+    ...domain,
+    masks: masks?.map((mask) => ({ ...mask, isHidden: true })),
+    replicates: replicates && { ...replicates, patterns: replicates.patterns.map(withoutPatches) },
+  };
+}
+
 function withMolecules(dataset: GaussianDataset, molecules: MoleculeData): RepeatsDataset {
   const errors = molecules.errors.flatMap(({ axes, start }) => axes.map(() => start));
   const covariance = withLeastWidths(
@@ -64,6 +73,7 @@ function withMolecules(dataset: GaussianDataset, molecules: MoleculeData): Repea
   const startingWidth = Math.max(covariance.startingWidth, (WIDTH_IN_ERRORS.start * errors[0]) / units[0]);
   return {
     ...dataset,
+    domain: molecules.hiddenShare ? withoutPatches(dataset.domain) : dataset.domain,
     covariance: { ...covariance, startingWidth },
     startingSize: STARTING_MOLECULES,
     molecules,
@@ -90,8 +100,10 @@ export function withRepeats(
       if (localisations) dataset = withMolecules(dataset, prepareMolecules(dataset, localisations, settings));
       return { ...prepared, dataset };
     },
+    // Molecules move the model's points, which are therefore copies of the rows.
     create: (dataset, random) =>
-      dataset.molecules ? new Molecules(dataset, dataset.molecules, random).model : plain.create(dataset, random),
+      plain.create(dataset.molecules ? { ...dataset, positions: dataset.positions.slice() } : dataset, random),
+    createSources: (dataset, model) => dataset.molecules && new Molecules(dataset, dataset.molecules, model),
     explore(dataset, pilot, random) {
       const explorePlain = async (points: GaussianDataset): Promise<Start> =>
         (await plain.explore?.(points, pilot, random)) ?? {};

@@ -8,9 +8,9 @@ import { showCoordinate } from "../../../process/axes.ts";
 import type { Reasons, Selection } from "../../../process/dataset.ts";
 import { obstacleTo } from "../../../process/limits.ts";
 import { REPEATED, repeatsDecision } from "../../../process/repeats.ts";
-import { MOLECULE_AXES, MOLECULE_SETTINGS } from "../limits.ts";
+import { MOLECULE_AXES, MOLECULE_SETTINGS, timeAxisOf } from "../limits.ts";
 import type { GaussianSettings } from "../settings.ts";
-import { chooseColumn, readFrames, readUncertainties } from "./columns.ts";
+import { chooseColumn, framesOfTimes, readFrames, readUncertainties } from "./columns.ts";
 import { dither } from "./dither.ts";
 import { findGrid, type Grid } from "./grid.ts";
 import { Places } from "./places.ts";
@@ -20,6 +20,8 @@ import { NO_COLUMN, type SourceKind } from "./settings.ts";
 export interface Localisations {
   readonly uncertainties?: Float64Array;
   readonly frames?: Int32Array;
+  /** Present if the last coordinate is time, which then gives the frames: the length of one. */
+  readonly frameLength?: number;
 }
 
 export interface PointSelection extends Selection {
@@ -49,13 +51,14 @@ function statedSteps({ rounding }: GaussianSettings, { axes }: Selection): numbe
 /** The rows' uncertainties and frames, from the columns that tell rows apart, with the settings that name those. */
 function readLocalisations(
   table: Table,
-  { axes }: Selection,
+  { axes, coordinates }: Selection,
   settings: GaussianSettings,
   remarks: Reasons,
 ): { localisations: Localisations; names: { uncertainty: string; frame: string } } {
   const coordinateNames = axes.map(({ name }) => name);
   const uncertainty = chooseColumn(table, "uncertainty", settings.uncertainty, coordinateNames);
-  const frame = chooseColumn(table, "frame", settings.frame, coordinateNames);
+  const hasTime = timeAxisOf({ settings, axes }) >= 0;
+  const frame = chooseColumn(table, "frame", settings.frame, hasTime ? coordinateNames.slice(0, -1) : coordinateNames);
   // A bad cell in a column that nobody asked for need not stop the fit.
   const attempt = <Values>(read: () => Values, setting: string | undefined): Values | undefined => {
     try {
@@ -81,7 +84,10 @@ function readLocalisations(
     uncertainty: (uncertainties && uncertainty?.name) ?? NO_COLUMN,
     frame: (frames && frame?.name) ?? NO_COLUMN,
   };
-  return { localisations: { uncertainties, frames }, names };
+  return {
+    localisations: { uncertainties, ...(hasTime ? framesOfTimes(coordinates[axes.length - 1]) : { frames }) },
+    names,
+  };
 }
 
 /** The decision for molecules, if they are asked for, or if the columns speak for them and nothing stands in the way. */
@@ -104,6 +110,8 @@ function selectMolecules(
   const columns = Object.values(names).flatMap((name) => (name === NO_COLUMN ? [] : `"${name}"`));
   const isAsked = isStated || settings.repeats === "on";
   if (!isAsked && columns.length === 0) return undefined;
+  // Catalogues of events have times and errors too. Only a column of frames marks a microscope.
+  if (!isStated && localisations.frameLength && names.frame === NO_COLUMN) return undefined;
   const badSettings = !isAsked && obstacleTo(MOLECULE_SETTINGS, fit);
   if (badSettings) {
     remarks.warnings.push(

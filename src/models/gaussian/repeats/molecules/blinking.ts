@@ -4,7 +4,8 @@
  * After each row the molecule ends with probability p, which has a uniform prior, so it gives n rows with probability
  * p (1 - p)^(n - 1). Without frames, any of the n! orders gives the same rows. With frames, the first has probability
  * b(t) and each later one follows after a gap with probability g(t' - t), never in the same frame. Both are step
- * functions with Dirichlet priors: b on equal stretches of the recording, and g on gaps that double.
+ * functions with Dirichlet priors: b on equal stretches of the recording, and g on gaps that double. Where time is a
+ * coordinate, a molecule's time is its head's. The intensity there then takes the place of b.
  */
 import { fastLog } from "../../../../math/fast.ts";
 import type { Random } from "../../../../math/random.ts";
@@ -39,8 +40,9 @@ export class Blinking {
     const { frameCount } = data;
     this.frames = data.frames;
     this.stretchLength = Math.max(1, Math.ceil(frameCount / MOST_STRETCHES));
-    this.startWidths = Float64Array.from({ length: Math.ceil(frameCount / this.stretchLength) }, (_, i) =>
-      Math.min(this.stretchLength, frameCount - i * this.stretchLength),
+    this.startWidths = Float64Array.from(
+      { length: data.frameShare ? 0 : Math.ceil(frameCount / this.stretchLength) },
+      (_, i) => Math.min(this.stretchLength, frameCount - i * this.stretchLength),
     );
     this.gapWidths = Float64Array.from(
       { length: frameCount > 1 ? stepOfGap(frameCount - 1) + 1 : 0 },
@@ -114,11 +116,25 @@ export class Blinking {
     const starts = this.startWidths.map((width) => width / this.stretchLength);
     const gaps = this.gapPrior();
     for (let point = 0; point < sizes.length; point++) {
-      if (sizes[point] > 0) starts[Math.floor(frames[first[point]] / this.stretchLength)]++;
+      if (sizes[point] > 0 && starts.length > 0) starts[Math.floor(frames[first[point]] / this.stretchLength)]++;
       if (next[point] !== NO_POINT) gaps[stepOfGap(frames[next[point]] - frames[point])]++;
     }
-    this.starts.set(random.dirichlet(starts).map((share, i) => Math.max(share, LEAST_SHARE) / this.startWidths[i]));
+    if (starts.length > 0)
+      this.starts.set(random.dirichlet(starts).map((share, i) => Math.max(share, LEAST_SHARE) / this.startWidths[i]));
     this.gaps.set(random.dirichlet(gaps).map((share, i) => Math.max(share, LEAST_SHARE) / this.gapWidths[i]));
+  }
+
+  /** Where time is a coordinate: the density of the gap between two rows, in stored coordinates. */
+  gapDensity(one: number, other: number): number {
+    const { frames = [], frameShare = 1 } = this.data;
+    const gap = Math.abs(frames[one] - frames[other]);
+    return gap > 0 ? (this.gaps[stepOfGap(gap)] ?? 0) / frameShare : 0;
+  }
+
+  /** In frames. */
+  drawGap(random: Random): number {
+    const step = random.categorical(this.gaps.map((chance, i) => chance * this.gapWidths[i]));
+    return Math.floor(2 ** (step - 1)) + 1 + random.integer(this.gapWidths[step]);
   }
 
   /** Most rows follow another at once, and every longer gap is about as likely as the next. */
@@ -127,7 +143,7 @@ export class Blinking {
   }
 
   private start(frame: number): number {
-    return this.starts[(frame / this.stretchLength) | 0];
+    return this.data.frameShare ?? this.starts[(frame / this.stretchLength) | 0];
   }
 
   private step(before: number, frame: number): number {

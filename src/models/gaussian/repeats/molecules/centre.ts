@@ -1,5 +1,7 @@
 /** What some rows say of their molecule's position, under a flat prior, and of its τ. Lengths are in units of σ. */
+
 import type { Random } from "../../../../math/random.ts";
+import type { Grouping } from "./grouping.ts";
 import type { Scatter } from "./scatter.ts";
 
 export class Centre {
@@ -14,7 +16,7 @@ export class Centre {
   private squares = 0;
 
   constructor(
-    private readonly rows: Float64Array,
+    private readonly grouping: Grouping,
     private readonly scatter: Scatter,
   ) {
     this.position = new Float64Array(scatter.scales.length);
@@ -28,12 +30,13 @@ export class Centre {
 
   /** `variance` is the row's, in units of σ² τ. */
   add(point: number, variance: number): void {
-    const { mean, rows } = this;
+    const { mean } = this;
+    const { rows, width } = this.grouping;
     const { scales } = this.scatter;
     const share = 1 / (1 + this.precision * variance);
     let square = 0;
     for (let d = 0; d < mean.length; d++) {
-      const gap = rows[point * mean.length + d] * scales[d] - mean[d];
+      const gap = rows[point * width + d] * scales[d] - mean[d];
       mean[d] += share * gap;
       square += gap * gap;
     }
@@ -44,10 +47,11 @@ export class Centre {
 
   /** The log density of one more row, less the logarithm of `scatter.peak`. */
   logPredictive(point: number, variance: number): number {
-    const { mean, rows } = this;
+    const { mean } = this;
+    const { rows, width } = this.grouping;
     const { scales, spread } = this.scatter;
     let square = 0;
-    for (let d = 0; d < mean.length; d++) square += (rows[point * mean.length + d] * scales[d] - mean[d]) ** 2;
+    for (let d = 0; d < mean.length; d++) square += (rows[point * width + d] * scales[d] - mean[d]) ** 2;
     return spread.logPredictive(this.count - 1, this.squares, square, variance + 1 / this.precision);
   }
 

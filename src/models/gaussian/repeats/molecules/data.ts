@@ -1,8 +1,8 @@
 /** What the model of molecules needs besides the rows' positions: their marks, and the limits of the localisation error. */
 
+import { InputError } from "../../../../data/errors.ts";
 import { extent, quantileOfSorted } from "../../../../math/arrays.ts";
-import type { Dataset } from "../../../../process/dataset.ts";
-import { patternsOfPoints } from "../../../../process/dataset.ts";
+import { type Dataset, type Domain, patternsOfPoints } from "../../../../process/dataset.ts";
 import { TILE_SIZE } from "../../../../process/point-tree.ts";
 import type { ProcessSettings } from "../../../../process/settings.ts";
 import { Space } from "../../space.ts";
@@ -26,6 +26,11 @@ export interface MoleculeData {
   readonly variances?: Float64Array;
   readonly frames?: Int32Array;
   readonly frameCount: number;
+  /** Present if the last coordinate is time: a frame's length as a share of that axis, and in its units. */
+  readonly frameShare?: number;
+  readonly frameLength?: number;
+  /** Present if rows are held out one by one: the chance of that. */
+  readonly hiddenShare?: number;
   readonly errors: readonly ErrorRange[];
   readonly hasBackground: boolean;
   readonly meanRows?: number;
@@ -48,6 +53,8 @@ const MOST_UNIT_RATIO = 30;
 /** No row counts as more than this many times as uncertain as the median one, or as certain. */
 const MOST_UNCERTAINTY_RATIO = 30;
 
+const PATCH_IN_ERRORS = { fine: 1 / 3, large: 10 };
+
 /** Of the positive values. */
 function quantile(values: ArrayLike<number>, probability: number): number | undefined {
   const sorted = Float64Array.from(values).filter((value) => value > 0);
@@ -58,10 +65,15 @@ function quantile(values: ArrayLike<number>, probability: number): number | unde
  * The usual distance along some axes to the row that is nearest on the first two. Where rows repeat, it is near their
  * error.
  */
-function spacingOf(dataset: Dataset, { units, width }: Space, axes: readonly number[]): number | undefined {
+function spacingOf(
+  dataset: Dataset,
+  { units, width }: Space,
+  dimensions: number,
+  axes: readonly number[],
+): number | undefined {
   const { positions, count } = dataset;
   const patterns = patternsOfPoints(dataset);
-  const lateral = [0, 1].slice(0, width);
+  const lateral = [0, 1].slice(0, dimensions);
   const distance = (a: number, b: number, along: readonly number[]): number =>
     Math.sqrt(
       along.reduce((sum, d) => sum + (units[d] * (positions[a * width + d] - positions[b * width + d])) ** 2, 0),
@@ -80,19 +92,33 @@ function spacingOf(dataset: Dataset, { units, width }: Space, axes: readonly num
   return quantile(spacings, SPACING_QUANTILE);
 }
 
+/** Patches far smaller than the error hide rows one by one, and far larger ones hide whole molecules. */
+function hiddenShareOf({ patches }: Domain, error: number): number | undefined {
+  const length = patches && Math.min(...patches.lengths.slice(0, 2));
+  if (!length || length >= PATCH_IN_ERRORS.large * error) return undefined;
+  if (length <= PATCH_IN_ERRORS.fine * error) return patches.share;
+  const [fine, large] = [PATCH_IN_ERRORS.fine, PATCH_IN_ERRORS.large].map((factor) =>
+    Number((factor * error).toPrecision(2)),
+  );
+  throw new InputError(
+    `Held-out patches of ${length} would cut most molecules in two. Leave out "holdOut.patch", or make it under ${fine} or over ${large}.`,
+  );
+}
+
 export function prepareMolecules(
   dataset: Dataset,
-  { uncertainties, frames }: Localisations,
+  { uncertainties, frames, frameLength }: Localisations,
   settings: PointRepeatSettings & ProcessSettings,
 ): MoleculeData {
   const { rows: meanRows, error, errorShape, outlierShare } = settings.sources ?? {};
   const space = new Space(dataset.domain);
   const given = uncertainties && Float64Array.from(dataset.rows, (row) => uncertainties[row]);
-  const typical = given && quantile(given, 0.5);
-  const ranges = [[0, 1].slice(0, space.width), [2]].slice(0, space.width > 2 ? 2 : 1).map((axes): ErrorRange => {
+  const typical = given && quantile(given.subarray(0, dataset.count), 0.5);
+  const dimensions = space.width - (frameLength ? 1 : 0);
+  const ranges = [[0, 1].slice(0, dimensions), [2]].slice(0, dimensions > 2 ? 2 : 1).map((axes): ErrorRange => {
     if (error !== undefined) return { axes, start: error, logSd: 1, least: error, most: error };
     const limit = ERROR_LIMITS.share * Math.max(...axes.map((d) => space.units[d])) * (axes[0] === 0 ? 1 : 5);
-    const spacing = spacingOf(dataset, space, axes) ?? limit;
+    const spacing = spacingOf(dataset, space, dimensions, axes) ?? limit;
     const isInUnit = axes[0] === 0 && typical && Math.abs(Math.log(typical / spacing)) < Math.log(MOST_UNIT_RATIO);
     const start = Math.min(isInUnit ? typical : spacing, limit / 2);
     const most = start * (isInUnit ? ERROR_LIMITS.most : ERROR_LIMITS.mostOfSpacing);
@@ -105,7 +131,10 @@ export function prepareMolecules(
   return {
     variances: given?.map((value) => ratioOf(value) ** 2),
     frames: ownFrames,
-    frameCount: ownFrames ? extent(ownFrames)[1] + 1 : 0,
+    frameCount: ownFrames ? extent(ownFrames.subarray(0, dataset.count))[1] + 1 : 0,
+    frameShare: frameLength && frameLength / space.units[dimensions],
+    frameLength,
+    hiddenShare: hiddenShareOf(dataset.domain, ranges[0].start),
     errors: ranges,
     hasBackground: settings.backgroundRate !== 0,
     meanRows,

@@ -43,7 +43,7 @@ export function estimateMolecules(
     for (let other = first; other < Math.min(count, point + TILE_SIZE); other++) {
       if (labels[other] !== labels[point] || !agrees(other) || patterns?.[other] !== patterns?.[point]) continue;
       let square = 0;
-      for (let d = 0; d < width; d++)
+      for (let d = 0; d < scales.length; d++)
         square += (scales[d] * (positions[other * width + d] - positions[point * width + d])) ** 2;
       if (square < least) [nearest, least] = [other, square];
     }

@@ -11,8 +11,10 @@ import type { Random } from "../../../../math/random.ts";
 import { UniformBackground } from "../../../../process/background.ts";
 import { Sheets } from "../../../../process/backgrounds/sheets.ts";
 import type { Pilot, Position, Start } from "../../../../process/model-definition.ts";
+import { saveBlocks } from "../../../../process/parameters.ts";
 import { EXCLUDED, Partition } from "../../../../process/partition.ts";
 import { arrangeRows } from "../../../../process/tile-order.ts";
+import { createModel } from "../../create.ts";
 import type { GaussianDataset } from "../../dataset.ts";
 import type { MoleculeData } from "./data.ts";
 import { SAVED } from "./grouping.ts";
@@ -32,21 +34,20 @@ function countClustered(labels: Int32Array): number {
 }
 
 function groupRows(dataset: GaussianDataset, data: MoleculeData, random: Random): Partial<Position> {
-  const molecules = new Molecules(dataset, data, random, 1);
-  const { model, parts } = molecules;
+  const model = createModel({ ...dataset, positions: dataset.positions.slice() }, random);
+  const molecules = new Molecules(dataset, data, model, 1);
   const { observedVolume } = dataset.domain;
-  const partition = new Partition(model);
+  const partition = new Partition(model, dataset.rows.length - dataset.count);
   const background = new UniformBackground(dataset.count / observedVolume, new Sheets(dataset.domain), dataset.count);
   for (let pass = 0; pass < FIRST_PASSES; pass++) {
     molecules.move({ partition, background, logWeights: new Float64Array(0), homes: new Int32Array(0) }, random);
-    parts.scatter.update(parts.grouping, random);
-    parts.blinking.update(parts.grouping, random);
+    molecules.updateShared(partition, random);
   }
   const sources = new Float64Array(dataset.count * molecules.stride);
   molecules.save(sources);
   // Where the model has no background, each molecule starts as a cluster.
   const labels = partition.labels.map((label, point) => (label === EXCLUDED || data.hasBackground ? label : point));
-  return { labels, sources, shared: model.saveShared() };
+  return { labels, sources, shared: saveBlocks([model, molecules]) };
 }
 
 /** The molecules of a run as a plain dataset, whose `rows` are their heads. */

@@ -22,7 +22,8 @@ export class Grouping {
   readonly spreads: Float64Array;
   /** For each head, where its molecule lies; for any other row, where that row does. These are the tree's positions. */
   readonly positions: Float64Array;
-  readonly dimensions: number;
+  /** The coordinates of a row. A molecule has the first `dimensions`, and any time after them is its head's own. */
+  readonly width: number;
   /** How many numbers `save` writes for each row. */
   readonly stride: number;
 
@@ -32,6 +33,7 @@ export class Grouping {
     /** Where the rows lie. */
     readonly rows: Float64Array,
     private readonly frames: Int32Array | undefined,
+    readonly dimensions: number,
   ) {
     this.heads = indices(tree.count);
     this.first = indices(tree.count);
@@ -40,7 +42,7 @@ export class Grouping {
     this.rowsElsewhere = new Int32Array(tree.count);
     this.spreads = new Float64Array(tree.count).fill(1);
     this.positions = tree.positions;
-    this.dimensions = tree.dimensions;
+    this.width = tree.dimensions;
     this.stride = SAVED.position + tree.dimensions;
   }
 
@@ -53,7 +55,7 @@ export class Grouping {
 
   /** Makes a molecule at `position` of the first `size` of `members`, which are in order and belong to no other. */
   form(head: number, members: Int32Array, size: number, position: Float64Array, spread: number): void {
-    const { heads, next, dimensions } = this;
+    const { heads, next, dimensions, width } = this;
     for (let i = 0; i < size; i++) {
       heads[members[i]] = head;
       next[members[i]] = i + 1 < size ? members[i + 1] : NO_POINT;
@@ -62,14 +64,14 @@ export class Grouping {
     this.sizes[head] = size;
     this.rowsElsewhere[head] = 0;
     this.spreads[head] = spread;
-    for (let d = 0; d < dimensions; d++) this.positions[head * dimensions + d] = position[d];
+    for (let d = 0; d < dimensions; d++) this.positions[head * width + d] = position[d];
   }
 
   /** Ends a molecule. Its rows are then the caller's to place. */
   dissolve(head: number): void {
-    const { dimensions } = this;
+    const { width } = this;
     this.sizes[head] = 0;
-    for (let at = head * dimensions; at < (head + 1) * dimensions; at++) this.positions[at] = this.rows[at];
+    for (let at = head * width; at < (head + 1) * width; at++) this.positions[at] = this.rows[at];
   }
 
   /** Takes a row that is no head out of its molecule. */
@@ -102,7 +104,7 @@ export class Grouping {
   }
 
   save(values: Float64Array, tiles: Int32Array): void {
-    const { heads, next, first, sizes, positions, dimensions, stride } = this;
+    const { heads, next, first, sizes, positions, width, stride } = this;
     for (const tile of tiles) {
       for (let point = tile * TILE_SIZE, end = this.tree.tileEnd(tile); point < end; point++) {
         const at = point * stride;
@@ -111,13 +113,13 @@ export class Grouping {
         values[at + SAVED.first] = sizes[point] > 0 ? first[point] : NO_POINT;
         values[at + SAVED.size] = sizes[point];
         values[at + SAVED.spread] = sizes[point] > 0 ? this.spreads[point] : 1;
-        for (let d = 0; d < dimensions; d++) values[at + SAVED.position + d] = positions[point * dimensions + d];
+        for (let d = 0; d < width; d++) values[at + SAVED.position + d] = positions[point * width + d];
       }
     }
   }
 
   load(values: Float64Array, tiles: Int32Array): void {
-    const { heads, next, first, sizes, rowsElsewhere, positions, dimensions, stride } = this;
+    const { heads, next, first, sizes, rowsElsewhere, positions, width, stride } = this;
     for (const tile of tiles) {
       for (let point = tile * TILE_SIZE, end = this.tree.tileEnd(tile); point < end; point++) {
         const at = point * stride;
@@ -126,7 +128,7 @@ export class Grouping {
         first[point] = values[at + SAVED.first];
         sizes[point] = rowsElsewhere[point] = values[at + SAVED.size];
         this.spreads[point] = values[at + SAVED.spread];
-        for (let d = 0; d < dimensions; d++) positions[point * dimensions + d] = values[at + SAVED.position + d];
+        for (let d = 0; d < width; d++) positions[point * width + d] = values[at + SAVED.position + d];
       }
     }
     for (const tile of tiles) {

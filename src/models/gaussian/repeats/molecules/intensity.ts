@@ -9,13 +9,15 @@
 import { withRoom } from "../../../../math/arrays.ts";
 import { EXP_RANGE, fastExp } from "../../../../math/fast.ts";
 import type { Random } from "../../../../math/random.ts";
-import { patternsOf } from "../../../../process/dataset.ts";
+import { squaredNorm } from "../../../../math/triangular.ts";
+import type { ClusterModel, GaussianForm } from "../../../../process/cluster-model.ts";
+import { type Domain, patternsOf } from "../../../../process/dataset.ts";
 import { BACKGROUND, EXCLUDED } from "../../../../process/partition.ts";
 import type { PointTree } from "../../../../process/point-tree.ts";
 import { pointMask } from "../../../../process/point-values.ts";
-import { windowTest } from "../../../../process/regions/window.ts";
+import { OBSERVED, OUTSIDE, Zones } from "../../../../process/regions/zones.ts";
 import type { SourceSetting } from "../../../../process/sources.ts";
-import type { GaussianModel } from "../../model.ts";
+import type { Space } from "../../space.ts";
 
 /** An event's bulk ends this far below its peak in log density, which is at 4 standard deviations. */
 const BULK_DEPTH = 8;
@@ -33,19 +35,26 @@ export class LocalIntensity {
   private pairs: Int32Array = new Int32Array(0);
   private readonly logUnit: number;
   private homes: Int32Array = new Int32Array(0);
-  /** With corrected edges no molecule lies outside the window, as those there are imputed. */
-  private readonly isInWindow: ((position: Float64Array) => boolean)[] | undefined;
+  /** No molecule lies in a mask, or beyond a corrected edge, as those there are imputed. */
+  private readonly zones: readonly Zones[] | undefined;
   private readonly located: Float64Array;
+  /** A molecule's place, with its head's time if there is any, and that less an event's centre. */
+  private readonly place: Float64Array;
+  private readonly offset: Float64Array;
 
   constructor(
-    private readonly model: GaussianModel,
+    private readonly model: ClusterModel,
+    private readonly events: GaussianForm,
+    private readonly domain: Domain,
+    private readonly space: Space,
     private readonly rowTree: PointTree,
+    private readonly dimensions: number,
   ) {
-    const { domain } = model.dataset;
-    this.isInWindow = domain.correction && patternsOf(domain).map(windowTest);
-    this.located = new Float64Array(domain.axes.length);
+    const isPartial = domain.correction || domain.masks || domain.patches;
+    this.zones = isPartial && patternsOf(domain).map((pattern) => new Zones(pattern));
+    [this.located, this.place, this.offset] = [0, 0, 0].map(() => new Float64Array(space.width));
     this.starts = new Int32Array(rowTree.tileCount + 2);
-    this.logUnit = model.space.logUnitVolume;
+    this.logUnit = space.logUnitVolume;
   }
 
   /** Takes the chain's labels, weights and background. That is enough for `logTerm`. */
@@ -61,7 +70,7 @@ export class LocalIntensity {
   /** Lists the events that each tile sees. `margins` says how far a molecule may well lie from its rows. */
   survey(slotCount: number, margins: Float64Array): void {
     const { model, rowTree, starts } = this;
-    const { values, stride } = model.events;
+    const { values, stride } = this.events;
     const { query } = rowTree;
     starts.fill(0);
     let length = 0;
@@ -94,28 +103,31 @@ export class LocalIntensity {
 
   /** The log intensity of one label at the position that begins at `start`. The background's is that at the head's row. */
   logTerm(label: number, head: number, position: Float64Array, start: number): number {
-    if (this.isOutside(head, position, start)) return -Infinity;
+    this.take(head, position, start);
+    if (this.isUnobserved(head)) return -Infinity;
     if (label < 0) return this.logRates[head & pointMask(this.logRates)] + this.logUnit;
-    return this.logEventTerm(label, position, start);
+    return this.logEventTerm(label);
   }
 
   /** The intensity of all labels that a tile sees. */
   total(tile: number, head: number, position: Float64Array, start: number): number {
-    if (this.isOutside(head, position, start)) return 0;
+    this.take(head, position, start);
+    if (this.isUnobserved(head)) return 0;
     let total = this.backgroundRate(head);
     for (let at = this.starts[tile], end = this.starts[tile + 1]; at < end; at++) {
-      total += this.eventTerm(this.slots[at], head, position, start);
+      total += this.eventTerm(this.slots[at], head);
     }
     return total;
   }
 
   /** Gives a new molecule a label, in proportion to its part of `total`. */
   label(tile: number, head: number, position: Float64Array, total: number, random: Random): void {
+    this.take(head, position, 0);
     let remaining = total * random.uniform() - this.backgroundRate(head);
     let label = BACKGROUND;
     for (let at = this.starts[tile]; remaining >= 0 && at < this.starts[tile + 1]; at++) {
       label = this.slots[at];
-      remaining -= this.eventTerm(label, head, position, 0);
+      remaining -= this.eventTerm(label, head);
     }
     this.labels[head] = label;
     if (label >= 0) this.sizes[label]++;
@@ -130,27 +142,38 @@ export class LocalIntensity {
     return this.logRates.length === 1 ? this.uniformRate : Math.exp(this.logRates[head] + this.logUnit);
   }
 
-  private logEventTerm(slot: number, position: Float64Array, start: number): number {
-    const { events, space } = this.model;
-    if (space.width !== 2) return this.logWeights[slot] + this.logUnit + events.logDensity(slot, position, start);
-    const { values } = events;
-    const at = slot * events.stride;
-    const x = position[start] - values[at + 1];
-    const u = values[at + 3] * x;
-    const v = values[at + 4] * x + values[at + 5] * (position[start + 1] - values[at + 2]);
-    return this.logWeights[slot] + this.logUnit + values[at] - 0.5 * (u * u + v * v);
+  private take(head: number, position: Float64Array, start: number): void {
+    const { place, dimensions } = this;
+    for (let d = 0; d < dimensions; d++) place[d] = position[start + d];
+    if (place.length > dimensions) place[dimensions] = this.rowTree.positions[head * place.length + dimensions];
   }
 
-  private eventTerm(slot: number, head: number, position: Float64Array, start: number): number {
+  private logEventTerm(slot: number): number {
+    const { place, offset } = this;
+    const { values, stride } = this.events;
+    const at = slot * stride;
+    const logPeak = this.logWeights[slot] + this.logUnit + values[at];
+    if (place.length === 2) {
+      const x = place[0] - values[at + 1];
+      const u = values[at + 3] * x;
+      const v = values[at + 4] * x + values[at + 5] * (place[1] - values[at + 2]);
+      return logPeak - 0.5 * (u * u + v * v);
+    }
+    for (let d = 0; d < place.length; d++) offset[d] = place[d] - values[at + 1 + d];
+    return logPeak - 0.5 * squaredNorm(values, at + 1 + place.length, place.length, offset);
+  }
+
+  private eventTerm(slot: number, head: number): number {
     if (this.homes[slot] !== this.rowTree.patternOf(head)) return 0;
-    const logTerm = this.logEventTerm(slot, position, start);
+    const logTerm = this.logEventTerm(slot);
     if (logTerm < -EXP_RANGE) return 0;
     return logTerm < EXP_RANGE ? fastExp(logTerm) : Math.exp(logTerm);
   }
 
-  private isOutside(head: number, position: Float64Array, start: number): boolean {
-    if (!this.isInWindow) return false;
-    this.model.space.locate(position, start, this.located);
-    return !this.isInWindow[this.rowTree.patternOf(head)](this.located);
+  private isUnobserved(head: number): boolean {
+    if (!this.zones) return false;
+    this.space.locate(this.place, 0, this.located);
+    const zone = this.zones[this.rowTree.patternOf(head)].of(this.located, 0);
+    return zone === OUTSIDE ? this.domain.correction !== undefined : zone !== OBSERVED;
   }
 }

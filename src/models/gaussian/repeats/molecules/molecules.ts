@@ -5,17 +5,18 @@
  * λz(y) × (its count and frames) × Π (each row's density about y), and its head is any of its rows with chance 1 / n.
  * Given the molecules, the clusters have their ordinary posterior, so the ordinary moves serve for them.
  */
-import { indices, withRoom } from "../../../../math/arrays.ts";
+import { indices, sum, withRoom } from "../../../../math/arrays.ts";
 import type { Random } from "../../../../math/random.ts";
+import type { ClusterModel } from "../../../../process/cluster-model.ts";
 import { EXCLUDED, type Partition } from "../../../../process/partition.ts";
 import { PointTree, TILE_SIZE } from "../../../../process/point-tree.ts";
-import type { SourceSetting, Sources } from "../../../../process/sources.ts";
-import { createModel } from "../../create.ts";
+import type { HeldOutRows, SourceSetting, Sources } from "../../../../process/sources.ts";
 import type { GaussianDataset } from "../../dataset.ts";
-import type { GaussianModel } from "../../model.ts";
+import { Space } from "../../space.ts";
 import { Blinking } from "./blinking.ts";
 import type { MoleculeData } from "./data.ts";
 import { Grouping } from "./grouping.ts";
+import { scoreMaskedRows, scoreThinnedRows } from "./held-out.ts";
 import { LocalIntensity } from "./intensity.ts";
 import type { MoleculeParts, Neighbourhood } from "./parts.ts";
 import { Regroup } from "./regroup.ts";
@@ -33,18 +34,15 @@ const PROPOSALS = { least: 1, most: 6, work: 2000 };
 /** A sweep visits about this many rows, and at least this share of them. The clusters move in every sweep. */
 const VISITS = { rows: 50_000, leastShare: 0.3 };
 
-/** Loads the molecules' parameters, which end a model's shared ones, and returns those of the clusters. */
-export function loadParameters(shared: Float64Array, scatter: Scatter, blinking: Blinking): Float64Array {
+/** Loads the molecules' parameters, which end a model's shared ones. */
+export function loadParameters(shared: Float64Array, scatter: Scatter, blinking: Blinking): void {
   const end = shared.length - blinking.values.length;
   const start = end - scatter.values.length;
   scatter.load(shared.subarray(start, end));
   blinking.values.set(shared.subarray(end));
-  return shared.subarray(0, start);
 }
 
 export class Molecules implements Sources {
-  /** The model of the clusters, with these as its sources. Its points are copies of the rows, which the molecules move. */
-  readonly model: GaussianModel;
   readonly parts: MoleculeParts;
   readonly heads: Int32Array;
   readonly stride: number;
@@ -53,20 +51,28 @@ export class Molecules implements Sources {
   private readonly around: Neighbourhood;
   private readonly margins: Float64Array;
 
-  /** `share` is the chance that a sweep visits a tile, and that it draws the parameters of the molecules. */
+  /** How far along each axis a tile looks for the rows of its molecules. */
+  private readonly radii: Float64Array;
+  private readonly space: Space;
+
+  /**
+   * The model's points must be copies of the rows, which the molecules move. `share` is the chance that a sweep visits a
+   * tile, and that it draws the parameters of the molecules.
+   */
   constructor(
     private readonly dataset: GaussianDataset,
     private readonly data: MoleculeData,
-    random: Random,
+    private readonly model: ClusterModel,
     private readonly share: number = Math.max(VISITS.leastShare, Math.min(1, VISITS.rows / dataset.count)),
   ) {
-    const model = createModel({ ...dataset, positions: dataset.positions.slice() }, random);
-    this.model = model;
-    const { width, units } = model.space;
+    if (!model.gaussianForm) throw new Error("Molecules need Gaussian clusters.");
+    this.space = new Space(dataset.domain);
+    const { width, units } = this.space;
+    const dimensions = width - (data.frameLength ? 1 : 0);
     const rowTree = PointTree.of(dataset, width);
-    const grouping = new Grouping(model.tree, dataset.positions, data.frames);
-    const intensity = new LocalIntensity(model, rowTree);
-    const [scatter, blinking] = [new Scatter(data, units), new Blinking(data)];
+    const grouping = new Grouping(model.tree, dataset.positions, data.frames, dimensions);
+    const intensity = new LocalIntensity(model, model.gaussianForm, dataset.domain, this.space, rowTree, dimensions);
+    const [scatter, blinking] = [new Scatter(data, units.subarray(0, dimensions)), new Blinking(data)];
     const parts = { rowTree, grouping, scatter, blinking, intensity };
     this.parts = parts;
     this.heads = grouping.heads;
@@ -74,8 +80,8 @@ export class Molecules implements Sources {
     this.moves = { regroup: new Regroup(parts), splitMerge: new SplitMerge(parts), relocate: new Relocate(parts) };
     this.everyTile = indices(rowTree.tileCount);
     this.around = { tile: 0, reach: 0, box: new Float64Array(2 * width), tiles: new Int32Array(0), count: 0 };
-    this.margins = new Float64Array(width);
-    this.extendModel();
+    this.margins = new Float64Array(dimensions);
+    this.radii = new Float64Array(width);
   }
 
   move(setting: SourceSetting, random: Random): void {
@@ -107,11 +113,12 @@ export class Molecules implements Sources {
     let total = scatter.logDensity(grouping) + blinking.logDensity(grouping);
     for (let head = 0; head < count; head++) {
       const label = partition.labels[head];
-      if (label !== EXCLUDED) total += intensity.logTerm(label, head, grouping.positions, head * grouping.dimensions);
+      if (label !== EXCLUDED) total += intensity.logTerm(label, head, grouping.positions, head * grouping.width);
     }
     for (let slot = 0; slot < partition.slotCount; slot++) total -= Math.exp(logWeights[slot]);
     const unseen = partition.pointCount - partition.firstImputed;
-    return total - background.mass + unseen - (count + grouping.moleculeCount) * this.model.space.logUnitVolume;
+    const logUnit = sum(this.space.units.subarray(0, grouping.dimensions).map(Math.log));
+    return total - background.mass + unseen - (count + grouping.moleculeCount) * logUnit;
   }
 
   save(values: Float64Array, tiles: Int32Array = this.everyTile): void {
@@ -123,31 +130,29 @@ export class Molecules implements Sources {
     this.parts.grouping.load(values, tiles);
   }
 
-  /** Makes the model's shared parameters and scalars cover those of the molecules too. */
-  private extendModel(): void {
-    const { model } = this;
-    const { grouping, scatter, blinking } = this.parts;
-    const [update, save, load, scalars] = [
-      model.updateShared.bind(model),
-      model.saveShared.bind(model),
-      model.loadShared.bind(model),
-      model.scalars.bind(model),
-    ];
-    Object.assign(model, {
-      sources: this,
-      updateShared: (partition: Partition, random: Random): void => {
-        update(partition, random);
-        if (random.uniform() > this.share) return;
-        scatter.update(grouping, random);
-        blinking.update(grouping, random);
-      },
-      saveShared: (): Float64Array => Float64Array.of(...save(), ...scatter.values, ...blinking.values),
-      loadShared: (values: Float64Array): void => load(loadParameters(values, scatter, blinking)),
-      scalars: (): Record<string, number> => ({ ...scalars(), ...this.scalars() }),
-    });
+  scoreRows(rows: HeldOutRows): number {
+    const { hiddenShare } = this.data;
+    return hiddenShare
+      ? scoreThinnedRows(this.parts, rows, hiddenShare, this.space.logUnitVolume)
+      : scoreMaskedRows(this.parts, rows);
   }
 
-  private scalars(): Record<string, number> {
+  updateShared(_partition: Partition, random: Random): void {
+    const { grouping, scatter, blinking } = this.parts;
+    if (random.uniform() > this.share) return;
+    scatter.update(grouping, random);
+    blinking.update(grouping, random);
+  }
+
+  saveShared(): Float64Array {
+    return Float64Array.of(...this.parts.scatter.values, ...this.parts.blinking.values);
+  }
+
+  loadShared(values: Float64Array): void {
+    loadParameters(values, this.parts.scatter, this.parts.blinking);
+  }
+
+  scalars(): Record<string, number> {
     const { grouping, scatter, blinking } = this.parts;
     const scalars: Record<string, number> = { sources: grouping.moleculeCount };
     if (this.data.meanRows === undefined) scalars.rowsPerSource = 1 / blinking.endChance;
@@ -158,7 +163,7 @@ export class Molecules implements Sources {
   }
 
   private lookAround(tile: number, random: Random): void {
-    const { around } = this;
+    const { around, radii } = this;
     const { rowTree, scatter } = this.parts;
     const { box } = around;
     const end = rowTree.tileEnd(tile);
@@ -167,7 +172,10 @@ export class Molecules implements Sources {
     around.tile = tile;
     around.reach = random.uniform() < REACH.farChance ? REACH.far : REACH.usual;
     const spread = around.reach * Math.sqrt(variance / (end - tile * TILE_SIZE));
-    const found = rowTree.findTilesAroundTile(tile, scatter.widths, spread);
+    for (let d = 0; d < scatter.widths.length; d++) radii[d] = spread * scatter.widths[d];
+    // A molecule may be dark for any time from one frame to the whole recording.
+    if (this.data.frameShare) radii[radii.length - 1] = this.data.frameShare ** random.uniform();
+    const found = rowTree.findTilesAroundTile(tile, radii, 1);
     box.set(rowTree.query);
     around.tiles = withRoom(around.tiles, found);
     around.count = 0;

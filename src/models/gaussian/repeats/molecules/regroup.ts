@@ -64,11 +64,11 @@ export class Regroup {
 
   /** Lists a molecule if it lies in the box. */
   private offer(head: number, box: Float64Array): void {
-    const { positions, spreads, dimensions } = this.parts.grouping;
+    const { positions, spreads, dimensions, width } = this.parts.grouping;
     const { scatter } = this.parts;
     const at = STRIDE * this.count;
     for (let d = 0; d < dimensions; d++) {
-      const value = positions[head * dimensions + d];
+      const value = positions[head * width + d];
       if (value < box[2 * d] || value > box[2 * d + 1]) return;
       this.places[at + d] = value * scatter.scales[d];
     }
@@ -93,9 +93,9 @@ export class Regroup {
    */
   private findNear(point: number, reach: number): number {
     const { places, options, sums, count } = this;
-    const { rows, dimensions } = this.parts.grouping;
+    const { rows, dimensions, width } = this.parts.grouping;
     const { scatter } = this.parts;
-    const at = point * dimensions;
+    const at = point * width;
     const x = rows[at] * scatter.scales[0];
     const y = dimensions > 1 ? rows[at + 1] * scatter.scales[1] : 0;
     const z = dimensions > 2 ? rows[at + 2] * scatter.scales[2] : 0;
@@ -150,7 +150,7 @@ export class Regroup {
     let spread = 1;
     let rate = 0;
     if (offersNew) {
-      const at = point * grouping.dimensions;
+      const at = point * grouping.width;
       const variance = scatter.variance(point);
       if (isAlone) rate = intensity.total(tile, point, grouping.positions, at);
       else {

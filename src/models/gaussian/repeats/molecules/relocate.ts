@@ -17,7 +17,7 @@ export class Relocate {
   private members: Int32Array = new Int32Array(0);
 
   constructor(private readonly parts: MoleculeParts) {
-    this.centre = new Centre(parts.grouping.rows, parts.scatter);
+    this.centre = new Centre(parts.grouping, parts.scatter);
   }
 
   /** Visits the molecules whose first row is in the tile, which the move leaves first. */
@@ -44,7 +44,7 @@ export class Relocate {
     const label = labels[head];
     const logRatio =
       intensity.logTerm(label, newHead, position, 0) -
-      intensity.logTerm(label, head, grouping.positions, head * grouping.dimensions);
+      intensity.logTerm(label, head, grouping.positions, head * grouping.width);
     if (logRatio < 0 && fastLog(random.uniform()) >= logRatio) return;
     grouping.dissolve(head);
     grouping.form(newHead, this.members, size, position, centre.spread);

@@ -14,23 +14,29 @@ export function drawRows(
   isSeen: (position: Float64Array, mark: number) => boolean,
   random: Random,
 ): SimulatedPoints & { readonly sources: Int32Array } {
-  const dimensions = molecules.coordinates.length;
+  const width = molecules.coordinates.length;
+  const dimensions = width - (data.frameLength ? 1 : 0);
   const scatter = new Scatter(data, new Float64Array(dimensions).fill(1));
   const blinking = new Blinking(data);
   loadParameters(shared, scatter, blinking);
-  const [centre, position] = [new Float64Array(dimensions), new Float64Array(dimensions)];
+  const [centre, position] = [new Float64Array(width), new Float64Array(width)];
   const coordinates = molecules.coordinates.map((): number[] => []);
   const seen: number[] = [];
   for (let molecule = 0; molecule < molecules.clusters.length; molecule++) {
-    for (let d = 0; d < dimensions; d++) centre[d] = molecules.coordinates[d][molecule];
+    for (let d = 0; d < width; d++) centre[d] = molecules.coordinates[d][molecule];
     const spread = scatter.spread.draw(0, 0, random);
-    do {
+    const frames = [0];
+    while (random.uniform() > blinking.endChance)
+      frames.push(data.frameLength ? frames[frames.length - 1] + blinking.drawGap(random) : 0);
+    const ofHead = frames[random.integer(frames.length)];
+    for (const frame of frames) {
       const variance = scatter.variance(random.integer(data.variances?.length ?? 1));
-      scatter.displace(spread * variance, centre, 0, random, position);
+      scatter.displace(spread * variance, centre, 0, random, position.subarray(0, dimensions));
+      if (data.frameLength) position[dimensions] = centre[dimensions] + (frame - ofHead) * data.frameLength;
       if (!isSeen(position, 0)) continue;
-      for (let d = 0; d < dimensions; d++) coordinates[d].push(position[d]);
+      for (let d = 0; d < width; d++) coordinates[d].push(position[d]);
       seen.push(molecule);
-    } while (random.uniform() > blinking.endChance);
+    }
   }
   const sources = Int32Array.from(seen);
   return {

@@ -90,10 +90,10 @@ export class Scatter {
   }
 
   /** A row's squared distance from its molecule, in units of σ². */
-  squareOf({ rows, positions, heads, dimensions }: Grouping, point: number): number {
+  squareOf({ rows, positions, heads, dimensions, width }: Grouping, point: number): number {
     let square = 0;
-    for (let d = 0, at = heads[point] * dimensions; d < dimensions; d++) {
-      const gap = (rows[point * dimensions + d] - positions[at + d]) * this.scales[d];
+    for (let d = 0, at = heads[point] * width; d < dimensions; d++) {
+      const gap = (rows[point * width + d] - positions[at + d]) * this.scales[d];
       square += gap * gap;
     }
     return square;
@@ -129,7 +129,7 @@ export class Scatter {
    */
   update(grouping: Grouping, random: Random): void {
     const { values, data, dimensions, scales } = this;
-    const { rows, positions, heads, spreads } = grouping;
+    const { rows, positions, heads, spreads, width } = grouping;
     const count = heads.length;
     this.work ??= {
       squares: new Float64Array(count),
@@ -145,7 +145,7 @@ export class Scatter {
       if (isOutlier) outliers++;
       squares[point] = weight * square;
       if (dimensions === 3)
-        axial[point] = weight * ((rows[3 * point + 2] - positions[3 * heads[point] + 2]) * scales[2]) ** 2;
+        axial[point] = weight * ((rows[width * point + 2] - positions[width * heads[point] + 2]) * scales[2]) ** 2;
     }
     if (data.variances) this.updateFloor(grouping, data.variances, squares, random);
     sums.fill(0);
@@ -212,7 +212,7 @@ export class Scatter {
     const logDensity = (logit: number): number => {
       const floor = 1 / (1 + Math.exp(-logit));
       let total = -0.5 * ((logit - FLOOR_PRIOR.mean) / FLOOR_PRIOR.sd) ** 2;
-      for (let point = 0; point < variances.length; point++) {
+      for (let point = 0; point < heads.length; point++) {
         const variance = (1 - floor) * variances[point] + floor;
         total -= 0.5 * (this.dimensions * fastLog(variance) + squares[point] / (variance * spreads[heads[point]]));
       }
@@ -220,7 +220,7 @@ export class Scatter {
     };
     let logCurrent = logDensity(this.values[1]);
     for (let step = 0; step < FLOOR_STEPS; step++) {
-      const proposed = this.values[1] + drawStep(FLOOR_PRIOR.sd, variances.length, random);
+      const proposed = this.values[1] + drawStep(FLOOR_PRIOR.sd, heads.length, random);
       const logProposed = logDensity(proposed);
       if (Math.log(random.uniform()) < logProposed - logCurrent) [this.values[1], logCurrent] = [proposed, logProposed];
     }

@@ -41,12 +41,12 @@ export class SplitMerge {
   private union: Int32Array = new Int32Array(0);
 
   constructor(private readonly parts: MoleculeParts) {
-    this.sides = [0, 1, MERGED].map(() => new Side(new Centre(parts.grouping.rows, parts.scatter)));
+    this.sides = [0, 1, MERGED].map(() => new Side(new Centre(parts.grouping, parts.scatter)));
   }
 
   propose(around: Neighbourhood, random: Random): void {
     const { rowTree, grouping, intensity } = this.parts;
-    const { heads, sizes, positions, dimensions } = grouping;
+    const { heads, sizes, positions, width } = grouping;
     const { tile } = around;
     const first = rowTree.drawPoint(tile, random);
     const second = this.drawNeighbour(first, around, random);
@@ -64,8 +64,8 @@ export class SplitMerge {
     if (!this.gather(a, b, size, random)) return;
 
     const logSplitRatio = this.deal(first, second, size, isSplit, random);
-    let ratio = 1 / intensity.total(tile, a, positions, a * dimensions);
-    if (!isSplit) ratio /= intensity.total(tile, b, positions, b * dimensions);
+    let ratio = 1 / intensity.total(tile, a, positions, a * width);
+    if (!isSplit) ratio /= intensity.total(tile, b, positions, b * width);
     const from = isSplit ? 0 : MERGED;
     const to = isSplit ? MERGED : MERGED + 1;
     for (let i = from; i < to; i++) {
@@ -89,14 +89,14 @@ export class SplitMerge {
 
   private drawNeighbour(anchor: number, { tile, tiles, count }: Neighbourhood, random: Random): number {
     const { rowTree, grouping, scatter } = this.parts;
-    const { rows, dimensions } = grouping;
+    const { rows, dimensions, width } = grouping;
     let nearest = anchor;
     let least = Infinity;
     for (let tries = 1 + random.integer(MOST_TRIES); tries > 0; tries--) {
       const other = rowTree.drawPoint(tries % 2 === 0 ? tile : tiles[random.integer(count)], random);
       let square = 0;
       for (let d = 0; d < dimensions; d++) {
-        square += ((rows[other * dimensions + d] - rows[anchor * dimensions + d]) * scatter.scales[d]) ** 2;
+        square += ((rows[other * width + d] - rows[anchor * width + d]) * scatter.scales[d]) ** 2;
       }
       if (other === anchor || square >= least) continue;
       nearest = other;
