@@ -224,7 +224,7 @@ describe("molecules", () => {
     expect(() => prepareProblem(broken, { frame: "frame" })).toThrow(/row 6/);
   });
 
-  it.each([[{ sampler: "rjmcmc" }], [{ holdOut: {} }]])(
+  it.each([[{ sampler: "rjmcmc" }], [{ sampler: "parallel" }]])(
     "are refused with %j if asked for, and else left out with a warning",
     (settings) => {
       expect(() => prepareProblem(measured, { ...settings, repeats: "on" })).toThrow(
