@@ -1,7 +1,6 @@
 /** The worker: all reading and sampling happens here. */
 import { InputError, LiveChain, type Table } from "neyman-scott";
 import { chooseModel, MODELS } from "../../src/models/index.ts";
-import { outputsOf } from "../../src/process/outputs.ts";
 import { shorten } from "../../src/report/plots/format.ts";
 import { EARTHQUAKE_CREDIT } from "../examples.ts";
 import type { Command, FitRequest, Inspection, Report, Source, Stage } from "../protocol.ts";
@@ -30,7 +29,7 @@ async function inspect(source: Source): Promise<Inspection> {
   const models = MODELS.map(({ definition, title }) => ({
     name: definition.name,
     title,
-    view: outputsOf(definition).view,
+    view: definition.outputs.view,
   }));
   try {
     return { rowCount, columns: preview, models, guess: new LiveChain(data, config).config };
@@ -42,7 +41,8 @@ async function inspect(source: Source): Promise<Inspection> {
 
 function stageOf({ name, cells, truth }: Loaded, chain: LiveChain): Stage {
   const definition = chooseModel(chain.config);
-  const { view, nouns } = outputsOf(definition);
+  const { view } = definition.outputs;
+  const { nouns } = definition.outputs.names(chain.config);
   const points = chain.points();
   const { length } = points.coordinates[0];
   const caption = cells(chain.config.text?.[0] ?? "title") ?? cells("name");

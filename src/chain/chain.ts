@@ -94,7 +94,7 @@ export class Chain {
     const parts = partsOf(definition, job, backends, helpers);
     const pilot: Pilot<Dataset> = (dataset, start, sweeps) =>
       Chain.pilot(parts, dataset, start, sweeps, new Random(random.bits()));
-    const start = job.config.init === "random" ? undefined : await definition.explore?.(job.dataset, pilot, random);
+    const start = job.config.init === "random" ? undefined : await definition.explore(job.dataset, pilot, random);
     return Chain.from(parts, start ?? {}, random);
   }
 

@@ -57,7 +57,7 @@ export function comparedPoints({
   dataset,
   config,
 }: Job & { readonly definition: ModelDefinition }): number[] {
-  if (!config.coOccupancy) return definition.comparedPoints?.(dataset) ?? [];
+  if (!config.coOccupancy) return definition.outputs.comparedPoints(dataset);
   const pointOfRow = new Map<number, number>(config.coOccupancy?.map((row) => [row - 1, -1]));
   for (let point = 0; point < dataset.count && pointOfRow.size > 0; point++) {
     if (pointOfRow.has(dataset.rows[point])) pointOfRow.set(dataset.rows[point], point);
@@ -98,8 +98,10 @@ export class Recorder {
     this.trace = structuredClone(saved?.trace ?? {});
     this.tally = saved ? LabelTally.restore(saved.tally) : new LabelTally(job.dataset.count, 1 + featureCount);
     if (saved?.coOccupancy) this.coOccupancy = CoOccupancyCounter.restore(saved.coOccupancy);
-    else if (job.config.coOccupancy || definition.comparedPoints)
-      this.coOccupancy = new CoOccupancyCounter(comparedPoints({ ...job, definition }));
+    else {
+      const points = comparedPoints({ ...job, definition });
+      if (job.config.coOccupancy || points.length > 0) this.coOccupancy = new CoOccupancyCounter(points);
+    }
     const compared = this.coOccupancy?.snapshot().points ?? [];
     if (job.config.saveDraws) this.labelRange = [0, job.dataset.count];
     else if (compared.length > 0) this.labelRange = [Math.min(...compared), Math.max(...compared) + 1];

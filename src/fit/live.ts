@@ -118,7 +118,7 @@ export class LiveChain {
     const { problem } = this;
     this.backends = await openBackendFor(chainsOf(problem), problem.remarks);
     if (!search) problem.remarks.notes.push(NO_SEARCH);
-    const definition = search ? problem.definition : { ...problem.definition, explore: undefined };
+    const definition = search ? problem.definition : { ...problem.definition, explore: async () => ({}) };
     const before = performance.now();
     this.chain = await Chain.start(definition, problem, 0, this.backends);
     this.seconds.warmup += (performance.now() - before) / 1000;
@@ -166,7 +166,7 @@ export class LiveChain {
     const fitted = state.partition.labels.slice(0, dataset.count).map((slot) => (slot < 0 ? 0 : numbers[slot]));
     const draws = [[{ ...parametersOf(state), events: features }]];
     const one = { clusters, labels: fitted, probability: new Float32Array(fitted.length).fill(1), draws };
-    const points = pointsOfRows(this.problem, definition.sources?.(dataset, one, table));
+    const points = pointsOfRows(this.problem, definition.sources(dataset, one, table));
     const labels = points.map((point) => (point < 0 ? -1 : fitted[point]));
     const { events, tables = {} } = definition.tabulate(dataset, one, table, {
       decisions: [],

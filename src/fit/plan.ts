@@ -35,9 +35,8 @@ export function withProblemLengths(problem: Problem, lengths: Lengths): Problem 
 /** The most sweeps of a chain that aims at the usual precision. */
 function usualBudget({ definition, dataset, config }: Problem): number {
   const firstRound = sweepCount(config);
-  const preferred: Partial<Lengths> & { maxSweeps?: number } = definition.schedule?.(dataset) ?? {};
-  const work = dataset.count * (definition.sweepCost?.(dataset) ?? 1);
-  return Math.max(firstRound, preferred.maxSweeps ?? defaultBudget(firstRound, work));
+  const { lengths, sweepCost } = definition.plan(dataset);
+  return Math.max(firstRound, lengths.maxSweeps ?? defaultBudget(firstRound, dataset.count * sweepCost));
 }
 
 export function planFit(data: TableInput, given: Config, { model, isFixed, round, spec }: PlanOptions = {}): FitPlan {

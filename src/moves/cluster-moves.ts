@@ -123,7 +123,7 @@ export class ClusterMoves {
         continue;
       }
       const share = effort.isPooled ? pooledEffort(name, names, effort, rates) : effort[name];
-      const budget = share * (guides?.effort ?? 1);
+      const budget = share * (model.marginals?.markGuides?.effort ?? 1);
       const mostRate = name === "raiseCluster" ? 1 : 8;
       while (tally.work < budget * scale && tally.proposals < mostRate * scale) {
         pass(move, state, Math.ceil((rate * scale) / PASSES), budget * scale, random, tally);

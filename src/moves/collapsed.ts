@@ -113,7 +113,7 @@ export class CollapsedSampler implements Sampler {
     for (let i = 0; i < seen.length; i++) {
       if (presence[seen[i]] !== 1 && mayJoin(state, seen[i], point)) options[count++] = seen[i];
     }
-    if (isIndexed && marginals.logPredictives) marginals.logPredictives(options, 2, count, point, logTerms);
+    if (isIndexed && marginals.markGuides) marginals.markGuides.logPredictives(options, 2, count, point, logTerms);
     else for (let i = 2; i < count; i++) logTerms[i] = marginals.logPredictive(options[i], point);
     for (let i = 2; i < count; i++) logTerms[i] += logJoins[options[i]];
     const far = this.isFar(state, source) ? source : this.pickFar(state, random);

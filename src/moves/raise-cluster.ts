@@ -41,9 +41,9 @@ export class RaiseCluster {
 
   /** `isInside` cuts the neighbourhood, by a rule that ignores the partition. */
   propose(state: State, anchor: number, random: Random, isInside?: (point: number) => boolean): Outcome {
-    const { guides } = marginalsOf(state);
-    if (guides?.related && !isInside && random.uniform() < CONDENSE_CHANCE) {
-      return this.condense.propose(state, anchor, guides.related(anchor), random);
+    const { markGuides } = marginalsOf(state);
+    if (markGuides && !isInside && random.uniform() < CONDENSE_CHANCE) {
+      return this.condense.propose(state, anchor, markGuides.related(anchor), random);
     }
     this.isInside = isInside;
     const { labels } = state.partition;
@@ -102,9 +102,9 @@ export class RaiseCluster {
 
   /** Lists the neighbourhood's points that are background or in the anchor's cluster; returns how many are the latter. */
   private gather(state: State, anchor: number, random: Random): number {
-    const { guides } = marginalsOf(state);
-    if (guides?.related && random.uniform() < RELATED_CHANCE)
-      return this.gatherRelated(state, anchor, guides.related(anchor));
+    const { markGuides } = marginalsOf(state);
+    if (markGuides && random.uniform() < RELATED_CHANCE)
+      return this.gatherRelated(state, anchor, markGuides.related(anchor));
     const scale = 1.3 * Math.exp(0.5 * random.normal());
     const { tree, radii } = state.model;
     const { positions, dimensions, patterns } = tree;

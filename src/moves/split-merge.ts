@@ -56,10 +56,10 @@ export class SplitMerge {
       outcome.work = 0.5;
       return outcome;
     }
-    const { guides } = marginalsOf(state);
-    const related = guides?.related && random.uniform() < RELATED_CHANCE ? guides.related(first) : undefined;
+    const { guides, markGuides } = marginalsOf(state);
+    const related = markGuides && random.uniform() < RELATED_CHANCE ? markGuides.related(first) : undefined;
     if (related?.length) return this.proposePair(state, first, related[random.integer(related.length)], random);
-    const isSearched = !guides?.dealer || random.uniform() < SEARCH_CHANCE;
+    const isSearched = !guides || random.uniform() < SEARCH_CHANCE;
     const second = isSearched ? this.drawNeighbour(state, first, random) : drawInOrder(state, first, random);
     this.proposePair(state, first, second, random).work += isSearched ? 8 : 0;
     return outcome;

@@ -73,7 +73,7 @@ export async function sweep(state: State, kernel: Kernel, random: Random, option
   if (!options.holdsParameters) updateParameters(state, random);
   if (sampler.usesEvents || imputer || observe) drawEvents(state, random);
   imputer?.impute(state, random);
-  const needsParents = sampler.usesParents || (observe && !state.model.isDecisive);
+  const needsParents = sampler.usesParents || (observe && !state.model.marginals?.markGuides?.isDecisive());
   const draws = needsParents ? await backend.drawParents(state, random.bits(), true) : undefined;
   const logLikelihood = observe ? (draws?.logIntensity ?? sumOwnTerms(state)) - observedMass(state) : Number.NaN;
   if (observe) state.drawRepeats(random);

@@ -4,9 +4,8 @@ import type { SimulatedColumns } from "../data/typed-columns.ts";
 import { indices, sum } from "../math/arrays.ts";
 import { Random } from "../math/random.ts";
 import { showCoordinates, wrapLongitude } from "../process/axes.ts";
-import { outputsOf } from "../process/outputs.ts";
+import type { SimulatedRows } from "../process/outputs.ts";
 import { windowTest } from "../process/regions/window.ts";
-import type { SimulatedPoints } from "../process/simulate.ts";
 import { Replicator } from "./replicates.ts";
 import { type Site, sitesOf } from "./site.ts";
 import { type Fitted, problemOf } from "./stored-fit.ts";
@@ -14,10 +13,11 @@ import { type Fitted, problemOf } from "./stored-fit.ts";
 /** Keeps the stream apart from those of chains and of `simulate`. */
 const STREAM = -2;
 
-type Rows = SimulatedPoints & { readonly sources?: Int32Array };
-
 /** The sites' points in the data's coordinates, one site after another, with no cluster's or source's number used twice. */
-function joinSites(parts: readonly Rows[], sites: readonly Site[]): { points: Rows; siteOfPoint: Int32Array } {
+function joinSites(
+  parts: readonly SimulatedRows[],
+  sites: readonly Site[],
+): { points: SimulatedRows; siteOfPoint: Int32Array } {
   const count = sum(parts.map(({ marks }) => marks.length));
   const coordinates = sites[0].shift.map(() => new Float64Array(count));
   const [marks, clusters, sources, siteOfPoint] = [0, 0, 0, 0].map(() => new Int32Array(count));
@@ -50,10 +50,6 @@ function numberInOrder(values: Int32Array, order: Int32Array, none: number): Int
   });
 }
 
-function pickRows(values: Columns[string], rows: Int32Array): Columns[string] {
-  return Array.from(rows, (row) => values[row]) as Columns[string];
-}
-
 /**
  * A new data set on the fit's window, under a posterior draw that the seed picks: the fit's coordinates, the neuron or
  * author if there is one, a document's words, and the true `cluster`, 0 being background. Rows on one axis are sorted, others shuffled.
@@ -69,8 +65,8 @@ export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: num
   const replicator = new Replicator(problem, random);
   const margins = replicator.margins(draw, domain.patternBox ?? domain.box);
   const sites = sitesOf(problem);
-  const outputs = outputsOf(problem.definition);
-  const parts = sites.map(({ seen, pattern }): Rows => {
+  const outputs = problem.definition.outputs;
+  const parts = sites.map(({ seen, pattern }): SimulatedRows => {
     const { box } = seen;
     const accepts = windowTest(seen);
     const drawn = replicator.draw(draw, {
@@ -80,7 +76,11 @@ export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: num
       keptShare: 1,
       accepts,
     });
-    return outputs.drawRepeats?.(problem.dataset, draw, drawn, accepts, random) ?? drawn;
+    return outputs.drawRows(
+      drawn,
+      { dataset: problem.dataset, settings: problem.config, draw, isSeen: accepts },
+      random,
+    );
   });
   const { points, siteOfPoint } = joinSites(parts, sites);
   const { coordinates, marks, clusters } = points;
@@ -96,7 +96,7 @@ export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: num
   }
   const labels = problem.selection.marks?.labels;
   if (labels)
-    columns[outputs.markColumn?.(problem.config) ?? "mark"] = Array.from(order, (point) => labels[marks[point]]);
+    columns[outputs.names(problem.config).markColumn ?? "mark"] = Array.from(order, (point) => labels[marks[point]]);
   axes.forEach((axis, d) => {
     const values = Float64Array.from(order, (point) => coordinates[d][point]);
     columns[axis.name] = showCoordinates(
@@ -104,8 +104,10 @@ export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: num
       axis,
     );
   });
-  const further = outputs.drawColumns?.(problem.dataset, problem.config, draw, points, random) ?? {};
-  for (const [name, values] of Object.entries(further)) columns[name] = pickRows(values, order);
+  for (const name of Object.keys(parts[0].columns ?? {})) {
+    const values = parts.flatMap((part) => Array.from<unknown>(part.columns?.[name] ?? []));
+    columns[name] = Array.from(order, (row) => values[row]) as Columns[string];
+  }
   columns.cluster = numberInOrder(clusters, order, 0);
   if (points.sources) columns.source = numberInOrder(points.sources, order, -1);
   return columns as SimulatedColumns;

@@ -86,7 +86,7 @@ function prepareTable(
   const chosen = chooseSampler(config, definition, dataset);
   const full = {
     ...config,
-    ...resolveSchedule(config, dataset.count, definition.sweepCost?.(dataset), definition.schedule?.(dataset)),
+    ...resolveSchedule(config, dataset.count, definition.plan(dataset)),
     sampler: chosen.sampler,
     seed: config.seed ?? DEFAULT_SEED,
   } as FullConfig;

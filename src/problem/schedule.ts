@@ -1,4 +1,5 @@
 /** How long each chain runs, and how warm-up anneals. */
+import { type ModelPlan, USUAL_PLAN } from "../process/model-definition.ts";
 import type { Config } from "./config.ts";
 
 export interface Schedule {
@@ -23,8 +24,7 @@ const MOST_DEFAULT_SAMPLES = 1000;
 export function resolveSchedule(
   config: Config,
   pointCount: number,
-  cost: number = 1,
-  preferred: Partial<Schedule> = {},
+  { sweepCost: cost, lengths: preferred }: Pick<ModelPlan, "sweepCost" | "lengths"> = USUAL_PLAN,
 ): Schedule {
   const sweeps = Math.min(
     SWEEPS.most,

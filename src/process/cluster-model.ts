@@ -4,7 +4,7 @@ import type { Random } from "../math/random.ts";
 import type { Box } from "./axes.ts";
 import type { Background } from "./background.ts";
 import type { Emission } from "./emission.ts";
-import type { Guides } from "./guides.ts";
+import type { Guides, MarkGuides } from "./guides.ts";
 import type { ModelShader } from "./model-shader.ts";
 import type { Block } from "./parameters.ts";
 import type { Partition } from "./partition.ts";
@@ -18,8 +18,6 @@ export const NO_OFFSPRING = -1;
 export interface Marginals {
   /** log p(x | the slot's points), for a slot that holds at least one. */
   logPredictive(slot: number, point: number): number;
-  /** `logPredictive` of a fitted point for `slots[first]` up to `slots[end]`, at the same places of `out`, if faster. */
-  logPredictives?(slots: Int32Array, first: number, end: number, point: number, out: Float64Array): void;
   /** log ∫ Π p(x | θ) p(θ) dθ over the slot's points, with locations at unit rate. For one point it is `logSingle`. */
   logMarginal(slot: number): number;
   /**
@@ -29,6 +27,7 @@ export interface Marginals {
   logCorrection?(slot: number): number;
   /** Quick stand-ins for these densities, which make the cluster moves cheaper. */
   readonly guides?: Guides;
+  readonly markGuides?: MarkGuides;
 }
 
 /**
@@ -54,10 +53,7 @@ export interface ClusterModel extends Block {
   readonly shader?: ModelShader;
   /** Lets the CPU backend use its SIMD kernel. */
   readonly gaussianForm?: GaussianForm;
-  /** True while each point is all but certain of its label given the drawn events, so that its own term is its whole intensity. */
-  readonly isDecisive?: boolean;
-  /** Without one, each source gives a single row. */
-  readonly emission?: Emission;
+  readonly emission: Emission;
 
   /** log ∫ p(x | θ) p(θ) dθ with locations at unit rate, which is log V m(x). */
   readonly logSingle: PointValues;

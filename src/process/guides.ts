@@ -26,13 +26,18 @@ export interface Draft {
 }
 
 export interface Guides {
-  readonly dealer?: Dealer;
-  readonly draft?: Draft;
-  /**
-   * The few points likeliest to share a cluster with a fitted one, the likeliest first, by a rule that ignores the
-   * partition. For a model whose marks say more of that than positions do.
-   */
-  related?(point: number): Int32Array;
+  readonly dealer: Dealer;
+  readonly draft: Draft;
+}
+
+/** For a model whose marks, such as words, say more of a point's cluster than its position does. */
+export interface MarkGuides {
+  /** The few points likeliest to share a cluster with a fitted one, the likeliest first, by a rule that ignores the partition. */
+  related(point: number): Int32Array;
   /** The effort that the cluster moves deserve, as a multiple of the usual. */
-  readonly effort?: number;
+  readonly effort: number;
+  /** `logPredictive` of a fitted point for `slots[first]` up to `slots[end]`, at the same places of `out`, but faster. */
+  logPredictives(slots: Int32Array, first: number, end: number, point: number, out: Float64Array): void;
+  /** True while each point is all but certain of its label given the drawn events, so that its own term is its whole intensity. */
+  isDecisive(): boolean;
 }

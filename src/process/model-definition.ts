@@ -80,6 +80,20 @@ export interface Tabulation {
   readonly tables?: Record<string, Columns>;
 }
 
+/** How a dataset is to be sampled and summed up, where the settings do not say. */
+export interface ModelPlan {
+  /** What a point costs in a sweep, where one in the plane costs 1. The default chains are shorter by this factor. */
+  readonly sweepCost: number;
+  /** Default counts for each chain, where the general ones do not suit. */
+  readonly lengths: Partial<Record<"warmup" | "samples" | "thin" | "maxSweeps", number>>;
+  /** Whether a large chain may be cut into slabs for several threads, each of which then has a model of its own. */
+  readonly sweepsInSlabs: boolean;
+  /** The point estimate puts a point in a cluster only if it is in one in more than this share of the draws. */
+  readonly clusteredShare: number;
+}
+
+export const USUAL_PLAN: ModelPlan = { sweepCost: 1, lengths: {}, sweepsInSlabs: false, clusteredShare: 0.5 };
+
 export interface ModelDefinition<
   Settings = object,
   Chosen extends Selection = Selection,
@@ -103,18 +117,11 @@ export interface ModelDefinition<
   createSources?(dataset: Data, model: ClusterModel): Sources | undefined;
   /** The sampler that mixes best for the time spent, by a fixed rule. */
   preferredSampler(dataset: Data): SamplerName;
-  /** The points whose co-occupancy a fit follows unless other rows are asked for. */
-  comparedPoints?(dataset: Data): number[];
+  plan(dataset: Data): ModelPlan;
   /** Present if the parallel sampler covers the model. */
   readonly parallel?: ParallelSupport<Data>;
-  /** Whether a large chain may be cut into slabs for several threads, each of which then has a model of its own. */
-  readonly sweepsInSlabs?: boolean;
-  /** What a point costs in a sweep, if more than in the plane. The default chains are shorter by this factor. */
-  sweepCost?(dataset: Data): number;
-  /** Default counts for each chain, where the general ones do not suit. */
-  schedule?(dataset: Data): { warmup?: number; samples?: number; thin?: number };
   /** Looks for a good start among short runs, for a posterior with many modes. */
-  explore?(dataset: Data, pilot: Pilot<Data>, random: Random, stage?: Stage): Promise<Start>;
+  explore(dataset: Data, pilot: Pilot<Data>, random: Random, stage?: Stage): Promise<Start>;
   /**
    * Removes what the posterior leaves free, such as the order of types, before chains are averaged. It changes the
    * draws in place, and returns the matching change to a chain's per-cluster means and variances.
@@ -123,18 +130,16 @@ export interface ModelDefinition<
     dataset: Data,
     draws: readonly (readonly PosteriorDraw[])[],
   ): (chain: number, means: Float64Array, variances: Float64Array) => void;
-  /** The point estimate puts a point in a cluster only if it is in one in more than this share of the draws; by default a half. */
-  clusteredShare?(dataset: Data): number | undefined;
   /**
    * With repeats: for each row of the table, a number below the row count that the rows of one source share, or -1 for
    * a row that stands alone. A row that the dataset does not hold takes the label of a fitted row of its source.
    */
-  sources?(dataset: Data, fitted: FittedClusters, table: Table): Int32Array | undefined;
+  sources(dataset: Data, fitted: FittedClusters, table: Table): Int32Array | undefined;
   tabulate(dataset: Data, fitted: FittedClusters, table: Table, remarks: Reasons): Tabulation;
   /** The model's own checks of a fit against its data. They take time in proportion to the points. */
-  check?(dataset: Data, fitted: FittedClusters, settings: Settings & ProcessSettings): ModelCheck[];
+  check(dataset: Data, fitted: FittedClusters, settings: Settings & ProcessSettings): ModelCheck[];
   readonly shuffleControl?: Shuffler<Settings, Data>;
-  readonly outputs?: ModelOutputs<Settings, Data>;
+  readonly outputs: ModelOutputs<Settings, Data>;
   /** Draws a data set, with its true `cluster` column. */
   simulate(settings: Settings & ProcessSettings, random: Random): Columns;
 }

@@ -47,61 +47,60 @@ export interface Nouns {
  */
 export type ViewName = "scatter" | "raster" | "timeline";
 
+/** What a model's things are called under some settings. */
+export interface Names {
+  readonly nouns: Nouns;
+  /** The columns of the input that hold neurons or authors, and from which the report quotes, if there are any. */
+  readonly markColumn?: string;
+  readonly quotedColumn?: string;
+  /** The columns of `events.csv` that the report's table leaves out. */
+  readonly minorColumns?: RegExp;
+}
+
+/** Simulated rows. With repeats, `sources` has the place of each row's source. `columns` are what else they carry. */
+export type SimulatedRows = SimulatedPoints & { readonly sources?: Int32Array; readonly columns?: Columns };
+
+/** What is known when simulated sources are turned into rows. */
+export interface Occasion<Settings, Data> {
+  readonly dataset: Data;
+  readonly settings: Settings;
+  readonly draw: PosteriorDraw;
+  isSeen(position: Float64Array, mark: number): boolean;
+}
+
 export interface ModelOutputs<Settings, Data> {
   readonly view: ViewName;
-  readonly nouns: Nouns;
-  /** The further tables that a fit may have, so that their files are known before it runs. */
-  readonly tableNames?: readonly string[];
-  /** Better words, under some settings. */
-  specialNouns?(settings: Settings): Partial<Nouns> | undefined;
+  /** The names of the tables that a fit may write besides the usual ones. */
+  readonly tableNames: readonly string[];
+  names(settings: Settings): Names;
+  /** The points whose co-occupancy a fit follows unless other rows are asked for. */
+  comparedPoints(dataset: Data): number[];
   /** Without them a fit has no intensity map. */
   terms?(dataset: Data): TermSource;
-  /** The name of the column of neurons or authors. */
-  markColumn?(settings: Settings): string | undefined;
-  /** The column of the input from which the report quotes. */
-  quotedColumn?(dataset: Data): string | undefined;
-  /** The columns of `events.csv` that the report's table leaves out. */
-  minorColumns?(settings: Settings): RegExp | undefined;
-  /**
-   * Grows simulated sources into the rows that would be recorded of them, as far as those are seen, with the place of each
-   * row's source among the given ones. Without it, or if it returns nothing, a simulated row is a source.
-   */
-  drawRepeats?(
-    dataset: Data,
-    draw: PosteriorDraw,
-    sources: SimulatedPoints,
-    isSeen: (position: Float64Array, mark: number) => boolean,
-    random: Random,
-  ): (SimulatedPoints & { readonly sources: Int32Array }) | undefined;
-  /** Whatever else points that were simulated from a draw carry, such as words. */
-  drawColumns?(
-    dataset: Data,
-    settings: Settings,
-    draw: PosteriorDraw,
-    points: SimulatedPoints,
-    random: Random,
-  ): Columns;
+  /** Turns simulated sources into the rows that would be recorded of them, as far as those are seen. */
+  drawRows(sources: SimulatedPoints, recording: Occasion<Settings, Data>, random: Random): SimulatedRows;
 }
 
-const PLAIN_OUTPUTS: ModelOutputs<unknown, unknown> = {
+export const POINT_NOUNS: Nouns = { cluster: "cluster", point: "point", source: "source" };
+
+/** Of a model whose rows are points and no more. */
+export const POINT_OUTPUTS: ModelOutputs<unknown, unknown> = {
   view: "scatter",
-  nouns: { cluster: "cluster", point: "point", source: "source" },
+  tableNames: [],
+  names: () => ({ nouns: POINT_NOUNS }),
+  comparedPoints: () => [],
+  drawRows: (sources) => sources,
 };
 
-/** A model that says nothing of itself is drawn as points. */
-export function outputsOf<Settings, Data>(definition: {
-  readonly outputs?: ModelOutputs<Settings, Data>;
-}): ModelOutputs<Settings, Data> {
-  return definition.outputs ?? PLAIN_OUTPUTS;
+interface Named<Settings> {
+  readonly definition: { readonly outputs: Pick<ModelOutputs<Settings, never>, "names"> };
+  readonly config: Settings;
 }
 
-export function nounsOf<Settings, Data>({
-  definition,
-  config,
-}: {
-  readonly definition: { readonly outputs?: ModelOutputs<Settings, Data> };
-  readonly config: Settings;
-}): Nouns {
-  const outputs = outputsOf(definition);
-  return { ...outputs.nouns, ...outputs.specialNouns?.(config) };
+export function namesOf<Settings>({ definition, config }: Named<Settings>): Names {
+  return definition.outputs.names(config);
+}
+
+export function nounsOf<Settings>(problem: Named<Settings>): Nouns {
+  return namesOf(problem).nouns;
 }

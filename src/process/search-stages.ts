@@ -17,7 +17,6 @@ export function withSavedSearch(
   finished: FinishedStage[],
   onStage: () => Promise<void>,
 ): ModelDefinition {
-  if (!definition.explore) return definition;
   const explore: ModelDefinition["explore"] = async (dataset, pilot, random) => {
     let next = 0;
     let isWithinStage = false;
@@ -34,7 +33,7 @@ export function withSavedSearch(
       return structuredClone(value) as Value;
     };
     const savedPilot: Pilot<Dataset> = (...parts) => stage(() => pilot(...parts));
-    return (await definition.explore?.(dataset, savedPilot, random, stage)) ?? {};
+    return definition.explore(dataset, savedPilot, random, stage);
   };
   return { ...definition, explore };
 }

@@ -4,7 +4,7 @@ import { withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import type { Background, BackgroundLabels } from "./background.ts";
 import type { ClusterModel } from "./cluster-model.ts";
-import { type Emission, SINGLE_ROWS } from "./emission.ts";
+import type { Emission } from "./emission.ts";
 import { Floor, OMITTED_SHARE } from "./floor.ts";
 import type { Block } from "./parameters.ts";
 import { Partition } from "./partition.ts";
@@ -34,7 +34,7 @@ export class State {
   ) {
     this.blocks = sources ? [model, sources] : [model];
     this.partition = new Partition(model, heldOutCount);
-    this.emission = model.emission ?? SINGLE_ROWS;
+    this.emission = model.emission;
     this.floor = new Floor(this.emission);
     this.refreshFloor();
   }

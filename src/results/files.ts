@@ -6,7 +6,6 @@ import { csvChunks } from "../io/csv.ts";
 import { configSchema } from "../problem/config.ts";
 import type { Problem } from "../problem/problem.ts";
 import { type Axis, isGeographic } from "../process/axes.ts";
-import { outputsOf } from "../process/outputs.ts";
 import { packArchive } from "./archive.ts";
 import { geoJsonChunks } from "./geojson.ts";
 import { reviveResult } from "./postable.ts";
@@ -85,10 +84,10 @@ function geoJsonFiles({ summary, table, events }: FitResult, points: Columns): R
 /** Every name that `resultFiles` may give for a fit of this problem. */
 export function resultNames({ definition, dataset, config }: Problem): string[] {
   const tables = [
-    ...["points", "events", "trace", ...(outputsOf(definition).tableNames ?? [])],
+    ...["points", "events", "trace", ...definition.outputs.tableNames],
     ...(dataset.domain.replicates ? ["replicates"] : []),
     ...(config.saveDraws ? ["draws"] : []),
-    ...(config.coOccupancy || definition.comparedPoints ? ["co-occupancy"] : []),
+    ...(config.coOccupancy ? ["co-occupancy"] : []),
   ];
   const maps = isGeographic(dataset.domain.axes) ? ["points.geojson", "events.geojson"] : [];
   return [...tables.map((name) => `${name}.csv`), ...maps, "posterior.bin", "config.json", "summary.json"];

@@ -115,10 +115,10 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
   const alignFeatures = definition.align?.(dataset, draws);
   const estimate = estimateClusters(
     records.map(({ tally }) => tally),
-    { alignFeatures, clusteredShare: definition.clusteredShare?.(dataset) },
+    { alignFeatures, clusteredShare: definition.plan(dataset).clusteredShare },
   );
   const { heads } = records[0];
-  const sources = definition.sources?.(dataset, { ...estimate, draws, heads }, table);
+  const sources = definition.sources(dataset, { ...estimate, draws, heads }, table);
   const pointOfRow = pointsOfRows(problem, sources);
   if (sources) sortByRows(estimate, pointOfRow);
   const labelled: RowLabels = {

@@ -16,7 +16,8 @@ const logCluster = (points) => logTimes(points, 0.8) + logMarks(points, MARKS);
 describe("moves among related documents match an enumeration", () => {
   const [condense, raise, splitMerge] = [new Condense(), new RaiseCluster(), new SplitMerge()];
   const moves = {
-    condense: (state, anchor, random) => condense.propose(state, anchor, state.model.guides.related(anchor), random),
+    condense: (state, anchor, random) =>
+      condense.propose(state, anchor, state.model.markGuides.related(anchor), random),
     raise: (state, anchor, random) => raise.propose(state, anchor, random),
     splitMerge: (state, anchor, random) => splitMerge.propose(state, anchor, random),
   };
@@ -41,7 +42,7 @@ describe("moves among related documents match an enumeration", () => {
       { ...FIXED, eventWidth: 8, replicate: "plot" },
     );
     const { rows, logBackgroundMark } = problem.dataset;
-    expect(state.model.guides.related(0)).toHaveLength(5);
+    expect(state.model.markGuides.related(0)).toHaveLength(5);
     const logTerm = (points) =>
       points.some((i) => plot[i] !== plot[points[0]])
         ? -Infinity
@@ -69,7 +70,7 @@ it("lists a document's fellows first among those related to it", async () => {
   const { state, problem } = await startChain(data, {});
   const truth = problem.dataset.rows.map((row) => cluster[row]);
   const members = [...truth.keys()].filter((point) => truth[point] > 0);
-  const hits = members.filter((point) => truth[state.model.guides.related(point)[0]] === truth[point]);
+  const hits = members.filter((point) => truth[state.model.markGuides.related(point)[0]] === truth[point]);
   expect(hits.length).toBeGreaterThan(0.9 * members.length);
 });
 

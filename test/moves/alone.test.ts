@@ -116,7 +116,7 @@ describe("a model's lists of related points", () => {
     const moves = [new SplitMerge(), new RaiseCluster()];
     const related = (point) => Int32Array.of(1, 4, 2, 3).map((step) => (point + step) % points.length);
     return expectPosterior(config, ({ state }, random) => {
-      state.model.guides = { related };
+      state.model.markGuides = { related };
       for (let i = 0; i < 12; i++) moves[i % 2].propose(state, random.integer(points.length), random);
     });
   });

@@ -28,7 +28,7 @@ const MOST_SHARE = { frozen: 0.2, spanning: 0.002 };
 /** The number of slabs for a job, or 0 if its chains are swept whole. */
 export function slabCountFor(definition: ModelDefinition, { dataset, config }: Job): number {
   const count = Math.min(MOST_SLABS, Math.floor(dataset.count / POINTS_A_SLAB));
-  return definition.sweepsInSlabs && config.sampler !== "rjmcmc" && count >= LEAST_SLABS ? count : 0;
+  return definition.plan(dataset).sweepsInSlabs && config.sampler !== "rjmcmc" && count >= LEAST_SLABS ? count : 0;
 }
 
 export class SlabSweep {

@@ -5,7 +5,13 @@ import type { Random } from "../../math/random.ts";
 import { type Axis, showCoordinates, volumeOf } from "../../process/axes.ts";
 import type { Dataset, Domain, Observation, Selection } from "../../process/dataset.ts";
 import { refuseBeyond } from "../../process/limits.ts";
-import { type ClusterSummary, intervalColumns, type ModelDefinition } from "../../process/model-definition.ts";
+import {
+  type ClusterSummary,
+  intervalColumns,
+  type ModelDefinition,
+  USUAL_PLAN,
+} from "../../process/model-definition.ts";
+import { POINT_OUTPUTS } from "../../process/outputs.ts";
 import { windowBox } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { simulatePoints } from "../../process/simulate.ts";
@@ -119,6 +125,11 @@ export function defineModel<Parameters extends EventParameters>(
     prepare: (selection, observation) => ({ dataset: datasetOf(selection, observation), settings: {} }),
     create: (dataset) => new CustomModel(specification, shape, dataset),
     preferredSampler: () => "conditional",
+    plan: () => USUAL_PLAN,
+    explore: async () => ({}),
+    sources: () => undefined,
+    check: () => [],
+    outputs: POINT_OUTPUTS,
     tabulate: ({ domain }, { clusters }) => ({ events: eventColumns(domain.axes, shape, clusters) }),
     simulate: (settings, random) => simulate(specification, shape, settings, random),
   };

@@ -5,6 +5,7 @@ import type { Box } from "../../process/axes.ts";
 import { drawUniform } from "../../process/axes.ts";
 import type { ClusterModel, Marginals } from "../../process/cluster-model.ts";
 import type { Dataset } from "../../process/dataset.ts";
+import { type Emission, SINGLE_ROWS } from "../../process/emission.ts";
 import { PointTree } from "../../process/point-tree.ts";
 import type { PointValues } from "../../process/point-values.ts";
 import { type LatentEvent, type ModelSpecification, modelError, type Shape, type Vector } from "./specification.ts";
@@ -16,6 +17,7 @@ export class CustomModel implements ClusterModel {
   readonly tree: PointTree;
   readonly marginals: Marginals | undefined;
   readonly logSingle: PointValues = new Float64Array(1);
+  readonly emission: Emission = SINGLE_ROWS;
   readonly logBackgroundMark: PointValues = new Float64Array(1);
   readonly radii: Float64Array;
   readonly featureCount: number;

@@ -1,5 +1,5 @@
 /** The document model: events in a stream of texts, each with its time, authors and words. */
-import type { ModelDefinition } from "../../process/model-definition.ts";
+import { type ModelDefinition, USUAL_PLAN } from "../../process/model-definition.ts";
 import { EXCLUDED } from "../../process/partition.ts";
 import { checkDocuments } from "./checks.ts";
 import { type DocumentSelection, looksLikeDocuments, selectDocuments } from "./columns.ts";
@@ -27,12 +27,12 @@ export const documents: ModelDefinition<DocumentSettings, DocumentSelection, Doc
   create: (dataset, random) => new DocumentModel(dataset, random),
   // A drawn word distribution gives almost nothing to words that its cluster has not used, so it admits few newcomers.
   preferredSampler: () => "collapsed",
-  sweepCost: ({ corpus, count }) => (corpus.starts[count] / count + 10) / WORDS_A_POINT,
-  schedule({ corpus, count }) {
+  plan({ corpus, count }) {
     const affordable = WORD_UPDATES / (corpus.starts[count] + 10 * count);
     const sweeps = Math.min(SWEEPS.most, Math.max(SWEEPS.least, 20 * Math.round(affordable / 20)));
     const maxSweeps = Math.min(BUDGET_FACTOR * sweeps, Math.max(sweeps, Math.round(BUDGET_FACTOR * affordable)));
-    return { warmup: (3 * sweeps) / 5, samples: sweeps / 5, thin: 2, maxSweeps };
+    const lengths = { warmup: (3 * sweeps) / 5, samples: sweeps / 5, thin: 2, maxSweeps };
+    return { ...USUAL_PLAN, lengths, sweepCost: (corpus.starts[count] / count + 10) / WORDS_A_POINT };
   },
   async explore(dataset, _, random) {
     const { periods, count, hasBackground } = dataset;

@@ -8,7 +8,8 @@ import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import type { Box } from "../../process/axes.ts";
 import type { ClusterModel, Marginals } from "../../process/cluster-model.ts";
-import type { Guides } from "../../process/guides.ts";
+import { type Emission, SINGLE_ROWS } from "../../process/emission.ts";
+import type { MarkGuides } from "../../process/guides.ts";
 import type { Partition } from "../../process/partition.ts";
 import { PointTree } from "../../process/point-tree.ts";
 import { shareSampler } from "./bisect.ts";
@@ -34,12 +35,15 @@ export class DocumentModel implements ClusterModel, Marginals {
   readonly tree: PointTree;
   readonly marginals: Marginals = this;
   readonly logSingle: Float64Array;
+  readonly emission: Emission = SINGLE_ROWS;
   readonly logBackgroundMark: Float64Array;
   readonly radii: Float64Array = new Float64Array(1);
   readonly featureCount = 1;
   readonly shader: DocumentShader;
-  readonly guides: Guides = {
+  readonly markGuides: MarkGuides = {
     effort: MOVE_EFFORT,
+    logPredictives: (slots, first, end, point, out) => this.logPredictives(slots, first, end, point, out),
+    isDecisive: () => this.isDecisive,
     related: (point) => {
       this.related ??= new RelatedDocuments(this.dataset);
       return this.related.of(point);

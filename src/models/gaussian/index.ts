@@ -1,9 +1,11 @@
 /** The Gaussian model: clusters of points in 1 to 20 dimensions or on the globe, whose kernel may have further factors. */
+
 import type { FactorKind } from "../../parts/kernel/factor.ts";
 import { Kernel } from "../../parts/kernel/kernel.ts";
 import { omoriKind } from "../../parts/kernel/omori/index.ts";
 import type { Selection } from "../../process/dataset.ts";
-import type { ModelDefinition } from "../../process/model-definition.ts";
+import { type ModelDefinition, USUAL_PLAN } from "../../process/model-definition.ts";
+import { POINT_NOUNS, POINT_OUTPUTS } from "../../process/outputs.ts";
 import { selectCoordinates, usualCoordinates } from "./columns.ts";
 import { createModel } from "./create.ts";
 import { type GaussianDataset, NO_PLACES } from "./dataset.ts";
@@ -45,19 +47,20 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
         : kernel.create(dataset, random),
     // In many dimensions a drawn covariance holds on to its own points, and integrating it out mixes far better.
     preferredSampler: (dataset) => (gaussianAxes(dataset).length <= 4 ? "conditional" : "collapsed"),
-    sweepCost: ({ factors }) => factors.reduce((total, { cost }) => total + cost, 0),
-    sweepsInSlabs: true,
+    plan: ({ factors }) => ({
+      ...USUAL_PLAN,
+      sweepCost: factors.reduce((total, { cost }) => total + cost, 0),
+      sweepsInSlabs: true,
+    }),
+    sources: () => undefined,
     explore: exploreWidths,
     tabulate: (dataset, fitted, table) => ({ events: kernel.tabulate(dataset, fitted, table) }),
     check: (dataset, fitted, settings) => kernel.check(dataset, fitted, settings),
     simulate: (settings, random) => simulateGaussian(kernel, settings, random),
     outputs: {
-      view: "scatter",
-      nouns: { cluster: "cluster", point: "point", source: "source" },
-      specialNouns: ({ sources }) =>
-        sources?.kind === "molecules" ? { point: "localisation", source: "molecule" } : undefined,
+      ...POINT_OUTPUTS,
+      names: (settings) => ({ nouns: POINT_NOUNS, minorColumns: kernel.minorColumns(settings) }),
       terms: (dataset) => kernel.terms(dataset),
-      minorColumns: (settings) => kernel.minorColumns(settings),
     },
     parallel: gaussianParallel,
   };

@@ -4,6 +4,7 @@
  * Given n points with mean x̄ and scatter S: Σ ~ IW(d + n - 1, Ψ + S), the centre is N(x̄, Σ / n), and the next point is
  * Student-t with density proportional to (1 + n / (n + 1) (x - x̄)ᵀ (Ψ + S)⁻¹ (x - x̄))^(-(d + n) / 2).
  */
+
 import { withRoom } from "../../math/arrays.ts";
 import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
@@ -11,6 +12,7 @@ import { factorise, invert, logDiagonal, packedLength, squaredNorm } from "../..
 import type { KernelFactor } from "../../parts/kernel/factor.ts";
 import { type Box, drawUniform } from "../../process/axes.ts";
 import { type ClusterModel, type GaussianForm, type Marginals, NO_OFFSPRING } from "../../process/cluster-model.ts";
+import { type Emission, SINGLE_ROWS } from "../../process/emission.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
 import type { Term } from "../../process/outputs.ts";
 import type { Partition } from "../../process/partition.ts";
@@ -41,6 +43,7 @@ export type ModelClass = new (
 export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
   readonly marginals: Marginals = this;
   readonly logSingle: PointValues = new Float64Array(1);
+  readonly emission: Emission = SINGLE_ROWS;
   readonly logBackgroundMark: PointValues = new Float64Array(1);
   readonly radii: Float64Array;
   readonly featureCount: number;

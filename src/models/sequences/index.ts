@@ -1,5 +1,5 @@
 /** The sequence model: patterns of spikes that unfold across neurons and recur. */
-import type { ModelDefinition } from "../../process/model-definition.ts";
+import { type ModelDefinition, USUAL_PLAN } from "../../process/model-definition.ts";
 import { alignSequences } from "./align.ts";
 import { burstsOfRows } from "./bursts/sources.ts";
 import { checkSequences } from "./check.ts";
@@ -7,7 +7,6 @@ import { holdsSpikes, type SpikeSelection, selectSpikes } from "./columns.ts";
 import type { SequenceDataset } from "./dataset.ts";
 import { exploreSequences } from "./explore.ts";
 import { SequenceModel } from "./model.ts";
-import { busiestStretch } from "./outputs/busiest-stretch.ts";
 import { sequenceOutputs } from "./outputs/index.ts";
 import { sequenceParallel } from "./parallel/model.ts";
 import { prepareSpikes } from "./prepare.ts";
@@ -25,11 +24,10 @@ export const sequences: ModelDefinition<SequenceSettings, SpikeSelection, Sequen
   create: (dataset, random) => new SequenceModel(dataset, startingTemplates(dataset, random)),
   // It pays for types times warps once an event, where the collapsed sweep pays at every change to a cluster.
   preferredSampler: () => "conditional",
-  sweepCost: () => 2,
+  plan: () => ({ ...USUAL_PLAN, sweepCost: 2 }),
   parallel: sequenceParallel,
   explore: exploreSequences,
   align: alignSequences,
-  comparedPoints: busiestStretch,
   sources: burstsOfRows,
   tabulate: tabulateSequences,
   check: checkSequences,

@@ -7,6 +7,7 @@ import { withRoom } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import type { Box } from "../../process/axes.ts";
 import type { ClusterModel } from "../../process/cluster-model.ts";
+import { type Emission, SINGLE_ROWS } from "../../process/emission.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
 import { BACKGROUND, type Partition } from "../../process/partition.ts";
 import { PointTree } from "../../process/point-tree.ts";
@@ -58,8 +59,8 @@ export class SequenceModel implements ClusterModel {
     this.refresh();
   }
 
-  get emission(): BurstFollowers | undefined {
-    return this.followers;
+  get emission(): Emission {
+    return this.followers ?? SINGLE_ROWS;
   }
 
   reserve(slotCount: number): void {

@@ -3,6 +3,7 @@
 import type { Random } from "../../math/random.ts";
 import type { Box } from "../../process/axes.ts";
 import { type ClusterModel, type Marginals, NO_OFFSPRING } from "../../process/cluster-model.ts";
+import { type Emission, SINGLE_ROWS } from "../../process/emission.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
 import type { Term } from "../../process/outputs.ts";
 import { loadBlocks, saveBlocks, scalarsOfBlocks } from "../../process/parameters.ts";
@@ -19,6 +20,7 @@ function addTo(totals: PointValues, values: PointValues): void {
 export class ProductModel implements ClusterModel, Marginals {
   readonly marginals: Marginals = this;
   readonly logSingle: PointValues;
+  readonly emission: Emission = SINGLE_ROWS;
   readonly logBackgroundMark: PointValues = new Float64Array(1);
   readonly radii: Float64Array;
   readonly featureCount: number;

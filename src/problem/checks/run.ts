@@ -9,5 +9,5 @@ import { checkTrend } from "./trend.ts";
 export function checkFit(problem: Problem, fitted: Checked): ModelCheck[] {
   const { definition, dataset, config } = problem;
   const shared = [checkTrend, checkEvenBackground].flatMap((check) => check(problem, fitted) ?? []);
-  return [...shared, ...(definition.check?.(dataset, fitted, config) ?? [])];
+  return [...shared, ...definition.check(dataset, fitted, config)];
 }

@@ -2,7 +2,7 @@
 
 import type { CvResult } from "../../fit/cv/cv.ts";
 import { indices } from "../../math/arrays.ts";
-import { nounsOf, outputsOf } from "../../process/outputs.ts";
+import { nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import type { Summary } from "../../results/summary.ts";
 import { cvContent, cvFinding } from "./comparison.ts";
@@ -49,7 +49,7 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
   const { summary, trace, tables } = result;
   const omissions: string[] = [];
   const nouns = nounsOf(result.problem);
-  const { view } = outputsOf(result.problem.definition);
+  const { view } = result.problem.definition.outputs;
   const model = await VIEWS[view](result, omissions);
   const replicates = await replicateContent(result, model, omissions);
   const compared = cv && cvContent(cv);

@@ -1,7 +1,7 @@
 /** The tables of the largest clusters, and of the groups that hold several. */
 import type { Columns } from "../../data/table.ts";
 import { sum } from "../../math/arrays.ts";
-import { nounsOf, outputsOf } from "../../process/outputs.ts";
+import { nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import { showNumber } from "../plots/format.ts";
 import { resultTable } from "./tables.ts";
@@ -11,13 +11,13 @@ const MOST_LISTED = 8;
 
 function clusterTable(result: FitResult, clusters: readonly number[], most: number): NumberedTable | undefined {
   const { summary, events, config, problem } = result;
-  const outputs = outputsOf(problem.definition);
+  const outputs = problem.definition.outputs;
   if (clusters.length === 0 || outputs.view === "timeline") return undefined;
   const { replicate: _, largest_time: __, largest_row: ___, ...shown }: Columns = events;
   if (summary.estimate.groups === summary.estimate.clusters) delete shown.group;
   const listed = clusters.slice(0, most);
   const columns = Object.entries(shown).map(([name, cells]) => [name, listed.map((k) => cells[k])]);
-  const table = resultTable(Object.fromEntries(columns), outputs.minorColumns?.(config));
+  const table = resultTable(Object.fromEntries(columns), outputs.names(config).minorColumns);
   return { ...table, rowCount: clusters.length, numbers: listed.map((k) => k + 1) };
 }
 

@@ -6,6 +6,7 @@ import { Random } from "../../math/random.ts";
 import { sitesOf } from "../../predict/site.ts";
 import type { Problem } from "../../problem/problem.ts";
 import { type Axis, type Box, MILLISECONDS_PER_DAY, wrapLongitude } from "../../process/axes.ts";
+import { namesOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import { showNumber, showShare } from "../plots/format.ts";
 import { CERTAIN, type ShownPoints } from "./types.ts";
@@ -19,7 +20,7 @@ export function mostPoints({ problem }: FitResult, numbers: number): number {
 }
 
 export function quotedColumn({ problem, table }: FitResult): Column | undefined {
-  const quoted = problem.definition.outputs?.quotedColumn?.(problem.dataset);
+  const quoted = namesOf(problem).quotedColumn;
   return table.columns.find(({ name }) => name === quoted);
 }
 

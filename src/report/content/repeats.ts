@@ -19,7 +19,7 @@ function describer(result: FitResult): [head: string[], cells: (row: number) => 
   const box = shownBox(result.problem);
   const axes = dataset.domain.axes.slice(0, 3);
   const quoted = quotedColumn(result);
-  const markName = definition.outputs?.markColumn?.(config) ?? "mark";
+  const markName = definition.outputs.names(config).markColumn ?? "mark";
   return [
     [...(marks ? [markName] : []), ...axes.map(({ name }) => name), ...(quoted ? [quoted.name] : [])],
     (row) => [

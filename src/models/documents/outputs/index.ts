@@ -18,11 +18,16 @@ function* documentTerms({ events, shared }: PosteriorDraw): Generator<Term> {
 
 export const documentOutputs: ModelOutputs<DocumentSettings, DocumentDataset> = {
   view: "timeline",
-  nouns: { cluster: "event", point: "document", source: "distinct text" },
+  tableNames: [],
+  names: ({ author, text }) => ({
+    nouns: { cluster: "event", point: "document", source: "distinct text" },
+    markColumn: author,
+    quotedColumn: text?.[0],
+  }),
+  comparedPoints: () => [],
   terms: () => ({ count: ({ events }) => events.length / 2, terms: documentTerms }),
-  markColumn: ({ author }) => author,
-  quotedColumn: ({ quotedColumn }) => quotedColumn,
-  drawColumns: (dataset, { text }, draw, points, random) => ({
-    [text?.[0] ?? "text"]: drawTexts(dataset, draw, points, random),
+  drawRows: (sources, { dataset, settings, draw }, random) => ({
+    ...sources,
+    columns: { [settings.text?.[0] ?? "text"]: drawTexts(dataset, draw, sources, random) },
   }),
 };

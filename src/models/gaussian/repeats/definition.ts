@@ -105,18 +105,17 @@ export function withRepeats(
       plain.create(dataset.molecules ? { ...dataset, positions: dataset.positions.slice() } : dataset, random),
     createSources: (dataset, model) => dataset.molecules && new Molecules(dataset, dataset.molecules, model),
     explore(dataset, pilot, random) {
-      const explorePlain = async (points: GaussianDataset): Promise<Start> =>
-        (await plain.explore?.(points, pilot, random)) ?? {};
+      const explorePlain = (points: GaussianDataset): Promise<Start> => plain.explore(points, pilot, random);
       return dataset.molecules
         ? exploreMolecules(dataset, dataset.molecules, pilot, explorePlain, random)
         : explorePlain(dataset);
     },
-    sweepCost: (dataset) => (plain.sweepCost?.(dataset) ?? 1) * (dataset.molecules ? MOLECULE_COST : 1),
-    schedule: (dataset) =>
-      dataset.molecules && dataset.count > SLOW_START.rows
-        ? { warmup: SLOW_START.warmup }
-        : (plain.schedule?.(dataset) ?? {}),
-    clusteredShare: (dataset) => (dataset.molecules ? CLUSTERED_SHARE : plain.clusteredShare?.(dataset)),
+    plan(dataset) {
+      const plan = plain.plan(dataset);
+      if (!dataset.molecules) return plan;
+      const lengths = dataset.count > SLOW_START.rows ? { warmup: SLOW_START.warmup } : plan.lengths;
+      return { ...plan, lengths, sweepCost: MOLECULE_COST * plan.sweepCost, clusteredShare: CLUSTERED_SHARE };
+    },
     sources(dataset, { heads, labels }, table) {
       if (!dataset.molecules || !heads) return dataset.standIns;
       const molecules = estimateMolecules(dataset, dataset.molecules, heads, labels);
@@ -124,10 +123,15 @@ export function withRepeats(
       for (let point = 0; point < dataset.count; point++) sources[dataset.rows[point]] = molecules[point];
       return sources;
     },
-    outputs: plain.outputs && {
+    outputs: {
       ...plain.outputs,
-      drawRepeats: ({ molecules }, { shared }, sources, isSeen, random) =>
-        molecules && drawRows(molecules, shared, sources, isSeen, random),
+      names(settings) {
+        const names = plain.outputs.names(settings);
+        const nouns = { ...names.nouns, point: "localisation", source: "molecule" };
+        return settings.sources?.kind === "molecules" ? { ...names, nouns } : names;
+      },
+      drawRows: (sources, { dataset: { molecules }, draw, isSeen }, random) =>
+        molecules ? drawRows(molecules, draw.shared, sources, isSeen, random) : sources,
     },
     tabulate(dataset, fitted, table, remarks) {
       const wasGuessed = remarks.decisions.some(({ key }) => key === "repeats");

@@ -1,4 +1,5 @@
 /** What predictions and the report take from the sequence model. */
+
 import { emptyTerm, type ModelOutputs, type Term } from "../../../process/outputs.ts";
 import type { PosteriorDraw } from "../../../process/parameters.ts";
 import { drawBursts } from "../bursts/draw.ts";
@@ -7,6 +8,7 @@ import type { SequenceDataset } from "../dataset.ts";
 import { DIRECTION, FIRST_TYPE, LOG_WARP, TIME } from "../features.ts";
 import type { SequenceSettings } from "../settings.ts";
 import { shapeOf, Templates } from "../templates.ts";
+import { busiestStretch } from "./busiest-stretch.ts";
 
 /** One term for each sequence and neuron. */
 function* sequenceTerms({ events, shared }: PosteriorDraw, dataset: SequenceDataset): Generator<Term> {
@@ -30,17 +32,20 @@ function* sequenceTerms({ events, shared }: PosteriorDraw, dataset: SequenceData
 
 export const sequenceOutputs: ModelOutputs<SequenceSettings, SequenceDataset> = {
   view: "raster",
-  nouns: { cluster: "sequence", point: "spike", source: "burst" },
-  tableNames: ["templates", "types", "bursts"],
+  names: ({ neuron, warps = 1, reverse }) => ({
+    nouns: { cluster: "sequence", point: "spike", source: "burst" },
+    markColumn: neuron,
+    minorColumns: warps > 1 || reverse ? undefined : /^(warp|reverse)/,
+  }),
+  comparedPoints: busiestStretch,
+  tableNames: ["templates", "types", "bursts", "co-occupancy"],
   terms: (dataset) => ({
     count: ({ events }) => (events.length / (1 + FIRST_TYPE + dataset.typeLabels.length)) * dataset.neuronLabels.length,
     terms: (draw) => sequenceTerms(draw, dataset),
   }),
-  drawRepeats({ bursts, neuronLabels, resolution }, { shared }, sources, isSeen, random) {
-    if (!bursts) return undefined;
-    const shape = new BurstParameters(bursts, neuronLabels.length, shared);
+  drawRows(sources, { dataset: { bursts, neuronLabels, resolution }, draw, isSeen }, random) {
+    if (!bursts) return sources;
+    const shape = new BurstParameters(bursts, neuronLabels.length, draw.shared);
     return drawBursts(sources, shape, resolution, (time, neuron) => isSeen(Float64Array.of(time), neuron), random);
   },
-  markColumn: ({ neuron }) => neuron,
-  minorColumns: ({ warps = 1, reverse }) => (warps > 1 || reverse ? undefined : /^(warp|reverse)/),
 };
