@@ -92,6 +92,9 @@ export async function openPlanner(run: SavedRun, terminal: Listener, moved?: str
   const table = await rereadInputs(input, run.checkpoint, asReleased(settings, formatVersion), moved);
   const [study] = STUDIES.filter((study) => study.command === command);
   const plan = ({ manifest }: SavedRun): Plan =>
-    study.plan(table, { ...manifest, settings: settingsOfFormat(manifest.formatVersion, manifest.settings, table) });
+    study.plan(table, {
+      ...manifest,
+      settings: settingsOfFormat(manifest.formatVersion, manifest.settings, table, command === "cv"),
+    });
   return { study, table, plan };
 }

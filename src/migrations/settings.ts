@@ -27,7 +27,16 @@ export function asReleased<Settings extends Config>(stored: Settings, version: n
 }
 
 /** With those of the run's own model too. `table` is needed only if the settings do not name the model. */
-export function settingsOfFormat<Settings extends Config>(version: number, stored: Settings, table?: Table): Settings {
+export function settingsOfFormat<Settings extends Config>(
+  version: number,
+  stored: Settings,
+  table?: Table,
+  isCv: boolean = false,
+): Settings {
   const shared = asReleased(stored, version);
-  return version > 1 ? shared : { ...FORMAT_ONE_BY_MODEL.get(chooseModel(shared, table).name), ...shared };
+  if (version > 2) return shared;
+  const { name } = chooseModel(shared, table);
+  if (version === 1) return { ...FORMAT_ONE_BY_MODEL.get(name), ...shared };
+  const hadNoMolecules = name === "gaussian" && (isCv || stored.time || stored.holdOut || stored.masks?.length);
+  return hadNoMolecules ? { frame: "none", uncertainty: "none", ...shared } : shared;
 }

@@ -1,6 +1,9 @@
 // Molecules under hold-out. A held-out row is most often one more row of a molecule that the fit has seen.
+
 import { expect, it } from "vitest";
+import { tableFrom } from "../../src/data/build-table.ts";
 import { cv } from "../../src/fit/cv/cv.ts";
+import { settingsOfFormat } from "../../src/migrations/settings.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { simulate } from "../../src/problem/simulate.ts";
 import { startChain } from "../support/chains.ts";
@@ -91,4 +94,11 @@ it("cross-validation tells blinking molecules from points", async () => {
 
 it("refuses patches about as large as the error", () => {
   expect(() => prepareProblem(blinking(1), { holdOut: { patch: 0.004 } })).toThrow(/would cut most molecules in two/);
+});
+
+it("stays out of a run of format 2, which fitted such rows as points", () => {
+  const table = tableFrom(blinking(1), "data");
+  const repeatsIn = (version) =>
+    prepareProblem(table, settingsOfFormat(version, { holdOut: {} }, table)).config.repeats;
+  expect([2, 3].map(repeatsIn)).toEqual(["off", "on"]);
 });

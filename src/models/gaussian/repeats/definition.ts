@@ -6,7 +6,7 @@ import { obstacleTo } from "../../../process/limits.ts";
 import type { ModelDefinition, Start } from "../../../process/model-definition.ts";
 import type { GaussianDataset } from "../dataset.ts";
 import { gaussianAxes, placesOf } from "../factor.ts";
-import { MOLECULE_AXES } from "../limits.ts";
+import { MOLECULE_AXES, timeAxisOf } from "../limits.ts";
 import type { GaussianSettings } from "../settings.ts";
 import { Space } from "../space.ts";
 import { type MoleculeData, prepareMolecules } from "./molecules/data.ts";
@@ -135,7 +135,8 @@ export function withRepeats(
     },
     tabulate(dataset, fitted, table, remarks) {
       const wasGuessed = remarks.decisions.some(({ key }) => key === "repeats");
-      const mayHideMolecules = wasGuessed && !obstacleTo(MOLECULE_AXES, { settings: {}, axes: dataset.domain.axes });
+      const fit = { settings: {}, axes: dataset.domain.axes };
+      const mayHideMolecules = wasGuessed && !obstacleTo(MOLECULE_AXES, fit) && timeAxisOf(fit) < 0;
       const suspicion = dataset.molecules
         ? suspectFewMolecules(fitted.clusters)
         : mayHideMolecules && suspectRepeats(fitted.clusters, dataset.count);
