@@ -51,6 +51,7 @@ function conclusion([best]: readonly Gpu[]): string {
     ? "uses the CPU, as there is no hardware GPU"
     : `does too from ${LEAST_GPU_POINTS.toLocaleString("en-US")} points, if the parallel sampler covers them`;
   const lines = [`--backend gpu uses ${best.name}; --backend auto ${automatic}.`];
+  if (best.isSoftware) lines.push(adapterAdvice());
   if (process.exitCode) lines.push("A kernel did not pass. Use --backend cpu, or another --adapter.");
   return lines.join("\n");
 }

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { cliPath, neyman, scratch } from "../support/cli.ts";
@@ -42,5 +42,18 @@ describeOnOneAdapter("Dawn's warnings about limits", () => {
     const output = execFileSync("sh", ["-c", command, process.execPath, cliPath], { cwd, encoding: "utf8" });
     expect(output).toMatch(/Warning: /);
     expect(output).not.toMatch(/artificially/);
+  });
+});
+
+describeOnOneAdapter("doctor", () => {
+  it("names the library that Dawn could not load, in a pipe too", (context) => {
+    if (process.platform !== "linux") context.skip("needs Linux");
+    const cwd = scratch();
+    writeFileSync(join(cwd, "libEGL.so"), "");
+    const env = { ...process.env, NEYMAN_ADAPTER: "llvmpipe", LD_LIBRARY_PATH: cwd };
+    const words = ["-c", '"$0" "$1" doctor 2>&1 | cat', process.execPath, cliPath];
+    expect(execFileSync("sh", words, { env, encoding: "utf8" })).toMatch(
+      /No WebGPU adapter.*While probing: .*libEGL\.so/,
+    );
   });
 });

@@ -5,7 +5,7 @@ export const NO_ADAPTER = "no WebGPU adapter";
 
 const ADAPTER_ADVICE =
   "GPU tests need the software adapters llvmpipe and SwiftShader.\n" +
-  "On Debian: apt install libegl1 libegl-mesa0 libgles2 libgl1-mesa-dri chromium\n" +
+  "On Debian: apt install libegl1 libegl-dev libegl-mesa0 libgles2 libgl1-mesa-dri chromium\n" +
   "To run them on a hardware GPU: NEYMAN_ADAPTER=hardware npm test";
 
 export class GpuSkipReporter {

@@ -49,7 +49,9 @@ export async function* openGpus(wantsSoftware: boolean, wanted?: string, remarks
     if (isSoftware(adapter) && !wantsSoftware) continue;
     const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
     const requiredLimits = { maxStorageBufferBindingSize, maxBufferSize };
-    const device = await adapter.requestDevice({ requiredLimits }).catch(() => undefined);
+    const device = await adapter.requestDevice({ requiredLimits }).catch(({ message }: Error) => {
+      remarks?.notes.push(`The adapter ${nameOf(adapter)} gave no device: ${message.trim()}`);
+    });
     if (device) yield new Gpu(device, nameOf(adapter), isSoftware(adapter));
   }
 }

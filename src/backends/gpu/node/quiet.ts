@@ -1,7 +1,11 @@
-/** Dawn prints harmless warnings about limits while it probes adapters, and has no switch for them. */
-import { closeSync, constants, fstatSync, openSync, readFileSync } from "node:fs";
+/** Dawn prints warnings while it probes adapters, most of them harmless, and has no switch for them. */
+import { randomUUID } from "node:crypto";
+import { closeSync, constants, fstatSync, openSync, readFileSync, readSync, unlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 
 const STANDARD_ERROR = 2;
+const MOST_BYTES_HEARD = 4096;
 const { O_APPEND, O_NOCTTY, O_NONBLOCK, O_WRONLY } = constants;
 
 /**
@@ -23,15 +27,31 @@ function openAgain(descriptor: number): number | undefined {
   }
 }
 
-/** Runs `action` with standard error shut, where that can be undone. */
-export function quietly<T>(action: () => T): T {
+/** A file without a name, or nothing where none can be written. */
+function openSink(): number {
+  const path = join(tmpdir(), `neyman-${randomUUID()}`);
+  let sink: number;
+  try {
+    sink = openSync(path, "wx+");
+  } catch {
+    return openSync("/dev/null", "r+");
+  }
+  unlinkSync(path);
+  return sink;
+}
+
+/** Runs `action` with standard error diverted, where that can be undone, and tells `hear` what it printed there. */
+export function quietly<T>(action: () => T, hear: (printed: string) => void): T {
   const kept = openAgain(STANDARD_ERROR);
   if (kept === undefined) return action();
   // A file that is opened takes the lowest free descriptor.
   closeSync(STANDARD_ERROR);
-  const sink = openSync("/dev/null", "w");
+  const sink = openSink();
+  const printed = Buffer.alloc(MOST_BYTES_HEARD);
   try {
-    return action();
+    const value = action();
+    hear(printed.toString("utf8", 0, readSync(sink, printed, 0, printed.length, 0)));
+    return value;
   } finally {
     closeSync(sink);
     if (openAgain(kept) === undefined) openSync("/dev/null", "w");
