@@ -1,6 +1,7 @@
 /** Hands the chains of a saved run over to a Slurm job array. */
 import { realpathSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { SOFTWARE_NAMES } from "../backends/gpu/adapters.ts";
 import { type ChainTask, openBackendFor } from "../fit/chains.ts";
 import { sweepCount } from "../problem/schedule.ts";
 import type { Remarks } from "../process/dataset.ts";
@@ -8,14 +9,14 @@ import { addFile } from "./folder.ts";
 import { memoryNeeds } from "./memory.ts";
 import { JOB_SCRIPT } from "./ownership/names.ts";
 import { type Manifest, type SavedRun, saveManifest } from "./saved-run.ts";
-import { jobScript, shellWord } from "./slurm.ts";
+import { jobScript, shellWord, submitCommand } from "./slurm.ts";
 import type { Listener, Plan } from "./study.ts";
 
-const PINNED = "Backend: cpu, for every task of the job array. For GPUs give --backend gpu, and --gpus to sbatch.";
+const PINNED = "Backend: cpu, for every task of the job array. For GPUs give --backend gpu.";
 
 /**
  * Left to `auto`, tasks on different machines could take different backends, and with them different samplers. This
- * machine says nothing of theirs, and the script asks for no GPU, so `auto` becomes `cpu`.
+ * machine says nothing of theirs, so `auto` becomes `cpu`.
  */
 async function withBackendPinned(manifest: Manifest, tasks: readonly ChainTask[]): Promise<Manifest> {
   const { backend = "auto", adapter } = tasks[0].problem.config;
@@ -36,13 +37,16 @@ export async function writeJob(run: SavedRun, { tasks, rule }: Plan, terminal: L
   terminal.remarks({ notes: manifest.notes, warnings: [] });
   const { kept, running } = memoryNeeds(tasks.slice(0, 1));
   const command = [process.execPath, realpathSync(process.argv[1]), "resume", resolve(folder)];
-  const script = jobScript(manifest.command, command, tasks.length, kept + running);
+  const { backend, adapter = "" } = manifest.settings;
+  const needsGpu = backend === "gpu" && !SOFTWARE_NAMES.test(adapter);
+  const array = { name: manifest.command, command, taskCount: tasks.length, bytes: kept + running, needsGpu };
+  const script = jobScript(array);
   addFile(folder, { name: JOB_SCRIPT, chunks: () => [script] });
   const [place, job] = [folder, join(folder, JOB_SCRIPT)].map(shellWord);
   const sweeps = sweepCount(tasks[0].problem.config);
   if (rule && rule.maxSweeps > sweeps) {
     terminal.note(`The tasks run ${sweeps} sweeps each. Merging them shows whether the fit needs another round.`);
   }
-  terminal.print(`Submit the ${tasks.length} tasks with:\n  sbatch ${job}`);
+  terminal.print(`Submit the ${tasks.length} tasks with:\n  ${submitCommand(array)} ${job}`);
   terminal.print(`When they have finished, write the results with:\n  neyman merge ${place} --out ${place}`);
 }

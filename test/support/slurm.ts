@@ -48,7 +48,8 @@ SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
 SlurmdParameters=config_overrides
 MessageTimeout=60
 ReturnToService=2
-NodeName=localhost NodeAddr=${address} CPUs=2 RealMemory=2000 State=UNKNOWN
+GresTypes=gpu
+NodeName=localhost NodeAddr=${address} CPUs=2 Gres=gpu:1 RealMemory=4000 State=UNKNOWN
 PartitionName=test Nodes=localhost Default=YES MaxTime=INFINITE State=UP
 `;
 }
@@ -94,6 +95,8 @@ export async function startSlurm(context) {
   for (const name of ["state", "spool"]) mkdirSync(join(folder, name));
   writeFileSync(join(folder, "munge.key"), randomBytes(128), { mode: 0o600 });
   writeFileSync(env.SLURM_CONF, configuration(folder, address, await freePorts(address, 2)));
+  // Any device file will do for a GPU that is only handed out.
+  writeFileSync(join(folder, "gres.conf"), "Name=gpu File=/dev/null\n");
   const files = ["key", "pid", "seed", "log"].map((kind) => `--${kind}-file=${folder}/munge.${kind}`);
   start("munged", ["--foreground", "--force", `--socket=${folder}/munge.socket`, ...files]);
   await until(() => existsSync(join(folder, "munge.socket")), "munged starts");
