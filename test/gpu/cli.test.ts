@@ -7,7 +7,7 @@ import { describeOnAdapters, describeOnOneAdapter } from "../support/gpu.ts";
 
 it("doctor without an adapter says that fits run on the CPU, and what to install", () => {
   const { status, stdout } = neyman(["doctor"], { env: { ...process.env, NEYMAN_ADAPTER: "none" } });
-  expect(stdout).toMatch(/fits run on the CPU.*apt install/);
+  expect(stdout).toMatch(/fits run on the CPU.*apt install libvulkan1.*apt install .*libegl-dev/);
   expect(status).toBe(0);
 });
 

@@ -34,7 +34,7 @@ it.each([
   [
     "/lib64/libstdc++.so.6: version `GLIBCXX_3.4.30' not found (required by dawn.node)",
     "linux",
-    /Rocky.*container/,
+    /Rocky.*container.*libvulkan1/,
   ],
   ["/lib64/libc.so.6: version `GLIBC_2.34' not found", "linux", /glibc 2\.34/],
   ["dlopen(dawn.node, 0x0001): Symbol not found: _OBJC_CLASS_$_MTLLogStateDescriptor", "darwin", /macOS 15/],
