@@ -13,7 +13,7 @@ export const SUITES: Readonly<Record<string, Suite>> = {
   },
   gpu: {
     about: "The device, which is a hardware GPU if there is one",
-    parts: ["sweep", "mixing", "batching", "million"],
+    parts: ["sweep", "mixing", "batching", "million", "rat"],
   },
   exact: { about: "Whether the samplers draw from the posterior", parts: ["posteriors", "calibration"] },
   convergence: {
