@@ -68,8 +68,8 @@ export async function gpuPool(gpu: Gpu, isRequired: boolean, remarks: Remarks): 
     }
     addOnce(
       remarks.warnings,
-      `The GPU could not go on (${failure.message}), so the fit continued on the CPU. The results are as valid, but ` +
-        "the same seed may not repeat them.",
+      `The GPU, ${gpu.name}, could not go on (${failure.message}), so the fit continued on the CPU. The results are ` +
+        "as valid, but the same seed may not repeat them.",
     );
   };
   const pool = {

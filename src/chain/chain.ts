@@ -70,6 +70,7 @@ export class Chain {
   private parallelSaved: ParallelSnapshot | undefined;
   /** The chain when the device was last read, from which the CPU goes on if the device fails. */
   private lastRead: ChainSnapshot | undefined;
+  private hasLeftDevice = false;
 
   private constructor(
     private readonly definition: ModelDefinition,
@@ -149,6 +150,7 @@ export class Chain {
     while (chain.isWarmingUp) await chain.step();
     let logLikelihood = await chain.onDevice((parallel) => parallel.run(random, { sweeps: warmup, scores: true }));
     await chain.sync();
+    while (chain.isWarmingUp) await chain.step();
     if (!chain.device || logLikelihood === undefined) logLikelihood = await chain.sweep({}, () => {});
     chain.dispose();
     chain.state.partition.dropImputed();
@@ -175,6 +177,11 @@ export class Chain {
 
   get isOnDevice(): boolean {
     return this.parallel !== undefined;
+  }
+
+  /** Whether a GPU has failed this chain. `sweeps` may then have gone back, to when the device was last read. */
+  get hasLeftGpu(): boolean {
+    return this.hasLeftDevice || this.kernel.backend.hasLeftGpu === true;
   }
 
   /** Whether `state`, `record` and `snapshot` lag behind a device, until `sync`. */
@@ -262,12 +269,9 @@ export class Chain {
     this.recorder = new Recorder(this.definition, this.job, this.state.model.featureCount, saved.record);
   }
 
-  /**
-   * If the device fails, whatever it did since it was last read is lost. The CPU then does those sweeps again, and the
-   * chain stays with it.
-   */
+  /** If the device fails, whatever it did since it was last read is lost, and the chain goes on from there on the CPU. */
   private async onDevice<Value>(work: (parallel: ParallelDriver) => Promise<Value>): Promise<Value | undefined> {
-    const { device, sweeps } = this;
+    const { device } = this;
     if (!device?.gpu) return undefined;
     try {
       if (!this.parallel) {
@@ -286,7 +290,7 @@ export class Chain {
       this.place(this.lastRead);
       this.resume(this.lastRead);
       this.lastRead = undefined;
-      while (this.sweeps < sweeps) await this.step();
+      this.hasLeftDevice = true;
       return undefined;
     }
   }

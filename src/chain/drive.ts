@@ -149,14 +149,14 @@ async function openChain(
   };
 }
 
-/** The same chain with nothing kept. */
+/** The same chain, which must have been read, with nothing kept. */
 async function withoutDraws(chain: Chain, drive: Drive): Promise<Chain> {
-  await chain.sync();
   const snapshot = { ...chain.snapshot(true), record: undefined };
   chain.dispose();
   return Chain.restore(drive.definition, chainJobOf(drive), snapshot, drive.backends, drive.helpers);
 }
 
+/** A chain that leaves a GPU comes back at once, short of its end and as one of `cpu`, to be driven on there. */
 export async function driveChain(drive: Drive): Promise<FinishedChain> {
   const { backends, remarks, store, signal } = drive;
   const { config } = drive.job;
@@ -167,19 +167,20 @@ export async function driveChain(drive: Drive): Promise<FinishedChain> {
   const current = async (): Promise<SavedChain> => {
     await chain.sync();
     return {
-      backend: backends.name,
-      adapter: backends.adapter,
+      backend: chain.hasLeftGpu ? "cpu" : backends.name,
+      adapter: chain.hasLeftGpu ? null : backends.adapter,
       remarks: { notes: remarks.notes, warnings: [...new Set([...warnings, ...remarks.warnings])] },
       seconds,
       snapshot: chain.snapshot(true),
     };
   };
+  const phaseNow = (): Phase => (chain.sweeps < config.warmup ? "warmup" : "sampling");
   let nextTurn = before + MILLISECONDS_BETWEEN_TURNS;
   const runTo = async (end: number): Promise<void> => {
-    while (chain.sweeps < end) {
+    while (chain.sweeps < end && !chain.hasLeftGpu) {
       if (signal?.aborted || timer.isDue) await timer.save(current);
       signal?.throwIfAborted();
-      const phase = chain.sweeps < config.warmup ? "warmup" : "sampling";
+      const phase = phaseNow();
       await chain.step();
       const now = performance.now();
       seconds[phase] += (now - before) / 1000;
@@ -193,10 +194,12 @@ export async function driveChain(drive: Drive): Promise<FinishedChain> {
   try {
     if (tuningOf(config) < config.warmup && chain.sweeps <= config.warmup) {
       await runTo(config.warmup);
-      chain = await withoutDraws(chain, drive);
+      await chain.sync();
+      if (!chain.hasLeftGpu) chain = await withoutDraws(chain, drive);
     }
     await runTo(sweepCount(config));
     const saved = await current();
+    if (chain.hasLeftGpu) drive.onStep({ phase: phaseNow(), sweeps: chain.sweeps, clusters: chain.clusterCount });
     store?.save(saved);
     return { ...saved, record: saved.snapshot.record };
   } finally {

@@ -1,5 +1,5 @@
 /** Runs a list of independent chains: those of one fit, or of every fold of a cross-validation. */
-import { type BackendName, type BackendPool, openBackend } from "../backends/open.ts";
+import { type BackendName, type BackendPool, hostPool, openBackend } from "../backends/open.ts";
 import { type ChainFacts, driveChain, type FinishedChain, type Phase, type Step } from "../chain/drive.ts";
 import type { ChainRecord } from "../chain/recorder.ts";
 import { sum } from "../math/arrays.ts";
@@ -9,6 +9,7 @@ import { type Lengths, sweepCount } from "../problem/schedule.ts";
 import { expectUnseen } from "../problem/unseen.ts";
 import type { Remarks } from "../process/dataset.ts";
 import { withProblemLengths } from "./plan.ts";
+import { Relief } from "./relief.ts";
 import { reviewRound, type StoppingRule } from "./rounds.ts";
 
 /** Chain number `index`, from 0, of a problem. */
@@ -183,7 +184,8 @@ function withSharedScalars(records: readonly ChainRecord[]): ChainRecord[] {
 
 export function gatherChains(chains: readonly FinishedChain[], seconds: Record<Phase, number>): FinishedChains {
   const all = (kind: keyof Remarks): string[] => [...new Set(chains.flatMap(({ remarks }) => remarks[kind]))];
-  const { backend, adapter } = chains[0];
+  // A fit is of a GPU only if every chain ended there.
+  const { backend, adapter } = chains.find((chain) => chain.backend !== "gpu") ?? chains[0];
   const remarks = { notes: all("notes"), warnings: all("warnings") };
   return {
     records: withSharedScalars(chains.map(({ record }) => record)),
@@ -199,20 +201,25 @@ export function gatherChains(chains: readonly FinishedChain[], seconds: Record<P
 export async function runChainsHere(tasks: readonly ChainTask[], options: RunnerOptions): Promise<FinishedChains> {
   for (const { problem } of tasks) expectUnseen(problem);
   const remarks: Remarks = { notes: [], warnings: [] };
-  const backends = await openBackendFor(tasks, remarks);
+  const pool = await openBackendFor(tasks, remarks);
+  const relief = new Relief(pool);
   const meter = new ProgressMeter(tasks, options);
   const chains: FinishedChain[] = [];
   try {
     return await inRounds(tasks, options, meter, async (round) => {
-      await inLanes([...round.keys()], lanesOn(backends.name), options.signal, async (position, _, signal) => {
+      await inLanes([...round.keys()], lanesOn(pool.name), options.signal, async (position, _, signal) => {
         const { problem: job, index } = round[position];
         const onStep = (step: Step): void => meter.step(position, step);
-        const [{ definition }, from] = [job, chains[position]];
-        chains[position] = await driveChain({ definition, job, index, backends, remarks, from, signal, onStep });
+        do {
+          const [{ definition }, from] = [job, chains[position]];
+          const backends = relief.takes(position) ? hostPool("cpu") : pool;
+          chains[position] = await driveChain({ definition, job, index, backends, remarks, from, signal, onStep });
+          relief.hear(position, chains[position]);
+        } while (chains[position].snapshot.sweeps < sweepCount(job.config));
       });
       return gatherChains(chains, meter.seconds);
     });
   } finally {
-    await backends.close();
+    await pool.close();
   }
 }

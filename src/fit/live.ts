@@ -79,13 +79,13 @@ export class LiveChain {
   }
 
   get backend(): { name: BackendName; adapter: string | null } {
-    const { name, adapter } = this.started().backends;
-    return { name, adapter };
+    const { backends, chain } = this.started();
+    return chain.hasLeftGpu ? { name: "cpu", adapter: null } : { name: backends.name, adapter: backends.adapter };
   }
 
   /** The sampler that runs, which under `auto` depends on the backend. */
   get sampler(): SamplerName {
-    return samplerOn(this.backend.name, this.problem);
+    return samplerOn(this.started().backends.name, this.problem);
   }
 
   get sweeps(): number {
@@ -132,16 +132,21 @@ export class LiveChain {
     const { chain } = this.started();
     const phase = chain.isWarmingUp ? "warmup" : "sampling";
     const before = performance.now();
+    const sweeps = chain.sweeps + 1;
     await chain.step();
     const { config, dataset } = this.problem;
     const isLazy = config.sampler === "parallel" && dataset.count >= LEAST_GPU_POINTS;
     if (read ?? (!isLazy || chain.sweeps === sweepCount(config))) await chain.fetch();
+    await this.catchUp(sweeps);
     this.seconds[phase] += (performance.now() - before) / 1000;
   }
 
   /** Brings the labels back from a GPU, for `draw` and `result`. It does nothing if they are here already. */
   async read(): Promise<void> {
-    await this.started().chain.fetch();
+    const { chain } = this.started();
+    const { sweeps } = chain;
+    await chain.fetch();
+    await this.catchUp(sweeps);
   }
 
   draw(): LiveDraw {
@@ -189,7 +194,7 @@ export class LiveChain {
     if (keptDraws === 0) throw new InputError("No draw has been kept yet: the chain is still warming up.");
     const { name, adapter } = this.backend;
     const seconds = { read: 0, ...this.seconds, total: this.seconds.warmup + this.seconds.sampling };
-    const soFar = { ...problem, config: { ...problem.config, samples: keptDraws } };
+    const soFar = { ...problem, config: { ...problem.config, samples: keptDraws, sampler: this.sampler } };
     return postable(summarise(soFar, [this.current().record()], { backend: name, adapter, seconds }));
   }
 
@@ -198,6 +203,12 @@ export class LiveChain {
     this.chain?.dispose();
     this.chain = undefined;
     await this.backends?.close();
+  }
+
+  /** Does again the sweeps that a failed GPU has lost. */
+  private async catchUp(sweeps: number): Promise<void> {
+    const { chain } = this.started();
+    while (chain.sweeps < sweeps) await chain.step();
   }
 
   private started(): { chain: Chain; backends: BackendPool } {

@@ -1,6 +1,6 @@
 /** Runs chains under Node: on as many threads as pay and fit in memory, and with checkpoints if they are asked for. */
 import { availableParallelism } from "node:os";
-import type { BackendPool } from "../backends/open.ts";
+import { type BackendPool, hostPool } from "../backends/open.ts";
 import { type Drive, driveChain, type FinishedChain, type Phase, type Step } from "../chain/drive.ts";
 import { InputError } from "../data/errors.ts";
 import {
@@ -15,6 +15,7 @@ import {
   type RunnerOptions,
 } from "../fit/chains.ts";
 import { withProblemLengths } from "../fit/plan.ts";
+import { Relief } from "../fit/relief.ts";
 import { sum } from "../math/arrays.ts";
 import { chooseModel } from "../models/index.ts";
 import { sweepCount } from "../problem/schedule.ts";
@@ -108,22 +109,17 @@ interface Crew {
   readonly threads: readonly ChainThread[];
   /** The further threads that each may start for its slabs. */
   readonly spareThreads: number;
+  readonly memory: MemoryPlan;
 }
 
-async function hireCrew(
-  tasks: readonly ChainTask[],
-  waiting: number,
-  threads: number,
-  memory: MemoryPlan,
-): Promise<Crew> {
-  const remarks: Remarks = { notes: [], warnings: [] };
-  const backends = await openBackendFor(tasks, remarks);
+function hireCrew(backends: BackendPool, remarks: Remarks, waiting: number, threads: number, memory: MemoryPlan): Crew {
   const backend = backends.name;
   const worker = backend === "gpu" ? undefined : findWorker();
   const lanes = Math.min(waiting, memory.lanes, worker ? threads : lanesOn(backend));
   return {
     backends,
     remarks,
+    memory,
     lanes,
     threads: worker && lanes > 1 ? Array.from({ length: lanes }, () => new ChainThread(worker)) : [],
     spareThreads: backend === "cpu" ? Math.min(Math.floor(threads / lanes) - 1, memory.helpers(lanes)) : 0,
@@ -157,21 +153,35 @@ export async function runChainsInNode(
   const chains = earlier.map(({ finished }) => finished);
   const done = earlier.map(({ sweeps }) => sweeps);
   const meter = new ProgressMeter(tasks, options, done);
-  let hired: Crew | undefined;
-  const runWaiting = async (round: readonly SavedTask[], waiting: readonly number[]): Promise<void> => {
-    if (!hired) {
-      const threads = usefulThreads(round, done, options.rule?.maxSweeps);
-      const most = options.rule ? round.length : waiting.length;
-      hired = await hireCrew(round, most, threads, planMemory(atTheirLargest(round, options), options.memory));
-      options.onRemarks?.(hired.remarks);
-    }
-    const crew = hired;
+  const remarks: Remarks = { notes: [], warnings: [] };
+  const waitingOf = (round: readonly SavedTask[]): number[] =>
+    [...round.keys()].filter((position) => done[position] < sweepCount(round[position].problem.config));
+  const hire = (backends: BackendPool, round: readonly SavedTask[], memory: MemoryPlan): Crew => {
+    const threads = usefulThreads(round, done, options.rule?.maxSweeps);
+    const most = options.rule ? round.length : waitingOf(round).length;
+    return hireCrew(backends, remarks, most, threads, memory);
+  };
+  /** The crew of the backend that was asked for, and one of `cpu` for the chains that leave a GPU. */
+  const crews: Crew[] = [];
+  let relief: Relief;
+  const openFirstCrew = async (round: readonly SavedTask[]): Promise<void> => {
+    // Planning may refuse the fit, and no device should be open by then.
+    const memory = planMemory(atTheirLargest(round, options), options.memory);
+    const backends = await openBackendFor(round, remarks);
+    crews.push(hire(backends, round, memory));
+    relief = new Relief(backends);
+    options.onRemarks?.(remarks);
+  };
+  const runWaiting = async (round: readonly SavedTask[], crew: Crew): Promise<void> => {
+    const waiting = waitingOf(round);
     await inLanes(waiting, crew.lanes, options.signal, async (position, lane, signal) => {
+      if (crew === crews[0] && relief.takes(position)) return;
       const { checkpoint } = round[position];
       if (checkpoint) chains[position] = undefined;
       collectGarbage(round);
       const onStep = (step: Step): void => meter.step(position, step);
       const chain = await runTask(round[position], crew, { lane, from: chains[position], signal, onStep });
+      relief.hear(position, chain);
       // While others take their turn, a chain that is on disk need not be in memory too.
       if (!checkpoint || waiting.length <= crew.lanes) chains[position] = chain;
     });
@@ -179,14 +189,18 @@ export async function runChainsInNode(
   };
   try {
     return await inRounds(tasks, options, meter, async (round) => {
-      const waiting = [...round.keys()].filter(
-        (position) => done[position] < sweepCount(round[position].problem.config),
-      );
-      if (waiting.length > 0) await runWaiting(round, waiting);
+      if (waitingOf(round).length > 0) {
+        if (crews.length === 0) await openFirstCrew(round);
+        await runWaiting(round, crews[0]);
+      }
+      if (waitingOf(round).length > 0) {
+        crews[1] ??= hire(hostPool("cpu"), round, crews[0].memory);
+        await runWaiting(round, crews[1]);
+      }
       const finished = round.map((task, position) => chains[position] ?? takeFinished(task));
       return gatherChains(finished, totalSeconds([...earlier, meter]));
     });
   } finally {
-    await Promise.all([hired?.backends.close(), ...(hired?.threads ?? []).map((thread) => thread.close())]);
+    await Promise.all(crews.flatMap(({ backends, threads }) => [backends, ...threads]).map((each) => each.close()));
   }
 }

@@ -15,6 +15,8 @@ export interface ParentDraws {
 export interface Backend {
   /** False for the reference, under which the moves too consider every cluster for every point. */
   readonly isIndexed: boolean;
+  /** Whether it began on a GPU, and has had to turn to the CPU. */
+  readonly hasLeftGpu?: boolean;
   /**
    * Draws for each point, independently, one of: the background, with weight λ0(x); each slot, with weight w p(x | θ);
    * and, if `allowNew`, a new cluster. A point with no weight at all gets `NEW_CLUSTER`. `seed` fixes the draws.

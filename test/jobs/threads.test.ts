@@ -83,4 +83,14 @@ describeOnOneAdapter("chains that share a device", () => {
     // One after the other, the first chain would be sampling from the eleventh sweep on.
     expect(phases.indexOf("sampling")).toBeGreaterThan(10);
   });
+
+  it("go on with a thread each when they have to leave it", async () => {
+    const workers = watchWorkers();
+    const tooNarrow = { ...LONG, init: "random", covariance: { dof: 9, scale: 1e-19 }, backend: "gpu" };
+    const left = await fit(data, { ...tooNarrow, threads: 2 });
+    expect(workers.map(({ threadId }) => threadId)).toEqual([-1, -1]);
+    expect(left.summary).toMatchObject({ backend: "cpu", adapter: null, sampler: "conditional" });
+    expect(left.summary.warnings).toContainEqual(expect.stringMatching(/too narrow.*continued on the CPU/));
+    expect(left.trace).toEqual((await fit(data, { ...tooNarrow, threads: 1 })).trace);
+  });
 });

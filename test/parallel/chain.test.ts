@@ -1,10 +1,10 @@
-// What a chain on the device promises besides its posterior: repeatable draws, checkpoints, counters and a way out.
+// What a chain on the device promises besides its posterior: repeatable draws, checkpoints and counters.
 import { describe, expect, it, vi } from "vitest";
 import { adjustedRandIndex } from "../../src/analysis/agreement.ts";
 import { summariseDraws } from "../../src/analysis/diagnostics.ts";
 import { estimateClusters } from "../../src/analysis/estimate/estimate.ts";
 import { LabelTally } from "../../src/analysis/estimate/tally.ts";
-import { gpuPool, hostPool, openBackend } from "../../src/backends/open.ts";
+import { gpuPool, hostPool } from "../../src/backends/open.ts";
 import { Chain } from "../../src/chain/chain.ts";
 import { fit } from "../../src/fit/fit.ts";
 import { LiveChain } from "../../src/fit/live.ts";
@@ -12,6 +12,7 @@ import { sum } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { simulate } from "../../src/problem/simulate.ts";
+import { runTo } from "../support/chains.ts";
 import { describeOnOneAdapter } from "../support/gpu.ts";
 
 const SQUARE = [
@@ -42,14 +43,6 @@ function crowded() {
   ];
 }
 
-/** One oblique cluster, `aspect` times as long as it is thick, under a prior that allows that. */
-function needle(aspect) {
-  const random = new Random(4);
-  const along = Array.from({ length: 200 }, () => 0.5 + 0.05 * random.normal());
-  const data = { x: along, y: along.map((value) => value + (0.1 / aspect) * random.normal()) };
-  return [data, { window: SQUARE, edges: "ignore", covariance: { dof: 2, scale: (0.1 / aspect) ** 2 } }];
-}
-
 const FITS = {
   points: [POINTS, {}],
   "points with corrected edges, a hold-out and a smooth background": [
@@ -74,12 +67,6 @@ const FITS = {
   spikes: [SPIKES, { types: 2, repeats: "off" }],
   bursts: [BURSTS, { burstGap: 0.02, sequenceLength: 0.5 }],
 };
-
-async function runTo(chain, sweeps) {
-  while (chain.sweeps < sweeps) await chain.step();
-  await chain.sync();
-  return chain;
-}
 
 function expectSameMeans(own, expected) {
   own.forEach((summary, i) => {
@@ -240,43 +227,6 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
     expect(run).toHaveBeenCalledTimes(turns);
     expect(chain.kernel.proposalRates).toEqual(tuned);
     chain.dispose();
-  });
-
-  it.each([
-    [300, []],
-    [30_000, [expect.stringMatching(/too long and thin[\s\S]*continued on the CPU/)]],
-  ])("keeps a cluster %d times as long as it is thick only if f32 can tell its thickness", async (aspect, warnings) => {
-    const [data, settings] = needle(aspect);
-    const remarks = { notes: [], warnings: [] };
-    const chain = await begin(prepareProblem(data, { ...LENGTHS, ...settings }), await poolOf(true, remarks));
-    await runTo(chain, 60);
-    expect(remarks.warnings).toEqual(warnings);
-    expect(chain.isOnDevice).toBe(warnings.length === 0);
-    chain.dispose();
-  });
-
-  it.each([true, false])("meets a shader that does not compile (required: %s)", async (isRequired) => {
-    const remarks = { notes: [], warnings: [] };
-    const problem = prepareProblem(POINTS, LENGTHS);
-    const { parallel } = problem.definition;
-    const open = (...parts) => Object.assign(parallel.open(...parts), { source: "fn broken( {" });
-    const faulty = { ...problem, definition: { ...problem.definition, parallel: { ...parallel, open } } };
-    const running = begin(faulty, await poolOf(isRequired, remarks)).then((chain) => runTo(chain, 100));
-    if (isRequired) return expect(running).rejects.toThrow(/cannot run on.*did not compile[\s\S]*--backend cpu/);
-    expect((await running).record().trace.clusters).toHaveLength(60);
-    expect(remarks.warnings).toEqual([expect.stringMatching(/did not compile[\s\S]*continued on the CPU/)]);
-  });
-
-  it.each([20, 70])("goes on from its last reading if the device is lost at sweep %d", async (sweep) => {
-    const problem = prepareProblem(POINTS, LENGTHS);
-    const pool = await openBackend("gpu", { pointCount: 0, suitsGpu: true }, problem.remarks);
-    const chain = await runTo(await begin(problem, pool), sweep - 10);
-    const onCpu = await Chain.restore(problem.definition, problem, chain.snapshot(), hostPool("cpu"));
-    while (chain.sweeps < sweep) await chain.step();
-    pool.gpu.device.destroy();
-    expect((await runTo(chain, 100)).snapshot()).toEqual((await runTo(onCpu, 100)).snapshot());
-    expect(problem.remarks.warnings).toContainEqual(expect.stringMatching(/device was lost.*continued on the CPU/));
-    await pool.close();
   });
 
   it("is what auto means on the gpu backend, or says why not", async () => {

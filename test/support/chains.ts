@@ -24,6 +24,13 @@ export async function startChain(data, config, model, pool) {
   return { problem, backends, chain, state: chain.state, kernel: chain.kernel, labels };
 }
 
+/** Sweeps until the chain has done so many, and reads it. */
+export async function runTo(chain, sweeps) {
+  while (chain.sweeps < sweeps) await chain.step();
+  await chain.sync();
+  return chain;
+}
+
 /** Fits a case of ../shared/exact and expects every probability within 0.025. `adjust` may change the config. */
 export async function expectSharedCase(context, name, settings, adjust = (config) => config) {
   const read = (file) => JSON.parse(readFileSync(sharedPath(context, "exact", name, file), "utf8"));

@@ -1,8 +1,9 @@
 // Runs a suite on each software adapter. The two are independent compilers, so a shader that passes both is portable.
-import { afterAll, beforeAll, beforeEach, describe, expect } from "vitest";
+import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, vi } from "vitest";
 import { compareWithReference, TOLERANCE } from "../../src/backends/check.ts";
 import { openGpu } from "../../src/backends/gpu/adapters.ts";
 import { GpuBackend } from "../../src/backends/gpu/backend.ts";
+import { Gpu } from "../../src/backends/gpu/device.ts";
 import { ADAPTER_VARIABLE, useDawn } from "../../src/backends/gpu/node/dawn.ts";
 import { NO_ADAPTER } from "./gpu-reporter.js";
 
@@ -42,6 +43,18 @@ export function describeOnAdapters(title, suite, kinds = KINDS) {
 /** For tests whose outcome does not depend on the shader compiler. */
 export function describeOnOneAdapter(title, suite) {
   describeOnAdapters(title, suite, KINDS.slice(0, 1));
+}
+
+/** The devices that do any work from now until the test ends. */
+export function watchDevices() {
+  const gpus = [];
+  const { submit } = Gpu.prototype;
+  const spy = vi.spyOn(Gpu.prototype, "submit").mockImplementation(function () {
+    if (!gpus.includes(this)) gpus.push(this);
+    submit.call(this);
+  });
+  onTestFinished(() => spy.mockRestore());
+  return gpus;
 }
 
 /** Runs `action` with some of a device's limits lowered. */

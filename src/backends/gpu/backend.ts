@@ -30,6 +30,10 @@ export class GpuBackend implements Backend {
     private readonly onFailure?: (failure: GpuFailure) => void,
   ) {}
 
+  get hasLeftGpu(): boolean {
+    return this.fallback !== undefined;
+  }
+
   /** The points are uploaded on first use, which may throw a `GpuFailure`. */
   private get deviceModel(): DeviceModel {
     this.onDevice ??= new DeviceModel(this.gpu, this.shader, this.pointCount);

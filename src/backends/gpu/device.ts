@@ -48,7 +48,8 @@ export class Gpu {
   };
   /** If set, the parallel sweep awaits each dispatch by itself, and adds its seconds here under its kernel's name. */
   timings: Map<string, number> | undefined;
-  private failure: Error | undefined;
+  /** What has ended the use of the device, for all chains. */
+  failure: GpuFailure | undefined;
   private pending: GPUCommandEncoder | undefined;
 
   constructor(
