@@ -58,9 +58,10 @@ struct Sweep {
   draw: u32,
 }
 
-// Tells the dispatches of one kernel apart.
+// Tells the dispatches of one kernel apart. A long one runs in pieces, each from its own first invocation.
 struct Stage {
   index: u32,
+  first: u32,
 }
 
 struct Cluster {
@@ -172,7 +173,7 @@ struct Invocation {
 
 // A dispatch of more than ROW_LENGTH workgroups is folded into rows of that length.
 fn numberOf(invocation: Invocation) -> u32 {
-  return (invocation.group.y * ROW_LENGTH + invocation.group.x) * WORKGROUP_SIZE + invocation.member;
+  return stage.first + (invocation.group.y * ROW_LENGTH + invocation.group.x) * WORKGROUP_SIZE + invocation.member;
 }
 
 fn launch(which: u32, invocations: u32) {

@@ -43,8 +43,8 @@ export interface ParallelModel {
   readonly grid: Grid;
   /** Each point's mark, if points have one. Read it anew after points are imputed. */
   readonly marks?: Int32Array;
-  /** The most points of a cluster that the device proposes, within the loop steps that one invocation may take. */
-  readonly mostMembers: number;
+  /** A bound on the loop steps that a cluster move takes for each of its points. */
+  readonly memberSteps: number;
   /** How many numbers the source's `describe` returns. */
   readonly featureCount: number;
   /**

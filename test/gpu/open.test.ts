@@ -63,6 +63,16 @@ describe("choosing a backend", () => {
     for (const settings of others) expect(await chosen(settings)).toBe("cpu");
   });
 
+  it("holds only software, and adapters that may be software, to llvmpipe's limit on loops", async () => {
+    const stepsOn = async (info) => {
+      offer(info);
+      return (await open("gpu")).pool.gpu.limits.loopSteps;
+    };
+    for (const info of [{ device: "llvmpipe-llvm-15" }, { vendor: "", architecture: "" }])
+      expect(await stepsOn(info)).toBeLessThan(65_535);
+    expect(await stepsOn({ device: "radeon-rx" })).toBeGreaterThan(2048 * 12 * 40);
+  });
+
   it("auto passes over software that calls itself hardware", async () => {
     offer({ device: "llvmpipe-llvm-15", isFallbackAdapter: false });
     const { pool, remarks } = await open("auto");

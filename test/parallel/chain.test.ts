@@ -1,5 +1,5 @@
 // What a chain on the device promises besides its posterior: repeatable draws, checkpoints and counters.
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { adjustedRandIndex } from "../../src/analysis/agreement.ts";
 import { summariseDraws } from "../../src/analysis/diagnostics.ts";
 import { estimateClusters } from "../../src/analysis/estimate/estimate.ts";
@@ -13,7 +13,7 @@ import { Random } from "../../src/math/random.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { simulate } from "../../src/problem/simulate.ts";
 import { runTo } from "../support/chains.ts";
-import { describeOnOneAdapter } from "../support/gpu.ts";
+import { describeOnOneAdapter, withLimits } from "../support/gpu.ts";
 
 const SQUARE = [
   [0, 2],
@@ -195,6 +195,23 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
     expect(trace.sources.at(-1)).toBe(2);
     expect(new Set(labels.at(-1))).toEqual(new Set([0]));
     chain.dispose();
+  });
+
+  it("cuts a long sweep into short submits, with the same draws", async () => {
+    const problem = prepareProblem(POINTS, { ...LENGTHS, init: "random", warmup: 4 });
+    const submit = vi.spyOn(adapter.gpu.device.queue, "submit");
+    onTestFinished(() => submit.mockRestore());
+    const run = async () => {
+      const [submits, { dispatches }] = [submit.mock.calls.length, adapter.gpu.counters];
+      const chain = await runTo(await begin(problem), 8);
+      const work = [submit.mock.calls.length - submits, adapter.gpu.counters.dispatches - dispatches];
+      const snapshot = chain.snapshot();
+      chain.dispose();
+      return { work, snapshot };
+    };
+    const [whole, cut] = [await run(), await withLimits(adapter.gpu, { submitSteps: 2 ** 14 }, run)];
+    expect(cut.snapshot).toEqual(whole.snapshot);
+    for (const i of [0, 1]) expect(cut.work[i]).toBeGreaterThan(2 * whole.work[i]);
   });
 
   it("reads back bytes in proportion to the clusters, in one round trip", async () => {

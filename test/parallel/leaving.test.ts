@@ -48,7 +48,9 @@ const CAUSES = {
   "too many clusters overlap": {
     data: around(4500, 0.01),
     covariance: { dof: 50, scale: 50 },
-    eventRate: 1e10,
+    backgroundRate: 0,
+    splitMergeMoves: 0,
+    raiseMoves: 0,
     labelOf: (point) => point,
   },
   "a binding holds": { data: POINTS, limits: { bindingBytes: 2 ** 15 } },

@@ -14,6 +14,7 @@ export async function parallelSources() {
       imputes: index % 3 === 0,
       emission: state.emission.parallel,
       hasPatterns: index % 4 === 1,
+      mostMembers: 100,
     });
   }
   return sources;

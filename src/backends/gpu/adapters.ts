@@ -1,5 +1,5 @@
 import type { Remarks } from "../../process/dataset.ts";
-import { Gpu } from "./device.ts";
+import { Gpu, UNNAMED } from "./device.ts";
 
 /** Where adapters come from: the browser by default, and Dawn in Node. */
 export interface AdapterSource {
@@ -40,7 +40,7 @@ export function isSoftware({ info }: GPUAdapter): boolean {
 
 function nameOf({ info }: GPUAdapter): string {
   const name = info.device || [info.vendor, info.architecture].join(" ");
-  return name.replace(/[-\s]+/g, " ").trim() || "unnamed adapter";
+  return name.replace(/[-\s]+/g, " ").trim() || UNNAMED;
 }
 
 /** Opens a device on each adapter in turn, passing over those that refuse. The caller closes them. */

@@ -11,7 +11,7 @@ export class ShaderFailure extends GpuFailure {}
 export interface GpuLimits {
   bindingBytes: number;
   workgroupsPerDimension: number;
-  /** Loop iterations in one invocation. llvmpipe counts all of its loops together and silently ends them at 65,535. */
+  /** Loop iterations in one invocation, all of its loops together. */
   loopSteps: number;
   /** Loop iterations in one submit, over all invocations. Windows resets a device that is busy for two seconds. */
   submitSteps: number;
@@ -34,6 +34,13 @@ const MAP_READ = 1;
 
 /** Keeps every index and size within 32 bits. */
 const MOST_BINDING_BYTES = 2 ** 30;
+
+/**
+ * llvmpipe silently ends an invocation's loops at 65,535 steps, and an adapter without a name might be llvmpipe. On
+ * hardware only the watchdog limits them.
+ */
+const LOOP_STEPS = { software: 60_000, hardware: 1_000_000 };
+export const UNNAMED = "unnamed adapter";
 
 export class Gpu {
   /** Tests lower these. */
@@ -61,7 +68,7 @@ export class Gpu {
     this.limits = {
       bindingBytes: Math.min(maxStorageBufferBindingSize, maxBufferSize, MOST_BINDING_BYTES),
       workgroupsPerDimension: maxComputeWorkgroupsPerDimension,
-      loopSteps: 60_000,
+      loopSteps: isSoftware || name === UNNAMED ? LOOP_STEPS.software : LOOP_STEPS.hardware,
       submitSteps: 2 ** 30,
     };
     device.lost.then(({ message }) => {

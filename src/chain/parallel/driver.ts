@@ -145,7 +145,7 @@ export class ParallelDriver {
       if (sizes[slot] > largest) largest = sizes[slot];
     }
     if (isWarmingUp)
-      this.hostMoves.hear(sweeps, config.warmup, 2 * largest > model.mostMembers, outcome.abandonedShare);
+      this.hostMoves.hear(sweeps, config.warmup, 2 * largest > this.sweep.mostMembers, outcome.abandonedShare);
     state.partition.outline(sizes, backgroundCount - state.emission.parallel.hear(outcome.emitted));
     if (outcome.clusters) model.loadClusters?.(outcome.clusters, sizes.length);
     if (imputes) this.impute(outcome, random);

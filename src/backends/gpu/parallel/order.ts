@@ -30,7 +30,11 @@ interface Situation {
   readonly countsShared: boolean;
   readonly emission: ParallelEmission;
   readonly holds: boolean;
+  readonly memberSteps: number;
 }
+
+/** Generous means, for cutting a sweep into submits: a search of the tree, the points of a move, a point's events. */
+const STEPS = { search: 4096, members: 128, events: 512 };
 
 export function proposalsOf({ stride }: Round, pointCount: number): number {
   return Math.ceil(pointCount / stride);
@@ -41,8 +45,10 @@ export function dispatchesOf({ rounds, scores, tally }: Order, situation: Situat
   const { count, tileCount, imputedTileEnd, nodeBound } = points;
   const eachCluster = { invocations: Math.min(count, slotBound), launch: SHARED.CLUSTERS_LAUNCH };
   const list: Dispatch[] = [];
-  const add = (kernel: string, invocations: number, stage?: number, launch?: number): number =>
-    list.push({ kernel, invocations, stage, launch });
+  const add = (kernel: string, invocations: number, stage?: number): number =>
+    list.push({ kernel, invocations, stage });
+  const sumTiles = (invocations: number, stage: number): number =>
+    list.push({ kernel: "sumTiles", invocations, stage, steps: TILE_SIZE * situation.memberSteps });
   const emit = (moment: keyof ParallelEmission["kernels"]): void => {
     for (const kernel of emission.kernels[moment]) add(kernel, TILE_SIZE * tileCount);
   };
@@ -53,7 +59,7 @@ export function dispatchesOf({ rounds, scores, tally }: Order, situation: Situat
     add("moveHeld", clusterCount);
   }
   if (!isSettled) {
-    add("sumTiles", imputedTileEnd);
+    sumTiles(imputedTileEnd, 0);
     add("settleClusters", clusterCount);
   }
   if (flips) add("flipLonePoints", Math.max(tileCount, clusterCount));
@@ -62,14 +68,25 @@ export function dispatchesOf({ rounds, scores, tally }: Order, situation: Situat
     const isRaise = round.move === "raise";
     add(isRaise ? "claimCells" : "claimClusters", proposals, stage);
     add(isRaise ? "pickRaises" : "pickPairs", proposals, stage);
-    add(isRaise ? "raiseClusters" : "splitAndMerge", proposals, stage, stage);
+    const steps = STEPS.search + STEPS.members * situation.memberSteps;
+    list.push({
+      kernel: isRaise ? "raiseClusters" : "splitAndMerge",
+      invocations: proposals,
+      stage,
+      launch: stage,
+      steps,
+    });
   });
   add("clearIndex", Math.ceil(Math.max(nodeBound / 32, tileCount / SHARED.BLOCK_TILES)));
   add("markKeepers", slotBound);
   add("countKeepers", 1);
-  add("drawEvents", slotBound, 0, SHARED.SLOTS_LAUNCH);
-  add(scores ? "drawParentsAndScore" : "drawParents", Math.ceil(count / 8));
-  add("sumTiles", tileCount, 1);
+  list.push({ kernel: "drawEvents", invocations: slotBound, launch: SHARED.SLOTS_LAUNCH, steps: STEPS.search });
+  list.push({
+    kernel: scores ? "drawParentsAndScore" : "drawParents",
+    invocations: Math.ceil(count / 8),
+    steps: 8 * STEPS.events,
+  });
+  sumTiles(tileCount, 1);
   list.push({ kernel: "settleClusters", stage: 1, ...eachCluster });
   emit("drawn");
   if (scores) emit("scored");

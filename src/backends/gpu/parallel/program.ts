@@ -12,7 +12,12 @@ export interface Dispatch {
   /** With a launch, the most that there can be. */
   readonly invocations: number;
   readonly launch?: number;
+  /** About how many loop steps an invocation takes, if that is more than a few. */
+  readonly steps?: number;
 }
+
+/** A dispatch, or the part of one from invocation `first` on. */
+type Piece = Dispatch & { readonly first: number };
 
 interface Pipeline {
   readonly pipeline: GPUComputePipeline;
@@ -22,6 +27,34 @@ interface Pipeline {
 
 /** A dispatch from a launch costs the host more than this many idle invocations cost the device. */
 const LEAST_LAUNCHED = 2048;
+
+const FEW_STEPS = 64;
+
+/** Cuts dispatches into submits of at most so many loop steps each. Only the order of whole kernels matters. */
+function submitsOf(dispatches: readonly Dispatch[], mostSteps: number): Piece[][] {
+  const submits: Piece[][] = [[]];
+  let room = mostSteps;
+  for (const dispatch of dispatches) {
+    const { invocations: total, steps = FEW_STEPS } = dispatch;
+    // Dispatches are rounded up to whole workgroups and rows, so with a power of two no piece runs into the next.
+    const length = Math.max(SHARED.WORKGROUP_SIZE, 2 ** Math.floor(Math.log2(mostSteps / steps)));
+    for (let first = 0; first < total; first += length) {
+      const invocations = Math.min(length, total - first);
+      if (invocations * steps > room) {
+        submits.push([]);
+        room = mostSteps;
+      }
+      room -= invocations * steps;
+      submits[submits.length - 1].push({
+        ...dispatch,
+        first,
+        invocations,
+        launch: total > length ? undefined : dispatch.launch,
+      });
+    }
+  }
+  return submits;
+}
 
 const modules: WeakMap<Gpu, Map<string, Promise<Module>>> = new WeakMap();
 
@@ -53,7 +86,7 @@ class Module {
 /** A module with the arrays of one chain. */
 export class Program {
   private readonly arrays: Map<number, DeviceArray> = new Map();
-  private readonly stages: DeviceArray[] = [];
+  private readonly stages: Map<string, DeviceArray> = new Map();
   private readonly groups: Map<string, { group: GPUBindGroup; buffers: GPUBuffer[] }> = new Map();
 
   private constructor(
@@ -74,16 +107,16 @@ export class Program {
     return this.arrayOf(this.variable(name));
   }
 
-  /** Queues the dispatches, in one pass. */
+  /** Queues the dispatches. The last submit is left for the read that follows. */
   async run(dispatches: readonly Dispatch[]): Promise<void> {
     const { gpu, module } = this;
     const { timings } = gpu;
     const missing = dispatches.filter(({ kernel }) => !module.pipelines.has(kernel));
     if (missing.length > 0) await Promise.all(missing.map(({ kernel }) => module.compile(kernel)));
-    if (!timings) return this.encode(dispatches);
+    if (!timings) return this.queue(dispatches);
     for (const dispatch of dispatches) {
       const started = performance.now();
-      this.encode([dispatch]);
+      this.queue([dispatch]);
       gpu.submit();
       await gpu.device.queue.onSubmittedWorkDone();
       timings.set(dispatch.kernel, (timings.get(dispatch.kernel) ?? 0) + (performance.now() - started) / 1000);
@@ -91,7 +124,7 @@ export class Program {
   }
 
   dispose(): void {
-    for (const array of [...this.arrays.values(), ...this.stages]) array?.dispose();
+    for (const array of [...this.arrays.values(), ...this.stages.values()]) array.dispose();
   }
 
   private variable(name: string): VariableInfo {
@@ -113,21 +146,28 @@ export class Program {
     return array;
   }
 
-  private stage(index: number): DeviceArray {
-    if (!this.stages[index]) {
-      this.stages[index] = new DeviceArray(this.gpu, layoutOf(this.variable("stage"))).allocate(1);
-      this.stages[index].words[0] = index;
-      this.stages[index].upload();
+  private stage(index: number, first: number): DeviceArray {
+    let array = this.stages.get(`${index} ${first}`);
+    if (!array) {
+      array = new DeviceArray(this.gpu, layoutOf(this.variable("stage"))).allocate(1);
+      array.words[array.offsetOf("index")] = index;
+      array.words[array.offsetOf("first")] = first;
+      this.stages.set(`${index} ${first}`, array.upload());
     }
-    return this.stages[index];
+    return array;
   }
 
-  private encode(dispatches: readonly Dispatch[]): void {
+  private queue(dispatches: readonly Dispatch[]): void {
+    submitsOf(dispatches, this.gpu.limits.submitSteps).forEach((pieces, i) => {
+      if (i > 0) this.gpu.submit();
+      this.encode(pieces);
+    });
+  }
+
+  private encode(pieces: readonly Piece[]): void {
     const { gpu } = this;
     // Binding may make buffers, which submits what waits, so it comes before the pass.
-    const bound = dispatches
-      .filter(({ invocations }) => invocations > 0)
-      .map((each) => [each, ...this.bind(each)] as const);
+    const bound = pieces.map((each) => [each, ...this.bind(each)] as const);
     const launches = this.array("launches").buffer;
     const pass = gpu.encoder.beginComputePass();
     for (const [{ invocations, launch }, pipeline, group] of bound) {
@@ -142,10 +182,12 @@ export class Program {
     gpu.counters.dispatches += bound.length;
   }
 
-  private bind({ kernel, stage = 0 }: Dispatch): [GPUComputePipeline, GPUBindGroup] {
+  private bind({ kernel, stage = 0, first }: Piece): [GPUComputePipeline, GPUBindGroup] {
     const { pipeline, layout, variables } = this.module.pipelines.get(kernel) as Pipeline;
-    const buffers = variables.map((each) => (each.name === "stage" ? this.stage(stage) : this.arrayOf(each)).buffer);
-    const key = `${kernel} ${stage}`;
+    const buffers = variables.map(
+      (each) => (each.name === "stage" ? this.stage(stage, first) : this.arrayOf(each)).buffer,
+    );
+    const key = `${kernel} ${stage} ${first}`;
     let known = this.groups.get(key);
     if (!known?.buffers.every((buffer, i) => buffer === buffers[i])) {
       const entries = variables.map(({ binding }, i) => ({ binding, resource: { buffer: buffers[i] } }));

@@ -60,6 +60,8 @@ export interface Variant {
   readonly imputes: boolean;
   readonly emission: ParallelEmission;
   readonly hasPatterns: boolean;
+  /** The most points of a cluster that the device proposes. */
+  readonly mostMembers: number;
 }
 
 /** A type of `length` integers with no padding, and its conversions from and to a vec4i. */
@@ -89,14 +91,17 @@ function storedPoint(length: number, hasPatterns: boolean): string {
   ].join("\n");
 }
 
-export function parallelSource(model: ParallelModel, { field, imputes, emission, hasPatterns }: Variant): string {
+export function parallelSource(
+  model: ParallelModel,
+  { field, imputes, emission, hasPatterns, mostMembers }: Variant,
+): string {
   const width = model.grid.origin.length;
   const constants = {
     ...Object.fromEntries(Object.entries(SHARED).map(([name, value]) => [name, `${value}u`])),
     BACKGROUND,
     FARTHEST: FARTHEST_STEP,
     LOG_LISTED_SHARE,
-    MOST_MEMBERS: `${model.mostMembers}u`,
+    MOST_MEMBERS: `${mostMembers}u`,
     WIDTH: `${width}u`,
     HAS_MARKS: model.marks !== undefined,
     HAS_FIELD: field !== undefined,

@@ -27,6 +27,9 @@ export interface Carried {
   readonly identities: Int32Array;
 }
 
+/** One invocation makes a whole cluster move, and its workgroup waits for it. The host moves larger clusters. */
+const MOST_MEMBERS = 2048;
+
 export class ParallelSweep {
   clusterCount = 0;
   readonly reader: Reader;
@@ -41,6 +44,7 @@ export class ParallelSweep {
     private readonly model: ParallelModel,
     private readonly state: State,
     private readonly imputes: boolean,
+    readonly mostMembers: number,
   ) {
     const { count } = state.model.tree;
     const { field } = state.background;
@@ -68,10 +72,11 @@ export class ParallelSweep {
       imputes,
       emission: state.emission.parallel,
       hasPatterns: state.model.tree.patterns !== undefined,
+      mostMembers: Math.min(MOST_MEMBERS, Math.floor(gpu.limits.loopSteps / model.memberSteps)),
     };
     const program = await Program.open(gpu, parallelSource(model, variant));
     try {
-      return new ParallelSweep(program, model, state, imputes);
+      return new ParallelSweep(program, model, state, imputes, variant.mostMembers);
     } catch (error) {
       program.dispose();
       throw error;
@@ -159,6 +164,7 @@ export class ParallelSweep {
         hasField,
         countsShared,
         emission,
+        memberSteps: this.model.memberSteps,
       }),
     );
     this.isSettled = !countsShared && !holds && !this.imputes;

@@ -53,7 +53,7 @@ class ParallelGaussians implements ParallelModel {
   readonly grid: Grid;
   readonly featureCount: number;
   readonly sharedWords = 0;
-  readonly mostMembers = 2048;
+  readonly memberSteps = 28;
   private readonly features: FeatureRestorer;
   private readonly place: Float64Array;
   private readonly matrix: Float64Array;

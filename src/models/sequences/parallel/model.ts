@@ -36,7 +36,7 @@ class ParallelSequences implements ParallelModel {
   readonly grid: Grid;
   readonly featureCount: number;
   readonly sharedWords: number;
-  readonly mostMembers: number;
+  readonly memberSteps: number;
   private readonly counts: TemplateCounts;
   /** As last packed: the unit of time in the table, and each type's centre. */
   private unit = 1;
@@ -48,7 +48,7 @@ class ParallelSequences implements ParallelModel {
     this.source = `const TYPES = ${typeCount}u;\nconst WARPS = ${model.dataset.warps.values.length}u;\n${source}`;
     this.featureCount = model.featureCount;
     this.sharedWords = CELL_WORDS * typeCount * neuronCount + neuronCount + typeCount;
-    this.mostMembers = Math.min(2048, Math.floor(5000 / (typeCount * model.dataset.warps.values.length)));
+    this.memberSteps = 12 * typeCount * model.dataset.warps.values.length;
     this.counts = new TemplateCounts(model.templates);
   }
 

@@ -19,7 +19,7 @@ const BINS = { anOctave: 32, octaves: 33, parts: 256 };
 class ParallelOmori implements ParallelModel {
   readonly source: string;
   readonly grid: Grid;
-  readonly mostMembers: number;
+  readonly memberSteps: number;
   readonly featureCount: number;
   readonly sharedWords = 2 * BINS.anOctave * BINS.octaves;
   private readonly last: number;
@@ -31,7 +31,7 @@ class ParallelOmori implements ParallelModel {
   ) {
     this.grid = places.grid;
     this.last = this.grid.origin.length - 1;
-    this.mostMembers = places.mostMembers;
+    this.memberSteps = places.memberSteps;
     this.featureCount = places.featureCount + 1;
     this.source = [
       `const WIDTH_0 = ${this.last}u;`,
