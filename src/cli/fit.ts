@@ -23,7 +23,7 @@ export function addFitCommand(program: Command): void {
     .description("Find the clusters in a table of points, spikes or documents")
     .argument(
       "<data...>",
-      "CSV, TSV, JSON, GeoJSON, Parquet, .npy, .xlsx, QuakeML, Picasso HDF5, NWB, a Kilosort folder, or - for standard input; several are replicates",
+      "CSV, TSV, JSON, GeoJSON, Parquet, .npy, .xlsx, MATLAB, QuakeML, Picasso HDF5, NWB, a Kilosort or Suite2p folder, or - for standard input; several are replicates",
     )
     .addHelpText("after", EXAMPLES)
     .action((paths: string[]): Promise<void> => runStudy(fitStudy, paths, command));

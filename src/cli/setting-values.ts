@@ -9,6 +9,7 @@ import { decodeText } from "../io/encoding.ts";
 import { parseJsonConfig } from "../io/json-config.ts";
 import { readPath } from "../io/node/read-path.ts";
 import { readWhole } from "../jobs/disk.ts";
+import { polygonOfTable } from "../process/regions/vertex-table.ts";
 
 const NUMBER = String.raw`[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
 const DATE = String.raw`\d{4}-\d\d(?:-\d\d)?(?:[T ]\d\d(?::\d\d(?::\d\d(?:\.\d+)?)?)?(?:Z|[+-]\d\d:?\d\d)?)?`;
@@ -39,7 +40,9 @@ function numbersOf(items: readonly string[]): (number | string)[] {
 
 function valuesOf(column: Column, rowCount: number): (number | string)[] {
   const cells = Array.from({ length: rowCount }, (_, row) => column.original(row).trim());
-  return column.kind === "number" ? cells.map(numberOrText) : cells;
+  // As numbers, the neurons 007 and 1.10 would be 7 and 1.1.
+  const losesName = (cell: string): boolean => column.key === "neuron" && String(numberOrText(cell)) !== cell;
+  return column.kind === "number" && !cells.some(losesName) ? cells.map(numberOrText) : cells;
 }
 
 /** What a file could be meant as, the likeliest first. */
@@ -49,7 +52,10 @@ async function readingsOfFile(path: string, schema: z.ZodType): Promise<unknown[
     const text = decodeText(readWhole(path), path);
     return [text.split(/[\s,]+/).filter((word) => word !== "")];
   }
-  const { columns, rowCount } = await readPath(path);
+  const table = await readPath(path);
+  const polygon = schema.safeParse({ type: "MultiPolygon" }).success && polygonOfTable(table);
+  if (polygon) return [polygon];
+  const { columns, rowCount } = table;
   const lists = columns.map((column) => [column.key, valuesOf(column, rowCount)] as const);
   const records = Array.from({ length: rowCount }, (_, row) =>
     Object.fromEntries(lists.map(([key, values]) => [key, values[row]])),

@@ -10,13 +10,29 @@ function canonical(label: string): string {
   return isWhole ? String(Number(label)) : label.normalize("NFC");
 }
 
+/**
+ * Also leaves out what a reader of the label cannot see: the kind and number of its spaces, marks of no width, and the
+ * apostrophe that keeps a spreadsheet from running it as a formula.
+ */
+export function tidyLabel(label: string): string {
+  const visible = label
+    .replace(/[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g, "")
+    .replace(/\s+/g, " ")
+    .trim();
+  return canonical(visible.replace(/^' ?(?=[=+\-@])/, "") || label);
+}
+
 function compareLabels(a: string, b: string): number {
   const [isNumberA, isNumberB] = [decimal.test(a), decimal.test(b)];
   if (isNumberA !== isNumberB) return isNumberA ? -1 : 1;
   return (isNumberA && Number(a) - Number(b)) || collator.compare(a, b) || (a < b ? -1 : 1);
 }
 
-export function categorise(rowCount: number, labelAt: (row: number) => string): Categories {
+export function categorise(
+  rowCount: number,
+  labelAt: (row: number) => string,
+  meaningOf: (spelling: string) => string = canonical,
+): Categories {
   const spellings = new Map<string, number>();
   const codes = new Int32Array(rowCount);
   for (let row = 0; row < rowCount; row++) {
@@ -28,7 +44,7 @@ export function categorise(rowCount: number, labelAt: (row: number) => string): 
     }
     codes[row] = code;
   }
-  const meanings = Array.from(spellings.keys(), canonical);
+  const meanings = Array.from(spellings.keys(), (spelling) => meaningOf(spelling));
   const labels = [...new Set(meanings)].sort(compareLabels);
   const places = new Map(labels.map((label, place) => [label, place]));
   const recoded = Int32Array.from(meanings, (label) => places.get(label) as number);

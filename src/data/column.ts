@@ -1,15 +1,16 @@
 /** Reads stored cells as numbers, times or labels, on demand, and says what is wrong with those that are not. */
-import { categorise } from "./categories.ts";
+import { categorise, tidyLabel } from "./categories.ts";
 import { type Cells, quickValues, selectCells } from "./cells.ts";
 import { splitName } from "./column-names.ts";
 import { areDayNumbers, type EpochUnit, epochTimes } from "./epoch.ts";
 import { InputError } from "./errors.ts";
 import { type DateOrder, isDate, parseDate } from "./parse-date.ts";
 import { type DecimalMark, evidentMark, isNumber, parseNumber, plainSpelling } from "./parse-number.ts";
+import { type ReaderSettings, readsAsOf } from "./reader-version.ts";
 import type { Categories, Column } from "./table.ts";
 
 /** The user's answers to what cells can leave ambiguous. */
-export interface CellOptions {
+export interface CellOptions extends ReaderSettings {
   readonly decimal?: DecimalMark;
   readonly dateOrder?: DateOrder;
   readonly epochUnit?: EpochUnit;
@@ -118,7 +119,11 @@ export class CellColumn implements Column {
   }
 
   categories(): Categories {
-    this.knownCategories ??= categorise(this.cells.length, (row) => this.text(row) || this.refuseMissing(row));
+    this.knownCategories ??= categorise(
+      this.cells.length,
+      (row) => this.text(row) || this.refuseMissing(row),
+      readsAsOf(3, this.context.options) ? tidyLabel : undefined,
+    );
     return this.knownCategories;
   }
 

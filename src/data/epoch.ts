@@ -1,7 +1,7 @@
 /** Times that are written as numbers. */
 import { startOfDay } from "./parse-date.ts";
 
-export type EpochUnit = "s" | "ms" | "us" | "ns" | "days" | "excel";
+export type EpochUnit = "s" | "ms" | "us" | "ns" | "days" | "excel" | "matlab";
 
 const day = 86_400_000;
 const toMilliseconds: Record<EpochUnit, (value: number) => number> = {
@@ -11,6 +11,7 @@ const toMilliseconds: Record<EpochUnit, (value: number) => number> = {
   ns: (value) => value / 1e6,
   days: (value) => value * day,
   excel: (value) => Math.round((value - 25_569) * day),
+  matlab: (value) => Math.round((value - 719_529) * day),
 };
 const namedUnits = new Map<string | undefined, EpochUnit>([
   ...(["s", "sec", "seconds"] as const).map((name) => [name, "s"] as const),

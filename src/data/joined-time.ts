@@ -6,14 +6,16 @@ import { guessColumn } from "./guess-column.ts";
 import { parseDate, startOfDay } from "./parse-date.ts";
 import type { Column, Table } from "./table.ts";
 
-const PART_NAMES = [
-  ["year", "yr", "yyyy"],
-  ["month", "mo", "mon"],
-  ["day", "dy", "dd"],
-  ["hour", "hr", "hh"],
-  ["minute", "min", "mi", "mn"],
-  ["second", "sec", "sc", "ss"],
+/** For each part, its names anywhere in a table, and those that mean it only straight after the part before. */
+const PARTS: readonly (readonly [string, RegExp?])[] = [
+  ["year yr yyyy #year #yr #yyyy iyear año anno année jahr ano"],
+  ["month mo mon imonth", /^(m|mm|mn|mth|mnth|mes|mese|mois|monat|mês)$/],
+  ["day dy dd iday", /^(d|da|dom|d[ií]a|giorno|jour|tag)$/],
+  ["hour hr hh", /^(h|ho|hrs|hours|hora|ora|heure|stunde)$/],
+  ["minute min mi mn", /^(m|mm|mins|minutes|minuto|minuti)$/],
+  ["second sec sc ss", /^(s|se|secs|seconds|seg|segundo|secondi|seconde|sekunde)$/],
 ];
+const MOST_PREFIXES = 10;
 const DAY = 86_400_000;
 const TIME_OF_DAY = /^\d\d?:\d\d/;
 const COMPACT_DAY = /^[12]\d{3}[01]\d[0-3]\d$/;
@@ -38,16 +40,25 @@ function sinceMidnight(clock: Column, row: number): number {
   return parseDate(`1970-01-01 ${clock.text(row)}`, "ymd");
 }
 
-/** `mm` is the month after a year and the minute after an hour. */
+/** The parts may share a prefix, as in `origin_year`. `mm` is the month after a year and the minute after an hour. */
 function findParts(table: Table): Column[] {
-  const parts: Column[] = [];
-  for (const [at, names] of PART_NAMES.entries()) {
-    const next = at === 1 || at === 4 ? table.columns[table.columns.indexOf(parts[at - 1]) + 1] : undefined;
-    const part = guessColumn(table, names) ?? (next && /^mm(_2)?$/.test(next.key) ? next : undefined);
-    if (part?.kind !== "number") break;
-    parts.push(part);
+  const prefixed = table.columns.flatMap(({ key }) => /^(.+?)(year|yr)$/.exec(key)?.[1] ?? []);
+  for (const prefix of ["", ...prefixed.slice(0, MOST_PREFIXES)]) {
+    const parts: Column[] = [];
+    for (const [names, following] of PARTS) {
+      const next = table.columns[table.columns.indexOf(parts[parts.length - 1]) + 1];
+      const isNext = next && following?.test(next.key.slice(prefix.length).replace(/_2$/, ""));
+      const named = guessColumn(
+        table,
+        names.split(" ").map((name) => prefix + name),
+      );
+      const part = named && !parts.includes(named) ? named : isNext ? next : undefined;
+      if (part?.kind !== "number") break;
+      parts.push(part);
+    }
+    if (parts.length >= 3) return parts;
   }
-  return parts;
+  return [];
 }
 
 function fromNumbers(table: Table): Recipe | undefined {
@@ -125,6 +136,12 @@ export function withItsDate(table: Table, column: Column): Column {
   return joined?.parts.includes(column) ? joined.column : column;
 }
 
+/** The whole time, if this column is one of its parts, such as its year. */
+export function wholeTimeOf(table: Table, column: Column): Column | undefined {
+  const joined = column.kind === "number" ? joinedTime(table) : undefined;
+  return joined && joined.parts.length > 2 && joined.parts.includes(column) ? joined.column : undefined;
+}
+
 /** A column of dates with the times of day beside it, if every row has one. What was done is added to `notes`. */
 export function withItsClock(table: Table, column: Column, notes: string[]): Column {
   const joined = joinedTime(table);
@@ -134,7 +151,8 @@ export function withItsClock(table: Table, column: Column, notes: string[]): Col
     joined.column.times();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    notes.push(`The times of day in "${clock.name}" are not used. ${error.message}`);
+    const note = `The times of day in "${clock.name}" are not used. ${error.message}`;
+    if (!notes.includes(note)) notes.push(note);
     return column;
   }
   notes.push(`"${joined.column.name}" joins the dates in "${date.name}" and the times of day in "${clock.name}".`);

@@ -16,6 +16,8 @@ export const limits = {
   wholeFileBytes: 500 * megabyte,
   /** HDF5 is read by WebAssembly, which addresses 2 GB. */
   hdf5MemoryBytes: 2000 * megabyte,
+  /** The library copies an array within that memory. */
+  hdf5ArrayBytes: 1500 * megabyte,
 } as const;
 
 const nouns: Record<keyof typeof limits, string> = {
@@ -27,6 +29,7 @@ const nouns: Record<keyof typeof limits, string> = {
   fileBytes: "unpacked",
   wholeFileBytes: "unpacked for this format (CSV, JSON Lines and Parquet files can be larger)",
   hdf5MemoryBytes: "for an HDF5 file that is packed, piped or opened in a browser",
+  hdf5ArrayBytes: "for one array of a -v7.3 file",
 };
 
 /** Each function throws if the memory will not do. */
@@ -43,6 +46,7 @@ const LEAST_BYTES: { row: number; cell: number } & Partial<Record<keyof typeof l
   cell: 4,
   wholeFileBytes: 8,
   hdf5MemoryBytes: 3,
+  hdf5ArrayBytes: 2,
 };
 
 let budget: ReadingBudget | undefined;

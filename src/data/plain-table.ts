@@ -28,8 +28,8 @@ function plainColumn(column: Column, length: number): PlainColumn {
   const isSpelled = kind === "number" && values?.every((_, row) => cells.text(row) === spelled?.text(row));
   const texts = isSpelled ? undefined : Array.from({ length }, (_, row) => cells.text(row));
   // The context may hold a fit's whole settings, which are no part of its data.
-  const { decimal, dateOrder, epochUnit } = context.options;
-  const options = { decimal, dateOrder, epochUnit } satisfies Record<keyof CellOptions, unknown>;
+  const { decimal, dateOrder, epochUnit, readerVersion } = context.options;
+  const options = { decimal, dateOrder, epochUnit, readerVersion } satisfies Record<keyof CellOptions, unknown>;
   return { name, kind, texts, values, options, tableMark: context.tableMark() };
 }
 

@@ -2,7 +2,7 @@
 import { InputError } from "./errors.ts";
 import type { Column, Table } from "./table.ts";
 
-function selectRows(table: Table, rows: Int32Array): Table {
+export function selectRows(table: Table, rows: Int32Array): Table {
   return {
     ...table,
     rowCount: rows.length,

@@ -21,6 +21,10 @@ function wideEncoding(head: Uint8Array, name: string): string | undefined {
   return undefined;
 }
 
+export function isWideText(head: Uint8Array, name: string): boolean {
+  return wideEncoding(head.subarray(0, headBytes), name) !== undefined;
+}
+
 function isAscii(bytes: Uint8Array): boolean {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let bits = 0;

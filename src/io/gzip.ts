@@ -1,4 +1,4 @@
-/** Unpacks gzip, of one member or of the several that `bgzip` and `cat` make. */
+/** Unpacks gzip, of one member or of the several that `bgzip` and `cat` make, and zlib's own format. */
 import { checkLimit } from "../data/limits.ts";
 import { type ByteStream, blameFile, damaged } from "./byte-stream.ts";
 import { nodeGunzip } from "./node/zlib.ts";
@@ -6,7 +6,7 @@ import { nodeGunzip } from "./node/zlib.ts";
 /** Deflate shrinks at most a thousandfold, so small steps keep the unpacked backlog small too. */
 const packedStep = 1 << 14;
 
-function unpackMember(member: Uint8Array<ArrayBuffer>): ReadableStream<Uint8Array> {
+function unpackMember(member: Uint8Array<ArrayBuffer>, format: CompressionFormat = "gzip"): ReadableStream<Uint8Array> {
   let at = 0;
   const steps = new ReadableStream<Uint8Array<ArrayBuffer>>({
     pull(controller) {
@@ -15,7 +15,7 @@ function unpackMember(member: Uint8Array<ArrayBuffer>): ReadableStream<Uint8Arra
       at += packedStep;
     },
   });
-  return steps.pipeThrough(new DecompressionStream("gzip"));
+  return steps.pipeThrough(new DecompressionStream(format));
 }
 
 async function* chunksOf(stream: ReadableStream<Uint8Array>, skipped: number): AsyncGenerator<Uint8Array> {
@@ -62,6 +62,11 @@ async function* webGunzip(packed: ByteStream): AsyncGenerator<Uint8Array> {
       yield* chunksOf(unpackMember(bytes.subarray(start, starts[member + 1])), member === 0 ? delivered : 0);
     }
   }
+}
+
+/** Verifies the checksum. */
+export function inflate(packed: Uint8Array<ArrayBuffer>): AsyncGenerator<Uint8Array> {
+  return chunksOf(unpackMember(packed, "deflate"), 0);
 }
 
 export async function* gunzip(packed: ByteStream): AsyncGenerator<Uint8Array> {

@@ -1,10 +1,11 @@
 /** Reads NumPy's .npy files. */
 import { parse } from "npyjs";
 import type { TableParts } from "../data/assemble-table.ts";
-import { type Cells, cellText, tabulate } from "../data/cells.ts";
 import { InputError } from "../data/errors.ts";
-import { checkTableSize } from "../data/limits.ts";
 import { blameFile } from "./byte-stream.ts";
+import { type DenseMatrix, storedMatrix } from "./matrix/matrix.ts";
+import { spikesOfMatrix, tableOfMatrix } from "./matrix/read-matrix.ts";
+import type { ReadOptions } from "./read-options.ts";
 
 interface NpyArray {
   readonly data: ArrayLike<number | bigint>;
@@ -14,7 +15,7 @@ interface NpyArray {
 
 export async function parseNpy(bytes: Uint8Array, name: string): Promise<NpyArray> {
   const type = /'descr':\s*('[^']*'|\[)/.exec(String.fromCharCode(...bytes.subarray(0, 256)))?.[1];
-  if (type && !/^'[<|]([iu][1248]|f[248])'$/.test(type)) {
+  if (type && !/^'[<|]([iu][1248]|f[248]|b1)'$/.test(type)) {
     throw new InputError(
       `${name} holds ${type === "[" ? "records" : `values of type ${type}`}. ` +
         "Save plain numbers with array.astype(float), or save a CSV file.",
@@ -29,36 +30,23 @@ export async function parseNpy(bytes: Uint8Array, name: string): Promise<NpyArra
       `${name} is damaged or cut short: it declares ${expected} values and holds ${array.data.length}.`,
     );
   }
-  return array;
+  return type === "'|b1'" ? { ...array, data: Uint8Array.from(array.data, Number) } : array;
 }
 
-/** Every `stride`th value from `first`, without a copy. */
-function stridedCells(data: NpyArray["data"], length: number, first: number, stride: number): Cells {
-  return {
-    length,
-    kind: "number",
-    text: (row) => cellText(data[first + row * stride]),
-    quickValues: () => tabulate(length, (row) => Number(data[first + row * stride])),
-  };
-}
-
-export async function readNpy(bytes: Uint8Array, name: string): Promise<TableParts> {
+/** A list is a matrix of one column. */
+export async function parseNpyMatrix(bytes: Uint8Array, name: string): Promise<DenseMatrix> {
   const { data, shape, fortranOrder } = await parseNpy(bytes, name);
   if (shape.length < 1 || shape.length > 2) {
     throw new InputError(`${name} has the shape (${shape.join(", ")}), but a table needs one row for each point.`);
   }
+  if (data.length === 0) throw new InputError(`${name} has no rows of data.`);
   const [height, width = 1] = shape;
-  // No model takes a handful of points in hundreds of dimensions; this is `np.array([x, y])`.
-  const isSideways = height <= 20 && width > 100;
-  const [rowCount, columnCount] = isSideways ? [width, height] : [height, width];
-  checkTableSize(rowCount, columnCount, name);
-  const columns = Array.from({ length: columnCount }, (_, column) => ({
-    name: "",
-    cells:
-      fortranOrder === isSideways
-        ? stridedCells(data, rowCount, column, columnCount)
-        : stridedCells(data, rowCount, column * rowCount, 1),
-  }));
-  const notes = isSideways ? [`Read the ${height} by ${width} array as ${width} points, one in each column.`] : [];
-  return { columns, hasHeader: false, notes };
+  return storedMatrix(height, width, data, fortranOrder ? "columns" : "rows");
+}
+
+export async function readNpy(bytes: Uint8Array, name: string, options: ReadOptions): Promise<TableParts> {
+  const matrix = await parseNpyMatrix(bytes, name);
+  // Suite2p's file has a row for each neuron, even where those outnumber the frames.
+  const side = /^spks\.npy/.test(name) ? "rows" : undefined;
+  return spikesOfMatrix(matrix, { side, label: String }, name, options) ?? tableOfMatrix(matrix, name);
 }

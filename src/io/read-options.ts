@@ -1,5 +1,6 @@
 /** The settings that settle what a file leaves ambiguous. Each is a config key and, in kebab case, a flag. */
 import { z } from "zod";
+import { READER_VERSION } from "../data/reader-version.ts";
 
 export const readOptionsShape = {
   delimiter: z.string().min(1).optional().describe("what separates the columns: tab, space, none or one character"),
@@ -19,24 +20,46 @@ export const readOptionsShape = {
     .optional()
     .describe("the order of day, month and year in dates like 01/02/03"),
   epochUnit: z
-    .enum(["s", "ms", "us", "ns", "days", "excel"])
+    .enum(["s", "ms", "us", "ns", "days", "excel", "matlab"])
     .optional()
-    .describe("the unit of dates written as numbers since 1970; excel is a spreadsheet's day number"),
+    .describe("the unit of dates written as numbers since 1970; excel and matlab are those programs' day numbers"),
   sheet: z
     .union([z.string(), z.int().min(1)])
     .optional()
     .describe("the workbook's sheet, by name or number"),
-  sampleRate: z.number().positive().optional().describe("samples a second of a Kilosort folder, in place of params.py"),
+  variable: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("which to read of a MATLAB file's variables, an NWB file's tables of units or Parquet's geometries"),
+  matrix: z
+    .enum(["rows", "columns", "no"])
+    .optional()
+    .describe("where a matrix of activity by frames has its neurons; no reads it as a plain table"),
+  activityThreshold: z
+    .number()
+    .min(0)
+    .optional()
+    .describe("how many standard deviations above a neuron's median make an event in a matrix; 2 by default"),
+  sampleRate: z
+    .number()
+    .positive()
+    .optional()
+    .describe("samples a second of a Kilosort folder, or frames a second of a matrix"),
   missing: z
     .enum(["error", "drop"])
     .optional()
     .describe("what to do with a row that lacks a needed value; error by default"),
+  rejected: z
+    .enum(["drop", "keep"])
+    .optional()
+    .describe("what to do with what the file marks as not real, such as units labelled noise; drop by default"),
   readerVersion: z
     .int()
     .min(1)
-    .max(2)
+    .max(READER_VERSION)
     .optional()
-    .describe("1 reads files and guesses coordinates as the first release did, to repeat or resume its fits"),
+    .describe("1 or 2 reads files and guesses columns as that release did, to repeat or resume its fits"),
 };
 
 export type ReadOptions = z.infer<z.ZodObject<typeof readOptionsShape>>;

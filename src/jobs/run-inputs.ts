@@ -6,6 +6,7 @@ import { z } from "zod";
 import { InputError } from "../data/errors.ts";
 import { stackTables } from "../data/stack-tables.ts";
 import type { Table } from "../data/table.ts";
+import { readingSettings } from "../models/index.ts";
 import type { Config } from "../problem/config.ts";
 import { readWhole, writeWhole } from "./disk.ts";
 import { INPUT_COPY } from "./ownership/names.ts";
@@ -67,10 +68,10 @@ export type RunData = readonly string[] | Table;
 
 export async function readInputs(paths: RunData, settings: Config): Promise<Inputs> {
   if ("columns" in paths) return { ...(await holdInput(paths)), settings: {} };
-  if (paths.length === 1) return { ...(await readInput(paths[0], settings)), settings: {} };
+  if (paths.length === 1) return { ...(await readInput(paths[0], readingSettings(settings))), settings: {} };
   checkSeveral(paths);
   const inputs = [];
-  for (const path of paths) inputs.push(await readInput(path, settings));
+  for (const path of paths) inputs.push(await readInput(path, readingSettings(settings)));
   const labels = labelsOf(paths);
   const keeps = inputs.map(({ keep }) => keep);
   const { table, column } = stack(
@@ -129,7 +130,7 @@ export async function rereadInputs(
   settings: Config,
   moved?: string,
 ): Promise<Table> {
-  if (!("files" in record)) return rereadInput(record, checkpoint, settings, moved);
+  if (!("files" in record)) return rereadInput(record, checkpoint, readingSettings(settings), moved);
   if (moved !== undefined && !statSync(moved, { throwIfNoEntry: false })?.isDirectory()) {
     throw new InputError(
       `The run has several input files, so --data must be the folder that holds ${record.files[0].label}.`,
@@ -137,7 +138,7 @@ export async function rereadInputs(
   }
   const tables: Table[] = [];
   for (const file of record.files) {
-    tables.push(await rereadInput(file, checkpoint, settings, moved && join(moved, file.label)));
+    tables.push(await rereadInput(file, checkpoint, readingSettings(settings), moved && join(moved, file.label)));
   }
   const labels = record.files.map(({ label }) => label);
   return stack(tables, labels, settings).table;

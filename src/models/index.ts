@@ -70,12 +70,26 @@ export function ownKeys(shape: object, settings: object): string[] {
   return Object.entries(settings).flatMap(([key, value]) => (value !== undefined && key in shape ? [key] : []));
 }
 
+function impliedModel(settings: ModelSettings): BuiltInModel | undefined {
+  return (
+    MODELS.find(({ definition }) => definition.name === settings.model) ??
+    MODELS.find(({ shape }) => ownKeys(shape, settings).length > 0)
+  );
+}
+
+/**
+ * The settings to read a fit's data with. A matrix stays a plain table if they ask for another model than that of
+ * spikes, or name a column of neurons other than the one that a matrix would give.
+ */
+export function readingSettings<Settings extends ModelSettings & { neuron?: string }>(settings: Settings): Settings {
+  const mayBeSpikes = (impliedModel(settings)?.definition ?? sequences) === sequences;
+  return mayBeSpikes && (settings.neuron ?? "neuron") === "neuron" ? settings : { matrix: "no", ...settings };
+}
+
 /** The model that the settings name or imply, or else the one that recognises the table. */
 export function chooseModel(settings: ModelSettings, table?: Table): ModelDefinition {
   const chosen =
-    MODELS.find(({ definition }) => definition.name === settings.model) ??
-    MODELS.find(({ shape }) => ownKeys(shape, settings).length > 0) ??
-    MODELS.find(({ definition }) => table && definition.recognises(table, settings));
+    impliedModel(settings) ?? MODELS.find(({ definition }) => table && definition.recognises(table, settings));
   const definition: ModelDefinition = chosen?.definition ?? gaussian;
   for (const other of MODELS) {
     const [key] = other.definition === definition ? [] : ownKeys(other.shape, settings);

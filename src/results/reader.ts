@@ -45,11 +45,17 @@ async function readPoints(
   const options = {
     dateOrder: config.dateOrder,
     epochUnit: config.epochUnit,
+    readerVersion: config.readerVersion,
     decimal: config.decimal && ("." as const),
   };
   const name = source.describe("points.csv");
   const layout = { delimiter: ",", header: "yes", encoding: "utf-8", skipRows: 0, quotes: "yes" } as const;
-  const read = await readTable(source.stream("points.csv"), name, { ...options, ...layout });
+  const read = await readTable(source.stream("points.csv"), name, {
+    ...options,
+    ...layout,
+    matrix: "no",
+    rejected: "keep",
+  });
   if (read.rowCount !== rowCount || read.columns.length < columnNames.length + labelNames.length) {
     throw new InputError(`${name} has been changed: it should have ${rowCount} rows and all the columns of the fit.`);
   }

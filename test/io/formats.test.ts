@@ -1,11 +1,13 @@
 // JSON, GeoJSON, Parquet, NumPy and Excel files, and config files.
+
 import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { zipSync } from "fflate";
+import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { describe, expect, test } from "vitest";
 import { findColumn } from "../../src/data/find-column.ts";
 import { parseJsonConfig } from "../../src/io/json-config.ts";
+import { severalGeometries } from "./samples.ts";
 import { expectRefusal, inChunks, npy, read, valuesOf, xlsx } from "./support.ts";
 
 const points = { x: [1.5, 3], y: [2, 4] };
@@ -214,4 +216,25 @@ describe("config files", () => {
     ["", /is empty/],
     ["// nothing", /value expected at the end/],
   ])("refuses %j", (source, message) => expectRefusal(() => parseJsonConfig(source, "c.json"), message));
+});
+
+test("of several geometries in Parquet, the primary one is read", async () => {
+  const table = await read(severalGeometries());
+  expect(valuesOf(table)).toEqual({ longitude: [1], latitude: [2] });
+  expect(table.decisions).toMatchObject([{ key: "variable", value: "place" }]);
+  expect(valuesOf(await read(severalGeometries(), { variable: "origin" })).longitude).toEqual([8]);
+  await expectRefusal(() => read(severalGeometries(), { variable: "x" }), /no geometry "x".*"origin", "place"/);
+});
+
+test("a far cell of a workbook is named, and troubles only its own sheet", async () => {
+  const withRow = (row) => {
+    const files = unzipSync(xlsx({ "R&amp;D": [["x"], [1]], Other: [["y"], [2]] }));
+    const path = "xl/worksheets/s0.xml";
+    return zipSync({ ...files, [path]: strToU8(strFromU8(files[path]).replace("</sheetData>", `${row}$&`)) });
+  };
+  const far = withRow('<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>');
+  await expectRefusal(() => read(far), /sheet "R&D" .* as far out as XFD1048576\./);
+  expect(valuesOf(await read(far, { sheet: "Other" }))).toEqual({ y: [2] });
+  await expectRefusal(() => read(withRow('<row r="4000000000"/>')), /row 4000000000/);
+  expect(valuesOf(await read(withRow('<row r="9000"><c r="XFD9000" s="1"/></row>')))).toEqual({ x: [1] });
 });

@@ -41,6 +41,31 @@ describe("NWB", () => {
     await expectRefusal(() => readPath(path), message);
   });
 
+  test("units go by their own names, if those tell them apart", async () => {
+    const path = hdf5File({ ...units, ...observed, "units/unit_name": { data: ["17", "42", "108"] } });
+    const table = await readPath(path);
+    expect([valuesOf(table).neuron, [...table.coverage.observed.keys()]]).toEqual([
+      [17, 17, 108],
+      ["17", "108"],
+    ]);
+    expect(valuesOf(await readPath(path, { readerVersion: 2 })).neuron).toEqual([4, 4, 6]);
+    expect(
+      valuesOf(await readPath(hdf5File({ ...units, "units/unit_name": { data: ["a", "a", "b"] } }))).neuron,
+    ).toEqual([4, 4, 6]);
+  });
+
+  test("units are found among processed data, and several tables need a choice", async () => {
+    const at = (table) =>
+      Object.fromEntries(
+        Object.entries({ ...units, ...observed }).map(([path, one]) => [path.replace("units", table), one]),
+      );
+    const table = await readPath(hdf5File(at("processing/ecephys/units")));
+    expect([table.rowCount, table.coverage.observed.size]).toEqual([3, 2]);
+    const path = hdf5File({ ...at("processing/ecephys/raw"), ...at("processing/ecephys/curated") });
+    await expectRefusal(() => readPath(path), /several tables.*processing\/ecephys\/curated, processing/);
+    expect((await readPath(path, { variable: "raw" })).notes[0]).toContain("processing/ecephys/raw");
+  });
+
   const times = Float64Array.from({ length: 600 }, (_, spike) => spike / 4);
   const packed = (compression, compression_opts) => ({
     ...units,
@@ -65,4 +90,20 @@ test("Picasso's localisations, across the parts in which they are read", async (
   const path = hdf5File({ locs: { columns } });
   const expected = Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, [...values]]));
   expect(JSON.stringify(valuesOf(await readPath(path))) === JSON.stringify(expected)).toBe(true);
+});
+
+test.each([
+  [{}, /in camera pixels/],
+  [{ picasso_format: "1.3" }, /It gives every length in nm/],
+  [{ picasso_format: "2.0" }, /2.0, is newer.*Check its units/],
+])("Picasso's units follow from %j", async (attributes, note) => {
+  const path = hdf5File({ "": { attributes }, locs: { columns: { x: Float32Array.of(1), y: Float32Array.of(2) } } });
+  expect((await readPath(path)).notes[0]).toMatch(note);
+});
+
+test("a heap of text that the library would walk for ever is refused", async () => {
+  const bytes = readFileSync(hdf5File({ ...units, "units/unit_name": { data: ["a", "b", "c"] } }));
+  const freeSpace = bytes.indexOf("GCOL") + 16 + 3 * 24;
+  bytes.fill(0, freeSpace, freeSpace + 16);
+  await expectRefusal(() => read(bytes), /damaged.*a heap of text/);
 });

@@ -1,7 +1,7 @@
 // Changes bytes of valid input. Each reader then gives a table or an InputError, within a cap on time and memory.
 import { spawnSync } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { unzipSync, zipSync } from "fflate";
@@ -9,8 +9,9 @@ import { parquetWriteBuffer } from "hyparquet-writer";
 import { expect, test } from "vitest";
 import { bundle, root } from "../../scripts/bundle.js";
 import { hdf5File } from "./hdf5-files.ts";
-import { elyra, geoParquet, isc, quakeMl, rapidStorm, zmap } from "./samples.ts";
-import { npy, scratchFolder, xlsx } from "./support.ts";
+import { level5, matrix, sparse, structs, table, version73 } from "./matlab-files.ts";
+import { elyra, geoParquet, isc, quakeMl, rapidStorm, severalGeometries, zmap } from "./samples.ts";
+import { blips, npy, npyOf, pickledRate, scratchFolder, xlsx } from "./support.ts";
 
 const RUNS = Number(process.env.MUTATION_RUNS ?? 100);
 const SEED = Number(process.env.MUTATION_SEED ?? 1);
@@ -35,6 +36,22 @@ const kilosort = {
   "spike_clusters.npy": npy(Int32Array.of(7, 2), "<i4"),
   "params.py": "dat_path = 'a'\nsample_rate = 3e4\n",
   "cluster_group.tsv": "cluster_id\tgroup\n2\tnoise\n7\tgood\n",
+};
+
+const suite2p = {
+  "spks.npy": npyOf(blips(2, 8)),
+  "iscell.npy": npyOf([
+    [1, 0.5],
+    [0, 0.5],
+  ]),
+  "ops.npy": pickledRate(7.5),
+};
+const folders = { phy: kilosort, suite2p };
+const matlab = {
+  vectors: { a: { x: matrix([[1.5, 2]]), kind: ["oak", "elm"] }, T: table },
+  trains: { trains: [matrix([[0.5, 1.5]]), matrix([]), matrix([[2, 3]])] },
+  records: { records: structs([1, 2].map((x) => ({ x, name: "a", Centroid: matrix([[x, 0.5]]) }))) },
+  raster: { raster: sparse(blips(3, 50, () => 1)), fs: 30 },
 };
 
 /** By file name. One in a folder is read with the rest of that folder. */
@@ -82,6 +99,28 @@ const inputs = () => ({
   "isc.csv": isc,
   "degrees.csv": "lat,lon,date,time\n34°30'36''S,117.25W,20200229,13:05\nN 34 30,117:15,20210101,0:00\n",
   "hex.csv": `geom,n\n01010000A0E6100000${"000000000000F03F".repeat(3)},1\n"{""type"":""Point"",""coordinates"":[1,2]}",2\n`,
+  ...Object.fromEntries(Object.entries(suite2p).map(([name, content]) => [`suite2p/${name}`, content])),
+  ...Object.fromEntries(
+    Object.entries(matlab).map(([name, values]) => [`${name}.mat`, level5(values, { isPacked: false })]),
+  ),
+  "packed.mat": level5({ S: matrix(blips(3, 50)) }),
+  "trains-7.3.mat": version73(matlab.trains),
+  "raster-7.3.mat": version73({ data: matlab.raster }),
+  "named.nwb": readFileSync(
+    hdf5File({
+      "processing/ecephys/units/id": { data: Int32Array.of(0, 1) },
+      "processing/ecephys/units/unit_name": { data: ["17", "42"] },
+      "processing/ecephys/units/spike_times": { data: Float64Array.of(1.5, -1, 0.5) },
+      "processing/ecephys/units/spike_times_index": { data: Uint8Array.of(2, 3) },
+    }),
+  ),
+  "counts.npy": npyOf(blips(3, 50), Uint8Array.from(blips(3, 50, () => 2).flat()), "|u1"),
+  "activity.csv": `time,c1,c2,c3\n${blips(50, 3)
+    .map((row, frame) => [frame, ...row])
+    .join("\n")}`,
+  "geometries.parquet": severalGeometries(),
+  "vertices.window": "x,y,id\n0,0,1\n4,0,1\n0,4,1\n1,1,2\n1,2,2\n2,1,2\n",
+  "wkt.window": 'WKT,n\n"MULTIPOLYGON (((0 0, 3 0, 0 3), (1 1, 1.5 1, 1 1.5)))",1\n',
 });
 
 const telling = fc.constantFrom(0, 0x7f, 0x80, 0xff, ...Buffer.from('"\n\r\t,;.-e9<>/&[]{}()\\ '));
@@ -115,7 +154,8 @@ test("changed bytes give a table or a clear error", async () => {
       const [top, inner] = `${run}-${index}-${name}`.split("/");
       paths.push(join(folder, top));
       if (inner) mkdirSync(paths.at(-1));
-      for (const [file, whole] of inner ? Object.entries(kilosort) : []) writeFileSync(join(folder, top, file), whole);
+      for (const [file, whole] of inner ? Object.entries(folders[dirname(name)]) : [])
+        writeFileSync(join(folder, top, file), whole);
       writeFileSync(join(folder, top, inner ?? ""), changed(content, changes));
     }
   }

@@ -6,6 +6,7 @@ import { parseJsonConfig } from "../../src/io/json-config.ts";
 import { readPath } from "../../src/io/node/read-path.ts";
 import { selectCoordinates } from "../../src/models/gaussian/columns.ts";
 import { parseConfig } from "../../src/problem/config.ts";
+import { polygonOfTable } from "../../src/process/regions/vertex-table.ts";
 
 function orRefused(work) {
   try {
@@ -18,6 +19,7 @@ function orRefused(work) {
 async function readAll(path) {
   if (path.endsWith(".config")) return void parseConfig(parseJsonConfig(readFileSync(path), path));
   const table = await readPath(path);
+  if (path.endsWith(".window")) return void polygonOfTable(table);
   for (const column of table.columns) {
     for (const way of ["numbers", "times", "categories"]) orRefused(() => column[way]());
     column.original(table.rowCount - 1);

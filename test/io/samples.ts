@@ -64,3 +64,23 @@ export function geoParquet({ described, type, metadata = {} }) {
   });
   return new Uint8Array(file);
 }
+
+/** Two columns of points, and one of lines. The second is the primary one. */
+export function severalGeometries() {
+  const line = Buffer.concat([Buffer.from([1, 2, 0, 0, 0, 2, 0, 0, 0]), Buffer.alloc(32)]);
+  const data = { origin: wkb(8, 9), place: wkb(1, 2), route: new Uint8Array(line) };
+  const names = Object.keys(data);
+  const geo = {
+    primary_column: "place",
+    columns: Object.fromEntries(names.map((name) => [name, { encoding: "WKB" }])),
+  };
+  const file = parquetWriteBuffer({
+    columnData: names.map((name) => ({ name, data: [data[name]] })),
+    schema: [
+      { name: "root", num_children: 3 },
+      ...names.map((name) => ({ name, type: "BYTE_ARRAY", repetition_type: "OPTIONAL" })),
+    ],
+    kvMetadata: [{ key: "geo", value: JSON.stringify(geo) }],
+  });
+  return new Uint8Array(file);
+}

@@ -43,6 +43,27 @@ export function npy(values, type, shape = [values.length], order = "False") {
   return Buffer.concat([Buffer.from(`\x93NUMPY\x01\0\x76\0${header}\n`, "latin1"), Buffer.from(values.buffer)]);
 }
 
+export function npyOf(rows, values = Float64Array.from(rows.flat()), type = "<f8") {
+  return npy(values, type, [rows.length, rows[0].length]);
+}
+
+/** A matrix in which neuron n is active in the frames n, n + 20, n + 40 and so on. */
+export function blips(neurons, frames, height = (frame) => 10.5 + frame / 64) {
+  return Array.from({ length: neurons }, (_, neuron) =>
+    Array.from({ length: frames }, (_, frame) => (frame % 20 === neuron % 20 ? height(frame) : 0)),
+  );
+}
+
+/** The start of Suite2p's pickled settings. */
+export function pickledRate(rate) {
+  const value = Buffer.from(Float64Array.of(rate).buffer).reverse();
+  return Buffer.concat([
+    Buffer.from("\x80\x04}\x94(\x8c\x03tau\x94K\x01\x8c\x02fs\x94G", "latin1"),
+    value,
+    Buffer.from("u."),
+  ]);
+}
+
 function sheetXml(rows) {
   const cell = (value, place) => {
     if (value === null) return "";

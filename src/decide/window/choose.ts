@@ -27,7 +27,7 @@ function percent(share: number): string {
   return `${Math.round(100 * share)}%`;
 }
 
-function fromCoverage(table: Table, { marks, rows }: Selection, coverage: Coverage, box: Box): ChosenWindow {
+function fromCoverage(table: Table, { axes, marks, rows }: Selection, coverage: Coverage, box: Box): ChosenWindow {
   const { intervals, masks } = coveredRegion(coverage, marks?.labels ?? [""], box[0], rows !== undefined);
   if (intervals.length === 0) {
     throw new InputError(
@@ -38,7 +38,7 @@ function fromCoverage(table: Table, { marks, rows }: Selection, coverage: Covera
   const count = intervals.length === 1 ? "one interval" : `${intervals.length} intervals`;
   const blind = new Set(masks.flatMap((mask) => mask.marks)).size;
   const finding =
-    `The window is the time that the file says was observed: ${length} s in ${count}` +
+    `The window is the time that the file says was observed: ${length} ${axes[0].unit ?? "s"} in ${count}` +
     (blind > 0 ? `, of which ${blind} of the neurons missed a part.` : ".");
   return { window: intervals, masks: masks.length > 0 ? masks : undefined, isKnown: true, findings: [finding] };
 }

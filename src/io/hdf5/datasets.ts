@@ -16,8 +16,10 @@ function entryAt(root: H5.Group, path: string): unknown {
   return entry;
 }
 
-export function hasGroup(root: H5.Group, path: string): boolean {
-  return (entryAt(root, path) as H5.Group | undefined)?.type === "Group";
+/** The names in a group, or none if there is no such group. */
+export function keysAt(root: H5.Group, path: string): string[] {
+  const group = entryAt(root, path) as H5.Group | undefined;
+  return group?.type === "Group" ? group.keys() : [];
 }
 
 /** The dataset with so many dimensions, if there is one. `name` is the file's. */
@@ -25,10 +27,15 @@ export function datasetAt(root: H5.Group, path: string, name: string, dimensions
   const dataset = entryAt(root, path) as H5.Dataset | undefined;
   if (dataset?.type !== "Dataset" || dataset.shape?.length !== dimensions) return undefined;
   checkTableSize(dataset.shape[0], dataset.shape[1] ?? 1, name);
-  const filter = dataset.filters.find(({ id }) => !readableFilters.includes(id));
-  if (!filter) return dataset;
+  checkFilters(dataset, name);
+  return dataset;
+}
+
+export function checkFilters({ filters, path }: H5.Dataset, name: string): void {
+  const filter = filters.find(({ id }) => !readableFilters.includes(id));
+  if (!filter) return;
   throw new InputError(
-    `${name}: ${path} is compressed with HDF5 filter ${filter.id} (${filter.name.split(";")[0]}), which cannot be read. ` +
+    `${name}: ${path.replace(/^\/+/, "")} is compressed with HDF5 filter ${filter.id} (${filter.name.split(";")[0]}), which cannot be read. ` +
       "Save it with gzip or LZF, as h5repack -f GZIP=4 does.",
   );
 }

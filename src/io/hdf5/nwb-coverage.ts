@@ -17,11 +17,16 @@ function joined(intervals: Interval[], where: string): Interval[] {
   return apart;
 }
 
-function observedIntervals(file: H5.File, name: string, neurons: readonly string[]): Coverage["observed"] {
+function observedIntervals(
+  file: H5.File,
+  table: string,
+  name: string,
+  neurons: readonly string[],
+): Coverage["observed"] {
   const observed = new Map<string, Interval[]>();
-  const bounds = valuesAt(file, "units/obs_intervals", name, 2);
+  const bounds = valuesAt(file, `${table}/obs_intervals`, name, 2);
   if (!bounds?.length) return observed;
-  const ends = Array.from(valuesAt(file, "units/obs_intervals_index", name) ?? [], Number);
+  const ends = Array.from(valuesAt(file, `${table}/obs_intervals_index`, name) ?? [], Number);
   const isOrdered = ends.every((end, unit) => end >= (ends[unit - 1] ?? 0));
   if (ends.length !== neurons.length || !isOrdered || 2 * (ends.at(-1) ?? 0) !== bounds.length) {
     throw new InputError(`${name} is damaged: obs_intervals_index does not match the units and their intervals.`);
@@ -46,8 +51,13 @@ function invalidIntervals(file: H5.File, name: string): Interval[] {
   return joined(intervals, `${name}: invalid_times`);
 }
 
-/** `neurons` are the units' labels, in the table's order. */
-export function readCoverage(file: H5.File, name: string, neurons: readonly string[]): Coverage | undefined {
-  const coverage = { observed: observedIntervals(file, name, neurons), invalid: invalidIntervals(file, name) };
+/** `table` is the path of the units table, and `neurons` are its units' labels, in order. */
+export function readCoverage(
+  file: H5.File,
+  table: string,
+  name: string,
+  neurons: readonly string[],
+): Coverage | undefined {
+  const coverage = { observed: observedIntervals(file, table, name, neurons), invalid: invalidIntervals(file, name) };
   return coverage.observed.size + coverage.invalid.length > 0 ? coverage : undefined;
 }

@@ -8,7 +8,15 @@ import { checkTableSize } from "../../data/limits.ts";
 const rowsAtOnce = 1 << 15;
 const [integerClass, floatClass] = [0, 1];
 
-export function localisationParts(locs: H5.Dataset, name: string): TableParts {
+/** Picasso marks its files with a format from 1.0 on, and raises the first number when a meaning such as a unit changes. */
+function unitsNote(format: unknown): string {
+  if (format === undefined) return "It gives x and y in camera pixels, and any z in nm.";
+  if (Number.parseInt(String(format), 10) === 1) return "It gives every length in nm.";
+  return `Its format, ${String(format).slice(0, 20)}, is newer than 1, which gives every length in nm. Check its units.`;
+}
+
+/** `format` is the file's attribute `picasso_format`. */
+export function localisationParts(locs: H5.Dataset, name: string, format: unknown): TableParts {
   const members = locs.metadata.compound_type?.members ?? [];
   const rowCount = locs.shape?.[0] ?? 0;
   checkTableSize(rowCount, members.length, name);
@@ -27,6 +35,6 @@ export function localisationParts(locs: H5.Dataset, name: string): TableParts {
   }
   return {
     columns: members.map((member, field) => ({ name: member.name, cells: arrayCells(values[field]) })),
-    notes: ["Read Picasso's table of localisations. It gives x and y in camera pixels, and any z in nm."],
+    notes: [`Read Picasso's table of localisations. ${unitsNote(format)}`],
   };
 }

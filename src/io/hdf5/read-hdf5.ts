@@ -1,22 +1,29 @@
-/** Opens an HDF5 file, and tells an NWB recording from Picasso's localisations. */
+/** Opens an HDF5 file, and tells MATLAB's variables, an NWB recording and Picasso's localisations apart. */
 import type * as H5 from "h5wasm";
 import lzfPlugin from "h5wasm-plugins/plugins/libH5Zlzf.so?url&inline";
 import type { TableParts } from "../../data/assemble-table.ts";
 import { InputError } from "../../data/errors.ts";
 import { blameFile } from "../byte-stream.ts";
-import { datasetAt, hasGroup } from "./datasets.ts";
-import { spikeParts } from "./nwb.ts";
+import { matlabParts } from "../matlab/read-matlab.ts";
+import { openVersion73 } from "../matlab/version-7-3.ts";
+import type { ReadOptions } from "../read-options.ts";
+import { datasetAt } from "./datasets.ts";
+import { checkHeaps } from "./heaps.ts";
+import { findUnitsTable, spikeParts } from "./nwb.ts";
 import { localisationParts } from "./picasso.ts";
 
 /** h5wasm's browser build, with files in memory, or its Node build, which reads only what it needs from disk. */
 type Hdf5 = Pick<typeof H5, "File" | "ready">;
 
-function partsOf(file: H5.File, name: string): TableParts {
-  if (hasGroup(file, "units")) return spikeParts(file, name);
+function partsOf(file: H5.File, name: string, options: ReadOptions): TableParts {
+  const isMatlab = (key: string): boolean => "MATLAB_class" in ((file.get(key) as H5.Group | null)?.attrs ?? {});
+  if (file.keys().some(isMatlab)) return matlabParts(openVersion73(file, name), name, options);
+  const units = findUnitsTable(file, name, options.variable);
+  if (units) return spikeParts(file, units, name, options);
   const locs = datasetAt(file, "locs", name);
-  if (locs?.metadata.compound_type) return localisationParts(locs, name);
+  if (locs?.metadata.compound_type) return localisationParts(locs, name, file.attrs.picasso_format?.json_value);
   throw new InputError(
-    `${name} is an HDF5 file without an NWB units table of sorted spikes, or Picasso's table of localisations.`,
+    `${name} is an HDF5 file without an NWB units table of sorted spikes, Picasso's table of localisations or MATLAB's variables.`,
   );
 }
 
@@ -29,6 +36,7 @@ export async function readHdf5Path(
   path: string,
   name: string,
   scratch: string | undefined,
+  options: ReadOptions,
 ): Promise<TableParts> {
   const library = await hdf5.ready;
   // Without this the library prints its errors and carries on.
@@ -37,11 +45,12 @@ export async function readHdf5Path(
     const plugin = Uint8Array.from(atob(lzfPlugin.split(",")[1]), (byte) => byte.charCodeAt(0));
     library.FS.writeFile(`${scratch}/libH5Zlzf.so`, plugin);
   }
-  return blameFile(name, "NWB or Picasso HDF5", () => {
+  return blameFile(name, "NWB, MATLAB or Picasso HDF5", () => {
+    checkHeaps(library.FS, path);
     const file = new hdf5.File(path, "r");
     if (scratch !== undefined) library.insert_plugin_search_path(scratch, 0);
     try {
-      return partsOf(file, name);
+      return partsOf(file, name, options);
     } finally {
       if (scratch !== undefined) library.remove_plugin_search_path(0);
       file.close();
@@ -51,13 +60,13 @@ export async function readHdf5Path(
 
 let filesOpened = 0;
 
-export async function readHdf5(bytes: Uint8Array, name: string): Promise<TableParts> {
+export async function readHdf5(bytes: Uint8Array, name: string, options: ReadOptions): Promise<TableParts> {
   const hdf5 = await import("h5wasm");
   const { FS } = await hdf5.ready;
   const path = `/input-${filesOpened++}.h5`;
   FS.writeFile(path, bytes);
   try {
-    return await readHdf5Path(hdf5, path, name, "/tmp");
+    return await readHdf5Path(hdf5, path, name, "/tmp", options);
   } finally {
     FS.unlink(path);
   }

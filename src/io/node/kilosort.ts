@@ -47,11 +47,6 @@ async function readLabels(folder: string): Promise<Map<number, string> | undefin
 
 export async function readKilosort(folder: string, sampleRate: number | undefined): Promise<TableParts> {
   const timesPath = join(folder, "spike_times.npy");
-  if (!existsSync(timesPath)) {
-    throw new InputError(
-      `${folder} is a folder without spike_times.npy. Give a data file, or a Kilosort or Phy folder.`,
-    );
-  }
   const unitsPath = ["spike_clusters.npy", "spike_templates.npy"].map((file) => join(folder, file)).find(existsSync);
   if (!unitsPath) throw new InputError(`${folder} has no spike_clusters.npy, which gives each spike's unit.`);
   const rate = sampleRate ?? (await readSampleRate(folder));

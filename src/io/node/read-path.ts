@@ -1,5 +1,5 @@
-/** Reads a table from a file, a Kilosort folder or standard input. */
-import { createReadStream } from "node:fs";
+/** Reads a table from a file, a Kilosort or Suite2p folder, or standard input. */
+import { createReadStream, existsSync } from "node:fs";
 import { mkdtemp, open, rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
@@ -7,9 +7,9 @@ import { assembleTable, type TableParts } from "../../data/assemble-table.ts";
 import { InputError } from "../../data/errors.ts";
 import { checkLimit } from "../../data/limits.ts";
 import type { Table } from "../../data/table.ts";
-import { startsWith } from "../byte-stream.ts";
+import { mayHoldSpikes } from "../matrix/layout.ts";
 import type { ReadOptions } from "../read-options.ts";
-import { hdf5Signature, readTable } from "../read-table.ts";
+import { HDF5_HEAD_BYTES, isHdf5, readTable } from "../read-table.ts";
 
 const fileFaults: Record<string, string> = {
   ENOENT: "no such file or folder",
@@ -22,35 +22,46 @@ const fileFaults: Record<string, string> = {
   ENAMETOOLONG: "the name is too long",
 };
 
-async function isHdf5(path: string): Promise<boolean> {
+async function isHdf5File(path: string): Promise<boolean> {
   const file = await open(path);
   try {
-    return startsWith((await file.read(new Uint8Array(8), 0, 8, 0)).buffer, hdf5Signature);
+    return isHdf5((await file.read(new Uint8Array(HDF5_HEAD_BYTES), 0, HDF5_HEAD_BYTES, 0)).buffer);
   } finally {
     await file.close();
   }
 }
 
 /** Recordings can be far larger than memory. Only a file compressed with LZF needs the temporary folder. */
-async function readHdf5InPlace(path: string, name: string): Promise<TableParts> {
+async function readHdf5InPlace(path: string, name: string, options: ReadOptions): Promise<TableParts> {
   const [{ readHdf5Path }, hdf5] = await Promise.all([import("../hdf5/read-hdf5.ts"), import("h5wasm/node")]);
   const scratch = await mkdtemp(join(tmpdir(), "neyman-")).catch(() => undefined);
   try {
-    return await readHdf5Path(hdf5, resolve(path), name, scratch);
+    return await readHdf5Path(hdf5, resolve(path), name, scratch, options);
   } finally {
     if (scratch) await rm(scratch, { recursive: true, force: true });
   }
 }
 
+async function readFolder(path: string, name: string, options: ReadOptions): Promise<TableParts> {
+  if (existsSync(join(path, "spike_times.npy")))
+    return (await import("./kilosort.ts")).readKilosort(path, options.sampleRate);
+  const { findPlanes, readSuite2p } = await import("./suite2p-folder.ts");
+  const planes = findPlanes(path);
+  if (planes.length > 0) return readSuite2p(planes, name, options);
+  throw new InputError(
+    `${path} is a folder without spike_times.npy or spks.npy. Give a data file, or a Kilosort, Phy or Suite2p folder.`,
+  );
+}
+
 async function readEntry(path: string, options: ReadOptions): Promise<Table> {
   const entry = await stat(path);
   const name = basename(resolve(path));
-  if (entry.isDirectory()) {
-    const { readKilosort } = await import("./kilosort.ts");
-    return assembleTable(name, await readKilosort(path, options.sampleRate), options);
-  }
+  if (entry.isDirectory()) return assembleTable(name, await readFolder(path, name, options), options);
+  const isSuite2p = name === "spks.npy" && existsSync(join(dirname(path), "iscell.npy")) && mayHoldSpikes(options);
+  if (isSuite2p) return assembleTable(name, await readFolder(dirname(path), name, options), options);
   if (name === "params.py") return readEntry(dirname(path), options);
-  if (entry.isFile() && (await isHdf5(path))) return assembleTable(name, await readHdf5InPlace(path, name), options);
+  if (entry.isFile() && (await isHdf5File(path)))
+    return assembleTable(name, await readHdf5InPlace(path, name, options), options);
   checkLimit("fileBytes", entry.size, name);
   return readTable(createReadStream(path, { highWaterMark: 1 << 18 }), name, options);
 }

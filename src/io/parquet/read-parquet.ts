@@ -5,8 +5,10 @@ import type { NamedCells, TableParts } from "../../data/assemble-table.ts";
 import { ByteCells } from "../../data/byte-cells.ts";
 import { type Cells, cellText, dateCells, numberCells } from "../../data/cells.ts";
 import { isGeographicSystem } from "../../data/coordinates/reference-systems.ts";
+import type { Decision } from "../../data/decision.ts";
 import { InputError } from "../../data/errors.ts";
 import { checkLimit, checkTableSize } from "../../data/limits.ts";
+import { readsAsOf } from "../../data/reader-version.ts";
 import { isRecord, RecordColumns } from "../../data/records.ts";
 import { blameFile } from "../byte-stream.ts";
 import { geographicAxes, planeNote, pointRecords, projectedAxes } from "../geojson-points.ts";
@@ -28,10 +30,21 @@ const compressors = {
     length === 0 ? new Uint8Array(0) : decompressLz4Raw(input, length),
 };
 
+interface GeoColumn {
+  readonly encoding?: string;
+  readonly crs?: unknown;
+}
+
+interface GeoMetadata {
+  readonly primary_column?: string;
+  readonly columns?: Record<string, GeoColumn>;
+}
+
 class ParquetFile {
   readonly metadata: FileMetaData;
   readonly rowCount: number;
   readonly notes: string[] = [];
+  readonly decisions: Decision[] = [];
 
   constructor(
     private readonly file: ArrayBuffer,
@@ -42,11 +55,34 @@ class ParquetFile {
     this.rowCount = Number(this.metadata.num_rows);
   }
 
+  isGeometry({ name, logical_type: type }: SchemaElement): boolean {
+    return (
+      /^GEO/.test(type?.type ?? "") || (this.options.readerVersion !== 1 && this.geoColumn(name)?.encoding === "point")
+    );
+  }
+
+  /** Of several geometries, that which GeoParquet calls primary, or else the first. The others are left out. */
+  withoutOtherGeometries(elements: readonly SchemaElement[]): readonly SchemaElement[] {
+    if (!readsAsOf(3, this.options)) return elements;
+    const geometries = elements.filter((element) => this.isGeometry(element) || this.geoColumn(element.name));
+    if (geometries.length < 2) return elements;
+    const wanted = this.options.variable ?? this.geo()?.primary_column;
+    const named = geometries.find(({ name }) => name === wanted);
+    const names = geometries.map(({ name }) => `"${name}"`).join(", ");
+    if (!named && this.options.variable !== undefined) {
+      throw new InputError(`${this.name} has no geometry "${wanted}". --variable takes one of ${names}.`);
+    }
+    const chosen = named ?? geometries[0];
+    const evidence = `Of the geometries ${names}, read the ${named ? "primary" : "first"} one, "${chosen.name}".`;
+    if (this.options.variable === undefined)
+      this.decisions.push({ key: "variable", value: chosen.name, evidence, override: { variable: null } });
+    return elements.filter((element) => element === chosen || !geometries.includes(element));
+  }
+
   async columnsOf(element: SchemaElement): Promise<NamedCells[]> {
     const { name, type } = element;
     const meaning = element.logical_type?.type ?? element.converted_type ?? "";
-    const isPoints = this.options.readerVersion !== 1 && this.geoColumn(name)?.encoding === "point";
-    if (isPoints || /^GEO/.test(meaning)) return this.points(element);
+    if (this.isGeometry(element)) return this.points(element);
     if (type === undefined || element.repetition_type === "REPEATED" || meaning === "JSON") return this.nested(name);
     if (type === "INT96" || /^(DATE|TIMESTAMP)/.test(meaning)) {
       return [{ name, cells: dateCells(await this.numbers(name, new Float64Array(this.rowCount))) }];
@@ -86,9 +122,14 @@ class ParquetFile {
     return this.metadata.key_value_metadata?.find(({ key }) => key === wanted)?.value;
   }
 
+  private geo(): GeoMetadata | null {
+    return JSON.parse(this.property("geo") || "{}");
+  }
+
   /** What GeoParquet's metadata say of a field. */
-  private geoColumn(field: string): { encoding?: string; crs?: unknown } | undefined {
-    return JSON.parse(this.property("geo") || "{}")?.columns?.[field];
+  private geoColumn(field: string): GeoColumn | undefined {
+    const columns = Object(this.geo()?.columns);
+    return Object.hasOwn(columns, field) ? columns[field] : undefined;
   }
 
   /** In GeoParquet and in Parquet's own types alike, a system that is left out is longitude and latitude. */
@@ -145,7 +186,8 @@ export function readParquet(bytes: Uint8Array<ArrayBuffer>, name: string, option
     checkLimit("fileBytes", size, name);
     checkPages(bytes.buffer, parquet.metadata);
     const columns: NamedCells[] = [];
-    for (const { element } of fields) columns.push(...(await parquet.columnsOf(element)));
-    return { columns, notes: parquet.notes };
+    const elements = parquet.withoutOtherGeometries(fields.map(({ element }) => element));
+    for (const element of elements) columns.push(...(await parquet.columnsOf(element)));
+    return { columns, notes: parquet.notes, decisions: parquet.decisions };
   });
 }

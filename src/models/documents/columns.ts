@@ -5,7 +5,9 @@ import { hasPosition } from "../../data/coordinates/positions.ts";
 import { areCompactDays } from "../../data/epoch.ts";
 import { InputError } from "../../data/errors.ts";
 import { findColumn, guessColumn } from "../../data/find-column.ts";
-import { withItsDate } from "../../data/joined-time.ts";
+import { wholeTimeOf, withItsDate } from "../../data/joined-time.ts";
+import { dayNumberNotes, hasStatedEpoch } from "../../data/numbered-dates.ts";
+import { readsAsOf } from "../../data/reader-version.ts";
 import type { Categories, Column, Table } from "../../data/table.ts";
 import { indices } from "../../math/arrays.ts";
 import { type Axis, readAxis } from "../../process/axes.ts";
@@ -137,7 +139,8 @@ export function selectDocuments(
 ): { selection: DocumentSelection; settings: DocumentSettings } {
   const named = settings.time === undefined ? usualTime(table) : findColumn(table, settings.time);
   if (!named) throw new InputError(`${table.name} has no column that looks like a time. Name it with --time.`);
-  const time = withItsDate(table, named);
+  const isWholeWanted = settings.time === undefined && readsAsOf(3, settings);
+  const time = (isWholeWanted && wholeTimeOf(table, named)) || withItsDate(table, named);
   let author: Column | undefined;
   if (settings.author === undefined) author = guessColumn(table, AUTHOR_KEYS);
   else if (settings.author !== NO_AUTHORS) author = findColumn(table, settings.author);
@@ -148,8 +151,11 @@ export function selectDocuments(
 
   const [axis, recorded] = readAxis(
     time,
-    time.kind !== "number" || (settings.readerVersion !== 1 && areCompactDays(time.numbers())),
+    time.kind !== "number" ||
+      hasStatedEpoch(time, settings) ||
+      (settings.readerVersion !== 1 && areCompactDays(time.numbers())),
   );
+  if (axis.kind !== "date") remarks.notes.push(...dayNumberNotes(time));
   const { times, window, padding } = placeTimes(axis, recorded, settings.window);
   const columns = text?.map((name) => findColumn(table, name)) ?? [];
   const texts =

@@ -1,5 +1,6 @@
 /** The document model's config keys. */
 import { z } from "zod";
+import type { CellOptions } from "../../data/column.ts";
 import type { RegionSettings } from "../../process/regions/settings.ts";
 import type { RepeatSettings } from "../../process/repeats.ts";
 import { gammaPriorSchema, positive, rateSchema } from "../../process/settings.ts";
@@ -65,4 +66,5 @@ export const documentsShape = {
 };
 export type DocumentSettings = z.infer<z.ZodObject<typeof documentsShape>> &
   RegionSettings &
-  RepeatSettings & { time?: string; readerVersion?: number };
+  RepeatSettings &
+  CellOptions & { time?: string };

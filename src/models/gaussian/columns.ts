@@ -1,4 +1,5 @@
 /** Finds the coordinate columns of a table of points. */
+import type { CellOptions } from "../../data/column.ts";
 import { hemisphereWarnings, rejectedRowsWarnings } from "../../data/coordinates/cautions.ts";
 import { asDegrees } from "../../data/coordinates/degree-text.ts";
 import { checkDegrees } from "../../data/coordinates/degrees.ts";
@@ -8,27 +9,30 @@ import { pointColumns } from "../../data/coordinates/point-columns.ts";
 import { findPositions, namedDegrees } from "../../data/coordinates/positions.ts";
 import { areCompactDays } from "../../data/epoch.ts";
 import { InputError } from "../../data/errors.ts";
+import { otherSourceNotes } from "../../data/event-types.ts";
 import { findColumn } from "../../data/find-column.ts";
-import { withItsClock, withItsDate } from "../../data/joined-time.ts";
+import { findTime } from "../../data/find-time.ts";
+import { wholeTimeOf } from "../../data/joined-time.ts";
+import { dayNumberNotes, hasStatedEpoch, isNamedAsDate } from "../../data/numbered-dates.ts";
 import type { Column, Table } from "../../data/table.ts";
 import { type Axis, readAxis } from "../../process/axes.ts";
 import type { Remarks, Selection } from "../../process/dataset.ts";
 import { type GaussianSettings, MOST_DIMENSIONS } from "./settings.ts";
 
 /** With the keys of other parts that bear on the choice. */
-type Settings = GaussianSettings & { readerVersion?: number; replicate?: string; frame?: string; uncertainty?: string };
+type Settings = GaussianSettings & CellOptions & { replicate?: string; frame?: string; uncertainty?: string };
 
 /** The columns whose names mark them as coordinates, if there are any. */
 export function usualCoordinates(table: Table): readonly Column[] | undefined {
   return findPositions(table)[0]?.columns;
 }
 
-/** A date that is listed among the coordinates is taken as it stands. */
-function findTime(table: Table, { time, coords, readerVersion }: Settings, remarks: Remarks): Column | undefined {
-  if (time === undefined) return undefined;
-  const column = withItsDate(table, findColumn(table, time));
-  const isListed = coords?.some((name) => findColumn(table, name) === column);
-  return readerVersion === 1 || isListed ? column : withItsClock(table, column, remarks.notes);
+function chooseTime(table: Table, settings: Settings, { notes }: Remarks): Column | undefined {
+  if (settings.time === undefined) return undefined;
+  const column = findTime(table, settings.time, settings, notes);
+  const whole = wholeTimeOf(table, column);
+  if (whole) notes.push(`"${column.name}" is only a part of each time. To fit the whole, give --time ${whole.name}.`);
+  return column;
 }
 
 /** A column of points stands for its axes. */
@@ -59,7 +63,7 @@ export function selectCoordinates(
   settings: Settings,
   remarks: Remarks,
 ): { selection: Selection; settings: GaussianSettings } {
-  const time = findTime(table, settings, remarks);
+  const time = chooseTime(table, settings, remarks);
   let columns = chooseColumns(table, settings, time, remarks);
   if (time && !columns.includes(time)) columns.push(time);
   const repeated = columns.find((column, d) => columns.indexOf(column) !== d);
@@ -84,14 +88,21 @@ export function selectCoordinates(
     checkDegrees(table, columns, named !== undefined, mostStrays(table, settings));
     remarks.warnings.push(...hemisphereWarnings(columns));
   }
-  const read = columns.map((column) =>
-    readAxis(column, column.kind === "date" || (column === time && holdsDates(column, settings))),
-  );
+  const read = columns.map((column) => {
+    const isTime = column === time || (!time && isNamedAsDate(column));
+    const isDate =
+      column.kind === "date" ||
+      (isTime && hasStatedEpoch(column, settings)) ||
+      (column === time && holdsDates(column, settings));
+    if (isTime && !isDate) remarks.notes.push(...dayNumberNotes(column));
+    return readAxis(column, isDate);
+  });
   const axes = read.map(
     ([axis], d): Axis =>
       geographic && d < 2 ? { name: axis.name, kind: d === 0 ? "longitude" : "latitude", unit: "degrees" } : axis,
   );
   remarks.warnings.push(...rejectedRowsWarnings(table));
+  remarks.notes.push(...otherSourceNotes(table));
   const coords = columns.map(({ name }) => name);
   if (!settings.coords) remarks.notes.push(`Coordinates: ${coords.join(", ")}. Choose others with --coords.`);
   if (geographic) remarks.notes.push("Longitude and latitude are degrees on the globe; lengths are in km.");

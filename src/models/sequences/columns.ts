@@ -1,14 +1,18 @@
 /** Finds the neuron and time columns, and applies the filters on time and on units. */
 import { categorise } from "../../data/categories.ts";
+import { holdsWholeNumbers } from "../../data/coordinates/column-values.ts";
 import { coordsFlag } from "../../data/coordinates/guess.ts";
 import { findPositions, hasDegrees, hasPosition } from "../../data/coordinates/positions.ts";
 import { InputError } from "../../data/errors.ts";
 import { findColumn, guessColumn } from "../../data/find-column.ts";
+import { dayNumberNotes, hasStatedEpoch, isNamedAsDate } from "../../data/numbered-dates.ts";
+import { readsAsOf } from "../../data/reader-version.ts";
 import type { Categories, Column, Table } from "../../data/table.ts";
 import { extent, indices } from "../../math/arrays.ts";
 import { type Axis, readAxis } from "../../process/axes.ts";
-import type { Remarks, Selection } from "../../process/dataset.ts";
+import type { Reasons, Selection } from "../../process/dataset.ts";
 import { templateNeurons, templateTable } from "./fixed-templates.ts";
+import { realTimes, realUnits } from "./rejected.ts";
 import { MOST_NEURONS, type SequenceSettings } from "./settings.ts";
 
 /** `marks` has the model's neurons, silent ones included. A row of a unit that is left out has the code -1. */
@@ -21,6 +25,8 @@ const NEURON_NAMES = ["neuron", "neuron_id", "unit", "unit_id", "cell", "cell_id
 const OTHER_NEURON_NAMES = ["spike_clusters", "cluster_id", "channel", "electrode", "roi", "id", "cluster"];
 const TIME_NAMES = ["time", "spike_time", "spike_times", "times", "t", "timestamp", "timestamps", "seconds"];
 const LABEL_NAMES = ["label", "group", "quality", "KSLabel"];
+/** A table of spikes with more columns of numbers than this would have a header. */
+const MOST_BARE_COLUMNS = 6;
 const UNITS_A_SECOND: Readonly<Record<string, number>> = {
   ms: 1e3,
   us: 1e6,
@@ -56,14 +62,31 @@ function holdsPlaces(table: Table, neuron: Column): boolean {
   return true;
 }
 
-export function holdsSpikes(table: Table, settings: SequenceSettings & { readerVersion?: number }): boolean {
+export function holdsSpikes(table: Table, settings: SequenceSettings): boolean {
   if (!table.hasHeader) return bareColumns(table)?.[0] === table.columns[0];
   const hasTime = settings.time !== undefined || guessColumn(table, TIME_NAMES) !== undefined;
   const neuron = hasTime ? guessColumn(table, NEURON_NAMES) : undefined;
   return neuron !== undefined && (settings.readerVersion === 1 || !holdsPlaces(table, neuron));
 }
 
-function findColumns(table: Table, settings: SequenceSettings, remarks: Remarks): [Column, Column] {
+const MATRIX_ADVICE =
+  "If it is a matrix of activity by frames, pass --matrix rows or --matrix columns for where its neurons are. " +
+  "Deconvolve traces of fluorescence first.";
+
+/** The first two of several nameless columns are neurons and times only if there are few, and the first holds labels. */
+function refuseMatrix(table: Table, settings: SequenceSettings): void {
+  const { columns, hasHeader } = table;
+  if (hasHeader || columns.length < 3 || settings.neuron || !readsAsOf(3, settings)) return;
+  const holdsLabels = columns[0].kind === "text" || holdsWholeNumbers(columns[0], table.rowCount);
+  if (holdsLabels && columns.filter(({ kind }) => kind === "number").length <= MOST_BARE_COLUMNS) return;
+  throw new InputError(
+    `${table.name} has ${columns.length} columns without names. Give the numbers of those with the neurons and the times, ` +
+      `as in --neuron 1 --time 2. ${MATRIX_ADVICE}`,
+  );
+}
+
+function findColumns(table: Table, settings: SequenceSettings, remarks: Reasons): [Column, Column] {
+  refuseMatrix(table, settings);
   const bare = table.hasHeader ? [] : (bareColumns(table) ?? table.columns);
   const neuron = settings.neuron
     ? findColumn(table, settings.neuron)
@@ -73,7 +96,7 @@ function findColumns(table: Table, settings: SequenceSettings, remarks: Remarks)
     const names = table.columns.slice(0, 30).map(({ name }) => `"${name}"`);
     throw new InputError(
       `${table.name}: sequences need a column of neurons and another of times. ` +
-        `Name them with --neuron and --time, from ${names.join(", ")}.`,
+        `Name them with --neuron and --time, from ${names.join(", ")}.${table.columns.length > MOST_BARE_COLUMNS ? ` ${MATRIX_ADVICE}` : ""}`,
     );
   }
   if (!settings.neuron || !settings.time) {
@@ -96,9 +119,10 @@ function fittedRange(table: Table, times: Float64Array, { timeRange }: SequenceS
 }
 
 /** Whether each unit passes the filter on labels. */
-function labelledUnits(table: Table, units: Categories, wanted: readonly string[] | undefined): boolean[] {
-  if (!wanted) return units.labels.map(() => true);
+function labelledUnits(table: Table, units: Categories, settings: SequenceSettings, remarks: Reasons): boolean[] {
+  const wanted = settings.unitLabels;
   const column = guessColumn(table, LABEL_NAMES);
+  if (!wanted) return realUnits(column, units, settings, remarks);
   if (!column) throw new InputError(`"unitLabels" needs a column named label, and ${table.name} has none.`);
   const { labels, codes } = column.categories();
   const isWanted = labels.map((label) => wanted.some((name) => name.toLowerCase() === label.toLowerCase()));
@@ -112,7 +136,7 @@ function labelledUnits(table: Table, units: Categories, wanted: readonly string[
 }
 
 /** Neurons that have no row in the table, but that `neurons` counts or the fixed templates name. */
-function silentNeurons(present: readonly string[], settings: SequenceSettings, remarks: Remarks): string[] {
+function silentNeurons(present: readonly string[], settings: SequenceSettings, remarks: Reasons): string[] {
   const known = new Set(present);
   const table = templateTable(settings);
   const named = table ? templateNeurons(table) : [];
@@ -147,10 +171,11 @@ function secondsOf([low, high]: readonly [number, number], { unit }: Axis): numb
 export function selectSpikes(
   table: Table,
   settings: SequenceSettings,
-  remarks: Remarks,
+  remarks: Reasons,
 ): { selection: SpikeSelection; settings: SequenceSettings } {
   const [neuronColumn, timeColumn] = findColumns(table, settings, remarks);
-  const [axis, times] = readAxis(timeColumn);
+  const [axis, times] = readAxis(timeColumn, timeColumn.kind === "date" || hasStatedEpoch(timeColumn, settings));
+  if (axis.kind !== "date" && isNamedAsDate(timeColumn)) remarks.notes.push(...dayNumberNotes(timeColumn));
   const units = neuronColumn.categories();
   if (units.labels.length > MOST_NEURONS) {
     throw new InputError(
@@ -158,12 +183,12 @@ export function selectSpikes(
         `${MOST_NEURONS} neurons. Name the column of neurons with --neuron.`,
     );
   }
-  const range = fittedRange(table, times, settings);
+  const range = fittedRange(table, realTimes(times, units, settings, remarks), settings);
   const isInRange = (row: number): boolean => times[row] >= range[0] && times[row] <= range[1];
   const counts = new Float64Array(units.labels.length);
   for (let row = 0; row < times.length; row++) if (isInRange(row)) counts[units.codes[row]]++;
   const { minRate = 0, maxRate = Infinity } = settings;
-  const isKept = labelledUnits(table, units, settings.unitLabels).map((passes, unit) => {
+  const isKept = labelledUnits(table, units, settings, remarks).map((passes, unit) => {
     const rate = counts[unit] / secondsOf(range, axis);
     return passes && !(rate < minRate || rate > maxRate);
   });

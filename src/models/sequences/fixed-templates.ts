@@ -13,8 +13,8 @@ export interface TemplateValues {
   readonly widths: Float64Array;
 }
 
-export function templateTable({ templates }: SequenceSettings): Table | undefined {
-  if (typeof templates !== "string") return templates && tableFrom(templates, "templates");
+export function templateTable({ templates, readerVersion }: SequenceSettings): Table | undefined {
+  if (typeof templates !== "string") return templates && tableFrom(templates, "templates", { readerVersion });
   throw new InputError(
     `"templates" is the path "${templates}", which only the command line reads. ` +
       "Pass the table itself: records or columns with type, neuron, weight, offset and width.",

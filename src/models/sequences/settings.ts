@@ -1,5 +1,7 @@
 /** The sequence model's config keys. */
 import { z } from "zod";
+import type { CellOptions } from "../../data/column.ts";
+import type { RejectedSettings } from "../../data/rejected.ts";
 import type { RegionSettings } from "../../process/regions/settings.ts";
 import type { RepeatSettings } from "../../process/repeats.ts";
 import { positive } from "../../process/settings.ts";
@@ -68,4 +70,6 @@ export const sequencesShape = {
 };
 export type SequenceSettings = z.infer<z.ZodObject<typeof sequencesShape>> &
   RegionSettings &
-  RepeatSettings & { time?: string };
+  RepeatSettings &
+  CellOptions &
+  RejectedSettings & { time?: string };

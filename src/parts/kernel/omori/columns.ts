@@ -1,13 +1,15 @@
 /** Finds the time and the magnitudes that Omori clusters need, and checks the settings that go with them. */
 import { InputError } from "../../../data/errors.ts";
 import { findColumn, guessColumn } from "../../../data/find-column.ts";
-import type { Table } from "../../../data/table.ts";
+import { findTime } from "../../../data/find-time.ts";
+import { joinedTime } from "../../../data/joined-time.ts";
+import { guessMagnitude } from "../../../data/magnitudes.ts";
+import type { Column, Table } from "../../../data/table.ts";
 import type { Remarks } from "../../../process/dataset.ts";
 import type { OmoriSettings } from "./settings.ts";
 
 export const NO_MAGNITUDE = "none";
 const TIME_KEYS = ["time", "origin_time", "datetime", "date", "timestamp", "t"];
-const MAGNITUDE_KEYS = ["mag", "magnitude", "mw", "ml"];
 
 /** Whether the settings ask for Omori clusters. Their other keys are refused while the time shape is left unsaid. */
 export function wantsOmori(settings: OmoriSettings): boolean {
@@ -17,26 +19,34 @@ export function wantsOmori(settings: OmoriSettings): boolean {
   return false;
 }
 
-export function chooseTimeAndMagnitude(
-  table: Table,
-  settings: OmoriSettings,
-  remarks: Remarks,
-): { time: string; magnitude: string } {
+function guessTime(table: Table): Column | undefined {
   const dates = table.columns.filter(({ kind }) => kind === "date");
-  const time =
-    settings.time === undefined
-      ? (guessColumn(table, TIME_KEYS) ?? (dates.length === 1 ? dates[0] : undefined))
-      : findColumn(table, settings.time);
-  if (!time) throw new InputError(`${table.name}: Omori clusters need a column of times. Name it with --time.`);
-  if (settings.time === undefined) remarks.notes.push(`Time: ${time.name}. Choose another with --time.`);
-  if (settings.magnitude === NO_MAGNITUDE) return { time: time.name, magnitude: NO_MAGNITUDE };
-  if (settings.magnitude !== undefined) {
-    const named = findColumn(table, settings.magnitude);
-    if (named.kind === "number") return { time: time.name, magnitude: named.name };
+  return guessColumn(table, TIME_KEYS) ?? (dates.length === 1 ? dates[0] : joinedTime(table)?.column);
+}
+
+function chooseMagnitude(table: Table, { magnitude }: OmoriSettings, remarks: Remarks): string {
+  if (magnitude === NO_MAGNITUDE) return NO_MAGNITUDE;
+  if (magnitude !== undefined) {
+    const named = findColumn(table, magnitude);
+    if (named.kind === "number") return named.name;
     throw new InputError(`${table.name}: --magnitude names "${named.name}", which does not hold numbers.`);
   }
-  const guessed = guessColumn(table, MAGNITUDE_KEYS);
-  if (guessed?.kind !== "number") return { time: time.name, magnitude: NO_MAGNITUDE };
+  const guessed = guessMagnitude(table);
+  if (!guessed) return NO_MAGNITUDE;
   remarks.notes.push(`Each cluster's largest member is found by ${guessed.name}, which plays no part in the fit.`);
-  return { time: time.name, magnitude: guessed.name };
+  return guessed.name;
+}
+
+export function chooseTimeAndMagnitude(
+  table: Table,
+  settings: OmoriSettings & { coords?: readonly string[] },
+  remarks: Remarks,
+): { time: string; magnitude: string } {
+  const given = settings.time ?? guessTime(table)?.name;
+  if (given === undefined)
+    throw new InputError(`${table.name}: Omori clusters need a column of times. Name it with --time.`);
+  // The axis is found by this name, so it must be that of the date and the time of day together.
+  const { name } = findTime(table, given, settings, remarks.notes);
+  if (settings.time === undefined) remarks.notes.push(`Time: ${name}. Choose another with --time.`);
+  return { time: name, magnitude: chooseMagnitude(table, settings, remarks) };
 }
