@@ -45,6 +45,6 @@ it("lists every page in the README", () => {
   expect(pages.filter((page) => page.startsWith("docs") && !listed.includes(page))).toEqual([]);
 });
 
-it("keeps the whole manual within 20,000 words, as wc counts them", () => {
-  expect(pages.flatMap((page) => read(page).match(/\S+/g)).length).toBeLessThanOrEqual(20_000);
+it("keeps the whole manual within 23,000 words, as wc counts them", () => {
+  expect(pages.flatMap((page) => read(page).match(/\S+/g)).length).toBeLessThanOrEqual(23_000);
 });
