@@ -31,6 +31,8 @@ export interface SavedSearch {
 /** A chain at the end of its job, from which a longer job can go on. */
 export interface FinishedChain extends SavedChain {
   readonly record: ChainRecord;
+  /** If the time ran out first: the sweeps of its job that it had done. It is then no more than a look at that chain. */
+  readonly stoppedAt?: number;
 }
 
 export interface ChainStore {
@@ -61,6 +63,8 @@ export interface Drive {
   readonly helpers?: readonly SlabHelper[];
   /** Aborting saves the chain after the current sweep, and then throws the signal's reason. */
   readonly signal?: AbortSignal;
+  /** After this long the chain is saved, and ends with the draws that it has. */
+  readonly maxSeconds?: number;
   onStep(step: Step): void;
 }
 
@@ -68,6 +72,9 @@ export interface Drive {
 const MILLISECONDS_BETWEEN_TURNS = 50;
 /** Saving takes at most this share of the time, however large the chain or slow the disk. */
 const MOST_SHARE_SAVING = 0.04;
+
+/** A chain whose time has run out goes on until it has this many draws to show. */
+const LEAST_DRAWS = 2;
 
 function takeTurn(): Promise<void> {
   return new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(() => resolve()));
@@ -162,6 +169,7 @@ export async function driveChain(drive: Drive): Promise<FinishedChain> {
   const { config } = drive.job;
   const timer = new SaveTimer(store);
   let before = performance.now();
+  const deadline = before + 1000 * (drive.maxSeconds ?? Infinity);
   const { chain: opened, seconds, warnings } = await openChain(drive, timer);
   let chain = opened;
   const current = async (): Promise<SavedChain> => {
@@ -177,7 +185,7 @@ export async function driveChain(drive: Drive): Promise<FinishedChain> {
   const phaseNow = (): Phase => (chain.sweeps < config.warmup ? "warmup" : "sampling");
   let nextTurn = before + MILLISECONDS_BETWEEN_TURNS;
   const runTo = async (end: number): Promise<void> => {
-    while (chain.sweeps < end && !chain.hasLeftGpu) {
+    while (chain.sweeps < end && !chain.hasLeftGpu && performance.now() < deadline) {
       if (signal?.aborted || timer.isDue) await timer.save(current);
       signal?.throwIfAborted();
       const phase = phaseNow();
@@ -195,13 +203,24 @@ export async function driveChain(drive: Drive): Promise<FinishedChain> {
     if (tuningOf(config) < config.warmup && chain.sweeps <= config.warmup) {
       await runTo(config.warmup);
       await chain.sync();
-      if (!chain.hasLeftGpu) chain = await withoutDraws(chain, drive);
+      if (chain.sweeps === config.warmup && !chain.hasLeftGpu) chain = await withoutDraws(chain, drive);
     }
     await runTo(sweepCount(config));
     const saved = await current();
     if (chain.hasLeftGpu) drive.onStep({ phase: phaseNow(), sweeps: chain.sweeps, clusters: chain.clusterCount });
     store?.save(saved);
-    return { ...saved, record: saved.snapshot.record };
+    const stoppedAt = chain.sweeps;
+    if (stoppedAt >= sweepCount(config) || chain.hasLeftGpu) return { ...saved, record: saved.snapshot.record };
+
+    // The results need draws, so a chain that is still tuning gives way to a copy that has stopped. None of this is
+    // saved, and so the clock never changes what a resumed chain draws.
+    const keptFrom = stoppedAt < config.warmup ? Math.min(stoppedAt, tuningOf(config)) : config.warmup;
+    if (stoppedAt < tuningOf(config)) {
+      chain = await withoutDraws(chain, { ...drive, job: { ...drive.job, config: { ...config, warmup: stoppedAt } } });
+    }
+    while (chain.sweeps < keptFrom + LEAST_DRAWS * config.thin) await chain.step();
+    const shown = await current();
+    return { ...shown, record: shown.snapshot.record, stoppedAt };
   } finally {
     chain.dispose();
   }

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Columns, Table } from "../data/table.ts";
 import { csvChunks } from "../io/csv.ts";
+import { readPath } from "../io/node/read-path.ts";
 import { writeWhole } from "../jobs/disk.ts";
 import { dataOf, openResults } from "../jobs/open-results.ts";
 import { checkOutputFile } from "../jobs/ownership/clashes.ts";
@@ -43,10 +44,7 @@ function counted(count: number, what: string): string {
 }
 
 async function atPoints(fit: Fitted, path: string, flags: Flags, terminal: Terminal): Promise<Output> {
-  const [{ readPath }, { predictIntensity }] = await Promise.all([
-    import("../io/node/read-path.ts"),
-    import("../predict/index.ts"),
-  ]);
+  const { predictIntensity } = await import("../predict/index.ts");
   const input = await readPath(path);
   for (const note of input.notes) terminal.note(note);
   const intensity = await predictIntensity(fit, input, flags);

@@ -11,6 +11,7 @@ export function addResumeCommand(program: Command): void {
     .description("Continue an interrupted fit or cv, or extend a finished fit")
     .argument("<folder>", "The results folder")
     .option("--max-sweeps <n>", "Go on until precise, for at most this many sweeps of each chain in all")
+    .option("--max-seconds <n>", "Stop sampling after about this long, with the results so far")
     .option("--ess <n>", "Go on until every scalar has this many effective draws")
     .option("--warmup <n>", "Drop the draws so far, and warm up until this sweep")
     .option("--samples <n>", "Extend each chain to this many kept draws in all")

@@ -8,6 +8,7 @@ import { workloadOf } from "../problem/sampler.ts";
 import { type Lengths, sweepCount } from "../problem/schedule.ts";
 import { expectUnseen } from "../problem/unseen.ts";
 import type { Remarks } from "../process/dataset.ts";
+import type { Cut } from "../results/verdicts/advice.ts";
 import { withProblemLengths } from "./plan.ts";
 import { Relief } from "./relief.ts";
 import { reviewRound, type StoppingRule } from "./rounds.ts";
@@ -43,6 +44,10 @@ export interface FinishedChains extends ChainFacts {
   readonly records: ChainRecord[];
   /** The sweeps that each has done. */
   readonly sweeps: number[];
+  /** Of those that the clock stopped: how far they had come. */
+  readonly stoppedAt: number[];
+  /** Present if the time ran out. */
+  readonly cut?: Cut;
 }
 
 export interface RunnerOptions extends RunOptions {
@@ -50,6 +55,8 @@ export interface RunnerOptions extends RunOptions {
   readonly rule?: StoppingRule;
   /** Hears of each further round before it starts. */
   readonly onRound?: (lengths: Lengths) => void;
+  /** When the chains must end, by `performance.now()`. */
+  readonly deadline?: number;
 }
 
 /** All tasks of one call share the first one's `backend` and `threads` settings. */
@@ -69,6 +76,16 @@ export function openBackendFor([{ problem }]: readonly ChainTask[], remarks: Rem
 /** How many chains one thread keeps going at once. */
 export function lanesOn(backend: BackendName): number {
   return backend === "gpu" ? CHAINS_SHARING_A_DEVICE : 1;
+}
+
+/** The deadline of a call or a command that began at `started`. */
+export function deadlineOf(started: number, maxSeconds: number | undefined): number | undefined {
+  return maxSeconds === undefined ? undefined : started + 1000 * maxSeconds;
+}
+
+/** The share of the time that is left for the first of so many waiting chains, of which `lanes` run at once. */
+export function secondsForChain(deadline: number | undefined, waiting: number, lanes: number): number | undefined {
+  return deadline === undefined ? undefined : (deadline - performance.now()) / 1000 / Math.ceil(waiting / lanes);
 }
 
 /** Adds up the chains' progress, and shares the time that passes among the phases. */
@@ -118,7 +135,7 @@ export class ProgressMeter {
  */
 export async function inRounds<Task extends ChainTask>(
   first: readonly Task[],
-  { rule, onRound }: RunnerOptions,
+  { rule, onRound, deadline = Infinity }: RunnerOptions,
   meter: ProgressMeter,
   runRound: (tasks: readonly Task[]) => Promise<FinishedChains>,
 ): Promise<FinishedChains> {
@@ -127,12 +144,20 @@ export async function inRounds<Task extends ChainTask>(
   // An async function keeps its variables while it waits, and here they would hold the whole round before.
   const finish = async (tasks: readonly Task[]): Promise<FinishedChains | Task[]> => {
     const chains = await runRound(tasks);
+    const { config } = tasks[0].problem;
+    const reached = Math.min(...chains.stoppedAt);
+    const cutShort = (lengths: Lengths): FinishedChains => {
+      const sweepsLeft = sweepCount({ ...config, ...lengths }) - Math.min(reached, sweepCount(config));
+      return { ...chains, cut: { sweepsLeft, isWarm: reached >= config.warmup } };
+    };
+    if (reached < Infinity) return cutShort(config);
     if (!rule) return chains;
-    const { ess, next } = reviewRound(rule, tasks[0].problem.config, chains.records);
+    const { ess, next } = reviewRound(rule, config, chains.records);
     if (!next) {
       meter.end(ess);
       return chains;
     }
+    if (performance.now() >= deadline) return cutShort(next.forecast);
     onRound?.(next.round);
     meter.expect(lengthened(next.forecast), { ess, targetEss: rule.ess });
     return lengthened(next.round);
@@ -190,6 +215,7 @@ export function gatherChains(chains: readonly FinishedChain[], seconds: Record<P
   return {
     records: withSharedScalars(chains.map(({ record }) => record)),
     sweeps: chains.map(({ snapshot }) => snapshot.sweeps),
+    stoppedAt: chains.flatMap(({ stoppedAt }) => stoppedAt ?? []),
     backend,
     adapter,
     remarks,
@@ -213,9 +239,11 @@ export async function runChainsHere(tasks: readonly ChainTask[], options: Runner
         do {
           const [{ definition }, from] = [job, chains[position]];
           const backends = relief.takes(position) ? hostPool("cpu") : pool;
-          chains[position] = await driveChain({ definition, job, index, backends, remarks, from, signal, onStep });
+          const maxSeconds = secondsForChain(options.deadline, round.length - position, lanesOn(pool.name));
+          const drive = { definition, job, index, backends, remarks, from, maxSeconds, signal, onStep };
+          chains[position] = await driveChain(drive);
           relief.hear(position, chains[position]);
-        } while (chains[position].snapshot.sweeps < sweepCount(job.config));
+        } while (chains[position].snapshot.sweeps < sweepCount(job.config) && chains[position].stoppedAt === undefined);
       });
       return gatherChains(chains, meter.seconds);
     });

@@ -6,7 +6,7 @@ import type { ModelDefinition } from "../process/model-definition.ts";
 import { postable } from "../results/postable.ts";
 import { type FitResult, summarise } from "../results/result.ts";
 import type { WayOn } from "../results/verdicts/advice.ts";
-import { chainsOf, type FinishedChains, type RunOptions, runChainsHere } from "./chains.ts";
+import { chainsOf, deadlineOf, type FinishedChains, type RunOptions, runChainsHere } from "./chains.ts";
 import { chooseTypes, typesDecision } from "./cv/types.ts";
 import { planFit, withProblemLengths } from "./plan.ts";
 import { withShuffleControl } from "./shuffle-control.ts";
@@ -35,16 +35,22 @@ export async function concludeFit(
   wayOn?: WayOn,
 ): Promise<FitResult> {
   const started = performance.now();
-  const { records, backend, adapter } = chains;
+  const { records, backend, adapter, cut } = chains;
   const remarks = {
     decisions: problem.remarks.decisions,
     notes: [...problem.remarks.notes, ...chains.remarks.notes],
     warnings: [...problem.remarks.warnings, ...chains.remarks.warnings],
   };
   const seconds = { read, ...chains.seconds, total: 0 };
-  const result = summarise({ ...asFinished(problem, chains), remarks }, records, { backend, adapter, seconds, wayOn });
+  const result = summarise({ ...asFinished(problem, chains), remarks }, records, {
+    backend,
+    adapter,
+    seconds,
+    wayOn,
+    cut,
+  });
   seconds.total = read + seconds.warmup + seconds.sampling + (performance.now() - started) / 1000;
-  return postable(await withShuffleControl(result, options));
+  return postable(cut ? result : await withShuffleControl(result, options));
 }
 
 export async function fit(data: TableInput, config: Config = {}, options: FitOptions = {}): Promise<FitResult> {
@@ -55,6 +61,7 @@ export async function fit(data: TableInput, config: Config = {}, options: FitOpt
   });
   if (chosen) problem.remarks.decisions.push(typesDecision(chosen.cv));
   const read = (performance.now() - started) / 1000;
-  const chains = await (options.runChains ?? runChainsHere)(chainsOf(problem), { ...options, rule });
+  const deadline = deadlineOf(started, problem.config.maxSeconds);
+  const chains = await (options.runChains ?? runChainsHere)(chainsOf(problem), { ...options, rule, deadline });
   return concludeFit(problem, chains, read, options);
 }

@@ -18,7 +18,7 @@ export interface MergeOptions extends RunOptions {
 export type ResumeOptions = Omit<MergeOptions, "force">;
 export type ResumeConfig = Pick<
   Config,
-  "samples" | "chains" | "warmup" | "ess" | "maxSweeps" | "threads" | "backend" | "adapter"
+  "samples" | "chains" | "warmup" | "ess" | "maxSweeps" | "maxSeconds" | "threads" | "backend" | "adapter"
 >;
 
 function listenerOf({ onProgress }: RunOptions): Listener {
@@ -61,8 +61,8 @@ export async function fitInFolder(
 /** Continues the run that was begun in `folder`, or extends a finished fit. */
 export async function resume(folder: string, config: ResumeConfig = {}, options: ResumeOptions = {}): Promise<void> {
   const { data, report = true, signal = new AbortController().signal } = options;
-  const { samples, chains, warmup, ess, maxSweeps, threads, backend, adapter } = config;
-  const settings = parseConfig({ samples, chains, warmup, ess, maxSweeps, threads, backend, adapter });
+  const { samples, chains, warmup, ess, maxSweeps, maxSeconds, threads, backend, adapter } = config;
+  const settings = parseConfig({ samples, chains, warmup, ess, maxSweeps, maxSeconds, threads, backend, adapter });
   await (await import("./resume.ts")).resumeRun(folder, settings, { data, report, signal }, listenerOf(options));
 }
 

@@ -1,7 +1,7 @@
 /** Continues an interrupted run, extends a finished one, or runs one task of a job array. */
 
 import { InputError } from "../data/errors.ts";
-import { gatherChains } from "../fit/chains.ts";
+import { deadlineOf, gatherChains } from "../fit/chains.ts";
 import { reviewRound } from "../fit/rounds.ts";
 import type { Config } from "../problem/config.ts";
 import { checkWritable } from "./disk.ts";
@@ -10,7 +10,7 @@ import { checkClashes } from "./folder.ts";
 import { writeJob } from "./job-array.ts";
 import { withLock } from "./lock.ts";
 import { planMemory } from "./memory.ts";
-import { deliver, namesWith, runSaved, savedOptions, settle } from "./run.ts";
+import { checkClock, deliver, namesWith, runSaved, savedOptions, settle } from "./run.ts";
 import { placesOf, withPlace } from "./run-inputs.ts";
 import { type EarlierWork, earlierWork } from "./runner.ts";
 import { openRun, type SavedRun, savedTasks, saveManifest } from "./saved-run.ts";
@@ -63,8 +63,9 @@ export async function resumeRun(
   await withLock(folder, () => resumeLocked(folder, settings, flags, terminal), part);
 }
 
-async function resumeLocked(folder: string, settings: Config, flags: ResumeFlags, terminal: Listener): Promise<void> {
+async function resumeLocked(folder: string, given: Config, flags: ResumeFlags, terminal: Listener): Promise<void> {
   const started = performance.now();
+  const { maxSeconds, ...settings } = given;
   const { threads, backend, adapter, ...extension } = settings;
   const sitting = Object.fromEntries(Object.entries(settings).filter(([key]) => !(key in extension)));
   const isExtension = Object.keys(extension).length > 0;
@@ -73,6 +74,7 @@ async function resumeLocked(folder: string, settings: Config, flags: ResumeFlags
   }
   let run = openRun(folder);
   const opened = run;
+  checkClock(maxSeconds, run.manifest, flags.slurm === true || flags.task !== undefined);
   checkWritable(run.checkpoint);
   const planner = await openPlanner(run, terminal, flags.data);
   const options = savedOptions(() => opened, terminal, flags);
@@ -110,7 +112,8 @@ async function resumeLocked(folder: string, settings: Config, flags: ResumeFlags
   const isFinished = earlier.every((work) => work.finished) && withNextRound(run, plan, earlier) === run;
   terminal.note(isFinished ? "Every chain is finished already." : `The chains go on from sweeps ${sweeps}.`);
   const read = (performance.now() - started) / 1000;
-  const chains = await runSaved(run, tasks, terminal, flags, { rule: plan.rule, earlier });
+  const deadline = deadlineOf(started, maxSeconds);
+  const chains = await runSaved(run, tasks, terminal, flags, { rule: plan.rule, earlier, deadline });
   const outcome = await plan.finish(chains, read, options);
   await deliver(outcome, folder, terminal, { wantsReport, run });
 }

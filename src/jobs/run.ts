@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { InputError } from "../data/errors.ts";
 import type { Table } from "../data/table.ts";
-import type { FinishedChains, RunOptions } from "../fit/chains.ts";
+import { deadlineOf, type FinishedChains, type RunOptions } from "../fit/chains.ts";
 import type { StoppingRule } from "../fit/rounds.ts";
 import type { Config } from "../problem/config.ts";
 import { sweepCount } from "../problem/schedule.ts";
@@ -38,11 +38,12 @@ export async function runSaved(
   tasks: readonly SavedTask[],
   terminal: Listener,
   { memory, signal }: SittingFlags,
-  { rule, earlier }: { rule?: StoppingRule; earlier?: readonly EarlierWork[] } = {},
+  { rule, earlier, deadline }: { rule?: StoppingRule; earlier?: readonly EarlierWork[]; deadline?: number } = {},
 ): Promise<FinishedChains> {
   const options: NodeRunOptions = {
     memory,
     rule,
+    deadline,
     onProgress: terminal.progress,
     onRemarks: (remarks) => terminal.remarks(remarks),
     onRound: (round) => saveManifest({ ...run, manifest: { ...run.manifest, round } }),
@@ -116,7 +117,7 @@ export async function deliver(
 
 /** The results name no folder, as they may be moved, but on the terminal their advice can be typed as it stands. */
 function withFolders(warning: string, folders: readonly string[]): string {
-  return warning.replace(/neyman resume (?:DIR|PART)( --.*)$/, (_, flags) =>
+  return warning.replace(/neyman resume (?:DIR|PART)( --.*|)$/, (_, flags) =>
     folders.map((folder) => `neyman resume ${shellWord(folder)}${flags}`).join(" && "),
   );
 }
@@ -133,6 +134,19 @@ export async function settle<Asked extends Request>(
   if (!found) return request;
   const settings = { ...request.settings, ...found.settings };
   return { ...request, settings, notes: [...request.notes, ...found.notes], details: found.details };
+}
+
+/** Folds are compared at equal lengths, and a job array's tasks are merged only when they are finished. */
+export function checkClock(
+  maxSeconds: number | undefined,
+  { command }: Pick<Study, "command">,
+  isArray: boolean,
+): void {
+  if (maxSeconds === undefined || (command === "fit" && !isArray)) return;
+  const other = isArray
+    ? "a job array. Give sbatch a --time instead"
+    : "a cross-validation, whose folds have fixed lengths";
+  throw new InputError(`"maxSeconds" cannot go with ${other}.`);
 }
 
 /** Bad data or settings leave nothing behind. */
@@ -155,10 +169,13 @@ async function startLocked(
 ): Promise<void> {
   const started = performance.now();
   const { out: folder, report = true, slurm = false, checkpointSeconds } = flags;
+  // The budget by the clock is for this sitting alone.
+  const { maxSeconds, ...settings } = given.settings;
+  checkClock(maxSeconds, study, slurm);
   if (slurm) study.checkSettled?.(given);
   checkFolder(folder, flags);
-  const input = await readInputs(data, given.settings);
-  const asked = { ...given, settings: { ...given.settings, ...input.settings } };
+  const input = await readInputs(data, settings);
+  const asked = { ...given, settings: { ...settings, ...input.settings } };
   let begun: { run: SavedRun; undo(): void } | undefined;
   const save = (request: Request): SavedRun => {
     if (!begun) {
@@ -184,9 +201,11 @@ async function startLocked(
     const run = save({ ...request, specs: plan.specs });
     if (slurm) return await writeJob(run, plan, terminal);
     const read = (performance.now() - started) / 1000;
-    const outcome = await runSaved(run, savedTasks(run, plan.tasks), terminal, flags, plan).then((chains) =>
-      plan.finish(chains, read, options),
-    );
+    const deadline = deadlineOf(started, maxSeconds);
+    const outcome = await runSaved(run, savedTasks(run, plan.tasks), terminal, flags, {
+      rule: plan.rule,
+      deadline,
+    }).then((chains) => plan.finish(chains, read, options));
     collectGarbage(plan.tasks);
     await deliver(outcome, folder, terminal, { wantsReport: report, run });
   } catch (error) {

@@ -13,6 +13,7 @@ import {
   openBackendFor,
   ProgressMeter,
   type RunnerOptions,
+  secondsForChain,
 } from "../fit/chains.ts";
 import { withProblemLengths } from "../fit/plan.ts";
 import { Relief } from "../fit/relief.ts";
@@ -129,9 +130,15 @@ function hireCrew(backends: BackendPool, remarks: Remarks, waiting: number, thre
 function runTask(
   { problem: { definition, dataset, config }, index, checkpoint }: SavedTask,
   { backends, remarks, lanes, threads, spareThreads }: Crew,
-  { lane, from, signal, onStep }: { lane: number; signal: AbortSignal } & Pick<Drive, "from" | "onStep">,
+  {
+    lane,
+    from,
+    maxSeconds,
+    signal,
+    onStep,
+  }: { lane: number; signal: AbortSignal } & Pick<Drive, "from" | "maxSeconds" | "onStep">,
 ): Promise<FinishedChain> {
-  const common = { job: { dataset, config }, index, remarks, from };
+  const common = { job: { dataset, config }, index, remarks, from, maxSeconds };
   const backend = backends.name;
   if (threads.length > 0 || spareThreads > 0) shareArrays(dataset);
   if (backend !== "gpu" && threads.length > 0) {
@@ -155,7 +162,10 @@ export async function runChainsInNode(
   const meter = new ProgressMeter(tasks, options, done);
   const remarks: Remarks = { notes: [], warnings: [] };
   const waitingOf = (round: readonly SavedTask[]): number[] =>
-    [...round.keys()].filter((position) => done[position] < sweepCount(round[position].problem.config));
+    [...round.keys()].filter(
+      (position) =>
+        done[position] < sweepCount(round[position].problem.config) && chains[position]?.stoppedAt === undefined,
+    );
   const hire = (backends: BackendPool, round: readonly SavedTask[], memory: MemoryPlan): Crew => {
     const threads = usefulThreads(round, done, options.rule?.maxSweeps);
     const most = options.rule ? round.length : waitingOf(round).length;
@@ -180,10 +190,11 @@ export async function runChainsInNode(
       if (checkpoint) chains[position] = undefined;
       collectGarbage(round);
       const onStep = (step: Step): void => meter.step(position, step);
-      const chain = await runTask(round[position], crew, { lane, from: chains[position], signal, onStep });
+      const maxSeconds = secondsForChain(options.deadline, waiting.length - waiting.indexOf(position), crew.lanes);
+      const chain = await runTask(round[position], crew, { lane, from: chains[position], maxSeconds, signal, onStep });
       relief.hear(position, chain);
       // While others take their turn, a chain that is on disk need not be in memory too.
-      if (!checkpoint || waiting.length <= crew.lanes) chains[position] = chain;
+      if (!checkpoint || waiting.length <= crew.lanes || chain.stoppedAt !== undefined) chains[position] = chain;
     });
     collectGarbage(round);
   };

@@ -15,6 +15,7 @@ export interface Order {
   /** Where the chain is, if it has no checkpoint. */
   readonly from: SavedChain | undefined;
   readonly lanes: number;
+  readonly maxSeconds: number | undefined;
   /** The threads that this chain may start for its slabs. */
   readonly spareThreads: number;
 }

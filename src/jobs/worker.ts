@@ -17,7 +17,7 @@ function reply(message: Reply, transfer: ArrayBuffer[] = []): void {
 }
 
 async function run(order: Order): Promise<void> {
-  const { model, job, index, backend, remarks, checkpoint, from, lanes, spareThreads } = order;
+  const { model, job, index, backend, remarks, checkpoint, from, lanes, maxSeconds, spareThreads } = order;
   const backends = await openBackend(backend, { pointCount: job.dataset.count, suitsGpu: false }, remarks);
   const store = checkpoint && openStore(checkpoint, lanes);
   const phaseEnds = [job.config.warmup, sweepCount(job.config)];
@@ -30,7 +30,19 @@ async function run(order: Order): Promise<void> {
   };
   const definition = chooseModel({ model });
   const chain = await withSlabThreads(definition, job, spareThreads, (helpers) =>
-    driveChain({ definition, job, index, backends, remarks, store, from, helpers, signal: stop.signal, onStep }),
+    driveChain({
+      definition,
+      job,
+      index,
+      backends,
+      remarks,
+      store,
+      from,
+      helpers,
+      maxSeconds,
+      signal: stop.signal,
+      onStep,
+    }),
   );
   await backends.close();
   const buffers = new Set<ArrayBuffer>();

@@ -30,6 +30,11 @@ const runShape = {
     .optional()
     .describe("Without samples: go on until every scalar has this many effective draws; 100 by default"),
   maxSweeps: count.min(2).optional().describe("Without samples: the most sweeps of each chain, warm-up included"),
+  maxSeconds: z
+    .number()
+    .positive()
+    .optional()
+    .describe("Stop sampling after about this long, with the results so far; resume goes on from there"),
   thin: count
     .min(1)
     .optional()

@@ -35,7 +35,7 @@ export function jsonFile(name: string, value: unknown): ResultFile {
 
 /** In the schema's order, whichever were given, and without the keys that have no bearing on the draws. */
 export function savedSettings(config: object): Record<string, unknown> {
-  const keys = Object.keys(configSchema.shape).filter((key) => key !== "threads" && key !== "$schema");
+  const keys = Object.keys(configSchema.shape).filter((key) => !["threads", "maxSeconds", "$schema"].includes(key));
   return Object.fromEntries(keys.flatMap((key) => (key in config ? [[key, Reflect.get(config, key)]] : [])));
 }
 

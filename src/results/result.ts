@@ -18,7 +18,7 @@ import { FORMAT_VERSION } from "./format.ts";
 import { inOwnWindows, replicateTable } from "./replicates.ts";
 import { inTableOrder, numberGroups, numberSources, pointsOfRows, type RowLabels, sizesOf } from "./rows.ts";
 import type { Seconds, Summary } from "./summary.ts";
-import type { WayOn } from "./verdicts/advice.ts";
+import type { Cut, WayOn } from "./verdicts/advice.ts";
 import { judgeAnswers } from "./verdicts.ts";
 
 export interface FitResult {
@@ -48,6 +48,7 @@ export interface RunFacts {
   readonly seconds: Seconds;
   /** How the chains could be run longer; by default only by fitting again. */
   readonly wayOn?: WayOn;
+  readonly cut?: Cut;
 }
 
 function traceOf(records: readonly ChainRecord[]): TraceColumns {
@@ -135,7 +136,7 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
     Object.keys(records[0].trace).map((name) => [name, summariseDraws(records.map(({ trace }) => trace[name]))]),
   );
   const evidence: Evidence = { problem, records, estimate, points, draws, posterior };
-  const verdicts = judgeAnswers(evidence, facts.wayOn ?? "refit");
+  const verdicts = judgeAnswers(evidence, facts.wayOn ?? "refit", facts.cut);
   const checks = checkModel(evidence);
   const replicates = replicateTable(evidence);
   const counters = records.flatMap(({ coOccupancy }) => coOccupancy ?? []);

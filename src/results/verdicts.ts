@@ -1,7 +1,7 @@
 /** Says of each answer of a fit how far the chains have settled it. */
 import { decisiveScalars, LEAST_EFFECTIVE_DRAWS, MOST_RHAT } from "./convergence.ts";
 import type { Evidence } from "./evidence.ts";
-import { adviseOn, IN_DIFFERENT_MODES, type WayOn } from "./verdicts/advice.ts";
+import { adviseOn, adviseOnCut, type Cut, IN_DIFFERENT_MODES, NOT_WARM, type WayOn } from "./verdicts/advice.ts";
 import { judgeIntensity } from "./verdicts/intensity.ts";
 import { judgeLabels } from "./verdicts/labels.ts";
 import { judgeScalar, type Scalar } from "./verdicts/scalar.ts";
@@ -39,7 +39,18 @@ function describeTrust({ count, labels, intensity }: Answers): string[] {
   ];
 }
 
-export function judgeAnswers(evidence: Evidence, wayOn: WayOn = "resume"): Verdicts {
+/** Chains that are not warm may agree, and all be wrong. */
+function unsettled({ count, labels, intensity, parameters }: Answers): Answers {
+  const barred = (verdict: Verdict): Verdict => ({ ...verdict, status: "unsettled", text: "Warm-up has not ended." });
+  return {
+    count: barred(count),
+    labels: barred(labels),
+    intensity: barred(intensity),
+    parameters: Object.fromEntries(Object.entries(parameters).map(([name, verdict]) => [name, barred(verdict)])),
+  };
+}
+
+export function judgeAnswers(evidence: Evidence, wayOn: WayOn = "resume", cut?: Cut): Verdicts {
   const { problem, records, posterior } = evidence;
   const ess = problem.config.ess ?? LEAST_EFFECTIVE_DRAWS;
   const scalars = Object.entries(posterior).map(([name, summary]) => ({
@@ -72,8 +83,19 @@ export function judgeAnswers(evidence: Evidence, wayOn: WayOn = "resume"): Verdi
     parameters: Object.fromEntries(scalars.filter(isFree).map(({ name }) => [name, verdicts[name]])),
   };
 
+  if (cut && !cut.isWarm) {
+    const onward = adviseOnCut(cut, wayOn);
+    return { ...unsettled(answers), ...onward, warnings: [`${NOT_WARM} ${onward.advice}`] };
+  }
+
   const decisive = decisiveScalars(records.map(({ trace }) => trace));
   const doubtful = scalars.filter(({ name }) => decisive.includes(name) && verdicts[name].status !== "settled");
+  if (cut) {
+    const onward = adviseOnCut(cut, wayOn);
+    const doubts = doubtful.length > 0 ? [describeDoubts(doubtful, count, ess)] : [];
+    const words = ["The time ran out.", ...doubts, ...describeTrust(answers), onward.advice];
+    return { ...answers, ...onward, warnings: [words.join(" ")] };
+  }
   if (doubtful.length === 0 && answers.labels.status !== "unsettled") return { ...answers, warnings: [] };
   const doubts = doubtful.length > 0 ? [describeDoubts(doubtful, count, ess)] : [];
   const onward = doubtful.length > 0 ? adviseOn(doubtful, problem.config, ess, wayOn) : { advice: IN_DIFFERENT_MODES };

@@ -30,6 +30,23 @@ const WORDS: Record<WayOn, (settings: Longer) => string> = {
       .join(" and ")}.`,
 };
 
+/** How the clock has ended a fit early. */
+export interface Cut {
+  /** What the slowest chain had yet to do, as far as that was known. */
+  readonly sweepsLeft: number;
+  /** Whether every chain had finished its warm-up. */
+  readonly isWarm: boolean;
+}
+
+export const NOT_WARM =
+  "The time ran out during warm-up, so these results are a first look and no more: rely on none of them.";
+
+export function adviseOnCut({ sweepsLeft }: Cut, wayOn: WayOn): Pick<Verdicts, "advice" | "furtherSweeps"> {
+  const advice =
+    wayOn === "resume" ? "Finish the fit with: neyman resume DIR" : 'Fit again with a larger "maxSeconds".';
+  return { advice, furtherSweeps: sweepsLeft };
+}
+
 export const IN_DIFFERENT_MODES =
   "Each chain keeps to an answer of its own, so a longer run is unlikely to help. The data allow several accounts: " +
   "rely on what the chains share.";
