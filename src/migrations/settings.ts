@@ -19,6 +19,9 @@ const FORMAT_ONE_BY_MODEL = new Map<string, Config>([
   ["documents", { standingTopics: false, mostWordConcentration: 1e6 }],
 ]);
 
+/** In format 2, molecules went with no time, mask or hold-out. */
+const WITHOUT_MOLECULES = new Map<string, Config>([["gaussian", { frame: "none", uncertainty: "none" }]]);
+
 /** Stored settings, with those that all models need to mean what they did. They are enough to read the data. */
 export function asReleased<Settings extends Config>(stored: Settings, version: number): Settings {
   if (version > 2) return stored;
@@ -37,6 +40,6 @@ export function settingsOfFormat<Settings extends Config>(
   if (version > 2) return shared;
   const { name } = chooseModel(shared, table);
   if (version === 1) return { ...FORMAT_ONE_BY_MODEL.get(name), ...shared };
-  const hadNoMolecules = name === "gaussian" && (isCv || stored.time || stored.holdOut || stored.masks?.length);
-  return hadNoMolecules ? { frame: "none", uncertainty: "none", ...shared } : shared;
+  const hadNoMolecules = isCv || stored.time || stored.holdOut || stored.masks?.length;
+  return { ...(hadNoMolecules && WITHOUT_MOLECULES.get(name)), ...shared };
 }

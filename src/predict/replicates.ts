@@ -9,7 +9,7 @@ import type { Background } from "../process/background.ts";
 import type { ClusterModel } from "../process/cluster-model.ts";
 import { type Domain, patternsOf } from "../process/dataset.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
-import { loadBlocks } from "../process/parameters.ts";
+import { type Block, loadBlocks } from "../process/parameters.ts";
 import { isWithin } from "../process/regions/box.ts";
 import { measureMargins, widen } from "../process/regions/margin.ts";
 import type { ProcessSettings } from "../process/settings.ts";
@@ -32,6 +32,7 @@ const MOST_BACKGROUND = 50_000_000;
 
 export class Replicator {
   readonly model: ClusterModel;
+  private readonly blocks: readonly Block[];
   private readonly domain: Domain;
   private readonly background: Background;
   /** A background that was fitted on part of the box keeps its mass, spread over all of it. */
@@ -45,13 +46,14 @@ export class Replicator {
     this.domain = dataset.domain;
     this.model = definition.create(dataset, random);
     this.model.reserve(1);
+    this.blocks = [this.model, definition.createSources?.(dataset, this.model) ?? []].flat();
     this.background = emptyBackground(dataset);
     this.filledShare = volumeOf(dataset.filledBox ?? box, axes) / volumeOf(box, axes);
   }
 
   /** How far offspring stray from their parents along each axis, up to the length of `box`. */
   margins(draw: PosteriorDraw, box: Box): number[] {
-    loadBlocks([this.model], draw.shared);
+    loadBlocks(this.blocks, draw.shared);
     return measureMargins(this.model, 0, { axes: this.domain.axes, box }, this.random);
   }
 
@@ -71,7 +73,7 @@ export class Replicator {
     const { model, random } = this;
     const { axes } = this.domain;
     const { box, parentBox, keptShare } = extract;
-    loadBlocks([model], shared);
+    loadBlocks(this.blocks, shared);
     this.background.load(background);
     // Thinning a cluster scales its weight.
     const thinned = { ...rates, weightRate: rates.weightRate / keptShare, backgroundRate: 0 };

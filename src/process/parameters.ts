@@ -40,11 +40,11 @@ export function saveBlocks(blocks: readonly Block[]): Float64Array {
   return values;
 }
 
-/** Values that follow the blocks' own are left alone. */
+/** The last block takes all that is left, so it alone may vary in length. */
 export function loadBlocks(blocks: readonly Block[], values: Float64Array): void {
   let start = 0;
   for (const block of blocks) {
-    const { length } = block.saveShared();
+    const length = block === blocks.at(-1) ? values.length - start : block.saveShared().length;
     block.loadShared(values.subarray(start, start + length));
     start += length;
   }

@@ -154,7 +154,7 @@ export class ProductModel implements ClusterModel, Marginals {
 
   /** Values that follow the factors' own are left alone. */
   loadShared(values: Float64Array): void {
-    loadBlocks(this.factors.toReversed(), values);
+    loadBlocks(this.factors.toReversed(), values.subarray(0, this.saveShared().length));
     this.sharedChanged();
   }
 
