@@ -35,14 +35,14 @@ describe("moves among related documents match an enumeration", () => {
     );
   });
 
-  it("in two replicates, whose documents are related too", async () => {
+  it("in two replicates, each with related documents of its own", async () => {
     const plot = [1, 1, 2, 2, 2, 1];
     const { state, labels, problem } = await startChain(
       { ...SMALL, plot },
       { ...FIXED, eventWidth: 8, replicate: "plot" },
     );
     const { rows, logBackgroundMark } = problem.dataset;
-    expect(state.model.markGuides.related(0)).toHaveLength(5);
+    expect(state.model.markGuides.related(0)).toHaveLength(2);
     const logTerm = (points) =>
       points.some((i) => plot[i] !== plot[points[0]])
         ? -Infinity
