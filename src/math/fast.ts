@@ -41,3 +41,17 @@ export function quickLogGamma(x: number): number {
   const series = (1 / 12 - r * (1 / 360 - r * (1 / 1260 - r / 1680))) / z;
   return (z - 0.5) * Math.log(z) - z + 0.9189385332046728 + series - (z === x ? 0 : Math.log(product));
 }
+
+/** e^x for any x. */
+export function anyExp(x: number): number {
+  return Math.abs(x) < EXP_RANGE ? fastExp(x) : Math.exp(x);
+}
+
+/** e^x - 1 and log(1 + x), to a relative 1e-9. Below -1 the logarithm is that of 1e-300. */
+export function expLessOne(x: number): number {
+  return Math.abs(x) < 0.02 ? x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x / 120)))) : anyExp(x) - 1;
+}
+
+export function logOnePlus(x: number): number {
+  return Math.abs(x) < 0.002 ? x * (1 - x * (1 / 2 - x * (1 / 3 - x / 4))) : fastLog(Math.max(1e-300, 1 + x));
+}

@@ -9,7 +9,7 @@
  */
 import { withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
-import { logAddExp } from "../math/special.ts";
+import { logSumExp } from "../math/special.ts";
 import { type Backend, NEW_CLUSTER } from "../process/backend.ts";
 import { BACKGROUND, EXCLUDED } from "../process/partition.ts";
 import { TILE_SIZE } from "../process/point-tree.ts";
@@ -73,13 +73,16 @@ export class ConditionalSampler implements Sampler {
     // The old options weigh at least the floor, which settles most draws without scoring them again.
     const u = random.uniform();
     if (u > share * (1 - u)) return parent;
-    let logOld = logFloor;
+    // The draw stands once the old options reach this weight, as the one that was drawn often does alone.
+    const logEnough = logSumExp(this.logTerms, count) - Math.log(u / (1 - u));
+    if (parent >= 0 && logWeights[parent] + state.logLikelihood(parent, point) > logEnough) return parent;
+    let old = Math.exp(logFloor - logEnough);
     for (const slot of backend.eventsNear(Math.floor(point / TILE_SIZE))) {
-      if (logWeights[slot] > -Infinity) logOld = logAddExp(logOld, logWeights[slot] + state.logLikelihood(slot, point));
+      const logShare =
+        logWeights[slot] > -Infinity ? logWeights[slot] + state.logLikelihood(slot, point) - logEnough : -Infinity;
+      if (logShare > -40) old += Math.exp(logShare);
+      if (old > 1) return parent;
     }
-    let logBorn = -Infinity;
-    for (let i = 0; i < count; i++) logBorn = logAddExp(logBorn, this.logTerms[i]);
-    if (Math.log(u / (1 - u)) > logBorn - logOld) return parent;
     return this.options[random.categoricalFromLogs(this.logTerms, count)];
   }
 

@@ -30,6 +30,15 @@ export interface Marginals {
   readonly markGuides?: MarkGuides;
 }
 
+/** A factor on the tree's last coordinate t: peak - `logUnit` - p log(1 + (t - onset) / c) from the onset on, and 0 before. */
+export interface PowerLawForm {
+  readonly onsets: Float64Array;
+  readonly logPeaks: Float64Array;
+  readonly logUnit: number;
+  readonly delay: number;
+  readonly exponent: number;
+}
+
 /**
  * Events whose log-likelihood is peak - |W (x - centre)|² / 2 at the tree's positions. Each slot has
  * `stride` values: the peak, the centre, and the packed lower-triangular W.
@@ -37,6 +46,8 @@ export interface Marginals {
 export interface GaussianForm {
   readonly values: Float64Array;
   readonly stride: number;
+  /** Present if they leave the last coordinate to this factor. */
+  readonly powerLaw?: PowerLawForm;
 }
 
 /**

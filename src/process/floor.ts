@@ -17,8 +17,9 @@ export class Floor {
   logNew: PointValues = new Float64Array(1);
   /** The logarithm of their sum. */
   logTotal: PointValues = new Float64Array(1);
-  /** The least `logTotal - logSingle` of any point. */
+  /** The least `logTotal - logSingle` of any point, and the least `logTotal`. */
   logLeast = 0;
+  logLeastTotal = 0;
 
   constructor(private readonly emission: Emission) {}
 
@@ -36,6 +37,7 @@ export class Floor {
     const rateMask = pointMask(logRates);
     const repeating = this.emission.intensities;
     let least = Infinity;
+    let leastTotal = Infinity;
     for (let point = 0; point < length; point++) {
       const single = logSingle[point & singleMask];
       logBackground[point] = logRates[point & rateMask] + logBackgroundMark[point & markMask];
@@ -45,7 +47,9 @@ export class Floor {
       logNew[point] = logNewCluster + single;
       logTotal[point] = logAddExp(logBackground[point], logNew[point]);
       if (logTotal[point] - single < least) least = logTotal[point] - single;
+      if (logTotal[point] < leastTotal) leastTotal = logTotal[point];
     }
     this.logLeast = least;
+    this.logLeastTotal = leastTotal;
   }
 }

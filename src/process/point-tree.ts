@@ -19,7 +19,7 @@ export class PointTree {
   /** Counts the calls of `follow`. A copy of the positions is good while it stays the same. */
   revision = 0;
   /** Each node's box, laid out as `query` is. Node 1 is the root and node n has children 2n and 2n + 1. */
-  private boxes: Float64Array;
+  boxes: Float64Array;
   /** The boxes of the points as they were sorted, and the furthest that `follow` has stretched one. */
   private readonly sortedBoxes: Float64Array;
   private stretch = 0;
@@ -90,6 +90,11 @@ export class PointTree {
   tileCentre(tile: number, axis: number): number {
     const at = this.nodeOfTile[tile] * this.query.length + 2 * axis;
     return (this.sortedBoxes[at] + this.sortedBoxes[at + 1]) / 2;
+  }
+
+  /** Where a tile's box begins in `boxes`. */
+  boxOf(tile: number): number {
+    return this.nodeOfTile[tile] * this.query.length;
   }
 
   /** Stretches the boxes around the points of these tiles, which have moved a little. Any others are taken to be unmoved. */

@@ -11,6 +11,10 @@ import { Partition } from "./partition.ts";
 import type { PartitionPrior } from "./partition-prior.ts";
 import type { ParentBoxes } from "./regions/parent-boxes.ts";
 import type { Sources } from "./sources.ts";
+import { keepTilesAbove } from "./tile-bound.ts";
+
+/** So few tiles are not worth a second look. */
+const FEW_TILES = 12;
 
 export class State {
   readonly partition: Partition;
@@ -100,8 +104,10 @@ export class State {
   findTilesInReach(slot: number, logShare: number): number {
     const { model } = this;
     const logLevel = this.floor.logLeast + logShare - this.logWeights[slot];
-    return logLevel < Infinity && model.reach(slot, logLevel, model.tree.query)
-      ? model.tree.findTiles(this.homes[slot])
-      : 0;
+    if (!(logLevel < Infinity && model.reach(slot, logLevel, model.tree.query))) return 0;
+    const count = model.tree.findTiles(this.homes[slot]);
+    const form = count > FEW_TILES && model.gaussianForm;
+    if (!form) return count;
+    return keepTilesAbove(model.tree, count, form, slot, this.floor.logLeastTotal + logShare - this.logWeights[slot]);
   }
 }

@@ -13,12 +13,14 @@ const law: AxisLaw = {
   cluster() {
     const times: number[] = [];
     const first = () => Math.min(...times);
+    const logMarginal = () =>
+      (times.length - 1) * Math.log(RATE) - Math.log(times.length) - RATE * (sum(times) - times.length * first());
     return {
       clear: () => times.splice(0),
       add: (time) => times.push(time),
       remove: (time) => times.splice(times.indexOf(time), 1),
-      logMarginal: () =>
-        (times.length - 1) * Math.log(RATE) - Math.log(times.length) - RATE * (sum(times) - times.length * first()),
+      logMarginal,
+      guessLogMarginal: logMarginal,
       guessLogPredictive: (time) => Math.log(RATE / 2) - RATE * Math.abs(time - first()),
       draw: (random) => first() + Math.log(random.uniform()) / (RATE * times.length),
     };

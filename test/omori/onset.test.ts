@@ -33,6 +33,8 @@ describe("an onset's posterior", () => {
       const cluster = clusterOf(times, decay);
       for (let round = 0; round < 3; round++) {
         expect(Math.abs(cluster.logMarginal() - logTimeMarginal(times, decay))).toBeLessThan(BOUND);
+        // A poor guess would only slow the chain.
+        expect(Math.abs(cluster.guessLogMarginal() - cluster.logMarginal())).toBeLessThan(1);
         for (let change = 0; change < 4; change++) {
           if (times.length > 1 && random.uniform() < 0.5)
             cluster.remove(times.splice(random.integer(times.length), 1)[0]);
@@ -44,19 +46,22 @@ describe("an onset's posterior", () => {
     }
   });
 
-  it.each([[[0.3]], [[0.999]], [[0.2, 0.21, 0.6]], [Array.from({ length: 40 }, (_, i) => 0.5 + 1e-4 * i * i)]])(
-    "is drawn from exactly, case %#",
-    (times) => {
-      const [random, decay, draws] = [new Random(2), new Decay(0.002, 1.2, START.corrected), 8000];
-      const cluster = clusterOf(times, decay);
-      const onsets = Float64Array.from({ length: draws }, () => cluster.draw(random)).sort();
-      for (const share of [0.02, 0.2, 0.5, 0.8, 0.98]) {
-        const from = onsets[Math.floor(share * draws)];
-        const later = Math.exp(logTimeMarginal(times, decay, { from }) - logTimeMarginal(times, decay));
-        expect(Math.abs(1 - later - share)).toBeLessThan(4 * Math.sqrt((share * (1 - share)) / draws));
-      }
-    },
-  );
+  const clusters = [[0.3], [0.999], [0.2, 0.21, 0.6], Array.from({ length: 40 }, (_, i) => 0.5 + 1e-4 * i * i)];
+  it.each(
+    clusters.flatMap((times) => [
+      [times, 0.002, 1.2],
+      [times, 1e-6, 0.5],
+    ]),
+  )("is drawn from exactly, case %#", (times, delay, exponent) => {
+    const [random, decay, draws] = [new Random(2), new Decay(delay, exponent, START.corrected), 8000];
+    const cluster = clusterOf(times, decay);
+    const onsets = Float64Array.from({ length: draws }, () => cluster.draw(random)).sort();
+    for (const share of [0.02, 0.2, 0.5, 0.8, 0.98]) {
+      const from = onsets[Math.floor(share * draws)];
+      const later = Math.exp(logTimeMarginal(times, decay, { from }) - logTimeMarginal(times, decay));
+      expect(Math.abs(1 - later - share)).toBeLessThan(4 * Math.sqrt((share * (1 - share)) / draws));
+    }
+  });
 
   it("gives lone points no more mass than the prior pays for, where edges are ignored", () => {
     const times = Float64Array.from({ length: 4000 }, (_, i) => (i + 0.5) / 4000);

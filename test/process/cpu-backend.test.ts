@@ -40,9 +40,22 @@ it.each([
       ],
     },
   ],
+  [
+    "of thin clusters on the globe",
+    {
+      geographic: true,
+      window: [
+        [100, 118],
+        [30, 48],
+      ],
+      covariance: { dof: 1.5, scale: 100 },
+    },
+  ],
+  ["of Omori clusters", { timeShape: "omori", eventRate: 1, backgroundRate: 10, covariance: { dof: 2, scale: 5e-5 } }],
 ])("leaves out under a millionth of any point's probability %s", async (_, settings) => {
   const { cluster, ...points } = simulate(settings);
-  const { chain, state, kernel } = await startChain(points, { backgroundRate: settings.backgroundRate, warmup: 15 });
+  const { backgroundRate, timeShape } = settings;
+  const { chain, state, kernel } = await startChain(points, { backgroundRate, timeShape, warmup: 15 });
   while (chain.isWarmingUp) await chain.step();
   drawEvents(state, new Random(1));
   const { logIntensity } = await kernel.backend.drawParents(state, 1, true);
@@ -56,7 +69,8 @@ it.each([
     const near = new Set(kernel.backend.eventsNear(Math.floor(point / TILE_SIZE)));
     let share = 0;
     for (let slot = 0; slot < partition.slotCount; slot++) {
-      if (!near.has(slot)) share += Math.exp(logWeights[slot] + model.logLikelihood(slot, point) - floor.logTotal[0]);
+      const logFloor = floor.logTotal[point] ?? floor.logTotal[0];
+      if (!near.has(slot)) share += Math.exp(logWeights[slot] + model.logLikelihood(slot, point) - logFloor);
     }
     largestShare = Math.max(largestShare, share);
     listed += near.size;
@@ -70,6 +84,13 @@ it.each([
   ["in the plane, on an uneven background", { eventRate: 8 }, { background: { type: "piecewise" } }],
   ["with no background", { eventRate: 8, backgroundRate: 0 }, { backgroundRate: 0 }],
   ["on the globe", { geographic: true, eventRate: 8e-6 }, {}],
+  ["with Omori clusters", { timeShape: "omori", eventRate: 0.08 }, { timeShape: "omori" }],
+  [
+    "with Omori clusters on a line",
+    { timeShape: "omori", dimensions: 2, eventRate: 0.08 },
+    { timeShape: "omori", coords: ["x"] },
+  ],
+  ["with Omori clusters on the globe", { timeShape: "omori", geographic: true }, { timeShape: "omori" }],
   ["in 7 dimensions", { dimensions: 7, eventRate: 8 }, {}],
   [
     "in 20 dimensions, where terms pass the range of 32 bits",

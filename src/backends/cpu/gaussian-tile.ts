@@ -16,7 +16,8 @@ const BYTES_A_SUM = 16;
 export class GaussianTiles {
   private static shared: GaussianTiles | null | undefined;
 
-  private readonly kernel: (width: number, count: number, stride: number, logLeast: number) => void;
+  /** The last two arguments are the power law's p, or 0 without one, and its 1 / c. */
+  private readonly kernel: (...numbers: number[]) => void;
   private readonly positions: Float64Array;
   private readonly logUnits: Float32Array;
   private readonly backgrounds: Float32Array;
@@ -78,27 +79,35 @@ export class GaussianTiles {
   ): number {
     const { tree } = state.model;
     const { positions, uniforms, choices, intensities, options } = this;
-    const width = tree.dimensions;
+    const { dimensions } = tree;
+    const { powerLaw } = form;
+    const width = dimensions - (powerLaw ? 1 : 0);
     const first = tile * TILE_SIZE;
     const size = tree.tileEnd(tile) - first;
     const count = nearby.starts[tile + 1] - nearby.starts[tile];
     const logUnit = state.floor.logTotal[first & pointMask(state.floor.logTotal)];
-    const stride = width + ((form.stride - width + 1) >> 1);
+    const stride = dimensions + ((form.stride - width + 1) >> 1);
     if (count * (8 * stride + BYTES_A_SUM) > this.centres.byteLength) return Number.NaN;
     for (let event = 0; event < count; event++) {
       const slot = nearby.slots[nearby.starts[tile] + event];
-      if (!this.packEvent(state, form, slot, event * stride, logUnit)) return Number.NaN;
+      const logPeak =
+        state.logWeights[slot] +
+        form.values[slot * form.stride] +
+        (powerLaw ? powerLaw.logPeaks[slot] - powerLaw.logUnit : 0);
+      if (!(logPeak - state.floor.logLeastTotal < LARGEST_EXPONENT)) return Number.NaN;
+      this.packEvent(form, width, slot, event * stride, logPeak - logUnit);
       options[2 + event] = slot;
     }
     const source = tree.positions;
-    for (let d = 0; d < width; d++) {
-      for (let i = 0, at = first * width + d; i < size; i++, at += width) positions[d * TILE_SIZE + i] = source[at];
+    for (let d = 0; d < dimensions; d++) {
+      for (let i = 0, at = first * dimensions + d; i < size; i++, at += dimensions)
+        positions[d * TILE_SIZE + i] = source[at];
     }
     for (let i = 0; i < size; i++) uniforms[i] = random.uniform();
     let logIntensity =
       state.floor.logTotal.length === 1 ? size * logUnit : this.packFloor(state, first, size, allowNew);
 
-    this.kernel(width, count, 8 * stride, logShare);
+    this.kernel(width, count, 8 * stride, logShare, powerLaw?.exponent ?? 0, 1 / (powerLaw?.delay ?? 1));
 
     let product = 1;
     for (let i = 0; i < size; i++) {
@@ -113,20 +122,19 @@ export class GaussianTiles {
   }
 
   private packEvent(
-    state: State,
-    { values, stride }: GaussianForm,
+    { values, stride, powerLaw }: GaussianForm,
+    width: number,
     slot: number,
     start: number,
-    logUnit: number,
-  ): boolean {
-    const width = state.model.tree.dimensions;
+    logTerm: number,
+  ): void {
     const { centres, shapes } = this;
     const from = slot * stride;
-    const logPeak = state.logWeights[slot] + values[from];
+    const to = 2 * (start + width + (powerLaw ? 1 : 0));
     for (let d = 0; d < width; d++) centres[start + d] = values[from + 1 + d];
-    shapes[2 * (start + width)] = logPeak - logUnit;
-    for (let i = 1 + width; i < stride; i++) shapes[2 * start + width + i] = values[from + i];
-    return logPeak - state.floor.logLeast < LARGEST_EXPONENT;
+    if (powerLaw) centres[start + width] = powerLaw.onsets[slot];
+    shapes[to] = logTerm;
+    for (let i = 1 + width; i < stride; i++) shapes[to + i - width] = values[from + i];
   }
 
   /** For a floor that varies among the points. Returns the sum of their log units. */

@@ -98,7 +98,7 @@ export class GaussianEvents {
     return true;
   }
 
-  /** How far points within a squared Mahalanobis distance extend along a stored coordinate. */
+  /** How far points within a squared Mahalanobis distance extend along a stored coordinate. The axes come in order. */
   protected halfWidth(slot: number, axis: number, square: number): number {
     return Math.sqrt(square * this.covariance(slot, axis, axis));
   }

@@ -3,7 +3,7 @@ import { packedIndex } from "../../math/triangular.ts";
 
 export class Frame {
   /** The rows east, north and up. */
-  private readonly rows: Float64Array = new Float64Array(9);
+  readonly rows: Float64Array = new Float64Array(9);
   private readonly column: Float64Array;
   private readonly full: Float64Array;
 

@@ -94,6 +94,10 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     return this.events;
   }
 
+  get form(): GaussianForm {
+    return this.events;
+  }
+
   reserve(slotCount: number): void {
     this.moments.reserve(slotCount);
     this.events.reserve(slotCount);

@@ -39,6 +39,21 @@ export class Moments {
       return;
     }
     values[at] += sign;
+    if (width === 3) {
+      const x = coordinates[start] - values[at + 1];
+      const y = coordinates[start + 1] - values[at + 2];
+      const z = coordinates[start + 2] - values[at + 3];
+      values[at + 4] += sign * x;
+      values[at + 5] += sign * y;
+      values[at + 6] += sign * z;
+      values[at + 7] += sign * x * x;
+      values[at + 8] += sign * y * x;
+      values[at + 9] += sign * y * y;
+      values[at + 10] += sign * z * x;
+      values[at + 11] += sign * z * y;
+      values[at + 12] += sign * z * z;
+      return;
+    }
     for (let i = 0, product = at + 1 + 2 * width; i < width; i++) {
       offset[i] = coordinates[start + i] - values[at + 1 + i];
       const signed = sign * offset[i];

@@ -34,12 +34,19 @@ export class SphericalEvents extends GaussianEvents {
     return true;
   }
 
+  /** An ellipse in the plane at the centre, and the depth to which the globe falls away below it. */
   protected override halfWidth(slot: number, axis: number, square: number): number {
     if (axis > 2) return super.halfWidth(slot, axis - 1, square);
+    const { frame, factors } = this;
     const { radius } = this.space;
-    const along = Math.sqrt(square * (this.covariance(slot, 0, 0) + this.covariance(slot, 1, 1)));
-    const reachesFarSide = along > radius / 2 || Math.sqrt(square) * DEPTH > 1.8;
-    return reachesFarSide ? 2 * radius : along * (1 + along / radius);
+    const at = slot * this.factorLength;
+    const squaredLength = square * (factors[at] ** 2 + factors[at + 1] ** 2 + factors[at + 2] ** 2);
+    if (4 * squaredLength > radius * radius || square * DEPTH * DEPTH > 1.8 * 1.8) return 2 * radius;
+    if (axis === 0) frame.aim(this.values, slot * this.stride + 1);
+    const east = frame.rows[axis];
+    const north = frame.rows[3 + axis];
+    const variance = (east * factors[at] + north * factors[at + 1]) ** 2 + (north * factors[at + 2]) ** 2;
+    return Math.sqrt(square * variance) + (Math.abs(frame.rows[6 + axis]) * squaredLength) / radius;
   }
 
   protected override storeWhitening(slot: number): void {

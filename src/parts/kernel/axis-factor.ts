@@ -8,6 +8,7 @@ import { extent, withRoom } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import { packedIndex } from "../../math/triangular.ts";
 import { type Box, showCoordinates } from "../../process/axes.ts";
+import type { GaussianForm } from "../../process/cluster-model.ts";
 import { intervalColumns } from "../../process/model-definition.ts";
 import { finiteLog, type ModelShader, writeCoordinate } from "../../process/model-shader.ts";
 import type { Term } from "../../process/outputs.ts";
@@ -23,7 +24,8 @@ export interface AxisCluster {
   add(value: number): void;
   remove(value: number): void;
   logMarginal(): number;
-  /** Roughly the log density of one more value. It guides proposals only. */
+  /** Roughly that, and roughly the log density of one more value. They guide the moves, which correct for them. */
+  guessLogMarginal(): number;
   guessLogPredictive(value: number): number;
   /** Draws the location from its posterior. */
   draw(random: Random): number;
@@ -81,6 +83,10 @@ export class AxisFactor<Cluster extends AxisCluster = AxisCluster> implements Ke
     this.lawChanged();
   }
 
+  get form(): Partial<GaussianForm> {
+    return {};
+  }
+
   valueAt(point: number): number {
     const { tree, stored } = this;
     return point < stored ? tree.positions[point * tree.dimensions + this.spec.offset] : this.imputed[point - stored];
@@ -118,11 +124,11 @@ export class AxisFactor<Cluster extends AxisCluster = AxisCluster> implements Ke
   }
 
   logMarginal(slot: number): number {
-    return this.clusters[slot].logMarginal() - (this.sizes[slot] - 1) * this.logSpan;
+    return this.clusters[slot].guessLogMarginal() - (this.sizes[slot] - 1) * this.logSpan;
   }
 
-  logExcess(): number {
-    return 0;
+  logExcess(slot: number): number {
+    return this.clusters[slot].logMarginal() - this.clusters[slot].guessLogMarginal();
   }
 
   setLocation(slot: number, location: number): void {

@@ -7,7 +7,7 @@
 import type { Columns, Table } from "../../data/table.ts";
 import type { Random } from "../../math/random.ts";
 import type { Axis } from "../../process/axes.ts";
-import type { ClusterModel, Marginals } from "../../process/cluster-model.ts";
+import type { ClusterModel, GaussianForm, Marginals } from "../../process/cluster-model.ts";
 import type { Dataset, Observation, Remarks, Selection } from "../../process/dataset.ts";
 import type { ModelCheck } from "../../process/model-check.ts";
 import type { FittedClusters } from "../../process/model-definition.ts";
@@ -51,6 +51,8 @@ export interface KernelFactor
     Pick<Marginals, "logPredictive" | "logMarginal"> {
   /** Its source may use no arrays but `points` and `events`. */
   readonly shader: ModelShader;
+  /** Its part of a `GaussianForm`, as of the events last drawn. If any factor has none, the CPU does without SIMD. */
+  readonly form: Partial<GaussianForm>;
   /** The true log marginal less `logMarginal`. */
   logExcess(slot: number): number;
   /** A bound on log p(x | θ) - logSingle(x) over the points. */

@@ -2,7 +2,7 @@
 
 import type { Random } from "../../math/random.ts";
 import type { Box } from "../../process/axes.ts";
-import { type ClusterModel, type Marginals, NO_OFFSPRING } from "../../process/cluster-model.ts";
+import { type ClusterModel, type GaussianForm, type Marginals, NO_OFFSPRING } from "../../process/cluster-model.ts";
 import { type Emission, SINGLE_ROWS } from "../../process/emission.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
 import type { Term } from "../../process/outputs.ts";
@@ -43,6 +43,12 @@ export class ProductModel implements ClusterModel, Marginals {
     this.places = specs.map(({ axes }) => new Float64Array(axes.length));
     this.boxes = specs.map(({ width }) => new Float64Array(2 * width));
     this.sharedChanged();
+  }
+
+  get gaussianForm(): GaussianForm | undefined {
+    const [{ values, stride }, second] = this.factors.map(({ form }) => form);
+    const powerLaw = this.factors.length === 2 ? second.powerLaw : undefined;
+    return values && stride && powerLaw ? { values, stride, powerLaw } : undefined;
   }
 
   reserve(slotCount: number): void {

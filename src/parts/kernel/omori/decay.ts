@@ -5,7 +5,7 @@
  * Its weight is thus the number expected before the window ends. A sequence that is cut short says nothing false of p,
  * and p may be 1 or less, at which the whole law has no finite integral.
  */
-import { fastLog } from "../../../math/fast.ts";
+import { expLessOne, fastLog, logOnePlus } from "../../../math/fast.ts";
 import type { AxisLaw } from "../axis-factor.ts";
 import { OnsetPosterior } from "./onset-posterior.ts";
 
@@ -52,17 +52,21 @@ fn logKernel(lag: f32, shape: vec2f) -> f32 {
   /** The kernel's integral from 0 to `lag`. */
   mass(lag: number): number {
     const power = 1 - this.exponent;
-    const log = Math.log1p(lag / this.delay);
-    return this.delay * (power === 0 ? log : Math.expm1(power * log) / power);
+    const log = logOnePlus(lag / this.delay);
+    return this.delay * (power === 0 ? log : expLessOne(power * log) / power);
+  }
+
+  /** The inverse of `mass`. */
+  lagWithMass(mass: number): number {
+    const power = 1 - this.exponent;
+    return this.delay * expLessOne(power === 0 ? mass / this.delay : logOnePlus((power * mass) / this.delay) / power);
   }
 
   /** The lag within which this share of an event's offspring come. */
   quantile(onset: number, share: number): number {
     if (share === 0 || !this.isActive(onset)) return 0;
     if (share === 1) return END - onset;
-    const power = 1 - this.exponent;
-    const mass = (share * this.mass(END - onset)) / this.delay;
-    return Math.min(END - onset, this.delay * Math.expm1(power === 0 ? mass : Math.log1p(power * mass) / power));
+    return Math.min(END - onset, this.lagWithMass(share * this.mass(END - onset)));
   }
 
   /** The share of an event's offspring that come before `time`. */
@@ -73,6 +77,6 @@ fn logKernel(lag: f32, shape: vec2f) -> f32 {
 
   /** The log density of an event's offspring at its onset. */
   logPeak(onset: number): number {
-    return this.isActive(onset) ? -Math.log(this.mass(END - onset)) : -Infinity;
+    return this.isActive(onset) ? -fastLog(this.mass(END - onset)) : -Infinity;
   }
 }

@@ -1,6 +1,7 @@
 /** One chain's Omori factor: an event's location is its onset, and all events share the decay. */
 import { indices } from "../../../math/arrays.ts";
 import type { Random } from "../../../math/random.ts";
+import type { GaussianForm } from "../../../process/cluster-model.ts";
 import type { Partition } from "../../../process/partition.ts";
 import type { PointTree } from "../../../process/point-tree.ts";
 import { AxisFactor } from "../axis-factor.ts";
@@ -28,6 +29,13 @@ export class OmoriFactor extends AxisFactor<OnsetPosterior> {
       prior.decay,
     );
     this.decayChanged();
+  }
+
+  override get form(): Partial<GaussianForm> {
+    const { delay, exponent } = this.prior.decay;
+    return {
+      powerLaw: { onsets: this.locations, logPeaks: this.logPeaks, logUnit: Math.log(this.span), delay, exponent },
+    };
   }
 
   /** Draws the onsets from their conditional, and then the decay given them. */

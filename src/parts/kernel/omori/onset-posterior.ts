@@ -3,10 +3,13 @@
  *
  * With the onset a lead s before the first member, the likelihood g(s) falls steadily with s. Its integral has no
  * closed form, so it is taken by Gauss-Legendre panels in log(1 + s / s₀), where s₀ is at most the lead over which g
- * first falls. That is right to a relative 1e-5. Draws of the onset are exact.
+ * first falls. That is right to a relative 1e-5.
+ *
+ * In the kernel's mass u up to s, the first member says nothing, and what is left of g is a height h(u) that falls far
+ * later. Draws of the onset, which are exact, and a guess at the integral work with that.
  */
 import { withRoom } from "../../../math/arrays.ts";
-import { EXP_RANGE, fastExp, fastLog } from "../../../math/fast.ts";
+import { anyExp, fastLog } from "../../../math/fast.ts";
 import type { Random } from "../../../math/random.ts";
 import type { AxisCluster } from "../axis-factor.ts";
 import type { Decay } from "./decay.ts";
@@ -23,12 +26,10 @@ const PANELS = { narrow: 1.3, bend: 3.8, wide: 2.6 };
 /** The panels end once the rest of the integral is certainly below this share. */
 const NEGLIGIBLE = 1e-7;
 /** The steps of the bound from which onsets are drawn. */
-const STEP_GROWTH = 2;
-const steps = { ends: new Float64Array(256), logBounds: new Float64Array(256), areas: new Float64Array(256) };
-
-function exp(x: number): number {
-  return Math.abs(x) < EXP_RANGE ? fastExp(x) : Math.exp(x);
-}
+const STEP_GROWTH = 3;
+const steps = { masses: new Float64Array(64), logBounds: new Float64Array(64), areas: new Float64Array(64) };
+/** The three-point rule on [0, 1]. */
+const ROUGH = { nodes: [0.112701665379258, 0.5, 0.887298334620742], weights: [5 / 18, 8 / 18, 5 / 18] };
 
 /** The sum of log(1 + (time - onset) / delay) over the first `count` times. */
 export function sumOfLogs(times: Float64Array, count: number, onset: number, delay: number): number {
@@ -47,8 +48,9 @@ export function sumOfLogs(times: Float64Array, count: number, onset: number, del
 export class OnsetPosterior implements AxisCluster {
   times: Float64Array = new Float64Array(4);
   count = 0;
-  /** NaN if it has changed since it was asked for. */
+  /** NaN if they have changed since they were asked for. */
   private logIntegral = Number.NaN;
+  private logGuess = Number.NaN;
   /** The earliest time, or NaN while it and the three numbers that follow are out of date. */
   private first = Number.NaN;
   /** The log density of offspring at an onset that is `first`. */
@@ -66,7 +68,7 @@ export class OnsetPosterior implements AxisCluster {
 
   /** To be called when the decay has changed. */
   forget(): void {
-    this.logIntegral = this.first = Number.NaN;
+    this.logIntegral = this.logGuess = this.first = Number.NaN;
   }
 
   add(time: number): void {
@@ -86,6 +88,26 @@ export class OnsetPosterior implements AxisCluster {
     return this.logIntegral;
   }
 
+  /** By three nodes, spread as a height (1 + fall u)^-2 would have them. */
+  guessLogMarginal(): number {
+    if (!Number.isNaN(this.logGuess)) return this.logGuess;
+    const { decay } = this;
+    if (!decay.isActive(this.earliest())) return 0;
+    const longest = this.first - decay.start;
+    const most = decay.mass(longest);
+    const fall = (1.5 * most) / decay.mass(this.fallingLead());
+    let total = 0;
+    let logTop = 0;
+    for (let i = 0; i < ROUGH.nodes.length; i++) {
+      const squeeze = 1 / (1 + (1 - ROUGH.nodes[i]) * fall);
+      const logHeight = this.logHeight(Math.min(longest, decay.lagWithMass(ROUGH.nodes[i] * most * squeeze)));
+      if (i === 0) logTop = logHeight;
+      total += ROUGH.weights[i] * squeeze * squeeze * anyExp(logHeight - logTop);
+    }
+    this.logGuess = logTop + fastLog(total * most * (1 + fall));
+    return this.logGuess;
+  }
+
   /**
    * Roughly the log density of one more time, for proposals. A later one is scored at the usual lead. An earlier one
    * becomes the onset, and the members lose what as many equally near ones would.
@@ -100,27 +122,34 @@ export class OnsetPosterior implements AxisCluster {
     return this.logPeak + logKernel - decay.exponent * logLoss;
   }
 
-  /** By rejection: on each of a run of ever longer steps, g is at most its value at the step's start. */
+  /** By rejection: on each of a run of ever longer steps, h is at most its value at the step's start. */
   draw(random: Random): number {
+    const { decay } = this;
     const first = this.earliest();
-    if (!this.decay.isActive(first)) return first;
-    const { ends, logBounds, areas } = steps;
-    const longest = first - this.decay.start;
-    let length = 1 / this.steepness();
+    if (!decay.isActive(first)) return first;
+    const { masses, logBounds, areas } = steps;
+    const longest = first - decay.start;
+    const most = decay.mass(longest);
     let count = 0;
-    for (let lead = 0; lead < longest; lead = ends[count++], length *= STEP_GROWTH) {
-      logBounds[count] = this.logLikelihood(first - lead);
-      const height = Math.exp(logBounds[count] - logBounds[0]);
-      const isLast = count === ends.length - 1 || height * longest < 0.01 * ends[0] * Math.sign(count);
-      ends[count] = isLast ? longest : Math.min(longest, lead + length);
-      areas[count] = height * (ends[count] - lead);
+    for (let lead = 0, next = this.fallingLead() / 2, total = 0; masses[count] < most; next *= STEP_GROWTH) {
+      logBounds[count] = this.logHeight(lead);
+      const height = anyExp(logBounds[count] - logBounds[0]);
+      const isLast = next >= longest || count === masses.length - 2 || height * (most - masses[count]) < 0.3 * total;
+      masses[count + 1] = isLast ? most : decay.mass(next);
+      areas[count] = height * Math.max(0, masses[count + 1] - masses[count]);
+      total += areas[count++];
+      lead = next;
     }
     for (;;) {
       const step = random.categorical(areas, count);
-      const from = step === 0 ? 0 : ends[step - 1];
-      const onset = first - from - random.uniform() * (ends[step] - from);
-      if (Math.log(random.uniform()) < this.logLikelihood(onset) - logBounds[step]) return onset;
+      const mass = masses[step] + random.uniform() * (masses[step + 1] - masses[step]);
+      const lead = Math.min(decay.lagWithMass(mass), longest * (1 - 1e-12));
+      if (fastLog(random.uniform()) < this.logHeight(lead) - logBounds[step]) return first - lead;
     }
+  }
+
+  private logHeight(lead: number): number {
+    return this.logLikelihood(this.first - lead) - this.decay.logKernel(lead);
   }
 
   /** log g, for an onset that is no later than any member. */
@@ -142,7 +171,7 @@ export class OnsetPosterior implements AxisCluster {
 
   /** Takes note of a member that has come (`sign` 1) or gone (-1). */
   private follow(time: number, sign: number): void {
-    this.logIntegral = Number.NaN;
+    this.logIntegral = this.logGuess = Number.NaN;
     if (time > this.first) this.addNearness(time, sign);
     else this.first = Number.NaN;
   }
@@ -153,17 +182,16 @@ export class OnsetPosterior implements AxisCluster {
     this.squaredNearness += sign * nearness * nearness;
   }
 
-  /** The slope of -log g at s = 0. Each member adds that of its kernel, and that of the mass which it is divided by. */
-  private steepness(): number {
+  /** The lead over which h first falls. Each other member adds its kernel's slope, and each that of the mass. */
+  private fallingLead(): number {
     const { decay } = this;
-    return (
-      decay.exponent * this.nearness + this.count * exp(this.logPeak + decay.logKernel(decay.quantile(this.first, 1)))
-    );
+    const ofMass = this.count * anyExp(this.logPeak + decay.logKernel(decay.quantile(this.first, 1)));
+    return 1 / (decay.exponent * Math.max(0, this.nearness - 1 / decay.delay) + ofMass + 1e-3);
   }
 
   private integrate(): number {
     const { first } = this;
-    const unit = Math.min(1 / this.steepness(), this.decay.delay);
+    const unit = this.decay.delay / Math.max(1, this.decay.exponent + this.decay.delay / this.fallingLead());
     const longest = first - this.decay.start;
     const end = Math.log1p(longest / unit);
     const logTop = this.logLikelihood(first);
@@ -171,8 +199,8 @@ export class OnsetPosterior implements AxisCluster {
     for (let low = 0, height = 1; low < end && height * longest > NEGLIGIBLE * total; ) {
       const high = Math.min(end, low + (low < PANELS.bend ? PANELS.narrow : PANELS.wide));
       for (let i = 0; i < NODES.length; i++) {
-        const stretch = exp(0.5 * (low + high + NODES[i] * (high - low)));
-        height = exp(this.logLikelihood(first - unit * (stretch - 1)) - logTop);
+        const stretch = anyExp(0.5 * (low + high + NODES[i] * (high - low)));
+        height = anyExp(this.logLikelihood(first - unit * (stretch - 1)) - logTop);
         total += 0.5 * (high - low) * WEIGHTS[i] * unit * stretch * height;
       }
       low = high;

@@ -1,54 +1,50 @@
 /**
- * The marginal density of each point's time when it is alone in its cluster. It is a smooth function of the time's
- * log odds between the earliest onset and the end, so a Chebyshev series through a few exact values serves any number of points.
+ * The marginal density of each point's time when it is alone in its cluster. It is a smooth function of the time's log odds
+ * between the earliest onset and the end, so polynomials through a few exact values serve any number of points.
  */
 import { type Decay, END } from "./decay.ts";
 import type { OnsetPosterior } from "./onset-posterior.ts";
 
-const TERMS = 36;
-const COSINES = Float64Array.from({ length: TERMS * TERMS }, (_, i) =>
-  Math.cos((Math.PI * Math.floor(i / TERMS) * ((i % TERMS) + 0.5)) / TERMS),
-);
+/** The window is this many pieces long. Each has the polynomial of degree 5 through the six nodes around it. */
+const PIECES = 44;
+const NODES = PIECES + 6;
 
 export class Singles {
-  /** Each point's place in the series' range, from -1 to 1. */
+  /** Each point's place, in pieces. */
   private readonly places: Float64Array;
   private readonly lone: OnsetPosterior;
-  private readonly coefficients: Float64Array = new Float64Array(TERMS);
-  /** The times at which the series is exact. */
   private readonly nodes: Float64Array;
+  /** Row k holds the differences of order k between the nodes' values, over k!. */
+  private readonly differences: Float64Array = new Float64Array(6 * NODES);
 
   constructor(times: Float64Array, decay: Decay) {
     const { start } = decay;
     const logOdds = (time: number): number => Math.log((time - start) / (END - time));
-    const [middle, halfRange] = [(logOdds(1) + logOdds(0)) / 2, (logOdds(1) - logOdds(0)) / 2];
-    this.places = times.map((time) => (logOdds(time) - middle) / halfRange);
-    this.nodes = COSINES.slice(TERMS, 2 * TERMS).map(
-      (place) => END - (END - start) / (1 + Math.exp(middle + halfRange * place)),
+    const [low, pitch] = [logOdds(0), (logOdds(1) - logOdds(0)) / PIECES];
+    this.places = times.map((time) => Math.max(0, Math.min(PIECES, (logOdds(time) - low) / pitch)));
+    this.nodes = Float64Array.from(
+      { length: NODES },
+      (_, i) => END - (END - start) / (1 + Math.exp(low + (i - 2) * pitch)),
     );
     this.lone = decay.cluster();
   }
 
   /** Writes the logarithms under the decay as it now is. */
   write(out: Float64Array): void {
-    const { coefficients, lone, places } = this;
-    coefficients.fill(0);
-    for (let node = 0; node < TERMS; node++) {
+    const { differences, lone, places } = this;
+    for (let node = 0; node < NODES; node++) {
       lone.clear();
       lone.add(this.nodes[node]);
-      const value = (2 * lone.logMarginal()) / TERMS;
-      for (let term = 0; term < TERMS; term++) coefficients[term] += value * COSINES[term * TERMS + node];
+      differences[node] = lone.logMarginal();
     }
-    // Clenshaw's recurrence.
+    for (let at = NODES; at < differences.length; at++) {
+      differences[at] = (differences[at - NODES + 1] - differences[at - NODES]) / Math.floor(at / NODES);
+    }
     for (let point = 0; point < places.length; point++) {
-      let last = 0;
-      let beforeLast = 0;
-      for (let term = TERMS - 1; term > 0; term--) {
-        const next = coefficients[term] + 2 * places[point] * last - beforeLast;
-        beforeLast = last;
-        last = next;
-      }
-      out[point] = coefficients[0] / 2 + places[point] * last - beforeLast;
+      const piece = places[point] | 0;
+      let value = 0;
+      for (let k = 5; k >= 0; k--) value = differences[k * NODES + piece] + (places[point] - piece + 2 - k) * value;
+      out[point] = value;
     }
   }
 }

@@ -65,7 +65,7 @@ export class Molecules implements Sources {
     private readonly model: ClusterModel,
     private readonly share: number = Math.max(VISITS.leastShare, Math.min(1, VISITS.rows / dataset.count)),
   ) {
-    if (!model.gaussianForm) throw new Error("Molecules need Gaussian clusters.");
+    if (!model.gaussianForm || model.gaussianForm.powerLaw) throw new Error("Molecules need Gaussian clusters.");
     this.space = new Space(dataset.domain);
     const { width, units } = this.space;
     const dimensions = width - (data.frameLength ? 1 : 0);
