@@ -9,11 +9,23 @@ export interface Suite {
 export const SUITES: Readonly<Record<string, Suite>> = {
   speed: {
     about: "Time and memory",
-    parts: ["sweep", "fit", "million", "scale", "regions", "repeats", "estimate", "prediction", "report", "demo"],
+    parts: [
+      "sweep",
+      "fit",
+      "million",
+      "scale",
+      "regions",
+      "repeats",
+      "quakes",
+      "estimate",
+      "prediction",
+      "report",
+      "demo",
+    ],
   },
   gpu: {
     about: "The device, which is a hardware GPU if there is one",
-    parts: ["sweep", "mixing", "batching", "million", "rat"],
+    parts: ["sweep", "mixing", "batching", "million", "rat", "quakes"],
   },
   exact: { about: "Whether the samplers draw from the posterior", parts: ["posteriors", "calibration"] },
   convergence: {
