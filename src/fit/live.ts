@@ -7,17 +7,20 @@ import { scalarsOf } from "../chain/recorder.ts";
 import type { TableInput } from "../data/build-table.ts";
 import { InputError } from "../data/errors.ts";
 import type { Categories, Columns } from "../data/table.ts";
-import { indices } from "../math/arrays.ts";
+import { extent, indices } from "../math/arrays.ts";
 import { Random } from "../math/random.ts";
+import { ownCoordinates, sitesOf } from "../predict/site.ts";
 import type { Config } from "../problem/config.ts";
 import { type FullConfig, type Problem, prepareProblem } from "../problem/problem.ts";
 import { samplerOn } from "../problem/sampler.ts";
 import { sweepCount } from "../problem/schedule.ts";
 import { type Axis, type Box, wrapLongitude } from "../process/axes.ts";
-import type { Remarks } from "../process/dataset.ts";
+import type { Reasons } from "../process/dataset.ts";
 import type { ClusterSummary, SamplerName } from "../process/model-definition.ts";
+import { labelsOfRows } from "../process/sources.ts";
 import { postable } from "../results/postable.ts";
-import { type FitResult, summarise } from "../results/result.ts";
+import { inOwnWindows } from "../results/replicates.ts";
+import { type FitResult, sortByRows, summarise } from "../results/result.ts";
 import { pointsOfRows } from "../results/rows.ts";
 import { chainsOf, openBackendFor } from "./chains.ts";
 
@@ -30,13 +33,19 @@ export interface LivePoints {
   readonly coordinates: readonly Float64Array[];
   /** Each row's neuron or author. */
   readonly marks: Categories | undefined;
+  /** Each row's replicate, or -1, and their windows. `box` then holds them all. */
+  readonly replicates?: {
+    readonly labels: readonly string[];
+    readonly ofRow: Int32Array;
+    readonly boxes: readonly Box[];
+  };
 }
 
 /** The chain's present state. */
 export interface LiveDraw {
   /** In the table's order: clusters from 1, largest first; 0 is background and -1 a row that is not fitted. */
   readonly labels: Int32Array;
-  /** Cluster k has `sizes[k - 1]` points. */
+  /** Cluster k has `sizes[k - 1]` rows. */
   readonly sizes: Int32Array;
   /** One row for each cluster: the model's columns of `events.csv`, drawn given the labels. */
   readonly events: Columns;
@@ -74,7 +83,7 @@ export class LiveChain {
   }
 
   /** What was assumed and what may be wrong, as the command line says it. */
-  get remarks(): Remarks {
+  get remarks(): Reasons {
     return this.problem.remarks;
   }
 
@@ -105,11 +114,19 @@ export class LiveChain {
   }
 
   points(): LivePoints {
-    const { axes, box } = this.problem.dataset.domain;
-    const { coordinates, marks } = this.problem.selection;
+    const { problem } = this;
+    const { axes, replicates } = problem.dataset.domain;
+    const boxes = sitesOf(problem).map(({ domain }) => domain.box);
+    const box = axes.map((_, d) => extent(boxes.flatMap((own) => own[d])));
     const inBox = (values: Float64Array, d: number): Float64Array =>
       axes[d].kind === "longitude" ? values.map((x) => wrapLongitude(x, (box[d][0] + box[d][1]) / 2 - 180)) : values;
-    return { axes, box, coordinates: coordinates.map(inBox), marks };
+    return {
+      axes,
+      box,
+      coordinates: ownCoordinates(problem).map(inBox),
+      marks: problem.selection.marks,
+      replicates: replicates && { labels: replicates.labels, ofRow: replicates.ofRow, boxes },
+    };
   }
 
   /** Opens the backend and searches for a good start, which can take seconds. Without `search` all is background. */
@@ -150,7 +167,8 @@ export class LiveChain {
   }
 
   draw(): LiveDraw {
-    const { definition, dataset, table } = this.problem;
+    const { problem } = this;
+    const { definition, dataset, table } = problem;
     const { state } = this.current();
     const sizes = this.fittedSizes();
     const slots = indices(sizes.length)
@@ -168,21 +186,26 @@ export class LiveChain {
       numbers[slot] = k + 1;
       return { size: sizes[slot], mean: features.subarray(k * width, (k + 1) * width), sd };
     });
-    const fitted = state.partition.labels.slice(0, dataset.count).map((slot) => (slot < 0 ? 0 : numbers[slot]));
+    const fitted = this.slotsOfPoints().map((slot) => (slot < 0 ? 0 : numbers[slot]));
     const draws = [[{ ...parametersOf(state), events: features }]];
-    const one = { clusters, labels: fitted, probability: new Float32Array(fitted.length).fill(1), draws };
-    const points = pointsOfRows(this.problem, definition.sources(dataset, one, table));
-    const labels = points.map((point) => (point < 0 ? -1 : fitted[point]));
+    const heads = state.sources?.heads;
+    const one = { clusters, labels: fitted, probability: new Float32Array(fitted.length).fill(1), draws, heads };
+    const points = pointsOfRows(problem, definition.sources(dataset, one, table));
+    sortByRows(one, points);
+    const labels = points.map((point) => (point < 0 ? -1 : one.labels[point]));
+    const rows = new Int32Array(clusters.length);
+    for (const label of labels) if (label > 0) rows[label - 1]++;
     const { events, tables = {} } = definition.tabulate(dataset, one, table, {
       decisions: [],
       notes: [],
       warnings: [],
     });
-    const share = 1 - clusters.reduce((total, { size }) => total + size, 0) / dataset.count;
+    const counted = heads ? fitted.filter((_, point) => heads[point] === point) : fitted;
+    const share = counted.filter((label) => label === 0).length / counted.length;
     return {
       labels,
-      sizes: slots.map((slot) => sizes[slot]),
-      events,
+      sizes: rows,
+      events: inOwnWindows({ problem, estimate: one }, events),
       tables,
       scalars: { clusters: slots.length, ...scalarsOf(state, share) },
     };
@@ -222,6 +245,17 @@ export class LiveChain {
     if (chain.isBehind) throw new Error("The labels are on the GPU. Await read() first.");
     chain.unpack();
     return chain;
+  }
+
+  /** Each fitted point's slot. A repeat has that of its molecule or burst. */
+  private slotsOfPoints(): Int32Array {
+    const { state } = this.current();
+    const { sources, partition } = state;
+    const { count } = this.problem.dataset;
+    if (sources) return labelsOfRows(sources, partition.labels, new Int32Array(count));
+    // The labels have moved since the repeats were drawn. A sweep draws those afresh too, before it uses them.
+    state.drawRepeats(this.random);
+    return state.emission.inherit(partition.labels).slice(0, count);
   }
 
   /** Each slot's size without its imputed points. */

@@ -3,11 +3,14 @@ import type { Columns } from "../data/table.ts";
 import { quantileOfSorted } from "../math/arrays.ts";
 import { type Axis, MILLISECONDS_PER_DAY, showCoordinates, wrapLongitude } from "../process/axes.ts";
 import type { Replicates } from "../process/dataset.ts";
+import type { FittedClusters } from "../process/model-definition.ts";
 import { volumeWithin } from "../process/regions/window.ts";
 import type { Evidence } from "./evidence.ts";
 
+type Labelled = Pick<Evidence, "problem"> & { readonly estimate: Pick<FittedClusters, "labels" | "clusters"> };
+
 /** The replicate of each cluster of the estimate. */
-function replicatesOfClusters({ problem: { dataset }, estimate }: Evidence, { ofRow }: Replicates): Int32Array {
+function replicatesOfClusters({ problem: { dataset }, estimate }: Labelled, { ofRow }: Replicates): Int32Array {
   const ofCluster = new Int32Array(estimate.clusters.length);
   for (let point = 0; point < dataset.count; point++) {
     if (estimate.labels[point] > 0) ofCluster[estimate.labels[point] - 1] = ofRow[dataset.rows[point]];
@@ -72,7 +75,7 @@ function shiftedBack(values: Columns[string], axis: Axis, shifts: Float64Array):
  * The model's columns of `events.csv`, with each cluster's replicate and its centre in that replicate's window. A model
  * names a position after its axis, or `time` if it has only one, or `onset`.
  */
-export function inOwnWindows(evidence: Evidence, events: Columns): Columns {
+export function inOwnWindows(evidence: Labelled, events: Columns): Columns {
   const { replicates, axes } = evidence.problem.dataset.domain;
   if (!replicates) return events;
   const ofCluster = replicatesOfClusters(evidence, replicates);

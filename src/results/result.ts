@@ -80,7 +80,10 @@ function eventsOf(
 }
 
 /** Renumbers the clusters so that the one with the most rows comes first. */
-function sortByRows(estimate: Estimate, pointOfRow: Int32Array): void {
+export function sortByRows<Cluster>(
+  estimate: { labels: Int32Array; clusters: Cluster[] },
+  pointOfRow: Int32Array,
+): void {
   const { labels, clusters } = estimate;
   const rows = new Int32Array(clusters.length + 1);
   for (const point of pointOfRow) if (point >= 0) rows[labels[point]]++;

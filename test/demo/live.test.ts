@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { fit, InputError, LiveChain, simulate } from "../../src/index.ts";
+import { mean } from "../../src/math/arrays.ts";
 
 const SHORT = { warmup: 40, samples: 6, thin: 2, backend: "cpu" };
 const DATA = {
@@ -16,6 +17,7 @@ describe("a live chain", () => {
     [0, 1],
     [0, 1],
   ];
+  cases.push(["sequences", { repeats: "on", burstGap: 0.05 }]);
   cases.push(["gaussian", { window: unitSquare, edges: "correct" }], ["gaussian", { prior: "dirichlet-process" }]);
 
   it.each(cases)("repeats fit on %s with %j, although it is looked at", async (model, settings) => {
@@ -48,6 +50,45 @@ describe("a live chain", () => {
     expect(members.length).toBeGreaterThan(15);
     expect(events.sd_x[0]).toBeLessThan(0.05);
     expect(Math.abs(mean - events.x[0])).toBeLessThan((4 * events.sd_x[0]) / Math.sqrt(members.length));
+  });
+
+  it.each([
+    ["molecules", { repeats: "on", eventRate: 4, backgroundRate: 30, seed: 2 }, {}],
+    [
+      "bursts",
+      { model: "sequences", neurons: 20, duration: 20, eventRate: 0.6, backgroundRate: 10, types: 1, repeats: "on" },
+      { types: 1 },
+    ],
+  ])("labels every row of its %s, as the kept draws do", async (_, simulated, settings) => {
+    const { cluster: __, source: ___, ...data } = simulate(simulated);
+    const live = new LiveChain(data, { ...SHORT, ...settings, thin: 1, saveDraws: true });
+    expect(live.config.repeats).toBe("on");
+    await live.start();
+    const seen = [];
+    while (live.keptDraws < 30) {
+      await live.step();
+      if (live.keptDraws > 0) seen.push(live.draw());
+    }
+    // A draw is kept part of the way through a sweep, so only the averages agree.
+    const result = live.result();
+    const shareIn = (draws) => mean(draws.map(({ labels }) => mean(Array.from(labels, (label) => +(label === 0)))));
+    expect(shareIn(seen)).toBeCloseTo(shareIn([...result.draws()]), 1);
+    expect(mean(seen.map(({ scalars }) => scalars.backgroundShare))).toBeCloseTo(mean(result.trace.backgroundShare), 1);
+    const [{ labels, sizes }] = seen;
+    expect(sizes).toEqual(sizes.map((_, k) => labels.filter((label) => label === k + 1).length));
+  });
+
+  it("gives replicates and their clusters in the data's own coordinates", async () => {
+    const { x, y } = DATA.gaussian;
+    const data = { x: [...x, ...x], y: [...y, ...y], plot: [...x, ...x].map((_, row) => (row < x.length ? "a" : "b")) };
+    const live = new LiveChain(data, { ...SHORT, replicate: "plot" });
+    await live.start();
+    while (live.keptDraws === 0) await live.step();
+    expect([...live.points().coordinates[0]]).toEqual(data.x.map((value) => expect.closeTo(value, 9)));
+    const { events, sizes } = live.draw();
+    const large = [...sizes.keys()].filter((k) => sizes[k] > 9);
+    expect(new Set(large.map((k) => events.replicate[k]))).toEqual(new Set(["a", "b"]));
+    expect(Math.max(...large.flatMap((k) => [events.x[k], events.y[k]]))).toBeLessThan(1.1);
   });
 
   it("marks the rows that it does not fit", async () => {
