@@ -84,3 +84,25 @@ export function stackTables(
     locate: context.locate,
   };
 }
+
+const FILE_COLUMN = "file";
+
+/** Several files as one table, with the name of the new column that tells them apart. */
+export function stackFiles(
+  tables: readonly Table[],
+  labels: readonly string[],
+  options: CellOptions,
+): { table: Table; column: string } {
+  const taken = tables[0].columns.map(({ name }) => name.toLowerCase());
+  let column = FILE_COLUMN;
+  for (let copy = 1; taken.includes(column); copy++) column = `${FILE_COLUMN}_${copy}`;
+  return { table: stackTables(tables, column, labels, options), column };
+}
+
+export function checkReplicateOfFiles(replicate: string | undefined, column: string): void {
+  if (replicate === undefined || replicate === column) return;
+  throw new InputError(
+    `Each of several files is one replicate, so --replicate ${replicate} cannot go with them. To tell ` +
+      "replicates apart by that column, join the files into one.",
+  );
+}

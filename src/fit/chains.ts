@@ -1,6 +1,6 @@
 /** Runs a list of independent chains: those of one fit, or of every fold of a cross-validation. */
 import { type BackendName, type BackendPool, hostPool, openBackend } from "../backends/open.ts";
-import { type ChainFacts, driveChain, type FinishedChain, type Phase, type Step } from "../chain/drive.ts";
+import { type ChainFacts, type Drive, driveChain, type FinishedChain, type Phase, type Step } from "../chain/drive.ts";
 import type { ChainRecord } from "../chain/recorder.ts";
 import { sum } from "../math/arrays.ts";
 import type { Problem } from "../problem/problem.ts";
@@ -223,8 +223,18 @@ export function gatherChains(chains: readonly FinishedChain[], seconds: Record<P
   };
 }
 
-/** Runs the chains in the calling thread. */
-export async function runChainsHere(tasks: readonly ChainTask[], options: RunnerOptions): Promise<FinishedChains> {
+/** What takes each chain to the end of a round, and how many it can take at once. */
+export interface Driver {
+  lanesOn(backend: BackendName): number;
+  drive(drive: Drive, lane: number): Promise<FinishedChain>;
+}
+
+/** Runs the chains, by default in the calling thread. */
+export async function runChainsHere(
+  tasks: readonly ChainTask[],
+  options: RunnerOptions,
+  driver: Driver = { lanesOn, drive: driveChain },
+): Promise<FinishedChains> {
   for (const { problem } of tasks) expectUnseen(problem);
   const remarks: Remarks = { notes: [], warnings: [] };
   const pool = await openBackendFor(tasks, remarks);
@@ -233,15 +243,15 @@ export async function runChainsHere(tasks: readonly ChainTask[], options: Runner
   const chains: FinishedChain[] = [];
   try {
     return await inRounds(tasks, options, meter, async (round) => {
-      await inLanes([...round.keys()], lanesOn(pool.name), options.signal, async (position, _, signal) => {
+      await inLanes([...round.keys()], driver.lanesOn(pool.name), options.signal, async (position, lane, signal) => {
         const { problem: job, index } = round[position];
         const onStep = (step: Step): void => meter.step(position, step);
         do {
           const [{ definition }, from] = [job, chains[position]];
           const backends = relief.takes(position) ? hostPool("cpu") : pool;
-          const maxSeconds = secondsForChain(options.deadline, round.length - position, lanesOn(pool.name));
+          const maxSeconds = secondsForChain(options.deadline, round.length - position, driver.lanesOn(pool.name));
           const drive = { definition, job, index, backends, remarks, from, maxSeconds, signal, onStep };
-          chains[position] = await driveChain(drive);
+          chains[position] = await driver.drive(drive, lane);
           relief.hear(position, chains[position]);
         } while (chains[position].snapshot.sweeps < sweepCount(job.config) && chains[position].stoppedAt === undefined);
       });

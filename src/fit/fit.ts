@@ -7,6 +7,7 @@ import { postable } from "../results/postable.ts";
 import { type FitResult, summarise } from "../results/result.ts";
 import type { WayOn } from "../results/verdicts/advice.ts";
 import { chainsOf, deadlineOf, type FinishedChains, type RunOptions, runChainsHere } from "./chains.ts";
+import type { CvResult } from "./cv/cv.ts";
 import { chooseTypes, typesDecision } from "./cv/types.ts";
 import { planFit, withProblemLengths } from "./plan.ts";
 import { withShuffleControl } from "./shuffle-control.ts";
@@ -16,6 +17,8 @@ export type { Progress } from "./chains.ts";
 export interface FitOptions extends RunOptions {
   /** A cluster model of your own, in place of `config.model`. */
   readonly model?: ModelDefinition;
+  /** @internal Hears the comparison behind `"types": "auto"`. */
+  readonly onCompared?: (cv: CvResult) => void;
 }
 
 /** The problem with the lengths at which its chains ended. Those of merged fits may differ: it has the shortest's. */
@@ -56,6 +59,7 @@ export async function concludeFit(
 export async function fit(data: TableInput, config: Config = {}, options: FitOptions = {}): Promise<FitResult> {
   const started = performance.now();
   const chosen = config?.types === "auto" && !options.model ? await chooseTypes(data, config, options) : undefined;
+  if (chosen) options.onCompared?.(chosen.cv);
   const { problem, rule } = planFit(data, chosen ? { ...config, types: chosen.types } : config, {
     model: options.model,
   });

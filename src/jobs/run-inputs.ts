@@ -4,7 +4,7 @@ import { existsSync, realpathSync, statSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
 import { z } from "zod";
 import { InputError } from "../data/errors.ts";
-import { stackTables } from "../data/stack-tables.ts";
+import { checkReplicateOfFiles, stackFiles } from "../data/stack-tables.ts";
 import type { Table } from "../data/table.ts";
 import { readingSettings } from "../models/index.ts";
 import type { Config } from "../problem/config.ts";
@@ -26,8 +26,6 @@ export interface Inputs {
   keep(checkpoint: string): InputsRecord;
 }
 
-const FILE_COLUMN = "file";
-
 /** The files' names, with as many of their folders as it takes to tell them all apart. */
 function labelsOf(paths: readonly string[]): string[] {
   const parts = paths.map((path) => resolve(path).split(sep));
@@ -35,17 +33,6 @@ function labelsOf(paths: readonly string[]): string[] {
     const labels = parts.map((part) => part.slice(-depth).join("/"));
     if (new Set(labels).size === labels.length) return labels;
   }
-}
-
-function stack(
-  tables: readonly Table[],
-  labels: readonly string[],
-  settings: Config,
-): { table: Table; column: string } {
-  const taken = tables[0].columns.map(({ name }) => name.toLowerCase());
-  let column = FILE_COLUMN;
-  for (let copy = 1; taken.includes(column); copy++) column = `${FILE_COLUMN}_${copy}`;
-  return { table: stackTables(tables, column, labels, settings), column };
 }
 
 function checkSeveral(paths: readonly string[]): void {
@@ -74,17 +61,12 @@ export async function readInputs(paths: RunData, settings: Config): Promise<Inpu
   for (const path of paths) inputs.push(await readInput(path, readingSettings(settings)));
   const labels = labelsOf(paths);
   const keeps = inputs.map(({ keep }) => keep);
-  const { table, column } = stack(
+  const { table, column } = stackFiles(
     inputs.map(({ table }) => table),
     labels,
     settings,
   );
-  if (settings.replicate !== undefined && settings.replicate !== column) {
-    throw new InputError(
-      `Each of several files is one replicate, so --replicate ${settings.replicate} cannot go with them. To tell ` +
-        "replicates apart by that column, join the files into one.",
-    );
-  }
+  checkReplicateOfFiles(settings.replicate, column);
   const keep = (checkpoint: string): InputsRecord => {
     const files = keeps.map((keep, i) => ({ ...keep(checkpoint), label: labels[i] }));
     const digests = JSON.stringify(files.map(({ label, sha256 }) => [label, sha256]));
@@ -141,5 +123,5 @@ export async function rereadInputs(
     tables.push(await rereadInput(file, checkpoint, readingSettings(settings), moved && join(moved, file.label)));
   }
   const labels = record.files.map(({ label }) => label);
-  return stack(tables, labels, settings).table;
+  return stackFiles(tables, labels, settings).table;
 }
