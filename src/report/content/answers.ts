@@ -70,7 +70,8 @@ function widthAnswer({ events }: FitResult, { points: { axes }, clusters }: Spat
     const sds = numbersOf(events, `sd_${name}`).sort();
     if (sds.length === 0) return [];
     const unit = unitOf(axis);
-    return `${showNumber(quantileOfSorted(sds, 0.5), 2)}${unit ? ` ${unit}` : ""} along ${axis.name}`;
+    const along = unit ? `${unit} along ${axis.name.replace(/\s*[[(].*[\])]$/, "")}` : `along ${axis.name}`;
+    return `${showNumber(quantileOfSorted(sds, 0.5), 2)} ${along}`;
   });
   if (widths.length === 0 || axes.length > MOST_AXES) return undefined;
   const subject = clusters.sizes.length > 1 ? "The clusters' median" : "The cluster's";

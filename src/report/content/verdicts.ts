@@ -51,7 +51,7 @@ function ofParameters(result: FitResult): ShownVerdict | undefined {
   const namesOf = (wanted: Verdict["status"]): string[] =>
     verdicts.flatMap(({ name, status }) => (status === wanted ? name : []));
   if (namesOf(worst).length === verdicts.length) {
-    return { status: worst, text: "All of them. The table of summaries has the figures." };
+    return { status: worst, text: "All of them. The report's table of summaries has the figures." };
   }
   const lists = WORST_FIRST.flatMap((status) => {
     const names = namesOf(status);
