@@ -5,9 +5,9 @@ interface Example {
   readonly title: string;
   readonly summary: string;
   readonly story: string;
-  /** Whether the chain needs a search for its start. The others begin with every point in the background. */
+  /** Whether the watched chain needs a search for its start. The others begin with every point in the background. */
   readonly search: boolean;
-  /** Settings outside a race. */
+  /** Settings of the watched chain, outside a race. */
   readonly alone?: Config;
 }
 

@@ -3,6 +3,7 @@ import "../src/report/plots/plots.css";
 import { html } from "../src/report/plots/dom.ts";
 import { EXAMPLES, type ExampleName } from "./examples.ts";
 import { byId } from "./page/elements.ts";
+import { listenForFiles } from "./page/files.ts";
 import { Player } from "./page/player.ts";
 import { SettingsForm } from "./page/settings.ts";
 import { UploadCard } from "./page/upload.ts";
@@ -12,66 +13,50 @@ const query = new URLSearchParams(location.search);
 const linked = query.get("example") ?? "";
 let source: Source = { data: Object.hasOwn(EXAMPLES, linked) ? (linked as ExampleName) : "points", settings: [] };
 
-const form = new SettingsForm(restart);
-const player = new Player(({ scalars }) => form.showLearned(scalars));
-const upload = new UploadCard(fitFile);
+const form = new SettingsForm(() => (player.hasResult ? markStale(true) : restart()), restart);
+const player: Player = new Player({
+  onLearned: (scalars) => form.showLearned(scalars),
+  onRunLonger(settings) {
+    form.fill(settings);
+    restart();
+  },
+});
+const upload: UploadCard = new UploadCard((chosen) => fitSource(chosen, (message) => upload.showProblem(message)));
+
+/** A result may have taken hours, so a changed setting does not replace it unasked. */
+function markStale(isStale: boolean): void {
+  byId("stale").hidden = !isStale;
+}
+
+function showProblem(message: string): void {
+  byId("problem").textContent = message;
+}
 
 function restart(): void {
-  player.start(form.request(source), {
-    onOpened: () => {},
-    onRefused(message) {
-      byId("problem").textContent = message;
-    },
-  });
+  if (form.isValid()) player.start(form.request(source), { onOpened: () => markStale(false), onRefused: showProblem });
 }
 
 function markChosen(): void {
   for (const each of byId("examples").querySelectorAll("button")) each.ariaPressed = String(each.value === source.data);
+  byId("columns").hidden = typeof source.data === "string";
   const address = new URL(location.href);
   if (typeof source.data === "string") address.searchParams.set("example", source.data);
   else address.searchParams.delete("example");
   history.replaceState(null, "", address);
 }
 
-function fitExample(name: ExampleName): void {
-  source = { data: name, settings: [] };
-  upload.close();
-  form.clear(EXAMPLES[name].search);
-  markChosen();
-  restart();
-}
-
-function fitFile(chosen: Source): void {
-  form.clear(true);
-  player.start(form.request(chosen), {
+/** Nothing on the page changes unless the data are accepted. */
+function fitSource(chosen: Source, onRefused: (message: string) => void): () => void {
+  const isNew = chosen.data !== source.data || typeof chosen.data === "string";
+  return player.start(form.request(chosen, isNew), {
     onOpened() {
       source = chosen;
-      upload.close();
+      if (isNew) form.clear(chosen);
+      upload.accept();
+      markStale(false);
       markChosen();
     },
-    onRefused: (message) => upload.showProblem(message),
-  });
-}
-
-function listenForFiles(): void {
-  const picker = byId<HTMLInputElement>("file");
-  picker.addEventListener("change", () => {
-    if (picker.files?.[0]) upload.open(picker.files[0]);
-    // The same file can then be picked again, after it has been mended.
-    picker.value = "";
-  });
-  addEventListener("dragover", (event) => {
-    if (!event.dataTransfer?.types.includes("Files")) return;
-    event.preventDefault();
-    document.body.classList.add("dropping");
-  });
-  addEventListener("dragleave", ({ relatedTarget }) => relatedTarget || document.body.classList.remove("dropping"));
-  addEventListener("drop", (event) => {
-    document.body.classList.remove("dropping");
-    const file = event.dataTransfer?.files[0];
-    if (!file) return;
-    event.preventDefault();
-    upload.open(file);
+    onRefused,
   });
 }
 
@@ -79,9 +64,13 @@ const adapter = await navigator.gpu?.requestAdapter({ featureLevel: "compatibili
 form.offerGpu(Boolean(adapter));
 for (const [name, { title, summary }] of Object.entries(EXAMPLES)) {
   const choice = html("button", { type: "button", value: name }, html("b", {}, title), html("small", {}, summary));
-  choice.addEventListener("click", () => fitExample(name as ExampleName));
+  choice.addEventListener("click", () => fitSource({ data: name as ExampleName, settings: [] }, showProblem));
   byId("picker").before(choice);
 }
-byId("reset").addEventListener("click", restart);
-listenForFiles();
-fitExample(source.data as ExampleName);
+for (const id of ["reset", "again"]) byId(id).addEventListener("click", restart);
+byId("columns").addEventListener("click", () => upload.reopen());
+listenForFiles(
+  (files) => upload.open(files),
+  (name) => upload.refuseFolder(name),
+);
+fitSource(source, showProblem);

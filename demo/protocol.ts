@@ -1,6 +1,7 @@
 /** What the page and its worker say to each other. A worker serves one request, and is then ended. */
-import type { Config, LivePoints } from "neyman-scott";
+import type { Config, LivePoints, ModelCheck, Progress } from "neyman-scott";
 import type { Nouns, ViewName } from "../src/process/outputs.ts";
+import type { ShownVerdicts } from "../src/report/content/verdicts.ts";
 import type { Line, Shares } from "../src/report/plots/posterior.ts";
 import type { Ellipse } from "../src/report/plots/scatter.ts";
 import type { TimelineEvent } from "../src/report/plots/timeline.ts";
@@ -11,11 +12,12 @@ export type Model = NonNullable<Config["model"]>;
 export type Settings = Config | string;
 
 export interface Source {
-  readonly data: ExampleName | File;
+  /** Several files are replicates. */
+  readonly data: ExampleName | readonly File[];
   readonly settings: readonly Settings[];
 }
 
-/** One of the chains that run side by side. */
+/** One of the chains that are watched. */
 export interface Entrant {
   readonly title: string;
   readonly config: Config;
@@ -26,9 +28,9 @@ export interface FitRequest {
   readonly source: Source;
   readonly entrants: readonly Entrant[];
   readonly search: boolean;
+  /** Whether the command line's fit runs too. */
+  readonly isFull: boolean;
 }
-
-export type Download = "results" | "report";
 
 export type Command =
   | FitRequest
@@ -36,8 +38,7 @@ export type Command =
   | { readonly kind: "pace"; readonly isRunning: boolean; readonly startsSlowly: boolean }
   | { readonly kind: "step" }
   /** The last frame is on the screen, so another may be sent. */
-  | { readonly kind: "shown" }
-  | { readonly kind: "download"; readonly what: Download; readonly lane: number };
+  | { readonly kind: "shown" };
 
 /** A file that could be read: its columns with their first cells, and the guess or why there is none. */
 export interface Inspection {
@@ -59,6 +60,8 @@ export interface Stage {
   readonly hasTruth: boolean;
   /** What to say of each row that is pointed at, if anything. */
   readonly captions: readonly string[];
+  /** What was assumed. */
+  readonly notes: readonly string[];
 }
 
 /** One draw, ready to plot. Cluster k is entry k - 1 of what describes clusters. */
@@ -76,6 +79,8 @@ export interface Frame {
   readonly lane: number;
   readonly picture: Picture;
   readonly scalars: Record<string, number>;
+  /** Of the rows, as in the picture. */
+  readonly backgroundShare: number;
   readonly sampler: string;
   readonly backend: { readonly name: string; readonly adapter: string | null };
   readonly sweeps: number;
@@ -89,16 +94,43 @@ export interface Frame {
   readonly posterior: Shares;
   /** In a race, by the seconds: the adjusted Rand index against the truth if there is one, or the background's share. */
   readonly scores: Line;
-  readonly notes: readonly string[];
   readonly warnings: readonly string[];
+}
+
+export interface FitProgress extends Progress {
+  readonly chains: number;
+  /** Whether these are the short fits that choose a number of types or try shuffles. */
+  readonly isAside: boolean;
+}
+
+/** A finished fit. The picture and its figures are the point estimate's. */
+export interface Outcome
+  extends Pick<Frame, "picture" | "backgroundShare" | "sampler" | "backend" | "posterior" | "warnings"> {
+  readonly clusters: number;
+  readonly chains: number;
+  /** Of each chain. */
+  readonly draws: number;
+  readonly headline: string;
+  readonly paragraphs: readonly string[];
+  readonly verdict: ShownVerdicts | undefined;
+  readonly checks: readonly ModelCheck[];
+  readonly notes: readonly string[];
+  /** The settings of a longer run, if that would help. */
+  readonly longer: Config | undefined;
+  readonly means: Record<string, number>;
+  /** Each chain's number of clusters. */
+  readonly traces: readonly Line[];
+  readonly results: File;
+  readonly report: File | undefined;
 }
 
 export type Report =
   | { readonly kind: "inspected"; readonly inspection: Inspection }
   | { readonly kind: "opened"; readonly stage: Stage }
   | { readonly kind: "frame"; readonly frame: Frame }
-  | { readonly kind: "finished" }
-  | { readonly kind: "file"; readonly name: string; readonly content: Blob }
-  /** A download could not be made. The chains go on. */
-  | { readonly kind: "noFile"; readonly message: string }
+  /** The watched chains have made the draws that the settings ask for. */
+  | { readonly kind: "spent" }
+  | { readonly kind: "progress"; readonly progress: FitProgress }
+  | { readonly kind: "writing" }
+  | { readonly kind: "finished"; readonly outcome: Outcome }
   | { readonly kind: "failed"; readonly message: string };

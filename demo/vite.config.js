@@ -40,7 +40,7 @@ export default defineConfig({
   plugins: [...plugins(), noticesPlugin({ files })],
   worker: { format: "es", plugins: () => [...plugins(), noticesPlugin({ files, isWorker: true })] },
   // Found only when the worker asks for them, these would make the development server reload the page.
-  optimizeDeps: { entries: ["index.html", "worker/main.ts"] },
+  optimizeDeps: { entries: ["index.html", "worker/main.ts", "worker/fit/chain.ts"] },
   // The largest chunk is the HDF5 reader, which only an NWB file loads.
   build: { target: "es2023", chunkSizeWarningLimit: 8000, reportCompressedSize: false },
 });

@@ -4,7 +4,7 @@ import { downloadBy, launchChromium, openPage } from "../../test/support/browser
 import { startTable } from "../support/output.ts";
 import { definePart } from "../support/part.ts";
 
-const SCHEDULE = { warmup: 200, samples: 100 };
+const SCHEDULE = { chains: 1, warmup: 200, samples: 100 };
 const RACE_SWEEPS = 2;
 /** Where the page shows its backend, its data and its speed. */
 const FACTS = [".backend", "#size", "[data-figure=speed]"];
@@ -30,15 +30,16 @@ function longestTask(events: readonly TraceEvent[], measure: "dur" | "tdur"): nu
 /** Fits the example to its end while pointing and zooming, downloads the results, and starts a race. */
 async function useDemo(page: Page): Promise<string[]> {
   await page.getByRole("button", { name: "100,000 points" }).click();
+  await page.getByRole("heading", { name: "100,000 points" }).waitFor();
   await page.getByText("More settings").click();
   await page.fill("#json", JSON.stringify(SCHEDULE));
   await page.locator("#json").blur();
-  await page.getByText(`Warming up until sweep ${SCHEDULE.warmup}`, { exact: true }).waitFor();
+  await page.getByText("Warming up:").waitFor();
   await page.locator(".plot-surface").hover();
-  await page.getByText(/Sampling:|Finished:/).waitFor();
+  await page.getByText("Sampling:").waitFor();
   for (const key of ["+", "+", "ArrowLeft", "Enter", "0"]) await page.locator(".plot-surface").press(key);
-  await page.getByText("Finished:").waitFor();
   const facts = await Promise.all(FACTS.map(async (selector) => (await page.textContent(selector)) ?? ""));
+  await page.getByText("Finished:").waitFor();
   await downloadBy(page, () => page.getByText("Download results").click());
   await page.getByText("Race samplers").click();
   await page.waitForFunction(

@@ -1,17 +1,19 @@
 /** All that the page shows of one fit: its heading, lanes, charts and remarks. */
 import { COLOURS } from "../../src/report/plots/colours.ts";
 import { html } from "../../src/report/plots/dom.ts";
-import { showCount } from "../../src/report/plots/format.ts";
+import { shortenApart, showCount } from "../../src/report/plots/format.ts";
 import { Camera } from "../../src/report/plots/view.ts";
 import { EXAMPLES } from "../examples.ts";
-import type { Download, FitRequest, Frame, Stage } from "../protocol.ts";
+import type { FitProgress, FitRequest, Frame, Outcome, Stage } from "../protocol.ts";
 import { Charts } from "./charts.ts";
-import { byId } from "./elements.ts";
+import { byId, field, menu } from "./elements.ts";
 import { Lane } from "./lane.ts";
-import type { Setting } from "./scenes.ts";
+import { outcomeParts } from "./outcome.ts";
+import { inReplicate, type Setting } from "./scenes.ts";
 
 /** The milliseconds between the lanes' first pictures, which together could hold up the page. */
 const STAGGER = 150;
+const LONGEST_NAME = 60;
 
 function storyOf({ model, view, points: { axes } }: Stage): string {
   if (view !== "scatter") return `Your file, fitted in this browser with the ${model} model.`;
@@ -32,9 +34,8 @@ export class Board {
 
   /** With the `camera` of the last board, the zoom stays as it was. */
   constructor(
-    { source: { data }, entrants, search }: FitRequest,
+    { source: { data }, entrants, search, isFull }: FitRequest,
     setting: Setting,
-    onDownload: (what: Download, lane: number) => void,
     readonly camera: Camera = new Camera(),
   ) {
     const { stage, isRace } = setting;
@@ -46,16 +47,19 @@ export class Board {
     camera.listeners.clear();
     this.lanes = entrants.map(({ title }, lane) => {
       const heading = isRace ? html("h3", { style: `border-color:${COLOURS[lane]}` }, title) : undefined;
-      const waitingFor = search ? "Searching for a good start…" : "Starting…";
-      return new Lane(setting, camera, heading, waitingFor, (what) => onDownload(what, lane));
+      const waitingFor = search || isFull ? "Searching for a good start…" : "Starting…";
+      return new Lane(inReplicate(setting, 0), camera, { heading, waitingFor, isFull });
     });
-    for (const [i, lane] of this.lanes.entries()) setTimeout(() => lane.showData(), i * STAGGER);
+    for (const [i, lane] of this.lanes.entries()) setTimeout(() => lane.repaint(), i * STAGGER);
     const titles = entrants.map(({ title }) => title);
     this.charts = new Charts(titles, `${nouns.cluster}s`, stage.hasTruth);
     byId("lanes").classList.toggle("race", isRace);
     byId("lanes").replaceChildren(...this.lanes.map(({ element }) => element));
     byId("charts").replaceChildren(...this.charts.elements);
-    for (const id of ["notes", "warnings"]) listRemarks(id, []);
+    byId("outcome").replaceChildren();
+    listRemarks("notes", stage.notes);
+    listRemarks("warnings", []);
+    this.offerReplicates(setting);
   }
 
   show(frame: Frame): void {
@@ -63,10 +67,40 @@ export class Board {
     this.charts.show(frame);
     for (const warning of frame.warnings) this.warnings.add(warning);
     listRemarks("warnings", [...this.warnings]);
-    if (frame.lane === 0) listRemarks("notes", frame.notes);
+  }
+
+  showProgress(progress: FitProgress): void {
+    this.lanes[0].showProgress(progress);
+  }
+
+  showWriting(): void {
+    this.lanes[0].say("Writing the results and the report…");
+  }
+
+  finish(outcome: Outcome): void {
+    this.lanes[0].finish(outcome);
+    this.charts.finish(outcome);
+    byId("outcome").replaceChildren(...outcomeParts(outcome));
+    listRemarks("warnings", outcome.warnings);
+    listRemarks("notes", outcome.notes);
   }
 
   fail(): void {
-    for (const lane of this.lanes) lane.fail();
+    for (const lane of this.lanes) lane.say("Stopped", 0);
+  }
+
+  private offerReplicates(setting: Setting): void {
+    const labels = setting.stage.points.replicates?.labels ?? [];
+    const choice = menu(
+      shortenApart(labels, LONGEST_NAME).map((name, k) => [String(k), name]),
+      "0",
+    );
+    choice.addEventListener("change", () => {
+      const chosen = inReplicate(setting, choice.selectedIndex);
+      for (const lane of this.lanes) lane.repaint(chosen);
+    });
+    byId("replicate").replaceChildren(
+      ...(labels.length > 0 ? [field("Replicate in the plot. The figures count them all.", choice)] : []),
+    );
   }
 }

@@ -2,7 +2,7 @@
 import { Chart, type Draw } from "../../src/report/plots/chart.ts";
 import { html } from "../../src/report/plots/dom.ts";
 import { countChart, lineKeys, type Shares, traceChart } from "../../src/report/plots/posterior.ts";
-import type { Frame } from "../protocol.ts";
+import type { Frame, Outcome } from "../protocol.ts";
 
 const HEIGHT = 190;
 /** The charts take turns, one in each period of this many milliseconds. */
@@ -47,6 +47,7 @@ export class Charts {
   private readonly panels: Panel[];
   private readonly due = new Set<Panel>();
   private readonly frames: Frame[] = [];
+  private outcome: Outcome | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
 
   /** `titles` names the chains, and `noun` is what they count, in the plural. */
@@ -54,12 +55,17 @@ export class Charts {
     const { frames } = this;
     const race = { xLabel: "seconds of computing", legend: lineKeys(titles), height: HEIGHT };
     const trace = (): Draw => {
+      if (this.outcome) {
+        const { traces } = this.outcome;
+        const legend = lineKeys(traces.map((_, chain) => `chain ${chain + 1}`));
+        return traceChart(traces, { xLabel: "draw", yLabel: noun, legend, height: HEIGHT });
+      }
       if (titles.length === 1) return traceChart([frames[0].trace], { xLabel: "sweep", yLabel: noun, height: HEIGHT });
       const lines = frames.map(({ trace: { seconds, y } }) => ({ x: seconds, y }));
       return traceChart(lines, { ...race, yLabel: noun });
     };
     const posterior = (): Draw | undefined => {
-      const shares = frames[0].posterior;
+      const shares = (this.outcome ?? frames[0]).posterior;
       return shares.values.length > 0 ? countChart(shares, noun, intervalOf(shares), HEIGHT) : undefined;
     };
     const yLabel = hasTruth ? "adjusted Rand index" : "share of the data";
@@ -79,6 +85,15 @@ export class Charts {
 
   show(frame: Frame): void {
     this.frames[frame.lane] = frame;
+    this.refreshSoon();
+  }
+
+  finish(outcome: Outcome): void {
+    this.outcome = outcome;
+    for (const panel of this.panels) panel.refresh();
+  }
+
+  private refreshSoon(): void {
     for (const panel of this.panels) this.due.add(panel);
     this.timer ??= setTimeout(() => this.refreshNext(), PERIOD);
   }

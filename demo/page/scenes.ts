@@ -22,6 +22,29 @@ export interface Setting {
   readonly stage: Stage;
   readonly land: Rings | undefined;
   readonly isRace: boolean;
+  /** The one that is shown, if there are any. */
+  readonly replicate?: number;
+}
+
+/** The rows of other replicates lie at NaN, where nothing is drawn. */
+export function inReplicate(setting: Setting, replicate: number): Setting {
+  const { stage } = setting;
+  const { replicates, coordinates } = stage.points;
+  if (!replicates) return setting;
+  const own = coordinates.map((values) =>
+    values.map((x, row) => (replicates.ofRow[row] === replicate ? x : Number.NaN)),
+  );
+  const points = { ...stage.points, coordinates: own, box: replicates.boxes[replicate] };
+  return { ...setting, replicate, stage: { ...stage, points } };
+}
+
+/** Without the clusters of other replicates. */
+function ownPart({ stage, replicate }: Setting, picture: Picture): Picture {
+  const { replicates } = stage.points;
+  if (!replicates) return picture;
+  const own = new Set(picture.labels.filter((_, row) => replicates.ofRow[row] === replicate));
+  const ellipses = picture.ellipses?.filter((_, k) => own.has(k + 1));
+  return { ...picture, ellipses, timeline: picture.timeline?.filter(({ label }) => own.has(label)) };
 }
 
 /** The picture before the first draw. */
@@ -40,7 +63,9 @@ function describer({ view, nouns, points, captions }: Stage, { labels, sizes }: 
   };
 }
 
-export function scenesOf({ stage, land, isRace }: Setting, picture: Picture): Scene[] {
+export function scenesOf(setting: Setting, whole: Picture): Scene[] {
+  const { stage, land, isRace } = setting;
+  const picture = ownPart(setting, whole);
   const { axes, box, coordinates, marks } = stage.points;
   const { colours, labels, ellipses } = picture;
   const describe = describer(stage, picture);

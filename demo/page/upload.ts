@@ -1,54 +1,14 @@
-/** The card that shows what was guessed of the user's file, or what is wrong with it, and lets them put it right. */
-import type { Config } from "neyman-scott";
+/** The card that shows what was guessed of the user's files, or what is wrong with them, and lets them put it right. */
 import { button, html } from "../../src/report/plots/dom.ts";
 import { showCount } from "../../src/report/plots/format.ts";
-import type { Inspection, Model, Report, Source } from "../protocol.ts";
+import { showList } from "../../src/results/verdicts/words.ts";
+import type { Inspection, Report, Source } from "../protocol.ts";
+import { choicesFor } from "./columns.ts";
 import { Connection } from "./connection.ts";
-import { byId, checkbox, field, menu } from "./elements.ts";
+import { byId, field } from "./elements.ts";
 
-/** Controls, and the settings that they stand for. */
-interface Pickers {
-  readonly elements: HTMLElement[];
-  read(): Config;
-}
-
-function pickersFor({ columns, models, guess = {} }: Inspection, model: string): Pickers {
-  // A table that no model recognises most often lacks only the choice of its coordinates.
-  const view = models.find(({ name }) => name === model)?.view ?? (guess.model ? undefined : "scatter");
-  const names = columns.map(({ name }) => name);
-  const one = (chosen: string | undefined, ...more: [string, string][]): HTMLSelectElement =>
-    menu([["", "Guess"], ...more, ...names.map((name): [string, string] => [name, name])], chosen);
-  const several = (legend: string, chosen: readonly string[] = []): [HTMLElement, () => string[] | undefined] => {
-    const ordered = [...new Set([...chosen, ...names])];
-    const boxes = ordered.map((name) => checkbox(name, chosen.includes(name)));
-    const element = html("fieldset", {}, html("legend", {}, legend), ...boxes.map((box) => box.element));
-    const ticked = (): string[] => ordered.filter((_, i) => boxes[i].input.checked);
-    return [element, () => (ticked().length > 0 ? ticked() : undefined)];
-  };
-  const time = one(guess.time);
-  if (view === "scatter") {
-    const [element, coords] = several("Coordinates", guess.coords);
-    return { elements: [element], read: () => ({ coords: coords() }) };
-  }
-  if (view === "raster") {
-    const neuron = one(guess.neuron);
-    const types = html("input", { type: "number", min: 1, max: 50, value: guess.types });
-    return {
-      elements: [field("Neuron", neuron), field("Time", time), field("Sequence types", types)],
-      read: () => ({
-        neuron: neuron.value || undefined,
-        time: time.value || undefined,
-        types: types.valueAsNumber || undefined,
-      }),
-    };
-  }
-  if (view !== "timeline") return { elements: [], read: () => ({}) };
-  const author = one(guess.author, ["none", "No authors"]);
-  const [element, text] = several("Text", guess.text);
-  return {
-    elements: [field("Time", time), field("Author", author), element],
-    read: () => ({ time: time.value || undefined, author: author.value || undefined, text: text() }),
-  };
+function titleOf(files: readonly File[]): string {
+  return showList(files.map(({ name }) => name));
 }
 
 function preview({ columns }: Inspection): HTMLElement {
@@ -63,95 +23,117 @@ function preview({ columns }: Inspection): HTMLElement {
 export class UploadCard {
   private readonly card = byId("upload");
   private readonly problem = html("p", { class: "problem", role: "alert" });
-  private readonly json = html("textarea", { rows: 2, spellcheck: "false", placeholder: '{ "dateOrder": "dmy" }' });
   private connection: Connection | undefined;
+  /** The card as it was when its files were last sent to be fitted, and when they were accepted. */
+  private sent: Element[] = [];
+  private accepted: Element[] = [];
+  private withdraw = (): void => {};
 
-  constructor(private readonly onFit: (source: Source) => void) {
-    this.card.addEventListener("keydown", ({ key }) => key === "Escape" && this.close());
+  /** `onFit` asks for a fit, and returns a way to withdraw that request. */
+  constructor(private readonly onFit: (source: Source) => () => void) {
+    this.card.addEventListener("keydown", ({ key }) => key === "Escape" && this.cancel());
   }
 
-  open(file: File): void {
-    this.json.value = "";
-    this.inspect(file);
+  open(files: readonly File[]): void {
+    this.withdraw();
+    this.inspect(files, html("textarea", { rows: 2, spellcheck: "false", placeholder: '{ "dateOrder": "dmy" }' }));
   }
 
-  close(): void {
-    this.connection?.close();
-    if (this.card.contains(document.activeElement)) byId("run").focus();
-    this.card.hidden = true;
+  refuseFolder(name: string): void {
+    this.cancel();
+    this.fill(name, "This is a folder.", this.buttons());
+    this.showProblem(
+      "The page reads files, not folders. Open it and drop the tables themselves: several are fitted as replicates. " +
+        "Of a Kilosort, Phy or Suite2p folder, save the spikes as one table with the columns neuron and time.",
+    );
+  }
+
+  /** Closes the card, as a fit has begun. */
+  accept(): void {
+    this.accepted = this.sent;
+    this.close();
+  }
+
+  /** Shows the choices behind the present fit again. */
+  reopen(): void {
+    this.cancel();
+    this.show(this.accepted);
   }
 
   showProblem(message: string): void {
     this.problem.textContent = message;
   }
 
-  private inspect(file: File): void {
+  private close(): void {
     this.connection?.close();
-    this.fill(
-      file,
-      "Reading…",
-      button("Cancel", () => this.close()),
-    );
-    this.connection = new Connection(
-      { kind: "inspect", source: { data: file, settings: [this.json.value] } },
-      (report) => {
-        this.connection?.close();
-        this.showReport(file, report);
-      },
+    if (this.card.contains(document.activeElement)) byId("reset").focus();
+    this.card.hidden = true;
+  }
+
+  private cancel(): void {
+    this.withdraw();
+    this.close();
+  }
+
+  private buttons(...others: HTMLElement[]): HTMLElement {
+    return html(
+      "div",
+      { class: "buttons" },
+      ...others,
+      button("Cancel", () => this.cancel()),
     );
   }
 
-  private fill(file: File, lead: string, ...parts: HTMLElement[]): void {
-    const heading = html("h2", { tabindex: -1 }, file.name);
+  private inspect(files: readonly File[], json: HTMLTextAreaElement): void {
+    this.connection?.close();
+    this.fill(titleOf(files), "Reading…", this.buttons());
+    this.connection = new Connection({ kind: "inspect", source: { data: files, settings: [json.value] } }, (report) => {
+      this.connection?.close();
+      this.showReport(files, json, report);
+    });
+  }
+
+  private fill(title: string, lead: string, ...parts: HTMLElement[]): void {
+    this.show([html("h2", { tabindex: -1 }, title), html("p", { class: "lead" }, lead), this.problem, ...parts]);
+  }
+
+  private show(parts: readonly Element[]): void {
     this.showProblem("");
-    this.card.replaceChildren(heading, html("p", { class: "lead" }, lead), this.problem, ...parts);
+    this.card.replaceChildren(...parts);
     this.card.hidden = false;
-    heading.focus();
+    this.card.querySelector("h2")?.focus();
   }
 
-  private showReport(file: File, report: Report): void {
+  private showReport(files: readonly File[], json: HTMLTextAreaElement, report: Report): void {
+    const isOne = files.length === 1;
     const more = html(
       "details",
-      { open: this.json.value ? "" : undefined },
-      html("summary", {}, "Settings for this file"),
-      field("As JSON. A flag such as --date-order is the key dateOrder.", this.json),
-      button("Read again", () => this.inspect(file)),
+      { open: json.value ? "" : undefined },
+      html("summary", {}, "More settings"),
+      field("Any keys of a config file, as JSON", json),
+      button("Read again", () => this.inspect(files, json)),
     );
-    const cancel = button("Cancel", () => this.close());
     if (report.kind === "failed") {
-      this.fill(file, "This file could not be read.", more, html("div", { class: "buttons" }, cancel));
+      const lead = isOne ? "This file could not be read." : "These files could not be read as replicates of one fit.";
+      this.fill(titleOf(files), lead, more, this.buttons());
       this.showProblem(report.message);
     }
     if (report.kind !== "inspected") return;
     const { inspection } = report;
-    const models = inspection.models.map(({ name, title }): [string, string] => [name, title]);
-    const model = menu([["", "Guess"], ...models], inspection.guess?.model);
-    const drop = checkbox("Leave out rows with a missing value", false);
-    const choices = html("div", { class: "choices" }, field("Model", model));
-    let pickers = pickersFor(inspection, model.value);
-    choices.append(...pickers.elements);
-    model.addEventListener("change", () => {
-      for (const element of pickers.elements) element.remove();
-      pickers = pickersFor(inspection, model.value);
-      choices.append(...pickers.elements);
-    });
-    const fit = button("Fit this file", () => {
-      const config: Config = { model: (model.value as Model) || undefined, ...pickers.read() };
-      if (drop.input.checked) config.missing = "drop";
+    const choices = choicesFor(inspection);
+    const fit = button(isOne ? "Fit this file" : "Fit these files", () => {
       this.showProblem("");
-      this.onFit({ data: file, settings: [config, this.json.value] });
+      this.sent = [...this.card.children];
+      this.withdraw = this.onFit({ data: files, settings: [choices.read(), json.value] });
     });
     fit.className = "primary";
-    const lead = `${showCount(inspection.rowCount, "row")}. ${inspection.guess ? "Are these the right columns?" : ""}`;
-    this.fill(
-      file,
-      lead,
-      preview(inspection),
-      choices,
-      drop.element,
-      more,
-      html("div", { class: "buttons" }, fit, cancel),
-    );
+    const lead = [
+      `${showCount(inspection.rowCount, "row")}.`,
+      !isOne && "Each file is a replicate: a pattern of its own, which shares the model's parameters with the others.",
+      inspection.guess && "Are these the right columns?",
+    ];
+    const parts = [preview(inspection), ...choices.elements, more, this.buttons(fit)];
+    this.fill(titleOf(files), lead.filter(Boolean).join(" "), ...parts);
     this.showProblem(inspection.problem ?? "");
   }
 }

@@ -1,10 +1,24 @@
-/** Reads the user's file or makes an example's data, and merges the settings. */
-import { type Columns, type Config, parseConfig, parseJsonConfig, readTable, simulate, type Table } from "neyman-scott";
-import type { ExampleName } from "../examples.ts";
+/** Reads the user's files or makes an example's data, and merges the settings. */
+import {
+  type Columns,
+  type Config,
+  InputError,
+  parseConfig,
+  parseJsonConfig,
+  readTable,
+  simulate,
+  type Table,
+} from "neyman-scott";
+import { checkReplicateOfFiles, stackFiles } from "../../src/data/stack-tables.ts";
+import { EARTHQUAKE_CREDIT, type ExampleName } from "../examples.ts";
 import type { Settings, Source } from "../protocol.ts";
 
 export interface Loaded {
   readonly name: string;
+  /** What the names of downloads begin with. */
+  readonly stem: string;
+  /** Whose the data are, if they are ours to credit. */
+  readonly credit?: string;
   readonly data: Table | Columns;
   readonly config: Config;
   /** A column's cell by row, if there is such a column. */
@@ -60,9 +74,14 @@ const SIMULATIONS: Record<Exclude<ExampleName, "earthquakes">, Config> = {
   },
 };
 
+/** A message says to type `"repeats": "off"`, and that is enough. */
+function inBraces(text: string): string {
+  return text === "" || text.startsWith('"') ? `{${text}}` : text;
+}
+
 function merge(layers: readonly Settings[]): Config {
   const parsed = layers.map((layer) =>
-    typeof layer === "string" ? parseConfig(parseJsonConfig(layer.trim() || "{}", "Settings")) : layer,
+    typeof layer === "string" ? parseConfig(parseJsonConfig(inBraces(layer.trim()), "More settings")) : layer,
   );
   return Object.assign({}, ...parsed);
 }
@@ -71,17 +90,40 @@ async function exampleColumns(name: ExampleName): Promise<Columns> {
   return name === "earthquakes" ? (await import("virtual:earthquakes")).default : simulate(SIMULATIONS[name]);
 }
 
+/** Several files are replicates, as on the command line. */
+async function readFiles(files: readonly File[], config: Config): Promise<{ table: Table; replicate?: string }> {
+  const names = files.map(({ name }) => name);
+  const twice = names.find((name, i) => names.indexOf(name) < i);
+  if (twice) throw new InputError(`Two of the files are called ${twice}. Rename one, so that they can be told apart.`);
+  const tables: Table[] = [];
+  for (const file of files) tables.push(await readTable(file, file.name, config));
+  if (tables.length === 1) return { table: tables[0] };
+  const { table, column } = stackFiles(tables, names, config);
+  checkReplicateOfFiles(config.replicate, column);
+  return { table, replicate: column };
+}
+
 export async function load({ data, settings }: Source): Promise<Loaded> {
   const config = merge(settings);
   if (typeof data === "string") {
     const { cluster, type: _, ...columns } = await exampleColumns(data);
     const cells: Loaded["cells"] = (name) => columns[name] && ((row) => String(columns[name][row]));
-    return { name: data, data: columns, config, cells, truth: cluster as ArrayLike<number> | undefined };
+    const credit = data === "earthquakes" ? EARTHQUAKE_CREDIT : undefined;
+    return {
+      name: data,
+      stem: data,
+      credit,
+      data: columns,
+      config,
+      cells,
+      truth: cluster as ArrayLike<number> | undefined,
+    };
   }
-  const table = await readTable(data, data.name, config);
+  const { table, replicate } = await readFiles(data, config);
   const cells: Loaded["cells"] = (name) => {
     const column = table.columns.find((each) => each.name === name || each.key === name);
     return column && ((row) => column.text(row));
   };
-  return { name: data.name, data: table, config, cells };
+  const stem = data[0].name.replace(/(\.\w+)?(\.gz)?$/, "");
+  return { name: table.name, stem, data: table, config: { ...config, ...(replicate && { replicate }) }, cells };
 }

@@ -1,4 +1,4 @@
-/** Turns a draw into what the plots take, so that the page has only to paint it. */
+/** Turns a draw or an estimate into what the plots take, so that the page has only to paint it. */
 import type { LiveDraw, LivePoints } from "neyman-scott";
 import { numbersOf, textsOf } from "../../src/report/content/points.ts";
 import { colourOf, pointColours } from "../../src/report/plots/colours.ts";
@@ -13,9 +13,11 @@ const WORDS_SHOWN = 4;
 /** The ellipse of a smaller cluster is mostly the prior's. */
 const LEAST_OUTLINED = 3;
 
+/** One draw, or the point estimate. */
+type Clustering = Omit<LiveDraw, "scalars">;
 type Parts = Partial<Picture> & { readonly clusterColours: ArrayLike<number> };
 
-function spatial({ axes, box }: LivePoints, { labels, sizes, events }: LiveDraw, keeper: ColourKeeper): Parts {
+function spatial({ axes, box }: LivePoints, { labels, sizes, events }: Clustering, keeper: ColourKeeper): Parts {
   const shown = axes.slice(0, 2);
   const centres = shown.map(({ name, kind }, d) => {
     const middle = (box[d][0] + box[d][1]) / 2;
@@ -40,7 +42,7 @@ function spatial({ axes, box }: LivePoints, { labels, sizes, events }: LiveDraw,
   return { clusterColours, ellipses };
 }
 
-function spikes({ marks }: LivePoints, { events, tables }: LiveDraw): Parts {
+function spikes({ marks }: LivePoints, { events, tables }: Clustering): Parts {
   const count = marks?.labels.length ?? 0;
   const typeNames = textsOf(tables.types, "type");
   const offsets = numbersOf(tables.templates, "offset");
@@ -54,7 +56,7 @@ function spikes({ marks }: LivePoints, { events, tables }: LiveDraw): Parts {
   return { clusterColours, typeNames, neuronOrder: sortNeurons(count, responses) };
 }
 
-function documents({ labels, events }: LiveDraw, keeper: ColourKeeper): Parts {
+function documents({ labels, events }: Clustering, keeper: ColourKeeper): Parts {
   const times = numbersOf(events, "time");
   const clusterColours = keeper.next(labels, times, times);
   const timeline = textsOf(events, "top_words").map((words, k) => ({
@@ -66,7 +68,7 @@ function documents({ labels, events }: LiveDraw, keeper: ColourKeeper): Parts {
   return { clusterColours, timeline };
 }
 
-export function pictureOf({ view, points }: Stage, draw: LiveDraw, keeper: ColourKeeper): Picture {
+export function pictureOf({ view, points }: Stage, draw: Clustering, keeper: ColourKeeper): Picture {
   const { clusterColours, ...parts } = {
     scatter: () => spatial(points, draw, keeper),
     raster: () => spikes(points, draw),

@@ -1,8 +1,10 @@
 /** One chain, with the history that the page shows of it. */
 import { adjustedRandIndex, type LiveChain } from "neyman-scott";
+import { sum } from "../../src/math/arrays.ts";
 import type { Frame, Stage } from "../protocol.ts";
 import { ColourKeeper } from "./colours.ts";
 import { pictureOf } from "./picture.ts";
+import type { Wording } from "./wording.ts";
 
 /** Past this length, every other entry of the trace is dropped. */
 const LONGEST_TRACE = 600;
@@ -10,6 +12,12 @@ const LONGEST_TRACE = 600;
 const MEMORY = 0.95;
 /** A race is scored whenever the sweeps have grown by this factor. */
 const SCORE_SPACING = 1.1;
+
+export interface Role {
+  readonly isRacing: boolean;
+  /** Whether it runs beside a full fit, for as long as that takes. */
+  readonly isAside: boolean;
+}
 
 export class Runner {
   /** Whether there is anything that the page has not been sent. */
@@ -27,12 +35,13 @@ export class Runner {
   constructor(
     readonly chain: LiveChain,
     private readonly truth: ArrayLike<number> | undefined,
-    private readonly isRacing: boolean,
+    readonly role: Role,
+    private readonly wording: Wording,
   ) {
     this.searchSeconds = chain.seconds.warmup;
     this.lastSweep = chain.config.warmup;
     this.extend();
-    if (this.isRacing) this.score();
+    if (role.isRacing) this.score();
   }
 
   /** The time spent in sweeps. The search is left out: it is the same for every sampler. */
@@ -41,7 +50,7 @@ export class Runner {
   }
 
   get isDone(): boolean {
-    return this.chain.sweeps >= this.lastSweep;
+    return !this.role.isAside && this.chain.sweeps >= this.lastSweep;
   }
 
   /** Allows as many more draws as the settings ask for. */
@@ -58,7 +67,7 @@ export class Runner {
     recent.seconds = MEMORY * recent.seconds + this.seconds - before;
     this.lastSweep = Math.max(this.lastSweep, sweeps);
     this.hasNews = true;
-    if (this.isRacing && (sweeps >= this.nextScored || this.isDone)) {
+    if (this.role.isRacing && (sweeps >= this.nextScored || this.isDone)) {
       await chain.read();
       this.score();
     }
@@ -75,11 +84,13 @@ export class Runner {
     const { sweeps, keptDraws, backend, remarks, config } = chain;
     await chain.read();
     const draw = chain.draw();
+    const background = draw.labels.filter((label) => label === 0).length;
     this.hasNews = false;
     return {
       lane,
       picture: pictureOf(stage, draw, this.keeper),
       scalars: draw.scalars,
+      backgroundShare: background / (background + sum(draw.sizes)),
       sampler: chain.sampler,
       backend,
       sweeps,
@@ -97,7 +108,7 @@ export class Runner {
         shares: [...counts.values()].map((count) => count / (sweeps - config.warmup)),
       },
       scores: this.scores,
-      ...remarks,
+      warnings: remarks.warnings.map((warning) => this.wording.message(warning)),
     };
   }
 

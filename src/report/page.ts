@@ -53,7 +53,7 @@ function header({ source, headline, paragraphs, misfits = [], verdict, warnings,
   ].join("");
 }
 
-function pageOf({ opening, content }: Report): string {
+export function pageOf({ opening, content }: Report): string {
   return `<!doctype html>
 <html lang="en">
 <head>

@@ -26,13 +26,14 @@ export interface Report {
 const VIEWS = { scatter: spatialContent, raster: spikeContent, timeline: documentContent };
 const TRACES = { chains: 7, draws: 400, scalars: 24 };
 
-/** The places in the trace at which each chain starts, and its end. */
-function chainBounds({ trace }: FitResult): number[] {
-  const chains = numbersOf(trace, "chain");
-  return [...[...chains.keys()].filter((row) => chains[row] !== chains[row - 1]), chains.length];
+/** One column of the trace, for each chain. */
+export function drawsByChain({ trace }: FitResult, name: string): Float64Array[] {
+  const [chains, values] = [numbersOf(trace, "chain"), numbersOf(trace, name)];
+  const starts = [...chains.keys()].filter((row) => chains[row] !== chains[row - 1]);
+  return starts.map((start, chain) => values.subarray(start, starts[chain + 1]));
 }
 
-function countShares({ trace }: FitResult, name: string): FitContent["counts"] {
+export function countShares({ trace }: FitResult, name: string): FitContent["counts"] {
   const tally = new Map<number, number>();
   for (const count of numbersOf(trace, name)) tally.set(count, (tally.get(count) ?? 0) + 1);
   return { values: [...tally.keys()], shares: [...tally.values()].map((draws) => draws / trace.clusters.length) };
@@ -46,7 +47,7 @@ function assumptionsOf(...runs: Pick<Summary, "decisions" | "notes">[]): Pick<Re
 }
 
 export async function gatherFit(result: FitResult, cv: CvResult | undefined): Promise<Report> {
-  const { summary, trace, tables } = result;
+  const { summary, tables } = result;
   const omissions: string[] = [];
   const nouns = nounsOf(result.problem);
   const { view } = result.problem.definition.outputs;
@@ -54,13 +55,9 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
   const replicates = await replicateContent(result, model, omissions);
   const compared = cv && cvContent(cv);
 
-  const bounds = chainBounds(result);
-  const chains = bounds.length - 1;
-  const byChain = (name: string): Float64Array[] => {
-    const values = numbersOf(trace, name);
-    return bounds.slice(1).map((end, chain) => values.subarray(bounds[chain], end));
-  };
-  const stride = Math.ceil(Math.max(...byChain("draw").map(({ length }) => length)) / TRACES.draws);
+  const lengths = drawsByChain(result, "draw").map(({ length }) => length);
+  const chains = lengths.length;
+  const stride = Math.ceil(Math.max(...lengths) / TRACES.draws);
   const fit: FitContent = {
     model,
     nouns,
@@ -77,7 +74,7 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
       name,
       ...scalar,
       verdict: verdictOn(name, result),
-      traces: (scalar.sd && place < TRACES.scalars ? byChain(name) : [])
+      traces: (scalar.sd && place < TRACES.scalars ? drawsByChain(result, name) : [])
         .slice(0, TRACES.chains)
         .map((values) => values.filter((_, draw) => draw % stride === 0)),
     })),
