@@ -1,64 +1,101 @@
 // The built demo in real Chromium, used as a visitor would use it.
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { strFromU8, unzipSync } from "fflate";
-import Papa from "papaparse";
-import type { Browser, Page } from "playwright-core";
+import type { Browser } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
 import { EXAMPLES } from "../../demo/examples.ts";
-import { adjustedRandIndex, simulate } from "../../src/index.ts";
+import { planFit } from "../../src/fit/plan.ts";
+import { adjustedRandIndex, readTable, simulate } from "../../src/index.ts";
 import { downloadBy, launchChromium, openPage, settle, skipsBrowser } from "../support/browser.ts";
-import { neyman, scratch } from "../support/cli.ts";
+import { neyman, scratch, succeed } from "../support/cli.ts";
 import { indicators } from "../support/enumerate.ts";
 import { sharedPath } from "../support/shared-data.ts";
 import { type Site, serveDemo } from "./site.ts";
+import {
+  csvOf,
+  drop,
+  figures,
+  fitFileWith,
+  least,
+  page,
+  pick,
+  press,
+  refit,
+  results,
+  shown,
+  texts,
+  turnTo,
+  typeSettings,
+  until,
+} from "./visitor.ts";
 
-const PATIENCE = { timeout: 120_000, interval: 100 };
 /** Chromium's own remark, when a page asks for WebGPU and there is none. */
 const NO_ADAPTER = "console: No available adapters.";
 const MARKUP = "<img src=x onerror=alert(1)>";
 
 let site: Site;
-let page: Page;
 
-const press = (name) => page.getByRole("button", { name }).first().click();
-const texts = (selector) => page.locator(selector).allTextContents();
-const figures = async (name) => (await texts(`[data-figure=${name}]`)).map((text) => Number(text.replaceAll(",", "")));
-const least = async (name) => Math.min(...(await figures(name)));
-const until = (read) => expect.poll(read, PATIENCE);
-const shown = (selector) => until(async () => (await texts(selector)).join("\n"));
+const withoutTruth = ({ cluster, source, type, ...columns }) => csvOf(columns);
+const plot = (seed) => withoutTruth(simulate({ eventRate: 4, backgroundRate: 20, seed }));
 
-/** Does something that starts a new fit, and waits until it has replaced the last. */
-async function refit(act) {
-  const lane = await page.waitForSelector(".lane");
-  await act();
-  await until(() => lane.evaluate((element) => element.isConnected)).toBe(false);
+/** The same, but for last digits, in which the mathematics of Node and of a browser may differ. */
+function expectAlike(found, expected, name) {
+  const [ours, theirs] = [found, expected].map((text) => text.split(/(-?\d+(?:\.\d+)?(?:e[-+]\d+)?)/));
+  const differs = (part, i) =>
+    part !== theirs[i] && !(Math.abs(part - theirs[i]) <= 1e-6 * Math.max(Math.abs(part), 1e-3));
+  const at = ours.findIndex(differs);
+  const around = (parts) => (at < 0 ? parts.length : parts.slice(Math.max(0, at - 3), at + 2).join(""));
+  expect(around(ours), name).toBe(around(theirs));
 }
 
-async function pick(name, text) {
-  await page.setInputFiles("#file", { name, mimeType: "text/csv", buffer: Buffer.from(text) });
-  await shown("#upload").toContain("Settings for this file");
-}
+/** Drops the files, lets `meanwhile` act, and compares the page with its download and that with the command line's. */
+async function expectCommandLineResult(inputs, settings, meanwhile = async () => {}) {
+  const cwd = scratch();
+  const files = { ...inputs, "settings.json": JSON.stringify(settings) };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
+  await drop(...Object.keys(inputs).map((name) => join(cwd, name)));
+  await fitFileWith(settings);
+  await meanwhile();
+  const downloaded = await results();
+  const { summary, rows, text } = downloaded;
 
-async function fitFileWith(settings) {
-  await page.getByText("Settings for this file").click();
-  await page.locator("#upload textarea").fill(JSON.stringify(settings));
-  await refit(() => press("Fit this file"));
-}
+  const points = rows("points.csv");
+  const background = points.filter(({ cluster }) => cluster === 0).length / points.length;
+  expect(await figures("clusters")).toEqual([rows("events.csv").length]);
+  expect(await texts("[data-figure=background]")).toEqual([`${Math.round(100 * background)}%`]);
+  expect(await page.textContent(".phase")).toContain(`Finished: ${rows("trace.csv").at(-1).chain} chain`);
+  const report = text("report.html").replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
+  for (const line of await texts("#outcome h3, #outcome .finding")) expect(report).toContain(`>${line}<`);
+  const { count, labels, intensity } = summary.verdicts;
+  expect((await texts("#verdicts b")).slice(0, 3)).toEqual([count, labels, intensity].map(({ status }) => status));
+  expect(await texts("#checks b")).toEqual(summary.checks.map(({ passed }) => (passed ? "passed" : "failed")));
+  const said = (await texts("#outcome, #warnings, #notes")).join();
+  const opening = (remark) => remark.split(/(?<=\.) |--|"/)[0];
+  const ofModel = summary.warnings.filter((warning) => !summary.verdicts.warnings.includes(warning));
+  for (const remark of [...ofModel, ...summary.decisions.map(({ evidence }) => evidence)])
+    expect(said).toContain(opening(remark));
+  expect(said).not.toMatch(/--[a-z]|neyman resume/);
 
-function csvOf(columns) {
-  const values = Object.values(columns);
-  const data = Array.from(values[0], (_, row) => values.map((column) => column[row]));
-  return Papa.unparse({ fields: Object.keys(columns), data });
-}
-
-async function results() {
-  await shown(".phase").toContain("Finished");
-  const { name, bytes } = await downloadBy(page, () => press("Download results"));
-  const files = unzipSync(bytes);
-  const text = (file) => strFromU8(files[file]);
-  const rows = (file) => Papa.parse(text(file).trim(), { dynamicTyping: true, header: true }).data;
-  return { name, text, rows, summary: JSON.parse(text("summary.json")) };
+  succeed(cwd, ["fit", ...Object.keys(inputs), "--config", "settings.json", "--out", "fit", "--threads", 1]);
+  const written = readdirSync(join(cwd, "fit")).filter((name) => /^\w.*\.(csv|json|bin|html)$/.test(name));
+  expect(Object.keys(downloaded.files).sort()).toEqual(written.sort());
+  const read = (name) => readFileSync(join(cwd, "fit", name), "utf8");
+  for (const name of written.filter((name) => /\.(csv|json)$/.test(name) && name !== "summary.json")) {
+    expectAlike(text(name), read(name), name);
+  }
+  // A last digit can break a tie between the ranks behind R-hat, and only a folder can be advised to resume.
+  const lasting = ({ seconds, verdicts, warnings, ...rest }) =>
+    JSON.stringify(
+      [
+        rest,
+        verdicts.count.status,
+        verdicts.labels.status,
+        warnings.filter((text) => !verdicts.warnings.includes(text)),
+      ],
+      (key, value) => (key === "rhat" ? undefined : value),
+    );
+  expectAlike(lasting(summary), lasting(JSON.parse(read("summary.json"))), "summary.json");
+  return downloaded;
 }
 
 /** One browser for a group of tests. Each opens a page, which must end without a fault or a stray request. */
@@ -79,8 +116,7 @@ function useBrowser(flags) {
   afterAll(() => browser.close());
   return async (query = "", options = {}) => {
     opened = await openPage(browser, site.url + query, options);
-    page = opened.page;
-    page.setDefaultTimeout(PATIENCE.timeout);
+    turnTo(opened.page);
     await page.waitForSelector(".lane");
   };
 }
@@ -88,6 +124,7 @@ function useBrowser(flags) {
 async function runEachExample(backend) {
   await until(() => least("sweeps")).toBeGreaterThan(0);
   await page.uncheck("#slow");
+  await refit(() => page.getByText("One chain", { exact: true }).click());
   const clusters = { points: 15, earthquakes: 30, spikes: 8, documents: 5, large: 1000 };
   for (const [name, { title }] of Object.entries(EXAMPLES)) {
     await refit(() => press(title));
@@ -131,6 +168,8 @@ describe.skipIf(skipsBrowser)("the demo", () => {
       await fitFileWith({
         ...JSON.parse(read("config.json")),
         sampler: "conditional",
+        backend: "gpu",
+        chains: 1,
         warmup: 200,
         samples,
         saveDraws: true,
@@ -160,10 +199,100 @@ describe.skipIf(skipsBrowser)("the demo", () => {
       await runEachExample(/^CPU/);
     });
 
-    it("shows the command line's message for a bad file, then fits a dropped one and gives its results", async () => {
+    it("gives the command line's result for molecules, through a pause", async () => {
+      await visit();
+      const data = withoutTruth(simulate({ repeats: "on", eventRate: 2, weightRate: 1, backgroundRate: 10, seed: 2 }));
+      const { summary, rows } = await expectCommandLineResult(
+        { "cell.csv": data },
+        { chains: 3, maxSweeps: 250, seed: 7 },
+        async () => {
+          await shown(".phase").toMatch(/: 3 chains/);
+          await press("Pause");
+          const progress = () => page.$eval("progress", ({ value }) => value);
+          await until(async () => (await progress()) - (await page.waitForTimeout(700).then(progress))).toBe(0);
+          expect(await progress()).toBeLessThan(1);
+          await press("Resume");
+        },
+      );
+      expect(summary.estimate.sources).toBeLessThan(summary.points / 2);
+      expect(rows("trace.csv").at(-1).chain).toBe(3);
+    });
+
+    it("gives the command line's result for bursts, with shuffles and a choice of types", async () => {
+      await visit();
+      const simulated = { model: "sequences", neurons: 10, duration: 15, backgroundRate: 5, repeats: "on", types: 1 };
+      const settings = {
+        chains: 2,
+        warmup: 20,
+        samples: 10,
+        shuffles: 2,
+        types: "auto",
+        folds: 2,
+        sequenceLength: 0.5,
+      };
+      const { summary } = await expectCommandLineResult({ "spikes.csv": withoutTruth(simulate(simulated)) }, settings);
+      expect(summary.estimate.sources).toBeLessThan(summary.points / 2);
+      expect(summary.shuffleControl.shuffled).toHaveLength(2);
+    });
+
+    it("goes on in further rounds as the command line does", async () => {
+      await visit();
+      const data = { "few.csv": "x,y\n0.1,0.1\n0.12,0.11\n0.11,0.13\n0.8,0.3\n0.5,0.9\n" };
+      const settings = { chains: 2, warmup: 10, thin: 1, ess: 5000, maxSweeps: 1800 };
+      const { problem } = planFit(await readTable(Buffer.from(data["few.csv"]), "few.csv"), settings);
+      const { rows } = await expectCommandLineResult(data, settings);
+      expect(rows("trace.csv").at(-1).draw).toBeGreaterThan(problem.config.samples);
+    });
+
+    it("fits several files as replicates, keeps the result through a change of settings, and runs longer", async () => {
+      await visit();
+      const first = await expectCommandLineResult({ "a.csv": plot(1), "b.csv": plot(2) }, { warmup: 20, samples: 10 });
+      expect(await texts("#replicate option")).toEqual(["a.csv", "b.csv"]);
+
+      // The click on the button is what leaves the field, and so makes the change.
+      await page.fill("#seed", "9");
+      const report = await downloadBy(page, () => press("Download report"));
+      expect([report.name, report.bytes.toString()]).toEqual(["a-report.html", first.text("report.html")]);
+      expect(await page.isVisible("#stale")).toBe(true);
+
+      await refit(() => press("Run longer"));
+      const { text } = await results();
+      const [, samples] = first.summary.verdicts.advice.match(/"samples": (\d+)/);
+      expect(JSON.parse(text("config.json"))).toMatchObject({ seed: 9, samples: Number(samples) });
+      expect(await page.isVisible("#stale")).toBe(false);
+    });
+
+    it("changes nothing for a file that is refused or cancelled, or for a folder", async () => {
       await visit();
       await press("Pause");
-      await page.uncheck("#slow");
+      await refit(async () => {
+        await page.fill("#backgroundRate", "400");
+        await page.keyboard.press("Enter");
+      });
+      const lane = await page.waitForSelector(".lane");
+      await pick("plot.csv", plot(1));
+      await typeSettings('"window": [[5, 6], [5, 6]]');
+      await press("Fit this file");
+      await shown("#upload .problem").toContain("window");
+
+      await page.locator("#upload textarea").fill("");
+      await page.$$eval("#upload .buttons button", ([fit, cancel]) => [fit.click(), cancel.click()]);
+      const folder = join(scratch(), "sorted");
+      mkdirSync(folder);
+      await drop(folder);
+      await shown("#upload").toMatch(/^sortedThis is a folder/);
+      // By the time that a later worker has answered, the cancelled one would have.
+      await pick("plot.csv", plot(1));
+      expect(await lane.evaluate((element) => element.isConnected)).toBe(true);
+      expect([await page.inputValue("#backgroundRate"), await page.getAttribute("#fit", "aria-busy")]).toEqual([
+        "400",
+        "false",
+      ]);
+    });
+
+    it("says what the command line says of a bad file, in the page's words, and fits the columns that are ticked", async () => {
+      await visit();
+      await press("Pause");
       const folder = scratch();
       for (const [name, text] of Object.entries({ "cell.csv": "x,y\n1,2\n3,oops\n5,6\n", "paper.csv": "%PDF-1.7" })) {
         writeFileSync(join(folder, name), text);
@@ -173,28 +302,17 @@ describe.skipIf(skipsBrowser)("the demo", () => {
       }
 
       const { x, y, cluster } = simulate({ seed: 2 });
-      const dataTransfer = await page.evaluateHandle(
-        (text) => {
-          const transfer = new DataTransfer();
-          transfer.items.add(new File([text], "plot.csv"));
-          return transfer;
-        },
-        csvOf({ across: x, age: x.map((_, row) => row % 17), up: y }),
-      );
-      await page.dispatchEvent("body", "drop", { dataTransfer });
-      await shown("#upload .problem").toMatch(/plot\.csv.*--coords/s);
+      await pick("plot.csv", csvOf({ across: x, age: x.map((_, row) => row % 17), up: y }));
+      expect(await page.textContent("#upload .problem")).toMatch(/plot\.csv.*“Coordinates”/s);
       for (const name of ["across", "up"]) await page.getByLabel(name, { exact: true }).check();
-      await fitFileWith({ warmup: 60, samples: 40 });
-      const { name, summary, rows, text } = await results();
+      await fitFileWith({ chains: 1, warmup: 60, samples: 40 });
+      const { name, summary, rows } = await results();
       expect(name).toBe("plot-results.zip");
       expect(summary.axes.map((axis) => axis.name)).toEqual(["across", "up"]);
       const found = rows("points.csv").map((row) => row.cluster);
       expect(adjustedRandIndex(found, cluster)).toBeGreaterThan(0.7);
-      const report = await downloadBy(page, () => press("Download report"));
-      expect(report.name).toBe("plot-report.html");
-      expect(report.bytes.toString()).toBe(text("report.html"));
-      await press("Sample more");
-      await shown(".phase").toBe("Finished: 80 draws kept");
+      await press("Model and columns");
+      expect(await page.getByLabel("across", { exact: true }).isChecked()).toBe(true);
     });
 
     it("shows markup in a file's name, columns, authors and documents as text", async () => {
@@ -208,7 +326,6 @@ describe.skipIf(skipsBrowser)("the demo", () => {
       await page.getByRole("combobox", { name: "Time" }).selectOption(`${MARKUP} day`);
       await refit(() => press("Fit this file"));
       await until(() => least("sweeps")).toBeGreaterThan(0);
-      await press("Pause");
       await page.locator(".plot-surface").first().press("Enter");
       const [, caption, byline] = await texts(".plot-tip > div");
       expect([caption, byline, await page.textContent("#title")]).toEqual(
@@ -247,10 +364,11 @@ describe.skipIf(skipsBrowser)("the demo", () => {
       await refit(() => type("#backgroundRate", "0", "Enter"));
       await shown("[data-figure=background]").toBe("0%");
       await type("#eventRate", "0", "Enter");
-      await shown("#problem").toContain('"eventRate" is 0');
+      await shown("#problem").toContain("“Event rate” is 0");
       await refit(() => type("#eventRate", "Backspace", "Enter"));
       await type("#run", "Enter");
 
+      await refit(() => type("#race input", "ArrowRight"));
       await refit(() => type("#race input", "ArrowRight"));
       await until(() => least("sweeps")).toBeGreaterThan(1);
       expect((await texts(".backend")).map((text) => text.split(" ")[2])).toEqual([
