@@ -45,7 +45,7 @@ function counted(count: number, what: string): string {
 
 async function atPoints(fit: Fitted, path: string, flags: Flags, terminal: Terminal): Promise<Output> {
   const { predictIntensity } = await import("../predict/index.ts");
-  const input = await readPath(path);
+  const input = await readPath(path, { matrix: "no", rejected: "keep" });
   for (const note of input.notes) terminal.note(note);
   const intensity = await predictIntensity(fit, input, flags);
   const outside = intensity.filter(Number.isNaN).length;

@@ -155,6 +155,8 @@ export function withItsClock(table: Table, column: Column, notes: string[]): Col
     if (!notes.includes(note)) notes.push(note);
     return column;
   }
-  notes.push(`"${joined.column.name}" joins the dates in "${date.name}" and the times of day in "${clock.name}".`);
+  notes.push(
+    `The column "${joined.column.name}" joins the dates in "${date.name}" and the times of day in "${clock.name}".`,
+  );
   return joined.column;
 }

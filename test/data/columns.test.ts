@@ -158,3 +158,22 @@ describe("an unused column", () => {
     expect(notesOf({ ...places, ...others })).not.toContain("one point");
   });
 });
+
+test.each([
+  [{ ...places, t: places.x }, { timeShape: "omori" }, { time: "t", coords: ["x", "y", "t"] }],
+  [
+    { unit: column((row) => row % 3), t: column(Math.sqrt) },
+    { screen: false, sequenceLength: 1 },
+    { neuron: "unit", time: "t" },
+  ],
+  [
+    { t: column(Math.sqrt), body: column((row) => `storm flood w${row}`) },
+    {},
+    { time: "t", author: "none", text: ["body"] },
+  ],
+])("a guessed column is a decision, and a named one is not %#", (data, settings, guesses) => {
+  const decided = (given) =>
+    Object.fromEntries(prepareProblem(data, given).remarks.decisions.map(({ key, value }) => [key, value]));
+  expect(decided(settings)).toMatchObject(guesses);
+  expect(Object.keys(decided({ ...settings, ...guesses })).filter((key) => key in guesses)).toEqual([]);
+});

@@ -31,7 +31,7 @@ function columnsOf(header, seed = 1) {
 }
 
 function select(data, settings = {}) {
-  const remarks = { notes: [], warnings: [] };
+  const remarks = { notes: [], warnings: [], decisions: [] };
   const { selection, settings: chosen } = selectCoordinates(tableFrom(data), settings, remarks);
   return { ...chosen, ...selection, notes: remarks.notes.join("\n") };
 }

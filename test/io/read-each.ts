@@ -25,7 +25,7 @@ async function readAll(path) {
     column.original(table.rowCount - 1);
   }
   for (const time of [undefined, "time"])
-    orRefused(() => selectCoordinates(table, { time }, { notes: [], warnings: [] }));
+    orRefused(() => selectCoordinates(table, { time }, { notes: [], warnings: [], decisions: [] }));
 }
 
 for (const path of JSON.parse(readFileSync(0, "utf8"))) {

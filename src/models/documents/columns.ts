@@ -1,6 +1,7 @@
 /** Finds a table's times, authors and words. */
 
 import { categorise, categoriseNames } from "../../data/categories.ts";
+import { columnDecision } from "../../data/column-decision.ts";
 import { hasPosition } from "../../data/coordinates/positions.ts";
 import { areCompactDays } from "../../data/epoch.ts";
 import { InputError } from "../../data/errors.ts";
@@ -11,7 +12,7 @@ import { readsAsOf } from "../../data/reader-version.ts";
 import type { Categories, Column, Table } from "../../data/table.ts";
 import { indices } from "../../math/arrays.ts";
 import { type Axis, readAxis } from "../../process/axes.ts";
-import type { Remarks, Selection } from "../../process/dataset.ts";
+import type { Reasons, Selection } from "../../process/dataset.ts";
 import { readRange } from "../../process/regions/box.ts";
 import { REPEATED } from "../../process/repeats.ts";
 import { findFirstPostings } from "./copies.ts";
@@ -35,6 +36,12 @@ const AUTHOR_KEYS = "author member sender from user username screen_name speaker
 const TITLE_KEYS = ["title", "headline", "subject"];
 const BODY_KEYS = "text full_text body content lead abstract summary message description tweet".split(" ");
 const COUNT_KEYS = ["counts", "word_counts", "wordCounts", "words", "bow"];
+const COLUMN_TITLES = [
+  ["time", "Times"],
+  ["author", "Authors"],
+  ["text", "Text"],
+  ["counts", "Counts of words"],
+] as const;
 const NO_AUTHORS = "none";
 const UNKNOWN_AUTHOR = "(unknown)";
 /** With fewer columns of numbers than this, a table is not taken for word counts unasked. */
@@ -84,7 +91,7 @@ function counted(table: Table, rows: ArrayLike<number>, one: string, many: strin
   return `${rows.length} ${rows.length === 1 ? one : many} (first: ${table.locate(rows[0])})`;
 }
 
-function readAuthors(table: Table, column: Column, { readerVersion }: DocumentSettings, remarks: Remarks): Categories {
+function readAuthors(table: Table, column: Column, { readerVersion }: DocumentSettings, remarks: Reasons): Categories {
   const missing = indices(table.rowCount).filter((row) => column.text(row) === "");
   if (missing.length > 0) {
     const documents = counted(table, missing, "document has no author", "documents have no author");
@@ -96,7 +103,7 @@ function readAuthors(table: Table, column: Column, { readerVersion }: DocumentSe
   );
 }
 
-function warnOfEmpties(table: Table, texts: Texts, remarks: Remarks): void {
+function warnOfEmpties(table: Table, texts: Texts, remarks: Reasons): void {
   const empty = indices(table.rowCount).filter((row) => texts.starts[row] === texts.starts[row + 1]);
   if (empty.length > 0) {
     const documents = counted(table, empty, "document has an empty text", "documents have an empty text");
@@ -109,7 +116,7 @@ function selectPostings(
   table: Table,
   { texts, axis, times }: { texts: Texts; axis: Axis; times: Float64Array },
   { repeats = "auto", replicate, window }: DocumentSettings,
-  remarks: Remarks,
+  remarks: Reasons,
 ): Int32Array | undefined {
   const ranges = Array.isArray(window) ? window.map((range) => readRange(range, axis)) : [];
   const isOutside = times.map((time) => (ranges.some(([low, high]) => low <= time && time <= high) ? 0 : 1));
@@ -135,7 +142,7 @@ function selectPostings(
 export function selectDocuments(
   table: Table,
   settings: DocumentSettings,
-  remarks: Remarks,
+  remarks: Reasons,
 ): { selection: DocumentSelection; settings: DocumentSettings } {
   const named = settings.time === undefined ? usualTime(table) : findColumn(table, settings.time);
   if (!named) throw new InputError(`${table.name} has no column that looks like a time. Name it with --time.`);
@@ -146,8 +153,10 @@ export function selectDocuments(
   else if (settings.author !== NO_AUTHORS) author = findColumn(table, settings.author);
   const { text, counts } = chooseWords(table, settings, [time, author]);
   const names = { time: time.name, author: author?.name ?? NO_AUTHORS, ...(text ? { text } : { counts }) };
-  const guesses = Object.entries(names).filter(([key]) => settings[key as keyof typeof names] === undefined);
-  if (guesses.length > 0) remarks.notes.push(`Columns: ${guesses.map(([key, name]) => `--${key} ${name}`).join(" ")}.`);
+  for (const [key, title] of COLUMN_TITLES) {
+    const value = { text, counts, ...names }[key];
+    if (value !== undefined && settings[key] === undefined) remarks.decisions.push(columnDecision(key, title, value));
+  }
 
   const [axis, recorded] = readAxis(
     time,

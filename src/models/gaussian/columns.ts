@@ -1,5 +1,6 @@
 /** Finds the coordinate columns of a table of points. */
 import type { CellOptions } from "../../data/column.ts";
+import { columnDecision } from "../../data/column-decision.ts";
 import { hemisphereWarnings, rejectedRowsWarnings } from "../../data/coordinates/cautions.ts";
 import { asDegrees } from "../../data/coordinates/degree-text.ts";
 import { checkDegrees } from "../../data/coordinates/degrees.ts";
@@ -16,7 +17,7 @@ import { wholeTimeOf } from "../../data/joined-time.ts";
 import { dayNumberNotes, hasStatedEpoch, isNamedAsDate } from "../../data/numbered-dates.ts";
 import type { Column, Table } from "../../data/table.ts";
 import { type Axis, readAxis } from "../../process/axes.ts";
-import type { Remarks, Selection } from "../../process/dataset.ts";
+import type { Reasons, Selection } from "../../process/dataset.ts";
 import { type GaussianSettings, MOST_DIMENSIONS } from "./settings.ts";
 
 /** With the keys of other parts that bear on the choice. */
@@ -27,7 +28,7 @@ export function usualCoordinates(table: Table): readonly Column[] | undefined {
   return findPositions(table)[0]?.columns;
 }
 
-function chooseTime(table: Table, settings: Settings, { notes }: Remarks): Column | undefined {
+function chooseTime(table: Table, settings: Settings, { notes }: Reasons): Column | undefined {
   if (settings.time === undefined) return undefined;
   const column = findTime(table, settings.time, settings, notes);
   const whole = wholeTimeOf(table, column);
@@ -41,7 +42,7 @@ function findAxes(table: Table, name: string): readonly Column[] {
   return pointColumns(table).find(({ source }) => source === column)?.axes ?? [column];
 }
 
-function chooseColumns(table: Table, settings: Settings, time: Column | undefined, remarks: Remarks): Column[] {
+function chooseColumns(table: Table, settings: Settings, time: Column | undefined, remarks: Reasons): Column[] {
   if (settings.coords) return settings.coords.flatMap((name) => findAxes(table, name));
   if (settings.readerVersion === 1) return firstGuess(table, time);
   const taken = [settings.replicate, settings.frame, settings.uncertainty].flatMap((name) =>
@@ -61,7 +62,7 @@ function mostStrays({ rowCount }: Table, { strays }: Settings): number {
 export function selectCoordinates(
   table: Table,
   settings: Settings,
-  remarks: Remarks,
+  remarks: Reasons,
 ): { selection: Selection; settings: GaussianSettings } {
   const time = chooseTime(table, settings, remarks);
   let columns = chooseColumns(table, settings, time, remarks);
@@ -104,7 +105,7 @@ export function selectCoordinates(
   remarks.warnings.push(...rejectedRowsWarnings(table));
   remarks.notes.push(...otherSourceNotes(table));
   const coords = columns.map(({ name }) => name);
-  if (!settings.coords) remarks.notes.push(`Coordinates: ${coords.join(", ")}. Choose others with --coords.`);
+  if (!settings.coords) remarks.decisions.push(columnDecision("coords", "Coordinates", coords));
   if (geographic) remarks.notes.push("Longitude and latitude are degrees on the globe; lengths are in km.");
   return {
     selection: { axes, coordinates: read.map(([, values]) => values) },

@@ -1,5 +1,6 @@
 /** Finds the neuron and time columns, and applies the filters on time and on units. */
 import { categorise } from "../../data/categories.ts";
+import { columnDecision } from "../../data/column-decision.ts";
 import { holdsWholeNumbers } from "../../data/coordinates/column-values.ts";
 import { coordsFlag } from "../../data/coordinates/guess.ts";
 import { findPositions, hasDegrees, hasPosition } from "../../data/coordinates/positions.ts";
@@ -99,9 +100,8 @@ function findColumns(table: Table, settings: SequenceSettings, remarks: Reasons)
         `Name them with --neuron and --time, from ${names.join(", ")}.${table.columns.length > MOST_BARE_COLUMNS ? ` ${MATRIX_ADVICE}` : ""}`,
     );
   }
-  if (!settings.neuron || !settings.time) {
-    remarks.notes.push(`Neurons: "${neuron.name}"; times: "${time.name}". Choose others with --neuron and --time.`);
-  }
+  if (!settings.neuron) remarks.decisions.push(columnDecision("neuron", "Neurons", neuron.name));
+  if (!settings.time) remarks.decisions.push(columnDecision("time", "Times", time.name));
   if (!settings.neuron && hasPosition(table)) {
     const flag = coordsFlag(findPositions(table)[0].columns, table);
     remarks.notes.push(`The rows have a position too. If they are points and not spikes, pass ${flag}.`);

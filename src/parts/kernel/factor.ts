@@ -8,7 +8,7 @@ import type { Columns, Table } from "../../data/table.ts";
 import type { Random } from "../../math/random.ts";
 import type { Axis } from "../../process/axes.ts";
 import type { ClusterModel, GaussianForm, Marginals } from "../../process/cluster-model.ts";
-import type { Dataset, Observation, Remarks, Selection } from "../../process/dataset.ts";
+import type { Dataset, Observation, Reasons, Selection } from "../../process/dataset.ts";
 import type { ModelCheck } from "../../process/model-check.ts";
 import type { FittedClusters } from "../../process/model-definition.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
@@ -75,7 +75,7 @@ export interface FactorKind<Settings = object, Spec extends FactorSpec = FactorS
   readonly isProfiled: boolean;
   isWanted(settings: Settings): boolean;
   /** The settings that name any further columns which it needs. */
-  select(table: Table, settings: Settings, remarks: Remarks): Partial<Settings>;
+  select(table: Table, settings: Settings, remarks: Reasons): Partial<Settings>;
   /** Whether it takes an axis that no later kind has taken. */
   takes(axis: Axis, settings: Settings): boolean;
   /** The dataset that it would have alone on its axes. */

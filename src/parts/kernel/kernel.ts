@@ -3,7 +3,7 @@ import type { Columns, Table } from "../../data/table.ts";
 import { indices } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
 import { volumeOf } from "../../process/axes.ts";
-import type { Domain, Observation, Remarks, Selection } from "../../process/dataset.ts";
+import type { Domain, Observation, Reasons, Selection } from "../../process/dataset.ts";
 import type { ModelCheck } from "../../process/model-check.ts";
 import type { FittedClusters } from "../../process/model-definition.ts";
 import { emptyTerm, type Term, type TermSource } from "../../process/outputs.ts";
@@ -67,7 +67,7 @@ export class Kernel<Settings> {
     return this.kinds.filter((kind) => kind.isWanted(settings));
   }
 
-  select(table: Table, settings: Settings, remarks: Remarks): Partial<Settings> {
+  select(table: Table, settings: Settings, remarks: Reasons): Partial<Settings> {
     return this.wanted(settings).reduce((named, kind) => ({ ...named, ...kind.select(table, settings, remarks) }), {});
   }
 

@@ -1,11 +1,12 @@
 /** Finds the time and the magnitudes that Omori clusters need, and checks the settings that go with them. */
+import { columnDecision } from "../../../data/column-decision.ts";
 import { InputError } from "../../../data/errors.ts";
 import { findColumn, guessColumn } from "../../../data/find-column.ts";
 import { findTime } from "../../../data/find-time.ts";
 import { joinedTime } from "../../../data/joined-time.ts";
 import { guessMagnitude } from "../../../data/magnitudes.ts";
 import type { Column, Table } from "../../../data/table.ts";
-import type { Remarks } from "../../../process/dataset.ts";
+import type { Reasons } from "../../../process/dataset.ts";
 import type { OmoriSettings } from "./settings.ts";
 
 export const NO_MAGNITUDE = "none";
@@ -24,7 +25,7 @@ function guessTime(table: Table): Column | undefined {
   return guessColumn(table, TIME_KEYS) ?? (dates.length === 1 ? dates[0] : joinedTime(table)?.column);
 }
 
-function chooseMagnitude(table: Table, { magnitude }: OmoriSettings, remarks: Remarks): string {
+function chooseMagnitude(table: Table, { magnitude }: OmoriSettings, remarks: Reasons): string {
   if (magnitude === NO_MAGNITUDE) return NO_MAGNITUDE;
   if (magnitude !== undefined) {
     const named = findColumn(table, magnitude);
@@ -40,13 +41,13 @@ function chooseMagnitude(table: Table, { magnitude }: OmoriSettings, remarks: Re
 export function chooseTimeAndMagnitude(
   table: Table,
   settings: OmoriSettings & { coords?: readonly string[] },
-  remarks: Remarks,
+  remarks: Reasons,
 ): { time: string; magnitude: string } {
   const given = settings.time ?? guessTime(table)?.name;
   if (given === undefined)
     throw new InputError(`${table.name}: Omori clusters need a column of times. Name it with --time.`);
   // The axis is found by this name, so it must be that of the date and the time of day together.
   const { name } = findTime(table, given, settings, remarks.notes);
-  if (settings.time === undefined) remarks.notes.push(`Time: ${name}. Choose another with --time.`);
+  if (settings.time === undefined) remarks.decisions.push(columnDecision("time", "Times", name));
   return { time: name, magnitude: chooseMagnitude(table, settings, remarks) };
 }
