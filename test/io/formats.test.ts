@@ -181,7 +181,7 @@ describe("Excel", () => {
 
   test("the first sheet with data, below its title", async () => {
     const table = await read(workbook);
-    expect(table.notes[0]).toMatch(/"Trees".*--sheet/);
+    expect(table.decisions).toMatchObject([{ key: "sheet", value: "Trees" }]);
     expect(findColumn(table, "when").times()[0]).toBe(when.getTime());
     expect(findColumn(table, "who").text(0)).toBe('A, "b"');
     await expectRefusal(() => findColumn(table, "x").numbers(), /row 5.*"oops"/);

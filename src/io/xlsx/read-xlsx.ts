@@ -110,8 +110,6 @@ export async function readXlsx(
     quotes: "yes",
   });
   if (wanted !== undefined || filled.length < 2) return parts;
-  return {
-    ...parts,
-    notes: [`Read the sheet "${chosen.sheet}" of ${sheetNames} (--sheet picks another).`, ...(parts.notes ?? [])],
-  };
+  const evidence = `Read the sheet "${chosen.sheet}" of ${sheetNames}.`;
+  return { ...parts, decisions: [{ key: "sheet", value: chosen.sheet, evidence, override: { sheet: null } }] };
 }
