@@ -10,10 +10,10 @@ import type { Column, Table } from "./table.ts";
 const PARTS: readonly (readonly [string, RegExp?])[] = [
   ["year yr yyyy #year #yr #yyyy iyear año anno année jahr ano"],
   ["month mo mon imonth", /^(m|mm|mn|mth|mnth|mes|mese|mois|monat|mês)$/],
-  ["day dy dd iday", /^(d|da|dom|d[ií]a|giorno|jour|tag)$/],
-  ["hour hr hh", /^(h|ho|hrs|hours|hora|ora|heure|stunde)$/],
+  ["day dy dd da iday", /^(d|dom|d[ií]a|giorno|jour|tag)$/],
+  ["hour hr hh ho", /^(h|hrs|hours|hora|ora|heure|stunde)$/],
   ["minute min mi mn", /^(m|mm|mins|minutes|minuto|minuti)$/],
-  ["second sec sc ss", /^(s|se|secs|seconds|seg|segundo|secondi|seconde|sekunde)$/],
+  ["second sec sc ss se", /^(s|secs|seconds|seg|segundo|secondi|seconde|sekunde)$/],
 ];
 const MOST_PREFIXES = 10;
 const DAY = 86_400_000;

@@ -28,6 +28,11 @@ describe("a time in parts", () => {
     expect(guessMagnitude(table).numbers()[0]).toBe(3.5);
   });
 
+  test("is found in any order, if its names allow", async () => {
+    const { column } = joinedTime(await read("Se,Mi,Ho,Da,Mo,Year\n19,10,4,14,2,2015\n"));
+    expect(column.text(0)).toBe("2015-02-14T04:10:19.000Z");
+  });
+
   const parts = { Year: column(() => 2015), Mo: column(() => 1), Da: column((row) => 1 + (row % 28)) };
   const clock = { date: column((row) => `2015/01/${1 + (row % 28)}`), "hh:mm": column(() => "06:00") };
   const first = Date.UTC(2015, 0, 1) / DAY;

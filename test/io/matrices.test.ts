@@ -38,6 +38,12 @@ describe("a matrix of activity", () => {
     expect((await eventsOf(`time,AVA,AVB,RIM\n${body}`, { matrix: "columns" }))[0][8]).toBe("RIM");
   });
 
+  test("in text may have an empty column, and a bad cell in it is named", async () => {
+    const body = csv(turned(rows).map((row) => [row[0], "", row[1], row[2]]));
+    expect((await eventsOf(`c1,c2,c3,c4\n${body}`))[1]).toEqual(frames);
+    await expectRefusal(() => read(`c1,c2,c3,c4\n${body}\n0,,#DIV/0!,0`), /row 62: column "c3" holds "#DIV/);
+  });
+
   test("has one event for each run above the threshold, at its peak", async () => {
     const trace = new Array(200).fill(0);
     trace.splice(10, 3, 6.5, 9, 7);

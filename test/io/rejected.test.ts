@@ -43,7 +43,7 @@ describe("a recording", () => {
   const prepare = (data, settings = {}) => prepareProblem(data, { screen: false, sequenceLength: 2, ...settings });
 
   test("loses the units that are labelled noise", () => {
-    const data = { neuron, time, label: neuron.map((unit) => ["good", "Noise", "mua"][unit]) };
+    const data = { neuron, time, label: neuron.map((unit) => ["good", "Noise", "mua"][unit]).with(0, "Good.") };
     const { selection, remarks, rowAccount } = prepare(data);
     expect([selection.marks.labels, rowAccount.fitted]).toEqual([["0", "2"], 40]);
     expect(evidenceOf(remarks)).toMatch(/1 of 3 units.*noise: 1\./);

@@ -1,13 +1,12 @@
 /** Finds a matrix of neurons by frames in a table that was read from text, a workbook or the like. */
 import type { TableParts } from "../../data/assemble-table.ts";
-import { tabulate } from "../../data/cells.ts";
-import { MissingValueError } from "../../data/column.ts";
 import { InputError } from "../../data/errors.ts";
 import type { Column, Table } from "../../data/table.ts";
+import { indices } from "../../math/arrays.ts";
 import type { ReadOptions } from "../read-options.ts";
-import { mayHoldSpikes } from "./layout.ts";
+import { findLayout, mayHoldSpikes } from "./layout.ts";
 import { denseMatrix } from "./matrix.ts";
-import { spikesOfMatrix } from "./read-matrix.ts";
+import { type MatrixFacts, spikesOfMatrix } from "./read-matrix.ts";
 
 const CLOCK_NAME = /^(t|time|times|timestamps?|seconds)$/;
 const COUNTER_NAME = /^(frames?|index)$/;
@@ -15,15 +14,18 @@ const COUNTER_NAME = /^(frames?|index)$/;
 const NUMBERED = /^(c|cell|roi|neuron|unit|n|mean|v|var|column)?[\s_.#(]*\d+\)?$/i;
 const PROBED_ROWS = 200;
 
-function valuesOf(column: Column, { rowCount }: Table): Float64Array {
+/** NaN for a cell that is missing. One that holds no number is NaN too, and its error is added to `faults`. */
+function valuesOf(column: Column, { rowCount }: Table, faults: InputError[]): Float64Array {
+  const values = new Float64Array(rowCount).fill(Number.NaN);
   try {
-    return column.numbers();
-  } catch (error) {
-    if (!(error instanceof MissingValueError)) throw error;
-    const rows = Int32Array.from({ length: rowCount }, (_, row) => row).filter((row) => column.text(row) !== "");
-    const [known, values] = [column.select(rows).numbers(), tabulate(rowCount, () => Number.NaN)];
+    const rows = indices(rowCount).filter((row) => column.text(row) !== "");
+    const known = (rows.length === rowCount ? column : column.select(rows)).numbers();
     for (const [at, row] of rows.entries()) values[row] = known[at];
     return values;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    faults.push(error);
+    return values.map((_, row) => Number(column.text(row) || Number.NaN));
   }
 }
 
@@ -37,30 +39,28 @@ function hasBlanks(columns: readonly Column[], { rowCount }: Table): boolean {
 
 /** Undefined if the table is one of points. Unasked, only columns that are numbered and not named count as a matrix. */
 export function spikesOfTable(table: Table, options: ReadOptions): TableParts | undefined {
-  if (!mayHoldSpikes(options) || table.columns.some(({ key }) => key === "neuron" && table.columns.length === 2))
-    return undefined;
-  const clock = table.columns.find(({ key }) => CLOCK_NAME.test(key));
-  const names = table.columns[0].kind === "text" && table.columns[0] !== clock ? table.columns[0] : undefined;
+  // A reader may have turned its own matrix into the two columns of spikes already.
+  if (!mayHoldSpikes(options) || (table.columns.length === 2 && table.columns[0].key === "neuron")) return undefined;
+  const clock = table.columns.find(({ key, kind }) => CLOCK_NAME.test(key) && kind === "number");
+  const names = table.columns[0].kind === "text" ? table.columns[0] : undefined;
   const columns = table.columns.filter(
     (column) => column !== clock && column !== names && !COUNTER_NAME.test(column.key),
   );
   const isStated = options.matrix !== undefined;
   if (!isStated && !(columns.every(({ name }) => NUMBERED.test(name)) && hasBlanks(columns, table))) return undefined;
-  let [values, times]: [Float64Array[], Float64Array | undefined] = [[], undefined];
-  try {
-    values = columns.map((column) => valuesOf(column, table));
-    times = clock?.numbers();
-  } catch (error) {
-    if (isStated || !(error instanceof InputError)) throw error;
-    return undefined;
-  }
-  const facts = {
-    side: clock ? ("columns" as const) : undefined,
-    clock: clock && { times, source: `"${clock.name}"` },
-    label: (line: number, side: string): string =>
+  const faults: InputError[] = [];
+  const values = columns.map((column) => valuesOf(column, table, faults));
+  const matrix = denseMatrix(table.rowCount, columns.length, (row, column) => values[column][row]);
+  const side = clock && ("columns" as const);
+  // In a table of points, a bad cell matters only if its column is fitted.
+  if (!findLayout(matrix, table.name, options, side)) return undefined;
+  if (faults.length > 0) throw faults[0];
+  const facts: MatrixFacts = {
+    side,
+    clock: clock && { times: clock.numbers(), source: `"${clock.name}"` },
+    label: (line, side) =>
       (side === "rows" ? names?.text(line) : table.hasHeader && columns[line].name) || String(line + 1),
   };
-  const matrix = denseMatrix(table.rowCount, columns.length, (row, column) => values[column][row]);
   const parts = spikesOfMatrix(matrix, facts, table.name, options);
   return (
     parts && {

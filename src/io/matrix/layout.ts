@@ -33,11 +33,13 @@ function holdsPaddedTimes(matrix: Matrix, side: Side): boolean {
 
 function holdsActivity(matrix: Matrix, side: Side): boolean {
   const [count, length] = extentOf(matrix, side);
-  let restless = 0;
-  for (const { places } of matrix.traces(side)) {
-    if (places.length > (1 - RESTING_SHARE) * length && ++restless > MOST_RESTLESS_NEURONS * count) return false;
+  let [restless, unseen] = [0, 0];
+  for (const { values } of matrix.traces(side)) {
+    if (values.length <= (1 - RESTING_SHARE) * length) continue;
+    if (Array.prototype.every.call(values, Number.isNaN)) unseen++;
+    else if (++restless > MOST_RESTLESS_NEURONS * count) return false;
   }
-  return true;
+  return 2 * unseen < count;
 }
 
 /** Undefined for a matrix that is a plain table. `known` is the side of the neurons, if the format fixes it. */

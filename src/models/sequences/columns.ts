@@ -97,7 +97,7 @@ function findColumns(table: Table, settings: SequenceSettings, remarks: Reasons)
     const names = table.columns.slice(0, 30).map(({ name }) => `"${name}"`);
     throw new InputError(
       `${table.name}: sequences need a column of neurons and another of times. ` +
-        `Name them with --neuron and --time, from ${names.join(", ")}.${table.columns.length > MOST_BARE_COLUMNS ? ` ${MATRIX_ADVICE}` : ""}`,
+        `Name them with --neuron and --time, from ${names.join(", ")}.${!neuron && table.columns.length > 3 ? ` ${MATRIX_ADVICE}` : ""}`,
     );
   }
   if (!settings.neuron) remarks.decisions.push(columnDecision("neuron", "Neurons", neuron.name));

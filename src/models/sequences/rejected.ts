@@ -6,18 +6,17 @@ import type { Reasons } from "../../process/dataset.ts";
 const NOISE = /^(noise|art[ei]fact)$/i;
 const PLACEHOLDER = /^-(1|99+)$/;
 
-/** Whether each unit is labelled as noise. Labels that differ within a unit are those of spikes, and count for nothing. */
+/** Whether each unit is labelled as noise. If only a part of some unit is, the labels are those of single spikes. */
 function noiseUnits(column: Column | undefined, { labels, codes }: Categories): boolean[] {
   const none = labels.map(() => false);
   if (column?.kind !== "text") return none;
-  const own = new Array<string | undefined>(labels.length).fill(undefined);
+  const own = new Array<boolean | undefined>(labels.length).fill(undefined);
   for (let row = 0; row < codes.length; row++) {
-    const label = column.text(row);
-    own[codes[row]] ??= label;
-    if (own[codes[row]] !== label) return none;
+    const isNoise = NOISE.test(column.text(row));
+    own[codes[row]] ??= isNoise;
+    if (own[codes[row]] !== isNoise) return none;
   }
-  const isNoise = own.map((label) => NOISE.test(label ?? ""));
-  return isNoise.includes(false) ? isNoise : none;
+  return own.includes(false) ? own.map(Boolean) : none;
 }
 
 /**
