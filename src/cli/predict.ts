@@ -1,6 +1,7 @@
-/** `neyman predict`: the intensity, a check of Ripley's L or a new data set, from a results folder. */
+/** `neyman predict`: the intensity, new rows' clusters, a check of Ripley's L or a new data set, from a results folder. */
 import { once } from "node:events";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { InputError } from "../data/errors.ts";
 import type { Columns, Table } from "../data/table.ts";
 import { csvChunks } from "../io/csv.ts";
 import { readPath } from "../io/node/read-path.ts";
@@ -10,12 +11,15 @@ import { checkOutputFile } from "../jobs/ownership/clashes.ts";
 import type { Fitted, IntensityOptions } from "../predict/index.ts";
 import { showCoordinates, wrapLongitude } from "../process/axes.ts";
 import { nounsOf } from "../process/outputs.ts";
+import type { FitResult } from "../results/result.ts";
+import { ROW_COLUMNS } from "../results/rows.ts";
 import { namedFiles } from "./named-files.ts";
 import { Terminal } from "./terminal.ts";
 
 interface Flags extends IntensityOptions {
   readonly out: string;
   readonly at?: string;
+  readonly labels?: boolean;
   readonly cells?: number[];
   readonly axes?: string[];
   readonly ripley?: boolean;
@@ -43,14 +47,33 @@ function counted(count: number, what: string): string {
   return `${count.toLocaleString("en-US")} ${what}`;
 }
 
-async function atPoints(fit: Fitted, path: string, flags: Flags, terminal: Terminal): Promise<Output> {
-  const { predictIntensity } = await import("../predict/index.ts");
+async function readRows(path: string, terminal: Terminal): Promise<Table> {
   const input = await readPath(path, { matrix: "no", rejected: "keep" });
   for (const note of input.notes) terminal.note(note);
+  return input;
+}
+
+async function atPoints(fit: Fitted, path: string, flags: Flags, terminal: Terminal): Promise<Output> {
+  const { predictIntensity } = await import("../predict/index.ts");
+  const input = await readRows(path, terminal);
   const intensity = await predictIntensity(fit, input, flags);
   const outside = intensity.filter(Number.isNaN).length;
   if (outside > 0) terminal.warn(`${counted(outside, "of the points")} are outside the window, and have no intensity.`);
   return { columns: { intensity }, input, content: `the intensity at ${counted(intensity.length, "points")}` };
+}
+
+async function labelled(fit: FitResult, path: string | undefined, flags: Flags, terminal: Terminal): Promise<Output> {
+  if (path === undefined) throw new InputError("--labels needs the new rows: name their file with --at.");
+  const { predictLabels } = await import("../predict/index.ts");
+  const input = await readRows(path, terminal);
+  const labels = predictLabels(fit, input, flags);
+  const unknown = labels.cluster.filter(Number.isNaN).length;
+  if (unknown > 0) {
+    const cause = `outside the window${fit.problem.selection.marks ? ", or of a neuron that the fit lacks" : ""}`;
+    terminal.warn(`${counted(unknown, "of the rows")} are ${cause}, and have no label.`);
+  }
+  const columns = Object.entries(labels).map(([key, values]) => [ROW_COLUMNS[key as keyof typeof labels], values]);
+  return { columns: Object.fromEntries(columns), input, content: `the labels of ${counted(input.rowCount, "rows")}` };
 }
 
 async function onGrid(fit: Fitted, flags: Flags): Promise<Output> {
@@ -71,7 +94,8 @@ async function onGrid(fit: Fitted, flags: Flags): Promise<Output> {
   };
 }
 
-async function predict(fit: Fitted, flags: Flags, terminal: Terminal): Promise<Output> {
+async function predict(fit: FitResult, flags: Flags, terminal: Terminal): Promise<Output> {
+  if (flags.labels) return labelled(fit, flags.at, flags, terminal);
   if (flags.at !== undefined) return atPoints(fit, flags.at, flags, terminal);
   const { checkRipley, simulateFromFit } = await import("../predict/index.ts");
   if (flags.simulate) {
@@ -91,7 +115,10 @@ async function run(folder: string, flags: Flags, command: Command): Promise<void
   const fit = await openResults(folder);
   const { columns, input, content } = await predict(fit, flags, terminal);
   if (fit.points.source && !flags.ripley && !(flags.simulate && columns.source)) {
-    terminal.note(`The fit has repeats, so this counts ${nounsOf(fit.problem).source}s, not rows.`);
+    const { source } = nounsOf(fit.problem);
+    terminal.note(
+      `The fit has repeats, so this ${flags.labels ? `takes each row for a new ${source}` : `counts ${source}s, not rows`}.`,
+    );
   }
   if (flags.out === "-") {
     for (const chunk of csvChunks(columns, input))
@@ -109,11 +136,19 @@ export function addPredictCommand(program: Command): void {
     new Option(flags, description).argParser(wholeNumber).implies({ ripley: true }).conflicts("simulate");
   program
     .command("predict")
-    .description("From a fit: the intensity on a grid or at points, a check of Ripley's L, or a new data set")
+    .description(
+      "From a fit: the intensity on a grid or at points, new rows' clusters, a check of Ripley's L, or a new data set",
+    )
     .argument("<dir>", "The results folder of a fit")
     .requiredOption("--out <file>", "The CSV file to write; - for standard output")
     .addOption(
       ofIntensity("--at <file>", "Give the intensity at these points, not on a grid").conflicts(["cells", "axes"]),
+    )
+    .addOption(
+      ofIntensity("--labels", "With --at: give each row's cluster in place of its intensity").conflicts([
+        "part",
+        "backend",
+      ]),
     )
     .addOption(
       ofIntensity("--cells <n,...>", "Cells along the longest axis, or along each").argParser((text) =>

@@ -10,6 +10,8 @@ export interface Term {
   logWeight: number;
   readonly centre: Float64Array;
   readonly covariance: Float64Array;
+  /** If an event has a term for each mark: the term's mark, and the event's place in its draw. */
+  part?: { mark: number; event: number };
   /** Along one axis a term may have any shape, independent of the others. Its centre and covariance there only sum it up. */
   profile?: {
     readonly axis: number;
@@ -26,6 +28,14 @@ export function emptyTerm(dimensions: number): Term {
 export interface TermSource {
   /** Whether the terms have profiles. */
   readonly isProfiled?: boolean;
+  /** Present if an event has a term for each mark. */
+  readonly marks?: {
+    readonly labels: readonly string[];
+    /** Each mark's probability in the background, and in an event of which nothing is known. */
+    sharesIn(draw: PosteriorDraw): { readonly background: Float64Array; readonly fresh: Float64Array };
+  };
+  /** What else decides a row's cluster, if the terms leave something out: "words". */
+  readonly omits?: string;
   /** At least the number of terms. */
   count(draw: PosteriorDraw): number;
   /** It may yield one object again and again. */

@@ -1,4 +1,4 @@
-/** The sum at many places of terms that are Gaussian along all axes but one, along which each has its own profile. */
+/** The values at many places of one term after another: Gaussian ones, or those with a profile of their own along one axis. */
 import { termsOnGrid } from "../../analysis/intensity/terms.ts";
 import { packedIndex } from "../../math/triangular.ts";
 import { TermModel } from "../../models/index.ts";
@@ -15,21 +15,27 @@ interface Places {
   readonly lengths?: readonly number[];
 }
 
-/** Adds a Gaussian term, times each place's factor, to `totals` wherever its logarithm exceeds `logLeast`. */
-type Adder = (term: Term, logLeast: number, factor: (place: number) => number, totals: Float64Array) => void;
+/** Calls `visit` with a term's value at each place, though it may leave out those where that is below `least`. */
+export type TermVisitor = (term: Term, least: number, visit: (place: number, value: number) => void) => void;
 
-function adderOn({ axes, box }: Window, coordinates: readonly Float64Array[]): Adder {
+/** For Gaussian terms, at `count` places. */
+export function gaussianVisitor(
+  { axes, box }: Window,
+  coordinates: readonly Float64Array[],
+  count: number,
+): TermVisitor {
   if (axes.length === 0) {
-    return ({ logWeight }, _, factor, totals) => {
-      for (let place = 0; place < totals.length; place++) totals[place] += Math.exp(logWeight) * factor(place);
+    return ({ logWeight }, _, visit) => {
+      for (let place = 0; place < count; place++) visit(place, Math.exp(logWeight));
     };
   }
   const standIn = new TermModel({ axes, box }, coordinates, 1);
   const { model, places } = standIn;
   const { tree } = model;
   const logs = new Float64Array(TILE_SIZE);
-  return (term, logLeast, factor, totals) => {
+  return (term, least, visit) => {
     const { logWeight } = term;
+    const logLeast = Math.log(Math.max(1e-300, least));
     standIn.set(0, term);
     if (!model.reach(0, logLeast - logWeight, tree.query)) return;
     for (let i = 0, count = tree.findTiles(); i < count; i++) {
@@ -37,7 +43,7 @@ function adderOn({ axes, box }: Window, coordinates: readonly Float64Array[]): A
       model.logLikelihoods(0, first, end, logs);
       for (let point = first; point < end; point++) {
         const log = logWeight + logs[point - first];
-        if (log > logLeast) totals[places[point]] += Math.exp(log) * factor(places[point]);
+        if (log > logLeast) visit(places[point], Math.exp(log));
       }
     }
   };
@@ -46,21 +52,21 @@ function adderOn({ axes, box }: Window, coordinates: readonly Float64Array[]): A
 /** A profile is never denser than if all of it lay in this share of its axis. */
 const SHARPEST = 1e-8;
 
-/** Every term must have its profile on the same axis. Terms below `least` at a place may be left out there. */
-export function sumProfiled(terms: Iterable<Term>, window: Window, places: Places, least: number): Float64Array {
+/** For terms that all have their profile on the same axis. */
+export function profiledVisitor(window: Window, places: Places): TermVisitor {
   const { kept, coordinates, lengths = kept.map(() => 0) } = places;
-  const totals = new Float64Array(coordinates[0].length);
-  let add: Adder | undefined;
-  for (const term of totals.length > 0 ? terms : []) {
+  let visitOthers: TermVisitor | undefined;
+  return (term, least, visit) => {
     if (!term.profile) throw new Error("A term has no profile.");
     const { axis, density, share } = term.profile;
     const [low, high] = window.box[axis];
     const along = kept.indexOf(axis);
     const isOther = (_: unknown, i: number): boolean => i !== along;
     const others = kept.filter(isOther);
-    add ??= adderOn(
+    visitOthers ??= gaussianVisitor(
       { axes: others.map((d) => window.axes[d]), box: others.map((d) => window.box[d]) },
       coordinates.filter(isOther),
+      coordinates[0].length,
     );
     const [at, length, whole] = [coordinates[along], lengths[along], share(low, high)];
     const factor = (place: number): number => {
@@ -75,8 +81,18 @@ export function sumProfiled(terms: Iterable<Term>, window: Window, places: Place
       covariance: term.covariance.with(packedIndex(axis, axis), (SHARPEST * (high - low)) ** 2),
     };
     for (const seen of termsOnGrid([narrowed], window, others, lengths.filter(isOther))) {
-      add(seen, Math.log(Math.max(1e-300, least / mostFactor)), factor, totals);
+      visitOthers(seen, least / mostFactor, (place, value) => visit(place, value * factor(place)));
     }
-  }
+  };
+}
+
+/** Terms below `least` at a place may be left out there. */
+export function sumProfiled(terms: Iterable<Term>, window: Window, places: Places, least: number): Float64Array {
+  const totals = new Float64Array(places.coordinates[0].length);
+  const visitTerm = profiledVisitor(window, places);
+  const add = (place: number, value: number): void => {
+    totals[place] += value;
+  };
+  for (const term of totals.length > 0 ? terms : []) visitTerm(term, least, add);
   return totals;
 }

@@ -25,7 +25,7 @@ export const documentOutputs: ModelOutputs<DocumentSettings, DocumentDataset> = 
     quotedColumn: text?.[0],
   }),
   comparedPoints: () => [],
-  terms: () => ({ count: ({ events }) => events.length / 2, terms: documentTerms }),
+  terms: () => ({ omits: "words", count: ({ events }) => events.length / 2, terms: documentTerms }),
   drawRows: (sources, { dataset, settings, draw }, random) => ({
     ...sources,
     columns: { [settings.text?.[0] ?? "text"]: drawTexts(dataset, draw, sources, random) },

@@ -6,6 +6,7 @@ import { drawBursts } from "../bursts/draw.ts";
 import { BurstParameters } from "../bursts/followers.ts";
 import type { SequenceDataset } from "../dataset.ts";
 import { DIRECTION, FIRST_TYPE, LOG_WARP, TIME } from "../features.ts";
+import { Responses } from "../responses.ts";
 import type { SequenceSettings } from "../settings.ts";
 import { shapeOf, Templates } from "../templates.ts";
 import { busiestStretch } from "./busiest-stretch.ts";
@@ -15,13 +16,15 @@ function* sequenceTerms({ events, shared }: PosteriorDraw, dataset: SequenceData
   const templates = new Templates(dataset, shared);
   const types = dataset.typeLabels.map((_, type) => templates.of(type));
   const middles = types.map((values) => (dataset.fixed ? 0 : shapeOf(values).centre));
-  const term = emptyTerm(1);
+  const term = { ...emptyTerm(1), part: { mark: 0, event: -1 } };
   for (let start = 1; start < events.length; start += 1 + FIRST_TYPE + types.length) {
     const type = events.indexOf(1, start + FIRST_TYPE) - start - FIRST_TYPE;
+    term.part.event++;
     const { weights, offsets, widths } = types[type];
     const warp = events[start + DIRECTION] * Math.exp(events[start + LOG_WARP]);
     for (let neuron = 0; neuron < weights.length; neuron++) {
       if (weights[neuron] === 0) continue;
+      term.part.mark = neuron;
       term.logWeight = events[start - 1] + Math.log(weights[neuron]);
       term.centre[0] = dataset.origin + events[start + TIME] + warp * (offsets[neuron] - middles[type]);
       term.covariance[0] = (warp * widths[neuron]) ** 2;
@@ -42,6 +45,14 @@ export const sequenceOutputs: ModelOutputs<SequenceSettings, SequenceDataset> = 
   terms: (dataset) => ({
     count: ({ events }) => (events.length / (1 + FIRST_TYPE + dataset.typeLabels.length)) * dataset.neuronLabels.length,
     terms: (draw) => sequenceTerms(draw, dataset),
+    marks: {
+      labels: dataset.neuronLabels,
+      sharesIn({ shared }) {
+        const responses = new Responses(new Templates(dataset, shared));
+        responses.refresh();
+        return { background: responses.logBackground.map(Math.exp), fresh: responses.logSingle.map(Math.exp) };
+      },
+    },
   }),
   drawRows(sources, { dataset: { bursts, neuronLabels, resolution }, draw, isSeen }, random) {
     if (!bursts) return sources;
