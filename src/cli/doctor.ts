@@ -27,7 +27,7 @@ function showFinding({ subject, kernels, figures = {}, failure }: Finding, hasPa
     return `${name} ${show(value)}${value < most ? "" : ` (over ${show(most)})`}`;
   });
   const verdict = hasPassed ? "ok" : failure ? "FAILED" : "WRONG";
-  return `  ${subject.padEnd(10)} ${verdict.padEnd(6)} ${kernels}: ${failure ?? shown.join(", ")}`;
+  return `  ${subject.padEnd(11)} ${verdict.padEnd(6)} ${kernels}: ${failure ?? shown.join(", ")}`;
 }
 
 function showTimes({ cpu, gpu, host, dispatches, roundTrips, kernels }: SweepTimes, points: number): string {

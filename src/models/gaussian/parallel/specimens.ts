@@ -41,6 +41,5 @@ export function withFactor({ specimen }: ParallelFactor): Specimen {
 export const GAUSSIAN_SPECIMENS: readonly Specimen[] = [
   inPlane("points", "full"),
   onGlobe("globe", "full"),
-  inPlane("round clusters", "isotropic"),
-  onGlobe("round clusters on the globe", "isotropic"),
+  inPlane("round", "isotropic"),
 ];

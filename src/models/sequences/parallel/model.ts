@@ -182,7 +182,7 @@ export const sequenceParallel: ParallelSupport<SequenceDataset> = {
       }),
     },
     {
-      name: "bursts of spikes",
+      name: "bursts",
       settings: (pointCount) => ({
         simulation: { types: 2, duration: pointCount / 260, eventRate: 1, backgroundRate: 90, burstSize: 2 },
         fit: { types: 2, sequenceLength: 0.5, burstGap: 0.015 },
