@@ -3,6 +3,7 @@ import { claimName, foldName } from "../data/column-names.ts";
 import type { Columns, Table } from "../data/table.ts";
 
 const chunkLength = 1 << 16;
+const knownPower = 14;
 const needsCare = /^\s*[=+\-@]|^\t|[",;\t\r\n]/;
 const formulaStart = /^\s*[=+\-@]|^[\t\r]/;
 const harmless = /^[+-]((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|inf|infinity)?$/i;
@@ -31,12 +32,14 @@ type FieldWriter = (row: number) => string;
 
 function fieldWriter(values: Columns[string]): FieldWriter {
   if (values instanceof Float32Array) {
-    // Probabilities take few distinct values, and toPrecision is slow.
-    const known = new Map<number, string>();
+    // Probabilities take few distinct values, and toPrecision is slow. A Map would box each of them to look it up.
+    const bits = new Int32Array(values.buffer, values.byteOffset, values.length);
+    const knownBits = new Int32Array(1 << knownPower);
+    const known: string[] = Array(knownBits.length).fill("0");
     return (row) => {
-      const field = known.get(values[row]) ?? singleField(values[row]);
-      if (known.size < 10_000) known.set(values[row], field);
-      return field;
+      const place = Math.imul(bits[row], 0x9e3779b1) >>> (32 - knownPower);
+      if (knownBits[place] !== bits[row]) [knownBits[place], known[place]] = [bits[row], singleField(values[row])];
+      return known[place];
     };
   }
   return (row) => {
