@@ -6,13 +6,27 @@ import { join, resolve } from "node:path";
 import type { Summary } from "../../src/node.ts";
 import { sweepCount } from "../../src/problem/schedule.ts";
 
-const REPORT_PEAK = `data:text/javascript,process.on("exit", () => console.log(process.resourceUsage().maxRSS))`;
+/** Node's own threads are there from the start. Those that come later are workers, or a software adapter's. */
+const REPORT_COST = `data:text/javascript,${encodeURIComponent(`
+  import { existsSync, readdirSync, readFileSync } from "node:fs";
+  const own = existsSync("/proc/self/task") ? readdirSync("/proc/self/task") : [];
+  const statsOf = (task) => "/proc/self/task/" + task + "/schedstat";
+  const secondsOf = (task) => (existsSync(statsOf(task)) ? parseInt(readFileSync(statsOf(task), "utf8")) / 1e9 : 0);
+  process.on("exit", () => {
+    const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
+    const hostSeconds = own.reduce((total, task) => total + secondsOf(task), 0);
+    console.log(JSON.stringify({ peak: 1024 * maxRSS, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, hostSeconds }));
+  });
+`)}`;
 
 export interface Cost {
   /** Peak resident memory in bytes. */
   readonly peak: number;
   /** From the start of the process to its end. */
   readonly wallSeconds: number;
+  /** Processor time: of all threads, and on Linux of Node's own, which leaves out workers and a software adapter. */
+  readonly cpuSeconds: number;
+  readonly hostSeconds: number;
 }
 
 export interface FileFit extends Summary, Cost {
@@ -31,12 +45,12 @@ function buildThisCheckout(): string {
 
 /** Runs the command of this checkout, which is built first, or that of another. */
 export function neyman(folder: string, words: readonly string[], checkout: string = buildThisCheckout()): Cost {
-  const command = ["--import", REPORT_PEAK, join(checkout, "dist", "cli.js"), ...words, "--quiet", "--force"];
+  const command = ["--import", REPORT_COST, join(checkout, "dist", "cli.js"), ...words, "--quiet", "--force"];
   const started = performance.now();
   const { status, stdout, stderr } = spawnSync(process.execPath, command, { cwd: folder, encoding: "utf8" });
   if (status !== 0) throw new Error(`neyman ${words.join(" ")} failed:\n${stderr}`);
   // Worker threads report too, and the main thread does so last.
-  return { peak: 1024 * Number(stdout.trim().split("\n").at(-1)), wallSeconds: (performance.now() - started) / 1000 };
+  return { ...JSON.parse(stdout.trim().split("\n").at(-1) ?? ""), wallSeconds: (performance.now() - started) / 1000 };
 }
 
 /** Fits a file in `folder`, into its subfolder `fit`. */
