@@ -52,7 +52,7 @@ export interface Nouns {
 
 /**
  * How a fit is drawn. Each view reads its own columns of `events.csv`: `scatter` one for each axis, and `sd_` and
- * `correlation_` columns if there are any, and an `onset` with a `largest_magnitude` for a second plot; `raster` has `time` and `type`, with the tables `types` and `templates`; and
+ * `correlation_` columns if there are any; `raster` has `time` and `type`, with the tables `types` and `templates`; and
  * `timeline` has `time`, `top_words`, `top_authors` and `typical_rows`.
  */
 export type ViewName = "scatter" | "raster" | "timeline";
@@ -65,6 +65,10 @@ export interface Names {
   readonly quotedColumn?: string;
   /** The columns of `events.csv` that the report's table leaves out. */
   readonly minorColumns?: RegExp;
+  /** What the report calls the model, if not by its name. */
+  readonly title?: string;
+  /** Where clusters fade as (c + lag)^-p from an `onset` in `events.csv`: the scalars, or the settings, that are p and c. */
+  readonly decay?: { readonly exponent: string; readonly delay: string };
 }
 
 /** Simulated rows. With repeats, `sources` has the place of each row's source. `columns` are what else they carry. */

@@ -1,5 +1,13 @@
 import { beforeAll, describe, expect, it } from "vitest";
-import { adjustedRandIndex, fit, intensityGrid, predictIntensity, simulate, simulateFromFit } from "../../src/index.ts";
+import {
+  adjustedRandIndex,
+  type FitResult,
+  fit,
+  intensityGrid,
+  predictIntensity,
+  simulate,
+  simulateFromFit,
+} from "../../src/index.ts";
 import { mean, sum } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { drawLag } from "./support.ts";
@@ -28,9 +36,9 @@ function catalogue(aftershocks) {
 
 describe("one aftershock sequence", () => {
   const data = catalogue(300);
-  const result = {};
+  let result: FitResult;
   beforeAll(async () => {
-    Object.assign(result, await fit(data, { timeShape: "omori", ...SHORT }));
+    result = await fit(data, { timeShape: "omori", ...SHORT });
   });
 
   it("is one cluster, with its onset and its largest member", () => {

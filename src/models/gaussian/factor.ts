@@ -16,7 +16,7 @@ export const gaussianKind: FactorKind<GaussianSettings, FactorSpec, GaussianData
   prepare: prepareDataset,
   create: (_, dataset, tree, random) => createModel(dataset, random, tree),
   tabulate: ({ dataset, fitted }) => eventColumns(dataset.domain.axes, fitted.clusters),
-  minorColumns: () => /^correlation_/,
+  names: () => ({ minorColumns: /^correlation_/ }),
   check({ dataset, fitted }, { time }) {
     const axis = dataset.domain.axes.findIndex(({ name, kind }) => name === time || kind === "date");
     return axis < 0 ? [] : checkSkew(dataset, fitted, axis);

@@ -59,7 +59,7 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
     simulate: (settings, random) => simulateGaussian(kernel, settings, random),
     outputs: {
       ...POINT_OUTPUTS,
-      names: (settings) => ({ nouns: POINT_NOUNS, minorColumns: kernel.minorColumns(settings) }),
+      names: (settings) => ({ nouns: POINT_NOUNS, ...kernel.names(settings) }),
       terms: (dataset) => kernel.terms(dataset),
     },
     parallel: gaussianParallel,

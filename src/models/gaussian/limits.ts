@@ -1,5 +1,6 @@
 /** What the parts of the Gaussian model cannot be combined with. */
 
+import { OMORI_CLUSTERS } from "../../parts/kernel/omori/index.ts";
 import { isGeographic } from "../../process/axes.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
 import {
@@ -45,7 +46,7 @@ export const MOLECULE_AXES: Limit<GaussianSettings> = {
       name: "a time that does not follow the coordinates of space",
       isIn: (fit) => timeAxisOf(fit) >= 0 && timeAxisOf(fit) < Math.max(1, fit.axes.length - 1),
     },
-    { name: "Omori clusters", isIn: ({ settings }) => settings.timeShape === "omori" },
+    OMORI_CLUSTERS,
   ],
   advice: AS_POINTS,
 };
@@ -66,8 +67,8 @@ export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSetting
   },
   {
     part: {
-      name: "replicates of Omori clusters",
-      isIn: (fit) => REPLICATES.isIn(fit) && fit.settings.timeShape === "omori",
+      name: `replicates of ${OMORI_CLUSTERS.name}`,
+      isIn: (fit) => REPLICATES.isIn(fit) && OMORI_CLUSTERS.isIn(fit),
     },
     excludes: [STEPS],
     advice: "Use a piecewise or a smooth background.",

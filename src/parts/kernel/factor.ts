@@ -12,7 +12,7 @@ import type { Dataset, Observation, Reasons, Selection } from "../../process/dat
 import type { ModelCheck } from "../../process/model-check.ts";
 import type { FittedClusters } from "../../process/model-definition.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
-import type { Term } from "../../process/outputs.ts";
+import type { Names, Term } from "../../process/outputs.ts";
 import type { ParallelModel } from "../../process/parallel-model.ts";
 import type { PointTree } from "../../process/point-tree.ts";
 import type { ProductModel } from "./product.ts";
@@ -81,9 +81,9 @@ export interface FactorKind<Settings = object, Spec extends FactorSpec = FactorS
   /** The dataset that it would have alone on its axes. */
   prepare(selection: Selection, observation: Observation, settings: Settings): Data;
   create(spec: Spec, dataset: Data, tree: PointTree, random: Random): KernelFactor;
-  /** Its columns of `events.csv`, and those of them that the report leaves out. */
+  /** Its columns of `events.csv`. */
   tabulate(fit: FactorFit<Spec, Data>, table: Table): Columns;
-  minorColumns(settings: Settings): RegExp;
+  names(settings: Settings): Partial<Names>;
   check(fit: FactorFit<Spec, Data>, settings: Settings): ModelCheck[];
 }
 

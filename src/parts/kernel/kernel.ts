@@ -6,7 +6,7 @@ import { volumeOf } from "../../process/axes.ts";
 import type { Domain, Observation, Reasons, Selection } from "../../process/dataset.ts";
 import type { ModelCheck } from "../../process/model-check.ts";
 import type { FittedClusters } from "../../process/model-definition.ts";
-import { emptyTerm, type Term, type TermSource } from "../../process/outputs.ts";
+import { emptyTerm, type Names, type Term, type TermSource } from "../../process/outputs.ts";
 import type { PosteriorDraw } from "../../process/parameters.ts";
 import { PointTree } from "../../process/point-tree.ts";
 import { arrangeRows } from "../../process/tile-order.ts";
@@ -107,9 +107,11 @@ export class Kernel<Settings> {
     );
   }
 
-  minorColumns(settings: Settings): RegExp {
-    const patterns = this.wanted(settings).map((kind) => kind.minorColumns(settings).source);
-    return new RegExp(patterns.join("|"));
+  /** The last factor has the last word, but the minor columns are those of all. */
+  names(settings: Settings): Partial<Names> {
+    const each = this.wanted(settings).map((kind) => kind.names(settings));
+    const patterns = each.flatMap(({ minorColumns }) => minorColumns?.source ?? []);
+    return { ...each.reduce((all, own) => ({ ...all, ...own })), minorColumns: new RegExp(patterns.join("|") || "^$") };
   }
 
   check(dataset: KernelDataset, fitted: FittedClusters, settings: Settings): ModelCheck[] {

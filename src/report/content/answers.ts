@@ -2,7 +2,7 @@
 import type { Columns } from "../../data/table.ts";
 import { quantileOfSorted } from "../../math/arrays.ts";
 import type { Axis } from "../../process/axes.ts";
-import { nounsOf } from "../../process/outputs.ts";
+import { namesOf, nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import { showList } from "../../results/verdicts/words.ts";
 import { shorten, showCount, showEstimate, showNumber, showPlace, unitOf } from "../plots/format.ts";
@@ -27,9 +27,9 @@ function showInterval([value, low, high]: Interval, axis: Pick<Axis, "kind">, un
 }
 
 /** A parameter that was learned, or that the settings fixed. */
-function showParameter(result: FitResult, name: "omoriExponent" | "omoriDelay", unit: string): string {
+function showParameter(result: FitResult, name: string, unit: string): string {
   const scalar = result.summary.posterior[name];
-  if (!scalar) return `${showNumber(result.config[name], 6)}${unit && ` ${unit}`} (fixed)`;
+  if (!scalar) return `${showNumber(Reflect.get(result.config, name), 6)}${unit && ` ${unit}`} (fixed)`;
   const [mean, low, high] = [scalar.mean, scalar.q05, scalar.q95].map((value) => value ?? Number.NaN);
   const { status = "settled" } = verdictOn(name, result) ?? {};
   return showInterval([mean, low, high], { kind: "number" }, unit, status === "settled" ? "" : `, ${status}`);
@@ -43,7 +43,8 @@ function largestOf(result: FitResult): string {
 }
 
 function decayAnswer(result: FitResult, { points, clusters, onsets }: SpatialContent): string | undefined {
-  if (!onsets) return undefined;
+  const { decay } = namesOf(result.problem);
+  if (!onsets || !decay) return undefined;
   const time = points.axes[onsets.axis];
   const places = points.axes.flatMap((axis, d) => {
     if (d === onsets.axis) return [];
@@ -60,7 +61,7 @@ function decayAnswer(result: FitResult, { points, clusters, onsets }: SpatialCon
     `${largestOf(result)}${Number.isFinite(magnitude) ? `, of magnitude up to ${showNumber(magnitude)}` : ""}.`,
     `It began at ${onset}${places.length > 0 ? `, and its centre is at ${places.slice(0, MOST_AXES).join(", ")}` : ""}.`,
     "At a time t after its onset, a cluster's rate is in proportion to 1 / (c + t) to the power p, with",
-    `p = ${showParameter(result, "omoriExponent", "")} and c = ${showParameter(result, "omoriDelay", unitOf(time) ?? "units of time")}.`,
+    `p = ${showParameter(result, decay.exponent, "")} and c = ${showParameter(result, decay.delay, unitOf(time) ?? "units of time")}.`,
   ].join(" ");
 }
 

@@ -2,7 +2,7 @@
 
 import type { CvResult } from "../../fit/cv/cv.ts";
 import { indices } from "../../math/arrays.ts";
-import { nounsOf } from "../../process/outputs.ts";
+import { namesOf, nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import type { Summary } from "../../results/summary.ts";
 import { cvContent, cvFinding } from "./comparison.ts";
@@ -85,7 +85,7 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
   if (chains > TRACES.chains) omissions.push(`The traces show the first ${TRACES.chains} of the ${chains} chains.`);
   return {
     opening: {
-      source: `${summary.source} · ${result.config.timeShape === "omori" ? "clusters with Omori decay" : `${summary.model} model`}`,
+      source: `${summary.source} · ${namesOf(result.problem).title ?? `${summary.model} model`}`,
       headline: headlineOf(result),
       paragraphs: [...paragraphsOf(result, fit), ...(compared ? [cvFinding(compared).paragraph] : [])],
       misfits,

@@ -4,7 +4,7 @@ import { checkRipley, intensityGrid } from "../../predict/index.ts";
 import { patternOf } from "../../predict/pattern.ts";
 import { ownCoordinates, type Site, sitesOf } from "../../predict/site.ts";
 import { isGeographic } from "../../process/axes.ts";
-import { nounsOf } from "../../process/outputs.ts";
+import { namesOf, nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import { loadLand } from "../land.ts";
 import { showNumber } from "../plots/format.ts";
@@ -48,15 +48,17 @@ function clustersOf({ summary, events, problem }: FitResult, omissions: string[]
 }
 
 /** For clusters that begin at one moment. */
-function onsetsOf({ events, config, summary, trace }: FitResult): SpatialContent["onsets"] {
+function onsetsOf({ events, config, summary, trace, problem }: FitResult): SpatialContent["onsets"] {
+  const { decay } = namesOf(problem);
   const axis = summary.axes.findIndex(({ name }) => name === config.time);
-  if (!events.onset?.length || axis < 0) return undefined;
+  if (!decay || !events.onset?.length || axis < 0) return undefined;
   const [times, magnitudes] = ["onset", "largest_magnitude"].map((name) =>
     numbersOf(events, name).slice(0, MOST_ONSETS),
   );
   const stride = Math.ceil(trace.draw.length / MOST_DECAYS);
-  const [exponents, delays] = (["omoriExponent", "omoriDelay"] as const).map((name) => {
-    const draws = name in trace ? numbersOf(trace, name) : numbersOf(trace, "draw").fill(config[name] ?? Number.NaN);
+  const [exponents, delays] = [decay.exponent, decay.delay].map((name) => {
+    const draws =
+      name in trace ? numbersOf(trace, name) : numbersOf(trace, "draw").fill(Number(Reflect.get(config, name)));
     return draws.filter((_, draw) => draw % stride === 0);
   });
   return { axis, times, magnitudes, decay: { exponents, delays } };

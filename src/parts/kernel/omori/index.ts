@@ -1,6 +1,7 @@
 /** The factor in time of clusters that start at once and decay. */
 import { findColumn } from "../../../data/find-column.ts";
 import { showCoordinates } from "../../../process/axes.ts";
+import type { Feature } from "../../../process/limits.ts";
 import { intervalColumns } from "../../../process/model-definition.ts";
 import { timeKind } from "../axis-factor.ts";
 import type { FactorKind } from "../factor.ts";
@@ -53,5 +54,15 @@ export const omoriKind: FactorKind<OmoriSettings, OmoriSpec> = {
       ...alongTime.tabulate(fit, table),
     };
   },
-  minorColumns: ({ time = "onset" }) => (time === "onset" ? /^$/ : new RegExp(`^${time.replace(/\W/g, "\\$&")}$`)),
+  names: ({ time = "onset" }) => ({
+    title: "clusters with Omori decay",
+    decay: { exponent: "omoriExponent", delay: "omoriDelay" },
+    // The time of an event is its onset.
+    minorColumns: time === "onset" ? undefined : new RegExp(`^${time.replace(/\W/g, "\\$&")}$`),
+  }),
+};
+
+export const OMORI_CLUSTERS: Feature<OmoriSettings> = {
+  name: "Omori clusters",
+  isIn: ({ settings }) => settings.timeShape === "omori",
 };
