@@ -44,6 +44,7 @@ const SETTINGS = {
   "a time that does not follow the coordinates of space": { time: "time", coords: ["time", "x"] },
   "a shared covariance": { covariance: { type: "shared" } },
   "a time shape without places": { timeShape: "omori", coords: ["time"] },
+  "Omori clusters": { timeShape: "omori" },
 };
 
 it.each(LIMITS.flatMap(({ part, excludes }) => excludes.map((other) => [part.name, other.name])))(
