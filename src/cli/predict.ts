@@ -8,6 +8,7 @@ import { readPath } from "../io/node/read-path.ts";
 import { writeWhole } from "../jobs/disk.ts";
 import { dataOf, openResults } from "../jobs/open-results.ts";
 import { checkOutputFile } from "../jobs/ownership/clashes.ts";
+import { readingSettings } from "../models/index.ts";
 import type { Fitted, IntensityOptions } from "../predict/index.ts";
 import { showCoordinates, wrapLongitude } from "../process/axes.ts";
 import { nounsOf } from "../process/outputs.ts";
@@ -47,15 +48,21 @@ function counted(count: number, what: string): string {
   return `${count.toLocaleString("en-US")} ${what}`;
 }
 
-async function readRows(path: string, terminal: Terminal): Promise<Table> {
-  const input = await readPath(path, { matrix: "no", rejected: "keep" });
+/** A matrix becomes events as the fit's own did. No row is left out, since the output has one for each. */
+async function readRows({ config }: Fitted, path: string, terminal: Terminal): Promise<Table> {
+  const { model, matrix, activityThreshold, sampleRate } = config;
+  const input = await readPath(path, {
+    ...readingSettings({ model, matrix, activityThreshold, sampleRate }),
+    rejected: "keep",
+  });
+  for (const { evidence } of input.decisions ?? []) terminal.note(evidence);
   for (const note of input.notes) terminal.note(note);
   return input;
 }
 
 async function atPoints(fit: Fitted, path: string, flags: Flags, terminal: Terminal): Promise<Output> {
   const { predictIntensity } = await import("../predict/index.ts");
-  const input = await readRows(path, terminal);
+  const input = await readRows(fit, path, terminal);
   const intensity = await predictIntensity(fit, input, flags);
   const outside = intensity.filter(Number.isNaN).length;
   if (outside > 0) terminal.warn(`${counted(outside, "of the points")} are outside the window, and have no intensity.`);
@@ -65,7 +72,7 @@ async function atPoints(fit: Fitted, path: string, flags: Flags, terminal: Termi
 async function labelled(fit: FitResult, path: string | undefined, flags: Flags, terminal: Terminal): Promise<Output> {
   if (path === undefined) throw new InputError("--labels needs the new rows: name their file with --at.");
   const { predictLabels } = await import("../predict/index.ts");
-  const input = await readRows(path, terminal);
+  const input = await readRows(fit, path, terminal);
   const labels = predictLabels(fit, input, flags);
   const unknown = labels.cluster.filter(Number.isNaN).length;
   if (unknown > 0) {

@@ -81,9 +81,13 @@ function impliedModel(settings: ModelSettings): BuiltInModel | undefined {
  * The settings to read a fit's data with. A matrix stays a plain table if they ask for another model than that of
  * spikes, or name a column of neurons other than the one that a matrix would give.
  */
-export function readingSettings<Settings extends ModelSettings & { neuron?: string }>(settings: Settings): Settings {
+export function readingSettings<Settings extends ModelSettings & { neuron?: string; matrix?: string }>(
+  settings: Settings,
+): Settings {
   const mayBeSpikes = (impliedModel(settings)?.definition ?? sequences) === sequences;
-  return mayBeSpikes && (settings.neuron ?? "neuron") === "neuron" ? settings : { matrix: "no", ...settings };
+  return mayBeSpikes && (settings.neuron ?? "neuron") === "neuron"
+    ? settings
+    : { ...settings, matrix: settings.matrix ?? "no" };
 }
 
 /** The model that the settings name or imply, or else the one that recognises the table. */
