@@ -19,7 +19,7 @@ import { blocksOf, pages, proseOf, read, rowsOf } from "./pages.ts";
 /** Its commands are the benchmarks', which have flags of their own. */
 const MEASUREMENTS = "docs/measurements.md";
 /** Of sbatch and Apptainer. */
-const OTHER_PROGRAMS_FLAGS = ["--gpus", "--nv"];
+const OTHER_PROGRAMS_FLAGS = ["--gpus", "--mem-per-gpu", "--nv"];
 
 const schema = JSON.parse(succeed(root, ["schema"]).stdout);
 
