@@ -1,8 +1,11 @@
 /** Chooses the background of a pattern of places where the user does not, and its cells under replicates. */
 
 import type { Decision } from "../../data/decision.ts";
+import { type ReaderSettings, readsAsOf } from "../../data/reader-version.ts";
+import { volumeOf } from "../../process/axes.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
-import type { Observation, Reasons, Selection } from "../../process/dataset.ts";
+import type { Domain, Observation, Reasons, Selection } from "../../process/dataset.ts";
+import { volumeWithin } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { findTrend } from "./trend.ts";
 
@@ -11,6 +14,11 @@ const CLEAR = { pValue: 2e-4, scatter: 3 };
 
 export function showRatio(ratio: number): string {
   return ratio > 20 ? "more than 20" : `about ${Number(ratio.toPrecision(2))}`;
+}
+
+/** Whether a window is several parts that fill little of their box. A lattice over that box would miss them. */
+export function isScattered(domain: Domain): boolean {
+  return (domain.gaps?.polygon?.length ?? 0) > 1 && volumeWithin(domain) < volumeOf(domain.box, domain.axes) / 2;
 }
 
 /** The cells of each replicate's window: one, or about √points / 2 if smooth. */
@@ -29,9 +37,10 @@ function cellsOfReplicates({ domain, rows }: Observation, isSmooth: boolean): nu
 function decideType(
   selection: Selection,
   { rows, domain }: Observation,
+  settings: ReaderSettings,
 ): Decision & { value: "uniform" | "piecewise" | "smooth" } {
   const key = "background";
-  const trend = findTrend(selection, rows, domain);
+  const trend = readsAsOf(3, settings) && isScattered(domain) ? undefined : findTrend(selection, rows, domain);
   if (!trend || trend.pValue > CLEAR.pValue || trend.scatter > CLEAR.scatter || trend.isCurved) {
     const evidence = "No plain trend in the density was seen, so the background is even.";
     return { key, value: "uniform", evidence, override: { background: "smooth" }, isRoutine: true };
@@ -48,11 +57,11 @@ function decideType(
 export function defaultBackground(
   selection: Selection,
   observation: Observation,
-  settings: BackgroundSettings & ProcessSettings,
+  settings: BackgroundSettings & ProcessSettings & ReaderSettings,
   remarks: Reasons,
 ): BackgroundSettings {
   const isOpen = selection.isSpatial && settings.background === undefined && settings.backgroundRate === undefined;
-  const decision = isOpen ? decideType(selection, observation) : undefined;
+  const decision = isOpen ? decideType(selection, observation, settings) : undefined;
   if (decision) remarks.decisions.push(decision);
   const background = decision?.value ?? settings.background;
   const options = typeof background === "object" ? background : { type: background };

@@ -1,4 +1,5 @@
 /** Chooses the window where the user states none. */
+
 import { InputError } from "../../data/errors.ts";
 import type { Coverage, Table } from "../../data/table.ts";
 import { sum } from "../../math/arrays.ts";
@@ -9,7 +10,8 @@ import { widen } from "../../process/regions/margin.ts";
 import type { RegionSettings, WindowSetting } from "../../process/regions/settings.ts";
 import { coveredRegion } from "./coverage.ts";
 import { findOutline } from "./outline.ts";
-import { areOrdered, recordedStretches, type StretchSizes } from "./silences.ts";
+import { findParts } from "./parts.ts";
+import { areOrdered, recordedStretches, type StretchSizes, shortTrials } from "./silences.ts";
 
 export interface ChosenWindow {
   readonly window: WindowSetting;
@@ -50,28 +52,51 @@ function stretchSizes({ isSpatial, marks }: Selection): StretchSizes {
     : { least: 50, sure: Math.max(500, 5 * (marks?.labels.length ?? 0)) };
 }
 
-function stretchesOf(selection: Selection, rows: Int32Array, axis: number): [number, number][] | undefined {
+function stretchesOf(
+  selection: Selection,
+  rows: Int32Array,
+  axis: number,
+  seeksTrials: boolean,
+): [number, number][] | undefined {
   const { axes, coordinates, marks, padding } = selection;
   const times = valuesOf(coordinates[axis], rows, axes[axis]);
   const sizes = stretchSizes(selection);
-  const stretches = recordedStretches(times, sizes, padding?.[axis] ?? 0);
+  const stretches =
+    recordedStretches(times, sizes, padding?.[axis] ?? 0) ??
+    (seeksTrials && marks && axes[axis].kind !== "date" ? shortTrials(times, padding?.[axis] ?? 0) : undefined);
   if (!stretches || !marks || rows.length >= sizes.sure * stretches.length) return stretches;
-  return areOrdered(
-    stretches,
-    times,
-    rows.map((row) => marks.codes[row]),
-    marks.labels.length,
-  )
-    ? undefined
-    : stretches;
+  const codes = rows.map((row) => marks.codes[row]);
+  return areOrdered(stretches, times, codes, marks.labels.length) ? undefined : stretches;
 }
 
-/** `hasHoles` says that parts of the window are held out, so that voids among `rows` mean nothing. */
+/** Whether the first two axes are a map. */
+export function isMap({ axes, isSpatial }: Selection): boolean {
+  const areFew = axes.length >= 2 && axes.length <= 2 + MOST_FURTHER_AXES;
+  return Boolean(isSpatial) && areFew && axes.slice(0, 2).every(({ kind }) => kind !== "date");
+}
+
+function describeParts({ plots, groups }: { plots: number; groups: number }): string {
+  const around = [
+    ...(plots > 1 ? [`The points lie in ${plots} separate plots.`] : []),
+    ...(groups > 0 ? [`${groups === 1 ? "A tight group lies" : `${groups} tight groups lie`} far from the rest.`] : []),
+  ];
+  return `${around.join(" ")} The window has ${plots + groups} parts, and the space between them is taken as unobserved.`;
+}
+
+interface Circumstances {
+  readonly coverage?: Coverage;
+  readonly isPlain: boolean;
+  /** Whether parts of the window are held out, so that voids among the rows mean nothing. */
+  readonly hasHoles: boolean;
+  /** Present if the window may have several plots or short trials: the tight groups that lie far from the rows. */
+  readonly remote?: readonly Int32Array[];
+}
+
 export function chooseWindow(
   table: Table,
   selection: Selection,
   rows: Int32Array,
-  { coverage, isPlain, hasHoles }: { coverage?: Coverage; isPlain: boolean; hasHoles: boolean },
+  { coverage, isPlain, hasHoles, remote }: Circumstances,
 ): ChosenWindow {
   const { axes, coordinates, isSpatial, padding = axes.map(() => 0) } = selection;
   const box = widen(extentOf(coordinates, axes, rows), axes, padding);
@@ -81,14 +106,16 @@ export function chooseWindow(
 
   const findings: string[] = [];
   const time = axes.length === 1 && !isSpatial ? 0 : axes.findIndex(({ kind }) => kind === "date");
-  const isMap = isSpatial && axes.length >= 2 && axes.length <= 2 + MOST_FURTHER_AXES && time !== 0 && time !== 1;
-  const outline = isMap ? findOutline(selection, rows, hasHoles) : undefined;
+  const parts = remote && isMap(selection) ? findParts(selection, rows, remote, hasHoles) : undefined;
+  if (parts) findings.push(describeParts(parts));
+  const outline = !parts && isMap(selection) ? findOutline(selection, rows, hasHoles) : undefined;
+  const polygon = (parts ?? outline)?.polygon;
   if (outline) {
     findings.push(
       `The window follows the points' outline, which holds ${percent(outline.share)} of their bounding box.`,
     );
   }
-  const intervals = time >= 0 && !hasHoles ? stretchesOf(selection, rows, time) : undefined;
+  const intervals = time >= 0 && !hasHoles ? stretchesOf(selection, rows, time, remote !== undefined) : undefined;
   if (intervals) {
     const silent = 1 - sum(intervals.map(([start, stop]) => stop - start)) / (box[time][1] - box[time][0]);
     const stretches = intervals.length === 2 ? "one stretch" : `${intervals.length - 1} stretches`;
@@ -96,10 +123,10 @@ export function chooseWindow(
       `Nothing at all was recorded in ${stretches}, ${percent(silent)} of the time, which is taken as unobserved.`,
     );
   }
-  if (!outline && (!intervals || axes.length === 1)) return { window: intervals ?? ranges, findings };
-  const others = ranges.filter((_, d) => !(outline && d < 2) && !(intervals && d === time));
+  if (!polygon && (!intervals || axes.length === 1)) return { window: intervals ?? ranges, findings };
+  const others = ranges.filter((_, d) => !(polygon && d < 2) && !(intervals && d === time));
   const window = {
-    ...(outline && { polygon: { type: "MultiPolygon", coordinates: outline.polygon } }),
+    ...(polygon && { polygon: { type: "MultiPolygon", coordinates: polygon } }),
     ...(intervals && { intervals }),
     ...(others.length > 0 && { ranges: others }),
   };

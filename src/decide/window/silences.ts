@@ -5,7 +5,7 @@
  * A rate that falls gradually is followed all the way down; only waits beyond a break are silences. The times between
  * them must then look like recordings, which start and stop at their full rate, and not like clusters.
  */
-import { sum } from "../../math/arrays.ts";
+import { quantileOfSorted, sum } from "../../math/arrays.ts";
 import { Bands } from "../../process/regions/bands.ts";
 import { distinctValues } from "./strays.ts";
 
@@ -15,6 +15,12 @@ const MARGIN = 8;
 const LEAST_SHARE = 0.02;
 /** The rate over so many rows beside a silence is at least this share of the mean rate, over all silences together. */
 const EDGE = { rows: 15, leastRate: 0.6 };
+
+/**
+ * There are at least so many short trials, of so many rows on average. Values are alike if their lower quartile is this
+ * share of the upper. The variance of even places in a trial is 0.083, and that of a bell's about 0.05.
+ */
+const TRIALS = { least: 10, rows: 8, alike: 0.75, briefPause: 0.3, leastSpread: 0.07 };
 
 /** In a recording, marks explain at most this share of the variance of the places in a stretch. */
 const MOST_ORDER = 0.12;
@@ -42,15 +48,15 @@ function usualWaits(waits: Float64Array, mostSilences: number): { longest: numbe
   return { longest: sorted[count - 1], mean: total / count };
 }
 
-/** The stretches that were recorded, each `padding` longer at both ends, or undefined if there is no silence. */
-export function recordedStretches(
-  times: Float64Array,
-  sizes: StretchSizes,
-  padding: number,
-): [number, number][] | undefined {
-  const sorted = distinctValues(times);
+interface Silences {
+  /** Each is `padding` longer at both ends. */
+  readonly stretches: [number, number][];
+  readonly haveSharpEdges: boolean;
+}
+
+/** Undefined if there is no silence to speak of. */
+function findSilences(sorted: Float64Array, mostSilences: number, padding: number): Silences | undefined {
   const last = sorted.length - 1;
-  const mostSilences = Math.min(Math.floor(times.length / sizes.least) - 1, Math.floor(last / EDGE.rows) - 1);
   if (mostSilences < 1) return undefined;
   const waits = sorted.subarray(1).map((time, i) => time - sorted[i]);
   const span = sorted[last] - sorted[0];
@@ -68,9 +74,50 @@ export function recordedStretches(
     stretches[stretches.length - 1][1] = sorted[i] + reach;
     stretches.push([sorted[i + 1] - reach, sorted[last] + padding]);
   });
-  const hasSharpEdges = (stretches.length - 1) * (2 * EDGE.rows + 1) * mean >= EDGE.leastRate * beside;
-  const areRecordings = hasSharpEdges || times.length >= sizes.sure * stretches.length;
-  return silent >= LEAST_SHARE * span && areRecordings ? stretches : undefined;
+  const haveSharpEdges = (stretches.length - 1) * (2 * EDGE.rows + 1) * mean >= EDGE.leastRate * beside;
+  return silent >= LEAST_SHARE * span ? { stretches, haveSharpEdges } : undefined;
+}
+
+/** The stretches that were recorded, or undefined if there is no silence. */
+export function recordedStretches(
+  times: Float64Array,
+  sizes: StretchSizes,
+  padding: number,
+): [number, number][] | undefined {
+  const sorted = distinctValues(times);
+  const most = Math.min(Math.floor(times.length / sizes.least), Math.floor((sorted.length - 1) / EDGE.rows)) - 1;
+  const found = findSilences(sorted, most, padding);
+  return found && (found.haveSharpEdges || times.length >= sizes.sure * found.stretches.length)
+    ? found.stretches
+    : undefined;
+}
+
+/**
+ * Trials with no more rows than a cluster has. They keep to a timetable, as clusters do not: the pauses are alike, or
+ * the trials are and no pause is brief. And their rows do not thin out towards the ends.
+ */
+export function shortTrials(times: Float64Array, padding: number): [number, number][] | undefined {
+  const sorted = distinctValues(times);
+  const stretches = findSilences(sorted, Math.floor(sorted.length / TRIALS.rows) - 1, padding)?.stretches ?? [];
+  if (stretches.length < TRIALS.least) return undefined;
+  const lengths = Float64Array.from(stretches, ([start, stop]) => stop - start).sort();
+  const pauses = Float64Array.from(stretches.slice(1), ([start], i) => start - stretches[i][1]).sort();
+  const lowOverHigh = (values: Float64Array, level: number): number =>
+    quantileOfSorted(values, level) / quantileOfSorted(values, 1 - level);
+  const areTimed =
+    lowOverHigh(pauses, 0.25) >= TRIALS.alike ||
+    (lowOverHigh(lengths, 0.25) >= TRIALS.alike && lowOverHigh(pauses, 0.1) >= TRIALS.briefPause);
+  const spread = sum(placesIn(stretches, sorted).map((place) => place * place)) / sorted.length;
+  return areTimed && spread >= TRIALS.leastSpread ? stretches : undefined;
+}
+
+/** Where in its stretch each time lies, from -0.5 to 0.5. */
+function placesIn(stretches: readonly [number, number][], times: Float64Array): Float64Array {
+  const bands = new Bands(stretches);
+  return times.map((time) => {
+    const [start, stop] = stretches[bands.near(time).find((k) => time <= stretches[k][1]) ?? 0];
+    return (time - start) / (stop - start) - 0.5;
+  });
 }
 
 /**
@@ -83,12 +130,9 @@ export function areOrdered(
   codes: Int32Array,
   markCount: number,
 ): boolean {
-  const bands = new Bands(stretches);
   const [counts, totals] = [0, 0].map(() => new Float64Array(markCount));
   let squares = 0;
-  times.forEach((time, i) => {
-    const [start, stop] = stretches[bands.near(time).find((k) => time <= stretches[k][1]) ?? 0];
-    const place = (time - start) / (stop - start) - 0.5;
+  placesIn(stretches, times).forEach((place, i) => {
     counts[codes[i]]++;
     totals[codes[i]] += place;
     squares += place * place;

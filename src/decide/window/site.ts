@@ -1,5 +1,7 @@
 /** Settles the window of one pattern, with its masks and held-out patches, from the settings or else from the rows. */
+
 import type { Decision } from "../../data/decision.ts";
+import { type ReaderSettings, readsAsOf } from "../../data/reader-version.ts";
 import type { Coverage, Table } from "../../data/table.ts";
 import { type Box, isGeographic, showCoordinate } from "../../process/axes.ts";
 import type { Patches, Reasons, Selection } from "../../process/dataset.ts";
@@ -7,8 +9,9 @@ import { extentOf } from "../../process/regions/box.ts";
 import { PatchTest, patchesBeforeWindow } from "../../process/regions/patches.ts";
 import type { RegionSettings } from "../../process/regions/settings.ts";
 import { readWindow, type Window } from "../../process/regions/window.ts";
-import { chooseWindow } from "./choose.ts";
+import { chooseWindow, isMap } from "./choose.ts";
 import { countRows } from "./left-out.ts";
+import { remoteGroups } from "./parts.ts";
 import { markStrays } from "./strays.ts";
 
 /** The rows of one pattern, and what is known of them besides the settings. */
@@ -72,7 +75,12 @@ export function remarkOnStrays(
   );
 }
 
-export function settleSite(table: Table, selection: Selection, pattern: Pattern, settings: RegionSettings): Site {
+export function settleSite(
+  table: Table,
+  selection: Selection,
+  pattern: Pattern,
+  settings: RegionSettings & ReaderSettings,
+): Site {
   const { axes, coordinates } = selection;
   const onGlobe = isGeographic(axes) ? pattern.rows.filter((row) => !isOffGlobe(selection, row)) : pattern.rows;
   const extent = (rows: Int32Array = onGlobe): Box => extentOf(coordinates, axes, rows);
@@ -89,7 +97,10 @@ export function settleSite(table: Table, selection: Selection, pattern: Pattern,
   const isStray = settings.strays === "keep" ? undefined : markStrays(selection, seen);
   const hasStrays = isStray?.includes(1) && !pattern.isUsual?.(extent(seen));
   const bulk = isStray && hasStrays ? seen.filter((_, i) => !isStray[i]) : seen;
-  const far = isStray && hasStrays ? seen.filter((_, i) => isStray[i]) : [];
+  const far = isStray && hasStrays ? seen.filter((_, i) => isStray[i]) : new Int32Array(0);
+  const seeksParts = !isPlain && readsAsOf(3, settings);
+  const remote = seeksParts && isMap(selection) ? remoteGroups(selection, bulk, far) : [];
+  const grouped = new Set(remote.flatMap((group) => [...group]));
   const offGlobe = onGlobe.length < pattern.rows.length ? pattern.rows.filter((row) => isOffGlobe(selection, row)) : [];
   const hasHoles = !!patches && extent(bulk).some(([low, high], d) => patches.lengths[d] > FINE_PATCH * (high - low));
   const padded = { ...selection, padding: pattern.padding?.(bulk) ?? selection.padding };
@@ -97,11 +108,12 @@ export function settleSite(table: Table, selection: Selection, pattern: Pattern,
     coverage: pattern.coverage,
     isPlain,
     hasHoles: hasHoles && !selection.marks,
+    remote: seeksParts ? remote : undefined,
   });
   return {
     window: readWindow(chosen.window, axes),
     isKnown: chosen.isKnown ?? false,
-    strays: Int32Array.from([...far, ...offGlobe]).sort(),
+    strays: Int32Array.from([...far.filter((row) => !grouped.has(row)), ...offGlobe]).sort(),
     settings: {
       window: chosen.window,
       ...(chosen.masks && { masks: [...(settings.masks ?? []), ...chosen.masks] }),

@@ -4,14 +4,14 @@
  * quiet side.
  */
 
-import { showRatio } from "../../decide/background/default.ts";
+import { isScattered, showRatio } from "../../decide/background/default.ts";
 import { tailOfF, withoutRim } from "../../decide/background/trend.ts";
 import { extent, sum } from "../../math/arrays.ts";
 import { type Box, isGeographic, wrapLongitude } from "../../process/axes.ts";
 import { isUneven } from "../../process/backgrounds/plan.ts";
 import type { Domain, Selection } from "../../process/dataset.ts";
 import { CHECK_LEVEL } from "../../process/model-check.ts";
-import { volumeWithin } from "../../process/regions/window.ts";
+import { volumeWithin, windowTest } from "../../process/regions/window.ts";
 import type { Check } from "./check.ts";
 
 const NAME = "even background";
@@ -51,7 +51,21 @@ function blocksOf({ coordinates }: Selection, domain: Domain, points: number): P
   };
 }
 
-function remedyFor({ replicates, axes }: Domain, isSpatial: boolean | undefined): string {
+function plotsOf({ coordinates }: Selection, domain: Domain): Parts {
+  const plots = (domain.gaps?.polygon ?? []).map((plot) => ({ ...domain, gaps: { ...domain.gaps, polygon: [plot] } }));
+  const tests = plots.map((plot) => windowTest(plot));
+  return {
+    volumes: plots.map((plot) => volumeWithin(plot)),
+    of(row) {
+      const position = Float64Array.from(coordinates, (values) => values[row]);
+      return tests.findIndex((contains) => contains(position));
+    },
+  };
+}
+
+function remedyFor(domain: Domain, isSpatial: boolean | undefined): string {
+  const { replicates, axes } = domain;
+  if (isScattered(domain)) return "Name each row's plot in a column, and give it with --replicate.";
   if (replicates) return "Give each its own rate with --background piecewise.";
   const rhythm = axes.some(({ kind }) => kind === "date") ? ", or daily or weekly for a rhythm" : "";
   return `Try --background smooth${rhythm}${isSpatial ? ", or give the observed region with --window" : ""}.`;
@@ -65,7 +79,9 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
     return undefined;
   const parts: Parts = replicates
     ? { volumes: replicates.regions.map(({ observedVolume }) => observedVolume), of: (row) => replicates.ofRow[row] }
-    : blocksOf(selection, domain, sum(backgroundProbability));
+    : isScattered(domain)
+      ? plotsOf(selection, domain)
+      : blocksOf(selection, domain, sum(backgroundProbability));
   const seen = new Float64Array(parts.volumes.length);
   for (let point = 0; point < count; point++) {
     const part = parts.of(rows[point]);
