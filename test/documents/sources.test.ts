@@ -47,6 +47,19 @@ describe("texts that are posted again", () => {
     expect(withRows(rows)).toEqual([1, 1, 1, 3]);
   });
 
+  it("are copies however many there are", () => {
+    const rows = Array.from({ length: 3000 }, (_, i) => [50 + i / 1000, "harbour closed while storm lasts tonight"]);
+    expect(new Set(withRows(rows))).toEqual(new Set([0]));
+    expect(withRows(rows, { readerVersion: 2 })).toEqual([]);
+  });
+
+  it("are new texts when they come much later", () => {
+    const rows = [5, 6, 90, 91].map((time) => [time, LONG]);
+    expect(withRows(rows)).toEqual([0, 0, 2, 2]);
+    for (const settings of [{ copySpan: 100 }, { readerVersion: 2 }])
+      expect(withRows(rows, settings)).toEqual([0, 0, 0, 0]);
+  });
+
   it("are not texts so short that they are equal by chance", () => {
     expect(withRows([5, 6, 7].map((time) => [time, "w1"]))).toEqual([]);
   });

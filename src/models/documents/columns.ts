@@ -11,11 +11,10 @@ import { dayNumberNotes, hasStatedEpoch } from "../../data/numbered-dates.ts";
 import { readsAsOf } from "../../data/reader-version.ts";
 import type { Categories, Column, Table } from "../../data/table.ts";
 import { indices } from "../../math/arrays.ts";
-import { type Axis, readAxis } from "../../process/axes.ts";
+import { readAxis } from "../../process/axes.ts";
 import type { Reasons, Selection } from "../../process/dataset.ts";
-import { readRange } from "../../process/regions/box.ts";
 import { REPEATED } from "../../process/repeats.ts";
-import { findFirstPostings } from "./copies.ts";
+import { selectPostings } from "./postings.ts";
 import { placeTimes } from "./resolution.ts";
 import type { DocumentSettings } from "./settings.ts";
 import type { Texts } from "./texts.ts";
@@ -111,34 +110,6 @@ function warnOfEmpties(table: Table, texts: Texts, remarks: Reasons): void {
   }
 }
 
-/** Each row's first posting, if repeats are on. One in a stated window comes before any outside it. */
-function selectPostings(
-  table: Table,
-  { texts, axis, times }: { texts: Texts; axis: Axis; times: Float64Array },
-  { repeats = "auto", replicate, window }: DocumentSettings,
-  remarks: Reasons,
-): Int32Array | undefined {
-  const ranges = Array.isArray(window) ? window.map((range) => readRange(range, axis)) : [];
-  const isOutside = times.map((time) => (ranges.some(([low, high]) => low <= time && time <= high) ? 0 : 1));
-  const firsts = findFirstPostings({
-    texts,
-    compare: (a, b) => isOutside[a] - isOutside[b] || times[a] - times[b] || a - b,
-    groups: replicate === undefined ? undefined : findColumn(table, replicate).categories().codes,
-  });
-  const copies = indices(table.rowCount).filter((row) => firsts[row] !== row);
-  if (copies.length === 0) return repeats === "on" ? firsts : undefined;
-  const documents = counted(table, copies, "document repeats an earlier text", "documents repeat an earlier text");
-  if (repeats === "off") {
-    remarks.warnings.push(`${documents}. All are kept, and copies close in time can make an event of their own.`);
-    return undefined;
-  }
-  remarks.notes.push(
-    `Repeats are on: ${documents}. A text counts once, at its first posting, and its copies share its event. ` +
-      "To count every row, use --repeats off.",
-  );
-  return firsts;
-}
-
 export function selectDocuments(
   table: Table,
   settings: DocumentSettings,
@@ -172,7 +143,7 @@ export function selectDocuments(
       ? tokenise(table, columns, settings.vocabulary)
       : readWordCounts(table, counts, [time, author]);
   warnOfEmpties(table, texts, remarks);
-  const firstPostings = selectPostings(table, { texts, axis, times }, { ...settings, window }, remarks);
+  const { firstPostings, ...copies } = selectPostings(table, { texts, axis, times }, { ...settings, window }, remarks);
   const marks = author && readAuthors(table, author, settings, remarks);
   return {
     selection: {
@@ -187,6 +158,6 @@ export function selectDocuments(
       texts,
       quotedColumn: text?.[0],
     },
-    settings: { ...names, repeats: firstPostings ? "on" : "off", ...(window && { window }) },
+    settings: { ...names, ...copies, ...(window && { window }) },
   };
 }

@@ -56,6 +56,9 @@ export const documentsShape = {
   documents: size.max(5e6).optional().describe("The number of documents to simulate"),
   authors: size.max(1e6).optional().describe("The number of authors to simulate"),
   words: size.max(5e6).optional().describe("The size of the vocabulary to simulate"),
+  copySpan: positive
+    .optional()
+    .describe("How long after a text's first posting an equal text is a copy; in days for dates"),
   copies: z
     .number()
     .min(0)
