@@ -23,6 +23,10 @@ export const gaussianShape = {
     })
     .optional()
     .describe("The inverse Wishart prior of a cluster's covariance; scale is a matrix, its diagonal or one number"),
+  defaultDepths: z
+    .union([z.enum(["none"]), z.array(z.number())])
+    .optional()
+    .describe("The depths that stand for one that was not measured; by default found from the data"),
   filledShare: positive
     .max(1)
     .optional()

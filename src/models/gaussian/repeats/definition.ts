@@ -9,6 +9,7 @@ import { gaussianAxes, placesOf } from "../factor.ts";
 import { MOLECULE_AXES, timeAxisOf } from "../limits.ts";
 import type { GaussianSettings } from "../settings.ts";
 import { Space } from "../space.ts";
+import { withMeasuredDepths } from "../unmeasured.ts";
 import { type MoleculeData, prepareMolecules } from "./molecules/data.ts";
 import { estimateMolecules } from "./molecules/estimate.ts";
 import { exploreMolecules } from "./molecules/explore.ts";
@@ -89,7 +90,11 @@ export function withRepeats(
     select(table, settings, remarks) {
       const columns = plain.select(table, settings, remarks);
       const repeats = selectRepeats(table, columns.selection, { ...settings, ...columns.settings }, remarks);
-      return { selection: repeats.selection, settings: { ...columns.settings, ...repeats.settings } };
+      const depths = withMeasuredDepths(repeats.selection, columns.selection, settings, remarks);
+      return {
+        selection: depths.selection,
+        settings: { ...columns.settings, ...repeats.settings, ...depths.settings },
+      };
     },
     prepare(selection, observation, settings, remarks) {
       const prepared = plain.prepare(selection, observation, settings, remarks);
@@ -139,7 +144,7 @@ export function withRepeats(
       const mayHideMolecules = wasGuessed && !obstacleTo(MOLECULE_AXES, fit) && timeAxisOf(fit) < 0;
       const suspicion = dataset.molecules
         ? suspectFewMolecules(fitted.clusters)
-        : mayHideMolecules && suspectRepeats(fitted.clusters, dataset.count);
+        : mayHideMolecules && suspectRepeats(fitted.clusters, dataset.count, dataset.domain.axes.length);
       if (suspicion) remarks.warnings.push(suspicion);
       return plain.tabulate(dataset, fitted, table, remarks);
     },
