@@ -53,6 +53,18 @@ describe("sequences", { timeout: 60_000 }, () => {
     expect(failedChecks(result)).toEqual([]);
   });
 
+  it("are found in bursts that one fast unit would hide, and are counted in bursts and in spikes", async () => {
+    const random = new Random(5);
+    const slow = withBursts(spikesOf(truth), 2.5, 0.005);
+    const fast = Array.from({ length: 100 * SMALL.duration }, () => SMALL.duration * random.uniform());
+    const data = { neuron: [...slow.neuron, ...fast.map(() => 31)], time: [...slow.time, ...fast] };
+    const { config, summary, tables } = await fit(data, { ...SHORT, types: 1 });
+    expect(config.repeats).toBe("on");
+    expect(summary.estimate.clusters / Math.max(...truth.cluster)).toBeCloseTo(1, 0);
+    expect(tables.types.spikes[0] / tables.types.bursts[0] / (slow.time.length / truth.time.length)).toBeCloseTo(1, 0);
+    expect(prepareProblem(data, { readerVersion: 2, sequenceLength: 1, screen: false }).config.repeats).toBe("off");
+  });
+
   it("are found under a gain that jumps", async () => {
     const extra = unpatternedTrains("states", 6, 6000);
     const kept = [...extra.time.keys()].filter(

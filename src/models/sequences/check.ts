@@ -157,12 +157,13 @@ export function checkSequences(dataset: SequenceDataset, fitted: FittedClusters)
     dataset,
     points.filter((point) => labels[point] === 0),
   );
-  if (background.count < LEAST_SPIKES) return [];
+  const hasBackground = background.count >= LEAST_SPIKES;
   const hasTypes = !fixed && clusters.length > 0;
   return [
-    ...(bursts ? [] : [checkIntervals(dataset, labels)]),
-    ...checkSteadiness(background),
-    ...(hasTypes ? [checkLeftovers(dataset, background, points.length), checkRecurrence(dataset, fitted)] : []),
+    ...(hasBackground && !bursts ? [checkIntervals(dataset, labels)] : []),
+    ...(hasBackground ? checkSteadiness(background) : []),
+    ...(hasTypes && hasBackground ? [checkLeftovers(dataset, background, points.length)] : []),
+    ...(hasTypes ? [checkRecurrence(dataset, fitted)] : []),
     ...(hasTypes && neuronLabels.length >= ONE_NEURON.leastNeurons ? [checkBreadth(dataset, fitted)] : []),
   ];
 }

@@ -43,6 +43,8 @@ export interface BurstIntervals {
   /** For each neuron and, within it, each bin: the observed time spent at that lag, and the held-out time. */
   readonly exposures: Float64Array;
   readonly heldOutExposures: Float64Array;
+  /** For each neuron, whether it fires so fast that its chance lags could hide the others' bursts. */
+  readonly isFast?: readonly boolean[];
 }
 
 export interface SequenceDataset extends Recording {

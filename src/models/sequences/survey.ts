@@ -4,19 +4,20 @@
  */
 
 import { InputError } from "../../data/errors.ts";
+import { type ReaderSettings, readsAsOf } from "../../data/reader-version.ts";
 import { Random } from "../../math/random.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
 import type { Reasons } from "../../process/dataset.ts";
 import { repeatsDecision } from "../../process/repeats.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
-import { type BurstEvidence, findBursts } from "./bursts/evidence.ts";
-import { burstIntervals } from "./bursts/intervals.ts";
+import { type BurstEvidence, findBursts, findPooledBursts } from "./bursts/evidence.ts";
+import { burstIntervals, fastUnits } from "./bursts/intervals.ts";
 import type { BurstIntervals, Recording } from "./dataset.ts";
 import { firstSpikes, pointsInOrder, rasterOf } from "./search/raster.ts";
 import { findScale, LEAST_SPIKES, type Scale, sliceSizes } from "./search/scale.ts";
 import type { SequenceSettings } from "./settings.ts";
 
-type Settings = SequenceSettings & ProcessSettings & BackgroundSettings;
+type Settings = SequenceSettings & ProcessSettings & BackgroundSettings & ReaderSettings;
 
 export interface Survey {
   readonly bursts: BurstIntervals | undefined;
@@ -44,13 +45,18 @@ function meanInterval({ domain, neuronLabels, count }: Recording): number {
 }
 
 /** The excess of short intervals: first among all spikes, which is cheap, and then outside sequences. */
-function weighBursts(recording: Recording, scaleOf: () => Scale): { ofAll?: BurstEvidence; outside?: BurstEvidence } {
+function weighBursts(
+  recording: Recording,
+  given: Settings,
+  scaleOf: () => Scale,
+): { ofAll?: BurstEvidence; outside?: BurstEvidence } {
   if (recording.count < LEAST_SPIKES) return {};
   const size = Math.max(...sliceSizes(recording));
   const raster = rasterOf(recording, pointsInOrder(recording), size, meanInterval(recording), new Random(0));
-  const ofAll = findBursts(raster, recording.resolution);
+  const find = readsAsOf(3, given) ? findBursts : findPooledBursts;
+  const ofAll = find(raster, recording.resolution);
   const found = ofAll && scaleOf().found;
-  return { ofAll, outside: found ? findBursts(found.raster, recording.resolution, found.inSequence) : ofAll };
+  return { ofAll, outside: found ? find(found.raster, recording.resolution, found.inSequence) : ofAll };
 }
 
 /** The longest gap within a burst, if bursts are modelled. */
@@ -60,7 +66,7 @@ function chooseGap(recording: Recording, given: Settings, scaleOf: () => Scale, 
     throw new InputError('"burstGap" has no meaning when "repeats" is "off".');
   }
   if (repeats === "off" || burstGap !== undefined) return burstGap;
-  const { ofAll, outside } = weighBursts(recording, scaleOf);
+  const { ofAll, outside } = weighBursts(recording, given, scaleOf);
   if (!outside && repeats === "auto") {
     remarks.decisions.push(repeatsDecision("off", "No bursts stood out, so each spike counts by itself."));
     return undefined;
@@ -76,6 +82,12 @@ function chooseGap(recording: Recording, given: Settings, scaleOf: () => Scale, 
   const evidence = `${cause}A burst, with gaps of up to ${show(gap, recording)}, counts as one source.`;
   remarks.decisions.push({ key: "burstGap", value: gap, evidence, override: { burstGap: null, repeats: "off" } });
   return gap;
+}
+
+function intervalsOf(recording: Recording, gap: number, given: Settings): BurstIntervals {
+  const counts = new Float64Array(recording.neuronLabels.length);
+  for (const neuron of recording.neurons.subarray(0, recording.count)) counts[neuron]++;
+  return { ...burstIntervals(recording, gap), isFast: readsAsOf(3, given) ? fastUnits(counts) : undefined };
 }
 
 /** A shared gain, unless the settings say anything of the background. */
@@ -153,7 +165,7 @@ export function surveyRecording(
     return scaleOfAll;
   };
   const burstGap = chooseGap(recording, given, scaleOf, remarks);
-  const bursts = burstGap === undefined ? undefined : burstIntervals(recording, burstGap);
+  const bursts = burstGap === undefined ? undefined : intervalsOf(recording, burstGap, given);
   const sources = firstSpikes(recording, bursts).recording;
   const isPriorOpen = given.eventRate === undefined && given.concentration === undefined && given.backgroundRate !== 0;
   const screens = given.screen !== false && isPriorOpen && fixedLength === undefined && recording.count >= LEAST_SPIKES;

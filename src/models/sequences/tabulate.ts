@@ -1,6 +1,6 @@
 /** The sequence model's results: its columns of `events.csv`, and the tables `templates`, `types` and `bursts`. */
 import type { Columns } from "../../data/table.ts";
-import { mean, quantileOfSorted } from "../../math/arrays.ts";
+import { mean, quantileOfSorted, sum } from "../../math/arrays.ts";
 import { showCoordinates } from "../../process/axes.ts";
 import {
   type ClusterSummary,
@@ -87,6 +87,11 @@ export function tabulateSequences(
   const byType = [typeLabels.length, draws.length] as const;
   const amplitude = (cell: number, draw: number): number =>
     shared[draw].weights[cell] * tallies[draw][Math.floor(cell / neuronLabels.length)].weight;
+  const sizes = dataset.bursts && burstSizes(dataset, fitted);
+  const spikes = (cell: number, draw: number): number =>
+    amplitude(cell, draw) * Number(sizes?.spikes_per_burst[cell % neuronLabels.length]);
+  const spikesOfType = (type: number, draw: number): number =>
+    sum(neuronLabels.map((_, neuron) => spikes(type * neuronLabels.length + neuron, draw)));
   const templates = {
     type: showLabels(typeLabels.flatMap((label) => neuronLabels.map(() => label))),
     neuron: showLabels(typeLabels.flatMap(() => neuronLabels)),
@@ -94,12 +99,17 @@ export function tabulateSequences(
     ...summarise("offset", "median", byCell, (cell, draw) => shared[draw].offsets[cell]),
     ...summarise("width", "median", byCell, (cell, draw) => shared[draw].widths[cell]),
     ...summarise("amplitude", "mean", byCell, amplitude),
+    ...(sizes && { ...summarise("bursts", "mean", byCell, amplitude), ...summarise("spikes", "mean", byCell, spikes) }),
   };
   const types = {
     type: showLabels(typeLabels),
     ...summarise("sequences", "mean", byType, (type, draw) => tallies[draw][type].count),
     ...summarise("probability", "mean", byType, (type, draw) => shared[draw].typeProbabilities[type]),
     ...summarise("amplitude", "mean", byType, (type, draw) => tallies[draw][type].weight),
+    ...(sizes && {
+      ...summarise("bursts", "mean", byType, (type, draw) => tallies[draw][type].weight),
+      ...summarise("spikes", "mean", byType, spikesOfType),
+    }),
     ...summarise("length", "median", byType, (type, draw) => lengthOf(shapeOf(shared[draw].of(type)))),
   };
   return {
@@ -107,7 +117,7 @@ export function tabulateSequences(
     tables: {
       templates,
       types,
-      ...(dataset.bursts && { bursts: { neuron: showLabels(neuronLabels), ...burstSizes(dataset, fitted) } }),
+      ...(sizes && { bursts: { neuron: showLabels(neuronLabels), ...sizes } }),
     },
   };
 }

@@ -1,7 +1,7 @@
 /** Tells from the intervals within neurons whether they burst, and how long a gap a burst may have. */
 import { sum } from "../../../math/arrays.ts";
 import type { Raster } from "../search/raster.ts";
-import { addExposure, binOf, lagEdges } from "./intervals.ts";
+import { addExposure, binOf, fastUnits, lagEdges } from "./intervals.ts";
 
 /** Lags are looked at up to the mean interval, and down to a 20,000th of it. */
 const BIN_COUNT = 30;
@@ -33,10 +33,27 @@ function peakOf(counts: Float64Array, dues: Float64Array, exposures: Float64Arra
 }
 
 /**
+ * Chance gives a neuron short intervals in proportion to its rate squared, so a few fast units would hide the bursts of
+ * all the others. If the neurons show none together, the others are therefore judged without those units.
+ */
+export function findBursts(raster: Raster, resolution: number, inSequence?: Uint8Array): BurstEvidence | undefined {
+  const ofAll = findPooledBursts(raster, resolution, inSequence);
+  if (ofAll) return ofAll;
+  const isFast = fastUnits(raster.rates);
+  if (!isFast.includes(true)) return undefined;
+  const isLeftOut = Uint8Array.from(raster.neurons, (neuron, spike) => inSequence?.[spike] || Number(isFast[neuron]));
+  return findPooledBursts(raster, resolution, isLeftOut);
+}
+
+/**
  * Compares the lags after the spikes that are not `inSequence` with those of Poisson neurons under the raster's gain.
  * Spikes in sequences are left out because a sharp response that fires twice also makes a short interval.
  */
-export function findBursts(raster: Raster, resolution: number, inSequence?: Uint8Array): BurstEvidence | undefined {
+export function findPooledBursts(
+  raster: Raster,
+  resolution: number,
+  inSequence?: Uint8Array,
+): BurstEvidence | undefined {
   const { times, neurons, gains, duration, neuronCount } = raster;
   const rates = new Float64Array(neuronCount);
   for (let spike = 0; spike < times.length; spike++) if (!inSequence?.[spike]) rates[neurons[spike]] += 1 / duration;

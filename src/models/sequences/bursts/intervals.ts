@@ -1,6 +1,6 @@
 /** What the model of bursts needs of the data: each spike's lag behind its neuron's last one, and the time at risk. */
 
-import { indices } from "../../../math/arrays.ts";
+import { indices, quantileOfSorted } from "../../../math/arrays.ts";
 import { patternsOf } from "../../../process/dataset.ts";
 import { HELD_OUT, OBSERVED, Zones } from "../../../process/regions/zones.ts";
 import type { BurstIntervals, Recording } from "../dataset.ts";
@@ -12,6 +12,8 @@ const BIN_COUNT = 18;
 const ZONE_SEARCH = { probes: 8, bisections: 12 };
 /** Spikes at a lag count as followers if they are this many times as frequent as at their neurons' mean rates. */
 const SURE_EXCESS = 3;
+/** A fast unit fires this many times as often as the median neuron. */
+const FAST = 6;
 
 /**
  * The upper edges of `count` bins of lags, or fewer if they would be narrower than the clock's step.
@@ -112,25 +114,42 @@ export function burstIntervals(recording: Recording, gap: number): BurstInterval
   return { edges, previous, bins, exposures, heldOutExposures };
 }
 
-/** Whether a spike in each bin of lags is all but surely a follower. */
-export function sureBins({ count, neurons, domain }: Recording, { edges, bins, exposures }: BurstIntervals): boolean[] {
-  const [counts, dues] = [0, 1].map(() => new Float64Array(edges.length));
-  for (let point = 0; point < count; point++) {
-    if (bins[point] >= 0) counts[bins[point]]++;
-    for (let bin = 0; bin < edges.length; bin++) {
-      dues[bin] += exposures[neurons[point] * edges.length + bin] / domain.observedVolume;
+/** Whether each neuron, given its spikes or its rate, is one of a few that fire far more often than the median one. */
+export function fastUnits(rates: Float64Array): boolean[] {
+  const typical = quantileOfSorted(rates.filter((rate) => rate > 0).sort(), 0.5);
+  return Array.from(rates, (rate) => rate > FAST * typical);
+}
+
+/** Whether a spike is all but surely a follower. Where fast units hide that of every lag, it is judged without them. */
+export function followerTest(
+  { count, neurons, domain }: Recording,
+  intervals: BurstIntervals,
+): (point: number) => boolean {
+  const { edges, bins, exposures, isFast } = intervals;
+  const sureBins = (isLeftOut: readonly boolean[]): boolean[] => {
+    const [counts, dues] = [0, 1].map(() => new Float64Array(edges.length));
+    for (let point = 0; point < count; point++) {
+      if (isLeftOut[neurons[point]]) continue;
+      if (bins[point] >= 0) counts[bins[point]]++;
+      for (let bin = 0; bin < edges.length; bin++) {
+        dues[bin] += exposures[neurons[point] * edges.length + bin] / domain.observedVolume;
+      }
     }
-  }
-  return Array.from(counts, (own, bin) => own >= SURE_EXCESS * dues[bin]);
+    return Array.from(counts, (own, bin) => own >= SURE_EXCESS * dues[bin]);
+  };
+  const ofAll = sureBins([]);
+  if (!isFast || ofAll.includes(true)) return (point) => ofAll[bins[point]] === true;
+  const ofOthers = sureBins(isFast);
+  return (point) => !isFast[neurons[point]] && ofOthers[bins[point]] === true;
 }
 
 /** How long the average burst plainly lasts, single spikes included. A spike lasts for one step of the clock. */
 export function burstDuration(recording: Recording, bursts: BurstIntervals): number {
   const { count, positions, resolution } = recording;
-  const isSure = sureBins(recording, bursts);
+  const follows = followerTest(recording, bursts);
   let [total, sources] = [0, 0];
   for (let point = 0; point < count; point++) {
-    if (isSure[bursts.bins[point]]) total += positions[point] - positions[bursts.previous[point]];
+    if (follows(point)) total += positions[point] - positions[bursts.previous[point]];
     else sources++;
   }
   return total / Math.max(1, sources) + resolution;

@@ -2,7 +2,7 @@
 import { indices } from "../../../math/arrays.ts";
 import type { Random } from "../../../math/random.ts";
 import { segmentRates } from "../../../math/segments.ts";
-import { sureBins } from "../bursts/intervals.ts";
+import { followerTest } from "../bursts/intervals.ts";
 import type { BurstIntervals, Recording } from "../dataset.ts";
 
 export interface Raster {
@@ -38,8 +38,8 @@ export function firstSpikes(
   bursts: BurstIntervals | undefined,
 ): { recording: Recording; points: Int32Array } {
   if (!bursts) return { recording: whole, points: indices(whole.count) };
-  const isSure = sureBins(whole, bursts);
-  const points = indices(whole.count).filter((point) => !isSure[bursts.bins[point]]);
+  const follows = followerTest(whole, bursts);
+  const points = indices(whole.count).filter((point) => !follows(point));
   return { recording: partOf(whole, points), points };
 }
 
