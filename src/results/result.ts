@@ -8,11 +8,11 @@ import { type ChainRecord, comparedPoints } from "../chain/recorder.ts";
 import type { Columns, Table } from "../data/table.ts";
 import type { EventColumns, TableColumns, TraceColumns } from "../data/typed-columns.ts";
 import { indices, sum } from "../math/arrays.ts";
+import { checkFit, UNCHECKED } from "../problem/checks/run.ts";
 import type { FullConfig, Problem } from "../problem/problem.ts";
 import { samplerOn } from "../problem/sampler.ts";
 import { intervalColumns, type PosteriorDraw } from "../process/model-definition.ts";
 import { accountForRows } from "./accounting.ts";
-import { checkModel } from "./checks.ts";
 import type { Evidence } from "./evidence.ts";
 import { FORMAT_VERSION } from "./format.ts";
 import { inOwnWindows, replicateTable } from "./replicates.ts";
@@ -140,7 +140,8 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
   );
   const evidence: Evidence = { problem, records, estimate, points, draws, posterior };
   const verdicts = judgeAnswers(evidence, facts.wayOn ?? "refit", facts.cut);
-  const checks = checkModel(evidence);
+  const checks = checkFit(problem, { ...estimate, draws });
+  if (checks.length === 0) remarks.notes.push(UNCHECKED);
   const replicates = replicateTable(evidence);
   const counters = records.flatMap(({ coOccupancy }) => coOccupancy ?? []);
   return {

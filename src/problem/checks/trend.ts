@@ -3,11 +3,11 @@
 import { showRatio } from "../../decide/background/default.ts";
 import { findTrend, MOST_TREND_AXES } from "../../decide/background/trend.ts";
 import { mean, sum } from "../../math/arrays.ts";
-import { wrapLongitude } from "../../process/axes.ts";
 import { isUneven } from "../../process/backgrounds/plan.ts";
 import { CHECK_LEVEL, type ModelCheck } from "../../process/model-check.ts";
 import type { Problem } from "../problem.ts";
 import type { Check, Checked } from "./check.ts";
+import { spreadsOf, totalsOf } from "./spreads.ts";
 
 const NAME = "trend";
 /** Clusters that tile a trend overlap one another and the background, so their points' labels are less sure than this. */
@@ -20,27 +20,13 @@ const LEAST_TILES = 3;
  */
 const SWELL = { width: 0.06, backgroundProbability: 0.3, share: 0.02 };
 
-function shareInSwells({ selection, dataset }: Problem, { clusters, labels, backgroundProbability }: Checked): number {
-  const { domain, rows, count } = dataset;
-  const box = domain.patternBox ?? domain.box;
-  const totalsOf = (value: (point: number) => number): Float64Array => {
-    const totals = new Float64Array(clusters.length + 1);
-    for (let point = 0; point < count; point++) if (labels[point] > 0) totals[labels[point]] += value(point);
-    return totals;
-  };
-  const sizes = totalsOf(() => 1);
-  const logWidths = domain.axes.map(({ kind }, d) => {
-    const west = domain.box[d][0] - 1e-9;
-    const values = selection.coordinates[d];
-    const at = (point: number): number =>
-      kind === "longitude" ? wrapLongitude(values[rows[point]], west) : values[rows[point]];
-    const centres = totalsOf(at).map((total, k) => total / sizes[k]);
-    const squares = totalsOf((point) => (at(point) - centres[labels[point]]) ** 2);
-    return squares.map((square, k) => Math.log(Math.sqrt(square / sizes[k]) / (box[d][1] - box[d][0])));
-  });
-  const faint = totalsOf((point) => backgroundProbability[point]);
+function shareInSwells(problem: Problem, fitted: Checked): number {
+  const { count } = problem.dataset;
+  const { sizes, widths } = spreadsOf(problem, fitted);
+  const faint = totalsOf(fitted, count, (point) => fitted.backgroundProbability[point]);
   const isSwell = (size: number, k: number): boolean =>
-    faint[k] > SWELL.backgroundProbability * size && mean(logWidths.map((along) => along[k])) > Math.log(SWELL.width);
+    faint[k] > SWELL.backgroundProbability * size &&
+    mean(widths.map((along) => Math.log(along[k]))) > Math.log(SWELL.width);
   return sum(sizes.filter(isSwell)) / count;
 }
 
@@ -62,6 +48,8 @@ export const checkTrend: Check = (problem, fitted) => {
   const swells = checkSwells(problem, fitted);
   const trend =
     isUneven(dataset) || domain.replicates ? undefined : findTrend(selection, rows.subarray(0, count), domain);
+  // With no test of a trend and no cluster, nothing here could fail.
+  if (!trend && fitted.clusters.length === 0) return undefined;
   const pValue = trend?.pValue;
   if (!trend || trend.pValue > CHECK_LEVEL) {
     return (
