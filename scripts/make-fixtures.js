@@ -50,6 +50,26 @@ const CASES = {
     () => simulated("--time-shape omori --event-rate 0.05 --background-rate 0.4 --weight-rate 0.1"),
     "--time time --time-shape omori",
   ],
+  // Later releases would guess otherwise of these two.
+  "default-depths": [
+    () =>
+      replicated("--window 0:0.2,0:0.3 --event-rate 50 --background-rate 700 --weight-rate 0.6").map(
+        ({ plot, x, y }, row) => ({
+          x: Number(x) + 3 * "abc".indexOf(plot),
+          y,
+          depth: row % 3 === 0 ? 10 : 30 * ((row * Math.SQRT2) % 1),
+        }),
+      ),
+    "--coords x,y,depth",
+  ],
+  "short-trials": [
+    () =>
+      simulated(`${SPIKES} --duration 12 --event-rate 0.001 --background-rate 20`).map(({ neuron, time }) => ({
+        neuron,
+        time: Number(time) + 5 * Math.floor(time),
+      })),
+    "--types 1 --co-occupancy 1,2,50",
+  ],
   parallel: [() => simulated(POINTS), "--backend gpu --sampler parallel"],
   "parallel-spikes": [() => simulated(SPIKES), "--types 1 --co-occupancy 1,2,50 --backend gpu --sampler parallel"],
 };
