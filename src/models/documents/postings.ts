@@ -11,12 +11,16 @@ import { findFirstPostings } from "./copies.ts";
 import type { DocumentSettings } from "./settings.ts";
 import type { Texts } from "./texts.ts";
 
-/** A copy comes within this share of the corpus's time, which no event's width passes, and within so many days. */
-const USUAL_SPAN = { share: 0.25, days: 30 };
+/**
+ * A copy comes within this share of the corpus's time, which no event's width passes, or in a tiny corpus within the
+ * time of so many documents. It also comes within so many days.
+ */
+const USUAL_SPAN = { share: 0.25, documents: 10, days: 30 };
 
 function usualSpan(axis: Axis, times: Float64Array): number {
   const [first, last] = extent(times);
-  const span = Math.min(USUAL_SPAN.share * (last - first), axis.kind === "date" ? USUAL_SPAN.days : Infinity);
+  const share = Math.max(USUAL_SPAN.share, USUAL_SPAN.documents / times.length);
+  const span = Math.min(share * (last - first), axis.kind === "date" ? USUAL_SPAN.days : Infinity);
   return Number(span.toPrecision(2)) || 1;
 }
 
