@@ -93,7 +93,8 @@ export class Wording {
   }
 
   notes({ decisions = [], notes }: { decisions?: readonly Decision[]; notes: readonly string[] }): string[] {
-    return [...decisions.map((each) => this.decision(each)), ...notes.map((note) => this.message(note))];
+    const notable = decisions.filter(({ isRoutine }) => !isRoutine);
+    return [...notable.map((each) => this.decision(each)), ...notes.map((note) => this.message(note))];
   }
 
   /** The field for the number of types takes no word. */

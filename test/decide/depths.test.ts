@@ -30,6 +30,13 @@ it("is found among depths that are rounded", () => {
   ).toContain(10);
 });
 
+it("is found where some networks round to whole kilometres", () => {
+  const random = new Random(3);
+  const { x, y } = pattern({ background: 6000 });
+  const depth = x.map((_, row) => (row % 25 === 0 ? 10 : Number((20 * random.uniform()).toFixed(row % 3 ? 2 : 0))));
+  expect(defaultsOf({ x, y, depth })).toEqual([10]);
+});
+
 it.each([
   ["measured depths", catalogue((depth) => depth)],
   ["depths in whole kilometres", catalogue((depth) => Math.round(depth / 2))],

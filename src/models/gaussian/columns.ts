@@ -106,7 +106,10 @@ export function selectCoordinates(
   remarks.notes.push(...otherSourceNotes(table));
   const coords = columns.map(({ name }) => name);
   if (!settings.coords) remarks.decisions.push(columnDecision("coords", "Coordinates", coords));
-  if (geographic) remarks.notes.push("Longitude and latitude are degrees on the globe; lengths are in km.");
+  const evidence = "Longitude and latitude are degrees on the globe; lengths are in km.";
+  if (settings.geographic) remarks.notes.push(evidence);
+  else if (geographic)
+    remarks.decisions.push({ key: "geographic", value: true, evidence, override: { geographic: false } });
   return {
     selection: { axes, coordinates: read.map(([, values]) => values) },
     settings: { coords, geographic, window },

@@ -9,8 +9,8 @@ import type { Reasons, Selection } from "../../process/dataset.ts";
 import type { GaussianSettings } from "./settings.ts";
 
 const DEPTH = /(^|[^a-z])(hypo|focal)?dep(th)?(km|m)?($|[^a-z])/i;
-/** A default holds so many rows and this share of them, and this many times those of the depths beside it. */
-const PILE = { rows: 8, share: 0.01, height: 5, neighbours: 3 };
+/** A default holds so many rows and this share of them, and this many times those of the depths beside it, beyond chance. */
+const PILE = { rows: 8, share: 0.003, height: 2.5, neighbours: 3 };
 const LEAST_MEASURED = 20;
 /** This share of the measured depths at each end is never drawn, as it may hold strays. */
 const TRIM = 0.01;
@@ -29,7 +29,8 @@ function findDefaults(depths: Float64Array): number[] {
       .slice(Math.max(0, i - PILE.neighbours), i + 1 + PILE.neighbours)
       .filter((other) => other !== value);
     // Where some depths are rounded to whole numbers, each of those is a pile.
-    return count >= PILE.height * Math.max(meanCount(beside), meanCount([value - 1, value + 1]));
+    const usual = Math.max(meanCount(beside), meanCount([value - 1, value + 1]));
+    return count >= PILE.height * usual + 4 * Math.sqrt(usual);
   });
 }
 

@@ -34,7 +34,8 @@ function chooseMagnitude(table: Table, { magnitude }: OmoriSettings, remarks: Re
   }
   const guessed = guessMagnitude(table);
   if (!guessed) return NO_MAGNITUDE;
-  remarks.notes.push(`Each cluster's largest member is found by ${guessed.name}, which plays no part in the fit.`);
+  const evidence = `Each cluster's largest member is found by ${guessed.name}, which plays no part in the fit.`;
+  remarks.decisions.push({ key: "magnitude", value: guessed.name, evidence, override: { magnitude: null } });
   return guessed.name;
 }
 
