@@ -39,7 +39,7 @@ describe("stray rows", () => {
       ],
     ],
     ["the origin of a map across the date line", map, [{ longitude: 0, latitude: 0 }]],
-    ["a spike", poissonSpikes({}), [{ neuron: 1, time: -9999 }], SPIKES],
+    ["a spike", poissonSpikes({}), [{ neuron: 1, time: 5000 }], SPIKES],
     [
       "a date of 1970",
       { time: [...texts.time], text: [...texts.text] },
