@@ -15,11 +15,18 @@ interface Case {
   /** Whether the defaults that change the model are set as format 1 has them, so that both releases sample one posterior. */
   readonly keepsModel?: boolean;
   readonly settings?: Config;
+  /** The scalar to compare, if not the slowest. */
+  readonly scalar?: string;
 }
 
+const BEI_WINDOW: Config["window"] = [
+  [0, 1000],
+  [0, 500],
+];
 const CASES = {
   simulated: { sweeps: 1000, keepsModel: true },
   bei: { sweeps: 6000, keepsModel: true },
+  "bei-half": { sweeps: 20_000, scalar: "clusters", settings: { window: BEI_WINDOW } },
   "california-1800": { sweeps: 10_000, keepsModel: true },
   songbird: { sweeps: 4000 },
   press: { sweeps: 1000, settings: PRESS_COLUMNS },
@@ -77,7 +84,7 @@ export default definePart({
     const ratios: number[] = [];
     const notes: string[] = [];
     for (const set of sets) {
-      const { sweeps, keepsModel, settings }: Case = CASES[set];
+      const { sweeps, keepsModel, settings, scalar: chosen }: Case = CASES[set];
       const warmup = Math.ceil((length * sweeps) / 5);
       const common: Config = {
         ...settings,
@@ -95,7 +102,11 @@ export default definePart({
         const own =
           keepsModel && name === "current" ? settingsOfFormat(1, { ...common, model: "gaussian" as const }) : common;
         const { summary, seconds, sampling } = await timeFit(library, await DATA_SETS[set](library), own);
-        const { name: scalar, ess, rhat } = slowestOf(summary);
+        const {
+          name: scalar,
+          ess,
+          rhat,
+        } = slowestOf(chosen ? { ...summary, posterior: { [chosen]: summary.posterior[chosen] } } : summary);
         rates.push(ess / seconds);
         const ratio = rates.slice(1).map((rate) => rates[0] / rate);
         ratios.push(...ratio);

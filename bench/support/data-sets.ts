@@ -1,6 +1,7 @@
 /** The data sets that several parts fit. A release reads a file with its own reader. */
 import { resolve } from "node:path";
 import { findColumn } from "../../src/data/find-column.ts";
+import { Random } from "../../src/math/random.ts";
 import { type Config, readPath, type TableInput } from "../../src/node.ts";
 import { paperProcess } from "./paper-process.ts";
 import type { Library } from "./release.ts";
@@ -25,10 +26,20 @@ async function californiaQuakes(count?: number): Promise<TableInput> {
   return { longitude: kept.map((row) => longitude[row]), latitude: kept.map((row) => latitude[row]) };
 }
 
+/** A random half of the trees. */
+async function halfOfBei(): Promise<TableInput> {
+  const table = await readPath(sharedData("trees", "bei.csv"));
+  const [x, y] = ["x", "y"].map((name) => findColumn(table, name).numbers());
+  const random = new Random(1);
+  const rows = [...x.keys()].filter(() => random.uniform() < 0.5);
+  return { x: rows.map((row) => x[row]), y: rows.map((row) => y[row]) };
+}
+
 export const DATA_SETS = {
   week: (release) => release.readPath(resolve("node_modules", "vega-datasets", "data", "earthquakes.json")),
   redwoodfull: shared("trees", "redwoodfull.csv"),
   bei: shared("trees", "bei.csv"),
+  "bei-half": halfOfBei,
   california: () => californiaQuakes(),
   "california-1800": () => californiaQuakes(1800),
   songbird: shared("songbird-hvc", "songbird_spikes.txt"),

@@ -6,11 +6,11 @@ import { ClusterMoves, STARTING_PROPOSAL_RATES } from "../moves/cluster-moves.ts
 import { CollapsedSampler } from "../moves/collapsed.ts";
 import { ConditionalSampler } from "../moves/conditional.ts";
 import { FixedEventsSampler } from "../moves/fixed-events.ts";
-import { createImputer } from "../moves/impute.ts";
 import { ParallelSampler } from "../moves/parallel/sampler.ts";
 import { RjmcmcSampler } from "../moves/rjmcmc/sampler.ts";
 import type { Sampler } from "../moves/sampler.ts";
 import type { Kernel } from "../moves/sweep.ts";
+import { createImputer } from "../parts/exposure/imputer.ts";
 import type { Job } from "../problem/problem.ts";
 import type { Backend } from "../process/backend.ts";
 import { createBackground } from "../process/backgrounds/plan.ts";
@@ -63,10 +63,12 @@ export function createKernel(job: Job, state: State, backend: Backend): Kernel {
   const { dataset, config } = job;
   const perPoint = (moves: number | undefined, usual: number): number =>
     moves === undefined ? usual : moves / dataset.count;
+  const sampler = createSampler(job, state);
   return {
-    sampler: createSampler(job, state),
+    sampler,
     backend,
-    imputer: createImputer(dataset.domain, config.warmup, state.background),
+    imputer: createImputer(dataset.domain, config.warmup, state.background, sampler.usesEvents),
+    hasFixedSplits: config.splitMergeMoves !== undefined,
     clusterMoves: new ClusterMoves(),
     proposalRates: {
       splitMerge: perPoint(config.splitMergeMoves, STARTING_PROPOSAL_RATES.splitMerge),

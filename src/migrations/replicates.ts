@@ -1,5 +1,5 @@
 /** In format 2 an imputed point had no pattern of its own: its place among the strips told which. */
-import type { Imputed } from "../moves/impute.ts";
+import type { Imputed } from "../parts/exposure/imputer.ts";
 import { stripAt } from "../process/backgrounds/sheets.ts";
 import type { Domain } from "../process/dataset.ts";
 

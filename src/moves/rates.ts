@@ -46,14 +46,14 @@ class Sizes {
 }
 
 /** The log posterior density of (log α, log β) at the prior's current rates, up to a constant. */
-function logPosterior(prior: PartitionPrior, sizes: Sizes): number {
+function logPosterior(prior: PartitionPrior, sizes: Sizes, exposure: number): number {
   const { priors, rates, shape, rate } = prior;
   const { clusters } = sizes;
   let total = sizes.logGammasWith(shape) - sizes.points * Math.log1p(rate);
   if (shape > 0) total += clusters * (prior.logEmptyProbability - quickLogGamma(shape));
   const events = eventRatePrior(prior);
-  if (typeof events === "number") total -= events * prior.exposure;
-  else total -= (events.shape + clusters) * Math.log(events.rate + prior.exposure);
+  if (typeof events === "number") total -= events * exposure;
+  else total -= (events.shape + clusters) * Math.log(events.rate + exposure);
   if (priors.prior === "neyman-scott" && typeof priors.weightShape === "object") {
     total += logPriorOfLog(priors.weightShape, rates.weightShape);
   }
@@ -63,7 +63,13 @@ function logPosterior(prior: PartitionPrior, sizes: Sizes): number {
   return total;
 }
 
-export function updateRates(prior: PartitionPrior, sizeCounts: ReadonlyMap<number, number>, random: Random): void {
+/** `exposure` gives the expected number of such clusters as are counted, at unit event rate and the present α and β. */
+export function updateRates(
+  prior: PartitionPrior,
+  sizeCounts: ReadonlyMap<number, number>,
+  random: Random,
+  exposure: () => number = () => prior.exposure,
+): void {
   const { priors, rates } = prior;
   const sizes = new Sizes(sizeCounts);
   const { clusters } = sizes;
@@ -76,7 +82,7 @@ export function updateRates(prior: PartitionPrior, sizeCounts: ReadonlyMap<numbe
     const evaluate = (): number => {
       if (learnsShape) rates.weightShape = Math.exp(logs[0]);
       if (learnsRate) rates.weightRate = Math.exp(logs[1]);
-      return logPosterior(prior, sizes);
+      return logPosterior(prior, sizes, exposure());
     };
     const walker = new Walker(logs, evaluate, random);
     const scale = 1 / Math.sqrt(1 + clusters);
@@ -88,5 +94,5 @@ export function updateRates(prior: PartitionPrior, sizeCounts: ReadonlyMap<numbe
   }
   const events = eventRatePrior(prior);
   rates.eventRate =
-    typeof events === "number" ? events : random.gamma(events.shape + clusters, events.rate + prior.exposure);
+    typeof events === "number" ? events : random.gamma(events.shape + clusters, events.rate + exposure());
 }

@@ -1,12 +1,13 @@
 /** One sweep: the five steps of the paper's algorithm, each of which leaves the posterior invariant. */
 import type { Random } from "../math/random.ts";
+import type { Imputer } from "../parts/exposure/imputer.ts";
+import type { OuterEvents } from "../parts/exposure/outer-events.ts";
 import type { Backend } from "../process/backend.ts";
 import { pointMask } from "../process/point-values.ts";
 import { countSizes } from "../process/size-counts.ts";
 import type { State } from "../process/state.ts";
 import type { ClusterMoves, Effort, ProposalRates } from "./cluster-moves.ts";
 import { drawEvents } from "./draw-events.ts";
-import type { Imputer } from "./impute.ts";
 import { updateRates } from "./rates.ts";
 import type { Sampler } from "./sampler.ts";
 
@@ -16,6 +17,8 @@ export interface Kernel {
   readonly clusterMoves: ClusterMoves;
   readonly proposalRates: ProposalRates;
   readonly imputer?: Imputer;
+  /** Whether the user has fixed the number of split-merge moves. */
+  readonly hasFixedSplits?: boolean;
 }
 
 export interface SweepOptions {
@@ -38,10 +41,11 @@ export function moveSources(state: State, random: Random): void {
 }
 
 /** Draws the rates, the background and the model's shared parameters given the partition. */
-export function updateParameters(state: State, random: Random): void {
-  updateRates(state.prior, countSizes(state.partition), random);
+export function updateParameters(state: State, random: Random, outer?: OuterEvents): void {
+  updateRates(state.prior, countSizes(state.partition), random, outer?.exposure);
   state.updateBackground(random);
-  state.model.updateShared(state.partition, random, state);
+  if (outer) outer.updateShared(random);
+  else state.model.updateShared(state.partition, random, state);
   state.sources?.updateShared(state.partition, random);
   state.refreshFloor();
 }
@@ -68,9 +72,14 @@ function sumOwnTerms({ model, partition: { labels }, logWeights, floor: { logBac
 export async function sweep(state: State, kernel: Kernel, random: Random, options: SweepOptions = {}): Promise<number> {
   const { sampler, backend, imputer } = kernel;
   const { observe } = options;
+  imputer?.dropOuterEvents();
   moveSources(state, random);
   if (sampler.usesClusterMoves) kernel.clusterMoves.run(state, kernel.proposalRates, random, options.effort);
-  if (!options.holdsParameters) updateParameters(state, random);
+  if (sampler.usesClusterMoves && imputer?.outer && !kernel.hasFixedSplits) {
+    const splitMerge = imputer.outer.furtherMoves * kernel.proposalRates.splitMerge;
+    kernel.clusterMoves.run(state, { splitMerge, raiseCluster: 0 }, random);
+  }
+  if (!options.holdsParameters) updateParameters(state, random, imputer?.outer);
   if (sampler.usesEvents || imputer || observe) drawEvents(state, random);
   imputer?.impute(state, random);
   const needsParents = sampler.usesParents || (observe && !state.model.marginals?.markGuides?.isDecisive());

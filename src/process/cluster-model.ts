@@ -51,6 +51,21 @@ export interface GaussianForm {
 }
 
 /**
+ * The prior of events that are Gaussian in flat space: Σ is inverse Wishart with e + D - 1 degrees of freedom and the
+ * scale e diag(s²), or for round clusters e diag(s²) over one chi-square with e.
+ */
+export interface WidthLaw {
+  readonly isRound: boolean;
+  /** e, and s in the data's units, as they are now. In `update` they are those being tried. */
+  likeness(): number;
+  width(axis: number): number;
+  /** A drawn event's own standard deviation. */
+  widthOf(slot: number, axis: number): number;
+  /** `updateShared`, for a posterior with one more factor, which depends on e and s. */
+  update(partition: Partition, random: Random, logFactor: () => number): void;
+}
+
+/**
  * A model bound to one chain and its data.
  *
  * Points are numbered: first the `tree.count` fitted ones, then the held-out ones, then the imputed ones.
@@ -64,6 +79,8 @@ export interface ClusterModel extends Block {
   readonly shader?: ModelShader;
   /** Lets the CPU backend use its SIMD kernel. */
   readonly gaussianForm?: GaussianForm;
+  /** Lets the events that have no point in the window be summed out. */
+  readonly widthLaw?: WidthLaw;
   readonly emission: Emission;
 
   /** log ∫ p(x | θ) p(θ) dθ with locations at unit rate, which is log V m(x). */

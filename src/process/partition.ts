@@ -110,6 +110,15 @@ export class Partition {
       : this.imputedPatterns[point - this.firstImputed];
   }
 
+  /** Whether a slot holds more than `count` points that are not imputed. */
+  hasMoreFitted(slot: number, count: number): boolean {
+    let found = 0;
+    for (let point = this.first[slot]; point !== NO_POINT && found <= count; point = this.next[point]) {
+      if (point < this.firstImputed) found++;
+    }
+    return found > count;
+  }
+
   /** Removes every imputed point. */
   dropImputed(): void {
     while (this.pointCount > this.firstImputed) this.move(--this.pointCount, EXCLUDED);

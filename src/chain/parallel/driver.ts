@@ -266,11 +266,14 @@ export class ParallelDriver {
 
   private updateParameters({ shared, nodeCounts, phaseCounts }: Outcome, drawsShared: boolean, random: Random): void {
     const { prior, partition, background } = this.state;
-    updateRates(prior, countSizes(partition), random);
+    const { imputer } = this.kernel;
+    imputer?.dropOuterEvents();
+    updateRates(prior, countSizes(partition), random, imputer?.outer?.exposure);
     const { field } = background;
     if (field) field.updateFromCounts(nodeCounts, phaseCounts, partition, random);
     else background.update(partition, random);
-    if (drawsShared) this.model.updateShared(partition, shared, random);
+    if (drawsShared && imputer?.outer) imputer.outer.updateShared(random);
+    else if (drawsShared) this.model.updateShared(partition, shared, random);
   }
 
   /** Brings what is kept for each point up to date with the parameters. */

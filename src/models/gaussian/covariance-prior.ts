@@ -118,14 +118,15 @@ export class CovariancePrior {
 
   /**
    * Steps with the covariances integrated out, which mix far better than Gibbs steps given them when the
-   * clusters are much alike. `scatters` holds the packed scatter matrices of `count` clusters.
+   * clusters are much alike. `scatters` holds the packed scatter matrices of `count` clusters. `logFactor` is a
+   * further term of the log posterior.
    */
-  update(sizes: Int32Array, scatters: Float64Array, count: number, random: Random): void {
+  update(sizes: Int32Array, scatters: Float64Array, count: number, random: Random, logFactor?: () => number): void {
     const logDensity = (): number => {
       const logPrior = this.logHyperprior();
       if (logPrior === -Infinity) return logPrior;
       this.derive();
-      return logPrior + this.logMarginals(sizes, scatters, count);
+      return logPrior + this.logMarginals(sizes, scatters, count) + (logFactor?.() ?? 0);
     };
     this.countSizes(sizes, count);
     const walker = new Walker(this.values, logDensity, random);

@@ -8,10 +8,16 @@
 import { withRoom } from "../../math/arrays.ts";
 import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
-import { factorise, invert, logDiagonal, packedLength, squaredNorm } from "../../math/triangular.ts";
+import { factorise, invert, logDiagonal, packedIndex, packedLength, squaredNorm } from "../../math/triangular.ts";
 import type { KernelFactor } from "../../parts/kernel/factor.ts";
 import { type Box, drawUniform } from "../../process/axes.ts";
-import { type ClusterModel, type GaussianForm, type Marginals, NO_OFFSPRING } from "../../process/cluster-model.ts";
+import {
+  type ClusterModel,
+  type GaussianForm,
+  type Marginals,
+  NO_OFFSPRING,
+  type WidthLaw,
+} from "../../process/cluster-model.ts";
 import { type Emission, SINGLE_ROWS } from "../../process/emission.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
 import type { Term } from "../../process/outputs.ts";
@@ -96,6 +102,23 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
 
   get form(): GaussianForm {
     return this.events;
+  }
+
+  get widthLaw(): WidthLaw | undefined {
+    const { units, radius } = this.space;
+    const { type, scale } = this.dataset.covariance;
+    const isDiagonal = !scale || scale.filter((entry) => entry !== 0).length === units.length;
+    if (radius > 0 || !isDiagonal || (type !== "full" && type !== "isotropic")) return undefined;
+    return {
+      isRound: type === "isotropic",
+      likeness: () => this.covarianceLaw().likeness,
+      width: (axis) => {
+        const law = this.covarianceLaw();
+        return units[axis] * Math.sqrt(law.scale[packedIndex(axis, axis)] / law.likeness);
+      },
+      widthOf: (slot, axis) => units[axis] * Math.sqrt(this.events.covariance(slot, axis, axis)),
+      update: (partition, random, logFactor) => this.updateWith(partition, random, logFactor),
+    };
   }
 
   reserve(slotCount: number): void {
@@ -197,18 +220,21 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
   }
 
   updateShared(partition: Partition, random: Random): void {
-    if (!this.learnsShared) return;
-    this.scatters = withRoom(this.scatters, partition.slotCount * this.matrix.length);
-    this.scatterSizes = withRoom(this.scatterSizes, partition.slotCount);
-    this.updateGiven(this.scatterSizes, this.scatters, this.gatherScatters(partition, random), random);
+    this.updateWith(partition, random, () => 0);
   }
 
   /**
    * `updateShared` from the sizes and packed scatters of `count` clusters, on their own axes. On the globe each is the
    * scatter about a drawn centre, and that centre counts as one more point.
    */
-  updateGiven(sizes: Int32Array, scatters: Float64Array, count: number, random: Random): void {
-    this.prior.update(sizes, scatters, count, random);
+  updateGiven(
+    sizes: Int32Array,
+    scatters: Float64Array,
+    count: number,
+    random: Random,
+    logFactor?: () => number,
+  ): void {
+    this.prior.update(sizes, scatters, count, random, logFactor);
     this.priorChanged();
   }
 
@@ -336,6 +362,13 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
         for (let j = 0; j <= k; j++) out[row + j] += entry * root[from + j];
       }
     }
+  }
+
+  private updateWith(partition: Partition, random: Random, logFactor: () => number): void {
+    if (!this.learnsShared) return;
+    this.scatters = withRoom(this.scatters, partition.slotCount * this.matrix.length);
+    this.scatterSizes = withRoom(this.scatterSizes, partition.slotCount);
+    this.updateGiven(this.scatterSizes, this.scatters, this.gatherScatters(partition, random), random, logFactor);
   }
 
   private priorChanged(): void {

@@ -7,8 +7,8 @@
  * and points that are handed back draw their parents in proportion to the terms of λ. A set S of points then has
  * posterior ratio F(|S|) m(S) / Π λ(x), whatever their present labels. S is proposed by a Gibbs scan over an anchor's
  * nearest neighbours, from a launch state. The neighbours, the launch state and the chance of going on at all depend on
- * the other events alone, so the Metropolis-Hastings ratio holds for each of them. A move that would empty another
- * cluster has no reverse, and is refused.
+ * the other events alone, so the Metropolis-Hastings ratio holds for each of them. A move that would take the last
+ * fitted point of another cluster has no reverse, and is refused.
  */
 import { fastExp, fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
@@ -208,16 +208,17 @@ export class Carve {
     return total;
   }
 
-  /** Whether the members include the whole of another cluster. */
+  /** Whether the members include all the fitted points of another cluster. */
   private emptiesAny(): boolean {
     const { points, isMember } = this;
-    const { labels, sizes } = this.state.partition;
+    const { partition } = this.state;
+    const { labels } = partition;
     for (let i = 0; i < this.count; i++) {
       const label = labels[points[i]];
-      if (isMember[i] === 0 || label < 0 || sizes[label] > this.size) continue;
+      if (isMember[i] === 0 || label < 0) continue;
       let taken = 0;
       for (let j = i; j < this.count; j++) if (isMember[j] === 1 && labels[points[j]] === label) taken++;
-      if (taken === sizes[label]) return true;
+      if (!partition.hasMoreFitted(label, taken)) return true;
     }
     return false;
   }

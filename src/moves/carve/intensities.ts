@@ -21,15 +21,15 @@ export class Intensities {
   private readonly logLikelihoods: Float64Array = new Float64Array(TILE_SIZE);
   private logShare = 0;
 
-  /** Takes every occupied slot's event as drawn. */
+  /** Takes the drawn event of every cluster that has a fitted point. */
   reset(state: State): void {
     const { tree } = state.model;
-    const { sizes, slotCount } = state.partition;
+    const { partition } = state;
     this.sums = withRoom(this.sums, tree.count);
     this.isSummed = withRoom(this.isSummed, tree.tileCount).fill(0);
     this.logShare = state.logNegligibleShare;
     this.events.reset(state, true);
-    for (let slot = 0; slot < slotCount; slot++) if (sizes[slot] > 0) this.add(state, slot);
+    for (let slot = 0; slot < partition.slotCount; slot++) if (partition.hasMoreFitted(slot, 0)) this.add(state, slot);
   }
 
   add(state: State, slot: number): void {

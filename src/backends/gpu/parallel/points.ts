@@ -1,7 +1,7 @@
 /** A chain's points on the device: the fitted ones with their tree, and after them the imputed ones. */
 
 import { FARTHEST_STEP, type ParallelModel } from "../../../process/parallel-model.ts";
-import { BACKGROUND, EXCLUDED, type Partition } from "../../../process/partition.ts";
+import { EXCLUDED, type Partition } from "../../../process/partition.ts";
 import { type PointTree, TILE_SIZE } from "../../../process/point-tree.ts";
 import type { Program } from "./program.ts";
 import { SHARED } from "./source.ts";
@@ -71,7 +71,7 @@ export class ParallelPoints {
     let count = 0;
     for (let point = firstImputed; point < pointCount; point++) {
       const slot = labels[point];
-      if (slot === BACKGROUND || slot >= clusterCount) continue;
+      if (slot < 0 || slot >= clusterCount) continue;
       this.pack(point, own.points, count * stride);
       own.labels[count] = slot;
       own.links[count] = latest.get(slot) ?? SHARED.NONE;

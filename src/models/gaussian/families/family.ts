@@ -38,8 +38,8 @@ export interface CovarianceFamily {
   logDecay(size: number, spread: number, added: number): number;
   /** Draws a packed lower-triangular W with Wᵀ W = Σ⁻¹ given a cluster's points. One point tells nothing. */
   drawWhitening(size: number, spread: number, random: Random, out: Float64Array): void;
-  /** Leaves the posterior of the shared parameters given the partition invariant. */
-  update(scatters: Scatters, random: Random): void;
+  /** Leaves the posterior of the shared parameters given the partition invariant. Only a `WidthLaw` has a `logFactor`. */
+  update(scatters: Scatters, random: Random, logFactor?: () => number): void;
   law(): CovarianceLaw;
   /** For a family that suits the globe. */
   centreLaw?(): CentreLaw;

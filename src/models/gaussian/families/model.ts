@@ -78,8 +78,14 @@ function withFamily(Base: ModelClass): ModelClass {
       this.events.set(slot, this.whitening, this.vector, 0, 0, random);
     }
 
-    override updateGiven(sizes: Int32Array, matrices: Float64Array, count: number, random: Random): void {
-      this.family.update({ count, sizes, matrices }, random);
+    override updateGiven(
+      sizes: Int32Array,
+      matrices: Float64Array,
+      count: number,
+      random: Random,
+      logFactor?: () => number,
+    ): void {
+      this.family.update({ count, sizes, matrices }, random, logFactor);
       this.familyChanged();
     }
 

@@ -127,7 +127,7 @@ export class IsotropicFamily extends RoundFamily implements CovarianceFamily {
   }
 
   /** Metropolis steps with each cluster's σ integrated out. */
-  update(scatters: Scatters, random: Random): void {
+  update(scatters: Scatters, random: Random, logFactor?: () => number): void {
     const { count, sizes } = scatters;
     const spreads = this.spreadsOf(scatters);
     const logDensity = (): number => {
@@ -135,7 +135,7 @@ export class IsotropicFamily extends RoundFamily implements CovarianceFamily {
       if (total === -Infinity) return total;
       this.derive();
       for (let k = 0; k < count; k++) total += this.logMarginal(sizes[k], spreads[k]);
-      return total;
+      return total + (logFactor?.() ?? 0);
     };
     const walker = new Walker(this.values, logDensity, random);
     if (this.givenScale === undefined) {

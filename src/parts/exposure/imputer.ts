@@ -8,33 +8,28 @@
  * pattern.
  */
 
-import { sum, withRoom } from "../math/arrays.ts";
-import type { Random } from "../math/random.ts";
-import { isGeographic } from "../process/axes.ts";
-import type { Background } from "../process/background.ts";
-import { NO_OFFSPRING } from "../process/cluster-model.ts";
-import { type Domain, patternsOf } from "../process/dataset.ts";
-import { BACKGROUND } from "../process/partition.ts";
-import type { PartitionPrior } from "../process/partition-prior.ts";
-import type { PointTree } from "../process/point-tree.ts";
-import { type Cover, coverOf, measureMargins } from "../process/regions/margin.ts";
-import { ParentBoxes } from "../process/regions/parent-boxes.ts";
-import { volumeWithin, windowTest, windowVolume } from "../process/regions/window.ts";
-import { HELD_OUT, OBSERVED, OUTSIDE, type Zone, Zones } from "../process/regions/zones.ts";
-import type { State } from "../process/state.ts";
+import type { Random } from "../../math/random.ts";
+import { isGeographic } from "../../process/axes.ts";
+import type { Background } from "../../process/background.ts";
+import { NO_OFFSPRING } from "../../process/cluster-model.ts";
+import { type Domain, patternsOf } from "../../process/dataset.ts";
+import { BACKGROUND } from "../../process/partition.ts";
+import type { PartitionPrior } from "../../process/partition-prior.ts";
+import type { PointTree } from "../../process/point-tree.ts";
+import { windowVolume } from "../../process/regions/window.ts";
+import { OBSERVED, OUTSIDE, Zones } from "../../process/regions/zones.ts";
+import type { State } from "../../process/state.ts";
+import { ImputedPoints, type SavedPoints } from "./imputed-points.ts";
+import { Margins } from "./margins.ts";
+import type { OuterEvents } from "./outer-events.ts";
 
 /** Plain data: what an imputer carries from one sweep to the next. */
-export interface Imputed {
+export interface Imputed extends SavedPoints {
   readonly sweeps: number;
   readonly margins: readonly number[] | undefined;
-  readonly positions: Float64Array;
-  readonly marks: Int32Array;
-  readonly patterns?: Int32Array;
-  readonly heldOutCount: number;
+  /** Whether the outer events are summed out. */
+  readonly isSummed?: boolean;
 }
-
-/** The margins are measured this many times in warm-up. Each time they may shrink to this share of what they were. */
-const MEASUREMENTS = { count: 12, shrinkage: 0.8 };
 
 /**
  * Imputing costs a draw for every point of the pattern, however few are kept. Where most of a large pattern is observed,
@@ -74,37 +69,37 @@ function boundsOfTree({ positions, dimensions, count }: PointTree): Float64Array
 }
 
 export class Imputer {
-  /** How many of the imputed points are in the held-out region. Its mean is the intensity's integral there. */
-  heldOutCount = 0;
   private sweeps = 0;
-  private margins: readonly number[] | undefined;
-  /** Where each pattern's events lie. */
-  private covers: readonly Cover[];
+  private readonly margins: Margins;
+  private readonly points: ImputedPoints;
   private readonly windowVolume: number;
   private readonly regions: readonly Zones[];
   private readonly position: Float64Array;
   /** Whether the window is a flat box without masks. The box of the points, in the model's coordinates, is then observed. */
   private readonly isSolid: boolean;
   private interior: Float64Array | undefined;
-  /** The imputed points, and after them those of the event in hand. */
-  private positions: Float64Array = new Float64Array(0);
-  private marks: Int32Array = new Int32Array(0);
-  private patterns: Int32Array = new Int32Array(0);
-  private zones: Uint8Array = new Uint8Array(0);
-  private count = 0;
 
+  /** Outer events are summed out only for a sampler that `usesEvents`: with θ integrated out, any may reach the box. */
   constructor(
     private readonly domain: Domain,
-    private readonly warmup: number,
+    warmup: number,
+    usesEvents: boolean,
   ) {
+    this.margins = new Margins(domain, warmup, usesEvents);
+    this.points = new ImputedPoints(domain.axes.length);
     this.regions = patternsOf(domain).map((pattern) => new Zones(pattern));
     this.position = new Float64Array(domain.axes.length);
     this.isSolid = !(domain.replicates || domain.gaps || domain.masks || domain.patches || isGeographic(domain.axes));
     this.windowVolume = windowVolume(domain);
-    this.covers = patternsOf(domain).map((pattern) => ({
-      volume: volumeWithin(pattern),
-      contains: windowTest(pattern),
-    }));
+  }
+
+  get heldOutCount(): number {
+    return this.points.heldOutCount;
+  }
+
+  /** Present if the outer events are summed out. */
+  get outer(): OuterEvents | undefined {
+    return this.margins.outer;
   }
 
   /**
@@ -113,7 +108,7 @@ export class Imputer {
    */
   impute(state: State, random: Random, isWhole: boolean = true): void {
     const { partition } = state;
-    const hasMoved = this.placeMargins(state, random);
+    const hasMoved = this.margins.place(state, this.sweeps, random);
     const isLight =
       state.model.tree.count >= RESTS.leastPoints &&
       this.domain.observedVolume >= RESTS.leastShare * state.prior.volume;
@@ -121,7 +116,7 @@ export class Imputer {
     partition.dropImputed();
     // Sources move, and bounds kept from an earlier sweep would be state that no checkpoint holds.
     if (state.sources) this.interior = undefined;
-    this.count = this.heldOutCount = 0;
+    this.points.count = this.points.heldOutCount = 0;
     const imputesOffspring = this.domain.correction || this.domain.masks || this.domain.patches;
     const mayRedraw = isWhole && state.model.marginals !== undefined && !state.sources;
     const logLeast = state.floor.logLeast + state.logNegligibleShare;
@@ -134,60 +129,27 @@ export class Imputer {
     this.imputeBackground(state, random);
   }
 
+  /** To be called before the parameters are drawn. */
+  dropOuterEvents(): void {
+    this.outer?.drop(this.points);
+  }
+
   save(): Imputed {
-    const { sweeps, margins, count, heldOutCount } = this;
-    const positions = this.positions.slice(0, count * this.position.length);
-    return {
-      sweeps,
-      margins,
-      positions,
-      marks: this.marks.slice(0, count),
-      patterns: this.patterns.slice(0, count),
-      heldOutCount,
-    };
+    const { sweeps, margins, outer } = this;
+    return { ...this.points.save(), sweeps, margins: margins.lengths, ...(outer && { isSummed: true }) };
   }
 
-  /** Gives the model its imputed points back, ready for the partition to load their labels. */
-  load(state: State, { sweeps, margins, positions, marks, patterns, heldOutCount }: Imputed): void {
-    this.heldOutCount = heldOutCount;
-    this.sweeps = sweeps;
-    if (margins) this.setMargins(state, margins);
-    this.positions = positions.slice();
-    this.marks = marks.slice();
-    this.patterns = patterns?.slice() ?? new Int32Array(marks.length);
-    this.zones = new Uint8Array(marks.length);
-    this.count = marks.length;
-    for (let i = 0; i < marks.length; i++) this.store(state, state.partition.firstImputed + i, i);
-  }
-
-  /** Returns whether they moved. Margins that followed the state for ever would bias the chain, so only warm-up does. */
-  private placeMargins(state: State, random: Random): boolean {
-    const { domain, sweeps, warmup, margins } = this;
-    const stated = domain.correction?.margins;
-    const isDue = !stated && sweeps < warmup && (warmup - 1 - sweeps) % Math.ceil(warmup / MEASUREMENTS.count) === 0;
-    if (!domain.correction || (margins && !isDue)) return false;
-    this.setMargins(state, stated ?? this.measure(state, random));
-    return true;
-  }
-
-  private measure({ model, partition }: State, random: Random): number[] {
-    const slot = partition.open();
-    const measured = measureMargins(model, slot, this.domain, random);
-    partition.release(slot);
-    return measured.map((margin, d) => Math.max(margin, MEASUREMENTS.shrinkage * (this.margins?.[d] ?? 0)));
-  }
-
-  private setMargins(state: State, margins: readonly number[]): void {
-    const { domain } = this;
-    this.margins = margins;
-    this.covers = patternsOf(domain).map((pattern) => coverOf(pattern, margins));
-    state.parentBoxes = new ParentBoxes(domain, margins);
-    state.prior.volume = sum(this.covers.map(({ volume }) => volume));
+  /** To be called before the partition loads its labels. */
+  load(state: State, saved: Imputed): void {
+    this.sweeps = saved.sweeps;
+    if (saved.margins) this.margins.set(state, saved.margins, saved.isSummed === true);
+    this.points.load(state, saved);
   }
 
   /** Whether an event is further inside than the margins, and does not reach as far as the outermost points. */
   private isInterior({ model, logWeights }: State, slot: number, logLeast: number): boolean {
-    const { margins, position } = this;
+    const { position } = this;
+    const margins = this.margins.lengths;
     // A stated margin may be narrower than the clusters.
     if (!this.isSolid || !margins || this.domain.correction?.margins) return false;
     model.locate(slot, position);
@@ -205,12 +167,13 @@ export class Imputer {
   }
 
   private imputeOffspring(state: State, slot: number, mayRedraw: boolean, random: Random): void {
-    const first = this.count;
+    const { points } = this;
+    const first = points.count;
     const least = MOSTLY_UNSEEN.ratio * state.partition.sizes[slot];
     this.offerBrood(state, slot, random);
-    const isRedrawn = mayRedraw && this.count - first >= least;
+    const isRedrawn = mayRedraw && points.count - first >= least;
     if (isRedrawn) this.redraw(state, slot, first, least, random);
-    this.admit(state, first, slot);
+    points.admit(state, first, slot);
     if (isRedrawn) state.drawEvent(slot, state.partition.sizes[slot], random);
   }
 
@@ -226,57 +189,49 @@ export class Imputer {
    */
   private redraw(state: State, slot: number, first: number, least: number, random: Random): void {
     const { model, partition } = state;
-    const end = this.count;
+    const { points } = this;
+    const end = points.count;
     for (let round = 0; round < MOSTLY_UNSEEN.rounds; round++) {
       const from = round === 0 ? first : end;
-      const size = this.count - from;
+      const size = points.count - from;
       for (let i = 0; i < size; i++) {
-        this.store(state, partition.pointCount + i, from + i);
+        points.store(state, partition.pointCount + i, from + i);
         model.add(slot, partition.pointCount + i);
       }
       state.drawEvent(slot, partition.sizes[slot] + size, random);
       for (let i = size - 1; i >= 0; i--) model.remove(slot, partition.pointCount + i);
-      this.count = end;
+      points.count = end;
       this.offerBrood(state, slot, random);
     }
-    const size = this.count - end;
-    this.count = end;
-    if (size < least) return;
-    const { length } = this.position;
-    this.positions.copyWithin(first * length, end * length, (end + size) * length);
-    for (const values of [this.marks, this.patterns, this.zones]) values.copyWithin(first, end, end + size);
-    this.count = first + size;
+    if (points.count - end < least) points.count = end;
+    else points.discard(first, end);
   }
 
   private imputeUnseenEvents(state: State, random: Random): void {
     const { model, partition, prior } = state;
     const { volume } = state.parentBoxes;
     const mostPoints = Math.max(MOST_UNSEEN_POINTS, model.tree.count);
+    const { points, outer } = this;
+    const reach = outer?.reach ?? Infinity;
+    const expected = (prior.rates.eventRate * prior.exposure * volume) / prior.volume;
     let slot = partition.open();
-    for (
-      let left = random.poisson((prior.rates.eventRate * prior.exposure * volume) / prior.volume);
-      left > 0;
-      left--
-    ) {
+    for (let left = random.poisson(expected); left > 0; left--) {
       state.drawFromPrior(slot, random);
       if (patternsOf(this.domain)[state.homes[slot]].gaps) {
         model.locate(slot, this.position);
-        if (!this.covers[state.homes[slot]].contains(this.position)) continue;
+        if (!this.margins.covers[state.homes[slot]].contains(this.position)) continue;
       }
-      const first = this.count;
+      if (outer && !outer.isNearBox(slot, reach)) continue;
+      const first = points.count;
       if (!this.offerOffspring(state, slot, random)) continue;
       const size = drawSize(prior, random);
-      if (size > mostPoints) {
-        this.count = first;
-        continue;
-      }
-      while (this.count < first + size && this.offerOffspring(state, slot, random));
-      if (this.count < first + size) {
-        this.count = first;
+      while (size <= mostPoints && points.count < first + size && this.offerOffspring(state, slot, random));
+      if (size > mostPoints || points.count < first + size) {
+        points.count = first;
         continue;
       }
       state.setLogWeight(slot, Math.log(random.gamma(prior.shape + size, prior.rate + 1)));
-      this.admit(state, first, slot);
+      points.admit(state, first, slot);
       slot = partition.open();
     }
     state.setLogWeight(slot, -Infinity);
@@ -285,18 +240,18 @@ export class Imputer {
 
   private imputeBackground(state: State, random: Random): void {
     const { background, model } = state;
-    const { domain } = this;
+    const { domain, points } = this;
     const fillsGaps = hasGapsToFill(background, this.windowVolume);
     if (!fillsGaps && !domain.masks && !domain.patches) return;
     const mass = background.mass * (fillsGaps ? 1 : background.sheets.volume / this.windowVolume);
-    const first = this.count;
+    const first = points.count;
     for (let left = random.poisson(mass); left > 0; left--) {
       const pattern = background.drawPosition(random, this.position);
       const mark = model.drawBackgroundMark(random);
       const zone = this.regions[pattern].of(this.position, mark);
-      if (zone === OUTSIDE ? fillsGaps : zone !== OBSERVED) this.keep(mark, pattern, zone);
+      if (zone === OUTSIDE ? fillsGaps : zone !== OBSERVED) points.keep(this.position, mark, pattern, zone);
     }
-    this.admit(state, first, BACKGROUND);
+    points.admit(state, first, BACKGROUND);
   }
 
   /** Draws an offspring, and keeps it if it is unobserved. Where edges are ignored, the outside counts as observed. */
@@ -305,40 +260,8 @@ export class Imputer {
     if (mark === NO_OFFSPRING) return false;
     const zone = this.regions[homes[slot]].of(this.position, mark);
     if (zone === OBSERVED || (zone === OUTSIDE && !this.domain.correction)) return false;
-    this.keep(mark, homes[slot], zone);
+    this.points.keep(this.position, mark, homes[slot], zone);
     return true;
-  }
-
-  private keep(mark: number, pattern: number, zone: Zone): void {
-    const { position } = this;
-    if (this.count === this.marks.length) {
-      this.marks = withRoom(this.marks, this.count + 1);
-      this.patterns = withRoom(this.patterns, this.marks.length);
-      this.zones = withRoom(this.zones, this.marks.length);
-      this.positions = withRoom(this.positions, this.marks.length * position.length);
-    }
-    for (let d = 0; d < position.length; d++) this.positions[this.count * position.length + d] = position[d];
-    this.zones[this.count] = zone;
-    this.patterns[this.count] = pattern;
-    this.marks[this.count++] = mark;
-  }
-
-  /** Adds the kept points from `first` on to a cluster or the background. */
-  private admit(state: State, first: number, label: number): void {
-    for (let i = first; i < this.count; i++) {
-      const point = state.partition.appendImputed();
-      this.store(state, point, i);
-      state.partition.move(point, label);
-      if (this.zones[i] === HELD_OUT) this.heldOutCount++;
-    }
-  }
-
-  private store({ model, background, partition }: State, point: number, index: number): void {
-    const { position } = this;
-    for (let d = 0; d < position.length; d++) position[d] = this.positions[index * position.length + d];
-    model.setImputed(point, position, this.marks[index]);
-    partition.placeImputed(point, this.patterns[index]);
-    background.setImputed?.(point, position, this.patterns[index]);
   }
 }
 
@@ -348,8 +271,13 @@ function hasGapsToFill({ skipsGaps, sheets }: Background, volume: number): boole
 }
 
 /** An imputer for one chain, unless there is nothing to impute. */
-export function createImputer(domain: Domain, warmup: number, background: Background): Imputer | undefined {
+export function createImputer(
+  domain: Domain,
+  warmup: number,
+  background: Background,
+  usesEvents: boolean,
+): Imputer | undefined {
   const isNeeded =
     domain.correction || domain.masks || domain.patches || hasGapsToFill(background, windowVolume(domain));
-  return isNeeded ? new Imputer(domain, warmup) : undefined;
+  return isNeeded ? new Imputer(domain, warmup, usesEvents) : undefined;
 }
