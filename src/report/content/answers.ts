@@ -95,7 +95,7 @@ function typeAnswer({ tables: { types }, summary }: FitResult): string {
 function eventAnswer(result: FitResult, { points: { axes, box }, events: [largest] }: DocumentContent): string {
   const time = showPlace(largest.time, axes[0], (box[0][1] - box[0][0]) / 100);
   const words = largest.words.slice(0, MOST_WORDS).map((word) => `“${word}”`);
-  const telling = words.length > 0 ? ` It is best told by ${showList(words)}.` : "";
+  const telling = words.length > 0 ? ` Its most telling words are ${showList(words)}.` : "";
   return `${largestOf(result)}, around ${axes[0].kind === "date" ? "" : "the time "}${time}.${telling}`;
 }
 
