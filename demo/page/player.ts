@@ -49,8 +49,9 @@ export class Player {
     byId("slow").addEventListener("change", () => this.sendPace());
   }
 
+  /** Whether a result is shown that nothing is about to replace. */
   get hasResult(): boolean {
-    return this.current?.outcome !== undefined;
+    return this.current?.outcome !== undefined && !this.pending;
   }
 
   /** The last fit stays until the new one has accepted its data and settings. It returns a way to withdraw before that. */
