@@ -11,7 +11,7 @@ import { succeed, until } from "../support/cli.ts";
 import { describeOnOneAdapter } from "../support/gpu.ts";
 import { readCsv, readJson } from "../support/results.ts";
 import { blocksOf, pages } from "./pages.ts";
-import { makeWorkspace, PROJECT, SHELL_PRELUDE, SHORT } from "./workspace.ts";
+import { addPublicFiles, makeWorkspace, PROJECT, SHELL_PRELUDE, SHORT } from "./workspace.ts";
 
 const home = mkdtempSync(join(tmpdir(), "neyman-docs-"));
 afterAll(() => rmSync(home, { recursive: true, force: true }));
@@ -69,7 +69,11 @@ for (const page of examplePages) {
     const cwd = join(home, page);
     beforeAll(() => makeWorkspace(cwd));
     for (const block of blocks) {
-      const check = () => it(block.place, () => void RUNNERS[block.language](block, cwd));
+      const check = () =>
+        it(block.place, (context) => {
+          addPublicFiles(context, block.code, cwd);
+          RUNNERS[block.language](block, cwd);
+        });
       if (/neyman doctor|backend:? "?gpu/.test(block.code)) describeOnOneAdapter("the GPU", check);
       else check();
     }

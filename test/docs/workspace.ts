@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { root } from "../../scripts/bundle.js";
 import { built, cliPath } from "../support/cli.ts";
+import { sharedPath } from "../support/shared-data.ts";
 
 export const SHORT = { chains: 2, warmup: 8, samples: 6 };
 
@@ -51,7 +52,21 @@ export class LiveChain extends library.LiveChain {
 /** Where a workspace's scripts run. */
 export const PROJECT = "project";
 
-/** The folder holds no data but those that a clone has, so an example must make its own input. */
+/** The real files of the guide, each with its folder among the public data. */
+const PUBLIC_FILES = {
+  "redwood.csv": "trees",
+  "fgfr1.csv": "smlm-blinking",
+  "songbird_spikes.txt": "songbird-hvc",
+  "2013-q1.csv": "congress-press",
+};
+
+/** Copies in the public files that an example names. Without them its test is skipped. */
+export function addPublicFiles(context, code, folder) {
+  for (const [name, set] of Object.entries(PUBLIC_FILES))
+    if (code.includes(name)) cpSync(sharedPath(context, "data", set, name), join(folder, name), { dereference: true });
+}
+
+/** The folder holds no data but those that a clone has, so an example must make its input or name a public file. */
 export function makeWorkspace(folder) {
   for (const path of ["scripts", "node_modules", "global/lib", PROJECT])
     mkdirSync(join(folder, path), { recursive: true });
