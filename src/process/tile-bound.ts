@@ -3,7 +3,16 @@ import { fastLog } from "../math/fast.ts";
 import type { GaussianForm } from "./cluster-model.ts";
 import type { PointTree } from "./point-tree.ts";
 
-/** Keeps those of the first `count` of `tree.found` where an event's log-likelihood may exceed `logLevel`, and counts them. */
+/** The least square of a value, given the sum and the difference of its bounds. */
+function leastSquare(sum: number, difference: number): number {
+  const least = Math.abs(sum) - difference;
+  return least > 0 ? 0.25 * least * least : 0;
+}
+
+/**
+ * Keeps those of the first `count` of `tree.found` where an event's log-likelihood may exceed `logLevel`, and counts them.
+ * It bounds the first two or three entries of the whitened offset, each by itself. The diagonal of W is positive.
+ */
 export function keepTilesAbove(
   tree: PointTree,
   count: number,
@@ -14,23 +23,28 @@ export function keepTilesAbove(
   const { values, powerLaw } = form;
   const { found, boxes } = tree;
   const width = tree.dimensions - (powerLaw ? 1 : 0);
+  if (width < 2) return count;
   const centre = slot * form.stride + 1;
+  const at = centre + width;
   const room = values[centre - 1] + (powerLaw ? powerLaw.logPeaks[slot] - powerLaw.logUnit : 0) - logLevel;
   let kept = 0;
   for (let i = 0; i < count; i++) {
     const box = tree.boxOf(found[i]);
-    let fall = 0;
-    // Each row of the whitened offset is at least its value at the box's middle, less what the box can change.
-    for (let row = 0, at = centre + width; row < width; row++) {
-      let middle = 0;
-      let play = 0;
-      for (let d = 0; d <= row; d++, at++) {
-        middle += values[at] * (0.5 * (boxes[box + 2 * d] + boxes[box + 2 * d + 1]) - values[centre + d]);
-        play += Math.abs(values[at]) * 0.5 * (boxes[box + 2 * d + 1] - boxes[box + 2 * d]);
-      }
-      const least = Math.abs(middle) - play;
-      if (least > 0) fall += 0.5 * least * least;
+    const x = boxes[box + 1] + boxes[box] - 2 * values[centre];
+    const y = boxes[box + 3] + boxes[box + 2] - 2 * values[centre + 1];
+    const xs = boxes[box + 1] - boxes[box];
+    const ys = boxes[box + 3] - boxes[box + 2];
+    let square = leastSquare(values[at] * x, values[at] * xs);
+    square += leastSquare(values[at + 1] * x + values[at + 2] * y, Math.abs(values[at + 1]) * xs + values[at + 2] * ys);
+    if (width > 2) {
+      const z = boxes[box + 5] + boxes[box + 4] - 2 * values[centre + 2];
+      const zs = boxes[box + 5] - boxes[box + 4];
+      square += leastSquare(
+        values[at + 3] * x + values[at + 4] * y + values[at + 5] * z,
+        Math.abs(values[at + 3]) * xs + Math.abs(values[at + 4]) * ys + values[at + 5] * zs,
+      );
     }
+    let fall = 0.5 * square;
     if (powerLaw && fall < room && boxes[box + 2 * width] > powerLaw.onsets[slot]) {
       fall += powerLaw.exponent * fastLog(1 + (boxes[box + 2 * width] - powerLaw.onsets[slot]) / powerLaw.delay);
     }
