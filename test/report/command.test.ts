@@ -1,5 +1,5 @@
 // `neyman report`, and the report that `fit` writes.
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { neyman, scratch } from "../support/cli.ts";
@@ -21,7 +21,7 @@ it.each([
   succeed(cwd, "fit", "data.csv", "--model", model, "--out", "fit", ...SHORT, ...fitted);
   const path = join(cwd, "fit", "report.html");
   const first = readFileSync(path, "utf8");
-  writeFileSync(path, "");
+  rmSync(path);
   succeed(cwd, "report", "fit");
   const again = readFileSync(path, "utf8");
   expect(again.split(/,(?=")/)).toEqual(first.split(/,(?=")/));
@@ -34,7 +34,7 @@ it("adds a report later, with a cross-validation, and refuses what is neither", 
   succeed(cwd, "fit", "data.csv", "--out", "fit", "--no-report", ...SHORT);
   expect(existsSync(join(cwd, "fit", "report.html"))).toBe(false);
   succeed(cwd, "cv", "data.csv", "--out", "cv", "--grid", "weightShape=1,5", "--folds", 2, ...SHORT);
-  writeFileSync(join(cwd, "cv", "report.html"), "");
+  rmSync(join(cwd, "cv", "report.html"));
   succeed(cwd, "report", "cv");
   expect(read("cv")).toContain("<h1>Cross-validation chooses");
   succeed(cwd, "report", "fit", "--cv", "cv");
