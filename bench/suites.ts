@@ -34,7 +34,7 @@ export const SUITES: Readonly<Record<string, Suite>> = {
   },
   points: {
     about: "Accuracy on points in space",
-    parts: ["microscopy", "blinking", "thomas", "edges", "replicates", "omori"],
+    parts: ["microscopy", "blinking", "thomas", "edges", "replicates", "omori", "declustering"],
   },
   spikes: { about: "Sequences of spikes", parts: ["songbird", "simulated", "varied", "rat", "types", "scale"] },
   documents: { about: "Events in dated documents", parts: ["events", "held-out", "cables", "sweep"] },

@@ -168,7 +168,9 @@ fn drawEightParents(invocation: Invocation, sumsIntensity: bool) {
   labelFours[first / 4u] = select(one.before, one.parent, isOne);
   labelFours[first / 4u + 1u] = select(two.before, two.parent, isTwo);
   if (sumsIntensity) {
-    let total = dot(select(vec4f(0.0), logIntensities[0], isOne) + select(vec4f(0.0), logIntensities[1], isTwo), vec4f(1.0));
+    let bound = vec4u(sweep.pointCount);
+    let ofOne = select(vec4f(0.0), logIntensities[0], one.numbers < bound);
+    let total = dot(ofOne + select(vec4f(0.0), logIntensities[1], two.numbers < bound), vec4f(1.0));
     addToTotal(TOTAL_SPACING * (1u + invocation.group.x % INTENSITY_TOTALS), total);
   }
 }

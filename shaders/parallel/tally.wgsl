@@ -240,8 +240,8 @@ fn countIdentities(invocation: Invocation) {
   let rank = rowLabels[point];
   let leader = leaders[point];
   let identity = events[max(rank, 0)].identity;
-  if (rank == BACKGROUND || (i32(leader.x) == identity && (leader.y & SHORT) > 0u)) {
-    leaders[point].y = leader.y + select(1u, 1u << 16u, rank == BACKGROUND);
+  if (rank < 0 || (i32(leader.x) == identity && (leader.y & SHORT) > 0u)) {
+    leaders[point].y = leader.y + select(1u, 1u << 16u, rank < 0);
     return;
   }
   var own = countersOf(point);

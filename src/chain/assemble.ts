@@ -13,13 +13,13 @@ import type { Kernel } from "../moves/sweep.ts";
 import { createImputer } from "../parts/exposure/imputer.ts";
 import type { Job } from "../problem/problem.ts";
 import type { Backend } from "../process/backend.ts";
-import { createBackground } from "../process/backgrounds/plan.ts";
 import type { ModelDefinition, Parameters } from "../process/model-definition.ts";
 import { loadBlocks, saveBlocks } from "../process/parameters.ts";
 import { PartitionPrior, startingRates } from "../process/partition-prior.ts";
 import { ParentBoxes } from "../process/regions/parent-boxes.ts";
 import { windowVolume } from "../process/regions/window.ts";
 import { State } from "../process/state.ts";
+import { backgroundOf } from "./steady/background.ts";
 
 /** A state with every point in the background, and rates that would put half of them in clusters. */
 export function createState(definition: ModelDefinition, { dataset, config }: Job, random: Random): State {
@@ -28,7 +28,7 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
   // The imputer adds the margins, if there are any.
   const volume = windowVolume(domain);
   const prior = new PartitionPrior(config, volume, startingRates(config, volume, clustered, startingSize));
-  const background = createBackground(dataset, config.backgroundRate);
+  const background = backgroundOf(dataset, config.backgroundRate, random);
   const model = definition.create(dataset, random);
   return new State(
     model,

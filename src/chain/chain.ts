@@ -7,7 +7,7 @@ import { Random } from "../math/random.ts";
 import { withPatterns } from "../migrations/replicates.ts";
 import type { ProposalRates } from "../moves/cluster-moves.ts";
 import { keptApart, startingLabels } from "../moves/initialise.ts";
-import { type Kernel, type SweepOptions, sweep } from "../moves/sweep.ts";
+import { type Kernel, moveBackground, type SweepOptions, sweep } from "../moves/sweep.ts";
 import { warmupOptions } from "../moves/warmup.ts";
 import type { Imputed } from "../parts/exposure/imputer.ts";
 import type { Job } from "../problem/problem.ts";
@@ -299,6 +299,7 @@ export class Chain {
   private async sweep(options: SweepOptions, observe?: () => void): Promise<number> {
     const { state, kernel, random, slabSweep } = this;
     if (slabSweep && (this.isWarmingUp || this.usesSlabs) && (this.sweeps + 1) % SWEEPS_BETWEEN_WHOLE !== 0) {
+      moveBackground(state, random, options);
       const cut = slabSweep.cut(state, random);
       if (this.isWarmingUp) this.usesSlabs = slabSweep.suits(cut);
       if (this.usesSlabs) return slabSweep.run(state, cut, kernel.proposalRates, random, { ...options, observe });

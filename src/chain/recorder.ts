@@ -3,10 +3,12 @@
 import { CoOccupancyCounter, type CoOccupancySnapshot } from "../analysis/co-occupancy.ts";
 import { LabelTally, type TallySnapshot } from "../analysis/estimate/tally.ts";
 import { HeldOutScorer, type HeldOutSums } from "../analysis/held-out/score.ts";
+import { IndependenceCounter, type IndependenceCounts } from "../analysis/independence.ts";
 import { withRoom } from "../math/arrays.ts";
 import type { Job } from "../problem/problem.ts";
 import type { ModelDefinition, PosteriorDraw } from "../process/model-definition.ts";
 import { scalarsOfBlocks } from "../process/parameters.ts";
+import { BACKGROUND } from "../process/partition.ts";
 import { groupEvents } from "../process/patterns/draws.ts";
 import { labelsOfRows } from "../process/sources.ts";
 import type { State } from "../process/state.ts";
@@ -19,6 +21,7 @@ export interface ChainRecord {
   readonly tally: TallySnapshot;
   readonly coOccupancy: CoOccupancySnapshot | undefined;
   readonly heldOut?: HeldOutSums;
+  readonly independence?: IndependenceCounts;
   /** Every `stride`-th kept draw, whole. */
   readonly wholeDraws: PosteriorDraw[];
   readonly stride: number;
@@ -82,6 +85,7 @@ export class Recorder {
   private tally: LabelTally;
   private readonly coOccupancy: CoOccupancyCounter | undefined;
   private readonly heldOut: HeldOutScorer | undefined;
+  private readonly independence: IndependenceCounter | undefined;
   private wholeDraws: PosteriorDraw[];
   private stride: number;
   private readonly labels: Int32Array[];
@@ -103,7 +107,9 @@ export class Recorder {
       if (job.config.coOccupancy || points.length > 0) this.coOccupancy = new CoOccupancyCounter(points);
     }
     const compared = this.coOccupancy?.snapshot().points ?? [];
-    if (job.config.saveDraws) this.labelRange = [0, job.dataset.count];
+    const { firstBy } = definition.plan(job.dataset);
+    if (firstBy !== undefined) this.independence = new IndependenceCounter(job.dataset, firstBy, saved?.independence);
+    if (job.config.saveDraws || this.independence) this.labelRange = [0, job.dataset.count];
     else if (compared.length > 0) this.labelRange = [Math.min(...compared), Math.max(...compared) + 1];
     if (job.dataset.domain.poissonScore !== undefined) this.heldOut = new HeldOutScorer(job.dataset, saved?.heldOut);
     this.wholeDraws = [...(saved?.wholeDraws ?? [])];
@@ -128,10 +134,8 @@ export class Recorder {
     const width = 1 + model.featureCount;
     // A cluster of imputed points alone is no cluster of the data.
     const sizes = partition.sizes.slice(0, partition.slotCount);
-    let background = partition.backgroundCount;
     for (let point = partition.firstImputed; point < partition.pointCount; point++) {
       if (partition.labels[point] >= 0) sizes[partition.labels[point]]--;
-      else background--;
     }
     this.features = withRoom(this.features, sizes.length * width);
     let clusters = 0;
@@ -144,11 +148,13 @@ export class Recorder {
     const heldOut = this.scoreHeldOut(state, heldOutMass);
     const { sources } = state;
     const labels = this.labelsOfPoints(state);
-    for (let point = 0; !sources && labels !== partition.labels && point < count; point++) {
-      if (labels[point] !== partition.labels[point]) background--;
-    }
     this.heads = sources?.heads.slice();
-    const total = this.heads?.reduce((heads, head, point) => heads + +(head === point), 0) ?? count;
+    let [background, total] = [0, 0];
+    for (let point = 0; point < count; point++) {
+      if (this.heads && this.heads[point] !== point) continue;
+      total++;
+      if (labels[point] < 0) background++;
+    }
     const logLikelihood = sources?.logLikelihood(state) ?? Number.NaN;
     const scalars = { clusters, logLikelihood, ...heldOut, ...scalarsOf(state, background / total) };
     this.tally.add(labels, partition.slotCount, this.features);
@@ -183,6 +189,7 @@ export class Recorder {
       tally: this.tally.snapshot(isBorrowed),
       coOccupancy: this.coOccupancy?.snapshot(),
       heldOut: this.heldOut?.snapshot(),
+      ...(this.independence && { independence: this.independence.snapshot() }),
       wholeDraws: [...this.wholeDraws],
       stride: this.stride,
       labels: [...this.labels],
@@ -217,7 +224,9 @@ export class Recorder {
       this.trace[name].push(value);
     }
     this.coOccupancy?.add(labels);
-    if (this.job.config.saveDraws) this.labels.push(labels.slice(0, this.job.dataset.count));
+    this.independence?.add(labels, state.partition.slotCount);
+    if (this.job.config.saveDraws)
+      this.labels.push(labels.subarray(0, this.job.dataset.count).map((label) => Math.max(BACKGROUND, label)));
     if (!events) return;
     const { replicates } = this.job.dataset.domain;
     const own = replicates

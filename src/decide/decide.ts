@@ -2,6 +2,7 @@
  * The one place that decides. Each step guesses what the settings leave open, records a `Decision`, and fills in the
  * settings that state it. Given those settings again, no step has anything left to guess.
  */
+
 import type { Table } from "../data/table.ts";
 import { chooseModel } from "../models/index.ts";
 import { planBackground } from "../process/backgrounds/plan.ts";
@@ -12,12 +13,13 @@ import type { ModelDefinition } from "../process/model-definition.ts";
 import type { RegionSettings } from "../process/regions/settings.ts";
 import { type ProcessPriors, type ProcessSettings, resolvePriors } from "../process/settings.ts";
 import { defaultBackground } from "./background/default.ts";
+import { planSteady, type SteadySettings } from "./background/steady.ts";
 import { LIMITS } from "./limits.ts";
 import { lineWarning } from "./window/line.ts";
 import { edgesDecision, observe } from "./window/observe.ts";
 import { observeReplicates } from "./window/replicates.ts";
 
-type Open = RegionSettings & ProcessSettings & BackgroundSettings & { readonly model?: string };
+type Open = RegionSettings & ProcessSettings & BackgroundSettings & SteadySettings & { readonly model?: string };
 
 export interface Decided<Settings> {
   readonly definition: ModelDefinition;
@@ -27,7 +29,7 @@ export interface Decided<Settings> {
   readonly settings: Settings & ProcessPriors;
 }
 
-/** In order: the model, its columns and repeats, the window, the model's own scales, the background and the priors. */
+/** In order: the model, its columns and repeats, the window, the background, the model's own scales and the priors. */
 export function decide<Settings extends Open>(
   table: Table,
   given: Settings,
@@ -59,14 +61,15 @@ export function decide<Settings extends Open>(
   const onLine = isSpatial && lineWarning(selected.selection, observation.rows);
   if (onLine) remarks.warnings.push(onLine);
 
+  fill(defaultBackground(selection, observation, settings, remarks));
   const prepared = definition.prepare(selection, observation, settings, remarks);
   fill(prepared.settings);
-  fill(defaultBackground(selection, observation, settings, remarks));
-  const { dataset, ...planned } = planBackground(prepared.dataset, selection.coordinates, settings, table, remarks);
+  const planned = planBackground(prepared.dataset, selection.coordinates, settings, table, remarks);
   fill(planned.settings);
   // What was guessed since, such as bursts, may have limits too.
   refuseBeyond(LIMITS, { settings, axes });
 
+  const dataset = planSteady(planned.dataset, selection, observation, settings);
   const priors = resolvePriors(settings, dataset.count, dataset.domain.observedVolume);
   return { definition, selection, observation, dataset, settings: { ...settings, ...priors } };
 }

@@ -19,6 +19,8 @@ const FORMAT_ONE_BY_MODEL = new Map<string, Config>([
   ["documents", { standingTopics: false, mostWordConcentration: 1e6 }],
 ]);
 
+const FORMAT_TWO_BY_MODEL = new Map<string, Config>([["gaussian", { evenAlong: ["all"] }]]);
+
 /** In format 2, molecules went with no time, mask or hold-out. */
 const WITHOUT_MOLECULES = new Map<string, Config>([["gaussian", { frame: "none", uncertainty: "none" }]]);
 
@@ -41,5 +43,5 @@ export function settingsOfFormat<Settings extends Config>(
   const { name } = chooseModel(shared, table);
   if (version === 1) return { ...FORMAT_ONE_BY_MODEL.get(name), ...shared };
   const hadNoMolecules = isCv || stored.time || stored.holdOut || stored.masks?.length;
-  return { ...(hadNoMolecules && WITHOUT_MOLECULES.get(name)), ...shared };
+  return { ...FORMAT_TWO_BY_MODEL.get(name), ...(hadNoMolecules && WITHOUT_MOLECULES.get(name)), ...shared };
 }

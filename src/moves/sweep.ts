@@ -40,6 +40,10 @@ export function moveSources(state: State, random: Random): void {
   sources.move(state, random);
 }
 
+export function moveBackground(state: State, random: Random, { effort, holdsParameters = false }: SweepOptions): void {
+  state.background.move?.(state, random, { isWarmingUp: effort !== undefined, holdsParameters });
+}
+
 /** Draws the rates, the background and the model's shared parameters given the partition. */
 export function updateParameters(state: State, random: Random, outer?: OuterEvents): void {
   updateRates(state.prior, countSizes(state.partition), random, outer?.exposure);
@@ -79,6 +83,7 @@ export async function sweep(state: State, kernel: Kernel, random: Random, option
     const splitMerge = imputer.outer.furtherMoves * kernel.proposalRates.splitMerge;
     kernel.clusterMoves.run(state, { splitMerge, raiseCluster: 0 }, random);
   }
+  moveBackground(state, random, options);
   if (!options.holdsParameters) updateParameters(state, random, imputer?.outer);
   if (sampler.usesEvents || imputer || observe) drawEvents(state, random);
   imputer?.impute(state, random);

@@ -11,7 +11,7 @@ interface FixedMoves {
 const MOST_CARVED = 30_000;
 
 /** The work a point for one kind of cluster move. Small data can afford more; large data average their noise away. */
-function effortFor(pointCount: number, least: number, most: number, work: number): number {
+export function effortFor(pointCount: number, least: number, most: number, work: number): number {
   return Math.min(most, Math.max(least, work / pointCount));
 }
 

@@ -1,10 +1,12 @@
 /** What every prediction takes from a fit. */
+
+import { backgroundOf } from "../chain/steady/background.ts";
 import { InputError } from "../data/errors.ts";
 import type { Table } from "../data/table.ts";
+import { Random } from "../math/random.ts";
 import type { Config } from "../problem/config.ts";
 import { type Problem, prepareProblem } from "../problem/problem.ts";
 import type { Background } from "../process/background.ts";
-import { createBackground } from "../process/backgrounds/plan.ts";
 import type { Dataset, Domain } from "../process/dataset.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
 import { reviveResult } from "../results/postable.ts";
@@ -40,7 +42,7 @@ export function emptyBackground(dataset: Dataset): Background {
     replicates: replicates && { ...replicates, patterns: replicates.patterns.map(whole) },
   });
   const domain = whole(dataset.domain);
-  return createBackground({ ...dataset, domain, rows: new Int32Array(0), filledBox: undefined }, 0);
+  return backgroundOf({ ...dataset, domain, rows: new Int32Array(0), filledBox: undefined }, 0, new Random());
 }
 
 export function checkCount(name: string, value: number | undefined, most: number): void {

@@ -5,6 +5,7 @@ import { drawUniform } from "./axes.ts";
 import type { Sheets } from "./backgrounds/sheets.ts";
 import type { PointValues } from "./point-values.ts";
 import { type Rate, startingValue } from "./settings.ts";
+import type { State } from "./state.ts";
 
 /** What a background needs to know of a partition. */
 export interface BackgroundLabels {
@@ -42,6 +43,11 @@ export interface BackgroundField {
   ): void;
 }
 
+export interface MoveOptions {
+  readonly isWarmingUp: boolean;
+  readonly holdsParameters: boolean;
+}
+
 export interface Background {
   readonly sheets: Sheets;
   /** A view of the present values, to be asked for anew after every change. */
@@ -56,6 +62,11 @@ export interface Background {
   readonly highestRate: number;
   /** Draws λ0 given the background points, imputed ones included, of which there are `backgroundCount`. */
   update(partition: BackgroundLabels, random: Random): void;
+  /**
+   * For a background that has events of its own: moves them, and may pass points and whole events to and from the
+   * clusters. It may leave background points `EXCLUDED` until its next move. The state must be whole and current.
+   */
+  move?(state: State, random: Random, options: MoveOptions): void;
   /** Draws a position on the sheets in proportion to λ0, and returns its pattern. */
   drawPosition(random: Random, position: Float64Array): number;
   rateAt(position: Float64Array, pattern: number): number;

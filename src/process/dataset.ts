@@ -18,6 +18,8 @@ export interface Selection {
   readonly padding?: readonly number[];
   /** True if the rows are places and no more, whose density may have a trend and whose window may have an outline. */
   readonly isSpatial?: boolean;
+  /** For places with times: the axis of time, along which the background is even unless the user says otherwise. */
+  readonly timeAxis?: number;
 }
 
 /** Rows that were read but not fitted, all for one reason. */

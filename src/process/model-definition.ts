@@ -90,9 +90,17 @@ export interface ModelPlan {
   readonly sweepsInSlabs: boolean;
   /** The point estimate puts a point in a cluster only if it is in one in more than this share of the draws. */
   readonly clusteredShare: number;
+  /** For clusters that start at once: the coordinate of the positions by which one point of each is the first. */
+  readonly firstBy: number | undefined;
 }
 
-export const USUAL_PLAN: ModelPlan = { sweepCost: 1, lengths: {}, sweepsInSlabs: false, clusteredShare: 0.5 };
+export const USUAL_PLAN: ModelPlan = {
+  sweepCost: 1,
+  lengths: {},
+  sweepsInSlabs: false,
+  clusteredShare: 0.5,
+  firstBy: undefined,
+};
 
 export interface ModelDefinition<
   Settings = object,

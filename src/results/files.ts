@@ -1,8 +1,11 @@
 /** The files of a results folder, as names and pieces of content, for a disk or a browser's download alike. */
+
 import { findColumn } from "../data/find-column.ts";
 import { parseNumber } from "../data/parse-number.ts";
+import { selectRows } from "../data/select-rows.ts";
 import type { Columns } from "../data/table.ts";
 import { csvChunks } from "../io/csv.ts";
+import { indices } from "../math/arrays.ts";
 import { configSchema } from "../problem/config.ts";
 import type { Problem } from "../problem/problem.ts";
 import { type Axis, isGeographic } from "../process/axes.ts";
@@ -81,11 +84,19 @@ function geoJsonFiles({ summary, table, events }: FitResult, points: Columns): R
   ];
 }
 
+/** The rows that are more likely independent than not, with their probabilities. */
+function declusteredFile({ table }: FitResult, probabilities: Float32Array): ResultFile {
+  const rows = indices(table.rowCount).filter((row) => probabilities[row] > 0.5);
+  const columns = { [ROW_COLUMNS.independentProbability]: Float32Array.from(rows, (row) => probabilities[row]) };
+  return { name: "declustered.csv", chunks: () => csvChunks(columns, selectRows(table, rows)) };
+}
+
 /** Every name that `resultFiles` may give for a fit of this problem. */
 export function resultNames({ definition, dataset, config }: Problem): string[] {
   const tables = [
     ...["points", "events", "trace", ...definition.outputs.tableNames],
     ...(dataset.domain.replicates ? ["replicates"] : []),
+    ...(definition.plan(dataset).firstBy === undefined ? [] : ["declustered"]),
     ...(config.saveDraws ? ["draws"] : []),
     ...(config.coOccupancy ? ["co-occupancy"] : []),
   ];
@@ -116,6 +127,7 @@ export function resultFiles(given: FitResult): ResultFile[] {
       name: `${name}.csv`,
       chunks: () => csvChunks(columns),
     })),
+    ...(result.points.independentProbability ? [declusteredFile(result, result.points.independentProbability)] : []),
     ...(config.saveDraws ? [{ name: "draws.csv", chunks: () => drawChunks(result) }] : []),
     ...(coOccupancy ? [{ name: "co-occupancy.csv", chunks: () => coOccupancyChunks(coOccupancy) }] : []),
     ...(isGeographic(summary.axes) ? geoJsonFiles(result, points) : []),

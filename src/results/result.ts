@@ -1,8 +1,10 @@
 /** Pools the chains' records into the result of a fit. */
+
 import { coOccupancyMatrix } from "../analysis/co-occupancy.ts";
 import { summariseDraws } from "../analysis/diagnostics.ts";
 import { type Estimate, estimateClusters } from "../analysis/estimate/estimate.ts";
 import { scoreHeldOut } from "../analysis/held-out/score.ts";
+import { independentProbability } from "../analysis/independence.ts";
 import type { BackendName } from "../backends/open.ts";
 import { type ChainRecord, comparedPoints } from "../chain/recorder.ts";
 import type { Columns, Table } from "../data/table.ts";
@@ -133,7 +135,12 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
   };
   const sizes = sizesOf(labelled, estimate.clusters.length);
   const groups = numberGroups(estimate.clusters, sizes.rows);
-  const points = { ...labelled, group: labelled.cluster.map((label) => (label >= 0 ? groups[label] : label)) };
+  const independent = independentProbability(records.flatMap(({ independence }) => independence ?? []));
+  const points: RowLabels = {
+    ...labelled,
+    group: labelled.cluster.map((label) => (label >= 0 ? groups[label] : label)),
+    ...(independent && { independentProbability: inTableOrder(pointOfRow, independent) }),
+  };
   const { events, tables = {} } = definition.tabulate(dataset, { ...estimate, draws, heads }, table, remarks);
   const posterior = Object.fromEntries(
     Object.keys(records[0].trace).map((name) => [name, summariseDraws(records.map(({ trace }) => trace[name]))]),

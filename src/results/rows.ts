@@ -11,6 +11,8 @@ export interface RowLabels {
   readonly group?: Float32Array;
   /** With repeats: the row's molecule, burst or text, counted from 1 in order of first appearance. */
   readonly source?: Float64Array;
+  /** With Omori clusters: the probability that the row is background or the first of its cluster. */
+  readonly independentProbability?: Float32Array;
 }
 
 /** The columns of `points.csv` that follow the input's, by their names in a result, in order. */
@@ -20,6 +22,7 @@ export const ROW_COLUMNS: Readonly<Record<keyof RowLabels, string>> = {
   backgroundProbability: "background_probability",
   group: "group",
   source: "source",
+  independentProbability: "independent_probability",
 };
 
 export function labelledCount({ cluster }: RowLabels): number {

@@ -44,6 +44,9 @@ const SETTINGS = {
   "a time that does not follow the coordinates of space": { time: "time", coords: ["time", "x"] },
   "a shared covariance": { covariance: { type: "shared" } },
   "a time shape without places": { timeShape: "omori", coords: ["time"] },
+  "a background that is even along some axes only": { evenAlong: ["y"] },
+  "another shape of background": { background: "smooth" },
+  "a background rate of 0": { backgroundRate: 0 },
   "Omori clusters": { timeShape: "omori" },
 };
 

@@ -40,6 +40,9 @@ fn pickRaises(invocation: Invocation) {
     return;
   }
   let label = labels[item.x];
+  if (label < BACKGROUND) {
+    return;
+  }
   if (label != BACKGROUND) {
     let cluster = clusters[label];
     // The proposal's chance is at most 1, so this refuses every cluster that the data support well.

@@ -17,7 +17,7 @@ import type { Random } from "../../math/random.ts";
 import type { Effort } from "../../moves/cluster-moves.ts";
 import { planRounds } from "../../moves/parallel/plan.ts";
 import { updateRates } from "../../moves/rates.ts";
-import { type Kernel, observedMass } from "../../moves/sweep.ts";
+import { type Kernel, observedMass, type SweepOptions } from "../../moves/sweep.ts";
 import type { Job } from "../../problem/problem.ts";
 import type { ModelDefinition } from "../../process/model-definition.ts";
 import type { ParallelModel } from "../../process/parallel-model.ts";
@@ -112,7 +112,7 @@ export class ParallelDriver {
   ): Promise<number> {
     const { state, kernel, model } = this;
     const { config, dataset } = this.job;
-    if (this.hostMoves.areDue(sweeps)) await this.moveOnHost(random, effort, last);
+    if (this.hostMoves.areDue(sweeps)) await this.moveOnHost(random, sweeps, { effort, holdsParameters }, last);
     const tally = recorder && (await this.tallyFor(recorder));
     const isWarmingUp = sweeps < config.warmup;
     const between = Math.min(SHARED_DRAWS.mostSweepsBetween, Math.ceil(dataset.count / SHARED_DRAWS.points));
@@ -241,13 +241,18 @@ export class ParallelDriver {
     return this.tally;
   }
 
-  private async moveOnHost(random: Random, effort: Effort | undefined, recorder: Recorder | undefined): Promise<void> {
+  private async moveOnHost(
+    random: Random,
+    sweeps: number,
+    options: SweepOptions,
+    recorder: Recorder | undefined,
+  ): Promise<void> {
     const { partition } = this.state;
     await this.fetch();
     this.unpack(recorder);
     this.refresh();
     partition.rebuild();
-    this.hostMoves.run(random, effort);
+    this.hostMoves.run(random, sweeps, options);
     partition.rebuild();
     this.sweep.load(random);
   }

@@ -5,7 +5,7 @@
  */
 import type { Random } from "../../math/random.ts";
 import type { Effort } from "../../moves/cluster-moves.ts";
-import type { Kernel } from "../../moves/sweep.ts";
+import { type Kernel, moveBackground, type SweepOptions } from "../../moves/sweep.ts";
 import type { State } from "../../process/state.ts";
 
 /** Plain data: what warm-up has seen of the device's limits. */
@@ -45,12 +45,26 @@ export class HostMoves {
   }
 
   areDue(sweeps: number): boolean {
+    return this.areDueForClusters(sweeps) || this.areDueForBackground(sweeps);
+  }
+
+  /** The state must be whole and current. */
+  run(random: Random, sweeps: number, options: SweepOptions): void {
+    if (this.areDueForClusters(sweeps)) this.moveClusters(random, options.effort);
+    if (this.areDueForBackground(sweeps)) moveBackground(this.state, random, options);
+  }
+
+  /** The device takes a background's own events as fixed. */
+  private areDueForBackground(sweeps: number): boolean {
+    return this.state.background.move !== undefined && isCrowdedTurn(sweeps);
+  }
+
+  private areDueForClusters(sweeps: number): boolean {
     const { isCrowded, hasLargeClusters } = this.needs;
     return isCrowded ? isCrowdedTurn(sweeps) : hasLargeClusters && sweeps % LARGE.sweepsBetween === 0;
   }
 
-  /** The state must be whole and current. */
-  run(random: Random, effort: Effort | undefined): void {
+  private moveClusters(random: Random, effort: Effort | undefined): void {
     const { state } = this;
     const { clusterMoves, proposalRates } = this.kernel;
     if (this.needs.isCrowded) {

@@ -2,15 +2,24 @@
 
 import type { Decision } from "../../data/decision.ts";
 import { type ReaderSettings, readsAsOf } from "../../data/reader-version.ts";
+import { STEADY_SOURCES } from "../../models/index.ts";
+import { unevenPart } from "../../parts/steady/plan.ts";
 import { volumeOf } from "../../process/axes.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
 import type { Domain, Observation, Reasons, Selection } from "../../process/dataset.ts";
+import { obstacleTo } from "../../process/limits.ts";
 import { volumeWithin } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
+import { type SteadySettings, unevenAxesOf } from "./steady.ts";
 import { findTrend } from "./trend.ts";
+
+type Settings = BackgroundSettings & ProcessSettings & ReaderSettings & SteadySettings;
 
 /** A trend is taken for the background's below this p-value, if the blocks scatter about it at most so much. */
 const CLEAR = { pValue: 2e-4, scatter: 3 };
+
+/** Steady sources find out for themselves where the points lie. */
+const ALL_OF_THE_BOX = { filledShare: 1 };
 
 export function showRatio(ratio: number): string {
   return ratio > 20 ? "more than 20" : `about ${Number(ratio.toPrecision(2))}`;
@@ -53,15 +62,39 @@ function decideType(
   return { key, value: domain.replicates ? "piecewise" : "smooth", evidence, override: { background: "uniform" } };
 }
 
+/** Steady sources take any shape in space. Only a trend along time itself is left to the `otherwise` chosen type. */
+function defaultEvenAlong(
+  { axes, coordinates, timeAxis }: Selection,
+  observation: Observation,
+  settings: Settings,
+  otherwise: string,
+): (Decision & { value: string[] }) | undefined {
+  if (timeAxis === undefined || axes.length === 1) return undefined;
+  if (settings.evenAlong || obstacleTo(STEADY_SOURCES, { settings, axes })) return undefined;
+  const domain = unevenPart(observation.domain, [timeAxis]);
+  const times = { axes: domain.axes, coordinates: [coordinates[timeAxis]], isSpatial: true };
+  if (otherwise !== "uniform" && decideType(times, { ...observation, domain }, settings).value !== "uniform")
+    return undefined;
+  const { name } = axes[timeAxis];
+  const evidence = `The background is even along ${name}, and may have any shape otherwise. So a place that is busy throughout is background, and no cluster.`;
+  return { key: "evenAlong", value: [name], evidence, override: { evenAlong: "all" } };
+}
+
 /** The setting, where it is filled in. */
 export function defaultBackground(
   selection: Selection,
   observation: Observation,
-  settings: BackgroundSettings & ProcessSettings & ReaderSettings,
+  settings: Settings,
   remarks: Reasons,
-): BackgroundSettings {
+): BackgroundSettings & SteadySettings {
+  if (unevenAxesOf(selection, settings).length > 0) return ALL_OF_THE_BOX;
   const isOpen = selection.isSpatial && settings.background === undefined && settings.backgroundRate === undefined;
   const decision = isOpen ? decideType(selection, observation, settings) : undefined;
+  const steady = decision && defaultEvenAlong(selection, observation, settings, decision.value);
+  if (steady) {
+    remarks.decisions.push(steady);
+    return { evenAlong: steady.value, ...ALL_OF_THE_BOX };
+  }
   if (decision) remarks.decisions.push(decision);
   const background = decision?.value ?? settings.background;
   const options = typeof background === "object" ? background : { type: background };

@@ -11,6 +11,7 @@ import { createModel } from "./create.ts";
 import { type GaussianDataset, NO_PLACES } from "./dataset.ts";
 import { exploreWidths } from "./explore.ts";
 import { gaussianAxes, gaussianKind } from "./factor.ts";
+import { timeAxisOf } from "./limits.ts";
 import { gaussianParallel } from "./parallel/model.ts";
 import { withRepeats } from "./repeats/definition.ts";
 import type { GaussianSettings } from "./settings.ts";
@@ -25,7 +26,12 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
     select(table, settings, remarks) {
       const named = kernel.select(table, settings, remarks);
       const selected = selectCoordinates(table, { ...settings, ...named }, remarks);
-      return { selection: { ...selected.selection, isSpatial: true }, settings: { ...selected.settings, ...named } };
+      const filled = { ...selected.settings, ...named };
+      const timeAxis = timeAxisOf({ settings: { ...settings, ...filled }, axes: selected.selection.axes });
+      return {
+        selection: { ...selected.selection, isSpatial: true, ...(timeAxis >= 0 && { timeAxis }) },
+        settings: filled,
+      };
     },
     prepare(selection, observation, settings, remarks) {
       const dataset: GaussianDataset = { ...NO_PLACES, ...kernel.prepare(selection, observation, settings) };
@@ -51,6 +57,7 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
       ...USUAL_PLAN,
       sweepCost: factors.reduce((total, { cost }) => total + cost, 0),
       sweepsInSlabs: true,
+      firstBy: factors.find(({ hasOnset }) => hasOnset)?.offset,
     }),
     sources: () => undefined,
     explore: exploreWidths,

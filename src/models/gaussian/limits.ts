@@ -57,9 +57,28 @@ export const MOLECULE_SETTINGS: Limit<GaussianSettings> = {
   advice: AS_POINTS,
 };
 
+export const STEADY_SOURCES: Limit<GaussianSettings & BackgroundSettings> = {
+  part: {
+    name: "a background that is even along some axes only",
+    isIn: ({ settings: { evenAlong = ["all"] }, axes }) =>
+      axes.some(({ name }) => evenAlong.includes(name)) && axes.some(({ name }) => !evenAlong.includes(name)),
+  },
+  excludes: [
+    {
+      name: "another shape of background",
+      isIn: ({ settings: { background = "uniform" } }) => background !== "uniform",
+    },
+    { name: "a background rate of 0", isIn: ({ settings }) => settings.backgroundRate === 0 },
+    MOLECULES,
+    { name: "the layout of replicates in strips", isIn: ({ settings }) => settings.replicateLayout === "strips" },
+  ],
+  advice: "Leave out --even-along.",
+};
+
 export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSettings>[] = [
   MOLECULE_AXES,
   MOLECULE_SETTINGS,
+  STEADY_SOURCES,
   {
     part: { name: "a shared covariance", isIn: ({ settings }) => settings.covariance?.type === "shared" },
     excludes: [GLOBE],

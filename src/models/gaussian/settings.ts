@@ -31,6 +31,11 @@ export const gaussianShape = {
     .max(1)
     .optional()
     .describe("The share of an inferred box that an even background covers; by default what the points fill"),
+  evenAlong: z
+    .array(z.string())
+    .min(1)
+    .optional()
+    .describe("The coordinates along which the background is even, or all; by default the time, if there is one"),
   dimensions: z
     .int()
     .min(1)

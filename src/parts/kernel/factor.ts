@@ -29,6 +29,8 @@ export interface FactorSpec {
   readonly featureCount: number;
   /** What it adds to a point's cost in a sweep, where a point in the plane costs 1. */
   readonly cost: number;
+  /** True if its clusters start at once on its first coordinate, so that the first point of each may have set off the rest. */
+  readonly hasOnset?: boolean;
 }
 
 export interface KernelDataset extends Dataset {

@@ -1,5 +1,5 @@
 /**
- * Checks that an even background is so: over the window, or over the replicates. Each part's expected number of
+ * Checks that an even background is so: over the window, along its even axes, or over the replicates. Each part's expected number of
  * background points is compared with its volume. Such a sum varies less than a Poisson count, so the test errs on the
  * quiet side.
  */
@@ -7,6 +7,7 @@
 import { isScattered, showRatio } from "../../decide/background/default.ts";
 import { tailOfF, withoutRim } from "../../decide/background/trend.ts";
 import { extent, sum } from "../../math/arrays.ts";
+import type { SteadyDataset } from "../../parts/steady/plan.ts";
 import { type Box, isGeographic, wrapLongitude } from "../../process/axes.ts";
 import { isUneven } from "../../process/backgrounds/plan.ts";
 import type { Domain, Selection } from "../../process/dataset.ts";
@@ -26,13 +27,16 @@ interface Parts {
   of(row: number): number;
 }
 
-function blocksOf({ coordinates }: Selection, domain: Domain, points: number): Parts {
-  const box = domain.axes.length > 1 ? withoutRim(domain.box) : domain.box;
-  const dimensions = box.length;
+/** Only the `even` axes are divided. */
+function blocksOf({ coordinates }: Selection, domain: Domain, even: readonly number[], points: number): Parts {
+  const inner = even.length > 1 ? withoutRim(domain.box) : domain.box;
+  const box = domain.box.map((range, d) => (even.includes(d) ? inner[d] : range));
+  const dimensions = even.length;
   const along = Math.max(1, Math.floor(Math.min(PARTS.most, points / PARTS.points / 2) ** (1 / dimensions) + 1e-9));
   const blockAt = (index: number): Box =>
     box.map(([low, high], d) => {
-      const step = Math.floor(index / along ** d) % along;
+      if (!even.includes(d)) return [low, high];
+      const step = Math.floor(index / along ** even.indexOf(d)) % along;
       return [low + (step * (high - low)) / along, low + ((step + 1) * (high - low)) / along];
     });
   const onGlobe = isGeographic(domain.axes);
@@ -40,7 +44,8 @@ function blocksOf({ coordinates }: Selection, domain: Domain, points: number): P
     volumes: Array.from({ length: along ** dimensions }, (_, index) => volumeWithin(domain, blockAt(index))),
     of(row) {
       let index = 0;
-      for (let d = dimensions - 1; d >= 0; d--) {
+      for (let i = dimensions - 1; i >= 0; i--) {
+        const d = even[i];
         const value = d === 0 && onGlobe ? wrapLongitude(coordinates[0][row], box[0][0]) : coordinates[d][row];
         const step = Math.floor((along * (value - box[d][0])) / (box[d][1] - box[d][0]));
         if (step < 0 || step >= along) return -1;
@@ -63,9 +68,9 @@ function plotsOf({ coordinates }: Selection, domain: Domain): Parts {
   };
 }
 
-function remedyFor(domain: Domain, isSpatial: boolean | undefined): string {
+function remedyFor(domain: Domain, isSpatial: boolean | undefined, isSteady: boolean): string {
   const { replicates, axes } = domain;
-  if (isScattered(domain)) return "Name each row's plot in a column, and give it with --replicate.";
+  if (isScattered(domain) && !isSteady) return "Name each row's plot in a column, and give it with --replicate.";
   if (replicates) return "Give each its own rate with --background piecewise.";
   const rhythm = axes.some(({ kind }) => kind === "date") ? ", or daily or weekly for a rhythm" : "";
   return `Try --background smooth${rhythm}${isSpatial ? ", or give the observed region with --window" : ""}.`;
@@ -75,13 +80,17 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
   const { domain, rows, count } = dataset;
   const { replicates } = domain;
   const isPartial = domain.masks || domain.patches || dataset.samplesSources;
-  if (isUneven(dataset) || config.backgroundRate === 0 || isPartial || (!replicates && domain.axes.length > PARTS.axes))
+  const { steady }: SteadyDataset = dataset;
+  const even = domain.axes.flatMap((_, d) => (steady?.unevenAxes.includes(d) ? [] : [d]));
+  // Replicates differ by their steady sources.
+  const isShaped = steady ? replicates !== undefined : isUneven(dataset);
+  if (isShaped || config.backgroundRate === 0 || isPartial || (!replicates && even.length > PARTS.axes))
     return undefined;
   const parts: Parts = replicates
     ? { volumes: replicates.regions.map(({ observedVolume }) => observedVolume), of: (row) => replicates.ofRow[row] }
-    : isScattered(domain)
+    : isScattered(domain) && !steady
       ? plotsOf(selection, domain)
-      : blocksOf(selection, domain, sum(backgroundProbability));
+      : blocksOf(selection, domain, even, sum(backgroundProbability));
   const seen = new Float64Array(parts.volumes.length);
   for (let point = 0; point < count; point++) {
     const part = parts.of(rows[point]);
@@ -96,13 +105,14 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
   const statistic = sum(counted.map(({ seen, expected }) => (seen - expected) ** 2 / expected));
   const pValue = tailOfF(statistic / freedom, freedom, Infinity);
   const variation = Math.sqrt(Math.max(0, statistic - freedom) / sum(counted.map(({ expected }) => expected)));
-  const where = replicates ? "replicates" : "parts of the window";
+  const along = steady ? ` along ${even.map((d) => domain.axes[d].name).join(", ")}` : "";
+  const where = replicates ? "replicates" : `parts of the window${along}`;
   if (pValue > CHECK_LEVEL || variation < LEAST_VARIATION) {
     return { name: NAME, passed: true, pValue, text: `The background's rate is alike in all ${where}.` };
   }
   const [lowest, highest] = extent(counted.map(({ seen, expected }) => seen / expected));
   const text =
     `The model's background is even, but its rate differs between ${where} by a factor of ${showRatio(highest / lowest)}, ` +
-    `so clusters may stand in for the dense ones. ${remedyFor(domain, selection.isSpatial)}`;
+    `so clusters may stand in for the dense ones. ${remedyFor(domain, selection.isSpatial, steady !== undefined)}`;
   return { name: NAME, passed: false, pValue, text };
 };

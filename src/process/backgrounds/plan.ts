@@ -219,8 +219,8 @@ export function planBackground<Data extends Dataset>(
   };
 }
 
-export function isUneven({ background }: Planned): boolean {
-  return background !== undefined;
+export function isUneven({ background, steady }: Planned & { readonly steady?: object }): boolean {
+  return background !== undefined || steady !== undefined;
 }
 
 /** A background for one chain. It starts even, at a rate that would give half of the points. */

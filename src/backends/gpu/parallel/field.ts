@@ -16,7 +16,7 @@ export interface BackgroundLevels {
 export class ParallelField {
   private readonly logFixedRange: readonly [number, number];
 
-  /** Uploads where each of `count` points lies on the lattice, which never changes. */
+  /** Uploads where each of `count` points lies on the lattice. */
   constructor(
     private readonly program: Program,
     { isSmooth, strides, places, firstNodes, phases, logFixed, heights }: BackgroundField,

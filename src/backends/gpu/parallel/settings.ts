@@ -24,7 +24,7 @@ export class Settings {
   logVolume = 0;
   keeperKey: readonly number[] = [];
   sumUnit: readonly number[] | undefined;
-  private readonly field: ParallelField | undefined;
+  private field: ParallelField | undefined;
 
   constructor(
     private readonly program: Program,
@@ -32,9 +32,13 @@ export class Settings {
     private readonly state: State,
     private readonly points: ParallelPoints,
   ) {
-    const { field } = state.background;
-    this.field = field && new ParallelField(program, field, points.count);
     this.uniform = program.array("sweep").allocate(1);
+  }
+
+  /** Takes what an uneven background holds for each point. Only a background that moves ever changes it. */
+  loadField(): void {
+    const { field, move } = this.state.background;
+    if (field && (move || !this.field)) this.field = new ParallelField(this.program, field, this.points.count);
   }
 
   set(field: string, ...values: number[]): void {

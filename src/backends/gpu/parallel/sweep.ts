@@ -102,6 +102,7 @@ export class ParallelSweep {
     }
     events.write(0, words);
     this.points.uploadLabels(labels);
+    this.settings.loadField();
     this.clusterCount = count;
     this.settings.keeperKey = carried?.keeperKey ?? [random.bits(), random.bits()];
     this.settings.sumUnit = carried?.sumUnit;

@@ -36,6 +36,7 @@ export const omoriKind: FactorKind<OmoriSettings, OmoriSpec> = {
     const usual = dataset.count === 0 ? SIMULATED : undefined;
     const spec: OmoriSpec = {
       ...dataset.factors[0],
+      hasOnset: true,
       magnitudeColumn: settings.magnitude === NO_MAGNITUDE ? undefined : settings.magnitude,
       exponent: settings.omoriExponent ?? usual?.exponent,
       delay: settings.omoriDelay ? settings.omoriDelay / (box[0][1] - box[0][0]) : usual?.delay,

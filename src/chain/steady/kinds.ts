@@ -1,0 +1,55 @@
+/**
+ * Changes the kind of whole events. Given which points go together, and with θ and the weights integrated out, the
+ * events' kinds are independent. Each takes one Metropolis step, so a fault that was built as a cluster can become a
+ * steady source, and a steady source that is really a sequence can become a cluster.
+ */
+import type { Random } from "../../math/random.ts";
+import { logClusterPosterior, logCorrectionOf, passesCorrection } from "../../moves/marginals.ts";
+import { type BACKGROUND, type EXCLUDED, NO_POINT } from "../../process/partition.ts";
+import type { State } from "../../process/state.ts";
+
+/** The events of one kind. */
+export interface Kind {
+  readonly state: State;
+  /** Each point's number in the other kind's state. */
+  readonly across: Int32Array;
+  /** What its state calls a point that is in an event of the other kind. */
+  readonly elsewhere: typeof BACKGROUND | typeof EXCLUDED;
+  /** The log density of a point on the axes that its state lacks, in each pattern. */
+  readonly logRest: readonly number[];
+}
+
+function occupiedSlots({ state: { partition } }: Kind): number[] {
+  return Array.from({ length: partition.slotCount }, (_, slot) => slot).filter((slot) => partition.sizes[slot] > 0);
+}
+
+function propose(from: Kind, slot: number, to: Kind, random: Random): void {
+  const { partition } = from.state;
+  const members: number[] = [];
+  for (let point = partition.first[slot]; point !== NO_POINT; point = partition.next[point]) {
+    // A steady source has no imputed points, so a cluster that has any stays.
+    if (point >= partition.firstImputed) return;
+    members.push(point);
+  }
+  const pattern = partition.patternOf(members[0]);
+  const trial = to.state.partition.open();
+  for (const point of members) to.state.model.add(trial, from.across[point]);
+  const logWeightOf = ({ state, logRest }: Kind, own: number): number =>
+    logClusterPosterior(state, own, members.length) + members.length * logRest[pattern];
+  const isAccepted =
+    Math.log(random.uniform()) < logWeightOf(to, trial) - logWeightOf(from, slot) &&
+    passesCorrection(logCorrectionOf(to.state, trial) - logCorrectionOf(from.state, slot), random);
+  to.state.partition.release(trial);
+  if (!isAccepted) return;
+  const target = to.state.partition.open();
+  for (const point of members) {
+    to.state.partition.move(from.across[point], target);
+    partition.move(point, from.elsewhere);
+  }
+}
+
+export function changeKinds(one: Kind, other: Kind, random: Random): void {
+  const [ofOne, ofOther] = [occupiedSlots(one), occupiedSlots(other)];
+  for (const slot of ofOne) propose(one, slot, other, random);
+  for (const slot of ofOther) propose(other, slot, one, random);
+}

@@ -1,0 +1,210 @@
+/**
+ * A chain's steady sources: a process of their own on the uneven axes, to which the clusters' points are `EXCLUDED`.
+ *
+ * Between two of their moves they are a fixed background to the clusters. One point of each, picked uniformly, is its
+ * keeper, and is `EXCLUDED` to the clusters, so that no source is emptied. Picking it multiplies the joint density by
+ * 1 / n, the integral of exp(-u n). Given u ~ Exp(n), every other point so sees the source's weight times exp(-u).
+ */
+import { Random } from "../../math/random.ts";
+import { createSteadyKernel } from "../../models/index.ts";
+import { ClusterMoves, type ProposalRates, STARTING_PROPOSAL_RATES } from "../../moves/cluster-moves.ts";
+import { flipLonePoints } from "../../moves/parallel/sampler.ts";
+import { updateParameters } from "../../moves/sweep.ts";
+import { effortFor } from "../../moves/warmup.ts";
+import type { SteadyKernel, SteadyPlan } from "../../parts/steady/plan.ts";
+import type { MoveOptions } from "../../process/background.ts";
+import { type Dataset, patternsOfPoints } from "../../process/dataset.ts";
+import { OMITTED_SHARE } from "../../process/floor.ts";
+import { BACKGROUND, EXCLUDED } from "../../process/partition.ts";
+import { PartitionPrior, startingRates } from "../../process/partition-prior.ts";
+import { TILE_SIZE } from "../../process/point-tree.ts";
+import { pointMask } from "../../process/point-values.ts";
+import { ParentBoxes } from "../../process/regions/parent-boxes.ts";
+import type { Rate } from "../../process/settings.ts";
+import { State } from "../../process/state.ts";
+import { EvenPart } from "./even-part.ts";
+import { changeKinds, type Kind } from "./kinds.ts";
+
+/** What `save` writes first. The shared parameters follow, and then the sources, pattern by pattern. */
+const HEAD = { evenRate: 0, eventRate: 1, weightShape: 2, weightRate: 3, splitMerge: 4, raise: 5, seed: 6, length: 7 };
+/** What it writes of a source before its θ. */
+const SOURCE = { logWeight: 0, logDiscount: 1, keeper: 2, pattern: 3, length: 4 };
+
+/** For each of `rows`, its place in `others`. */
+function placesIn(rows: Int32Array, others: Int32Array): Int32Array {
+  const ofRow = new Int32Array(others.reduce((bound, row) => Math.max(bound, row + 1), 0));
+  for (let point = 0; point < others.length; point++) ofRow[others[point]] = point;
+  return rows.map((row) => ofRow[row]);
+}
+
+export class SteadySources {
+  readonly kernel: SteadyKernel;
+  readonly state: State;
+  /** Each source's log weight, without the discount. */
+  logWeights: Float64Array = new Float64Array(0);
+  /** Where each pattern's sources start, and where the last one's end. */
+  readonly starts: Int32Array;
+  /** log λ0 at the clusters' fitted points as their moves see it, and at their held-out ones as it is. */
+  readonly logRates: Float64Array;
+  private readonly moves: ClusterMoves = new ClusterMoves();
+  private readonly proposalRates: ProposalRates = { ...STARTING_PROPOSAL_RATES };
+  private readonly logSpans: readonly number[];
+  private readonly toOwn: Int32Array;
+  private readonly fromOwn: Int32Array;
+  /** For each point: the source that it would be of, were it background. Given the sources, no label has a say in that. */
+  private readonly parents: Int32Array;
+  private readonly intensities: Float64Array;
+  private readonly likelihoods: Float64Array = new Float64Array(TILE_SIZE);
+
+  /** If `whole` has no rows, the sources can only be loaded. */
+  constructor(plan: SteadyPlan, whole: Dataset, evenPrior: Rate, random: Random) {
+    const { rows, domain } = whole;
+    const dataset = rows.length > 0 ? plan.dataset : { ...plan.dataset, rows, count: 0 };
+    const { count, startingSize } = dataset;
+    this.logSpans = plan.spans.map(Math.log);
+    this.kernel = createSteadyKernel(dataset, random);
+    const boxes = new ParentBoxes(dataset.domain);
+    const rates = startingRates(plan.priors, boxes.volume, count / 2, startingSize);
+    const logSpans = Float64Array.from(patternsOfPoints(dataset) ?? [0], (pattern) => this.logSpans[pattern]);
+    this.state = new State(
+      this.kernel.model,
+      new PartitionPrior(plan.priors, boxes.volume, rates),
+      new EvenPart(evenPrior, domain, count / 2, logSpans),
+      boxes,
+      rows.length - count,
+    );
+    this.toOwn = placesIn(rows, dataset.rows);
+    this.fromOwn = placesIn(dataset.rows, rows);
+    this.starts = new Int32Array(plan.spans.length + 1);
+    this.parents = new Int32Array(count);
+    this.intensities = new Float64Array(rows.length);
+    this.logRates = new Float64Array(rows.length);
+  }
+
+  /** The values of an even background with no source. */
+  none(evenRate: number = this.state.background.highestRate): Float64Array {
+    const values = this.saveHead(0, 0);
+    values[HEAD.evenRate] = evenRate;
+    return values;
+  }
+
+  /** Moves the sources, and points and events between them and `clusters`. Returns what must then be loaded. */
+  move(clusters: State, random: Random, { isWarmingUp, holdsParameters }: MoveOptions): Float64Array {
+    const { state, parents, fromOwn } = this;
+    const { labels } = state.partition;
+    for (let point = 0; point < parents.length; point++) {
+      const isClustered = clusters.partition.labels[fromOwn[point]] >= 0;
+      labels[point] = isClustered ? EXCLUDED : parents[point];
+      if (!isClustered) clusters.partition.move(fromOwn[point], BACKGROUND);
+    }
+    state.partition.load(labels, this.logWeights.length);
+    if (state.background.mass > 0) flipLonePoints(state, random);
+    const effort = {
+      splitMerge: effortFor(parents.length, 0.5, 4, 10_000),
+      raiseCluster: effortFor(parents.length, 0.3, 1.5, 4000),
+    };
+    this.moves.run(state, this.proposalRates, random, isWarmingUp ? effort : undefined);
+    const kinds: [Kind, Kind] = [
+      { state: clusters, across: this.toOwn, elsewhere: BACKGROUND, logRest: this.logSpans.map(() => 0) },
+      { state, across: fromOwn, elsewhere: EXCLUDED, logRest: this.logSpans.map((logSpan) => -logSpan) },
+    ];
+    changeKinds(...kinds, random);
+    if (!holdsParameters) updateParameters(state, random);
+    return this.draw(clusters, random);
+  }
+
+  load(values: Float64Array): void {
+    const { state, kernel, starts } = this;
+    const first = HEAD.length + state.model.saveShared().length;
+    const stride = SOURCE.length + kernel.eventLength;
+    const count = (values.length - first) / stride;
+    const [evenRate, eventRate, weightShape, weightRate, splitMerge, raiseCluster, seed] = values;
+    state.background.load(Float64Array.of(evenRate));
+    state.prior.rates = { eventRate, weightShape, weightRate };
+    this.proposalRates.splitMerge = splitMerge;
+    this.proposalRates.raiseCluster = raiseCluster;
+    state.model.loadShared(values.subarray(HEAD.length, first));
+    state.model.reserve(count);
+    state.refreshFloor();
+    this.logWeights = new Float64Array(count);
+    starts.fill(0);
+    for (let slot = 0, at = first; slot < count; slot++, at += stride) {
+      this.logWeights[slot] = values[at + SOURCE.logWeight];
+      state.setLogWeight(slot, values[at + SOURCE.logWeight] + values[at + SOURCE.logDiscount]);
+      state.setHome(slot, values[at + SOURCE.pattern]);
+      starts[state.homes[slot] + 1]++;
+      kernel.loadEvent(slot, values, at + SOURCE.length);
+    }
+    for (let pattern = 1; pattern < starts.length; pattern++) starts[pattern] += starts[pattern - 1];
+    if (this.parents.length === 0) return;
+    this.evaluate(new Random(seed));
+    for (let slot = 0; slot < count; slot++) this.parents[values[first + slot * stride + SOURCE.keeper]] = slot;
+  }
+
+  private saveHead(sourceCount: number, seed: number): Float64Array {
+    const { background, prior, model } = this.state;
+    const { eventRate, weightShape, weightRate } = prior.rates;
+    const { splitMerge, raiseCluster } = this.proposalRates;
+    const head = [background.highestRate, eventRate, weightShape, weightRate, splitMerge, raiseCluster, seed];
+    const shared = model.saveShared();
+    const values = new Float64Array(
+      HEAD.length + shared.length + sourceCount * (SOURCE.length + this.kernel.eventLength),
+    );
+    values.set([...head, ...shared]);
+    return values;
+  }
+
+  /** Draws each source's θ, weight, keeper and discount. */
+  private draw(clusters: State, random: Random): Float64Array {
+    const { state, kernel } = this;
+    const { partition } = state;
+    const { sizes, first, next } = partition;
+    const slots = Array.from({ length: partition.slotCount }, (_, slot) => slot)
+      .filter((slot) => sizes[slot] > 0)
+      .sort((a, b) => partition.patternOf(first[a]) - partition.patternOf(first[b]));
+    const values = this.saveHead(slots.length, random.bits());
+    const stride = SOURCE.length + kernel.eventLength;
+    slots.forEach((slot, rank) => {
+      const at = values.length - (slots.length - rank) * stride;
+      state.drawEvent(slot, sizes[slot], random);
+      let keeper = first[slot];
+      for (let steps = random.integer(sizes[slot]); steps > 0; steps--) keeper = next[keeper];
+      clusters.partition.move(this.fromOwn[keeper], EXCLUDED);
+      values.set([state.logWeights[slot], Math.log(random.uniform()) / sizes[slot], keeper, state.homes[slot]], at);
+      kernel.saveEvent(slot, values, at + SOURCE.length);
+    });
+    return values;
+  }
+
+  /** Fills `logRates` and `parents`. Each term replaces the choice so far with its share of the sum so far. */
+  private evaluate(random: Random): void {
+    const { state, parents, intensities, likelihoods, logWeights, starts } = this;
+    const { tree } = state.model;
+    const { logRates: logEven } = state.background;
+    const mask = pointMask(logEven);
+    for (let point = 0; point < intensities.length; point++) intensities[point] = Math.exp(logEven[point & mask]);
+    parents.fill(BACKGROUND);
+    const logShare = Math.log(OMITTED_SHARE / (logWeights.length + 1));
+    const logLeast = state.floor.logLeast + logShare;
+    for (let slot = 0; slot < logWeights.length; slot++) {
+      for (let t = 0, tiles = state.findTilesInReach(slot, logShare); t < tiles; t++) {
+        const [first, end] = [tree.found[t] * TILE_SIZE, tree.tileEnd(tree.found[t])];
+        state.logLikelihoods(slot, first, end, likelihoods);
+        for (let point = first; point < end; point++) {
+          const logTerm = state.logWeights[slot] + likelihoods[point - first];
+          if (!(logTerm > logLeast)) continue;
+          const term = Math.exp(logTerm);
+          intensities[point] += term;
+          if (random.uniform() * intensities[point] < term) parents[point] = slot;
+        }
+      }
+    }
+    for (let point = 0; point < intensities.length; point++) {
+      const pattern = tree.patternOf(point);
+      for (let slot = starts[pattern]; point >= parents.length && slot < starts[pattern + 1]; slot++) {
+        intensities[point] += Math.exp(logWeights[slot] + state.model.logLikelihood(slot, point));
+      }
+      this.logRates[this.fromOwn[point]] = Math.log(intensities[point]) - this.logSpans[pattern];
+    }
+  }
+}

@@ -1,0 +1,53 @@
+/** Plans the steady sources that shape the background along the axes on which it is not even. */
+import { InputError } from "../../data/errors.ts";
+import { prepareSteady } from "../../models/index.ts";
+import { type SteadyDataset, unevenPart } from "../../parts/steady/plan.ts";
+import { isGeographic } from "../../process/axes.ts";
+import { type Dataset, type Observation, patternsOf, type Selection } from "../../process/dataset.ts";
+import { volumeWithin, windowVolume } from "../../process/regions/window.ts";
+import { resolvePriors } from "../../process/settings.ts";
+
+export interface SteadySettings {
+  readonly evenAlong?: string[];
+  readonly filledShare?: number;
+}
+
+/** Sizes are geometric, as faults' and fields' are very unlike, and their mean is seldom below 5 points. */
+const WEIGHTS = { weightShape: 1, weightRate: { shape: 1, rate: 20 } };
+
+/** The axes that `evenAlong` leaves out. */
+export function unevenAxesOf({ axes }: Pick<Selection, "axes">, { evenAlong = ["all"] }: SteadySettings): number[] {
+  const names = axes.map(({ name }) => name);
+  if (evenAlong.length === 1 && evenAlong[0] === "all" && !names.includes("all")) return [];
+  const unknown = evenAlong.find((name) => !names.includes(name));
+  if (unknown !== undefined) {
+    throw new InputError(`"evenAlong" names "${unknown}", but the coordinates are ${names.join(", ")}.`);
+  }
+  if (isGeographic(axes) && evenAlong.includes(names[0]) !== evenAlong.includes(names[1])) {
+    throw new InputError(`"evenAlong" must name both ${names[0]} and ${names[1]}, or neither.`);
+  }
+  return names.flatMap((name, d) => (evenAlong.includes(name) ? [] : [d]));
+}
+
+export function planSteady(
+  dataset: Dataset,
+  selection: Selection,
+  observation: Observation,
+  settings: SteadySettings,
+): SteadyDataset {
+  const unevenAxes = unevenAxesOf(selection, settings);
+  if (unevenAxes.length === 0) return dataset;
+  const domain = unevenPart(dataset.domain, unevenAxes);
+  const own = { axes: domain.axes, coordinates: unevenAxes.map((d) => selection.coordinates[d]) };
+  const rows = { rows: dataset.rows.slice(0, dataset.count), heldOutRows: dataset.rows.slice(dataset.count) };
+  const uneven = patternsOf(domain);
+  return {
+    ...dataset,
+    steady: {
+      unevenAxes,
+      dataset: prepareSteady(own, { ...observation, ...rows, domain }),
+      priors: resolvePriors(WEIGHTS, dataset.count, windowVolume(domain)),
+      spans: patternsOf(dataset.domain).map(({ observedVolume }, k) => observedVolume / volumeWithin(uneven[k])),
+    },
+  };
+}
