@@ -36,7 +36,10 @@ export const SUITES: Readonly<Record<string, Suite>> = {
     about: "Accuracy on points in space",
     parts: ["microscopy", "blinking", "thomas", "edges", "replicates", "omori", "declustering"],
   },
-  spikes: { about: "Sequences of spikes", parts: ["songbird", "simulated", "varied", "rat", "types", "scale"] },
+  spikes: {
+    about: "Sequences of spikes",
+    parts: ["songbird", "simulated", "varied", "rat", "order", "replay", "types", "scale"],
+  },
   documents: { about: "Events in dated documents", parts: ["events", "held-out", "cables", "sweep"] },
   null: { about: "False findings and false alarms", parts: ["empty", "clean", "stray"] },
   reading: { about: "Reading and writing files", parts: ["csv", "formats", "tables"] },

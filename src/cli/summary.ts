@@ -3,6 +3,7 @@
 import { showRhat } from "../analysis/diagnostics.ts";
 import type { CvResult } from "../fit/cv/cv.ts";
 import { nounsOf } from "../process/outputs.ts";
+import { hasOnlyBursts, orderSentence } from "../results/order.ts";
 import type { FitResult } from "../results/result.ts";
 import type { Summary } from "../results/summary.ts";
 
@@ -51,7 +52,7 @@ function clusterTable({ summary, events }: FitResult): string {
     (name) => places.includes(name) || !/_q(05|95)$|^(weight|support)$|^(corr|cov)/.test(name),
   );
   // A cluster's place is shown even where other columns come first.
-  const wanted = [...new Set([...candidates.slice(0, 2), ...places.slice(0, 3), ...candidates])];
+  const wanted = [...new Set([...candidates.slice(0, 2), ...places.slice(0, 3), "order_q", ...candidates])];
   const shown = wanted.filter((name) => candidates.includes(name)).slice(0, SHOWN.columns);
   const names = candidates.filter((name) => shown.includes(name));
   const cell = (name: string, row: number): string => {
@@ -112,13 +113,16 @@ export function describeFit(result: FitResult): string {
   const { summary, problem } = result;
   const { source, points, estimate, adapter, heldOut } = summary;
   const share = Math.round((100 * estimate.backgroundPoints) / points);
-  const nouns = nounsOf(problem);
+  const usual = nounsOf(problem);
+  const nouns = hasOnlyBursts(estimate) ? { ...usual, cluster: "event" } : usual;
+  const order = orderSentence(estimate);
   const lines = [
     `${source}: ${showCount(points, nouns.point)}, ${summary.model} model`,
     ...describeRows(summary),
     describeCount(summary, nouns.cluster),
     `The point estimate has ${showCount(estimate.clusters, nouns.cluster)} and ` +
       `${showCount(estimate.backgroundPoints, `background ${nouns.point}`)} (${share}%).`,
+    ...(order ? [order] : []),
     ...(estimate.groups !== undefined && estimate.groups < estimate.clusters
       ? [`Joining the ${nouns.cluster}s that touch leaves ${showCount(estimate.groups, "group")}.`]
       : []),

@@ -12,3 +12,6 @@ export interface ModelCheck {
 
 /** A check fails below this p-value, so that all of a fit's checks together seldom fail on data that it does fit. */
 export const CHECK_LEVEL = 0.002;
+
+/** Of the clusters that are said to pass a test of their own, at most this share is expected to do so by chance. */
+export const FALSE_DISCOVERY_RATE = 0.05;

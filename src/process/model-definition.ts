@@ -80,6 +80,15 @@ export interface Tabulation {
   readonly tables?: Record<string, Columns>;
 }
 
+/** Whether the points of each cluster come in an order, or merely together. */
+export interface OrderTest {
+  /** Further columns of `events.csv`. */
+  readonly events: Columns;
+  /** The number of clusters that are ordered at the `FALSE_DISCOVERY_RATE`. */
+  readonly ordered: number;
+  readonly checks: readonly ModelCheck[];
+}
+
 /** How a dataset is to be sampled and summed up, where the settings do not say. */
 export interface ModelPlan {
   /** What a point costs in a sweep, where one in the plane costs 1. The default chains are shorter by this factor. */
@@ -146,6 +155,8 @@ export interface ModelDefinition<
   tabulate(dataset: Data, fitted: FittedClusters, table: Table, remarks: Reasons): Tabulation;
   /** The model's own checks of a fit against its data. They take time in proportion to the points. */
   check(dataset: Data, fitted: FittedClusters, settings: Settings & ProcessSettings): ModelCheck[];
+  /** Present if a cluster's points have an order. Unlike `tabulate`, it is too slow to run on every draw. */
+  testOrder?(dataset: Data, fitted: FittedClusters): OrderTest;
   readonly shuffleControl?: Shuffler<Settings, Data>;
   readonly outputs: ModelOutputs<Settings, Data>;
   /** Draws a data set, with its true `cluster` column. */

@@ -73,7 +73,7 @@ function shiftedBack(values: Columns[string], axis: Axis, shifts: Float64Array):
 
 /**
  * The model's columns of `events.csv`, with each cluster's replicate and its centre in that replicate's window. A model
- * names a position after its axis, or `time` if it has only one, or `onset`.
+ * names a position after its axis, or `time`, `start` and `end` if it has only one, or `onset`.
  */
 export function inOwnWindows(evidence: Labelled, events: Columns): Columns {
   const { replicates, axes } = evidence.problem.dataset.domain;
@@ -82,7 +82,7 @@ export function inOwnWindows(evidence: Labelled, events: Columns): Columns {
   const columns: Columns = { replicate: Array.from(ofCluster, (k) => replicates.labels[k]) };
   for (const [name, values] of Object.entries(events)) {
     const stem = name.replace(/_q(05|95)$/, "");
-    const isTime = (stem === "time" && axes.length === 1) || stem === "onset";
+    const isTime = (["time", "start", "end"].includes(stem) && axes.length === 1) || stem === "onset";
     const d = isTime ? axes.length - 1 : axes.findIndex((axis) => axis.name === stem);
     columns[name] =
       d < 0

@@ -147,7 +147,8 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
   );
   const evidence: Evidence = { problem, records, estimate, points, draws, posterior };
   const verdicts = judgeAnswers(evidence, facts.wayOn ?? "refit", facts.cut);
-  const checks = checkFit(problem, { ...estimate, draws });
+  const order = definition.testOrder?.(dataset, { ...estimate, draws });
+  const checks = [...(order?.checks ?? []), ...checkFit(problem, { ...estimate, draws })];
   if (checks.length === 0) remarks.notes.push(UNCHECKED);
   const replicates = replicateTable(evidence);
   const counters = records.flatMap(({ coOccupancy }) => coOccupancy ?? []);
@@ -165,6 +166,7 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
       estimate: {
         clusters: estimate.clusters.length,
         groups: new Set(groups).size - 1,
+        ...(order && { ordered: order.ordered }),
         backgroundPoints: sizes.rows[0],
         ...(sizes.sources && { sources: sum(sizes.sources), backgroundSources: sizes.sources[0] }),
       },
@@ -188,7 +190,7 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
     table,
     problem,
     points,
-    events: eventsOf(estimate, sizes, groups, inOwnWindows(evidence, events)),
+    events: eventsOf(estimate, sizes, groups, inOwnWindows(evidence, { ...events, ...order?.events })),
     trace: traceOf(records),
     tables: { ...tables, ...(replicates && { replicates }) } as FitResult["tables"],
     coOccupancy:

@@ -35,6 +35,8 @@ export interface EstimateCounts {
   clusters: number;
   /** Of clusters that touch. Format 1 has none. */
   groups?: number;
+  /** Of sequences whose neurons fire in order, at a false discovery rate of 5%. Formats 1 and 2 have none. */
+  ordered?: number;
   backgroundPoints: number;
   /** With repeats: the molecules, bursts or distinct texts, and how many of them are background. */
   sources?: number;

@@ -96,6 +96,11 @@ export function claims({ summary, points, events, types, cv }) {
       Math.round(types[0].sequences),
       ...interval(types[0], "length"),
     ],
+    "rate of #, neurons fire in order in # of the #": () => [
+      0.05,
+      column(events, "order_q").filter((q) => q <= 0.05).length,
+      events.length,
+    ],
     "around the time #": () => [events[0].time],
     "Of # refits.*\\(p = #": () => [shuffleControl.shuffled.length, shuffleControl.pValue],
     "shuffles \\(p = #\\). With # shuffles, p cannot be less than #": () => {

@@ -7,6 +7,7 @@ import { holdsSpikes, type SpikeSelection, selectSpikes } from "./columns.ts";
 import type { SequenceDataset } from "./dataset.ts";
 import { exploreSequences } from "./explore.ts";
 import { SequenceModel } from "./model.ts";
+import { testOrder } from "./order/index.ts";
 import { sequenceOutputs } from "./outputs/index.ts";
 import { sequenceParallel } from "./parallel/model.ts";
 import { prepareSpikes } from "./prepare.ts";
@@ -31,6 +32,7 @@ export const sequences: ModelDefinition<SequenceSettings, SpikeSelection, Sequen
   sources: burstsOfRows,
   tabulate: tabulateSequences,
   check: checkSequences,
+  testOrder,
   shuffleControl: spikeShuffler,
   outputs: sequenceOutputs,
   simulate: simulateSequences,

@@ -2,12 +2,7 @@
 import type { Columns } from "../../data/table.ts";
 import { mean, quantileOfSorted, sum } from "../../math/arrays.ts";
 import { showCoordinates } from "../../process/axes.ts";
-import {
-  type ClusterSummary,
-  type FittedClusters,
-  intervalColumns,
-  type PosteriorDraw,
-} from "../../process/model-definition.ts";
+import { type FittedClusters, intervalColumns, type PosteriorDraw } from "../../process/model-definition.ts";
 import { burstSizes } from "./bursts/sizes.ts";
 import type { SequenceDataset } from "./dataset.ts";
 import { DIRECTION, FIRST_TYPE, LOG_WARP, TIME } from "./features.ts";
@@ -41,7 +36,27 @@ function summarise(
   return Object.fromEntries(columns.map((column, i) => [i === 0 ? name : `${name}_${quantiles[i - 1][0]}`, column]));
 }
 
-function eventColumns({ domain, origin, typeLabels }: SequenceDataset, clusters: readonly ClusterSummary[]): Columns {
+/** Each sequence's first and last spike, and the number of neurons that fire in it. */
+function extentsOf(
+  { count, positions, neurons }: SequenceDataset,
+  { clusters, labels }: FittedClusters,
+): { starts: Float64Array; ends: Float64Array; neuronCounts: number[] } {
+  const [starts, ends] = [Infinity, -Infinity].map((value) => new Float64Array(clusters.length).fill(value));
+  const fired = clusters.map(() => new Set<number>());
+  for (let point = 0; point < count; point++) {
+    const k = labels[point] - 1;
+    if (k < 0) continue;
+    starts[k] = Math.min(starts[k], positions[point]);
+    ends[k] = Math.max(ends[k], positions[point]);
+    fired[k].add(neurons[point]);
+  }
+  return { starts, ends, neuronCounts: fired.map(({ size }) => size) };
+}
+
+function eventColumns(dataset: SequenceDataset, fitted: FittedClusters): Columns {
+  const { domain, origin, typeLabels } = dataset;
+  const { clusters } = fitted;
+  const { starts, ends, neuronCounts } = extentsOf(dataset, fitted);
   const shares = clusters.map((cluster) => cluster.mean.subarray(1 + FIRST_TYPE));
   const directions = clusters.map((cluster) => cluster.mean[1 + DIRECTION]);
   const warpAt = (logs: Float64Array): Float64Array =>
@@ -60,6 +75,9 @@ function eventColumns({ domain, origin, typeLabels }: SequenceDataset, clusters:
     warp_q05: directions.map((direction, k) => Number(direction < 0 ? fast[k] : slow[k])),
     warp_q95: directions.map((direction, k) => Number(direction < 0 ? slow[k] : fast[k])),
     reverse_probability: directions.map((direction) => clamp(Number(((1 - direction) / 2).toFixed(12)), [0, 1])),
+    start: showTimes(starts),
+    end: showTimes(ends),
+    neurons: neuronCounts,
   };
 }
 
@@ -113,7 +131,7 @@ export function tabulateSequences(
     ...summarise("length", "median", byType, (type, draw) => lengthOf(shapeOf(shared[draw].of(type)))),
   };
   return {
-    events: eventColumns(dataset, fitted.clusters),
+    events: eventColumns(dataset, fitted),
     tables: {
       templates,
       types,

@@ -2,6 +2,7 @@
 
 import { quantileOfSorted } from "../../math/arrays.ts";
 import { nounsOf } from "../../process/outputs.ts";
+import { hasOnlyBursts, orderSentence } from "../../results/order.ts";
 import type { FitResult } from "../../results/result.ts";
 import type { Summary } from "../../results/summary.ts";
 import { showCount, showNumber, showShare } from "../plots/format.ts";
@@ -26,6 +27,7 @@ const SURE = 0.9;
 
 function amountFound({ posterior, estimate }: Summary, cluster: string): string {
   const { mean, q05, q95 } = posterior.clusters;
+  if (hasOnlyBursts(estimate)) return `No ordered ${cluster}s, only population bursts,`;
   if (estimate.clusters === 0) return `No ${q95 ? "clear " : ""}${cluster}s`;
   const count = Math.max(1, Math.round(mean ?? 0));
   if (Math.round(q05 ?? 0) === count && Math.round(q95 ?? 0) === count) return showCount(count, cluster);
@@ -147,5 +149,8 @@ function checkSentences(result: FitResult, { model }: FitContent): string[] {
 export function paragraphsOf(result: FitResult, content: FitContent): string[] {
   const found = [countSentence(result), estimateSentence(result), groupSentence(result)].filter(Boolean).join(" ");
   const [answer, checks] = [fieldAnswer(result, content.model), checkSentences(result, content)];
-  return [answer, found, repeatSentence(result), ...checks, rowSentence(result)].flatMap((sentence) => sentence || []);
+  const order = orderSentence(result.summary.estimate);
+  return [order, answer, found, repeatSentence(result), ...checks, rowSentence(result)].flatMap(
+    (sentence) => sentence || [],
+  );
 }

@@ -38,7 +38,7 @@ export const sequenceOutputs: ModelOutputs<SequenceSettings, SequenceDataset> = 
   names: ({ neuron, warps = 1, reverse }) => ({
     nouns: { cluster: "sequence", point: "spike", source: "burst" },
     markColumn: neuron,
-    minorColumns: warps > 1 || reverse ? undefined : /^(warp|reverse)/,
+    minorColumns: warps > 1 || reverse ? /^(start|end|order_p)$/ : /^(warp|reverse|(start|end|order_p)$)/,
   }),
   comparedPoints: busiestStretch,
   tableNames: ["templates", "types", "bursts", "co-occupancy"],

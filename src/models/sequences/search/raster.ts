@@ -114,7 +114,7 @@ export function rasterOf(
 }
 
 /** The first spike at or after `time`. */
-export function firstFrom({ times }: Raster, time: number): number {
+export function firstFrom({ times }: Pick<Raster, "times">, time: number): number {
   let low = 0;
   let high = times.length;
   while (low < high) {
