@@ -87,18 +87,32 @@ export function learnedCovariance({ least, most, dof, sides = [1, 1] }) {
   return { definition, drawShared };
 }
 
-async function replicate({ model, fit, simulation, sweeps, definition, drawShared, backends, step }, seed) {
+/** Independent patterns of one process, told apart by the column `plot`. Undefined if one is empty, and so has no label. */
+function simulatePlots(process, seed, count) {
+  const plots = Array.from({ length: count }, (_, k) => simulate({ ...process, seed: seed + 100_000 * k }));
+  if (plots.some(({ cluster }) => cluster.length === 0)) return undefined;
+  const joined = (entry) => plots.flatMap((plot, k) => Array.from(entry(plot, k)));
+  return {
+    ...Object.fromEntries(Object.keys(plots[0]).map((name) => [name, joined((plot) => plot[name])])),
+    cluster: joined(({ cluster }, k) => Array.from(cluster, (label) => label && count * label + k)),
+    plot: joined(({ cluster }, k) => Array.from(cluster, () => k)),
+  };
+}
+
+async function replicate({ model, fit, simulation, plots, sweeps, definition, drawShared, backends, step }, seed) {
   const random = new Random(seed, 7);
   const draw = (rate) => (typeof rate === "object" ? random.gamma(rate.shape, rate.rate) : rate);
   const truth = Object.fromEntries(RATES.map((key) => [key, draw(model[key])]));
   const shared = drawShared?.(random);
   const process = { ...model, edges: "correct", ...simulation, ...shared?.settings, ...truth };
-  const { cluster, ...data } = simulate({ ...process, seed });
+  const simulated = plots ? simulatePlots(process, seed, plots) : simulate({ ...process, seed });
+  if (!simulated) return undefined;
+  const { cluster, ...data } = simulated;
   const holdOut = fit.holdOut && { ...fit.holdOut, seed };
   // Passing over a replicate for what was observed in it does no harm. Doing so for its held-out points would.
   const started = await startChain(
     data,
-    { ...model, ...fit, holdOut, init: "random", seed },
+    { ...model, ...fit, ...(plots && { replicate: "plot" }), holdOut, init: "random", seed },
     definition,
     backends,
   ).catch((error) => {
@@ -152,7 +166,8 @@ export function gewekeScores(runs) {
 /**
  * The `gewekeScores` of a sampler. `model` holds the settings that simulation and fit share, with all four rates as numbers
  * or gamma priors; `simulation` and `fit` hold what only they take. `definition` replaces the fitted model, `backends` is a
- * pool for all replicates to share, and `step` replaces a sweep. `drawShared` draws the model's shared parameters from
+ * pool for all replicates to share, `step` replaces a sweep, and `plots` is a number of patterns.
+ * `drawShared` draws the model's shared parameters from
  * their prior, as `settings` to simulate with and `values` to load, and the model's scalars are then tracked too.
  */
 export async function geweke({ replicates = 200, ...given }) {
