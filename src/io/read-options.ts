@@ -59,7 +59,7 @@ export const readOptionsShape = {
     .min(1)
     .max(READER_VERSION)
     .optional()
-    .describe("1 or 2 reads files and makes its guesses as that release did, to repeat or resume its fits"),
+    .describe("To repeat a fit of format 1 or 2: read files and make guesses as it did"),
 };
 
 export type ReadOptions = z.infer<z.ZodObject<typeof readOptionsShape>>;

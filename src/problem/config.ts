@@ -18,18 +18,21 @@ const runShape = {
   sampler: z
     .enum(["auto", ...SAMPLER_NAMES])
     .optional()
-    .describe("How points are assigned"),
-  backend: z.enum(["auto", "gpu", "cpu", "reference"]).optional().describe("Where likelihoods are computed"),
+    .describe("How points are assigned to clusters; all give the same posterior"),
+  backend: z
+    .enum(["auto", "gpu", "cpu", "reference"])
+    .optional()
+    .describe("Where the fit runs; reference is slow, and only for checking the others"),
   adapter: z.string().min(1).optional().describe("The WebGPU adapter to use: its kind, its number or part of its name"),
   chains: count.min(1).max(1024).optional().describe("The number of chains; 4 by default, or 2 above 200,000 points"),
-  warmup: count.optional().describe("Sweeps of each chain before any is kept, annealing included"),
+  warmup: count.optional().describe("Sweeps to throw away at the start of each chain"),
   tuning: count.optional().describe("The first sweeps of warm-up, which anneal and tune; by default all of them"),
   samples: count.min(1).optional().describe("Draws kept from each chain; by default as many as ess needs"),
-  ess: count
-    .min(1)
+  ess: count.min(1).optional().describe("The effective sample size to aim at, unless samples is given; 100 by default"),
+  maxSweeps: count
+    .min(2)
     .optional()
-    .describe("Without samples: go on until every scalar has this many effective draws; 100 by default"),
-  maxSweeps: count.min(2).optional().describe("Without samples: the most sweeps of each chain, warm-up included"),
+    .describe("The limit on each chain's sweeps, warm-up included, unless samples is given"),
   maxSeconds: z
     .number()
     .positive()

@@ -18,12 +18,14 @@ export const processShape = {
     .enum(["neyman-scott", "dirichlet-process"])
     .optional()
     .describe("The prior on partitions; neyman-scott by default"),
-  eventRate: rateSchema.optional().describe("Latent events per unit volume"),
+  eventRate: rateSchema.optional().describe("Hidden events per unit of area, volume or time"),
   backgroundRate: z
     .union([z.number().nonnegative(), gammaPriorSchema])
     .optional()
     .describe("Background points per unit volume; 0 for none"),
-  weightShape: rateSchema.optional().describe("Shape of the gamma distribution of cluster weights (expected sizes)"),
+  weightShape: rateSchema
+    .optional()
+    .describe("Shape of the gamma distribution of clusters' expected sizes; large if they are alike"),
   weightRate: weightRateSchema
     .optional()
     .describe("Rate of that distribution. With relative: true the prior is on weightRate / weightShape"),

@@ -26,7 +26,7 @@ export const gaussianShape = {
   defaultDepths: z
     .union([z.enum(["none"]), z.array(z.number())])
     .optional()
-    .describe("The depths that stand for one that was not measured; by default found from the data"),
+    .describe("Depths that a catalogue writes when it has no measurement; by default found from the data"),
   filledShare: positive
     .max(1)
     .optional()

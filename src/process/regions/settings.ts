@@ -54,9 +54,7 @@ export const regionShape = {
       }),
     )
     .optional()
-    .describe(
-      "Boxes to treat as unobserved, for all neurons or authors or for those in marks; their rows score the fit unless scored is false",
-    ),
+    .describe("Boxes to treat as unobserved. Their rows score the fit, unless scored is false"),
   holdOut: z
     .strictObject({
       share: positive.max(0.9).optional().describe("The share of the window to hide; 0.1 by default"),
