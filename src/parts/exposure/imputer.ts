@@ -21,7 +21,7 @@ import { OBSERVED, OUTSIDE, Zones } from "../../process/regions/zones.ts";
 import type { State } from "../../process/state.ts";
 import { ImputedPoints, type SavedPoints } from "./imputed-points.ts";
 import { Margins } from "./margins.ts";
-import type { OuterEvents } from "./outer-events.ts";
+import { type OuterEvents, reachOf } from "./outer-events.ts";
 
 /** Plain data: what an imputer carries from one sweep to the next. */
 export interface Imputed extends SavedPoints {
@@ -212,7 +212,7 @@ export class Imputer {
     const { volume } = state.parentBoxes;
     const mostPoints = Math.max(MOST_UNSEEN_POINTS, model.tree.count);
     const { points, outer } = this;
-    const reach = outer?.reach ?? Infinity;
+    const reach = outer ? reachOf(prior) : Infinity;
     const expected = (prior.rates.eventRate * prior.exposure * volume) / prior.volume;
     let slot = partition.open();
     for (let left = random.poisson(expected); left > 0; left--) {

@@ -12,6 +12,8 @@ import { type Box, volumeOf } from "../../process/axes.ts";
 import type { WidthLaw } from "../../process/cluster-model.ts";
 import { type Domain, patternsOf } from "../../process/dataset.ts";
 import { EXCLUDED } from "../../process/partition.ts";
+import type { PartitionPrior } from "../../process/partition-prior.ts";
+import { widen } from "../../process/regions/margin.ts";
 import type { State } from "../../process/state.ts";
 import type { ImputedPoints } from "./imputed-points.ts";
 import { InnerEvents } from "./inner-events.ts";
@@ -21,8 +23,9 @@ import { type Boxes, LIMITS } from "./visible-shares.ts";
 const NEGLIGIBLE = { points: 0.005, leastWeight: 20 };
 
 /**
- * Summing out pays if the margins are larger than the windows and hold this many points, and if imputing those would cost
- * more than the lattice does for each size of box: about as much as `latticePoints` times `perAxis` for each axis.
+ * Summing out pays if most events are too far for a cluster of typical width to reach the box, if those have this many
+ * points, and if imputing them would cost more than the lattice does for each size of box: about as much as
+ * `latticePoints` times `perAxis` for each axis.
  */
 const WORTH = { leastPoints: 2000, latticePoints: 150, perAxis: 60 };
 
@@ -37,27 +40,37 @@ function sizesOf(domain: Domain): Boxes[] {
   return [...sizes.values()];
 }
 
-function volumeOfBoxes(domain: Domain): number {
-  return sum(patternsOf(domain).map(({ box, axes }) => volumeOf(box, axes)));
+function volumeOfBoxes(domain: Domain, margins: readonly number[] = domain.axes.map(() => 0)): number {
+  return sum(patternsOf(domain).map(({ box, axes }) => volumeOf(widen(box, axes, margins), axes)));
+}
+
+/** How far from the box outer events are drawn, in their own standard deviations. */
+export function reachOf({ shape, rate }: PartitionPrior): number {
+  return -normalQuantile(NEGLIGIBLE.points / Math.max(NEGLIGIBLE.leastWeight, (shape + 1) / rate));
 }
 
 /** Whether the outer events can be summed out, and should be for margins that will stay for so many sweeps. */
 export function isWorthSumming({ model, prior, parentBoxes, sources }: State, domain: Domain, sweeps: number): boolean {
   const { axes } = domain;
   const fillsBoxes = prior.volume > (1 - 1e-9) * parentBoxes.volume;
-  const likeness = model.widthLaw?.likeness() ?? 0;
-  if (likeness < LIMITS.leastLikeness || axes.length > LIMITS.mostAxes || sources || !fillsBoxes) return false;
-  const inside = volumeOfBoxes(domain);
-  const points = (prior.rates.eventRate * (prior.volume - inside) * (prior.shape || 1)) / prior.rate;
+  const law = model.widthLaw;
+  if (!law || law.likeness() < LIMITS.leastLikeness || axes.length > LIMITS.mostAxes) return false;
+  if (sources || !fillsBoxes) return false;
+  const near = volumeOfBoxes(
+    domain,
+    axes.map((_, d) => reachOf(prior) * law.width(d)),
+  );
+  const points = (prior.rates.eventRate * (prior.volume - near) * (prior.shape || 1)) / prior.rate;
   const cost = sizesOf(domain).length * WORTH.latticePoints * WORTH.perAxis ** axes.length;
-  return prior.volume > 2 * inside && points > WORTH.leastPoints && points * sweeps > cost;
+  return prior.volume > 2 * near && points > WORTH.leastPoints && points * sweeps > cost;
 }
 
 /**
  * What is left of imputing still costs more than the split-merge moves, which are what the chain then waits for. So part
- * of the saving goes on further ones: `perVolume` times their usual number for each window's volume in the margins.
+ * of the saving goes on further ones: `perVolume` times their usual number for each window's volume in the
+ * margins beyond the first.
  */
-const FURTHER_MOVES = { perVolume: 0.5, most: 4 };
+const FURTHER_MOVES = { perVolume: 0.6, most: 4 };
 
 export class OuterEvents {
   /** As a multiple of the usual number. */
@@ -77,7 +90,7 @@ export class OuterEvents {
     this.law = widthLaw;
     this.furtherMoves = Math.min(
       FURTHER_MOVES.most,
-      FURTHER_MOVES.perVolume * (state.prior.volume / volumeOfBoxes(domain) - 1),
+      FURTHER_MOVES.perVolume * Math.max(0, state.prior.volume / volumeOfBoxes(domain) - 2),
     );
     this.inner = new InnerEvents(widthLaw, sizesOf(domain), margins);
     this.boxes = patternsOf(domain).map(({ box }) => box);
@@ -105,12 +118,6 @@ export class OuterEvents {
     for (let point = firstImputed; point < firstImputed + count; point++) {
       if (labels[point] >= 0 && inside[labels[point]] === 0) partition.move(point, EXCLUDED);
     }
-  }
-
-  /** How far from the box they are drawn, in their own standard deviations. */
-  get reach(): number {
-    const { shape, rate } = this.state.prior;
-    return -normalQuantile(NEGLIGIBLE.points / Math.max(NEGLIGIBLE.leastWeight, (shape + 1) / rate));
   }
 
   isNearBox(slot: number, reach: number): boolean {
