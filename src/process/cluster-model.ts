@@ -48,6 +48,8 @@ export interface GaussianForm {
   readonly stride: number;
   /** Present if they leave the last coordinate to this factor. */
   readonly powerLaw?: PowerLawForm;
+  /** Lets the events that have no point in the window be summed out. */
+  readonly widthLaw?: WidthLaw;
 }
 
 /**
@@ -79,8 +81,6 @@ export interface ClusterModel extends Block {
   readonly shader?: ModelShader;
   /** Lets the CPU backend use its SIMD kernel. */
   readonly gaussianForm?: GaussianForm;
-  /** Lets the events that have no point in the window be summed out. */
-  readonly widthLaw?: WidthLaw;
   readonly emission: Emission;
 
   /** log ∫ p(x | θ) p(θ) dθ with locations at unit rate, which is log V m(x). */

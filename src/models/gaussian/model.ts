@@ -55,6 +55,7 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
   readonly featureCount: number;
   readonly space: Space;
   readonly events: GaussianEvents;
+  readonly gaussianForm: GaussianForm;
   readonly shader: ModelShader;
   readonly prior: CovariancePrior;
   readonly moments: Moments;
@@ -84,7 +85,15 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     this.positions = tree.positions;
     this.prior = new CovariancePrior(dataset.covariance, this.space, random);
     this.moments = new Moments(width);
-    this.events = makeEvents(this.space);
+    const events = makeEvents(this.space);
+    this.events = events;
+    this.gaussianForm = {
+      get values() {
+        return events.values;
+      },
+      stride: events.stride,
+      widthLaw: this.createWidthLaw(),
+    };
     this.shader = gaussianShader(this);
     this.featureCount = featureCountOf(dataset.domain.axes);
     this.summaryStride = SUMMARY.mean + width + packedLength(dimensions);
@@ -96,29 +105,8 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     this.priorChanged();
   }
 
-  get gaussianForm(): GaussianForm {
-    return this.events;
-  }
-
   get form(): GaussianForm {
     return this.events;
-  }
-
-  get widthLaw(): WidthLaw | undefined {
-    const { units, radius } = this.space;
-    const { type, scale } = this.dataset.covariance;
-    const isDiagonal = !scale || scale.filter((entry) => entry !== 0).length === units.length;
-    if (radius > 0 || !isDiagonal || (type !== "full" && type !== "isotropic")) return undefined;
-    return {
-      isRound: type === "isotropic",
-      likeness: () => this.covarianceLaw().likeness,
-      width: (axis) => {
-        const law = this.covarianceLaw();
-        return units[axis] * Math.sqrt(law.scale[packedIndex(axis, axis)] / law.likeness);
-      },
-      widthOf: (slot, axis) => units[axis] * Math.sqrt(this.events.covariance(slot, axis, axis)),
-      update: (partition, random, logFactor) => this.updateWith(partition, random, logFactor),
-    };
   }
 
   reserve(slotCount: number): void {
@@ -362,6 +350,23 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
         for (let j = 0; j <= k; j++) out[row + j] += entry * root[from + j];
       }
     }
+  }
+
+  private createWidthLaw(): WidthLaw | undefined {
+    const { units, radius } = this.space;
+    const { type, scale } = this.dataset.covariance;
+    const isDiagonal = !scale || scale.filter((entry) => entry !== 0).length === units.length;
+    if (radius > 0 || !isDiagonal || (type !== "full" && type !== "isotropic")) return undefined;
+    return {
+      isRound: type === "isotropic",
+      likeness: () => this.covarianceLaw().likeness,
+      width: (axis) => {
+        const law = this.covarianceLaw();
+        return units[axis] * Math.sqrt(law.scale[packedIndex(axis, axis)] / law.likeness);
+      },
+      widthOf: (slot, axis) => units[axis] * Math.sqrt(this.events.covariance(slot, axis, axis)),
+      update: (partition, random, logFactor) => this.updateWith(partition, random, logFactor),
+    };
   }
 
   private updateWith(partition: Partition, random: Random, logFactor: () => number): void {

@@ -53,7 +53,7 @@ export function reachOf({ shape, rate }: PartitionPrior): number {
 export function isWorthSumming({ model, prior, parentBoxes, sources }: State, domain: Domain, sweeps: number): boolean {
   const { axes } = domain;
   const fillsBoxes = prior.volume > (1 - 1e-9) * parentBoxes.volume;
-  const law = model.widthLaw;
+  const law = model.gaussianForm?.widthLaw;
   if (!law || law.likeness() < LIMITS.leastLikeness || axes.length > LIMITS.mostAxes) return false;
   if (sources || !fillsBoxes) return false;
   const near = volumeOfBoxes(
@@ -85,7 +85,7 @@ export class OuterEvents {
     domain: Domain,
     margins: readonly number[],
   ) {
-    const { widthLaw } = state.model;
+    const widthLaw = state.model.gaussianForm?.widthLaw;
     if (!widthLaw) throw new Error("The outer events of this model cannot be summed out.");
     this.law = widthLaw;
     this.furtherMoves = Math.min(
