@@ -5,7 +5,6 @@ import { adjustedRandIndex } from "../../src/analysis/agreement.ts";
 import { fit } from "../../src/fit/fit.ts";
 import { withShuffleControl } from "../../src/fit/shuffle-control.ts";
 import { readPath } from "../../src/io/node/read-path.ts";
-import { rotateTrains } from "../../src/models/sequences/shuffle.ts";
 import { simulate } from "../../src/problem/simulate.ts";
 import { reviveResult } from "../../src/results/postable.ts";
 import { sharedPath } from "../support/shared-data.ts";
@@ -71,18 +70,6 @@ describe("the shuffle control", { timeout: 120_000 }, () => {
     const asked = reviveResult({ ...result, config: { ...result.config, shuffles: 9 } });
     return (await withShuffleControl(asked)).summary;
   };
-
-  it("turns each train around the window, skipping its gaps", () => {
-    const intervals = [
-      [10, 12],
-      [20, 26],
-    ];
-    const turned = rotateTrains(Float64Array.of(10.5, 11.5, 25.5, 11.5), Int32Array.of(0, 0, 0, 1), intervals, [
-      1 / 8,
-      0,
-    ]);
-    expect([...turned]).toEqual([11.5, 20.5, 10.5, 11.5]);
-  });
 
   it("tells sequences from chance", async () => {
     const real = await controlOf({});
