@@ -21,8 +21,6 @@ const SHORT_FIT = { warmup: 100, samples: 50 };
 const POINTS_A_BATCH = 2e6;
 /** Keeps the shuffles' streams apart from those of chains and simulations. */
 const STREAM = -7;
-/** Warn if shuffled spikes give more than this share of the recording's number of sequences. */
-const MANY_BY_CHANCE = 0.25;
 
 /** The fit's settings for one short chain on its fitted points alone. */
 function controlConfig({ config }: FitResult): Config {
@@ -41,7 +39,9 @@ function controlConfig({ config }: FitResult): Config {
 /** Shuffle 0 is the data themselves. */
 function shuffledProblem(result: FitResult, shuffler: Shuffler<object, Dataset>, shuffle: number): Problem {
   const random = shuffle === 0 ? undefined : new Random(result.config.seed, STREAM, shuffle);
-  const { columns, settings } = shuffler.shuffle(result.problem.dataset, controlConfig(result), result.tables, random);
+  const { dataset } = result.problem;
+  const labels = dataset.rows.map((row) => Math.max(0, result.points.cluster[row]));
+  const { columns, settings } = shuffler.shuffle(dataset, controlConfig(result), result.tables, random, labels);
   return prepareProblem(columns, settings);
 }
 
@@ -64,15 +64,11 @@ function describe({ observed, shuffled, pValue }: ShuffleControl): Remarks {
     `The recording gains ${observed.gain.toFixed(3)} nats a spike with ${observed.sequences} sequences, and shuffled ` +
     `spikes ${span(gains, 3)} with ${span(counts, 0)} (p = ${pValue.toPrecision(2)}).`;
   if (asGood > 0 && pValue > 0.05) {
-    const finding = `The sequences may be chance: ${asGood} of ${gains.length} shuffles fit as well as the recording.`;
+    const finding = `The sequences may be chance or population bursts: ${asGood} of ${gains.length} shuffles fit as well as the recording.`;
     return { notes: [], warnings: [`${finding} ${figures}`] };
   }
   const notes = [`The recording fits better than ${gains.length - asGood} of ${gains.length} shuffles. ${figures}`];
-  if (mean(counts) <= MANY_BY_CHANCE * observed.sequences) return { notes, warnings: [] };
-  const warning =
-    `Shuffled spikes give ${span(counts, 0)} sequences too, against the recording's ${observed.sequences}, so the ` +
-    "weaker ones in events.csv may be chance or the bursts of single neurons.";
-  return { notes, warnings: [warning] };
+  return { notes, warnings: [] };
 }
 
 /** The result with the control in its summary, if its settings ask for `shuffles`. */

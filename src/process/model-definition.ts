@@ -51,12 +51,16 @@ export type Stage = <Value>(work: () => Value | Promise<Value>) => Promise<Value
 
 /** Data in which the model should find nothing, to tell its clusters from chance. */
 export interface Shuffler<Settings, Data> {
-  /** The fitted points as a table, with the settings that fit it. Without `random` they are left as they are. */
+  /**
+   * The fitted points as a table, with the settings that fit it. Without `random` they are left as they are. `labels`
+   * are their clusters in the fit's estimate.
+   */
   shuffle(
     dataset: Data,
     settings: Settings,
     tables: Record<string, Columns>,
     random: Random | undefined,
+    labels: Int32Array,
   ): { columns: Columns; settings: Settings };
   /** The log-likelihood without clusters, which no shuffle changes. */
   baseline(dataset: Data): number;

@@ -3,10 +3,10 @@ import { indices, sum } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
 import { normalCdf } from "../../math/special.ts";
 import { CHECK_LEVEL, type ModelCheck } from "../../process/model-check.ts";
-import type { ClusterSummary, FittedClusters } from "../../process/model-definition.ts";
+import type { FittedClusters } from "../../process/model-definition.ts";
 import { findBursts } from "./bursts/evidence.ts";
 import type { Recording, SequenceDataset } from "./dataset.ts";
-import { FIRST_TYPE, TIME } from "./features.ts";
+import { sequenceOf } from "./features.ts";
 import { firstSpikes, partOf, pointsInOrder, rasterOf } from "./search/raster.ts";
 import { judgeRepetition } from "./search/repetition.ts";
 import { LEAST_SPIKES, searchSettings, sliceSizes } from "./search/scale.ts";
@@ -27,11 +27,6 @@ const RUNS = { leastSequences: 4, tooFew: 2, gap: 1.5 };
 
 function percent(share: number): string {
   return `${Number((100 * share).toPrecision(2))}%`;
-}
-
-function typeOf({ mean }: ClusterSummary): number {
-  const shares = mean.subarray(1 + FIRST_TYPE);
-  return shares.indexOf(Math.max(...shares));
 }
 
 function checkIntervals(dataset: SequenceDataset, labels: Int32Array): ModelCheck {
@@ -112,7 +107,7 @@ function checkLeftovers(dataset: SequenceDataset, background: Recording, sourceC
 function checkBreadth(dataset: SequenceDataset, { clusters, labels }: FittedClusters): ModelCheck {
   const name = "types span neurons";
   const { typeLabels, neuronLabels, neurons, bursts } = dataset;
-  const types = clusters.map(typeOf);
+  const types = clusters.map((cluster) => sequenceOf(cluster).type);
   const counts = typeLabels.map(() => new Float64Array(neuronLabels.length));
   for (let point = 0; point < dataset.count; point++) {
     if (labels[point] > 0) counts[types[labels[point] - 1]][neurons[point]]++;
@@ -134,8 +129,8 @@ function checkRecurrence(dataset: SequenceDataset, { clusters, draws }: FittedCl
   const templates = new Templates(dataset, draws[0][draws[0].length - 1].shared);
   for (const [type, label] of dataset.typeLabels.entries()) {
     const times = Float64Array.from(
-      clusters.filter((cluster) => typeOf(cluster) === type),
-      ({ mean }) => mean[1 + TIME],
+      clusters.map(sequenceOf).filter((sequence) => sequence.type === type),
+      ({ time }) => time,
     ).sort();
     const length = lengthOf(shapeOf(templates.of(type)));
     const runs = times.filter((time, i) => i === 0 || time - times[i - 1] > RUNS.gap * length).length;

@@ -2,7 +2,7 @@
 import { indices } from "../../../math/arrays.ts";
 import type { FittedClusters } from "../../../process/model-definition.ts";
 import type { SequenceDataset } from "../dataset.ts";
-import { DIRECTION, FIRST_TYPE, LOG_WARP, TIME } from "../features.ts";
+import { sequenceOf } from "../features.ts";
 import { shapeOf, Templates } from "../templates.ts";
 import { BurstParameters } from "./followers.ts";
 import { orderInTime } from "./intervals.ts";
@@ -33,11 +33,7 @@ export function estimateHeads(dataset: SequenceDataset, { clusters, labels, draw
   }
   const types = typeLabels.map((_, type) => templates.of(type));
   const centres = types.map((values) => (dataset.fixed ? 0 : shapeOf(values).centre));
-  const events = clusters.map(({ mean }) => {
-    const shares = mean.subarray(1 + FIRST_TYPE);
-    const warp = (mean[1 + DIRECTION] < 0 ? -1 : 1) * Math.exp(mean[1 + LOG_WARP]);
-    return { weight: Math.exp(mean[0]), time: mean[1 + TIME], warp, type: shares.indexOf(Math.max(...shares)) };
-  });
+  const events = clusters.map((cluster) => ({ ...sequenceOf(cluster), weight: Math.exp(cluster.mean[0]) }));
   const ownTerm = (point: number): number => {
     if (labels[point] === 0) return 0;
     const { weight, time, warp, type } = events[labels[point] - 1];
