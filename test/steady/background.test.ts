@@ -46,7 +46,54 @@ describe("the axes along which the background is even", () => {
   });
 });
 
+describe("the span of steady sources", () => {
+  const SIDE = [0, 1];
+  const random = new Random(1);
+  const even = Array.from({ length: 300 }, () => [random.uniform(), random.uniform(), random.uniform()]);
+  const clustered = Array.from({ length: 12 }, () => [0, 0, 0].map(() => 0.2 + 0.6 * random.uniform())).flatMap(
+    (centre) => Array.from({ length: 10 }, () => centre.map((at, d) => at + (d < 2 ? 0.03 : 0.06) * random.normal())),
+  );
+  const rows = [...even, ...clustered];
+  const data = Object.fromEntries(["x", "y", "time"].map((name, d) => [name, rows.map((row) => row[d])]));
+  const given = { time: "time", evenAlong: ["time"], edges: "ignore", outside: "drop", window: [[0, 2], SIDE, SIDE] };
+  const hide = (x, time) => ({ ranges: [x, SIDE, time], scored: false });
+  const east = hide([1, 2], SIDE);
+
+  it.for([
+    ["a place", { masks: [east] }, 1],
+    ["a place for nearly all the time", { masks: [hide([1, 2], [0.01, 1])] }, 1],
+    ["a time", { masks: [hide([0, 2], [0, 0.25])] }, 0.75],
+    ["a place, and a time in two parts", { masks: [east, hide([0, 0.5], [0, 0.25]), hide([0.5, 1], [0, 0.25])] }, 0.75],
+    ["a place, and specks", { masks: [east], holdOut: { share: 0.2 } }, 0.8],
+    ["whole places in patches", { holdOut: { share: 0.2, patch: [0.1, 0.1, 1] } }, 1],
+  ])("is the time that is observed where the rows are, without %s", ([, settings, span]) => {
+    expect(prepareProblem(data, { ...given, ...settings }).dataset.steady.spans[0]).toBeCloseTo(span, 9);
+  });
+
+  it("leaves the clusters to be found when half of the map is masked", async () => {
+    const { summary } = await fit(data, { ...given, ...SHORT, masks: [east] });
+    expect(summary.estimate.clusters).toBeGreaterThanOrEqual(9);
+  });
+});
+
 describe("a chain with steady sources", () => {
+  it("counts those of a polygon on its area", async () => {
+    const polygon = {
+      type: "Polygon",
+      coordinates: [
+        [
+          [0, 0],
+          [200, 0],
+          [0, 200],
+          [0, 0],
+        ],
+      ],
+    };
+    const settings = { time: "time", evenAlong: ["time"], window: { polygon }, outside: "drop" };
+    const { state } = await startChain(columnsOf(QUAKES), settings);
+    expect(state.background.sources.state.prior.volume).toBeCloseTo(20_000, 6);
+  });
+
   it("goes on from a snapshot as if it had not stopped", async () => {
     const { chain, problem, backends } = await startChain(columnsOf(QUAKES), { ...OMORI, warmup: 12 });
     const saved = structuredClone((await runTo(chain, 8)).snapshot());

@@ -96,7 +96,7 @@ async function expectExact(settings, draws, { plot = [0, 0, 0, 0, 0], durations 
 }
 
 describe("clusters among steady sources match the enumerated posterior", () => {
-  for (const sampler of ["conditional", "collapsed", "parallel"]) {
+  for (const sampler of ["conditional", "collapsed", "parallel", "rjmcmc"]) {
     it(`under ${sampler}`, () => expectExact({ sampler }, 12_000));
   }
 

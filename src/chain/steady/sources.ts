@@ -20,6 +20,7 @@ import { PartitionPrior, startingRates } from "../../process/partition-prior.ts"
 import { TILE_SIZE } from "../../process/point-tree.ts";
 import { pointMask } from "../../process/point-values.ts";
 import { ParentBoxes } from "../../process/regions/parent-boxes.ts";
+import { windowVolume } from "../../process/regions/window.ts";
 import type { Rate } from "../../process/settings.ts";
 import { State } from "../../process/state.ts";
 import { EvenPart } from "./even-part.ts";
@@ -63,14 +64,14 @@ export class SteadySources {
     const { count, startingSize } = dataset;
     this.logSpans = plan.spans.map(Math.log);
     this.kernel = createSteadyKernel(dataset, random);
-    const boxes = new ParentBoxes(dataset.domain);
-    const rates = startingRates(plan.priors, boxes.volume, count / 2, startingSize);
+    const volume = windowVolume(dataset.domain);
+    const rates = startingRates(plan.priors, volume, count / 2, startingSize);
     const logSpans = Float64Array.from(patternsOfPoints(dataset) ?? [0], (pattern) => this.logSpans[pattern]);
     this.state = new State(
       this.kernel.model,
-      new PartitionPrior(plan.priors, boxes.volume, rates),
+      new PartitionPrior(plan.priors, volume, rates),
       new EvenPart(evenPrior, domain, count / 2, logSpans),
-      boxes,
+      new ParentBoxes(dataset.domain),
       rows.length - count,
     );
     this.toOwn = placesIn(rows, dataset.rows);

@@ -2,9 +2,10 @@
 import { InputError } from "../../data/errors.ts";
 import { prepareSteady } from "../../models/index.ts";
 import { type SteadyDataset, unevenPart } from "../../parts/steady/plan.ts";
+import { spanOf } from "../../parts/steady/span.ts";
 import { isGeographic } from "../../process/axes.ts";
 import { type Dataset, type Observation, patternsOf, type Selection } from "../../process/dataset.ts";
-import { volumeWithin, windowVolume } from "../../process/regions/window.ts";
+import { windowVolume } from "../../process/regions/window.ts";
 import { resolvePriors } from "../../process/settings.ts";
 
 export interface SteadySettings {
@@ -40,14 +41,16 @@ export function planSteady(
   const domain = unevenPart(dataset.domain, unevenAxes);
   const own = { axes: domain.axes, coordinates: unevenAxes.map((d) => selection.coordinates[d]) };
   const rows = { rows: dataset.rows.slice(0, dataset.count), heldOutRows: dataset.rows.slice(dataset.count) };
-  const uneven = patternsOf(domain);
+  const patterns = patternsOf(dataset.domain);
+  const fitted = patterns.map((): number[] => []);
+  for (const row of rows.rows) fitted[dataset.domain.replicates?.ofRow[row] ?? 0].push(row);
   return {
     ...dataset,
     steady: {
       unevenAxes,
       dataset: prepareSteady(own, { ...observation, ...rows, domain }),
       priors: resolvePriors(WEIGHTS, dataset.count, windowVolume(domain)),
-      spans: patternsOf(dataset.domain).map(({ observedVolume }, k) => observedVolume / volumeWithin(uneven[k])),
+      spans: patterns.map((pattern, k) => spanOf(pattern, unevenAxes, selection.coordinates, fitted[k])),
     },
   };
 }

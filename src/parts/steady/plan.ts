@@ -4,7 +4,7 @@
  *
  *     λ0(x) = b + Σ w g(u | θ) / S,
  *
- * where u is x on the uneven axes, and the span S is the observed volume over the uneven axes' volume.
+ * where u is x on the uneven axes, and the span S is the observed volume of the even ones.
  */
 import type { ClusterModel } from "../../process/cluster-model.ts";
 import type { Dataset, Domain } from "../../process/dataset.ts";
