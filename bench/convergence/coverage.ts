@@ -1,6 +1,3 @@
-import { chainsOf, runChainsHere } from "../../src/fit/chains.ts";
-import { concludeFit } from "../../src/fit/fit.ts";
-import { planFit } from "../../src/fit/plan.ts";
 import { mean } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { type Config, fit, simulate } from "../../src/node.ts";
@@ -20,9 +17,7 @@ const KNOWN: Config = {
   weightShape: 3,
   covariance: { dof: 10, scale: 0.005 },
 };
-/** The rule starts from a round so short that it, and not that round, decides nearly every length. */
-const FIRST_ROUND = { warmup: 100, samples: 50 };
-const FIXED = { warmup: 100, samples: 400 };
+const FIXED = { warmup: 300, samples: 600 };
 
 /** The rates come from their priors, so a 90% interval should hold the truth 90% of the time. */
 export default definePart({
@@ -38,11 +33,10 @@ export default definePart({
       );
       const { x, y, cluster } = simulate({ ...KNOWN, ...rates, seed });
       const truth = { ...rates, clusters: new Set([0, ...(cluster as Int32Array)]).size - 1 };
-      const config: Config = { ...KNOWN, ...PRIORS, seed, thin: 1 };
-      const { problem, rule } = planFit({ x, y }, { ...config, tuning: FIRST_ROUND.warmup }, { round: FIRST_ROUND });
+      const config: Config = { ...KNOWN, ...PRIORS, seed, threads: 1 };
       const results = {
-        fixed: await fit({ x, y }, { ...config, ...FIXED, threads: 1 }),
-        rule: await concludeFit(problem, await runChainsHere(chainsOf(problem), { rule }), 0, {}),
+        fixed: await fit({ x, y }, { ...config, ...FIXED }),
+        rule: await fit({ x, y }, config),
       };
       sweeps.push(sweepCount(results.rule.config));
       for (const [arm, { summary }] of Object.entries(results)) {

@@ -45,7 +45,7 @@ function centreOf(values: Float64Array): number {
   return values[0] + mean(values.map((value) => value - values[0]));
 }
 
-function variance(values: Float64Array): number {
+export function variance(values: Float64Array): number {
   const centre = centreOf(values);
   return sum(values.map((value) => (value - centre) ** 2)) / (values.length - 1);
 }
@@ -65,7 +65,7 @@ function halves(chains: readonly ArrayLike<number>[], length: number): Chains {
 }
 
 /** Replaces each draw by the normal score of its rank among all draws. Ties share their mean rank. */
-function normalScores(chains: Chains): Chains {
+export function normalScores(chains: Chains): Chains {
   const sorted = pooled(chains).sort();
   const scores = new Map<number, number>();
   for (let start = 0, end = 0; start < sorted.length; start = end) {

@@ -11,7 +11,7 @@ import type { Remarks } from "../process/dataset.ts";
 import type { Cut } from "../results/verdicts/advice.ts";
 import { withProblemLengths } from "./plan.ts";
 import { Relief } from "./relief.ts";
-import { reviewRound, type StoppingRule } from "./rounds.ts";
+import { mostSweepsOf, reviewRound, type StoppingRule } from "./rounds.ts";
 
 /** Chain number `index`, from 0, of a problem. */
 export interface ChainTask {
@@ -103,7 +103,7 @@ export class ProgressMeter {
   ) {
     this.onProgress = onProgress;
     this.progress = { phase: "warmup", sweeps: sum(done), totalSweeps: 0, clusters: 0 };
-    const isOpen = rule && rule.maxSweeps > sweepCount(tasks[0].problem.config);
+    const isOpen = rule && mostSweepsOf(rule) > sweepCount(tasks[0].problem.config);
     this.expect(tasks, isOpen ? { targetEss: rule.ess } : {});
   }
 

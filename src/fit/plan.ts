@@ -5,7 +5,14 @@ import { InputError } from "../data/errors.ts";
 import type { Spec } from "../decide/spec.ts";
 import { type Config, parseConfig } from "../problem/config.ts";
 import { type Problem, prepareProblem } from "../problem/problem.ts";
-import { DEFAULT_ESS, defaultBudget, type Lengths, sweepCount, withLengths } from "../problem/schedule.ts";
+import {
+  DEFAULT_ESS,
+  defaultBudget,
+  firstRoundOf,
+  type Lengths,
+  sweepCount,
+  withLengths,
+} from "../problem/schedule.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
 import type { StoppingRule } from "./rounds.ts";
 
@@ -17,8 +24,10 @@ export interface FitPlan {
 
 export interface PlanOptions {
   readonly model?: ModelDefinition;
-  /** Keeps the lengths of the first round, even though `samples` is not given. */
+  /** Keeps the usual lengths, even though `samples` is not given. */
   readonly isFixed?: boolean;
+  /** Begins with a round of the usual length, and not with a short one. */
+  readonly startsLong?: boolean;
   /** The round that a saved run had reached. */
   readonly round?: Lengths;
   /** What a saved run had decided. */
@@ -27,6 +36,8 @@ export interface PlanOptions {
 
 /** What the settings allow. */
 const MOST_SWEEPS = 1e9;
+/** By default, chains that are far from the posterior may run this many times their usual length, however large. */
+const DRIFT_ROUNDS = 3;
 
 export function withProblemLengths(problem: Problem, lengths: Lengths): Problem {
   return { ...problem, config: withLengths(problem.config, lengths) };
@@ -34,12 +45,13 @@ export function withProblemLengths(problem: Problem, lengths: Lengths): Problem 
 
 /** The most sweeps of a chain that aims at the usual precision. */
 function usualBudget({ definition, dataset, config }: Problem): number {
-  const firstRound = sweepCount(config);
+  const usual = sweepCount(config);
   const { lengths, sweepCost } = definition.plan(dataset);
-  return Math.max(firstRound, lengths.maxSweeps ?? defaultBudget(firstRound, dataset.count * sweepCost));
+  return Math.max(usual, lengths.maxSweeps ?? defaultBudget(usual, dataset.count * sweepCost));
 }
 
-export function planFit(data: TableInput, given: Config, { model, isFixed, round, spec }: PlanOptions = {}): FitPlan {
+export function planFit(data: TableInput, given: Config, options: PlanOptions = {}): FitPlan {
+  const { model, isFixed, startsLong, round, spec } = options;
   const notes: string[] = [];
   const settings = parseConfig(given, "Settings", notes);
   const table = tableFrom(data, "data", settings);
@@ -57,8 +69,11 @@ export function planFit(data: TableInput, given: Config, { model, isFixed, round
   const { ess = DEFAULT_ESS } = settings;
   const brief = usualBudget(problem);
   const { maxSweeps = Math.min(MOST_SWEEPS, Math.round(brief * Math.max(1, ess / DEFAULT_ESS))) } = settings;
-  if (maxSweeps < usual && (settings.warmup ?? settings.tuning) === undefined) {
-    problem = prepare(Math.floor((maxSweeps * problem.config.warmup) / usual));
+  const choosesTuning = (settings.warmup ?? settings.tuning) === undefined;
+  if (maxSweeps < usual && choosesTuning) problem = prepare(Math.floor((maxSweeps * problem.config.warmup) / usual));
+  if (!startsLong) {
+    const { shortWarmup } = problem.definition.plan(problem.dataset).lengths;
+    problem = withProblemLengths(problem, firstRoundOf(problem.config, ess, choosesTuning ? shortWarmup : undefined));
   }
   const { warmup, samples } = round ?? problem.config;
   const thin = settings.thin ?? Math.max(1, Math.min(problem.config.thin, maxSweeps - problem.config.warmup));
@@ -67,11 +82,12 @@ export function planFit(data: TableInput, given: Config, { model, isFixed, round
   if (room < 1) {
     throw new InputError(`--max-sweeps is ${budget}, which leaves no draw after ${warmup} sweeps of warm-up.`);
   }
+  const lengthensWarmup = settings.warmup === undefined;
+  const driftSweeps = settings.maxSweeps ?? Math.max(budget, lengthensWarmup ? DRIFT_ROUNDS * usual : 0);
   const config = withLengths(
-    { ...problem.config, thin, ess, maxSweeps: budget },
+    { ...problem.config, thin, ess, maxSweeps: driftSweeps },
     { warmup, samples: Math.min(samples, room) },
   );
-  const lengthensWarmup = settings.warmup === undefined;
-  const isBrief = budget <= brief;
-  return { problem: { ...problem, config }, rule: { ess, maxSweeps: budget, lengthensWarmup, isBrief } };
+  const isBrief = driftSweeps <= brief;
+  return { problem: { ...problem, config }, rule: { ess, maxSweeps: budget, driftSweeps, lengthensWarmup, isBrief } };
 }

@@ -3,6 +3,7 @@ import { realpathSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { SOFTWARE_NAMES } from "../backends/gpu/adapters.ts";
 import { type ChainTask, openBackendFor } from "../fit/chains.ts";
+import { mostSweepsOf } from "../fit/rounds.ts";
 import { sweepCount } from "../problem/schedule.ts";
 import type { Remarks } from "../process/dataset.ts";
 import { addFile } from "./folder.ts";
@@ -44,7 +45,7 @@ export async function writeJob(run: SavedRun, { tasks, rule }: Plan, terminal: L
   addFile(folder, { name: JOB_SCRIPT, chunks: () => [script] });
   const [place, job] = [folder, join(folder, JOB_SCRIPT)].map(shellWord);
   const sweeps = sweepCount(tasks[0].problem.config);
-  if (rule && rule.maxSweeps > sweeps) {
+  if (rule && mostSweepsOf(rule) > sweeps) {
     terminal.note(`The tasks run ${sweeps} sweeps each. Merging them shows whether the fit needs another round.`);
   }
   terminal.print(`Submit the ${tasks.length} tasks with:\n  ${submitCommand(array)} ${job}`);

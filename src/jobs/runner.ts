@@ -47,6 +47,8 @@ export interface EarlierWork {
 
 /** Below this many point updates, starting threads and compiling the code in each takes longer than they save. */
 const LEAST_THREADED_WORK = 1e6;
+/** Easy data end within this many, so the rounds up to there start no thread unless threads are asked for. */
+const MOST_UNTHREADED_ROUNDS = 2e6;
 /** A sweep's fixed cost, counted in points. */
 const SWEEP_OVERHEAD = 100;
 
@@ -91,6 +93,13 @@ function usefulThreads(tasks: readonly ChainTask[], done: readonly number[], max
   });
   if (!isBuiltIn || sum(work) < LEAST_THREADED_WORK) return 1;
   return tasks[0].problem.config.threads ?? availableParallelism();
+}
+
+function isShortRound(tasks: readonly ChainTask[]): boolean {
+  const { definition, dataset, config } = tasks[0].problem;
+  const work =
+    tasks.length * sweepCount(config) * (dataset.count + SWEEP_OVERHEAD) * definition.plan(dataset).sweepCost;
+  return config.threads === undefined && work <= MOST_UNTHREADED_ROUNDS;
 }
 
 /** Saved draws are the one thing that later rounds add much of. */
@@ -167,7 +176,7 @@ export async function runChainsInNode(
         done[position] < sweepCount(round[position].problem.config) && chains[position]?.stoppedAt === undefined,
     );
   const hire = (backends: BackendPool, round: readonly SavedTask[], memory: MemoryPlan): Crew => {
-    const threads = usefulThreads(round, done, options.rule?.maxSweeps);
+    const threads = options.rule && isShortRound(round) ? 1 : usefulThreads(round, done, options.rule?.maxSweeps);
     const most = options.rule ? round.length : waitingOf(round).length;
     return hireCrew(backends, remarks, most, threads, memory);
   };
@@ -202,6 +211,7 @@ export async function runChainsInNode(
     return await inRounds(tasks, options, meter, async (round) => {
       if (waitingOf(round).length > 0) {
         if (crews.length === 0) await openFirstCrew(round);
+        else if (crews[0].threads.length === 0) crews[0] = hire(crews[0].backends, round, crews[0].memory);
         await runWaiting(round, crews[0]);
       }
       if (waitingOf(round).length > 0) {

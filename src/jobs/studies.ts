@@ -8,7 +8,7 @@ import type { Grid } from "../fit/cv/grid.ts";
 import { chooseTypes, typesDecision } from "../fit/cv/types.ts";
 import { concludeFit } from "../fit/fit.ts";
 import { planFit } from "../fit/plan.ts";
-import { keepsItsLengths } from "../migrations/runs.ts";
+import { hasLongFirstRound, keepsItsLengths } from "../migrations/runs.ts";
 import { asReleased, settingsOfFormat } from "../migrations/settings.ts";
 import { renderCvReport, renderReport } from "../report/render.ts";
 import { jsonFile, resultFiles, resultNames } from "../results/files.ts";
@@ -34,7 +34,8 @@ export const fitStudy: Study = {
   },
   plan(table, { settings, notes, details: cv, round, formatVersion, specs }) {
     const isFixed = keepsItsLengths(formatVersion, settings);
-    const { problem, rule } = planFit(table, settings, { isFixed, round, spec: specs?.[0] });
+    const startsLong = hasLongFirstRound(formatVersion);
+    const { problem, rule } = planFit(table, settings, { isFixed, startsLong, round, spec: specs?.[0] });
     if (cv) problem.remarks.decisions.push(typesDecision(cv as CvResult));
     problem.remarks.notes.push(...notes);
     return {

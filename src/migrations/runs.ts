@@ -9,6 +9,11 @@ export function keepsItsLengths(version: number | undefined, { ess, maxSweeps }:
   return version === 1 && (ess ?? maxSweeps) === undefined;
 }
 
+/** Before format 3 the first round had the usual length, and its tuning is part of a chain's identity. */
+export function hasLongFirstRound(version: number | undefined): boolean {
+  return version !== undefined && version <= 2;
+}
+
 /** Whether a chain's identity has its rows in the order of their tiles, and no spec. */
 export function isKnownByTileOrder(version: number): boolean {
   return version <= 2;

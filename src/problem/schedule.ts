@@ -13,13 +13,15 @@ export interface Schedule {
 export type Lengths = Pick<Schedule, "warmup" | "samples">;
 
 export const DEFAULT_ESS = 100;
-/** By default a fit may run this many times its first round if it is small, falling to once at this many points. */
+/** By default a fit may run this many times its usual length if it is small, falling to once at this many points. */
 const BUDGET = { mostRounds: 12, largePoints: 100_000, power: 1.5 };
 
-/** A chain's first round is this many point updates, within the limits below: small data can afford long chains. */
+/** A chain's usual length is this many point updates, within the limits below: small data can afford long chains. */
 const POINT_UPDATES = 5e6;
 const SWEEPS = { least: 250, most: 2500 };
 const MOST_DEFAULT_SAMPLES = 1000;
+/** The sweeps after warm-up in the first round of a fit that aims at the usual precision, and their least draws. */
+const FIRST_SAMPLING = { sweeps: 250, draws: 125 };
 
 export function resolveSchedule(
   config: Config,
@@ -41,14 +43,20 @@ export function resolveSchedule(
   };
 }
 
+/** The first round of a fit that samples until precise, which is all that easy data need. */
+export function firstRoundOf({ warmup, samples, thin }: Schedule, ess: number, shortWarmup: number = warmup): Lengths {
+  const draws = Math.max(FIRST_SAMPLING.draws, FIRST_SAMPLING.sweeps / thin) * Math.max(1, ess / DEFAULT_ESS);
+  return { warmup: Math.min(warmup, shortWarmup), samples: Math.min(samples, Math.ceil(draws)) };
+}
+
 export function sweepCount({ warmup, samples, thin }: Schedule): number {
   return warmup + samples * thin;
 }
 
 /** The most sweeps of a chain. `work` is a sweep's cost, counted in points of the plane. */
-export function defaultBudget(firstRound: number, work: number): number {
+export function defaultBudget(usual: number, work: number): number {
   const factor = Math.min(BUDGET.mostRounds, Math.max(1, (BUDGET.largePoints / work) ** BUDGET.power));
-  return Math.round(firstRound * factor);
+  return Math.round(usual * factor);
 }
 
 /** The sweeps that anneal and tune. The rest of warm-up is sampling whose draws are dropped. */

@@ -97,8 +97,11 @@ export interface OrderTest {
 export interface ModelPlan {
   /** What a point costs in a sweep, where one in the plane costs 1. The default chains are shorter by this factor. */
   readonly sweepCost: number;
-  /** Default counts for each chain, where the general ones do not suit. */
-  readonly lengths: Partial<Record<"warmup" | "samples" | "thin" | "maxSweeps", number>>;
+  /**
+   * Default counts for each chain, where the general ones do not suit. `shortWarmup` is enough tuning for a fit that
+   * can lengthen its warm-up afterwards.
+   */
+  readonly lengths: Partial<Record<"warmup" | "shortWarmup" | "samples" | "thin" | "maxSweeps", number>>;
   /** Whether a large chain may be cut into slabs for several threads, each of which then has a model of its own. */
   readonly sweepsInSlabs: boolean;
   /** The point estimate puts a point in a cluster only if it is in one in more than this share of the draws. */

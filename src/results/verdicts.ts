@@ -1,10 +1,11 @@
 /** Says of each answer of a fit how far the chains have settled it. */
+import { driftOf } from "../analysis/drift.ts";
 import { decisiveScalars, LEAST_EFFECTIVE_DRAWS, MOST_RHAT } from "./convergence.ts";
 import type { Evidence } from "./evidence.ts";
 import { adviseOn, adviseOnCut, type Cut, IN_DIFFERENT_MODES, NOT_WARM, type WayOn } from "./verdicts/advice.ts";
 import { judgeIntensity } from "./verdicts/intensity.ts";
 import { judgeLabels } from "./verdicts/labels.ts";
-import { judgeScalar, type Scalar } from "./verdicts/scalar.ts";
+import { ABOUT_RIGHT, judgeScalar, type Scalar } from "./verdicts/scalar.ts";
 import type { Verdict, Verdicts } from "./verdicts/verdict.ts";
 import { showList, showSpan, showWhole } from "./verdicts/words.ts";
 
@@ -19,6 +20,8 @@ function describeDoubts(doubtful: readonly Scalar[], count: Verdict, ess: number
   const nameOf = ({ name }: Scalar): string => (name === "clusters" ? "the count" : name);
   const apart = doubtful.filter(({ summary }) => (summary.rhat ?? 1) > MOST_RHAT);
   if (draws < ess) return `Only ${showWhole(draws)} ${draws === 1 ? "draw was" : "draws were"} kept: too few to trust.`;
+  const drifting = doubtful.filter(({ drift }) => drift).map(nameOf);
+  if (drifting.length > 0) return `Warm-up was too short for ${showList(drifting)}, so any answer may yet change.`;
   if (apart.length === 0) {
     return `There are fewer than ${showWhole(ess)} effective draws of ${showList(doubtful.map(nameOf))}, so the intervals are rough.`;
   }
@@ -40,24 +43,33 @@ function describeTrust({ count, labels, intensity }: Answers): string[] {
 }
 
 /** Chains that are not warm may agree, and all be wrong. */
-function unsettled({ count, labels, intensity, parameters }: Answers): Answers {
-  const barred = (verdict: Verdict): Verdict => ({ ...verdict, status: "unsettled", text: "Warm-up has not ended." });
+function whileCold(verdict: Verdict): Verdict {
+  return { ...verdict, status: "unsettled", text: "Warm-up has not ended." };
+}
+
+/** So may chains that drift together, even in the answers that have not moved so far. */
+function whileDrifting(verdict: Verdict): Verdict {
+  if (verdict.status === "unsettled") return verdict;
+  const text = `${verdict.text.replace(ABOUT_RIGHT, "").trim()} The fit still drifts, so this may change.`;
+  return { ...verdict, status: "rough", text };
+}
+
+function mapAnswers({ count, labels, intensity, parameters }: Answers, change: (verdict: Verdict) => Verdict): Answers {
   return {
-    count: barred(count),
-    labels: barred(labels),
-    intensity: barred(intensity),
-    parameters: Object.fromEntries(Object.entries(parameters).map(([name, verdict]) => [name, barred(verdict)])),
+    count: change(count),
+    labels: change(labels),
+    intensity: change(intensity),
+    parameters: Object.fromEntries(Object.entries(parameters).map(([name, verdict]) => [name, change(verdict)])),
   };
 }
 
 export function judgeAnswers(evidence: Evidence, wayOn: WayOn = "resume", cut?: Cut): Verdicts {
   const { problem, records, posterior } = evidence;
   const ess = problem.config.ess ?? LEAST_EFFECTIVE_DRAWS;
-  const scalars = Object.entries(posterior).map(([name, summary]) => ({
-    name,
-    summary,
-    chains: records.map(({ trace }) => trace[name]),
-  }));
+  const scalars = Object.entries(posterior).map(([name, summary]) => {
+    const chains = records.map(({ trace }) => trace[name]);
+    return { name, summary, chains, drift: driftOf(chains) };
+  });
   // The log-likelihood has no natural zero, so its spread counts in nats a point.
   const judge = (scalar: Scalar): Verdict =>
     judgeScalar(scalar, ess, /logLikelihood$/i.test(scalar.name) ? problem.dataset.count : undefined);
@@ -71,7 +83,7 @@ export function judgeAnswers(evidence: Evidence, wayOn: WayOn = "resume", cut?: 
       ? { ...verdict, status: "rough", text: `${verdict.text} That rests on few draws.` }
       : verdict;
   const isFree = ({ name, summary }: Scalar): boolean => name !== "clusters" && summary.sd !== 0;
-  const answers: Answers = {
+  const each: Answers = {
     count,
     labels: isAlone
       ? goingBy(count, "One chain has no other to compare with, so this goes by the count.")
@@ -85,11 +97,12 @@ export function judgeAnswers(evidence: Evidence, wayOn: WayOn = "resume", cut?: 
 
   if (cut && !cut.isWarm) {
     const onward = adviseOnCut(cut, wayOn);
-    return { ...unsettled(answers), ...onward, warnings: [`${NOT_WARM} ${onward.advice}`] };
+    return { ...mapAnswers(each, whileCold), ...onward, warnings: [`${NOT_WARM} ${onward.advice}`] };
   }
 
   const decisive = decisiveScalars(records.map(({ trace }) => trace));
   const doubtful = scalars.filter(({ name }) => decisive.includes(name) && verdicts[name].status !== "settled");
+  const answers = doubtful.some(({ drift }) => drift) ? mapAnswers(each, whileDrifting) : each;
   if (cut) {
     const onward = adviseOnCut(cut, wayOn);
     const doubts = doubtful.length > 0 ? [describeDoubts(doubtful, count, ess)] : [];

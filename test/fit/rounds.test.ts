@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { isDrifting } from "../../src/analysis/drift.ts";
+import { summariseDraws } from "../../src/analysis/diagnostics.ts";
+import { driftOf } from "../../src/analysis/drift.ts";
 import { chainsOf, runChainsHere } from "../../src/fit/chains.ts";
 import { concludeFit, fit } from "../../src/fit/fit.ts";
 import { planFit } from "../../src/fit/plan.ts";
@@ -7,7 +8,7 @@ import { reviewRound } from "../../src/fit/rounds.ts";
 import { Random } from "../../src/math/random.ts";
 import { defaultBudget, sweepCount } from "../../src/problem/schedule.ts";
 import { simulate } from "../../src/problem/simulate.ts";
-import { slowChains } from "../support/traces.ts";
+import { hiddenDrift, slowChains } from "../support/traces.ts";
 
 const RULE = { ess: 100, maxSweeps: 10_000, lengthensWarmup: true };
 const SCHEDULE = { chains: 4, warmup: 200, samples: 400, thin: 1 };
@@ -46,17 +47,59 @@ describe("the review of a round", () => {
     expect(review(drifting, { lengthensWarmup: false }).next.round.warmup).toBe(200);
     expect(review(drifting, { maxSweeps: 900 }).next.round.warmup).toBe(200);
   });
+
+  it("does not stop at a drift that R-hat misses", () => {
+    const { rhat, essBulk } = summariseDraws(hiddenDrift());
+    expect([rhat < 1.05, essBulk > 100]).toEqual([true, true]);
+    expect(review(hiddenDrift()).next.round.warmup).toBe(600);
+    expect(review(hiddenDrift(), { lengthensWarmup: false }).next.round).toEqual({ warmup: 200, samples: 500 });
+  });
+
+  it("passes the usual budget only for a drift that is large beside the value", () => {
+    const about = (value) => drifting.map((draws) => draws.map((x) => x + value));
+    const spent = (value, driftSweeps) => review(about(value), { maxSweeps: 600, driftSweeps }).next?.round;
+    expect(spent(20, 1800)).toEqual({ warmup: 600, samples: 400 });
+    expect(spent(20, 1300)).toEqual({ warmup: 900, samples: 400 });
+    expect([spent(20, 900), spent(2000, 1800)]).toEqual([undefined, undefined]);
+    expect(review(slow, { maxSweeps: 600, driftSweeps: 1800 }).next).toBeUndefined();
+  });
+});
+
+it("finds a drift that chains share while they lie far apart", () => {
+  const apart = slowChains(new Random(4), 0.5).map((draws, chain) => draws.map((x) => x + 6 * chain));
+  expect(driftOf(apart)).toBeUndefined();
+  const { early, late } = driftOf(apart.map((draws) => draws.map((x, i) => x - i / 40)));
+  expect(early - late).toBeCloseTo(6.25, 0);
+});
+
+it("finds a drift that ends at a constant, but none in one chain's excursion or in constants", () => {
+  const counts = (isOff) => [0, 1, 2, 3].map((chain) => Array.from({ length: 400 }, (_, i) => 3 + +isOff(chain, i)));
+  expect(driftOf(counts((chain, i) => i < 50 + 5 * chain))).toMatchObject({ late: 3 });
+  expect(driftOf(counts((chain, i) => chain === 0 && i > 20 && i < 90))).toBeUndefined();
+  expect(driftOf(counts((chain, i) => chain === 0 && ((i > 20 && i < 30) || i === 300)))).toBeUndefined();
+  expect(driftOf([0.1, 0.7].map((value) => Array(401).fill(value)))).toBeUndefined();
 });
 
 it.each([0.5, 0.95, 0.99])("seldom takes chains with autocorrelation %f for drifting ones", (correlation) => {
   const random = new Random(3);
-  const alarms = Array.from({ length: 100 }, () => isDrifting(slowChains(random, correlation)));
+  const alarms = Array.from({ length: 100 }, () => driftOf(slowChains(random, correlation)));
   expect(alarms.filter(Boolean).length).toBeLessThanOrEqual(5);
 });
 
-it("gives large data no more than their first round", () => {
+it("gives large data that do not drift no more than their usual length", () => {
   expect([1e5, 1e6, 1e7].map((points) => defaultBudget(250, points))).toEqual([250, 250, 250]);
   expect(defaultBudget(400, 12_000)).toBeGreaterThan(4000);
+});
+
+it("plans room for large data to drift, and the same room when they resume in a later round", () => {
+  const random = new Random(1);
+  const [x, y] = [0, 1].map(() => Float64Array.from({ length: 100_000 }, () => random.uniform()));
+  const plan = (settings, round) => planFit({ x, y }, { background: "uniform", ...settings }, { round });
+  const { problem, rule } = plan({});
+  expect(rule).toMatchObject({ maxSweeps: 250, driftSweeps: 750, isBrief: false });
+  const round = { warmup: 250, samples: 75 };
+  expect(plan({}, round).problem.config).toEqual({ ...problem.config, ...round, tuning: 100 });
+  expect([plan({ warmup: 100 }).rule.driftSweeps, plan({ maxSweeps: 300 }).rule.driftSweeps]).toEqual([250, 300]);
 });
 
 describe("a fit without samples", () => {
@@ -85,6 +128,18 @@ describe("a fit without samples", () => {
     const again = await fit(points, result.config);
     for (const part of ["config", "trace", "points", "events"]) expect(again[part], part).toEqual(result[part]);
     expect(again.summary.verdicts).toEqual(result.summary.verdicts);
+  });
+
+  it("starts with a short round, unless its lengths are stated", async () => {
+    expect(planFit(points, {}).problem.config).toMatchObject({ warmup: 150, samples: 125, maxSweeps: 30_000 });
+    expect(planFit(points, { ess: 400 }).problem.config).toMatchObject({ warmup: 150, samples: 500 });
+    expect(planFit(points, { samples: 7 }).problem.config).toMatchObject({ warmup: 1000, samples: 7, thin: 1 });
+    expect(planFit(points, { warmup: 700 }).problem.config).toMatchObject({ warmup: 700 });
+    expect(planFit(points, { tuning: 700 }).problem.config).toMatchObject({ warmup: 700 });
+    expect(planFit(points, {}, { startsLong: true }).problem.config).toMatchObject({ warmup: 1000, samples: 750 });
+    const { config, summary } = await fit(points);
+    expect(sweepCount(config)).toBeLessThan(1250);
+    expect(summary.verdicts.warnings).toEqual([]);
   });
 
   it("fits its first round into a small budget, and keeps a warm-up that is given", () => {

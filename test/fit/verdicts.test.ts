@@ -4,7 +4,7 @@ import { describeFit } from "../../src/cli/summary.ts";
 import { fit } from "../../src/fit/fit.ts";
 import { Random } from "../../src/math/random.ts";
 import { judgeAnswers } from "../../src/results/verdicts.ts";
-import { slowChains } from "../support/traces.ts";
+import { hiddenDrift, slowChains } from "../support/traces.ts";
 
 const LENGTHS = { chains: 4, warmup: 200, samples: 400, thin: 1 };
 const quick = (seed, centre = 0) => slowChains(new Random(seed), 0.3).map((draws) => draws.map((x) => x + centre));
@@ -73,6 +73,18 @@ it("advises no longer run for chains in different modes, and prints no stand-in 
 it("advises a longer warm-up for drifting chains of fixed length", () => {
   const clusters = quick(2, 30).map((draws) => draws.map((x, i) => x + 9 * Math.exp(-i / 80)));
   expect(judge({ clusters }).advice).toMatch(/drifting.*resume DIR --warmup 600 --samples \d+$/);
+});
+
+it("calls nothing settled while one scalar drifts, though R-hat misses it", () => {
+  const verdicts = judge({ clusters: quick(2, 20), rate: quick(3, 9), width: hiddenDrift(5) });
+  const { count, labels, intensity, parameters, warnings } = verdicts;
+  expect([count, labels, intensity, parameters.rate].map(({ status }) => status)).toEqual(Array(4).fill("rough"));
+  expect(parameters.width).toMatchObject({
+    status: "unsettled",
+    text: expect.stringMatching(/falling, from 5\.[6-9]/),
+  });
+  expect(warnings).toEqual([expect.stringMatching(/too short for width.*drifting.*--warmup 600/)]);
+  expect(JSON.stringify(verdicts)).not.toMatch(/rely on|about right/);
 });
 
 it("does not warn of the clusters' parameters when there are no clusters", () => {

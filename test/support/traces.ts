@@ -1,4 +1,5 @@
 // Traces whose mixing is known.
+import { Random } from "../../src/math/random.ts";
 
 /** Four stationary chains of standard normal draws, with this correlation from one draw to the next. */
 export function slowChains(random, correlation, length = 400) {
@@ -9,4 +10,9 @@ export function slowChains(random, correlation, length = 400) {
       return value;
     });
   });
+}
+
+/** Chains that all fall towards `centre` in the same way, by too little for R-hat. */
+export function hiddenDrift(centre = 0) {
+  return slowChains(new Random(6), 0.2).map((draws) => draws.map((x, i) => centre + x + 3 * Math.exp(-i / 25)));
 }

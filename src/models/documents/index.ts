@@ -11,7 +11,7 @@ import type { DocumentSettings } from "./settings.ts";
 import { simulateDocuments } from "./simulate.ts";
 import { timelineColumns } from "./timeline.ts";
 
-/** A chain's first round is this many words read, within the limits below. */
+/** A chain's usual length is this many words read, within the limits below. */
 const WORD_UPDATES = 2e7;
 /** A fit that is not yet precise may read this many times as many. */
 const BUDGET_FACTOR = 10;

@@ -56,6 +56,7 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
     plan: ({ factors }) => ({
       ...USUAL_PLAN,
       sweepCost: factors.reduce((total, { cost }) => total + cost, 0),
+      lengths: { shortWarmup: 150 },
       sweepsInSlabs: true,
       firstBy: factors.find(({ hasOnset }) => hasOnset)?.offset,
     }),

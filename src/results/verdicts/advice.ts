@@ -1,6 +1,5 @@
 /** Says whether a longer run will settle a fit, and with which command. */
 import { summariseDraws } from "../../analysis/diagnostics.ts";
-import { isDrifting } from "../../analysis/drift.ts";
 import type { FullConfig } from "../../problem/problem.ts";
 import { type Lengths, sweepCount } from "../../problem/schedule.ts";
 import { shortfallOf } from "../convergence.ts";
@@ -76,7 +75,7 @@ export function adviseOn(
   ess: number,
   wayOn: WayOn,
 ): Pick<Verdicts, "advice" | "furtherSweeps"> {
-  const drifts = doubtful.some(({ chains }) => isDrifting(chains));
+  const drifts = doubtful.some(({ drift }) => drift);
   if (!drifts && doubtful.some(isInModes)) return { advice: IN_DIFFERENT_MODES };
   const { chains, samples, thin, maxSweeps } = config;
   const done = sweepCount(config);

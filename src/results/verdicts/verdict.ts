@@ -2,8 +2,8 @@
 
 export interface Verdict {
   /**
-   * `settled`: the chains agree and have enough draws. `rough`: the value holds to within the spread, but its interval
-   * may be off. `unsettled`: the chains give different answers.
+   * `settled`: the chains agree, have enough draws and do not drift. `rough`: the value holds to within the spread, but its interval
+   * may be off. `unsettled`: the chains give different answers, or this one is still moving.
    */
   readonly status: "settled" | "rough" | "unsettled";
   /** One or two sentences, with the spread between chains in the answer's own units. */

@@ -1,9 +1,9 @@
 /** Numbers and lists as the verdicts word them. */
 
-/** Both ends of a range, with enough digits to tell them apart. */
+/** Both ends of a range or a change, with enough digits to tell them apart. */
 export function showSpan(low: number, high: number): string {
   const size = Math.max(Math.abs(low), Math.abs(high));
-  const digits = Math.min(8, Math.max(3, 2 + Math.ceil(Math.log10(size / (high - low) || 1) - 0.5)));
+  const digits = Math.min(8, Math.max(3, 2 + Math.ceil(Math.log10(size / Math.abs(high - low) || 1) - 0.5)));
   const show = (value: number): string =>
     size >= 1e-3 && size < 1e12
       ? value.toLocaleString("en-US", { maximumSignificantDigits: Math.max(digits, Math.ceil(Math.log10(size))) })
