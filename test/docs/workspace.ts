@@ -75,7 +75,6 @@ export function makeWorkspace(folder) {
   symlinkSync(built, join(folder, "dist"));
   const files = {
     "scripts/build.js": "",
-    "scripts/bundle.js": `export const root = ${JSON.stringify(folder)};`,
     [`${PROJECT}/index.js`]: PACKAGE,
     [`${PROJECT}/package.json`]: JSON.stringify({ name: "neyman-scott", type: "module", exports: "./index.js" }),
   };
