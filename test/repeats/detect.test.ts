@@ -215,6 +215,38 @@ describe("molecules", () => {
     );
   });
 
+  describe("that lie far apart in small groups", () => {
+    const random = new Random(2);
+    const centres = Array.from({ length: 10 }, () => [30_000 * random.uniform(), 30_000 * random.uniform()]);
+    const [x, y] = [0, 1].map((d) => centres.flatMap((at) => [0, 1, 2, 3].map(() => at[d] + 600 * random.normal())));
+    const errors = x.map(() => 10 + 4 * random.uniform());
+    const inNanometres = { "x [nm]": x, "y [nm]": y, "uncertainty [nm]": errors };
+    const frame = x.map(() => 7);
+
+    it.each([
+      ["one frame", { x, y, frame, uncertainty: errors }, {}, 12],
+      ["one frame alone", { x, y, frame }, { repeats: "on" }, undefined],
+      ["errors in the coordinates' unit", inNanometres, {}, 12],
+      ["errors in a smaller unit", { "x [um]": x, "y [um]": y, "uncertainty [nm]": errors }, {}, 0.012],
+    ])("stay apart, given %s", async (_, data, settings, error) => {
+      decide(data, settings);
+      const { posterior, estimate } = (await fit(data, { ...SHORT, ...settings })).summary;
+      expect(estimate.sources).toBe(40);
+      const [, learned] = Object.entries(posterior).find(([name]) => name.startsWith("error_x"));
+      if (error) expect(Math.abs(Math.log(learned.mean / error))).toBeLessThan(0.2);
+    });
+
+    it("are fitted as the second release did, in a run of that release", () => {
+      const { config, dataset } = decide({ ...inNanometres, frame }, { readerVersion: 2 });
+      expect(config.frame).toBe("none");
+      expect(dataset.molecules.errors[0].start).toBeGreaterThan(300);
+    });
+
+    it("are not looked for because of a single frame", () => {
+      expect(decide({ x, y, frame }).config.repeats).toBe("off");
+    });
+  });
+
   it("take missing uncertainties for typical ones, and do without a broken column that nobody named", () => {
     const gapped = Array.from(uncertainty, (u, row) => (row === 3 ? "NaN" : row === 4 ? "0" : `${u}`));
     const { dataset } = decide({ x, y, uncertainty: gapped });

@@ -34,6 +34,7 @@ const CASES = {
     backgroundRates: [20, 3, 8, 2, 14],
     sources: { error: 0.045, outlierShare: 0.15, errorShape: ALIKE },
   },
+  "a single frame": { ...PLAIN, rows: PLAIN.rows.slice(1), frames: [3, 3, 3, 3] },
   "frames that are a coordinate of time": {
     ...PLAIN,
     frames: [0, 1, 6, 3, 3],

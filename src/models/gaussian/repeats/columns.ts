@@ -30,6 +30,20 @@ const USUAL_NAMES = {
 
 const MOST_FRAMES = 2 ** 30;
 
+const NANOMETRES = new Map([
+  ["nm", 1],
+  ["μm", 1e3],
+  ["mm", 1e6],
+]);
+
+/** The unit of the first column in that of the second, if their names tell. */
+export function unitRatio(name: string, otherName: string): number | undefined {
+  const [unit, other] = [unitOf({ name }), unitOf({ name: otherName })];
+  if (unit !== "" && unit === other) return 1;
+  const [length, otherLength] = [NANOMETRES.get(unit), NANOMETRES.get(other)];
+  return length && otherLength && length / otherLength;
+}
+
 /** An export may give a column in pixels and again in nanometres. That in the coordinates' unit is then meant. */
 function usualColumn(table: Table, names: readonly string[], coordinateName: string): Column | undefined {
   const first = guessColumn(table, names);

@@ -2,6 +2,7 @@
 
 import { InputError } from "../../../data/errors.ts";
 import { findColumn } from "../../../data/find-column.ts";
+import { type ReaderSettings, readsAsOf } from "../../../data/reader-version.ts";
 import type { Table } from "../../../data/table.ts";
 import { indices } from "../../../math/arrays.ts";
 import { showCoordinate } from "../../../process/axes.ts";
@@ -10,7 +11,7 @@ import { obstacleTo } from "../../../process/limits.ts";
 import { REPEATED, repeatsDecision } from "../../../process/repeats.ts";
 import { MOLECULE_AXES, MOLECULE_SETTINGS, timeAxisOf } from "../limits.ts";
 import type { GaussianSettings } from "../settings.ts";
-import { chooseColumn, framesOfTimes, readFrames, readUncertainties } from "./columns.ts";
+import { chooseColumn, framesOfTimes, readFrames, readUncertainties, unitRatio } from "./columns.ts";
 import { dither } from "./dither.ts";
 import { findGrid, type Grid } from "./grid.ts";
 import { Places } from "./places.ts";
@@ -19,6 +20,8 @@ import { NO_COLUMN, type SourceKind } from "./settings.ts";
 /** What the rows of a table say of their molecules, besides where they lie. */
 export interface Localisations {
   readonly uncertainties?: Float64Array;
+  /** One unit of the uncertainties in that of the coordinates. If it is absent, the rows' spacing must tell. */
+  readonly uncertaintyUnit?: number;
   readonly frames?: Int32Array;
   /** Present if the last coordinate is time, which then gives the frames: the length of one. */
   readonly frameLength?: number;
@@ -52,7 +55,7 @@ function statedSteps({ rounding }: GaussianSettings, { axes }: Selection): numbe
 function readLocalisations(
   table: Table,
   { axes, coordinates }: Selection,
-  settings: GaussianSettings,
+  settings: GaussianSettings & ReaderSettings,
   remarks: Reasons,
 ): { localisations: Localisations; names: { uncertainty: string; frame: string } } {
   const coordinateNames = axes.map(({ name }) => name);
@@ -73,7 +76,11 @@ function readLocalisations(
     uncertainty && attempt(() => readUncertainties(uncertainty, table.rowCount), settings.uncertainty);
   let frames = frame && attempt(() => readFrames(frame), settings.frame);
   if (!uncertainties?.some((value) => value > 0)) uncertainties = undefined;
-  if (!frames?.some((value) => value > 0)) frames = undefined;
+  // One frame says that no row repeats. Alone and unasked for, it is no reason to look for molecules.
+  const isOneFrame = frames?.every((value) => value === 0) ?? false;
+  const isCurrent = readsAsOf(3, settings);
+  if (isOneFrame && !(isCurrent && (uncertainties || settings.frame !== undefined || settings.repeats === "on")))
+    frames = undefined;
   if (uncertainty && !uncertainties && settings.uncertainty !== undefined) {
     throw new InputError(`${table.name}: the uncertainty column "${uncertainty.name}" holds no positive number.`);
   }
@@ -84,8 +91,13 @@ function readLocalisations(
     uncertainty: (uncertainties && uncertainty?.name) ?? NO_COLUMN,
     frame: (frames && frame?.name) ?? NO_COLUMN,
   };
+  const ratio = isCurrent && uncertainty ? unitRatio(uncertainty.name, coordinateNames[0]) : undefined;
   return {
-    localisations: { uncertainties, ...(hasTime ? framesOfTimes(coordinates[axes.length - 1]) : { frames }) },
+    localisations: {
+      uncertainties,
+      uncertaintyUnit: ratio ?? (frames && isOneFrame ? 1 : undefined),
+      ...(hasTime ? framesOfTimes(coordinates[axes.length - 1]) : { frames }),
+    },
     names,
   };
 }

@@ -92,6 +92,16 @@ function spacingOf(
   return quantile(spacings, SPACING_QUANTILE);
 }
 
+/**
+ * The typical stated error in the coordinates' unit, unless the rows speak against it. Rows that seldom repeat lie far
+ * more than their error apart, so a wide spacing is doubt of the unit only where that is not known.
+ */
+function believedError(typical: number, unit: number | undefined, spacing: number): number | undefined {
+  const error = typical * (unit ?? 1);
+  const isCredible = error < MOST_UNIT_RATIO * spacing && (unit !== undefined || spacing < MOST_UNIT_RATIO * error);
+  return isCredible ? error : undefined;
+}
+
 /** Patches far smaller than the error hide rows one by one, and far larger ones hide whole molecules. */
 function hiddenShareOf({ patches }: Domain, error: number): number | undefined {
   const length = patches && Math.min(...patches.lengths.slice(0, 2));
@@ -107,7 +117,7 @@ function hiddenShareOf({ patches }: Domain, error: number): number | undefined {
 
 export function prepareMolecules(
   dataset: Dataset,
-  { uncertainties, frames, frameLength }: Localisations,
+  { uncertainties, uncertaintyUnit, frames, frameLength }: Localisations,
   settings: PointRepeatSettings & ProcessSettings,
 ): MoleculeData {
   const { rows: meanRows, error, errorShape, outlierShare } = settings.sources ?? {};
@@ -119,10 +129,10 @@ export function prepareMolecules(
     if (error !== undefined) return { axes, start: error, logSd: 1, least: error, most: error };
     const limit = ERROR_LIMITS.share * Math.max(...axes.map((d) => space.units[d])) * (axes[0] === 0 ? 1 : 5);
     const spacing = spacingOf(dataset, space, dimensions, axes) ?? limit;
-    const isInUnit = axes[0] === 0 && typical && Math.abs(Math.log(typical / spacing)) < Math.log(MOST_UNIT_RATIO);
-    const start = Math.min(isInUnit ? typical : spacing, limit / 2);
-    const most = start * (isInUnit ? ERROR_LIMITS.most : ERROR_LIMITS.mostOfSpacing);
-    const logSd = isInUnit ? ERROR_LOG_SD.ofColumn : ERROR_LOG_SD.ofSpacing;
+    const stated = axes[0] === 0 && typical ? believedError(typical, uncertaintyUnit, spacing) : undefined;
+    const start = Math.min(stated ?? spacing, limit / 2);
+    const most = start * (stated ? ERROR_LIMITS.most : ERROR_LIMITS.mostOfSpacing);
+    const logSd = stated ? ERROR_LOG_SD.ofColumn : ERROR_LOG_SD.ofSpacing;
     return { axes, start, logSd, least: ERROR_LIMITS.least * start, most: Math.min(most, limit) };
   });
   const ratioOf = (value: number): number =>
