@@ -1,5 +1,6 @@
 /** Turns a draw or an estimate into what the plots take, so that the page has only to paint it. */
 import type { LiveDraw, LivePoints } from "neyman-scott";
+import { lengthName } from "../../src/process/axes.ts";
 import { numbersOf, textsOf } from "../../src/report/content/points.ts";
 import { colourOf, pointColours } from "../../src/report/plots/colours.ts";
 import { sortNeurons } from "../../src/report/plots/raster.ts";
@@ -23,9 +24,7 @@ function spatial({ axes, box }: LivePoints, { labels, sizes, events }: Clusterin
     const middle = (box[d][0] + box[d][1]) / 2;
     return numbersOf(events, name).map((x) => (kind === "longitude" ? x + 360 * Math.round((middle - x) / 360) : x));
   });
-  const names = shown.map(({ name, kind }) =>
-    kind === "longitude" ? "east_km" : kind === "latitude" ? "north_km" : name,
-  );
+  const names = shown.map(lengthName);
   const sds = names.map((name) => numbersOf(events, `sd_${name}`));
   const correlations = names.length > 1 ? numbersOf(events, `correlation_${names.join("_")}`) : [];
   const clusterColours = keeper.next(labels, centres[0], centres[1] ?? centres[0]);

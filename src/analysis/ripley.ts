@@ -4,15 +4,7 @@
  */
 import { indices, quantileOfSorted } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
-import {
-  type Axis,
-  type Box,
-  drawUniform,
-  EARTH_RADIUS_KM,
-  isGeographic,
-  RADIANS_PER_DEGREE,
-  volumeOf,
-} from "../process/axes.ts";
+import { type Axis, type Box, drawUniform, isGeographic, RADIANS_PER_DEGREE, sphereOf, volumeOf } from "../process/axes.ts";
 import { PointTree, TILE_SIZE } from "../process/point-tree.ts";
 import { arrangeRows } from "../process/tile-order.ts";
 
@@ -33,7 +25,7 @@ const UNIT_BALL = [1, 2, Math.PI, (4 * Math.PI) / 3];
 function displace(position: Float64Array, distance: number, { axes, dimensions }: RipleyWindow, random: Random): void {
   if (isGeographic(axes)) {
     const bearing = 2 * Math.PI * random.uniform();
-    const angle = distance / EARTH_RADIUS_KM;
+    const angle = distance / sphereOf(axes[0]).radius;
     const latitude = position[1] * RADIANS_PER_DEGREE;
     const sine = Math.sin(latitude) * Math.cos(angle) + Math.cos(latitude) * Math.sin(angle) * Math.cos(bearing);
     const across = Math.sin(bearing) * Math.sin(angle) * Math.cos(latitude);
@@ -97,6 +89,7 @@ export class RipleyEstimator {
   private countPairs(coordinates: readonly Float64Array[]): Float64Array {
     const { axes, dimensions, box } = this.window;
     const onGlobe = isGeographic(axes);
+    const { radius } = sphereOf(axes[0]);
     const rows = { rows: indices(coordinates[0].length), heldOutRows: new Int32Array(0) };
     const { positions, count } = arrangeRows(rows, 3, (row, out, start) => {
       if (!onGlobe) {
@@ -105,9 +98,9 @@ export class RipleyEstimator {
       }
       const longitude = coordinates[0][row] * RADIANS_PER_DEGREE;
       const latitude = coordinates[1][row] * RADIANS_PER_DEGREE;
-      out[start] = EARTH_RADIUS_KM * Math.cos(latitude) * Math.cos(longitude);
-      out[start + 1] = EARTH_RADIUS_KM * Math.cos(latitude) * Math.sin(longitude);
-      out[start + 2] = EARTH_RADIUS_KM * Math.sin(latitude);
+      out[start] = radius * Math.cos(latitude) * Math.cos(longitude);
+      out[start + 1] = radius * Math.cos(latitude) * Math.sin(longitude);
+      out[start + 2] = radius * Math.sin(latitude);
     });
     const tree = new PointTree(positions, 3, count);
     const reaches = new Float64Array(3).fill(this.reach);
@@ -126,7 +119,7 @@ export class RipleyEstimator {
             const square = x * x + y * y + z * z;
             if (square >= mostSquare) continue;
             const chord = Math.sqrt(square);
-            const distance = onGlobe ? 2 * EARTH_RADIUS_KM * Math.asin(chord / (2 * EARTH_RADIUS_KM)) : chord;
+            const distance = onGlobe ? 2 * radius * Math.asin(chord / (2 * radius)) : chord;
             const ring = Math.floor(distance * ringsPerLength);
             if (ring < RADIUS_COUNT) pairs[ring]++;
           }

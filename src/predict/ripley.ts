@@ -9,15 +9,7 @@ import { InputError } from "../data/errors.ts";
 import { extent, mean } from "../math/arrays.ts";
 import { Random } from "../math/random.ts";
 import type { Problem } from "../problem/problem.ts";
-import {
-  type Box,
-  EARTH_RADIUS_KM,
-  isGeographic,
-  RADIANS_PER_DEGREE,
-  showCoordinate,
-  volumeOf,
-  wrapLongitude,
-} from "../process/axes.ts";
+import { type Box, isGeographic, RADIANS_PER_DEGREE, showCoordinate, sphereOf, volumeOf, wrapLongitude } from "../process/axes.ts";
 import type { Domain, Selection } from "../process/dataset.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
 import { shiftBox } from "../process/patterns/shift.ts";
@@ -68,7 +60,7 @@ function distanceAxes({ axes }: Domain): number {
 /** Lengths along the distance axes, in km on the globe at the middle of `box`. */
 function inDistance(lengths: readonly number[], box: Box, domain: Domain): number[] {
   if (!isGeographic(domain.axes)) return lengths.slice(0, distanceAxes(domain));
-  const degree = EARTH_RADIUS_KM * RADIANS_PER_DEGREE;
+  const degree = sphereOf(domain.axes[0]).degree;
   return [lengths[0] * degree * Math.cos(((box[1][0] + box[1][1]) / 2) * RADIANS_PER_DEGREE), lengths[1] * degree];
 }
 
@@ -225,7 +217,7 @@ export function checkRipley(fit: Fitted, options: RipleyOptions = {}): RipleyChe
     notes.push(`Checked on a part of the window: ${describeBox(shiftBox(box, site.shift, -1), domain)}.`);
   if (keptShare < 1)
     notes.push(`Checked on a random ${(100 * keptShare).toPrecision(2)}% of the points, which leaves L as it is.`);
-  const unit = isGeographic(axes) ? "km" : axes[0].unit;
+  const unit = isGeographic(axes) ? sphereOf(axes[0]).unit : axes[0].unit;
   return {
     radii: estimator.radii,
     observed,

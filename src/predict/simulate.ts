@@ -3,7 +3,7 @@ import type { Columns } from "../data/table.ts";
 import type { SimulatedColumns } from "../data/typed-columns.ts";
 import { indices, sum } from "../math/arrays.ts";
 import { Random } from "../math/random.ts";
-import { showCoordinates, wrapLongitude } from "../process/axes.ts";
+import { showCoordinates, sphereOf, wrapLongitude } from "../process/axes.ts";
 import type { SimulatedRows } from "../process/outputs.ts";
 import { windowTest } from "../process/regions/window.ts";
 import { Replicator } from "./replicates.ts";
@@ -100,7 +100,7 @@ export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: num
   axes.forEach((axis, d) => {
     const values = Float64Array.from(order, (point) => coordinates[d][point]);
     columns[axis.name] = showCoordinates(
-      axis.kind === "longitude" ? values.map((value) => wrapLongitude(value)) : values,
+      axis.kind === "longitude" ? values.map((value) => wrapLongitude(value, sphereOf(axis).west)) : values,
       axis,
     );
   });

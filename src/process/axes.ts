@@ -7,12 +7,37 @@ export const MILLISECONDS_PER_DAY = 86_400_000;
 
 /**
  * A `date` axis counts days since 1970. Geographic data have `longitude` and `latitude` as their first two axes, in
- * degrees, while their lengths are in km and their areas in km².
+ * degrees, while their lengths are in km and their areas in km². On the sky those two are right ascension and
+ * declination, and lengths are degrees of arc.
  */
 export interface Axis {
   readonly name: string;
   readonly kind: "number" | "date" | "longitude" | "latitude";
   readonly unit?: string;
+  readonly isSky?: boolean;
+}
+
+/** The sphere on which a longitude and a latitude lie. */
+export interface Sphere {
+  /** In its unit of length, as is the length of a degree of arc. */
+  readonly radius: number;
+  readonly degree: number;
+  readonly unit: string;
+  /** Results give longitudes from this one eastwards. */
+  readonly west: number;
+}
+
+const EARTH: Sphere = { radius: EARTH_RADIUS_KM, degree: EARTH_RADIUS_KM * RADIANS_PER_DEGREE, unit: "km", west: -180 };
+const SKY: Sphere = { radius: 1 / RADIANS_PER_DEGREE, degree: 1, unit: "deg", west: 0 };
+
+export function sphereOf({ isSky }: Pick<Axis, "isSky">): Sphere {
+  return isSky ? SKY : EARTH;
+}
+
+/** What the columns of results call a length along an axis. */
+export function lengthName(axis: Axis): string {
+  if (axis.kind !== "longitude" && axis.kind !== "latitude") return axis.name;
+  return `${axis.kind === "longitude" ? "east" : "north"}_${sphereOf(axis).unit}`;
 }
 
 /** A low and a high bound for each axis. Across the date line the high longitude is above 180. */
@@ -22,11 +47,16 @@ export function isGeographic(axes: readonly Axis[]): boolean {
   return axes[0].kind === "longitude";
 }
 
+export function isOnEarth(axes: readonly Axis[]): boolean {
+  return isGeographic(axes) && !axes[0].isSky;
+}
+
 export function volumeOf(box: Box, axes: readonly Axis[]): number {
   return box.reduce((volume, [low, high], d) => {
-    if (axes[d].kind === "longitude") return volume * (high - low) * RADIANS_PER_DEGREE * EARTH_RADIUS_KM;
+    const { radius } = sphereOf(axes[d]);
+    if (axes[d].kind === "longitude") return volume * (high - low) * RADIANS_PER_DEGREE * radius;
     if (axes[d].kind !== "latitude") return volume * (high - low);
-    return volume * (Math.sin(high * RADIANS_PER_DEGREE) - Math.sin(low * RADIANS_PER_DEGREE)) * EARTH_RADIUS_KM;
+    return volume * (Math.sin(high * RADIANS_PER_DEGREE) - Math.sin(low * RADIANS_PER_DEGREE)) * radius;
   }, 1);
 }
 

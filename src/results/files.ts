@@ -8,7 +8,7 @@ import { csvChunks } from "../io/csv.ts";
 import { indices } from "../math/arrays.ts";
 import { configSchema } from "../problem/config.ts";
 import type { Problem } from "../problem/problem.ts";
-import { type Axis, isGeographic } from "../process/axes.ts";
+import { type Axis, isOnEarth } from "../process/axes.ts";
 import { packArchive } from "./archive.ts";
 import { geoJsonChunks } from "./geojson.ts";
 import { reviveResult } from "./postable.ts";
@@ -100,7 +100,7 @@ export function resultNames({ definition, dataset, config }: Problem): string[] 
     ...(config.saveDraws ? ["draws"] : []),
     ...(config.coOccupancy ? ["co-occupancy"] : []),
   ];
-  const maps = isGeographic(dataset.domain.axes) ? ["points.geojson", "events.geojson"] : [];
+  const maps = isOnEarth(dataset.domain.axes) ? ["points.geojson", "events.geojson"] : [];
   return [...tables.map((name) => `${name}.csv`), ...maps, "posterior.bin", "config.json", "summary.json"];
 }
 
@@ -130,7 +130,7 @@ export function resultFiles(given: FitResult): ResultFile[] {
     ...(result.points.independentProbability ? [declusteredFile(result, result.points.independentProbability)] : []),
     ...(config.saveDraws ? [{ name: "draws.csv", chunks: () => drawChunks(result) }] : []),
     ...(coOccupancy ? [{ name: "co-occupancy.csv", chunks: () => coOccupancyChunks(coOccupancy) }] : []),
-    ...(isGeographic(summary.axes) ? geoJsonFiles(result, points) : []),
+    ...(isOnEarth(summary.axes) ? geoJsonFiles(result, points) : []),
     { name: "posterior.bin", chunks: () => packArchive(stored) },
     jsonFile("config.json", savedSettings(config)),
     jsonFile("summary.json", summary),

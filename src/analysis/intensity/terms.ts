@@ -1,13 +1,14 @@
 /** Gaussian terms seen along fewer axes or on a grid. */
 import { normalCdf } from "../../math/special.ts";
 import { packedIndex } from "../../math/triangular.ts";
-import { type Axis, type Box, EARTH_RADIUS_KM, RADIANS_PER_DEGREE, wrapLongitude } from "../../process/axes.ts";
+import { type Axis, type Box, RADIANS_PER_DEGREE, sphereOf, wrapLongitude } from "../../process/axes.ts";
 import { emptyTerm, type Term } from "../../process/outputs.ts";
 
 /** The length of one unit of a coordinate at a position, in the units of a covariance. */
-function unitLength({ kind }: Axis, position: Float64Array): number {
+function unitLength(axis: Axis, position: Float64Array): number {
+  const { kind } = axis;
   if (kind !== "longitude" && kind !== "latitude") return 1;
-  return EARTH_RADIUS_KM * RADIANS_PER_DEGREE * (kind === "latitude" ? 1 : Math.cos(position[1] * RADIANS_PER_DEGREE));
+  return sphereOf(axis).degree * (kind === "latitude" ? 1 : Math.cos(position[1] * RADIANS_PER_DEGREE));
 }
 
 /** The share of a term within a range of one axis. */

@@ -7,7 +7,7 @@ const part: Feature = { name: "a model of your own", isIn: () => true };
 export const CUSTOM_LIMITS: readonly Limit<GaussianSettings & { readonly backend?: string }>[] = [
   {
     part,
-    excludes: [{ name: GLOBE.name, isIn: ({ settings }) => settings.geographic === true }],
+    excludes: [{ name: GLOBE.name, isIn: ({ settings }) => Boolean(settings.geographic || settings.sky) }],
     advice: "Its offsets are flat, so project the coordinates first.",
   },
   {

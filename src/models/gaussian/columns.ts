@@ -8,6 +8,7 @@ import { firstGuess, firstNamedDegrees } from "../../data/coordinates/first-gues
 import { guessCoordinates, PLANE_NOTE } from "../../data/coordinates/guess.ts";
 import { pointColumns } from "../../data/coordinates/point-columns.ts";
 import { findPositions, namedDegrees } from "../../data/coordinates/positions.ts";
+import { namedSky, starCoordinates } from "../../data/coordinates/sky.ts";
 import { areCompactDays } from "../../data/epoch.ts";
 import { InputError } from "../../data/errors.ts";
 import { otherSourceNotes } from "../../data/event-types.ts";
@@ -15,6 +16,7 @@ import { findColumn } from "../../data/find-column.ts";
 import { findTime } from "../../data/find-time.ts";
 import { wholeTimeOf } from "../../data/joined-time.ts";
 import { dayNumberNotes, hasStatedEpoch, isNamedAsDate } from "../../data/numbered-dates.ts";
+import { readsAsOf } from "../../data/reader-version.ts";
 import type { Column, Table } from "../../data/table.ts";
 import { type Axis, readAxis } from "../../process/axes.ts";
 import type { Reasons, Selection } from "../../process/dataset.ts";
@@ -23,9 +25,12 @@ import { type GaussianSettings, MOST_DIMENSIONS } from "./settings.ts";
 /** With the keys of other parts that bear on the choice. */
 type Settings = GaussianSettings & CellOptions & { replicate?: string; frame?: string; uncertainty?: string };
 
+const ON_EARTH = ["geographic", "Longitude and latitude are degrees on the globe; lengths are in km."] as const;
+const ON_SKY = ["sky", "The first two coordinates are degrees on the sky; lengths are degrees of arc."] as const;
+
 /** The columns whose names mark them as coordinates, if there are any. */
-export function usualCoordinates(table: Table): readonly Column[] | undefined {
-  return findPositions(table)[0]?.columns;
+export function usualCoordinates(table: Table, settings: Settings): readonly Column[] | undefined {
+  return findPositions(table)[0]?.columns ?? (readsAsOf(3, settings) ? namedSky(table.columns) : undefined);
 }
 
 function chooseTime(table: Table, settings: Settings, { notes }: Reasons): Column | undefined {
@@ -45,6 +50,8 @@ function findAxes(table: Table, name: string): readonly Column[] {
 function chooseColumns(table: Table, settings: Settings, time: Column | undefined, remarks: Reasons): Column[] {
   if (settings.coords) return settings.coords.flatMap((name) => findAxes(table, name));
   if (settings.readerVersion === 1) return firstGuess(table, time);
+  const ofStars = readsAsOf(3, settings) && starCoordinates(table, remarks.notes);
+  if (ofStars) return ofStars;
   const taken = [settings.replicate, settings.frame, settings.uncertainty].flatMap((name) =>
     name === undefined || name === "none" ? [] : [findColumn(table, name)],
   );
@@ -74,11 +81,14 @@ export function selectCoordinates(
       `${table.name} has ${columns.length} coordinates; the limit is ${MOST_DIMENSIONS}. Choose some with --coords.`,
     );
   }
-  const named = settings.readerVersion === 1 ? firstNamedDegrees(columns) : namedDegrees(columns, table.rowCount);
-  const geographic = settings.geographic ?? named !== undefined;
+  const onSky = readsAsOf(3, settings) ? namedSky(columns) : undefined;
+  const sky = settings.geographic !== false && (settings.sky ?? onSky !== undefined);
+  const onEarth = settings.readerVersion === 1 ? firstNamedDegrees(columns) : namedDegrees(columns, table.rowCount);
+  const named = (sky && onSky) || onEarth;
+  const geographic = sky || (settings.geographic ?? named !== undefined);
   let { window } = settings;
   if (geographic) {
-    if (columns.length < 2) throw new InputError('"geographic" needs two coordinates: longitude and latitude.');
+    if (columns.length < 2) throw new InputError(`"${sky ? "sky" : "geographic"}" needs two coordinates: longitude and latitude.`);
     const given = columns;
     const ranges = window;
     if (named) columns = [...named, ...columns.filter((column) => !named.includes(column))];
@@ -100,19 +110,18 @@ export function selectCoordinates(
   });
   const axes = read.map(
     ([axis], d): Axis =>
-      geographic && d < 2 ? { name: axis.name, kind: d === 0 ? "longitude" : "latitude", unit: "degrees" } : axis,
+      geographic && d < 2 ? { name: axis.name, kind: d === 0 ? "longitude" : "latitude", unit: "degrees", ...(sky && { isSky: true }) } : axis,
   );
   remarks.warnings.push(...rejectedRowsWarnings(table));
   remarks.notes.push(...otherSourceNotes(table));
   const coords = columns.map(({ name }) => name);
   if (!settings.coords) remarks.decisions.push(columnDecision("coords", "Coordinates", coords));
-  const evidence = "Longitude and latitude are degrees on the globe; lengths are in km.";
-  if (settings.geographic) remarks.notes.push(evidence);
-  else if (geographic)
-    remarks.decisions.push({ key: "geographic", value: true, evidence, override: { geographic: false } });
+  const [key, evidence] = sky ? ON_SKY : ON_EARTH;
+  if (settings[key]) remarks.notes.push(evidence);
+  else if (geographic) remarks.decisions.push({ key, value: true, evidence, override: { [key]: false } });
   return {
     selection: { axes, coordinates: read.map(([, values]) => values) },
-    settings: { coords, geographic, window },
+    settings: { coords, geographic, ...(sky && { sky }), window },
   };
 }
 

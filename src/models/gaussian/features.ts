@@ -6,7 +6,7 @@
  */
 import type { Columns } from "../../data/table.ts";
 import { packedIndex, packedLength } from "../../math/triangular.ts";
-import { type Axis, isGeographic, showCoordinates, wrapLongitude } from "../../process/axes.ts";
+import { type Axis, isGeographic, lengthName, showCoordinates, sphereOf, wrapLongitude } from "../../process/axes.ts";
 import { type ClusterSummary, intervalColumns } from "../../process/model-definition.ts";
 import type { Term } from "../../process/outputs.ts";
 import type { GaussianEvents } from "./events.ts";
@@ -50,23 +50,22 @@ export function readEvent(features: Float64Array, start: number, axes: readonly 
   }
 }
 
-/** The summary with its longitude taken from whichever copy varies less. */
-function withSteadyLongitude(cluster: ClusterSummary): ClusterSummary {
+/** The summary with its longitude taken from whichever copy varies less, and counted from `west`. */
+function withSteadyLongitude(cluster: ClusterSummary, west: number): ClusterSummary {
   const last = cluster.mean.length - 1;
-  if (cluster.sd[1] <= cluster.sd[last]) return cluster;
+  const steady = cluster.sd[1] <= cluster.sd[last] ? 1 : last;
   return {
     ...cluster,
-    mean: cluster.mean.with(1, wrapLongitude(cluster.mean[last])),
-    sd: cluster.sd.with(1, cluster.sd[last]),
+    mean: cluster.mean.with(1, wrapLongitude(cluster.mean[steady], west)),
+    sd: cluster.sd.with(1, cluster.sd[steady]),
   };
 }
 
 export function eventColumns(axes: readonly Axis[], summaries: readonly ClusterSummary[]): Columns {
-  const clusters = isGeographic(axes) ? summaries.map(withSteadyLongitude) : summaries;
+  const { west } = sphereOf(axes[0]);
+  const clusters = isGeographic(axes) ? summaries.map((one) => withSteadyLongitude(one, west)) : summaries;
   const meanOf = (feature: number): Float64Array => Float64Array.from(clusters, ({ mean }) => mean[1 + feature]);
-  const names = axes.map(({ name, kind }) =>
-    kind === "longitude" ? "east_km" : kind === "latitude" ? "north_km" : name,
-  );
+  const names = axes.map(lengthName);
   const columns: Columns = {};
   axes.forEach((axis, d) => {
     Object.assign(

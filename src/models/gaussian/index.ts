@@ -22,7 +22,7 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
   const kernel = new Kernel<GaussianSettings>([gaussianKind, ...kinds]);
   const plain: ModelDefinition<GaussianSettings, Selection, GaussianDataset> = {
     name: "gaussian",
-    recognises: (table, settings) => settings.coords !== undefined || usualCoordinates(table) !== undefined,
+    recognises: (table, settings) => settings.coords !== undefined || usualCoordinates(table, settings) !== undefined,
     select(table, settings, remarks) {
       const named = kernel.select(table, settings, remarks);
       const selected = selectCoordinates(table, { ...settings, ...named }, remarks);

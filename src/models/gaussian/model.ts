@@ -10,7 +10,7 @@ import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import { factorise, invert, logDiagonal, packedIndex, packedLength, squaredNorm } from "../../math/triangular.ts";
 import type { KernelFactor } from "../../parts/kernel/factor.ts";
-import { type Box, drawUniform } from "../../process/axes.ts";
+import { type Box, drawUniform, sphereOf } from "../../process/axes.ts";
 import {
   type ClusterModel,
   type GaussianForm,
@@ -248,7 +248,7 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     const scalars: Record<string, number> = {};
     this.dataset.domain.axes.forEach(({ name, kind }, d) => {
       if (!prior.learnsScale || kind === "latitude") return;
-      scalars[`width_${kind === "longitude" ? "km" : name}`] = prior.width(d) * space.units[d];
+      scalars[`width_${kind === "longitude" ? sphereOf(this.dataset.domain.axes[d]).unit : name}`] = prior.width(d) * space.units[d];
     });
     if (prior.learnsDof) scalars.covarianceDof = prior.dof;
     return scalars;

@@ -15,6 +15,7 @@ export const gaussianShape = {
     .boolean()
     .optional()
     .describe("Whether the first two coordinates are longitude and latitude in degrees"),
+  sky: z.boolean().optional().describe("Whether they are right ascension and declination, with lengths in degrees"),
   covariance: z
     .strictObject({
       type: covarianceTypeSchema.optional().describe("Round or elliptic clusters, each its own size or all alike"),

@@ -2,7 +2,7 @@
 import type { Columns } from "../../data/table.ts";
 import type { Random } from "../../math/random.ts";
 import { domainOn, type Kernel } from "../../parts/kernel/kernel.ts";
-import { type Axis, showCoordinates, volumeOf, wrapLongitude } from "../../process/axes.ts";
+import { type Axis, isGeographic, showCoordinates, sphereOf, volumeOf, wrapLongitude } from "../../process/axes.ts";
 import type { Domain } from "../../process/dataset.ts";
 import { readWindow, windowDimensions } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
@@ -21,17 +21,18 @@ const GEOGRAPHIC_UNIT_KM = 1000;
 const MARGIN = 10;
 
 /** `time` is the last axis, unless `coords` places it elsewhere. */
-function axesOf({ coords, covariance, dimensions, geographic, window }: GaussianSettings, time?: string): Axis[] {
+function axesOf({ coords, covariance, dimensions, geographic, sky, window }: GaussianSettings, time?: string): Axis[] {
   const stated = dimensions ?? coords?.length ?? (window && windowDimensions(window));
   const scaleRows = Array.isArray(covariance?.scale) ? covariance.scale.length : 2;
   const count = stated === undefined ? scaleRows : stated - (time === undefined ? 0 : 1);
-  const usual = geographic ? ["longitude", "latitude", "z"] : ["x", "y", "z"];
+  const usual = [...(sky ? ["ra", "dec"] : geographic ? ["longitude", "latitude"] : ["x", "y"]), "z"];
   const unnamed = Array.from({ length: count }, (_, d) => coords?.[d] ?? (count <= 3 ? usual[d] : `x${d + 1}`));
   const names = time === undefined ? unnamed : [...new Set([...(coords ?? unnamed), time])];
   const hasDates = /"\d{4}-/.test(JSON.stringify(window ?? []));
   return names.map((name, d): Axis => {
     if (name === time) return { name, kind: hasDates ? "date" : "number" };
-    return { name, kind: geographic && d < 2 ? (d === 0 ? "longitude" : "latitude") : "number" };
+    if (d >= 2 || !(geographic || sky)) return { name, kind: "number" };
+    return { name, kind: d === 0 ? "longitude" : "latitude", ...(sky && { isSky: true }) };
   });
 }
 
@@ -81,7 +82,7 @@ export function simulateGaussian(
     backgroundRate: defaults.background / unitVolume,
   };
   const { coordinates, clusters } = simulatePoints(kernel.create(dataset, random), domain, settings, rates, random);
-  if (settings.geographic) coordinates[0] = coordinates[0].map((longitude) => wrapLongitude(longitude));
+  if (isGeographic(axes)) coordinates[0] = coordinates[0].map((value) => wrapLongitude(value, sphereOf(axes[0]).west));
   if (time === undefined && (settings.repeats === "on" || (settings.sources && settings.repeats !== "off"))) {
     return simulateRepeats({ coordinates, clusters }, domain, widthAlong(0), settings, random);
   }

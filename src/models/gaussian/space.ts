@@ -4,14 +4,7 @@
  * Longitude and latitude become three coordinates on a sphere, which has no seam and no pole. A cluster is then a
  * Gaussian in the plane that touches the sphere at its centre, with axes east and north.
  */
-import {
-  type Box,
-  EARTH_RADIUS_KM,
-  isGeographic,
-  RADIANS_PER_DEGREE,
-  volumeOf,
-  wrapLongitude,
-} from "../../process/axes.ts";
+import { type Box, isGeographic, RADIANS_PER_DEGREE, sphereOf, volumeOf, wrapLongitude } from "../../process/axes.ts";
 import type { Domain } from "../../process/dataset.ts";
 
 export class Space {
@@ -33,7 +26,7 @@ export class Space {
     this.dimensions = axes.length;
     this.units = Float64Array.from(box, ([low, high]) => high - low);
     if (isGeographic(axes)) this.units.fill(Math.sqrt(volumeOf(box.slice(0, 2), axes)), 0, 2);
-    this.radius = isGeographic(axes) ? EARTH_RADIUS_KM / this.units[0] : 0;
+    this.radius = isGeographic(axes) ? sphereOf(axes[0]).radius / this.units[0] : 0;
     this.width = axes.length + (isGeographic(axes) ? 1 : 0);
     this.logUnitVolume = this.units.reduce((total, unit) => total + Math.log(unit), 0);
   }

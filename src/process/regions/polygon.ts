@@ -1,5 +1,5 @@
 /** Areas of polygons and the test for lying in one. Edges are straight in the coordinates, as in GeoJSON. */
-import { type Box, EARTH_RADIUS_KM, RADIANS_PER_DEGREE } from "../axes.ts";
+import { type Axis, type Box, isGeographic, RADIANS_PER_DEGREE, sphereOf } from "../axes.ts";
 import { Bands } from "./bands.ts";
 
 export type Vertex = [number, number];
@@ -61,7 +61,8 @@ function meanHeight(from: number, to: number, base: number, onGlobe: boolean): n
 }
 
 /** The area of a polygon within the first two ranges of a box: that of its rings pressed into the box. */
-export function areaWithin(polygon: Polygon, box: Box, onGlobe: boolean): number {
+export function areaWithin(polygon: Polygon, box: Box, axes: readonly Axis[]): number {
+  const onGlobe = isGeographic(axes);
   let area = 0;
   for (const ring of polygon.flat()) {
     for (const [a, b] of edgesOf(ring)) {
@@ -76,7 +77,7 @@ export function areaWithin(polygon: Polygon, box: Box, onGlobe: boolean): number
       }
     }
   }
-  return Math.max(0, area) * (onGlobe ? RADIANS_PER_DEGREE * EARTH_RADIUS_KM ** 2 : 1);
+  return Math.max(0, area) * (onGlobe ? RADIANS_PER_DEGREE * sphereOf(axes[0]).radius ** 2 : 1);
 }
 
 /** The test for lying in a polygon or on its boundary. */

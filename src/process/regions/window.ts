@@ -82,7 +82,7 @@ export function volumeWithin({ axes, box, gaps }: Window, within: Box = box): nu
   if (!shared) return 0;
   let volume = volumeOf(shared, axes);
   if (gaps?.polygon) {
-    volume *= areaWithin(gaps.polygon, shared, isGeographic(axes)) / volumeOf(shared.slice(0, 2), axes);
+    volume *= areaWithin(gaps.polygon, shared, axes) / volumeOf(shared.slice(0, 2), axes);
   }
   if (gaps?.intervals) {
     const [start, end] = shared[gaps.intervals.axis];

@@ -1,7 +1,7 @@
 /** What a field asks first of its clusters: how wide they are, when they began and how they die away, or what they say. */
 import type { Columns } from "../../data/table.ts";
 import { quantileOfSorted } from "../../math/arrays.ts";
-import type { Axis } from "../../process/axes.ts";
+import { type Axis, lengthName } from "../../process/axes.ts";
 import { namesOf, nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import { showList } from "../../results/verdicts/words.ts";
@@ -67,8 +67,7 @@ function decayAnswer(result: FitResult, { points, clusters, onsets }: SpatialCon
 
 function widthAnswer({ events }: FitResult, { points: { axes }, clusters }: SpatialContent): string | undefined {
   const widths = axes.flatMap((axis) => {
-    const name = { longitude: "east_km", latitude: "north_km", date: axis.name, number: axis.name }[axis.kind];
-    const sds = numbersOf(events, `sd_${name}`).sort();
+    const sds = numbersOf(events, `sd_${lengthName(axis)}`).sort();
     if (sds.length === 0) return [];
     const unit = unitOf(axis);
     const along = unit ? `${unit} along ${axis.name.replace(/\s*[[(].*[\])]$/, "")}` : `along ${axis.name}`;

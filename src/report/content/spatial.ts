@@ -3,7 +3,7 @@ import { InputError } from "../../data/errors.ts";
 import { checkRipley, intensityGrid } from "../../predict/index.ts";
 import { patternOf } from "../../predict/pattern.ts";
 import { ownCoordinates, type Site, sitesOf } from "../../predict/site.ts";
-import { isGeographic } from "../../process/axes.ts";
+import { isOnEarth, lengthName } from "../../process/axes.ts";
 import { namesOf, nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import { loadLand } from "../land.ts";
@@ -33,9 +33,7 @@ function clustersOf({ summary, events, problem }: FitResult, omissions: string[]
   // A model's column gives way to one of the same name that every model has.
   const column = (name: string): Float64Array =>
     numbersOf(events, `${name}_input` in events ? `${name}_input` : name).slice(0, most);
-  const names = axes.map(({ name, kind }) =>
-    kind === "longitude" ? "east_km" : kind === "latitude" ? "north_km" : name,
-  );
+  const names = axes.map(lengthName);
   return {
     sizes: new Int32Array(numbersOf(events, "size").slice(0, most)),
     groups: new Int32Array(numbersOf(events, "group").slice(0, most)),
@@ -130,7 +128,7 @@ export async function spatialContent(result: FitResult, omissions: string[]): Pr
       ),
     clusters: clustersOf(result, omissions),
     onsets: onsetsOf(result),
-    land: isGeographic(axes) ? await loadLand() : undefined,
+    land: isOnEarth(axes) ? await loadLand() : undefined,
     ...(await groundOfSite(result, sites[0], 0, Math.min(sites.length, MOST_ROWS), omissions)),
     ripley: await ifPossible(() => checkRipley(result, { replicates: result.summary.points < FEW_POINTS ? 99 : 39 })),
   };

@@ -1,5 +1,5 @@
 /** Numbers, dates and axes as a reader sees them, whatever the reader's locale and time zone. */
-import { type Axis, MILLISECONDS_PER_DAY, wrapLongitude } from "../../process/axes.ts";
+import { type Axis, MILLISECONDS_PER_DAY, sphereOf, wrapLongitude } from "../../process/axes.ts";
 
 export type Range = readonly [number, number];
 
@@ -57,27 +57,29 @@ export function shortenApart(names: readonly string[], length: number): string[]
 }
 
 /** A coordinate, rounded so that differences of `precision` still show. */
-export function showPlace(value: number, { kind }: Pick<Axis, "kind">, precision: number): string {
+export function showPlace(value: number, axis: Pick<Axis, "kind" | "isSky">, precision: number): string {
+  const { kind, isSky } = axis;
   if (kind === "date") {
     const length = precision >= 0.5 ? 10 : precision >= 1 / 1440 ? 16 : precision >= 1 / 86_400 ? 19 : 23;
     return new Date(Math.round(value * MILLISECONDS_PER_DAY)).toISOString().slice(0, length).replace("T", " ");
   }
-  const place = kind === "longitude" ? wrapLongitude(value) : value;
+  const place = kind === "longitude" ? wrapLongitude(value, sphereOf(axis).west) : value;
   const digits = Math.floor(Math.log10(Math.abs(place))) - Math.floor(Math.log10(precision)) + 1;
-  const text = digits > 0 ? showNumber(kind === "number" ? place : Math.abs(place), Math.min(15, digits)) : "0";
+  const text = digits > 0 ? showNumber(kind === "number" || isSky ? place : Math.abs(place), Math.min(15, digits)) : "0";
   if (kind === "number") return text;
+  if (isSky) return `${text}°`;
   const side = kind === "longitude" ? "EW" : "NS";
   return `${text}°${text === "0" || text === "180" ? "" : side[place < 0 ? 1 : 0]}`;
 }
 
 /** An estimate or an end of its interval. However wide the interval, a small number keeps two digits of its own. */
-export function showEstimate(value: number, axis: Pick<Axis, "kind">, precision: number): string {
+export function showEstimate(value: number, axis: Pick<Axis, "kind" | "isSky">, precision: number): string {
   return showPlace(value, axis, axis.kind === "date" ? precision : Math.min(precision, Math.abs(value) / 10));
 }
 
 /** The unit of a length along the axis, if it is known. */
-export function unitOf({ kind, unit }: Axis): string | undefined {
-  return kind === "number" ? unit : kind === "date" ? "days" : "km";
+export function unitOf(axis: Axis): string | undefined {
+  return axis.kind === "number" ? axis.unit : axis.kind === "date" ? "days" : sphereOf(axis).unit;
 }
 
 export function axisLabel({ name, kind, unit }: Axis): string {

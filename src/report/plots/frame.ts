@@ -12,6 +12,7 @@ export interface PlotAxis {
   readonly range: Range;
   /** A `count` has ticks at whole numbers alone, and a `blank` axis has none. A `power` is given as its log to base 10. */
   readonly kind?: Axis["kind"] | "count" | "blank" | "power";
+  readonly isSky?: boolean;
   /** The names of the places 0, 1, 2 and so on, to show instead of numbers. */
   readonly names?: readonly string[];
 }
@@ -40,12 +41,12 @@ function spanOf({ range }: PlotAxis): number {
 }
 
 function tickText(axis: PlotAxis): (value: number) => string {
-  const { kind = "number", names } = axis;
+  const { kind = "number", isSky, names } = axis;
   const short = names && shortenApart(names, LONGEST_NAME);
   if (short) return (value) => short[value] ?? "";
   if (kind === "power") return (value) => showNumber(10 ** value);
   return (value) =>
-    showPlace(value, { kind: kind === "count" || kind === "blank" ? "number" : kind }, spanOf(axis) / 40);
+    showPlace(value, { kind: kind === "count" || kind === "blank" ? "number" : kind, isSky }, spanOf(axis) / 40);
 }
 
 /** The room that the longest of an axis's ticks is likely to need. */

@@ -1,6 +1,6 @@
 /** Points on one or two axes, with their clusters' ellipses, on a plane or a map. */
 import { Random } from "../../math/random.ts";
-import { type Axis, EARTH_RADIUS_KM, RADIANS_PER_DEGREE } from "../../process/axes.ts";
+import { type Axis, RADIANS_PER_DEGREE, sphereOf } from "../../process/axes.ts";
 import { BACKGROUND, COLOURS, INK, MUTED, PALETTE } from "./colours.ts";
 import { axisLabel, padded, type Range, showPlace } from "./format.ts";
 import type { PlotAxis } from "./frame.ts";
@@ -25,7 +25,7 @@ export interface Ground {
   readonly height?: number;
 }
 
-/** A Gaussian on the shown axes. Along longitude and latitude its standard deviations are in km. */
+/** A Gaussian on the shown axes. Along longitude and latitude its standard deviations are in the sphere's unit. */
 export interface Ellipse {
   readonly centre: readonly number[];
   readonly sd: readonly number[];
@@ -52,7 +52,6 @@ export const CLUSTER_KEYS: readonly Key[] = [
   { label: "background", colours: [BACKGROUND] },
 ];
 
-const KM_PER_DEGREE = EARTH_RADIUS_KM * RADIANS_PER_DEGREE;
 const MOST_ELLIPSES = 1500;
 /** In a view narrower than this many degrees, the coarse coast would mislead. */
 const LEAST_LAND_DEGREES = 5;
@@ -68,7 +67,7 @@ function isMap({ axes }: Ground): boolean {
 }
 
 export function plotAxis(axis: Axis, range: Range, margin: number = 0.015): PlotAxis {
-  return { label: axisLabel(axis), kind: axis.kind, range: padded(range, margin) };
+  return { label: axisLabel(axis), kind: axis.kind, isSky: axis.isSky, range: padded(range, margin) };
 }
 
 /** The axes, height and aspect of a scene. A map is true to scale at the latitude in the middle of the view. */
@@ -113,8 +112,9 @@ export function groundLayers(ground: Ground, view: View, isFilled: boolean): Out
 function ellipsePath({ centre, sd, correlation, colour }: Ellipse, axes: readonly Axis[], view: View): string {
   const [wide, tall = 0] = axes.map(({ kind }, d) => {
     const latitude = centre[axes.findIndex((axis) => axis.kind === "latitude")] ?? 0;
+    const { degree } = sphereOf(axes[d]);
     const unit =
-      kind === "longitude" ? KM_PER_DEGREE * parallelLength(latitude) : kind === "latitude" ? KM_PER_DEGREE : 1;
+      kind === "longitude" ? degree * parallelLength(latitude) : kind === "latitude" ? degree : 1;
     return ((2 * sd[d]) / unit) * (d === 0 ? view.xScale : -view.yScale);
   });
   const across = view.across(centre[0]);

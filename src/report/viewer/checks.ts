@@ -1,7 +1,7 @@
 /** Checks of a fit: its intensity, the model's checks, and Ripley's L beside that of simulated data. */
 import * as Plot from "@observablehq/plot";
 import { extent } from "../../math/arrays.ts";
-import type { Axis } from "../../process/axes.ts";
+import { type Axis, sphereOf } from "../../process/axes.ts";
 import type { Absent, FitContent, SpatialContent } from "../content/types.ts";
 import { Chart } from "../plots/chart.ts";
 import { BAND, COLOURS, HEAT, INK, MUTED, ramp } from "../plots/colours.ts";
@@ -20,7 +20,7 @@ const LEVELS = 96;
 const RATIOS = { most: 1e5, least: 2 };
 
 function perVolume(axes: readonly Axis[]): string {
-  if (axes[0].kind === "longitude") return "per km²";
+  if (axes[0].kind === "longitude") return `per ${sphereOf(axes[0]).unit}²`;
   const [first, second] = axes.map(({ unit }) => (unit === "days" ? "day" : unit));
   if (axes.length === 1) return `per ${first ?? "unit"}`;
   return !first || !second ? "per unit area" : first === second ? `per ${first}²` : `per ${first} and ${second}`;

@@ -2,7 +2,7 @@
 
 import { mean, quantileOfSorted, sum } from "../../math/arrays.ts";
 import { factorise, packedIndex } from "../../math/triangular.ts";
-import { type Axis, EARTH_RADIUS_KM, isGeographic, RADIANS_PER_DEGREE, wrapLongitude } from "../../process/axes.ts";
+import { type Axis, isGeographic, RADIANS_PER_DEGREE, sphereOf, wrapLongitude } from "../../process/axes.ts";
 import { patternsOf } from "../../process/dataset.ts";
 import type { PosteriorDraw } from "../../process/model-definition.ts";
 import type { Term, TermSource } from "../../process/outputs.ts";
@@ -18,7 +18,6 @@ const MOST_PATTERNS = 8;
 const DRAWS = { terms: 1e5, least: 8 };
 /** A term counts within this many standard deviations. */
 const REACH = 5;
-const KM_A_DEGREE = EARTH_RADIUS_KM * RADIANS_PER_DEGREE;
 
 /** Centres of a draw's terms, taken at even steps through their summed weight. */
 function centresOf(source: TermSource, draw: PosteriorDraw): Float64Array[] {
@@ -36,6 +35,8 @@ function centresOf(source: TermSource, draw: PosteriorDraw): Float64Array[] {
 /** Sums of terms at some places, which are sorted along one axis so that a term visits only the near ones. */
 class Places {
   private readonly isGlobe: boolean;
+  /** The length of one unit of the axis along which the places are sorted. */
+  private readonly degree: number;
   private readonly axis: number;
   private readonly offset: Float64Array;
 
@@ -44,6 +45,7 @@ class Places {
     axes: readonly Axis[],
   ) {
     this.isGlobe = isGeographic(axes);
+    this.degree = this.isGlobe ? sphereOf(axes[0]).degree : 1;
     this.axis = this.isGlobe ? 1 : 0;
     this.offset = new Float64Array(axes.length);
     positions.sort((a, b) => a[this.axis] - b[this.axis]);
@@ -54,7 +56,7 @@ class Places {
     const reach =
       term.profile?.axis === axis
         ? Infinity
-        : (REACH * Math.sqrt(term.covariance[packedIndex(axis, axis)])) / (this.isGlobe ? KM_A_DEGREE : 1);
+        : (REACH * Math.sqrt(term.covariance[packedIndex(axis, axis)])) / this.degree;
     let first = 0;
     for (let end = positions.length; first < end; ) {
       const middle = (first + end) >> 1;
@@ -75,8 +77,8 @@ class Places {
     const { offset } = this;
     for (let d = 0; d < offset.length; d++) offset[d] = position[d] - centre[d];
     if (this.isGlobe) {
-      offset[0] = wrapLongitude(offset[0], -180) * KM_A_DEGREE * Math.cos(centre[1] * RADIANS_PER_DEGREE);
-      offset[1] *= KM_A_DEGREE;
+      offset[0] = wrapLongitude(offset[0], -180) * this.degree * Math.cos(centre[1] * RADIANS_PER_DEGREE);
+      offset[1] *= this.degree;
     }
     let [squares, volume] = [0, 1];
     for (let i = 0, at = 0; i < offset.length; i++, at++) {

@@ -2,7 +2,7 @@
 
 import type { Random } from "../../../math/random.ts";
 import { packedLength } from "../../../math/triangular.ts";
-import type { Box } from "../../../process/axes.ts";
+import { type Box, sphereOf } from "../../../process/axes.ts";
 import { drawUniform, isGeographic } from "../../../process/axes.ts";
 import type { PointTree } from "../../../process/point-tree.ts";
 import type { CentreLaw } from "../centres.ts";
@@ -108,7 +108,8 @@ function withFamily(Base: ModelClass): ModelClass {
 
     override scalars(): Record<string, number> {
       const { width, ...others } = this.family.scalars();
-      return width === undefined ? others : { [this.space.radius > 0 ? "width_km" : "width"]: width, ...others };
+      const name = this.space.radius > 0 ? `width_${sphereOf(this.dataset.domain.axes[0]).unit}` : "width";
+      return width === undefined ? others : { [name]: width, ...others };
     }
 
     protected override get learnsShared(): boolean {

@@ -1,6 +1,6 @@
 /** Adds repeated rows and rounded coordinates to the Gaussian model. */
 
-import { EARTH_RADIUS_KM, RADIANS_PER_DEGREE } from "../../../process/axes.ts";
+import { RADIANS_PER_DEGREE, sphereOf } from "../../../process/axes.ts";
 import type { Domain, Selection } from "../../../process/dataset.ts";
 import { obstacleTo } from "../../../process/limits.ts";
 import type { ModelDefinition, Start } from "../../../process/model-definition.ts";
@@ -50,7 +50,7 @@ function withLeastWidths(dataset: GaussianDataset, widths: readonly number[]): G
 function cellWidths({ axes, steps = [] }: PointSelection): number[] {
   return axes.map(({ kind }, d) => {
     const step =
-      kind === "longitude" || kind === "latitude" ? steps[1] * EARTH_RADIUS_KM * RADIANS_PER_DEGREE : steps[d];
+      kind === "longitude" || kind === "latitude" ? steps[1] * sphereOf(axes[d]).radius * RADIANS_PER_DEGREE : steps[d];
     return step / Math.sqrt(12);
   });
 }
