@@ -30,7 +30,7 @@ function drawState(random) {
   const errors = ERRORS.map(({ start, logSd, least, most }) => drawBetween(least, most, logNormal(start, logSd)));
   const floor = 1 / (1 + Math.exp(-floorLogit));
   const rows = new Float64Array(3 * VARIANCES.length);
-  const grouping = new Grouping(new PointTree(rows.slice(), 3, VARIANCES.length), rows, undefined);
+  const grouping = new Grouping(new PointTree(rows.slice(), 3, VARIANCES.length), rows, undefined, 3);
   grouping.sizes.fill(0);
   for (const members of MOLECULES) {
     const spread = 1 / random.gamma(shape, shape);
