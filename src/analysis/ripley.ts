@@ -4,7 +4,15 @@
  */
 import { indices, quantileOfSorted } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
-import { type Axis, type Box, drawUniform, isGeographic, RADIANS_PER_DEGREE, sphereOf, volumeOf } from "../process/axes.ts";
+import {
+  type Axis,
+  type Box,
+  drawUniform,
+  isGeographic,
+  RADIANS_PER_DEGREE,
+  sphereOf,
+  volumeOf,
+} from "../process/axes.ts";
 import { PointTree, TILE_SIZE } from "../process/point-tree.ts";
 import { arrangeRows } from "../process/tile-order.ts";
 

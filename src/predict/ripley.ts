@@ -9,7 +9,15 @@ import { InputError } from "../data/errors.ts";
 import { extent, mean } from "../math/arrays.ts";
 import { Random } from "../math/random.ts";
 import type { Problem } from "../problem/problem.ts";
-import { type Box, isGeographic, RADIANS_PER_DEGREE, showCoordinate, sphereOf, volumeOf, wrapLongitude } from "../process/axes.ts";
+import {
+  type Box,
+  isGeographic,
+  RADIANS_PER_DEGREE,
+  showCoordinate,
+  sphereOf,
+  volumeOf,
+  wrapLongitude,
+} from "../process/axes.ts";
 import type { Domain, Selection } from "../process/dataset.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
 import { shiftBox } from "../process/patterns/shift.ts";

@@ -29,6 +29,15 @@ describe("stars", () => {
     expect(JSON.stringify([summary, Object.keys(events)])).not.toMatch(/[_ "]km/);
   });
 
+  it("of the field are background, however their motions crowd", async () => {
+    const { member, ...place } = field(0);
+    const random = new Random(2);
+    const [pmra, pmdec] = [3, -2].map((at) => member.map((is) => (is ? at : 0) + (is ? 0.2 : 3) * random.normal()));
+    const { config, points } = await fit({ ...place, pmra, pmdec }, SHORT);
+    expect(config.evenAlong).toEqual(["ra", "dec"]);
+    expect(adjustedRandIndex(member, points.cluster)).toBeGreaterThan(0.95);
+  });
+
   const { ra, dec } = field(0);
   const motion = ra.map((_, star) => Math.sin(star));
 
@@ -47,6 +56,8 @@ describe("stars", () => {
   });
 
   it.each([{ sky: false }, { geographic: false }, { readerVersion: 2 }])("lie in a plane with %j", (settings) => {
-    expect(prepareProblem({ ra, dec }, { coords: ["ra", "dec"], ...settings }).dataset.domain.axes[0].kind).toBe("number");
+    expect(prepareProblem({ ra, dec }, { coords: ["ra", "dec"], ...settings }).dataset.domain.axes[0].kind).toBe(
+      "number",
+    );
   });
 });

@@ -62,6 +62,14 @@ function decideType(
   return { key, value: domain.replicates ? "piecewise" : "smooth", evidence, override: { background: "uniform" } };
 }
 
+/** A field of stars is about even on the sky, and never in its motions and distances. */
+function evenOnSky({ axes, timeAxis }: Selection, settings: Settings): (Decision & { value: string[] }) | undefined {
+  if (!axes[0].isSky || axes.length === 2 || timeAxis !== undefined) return undefined;
+  if (settings.evenAlong || obstacleTo(STEADY_SOURCES, { settings, axes })) return undefined;
+  const evidence = "The background is even on the sky, and may have any shape along the other coordinates.";
+  return { key: "evenAlong", value: [axes[0].name, axes[1].name], evidence, override: { evenAlong: "all" } };
+}
+
 /** Steady sources take any shape in space. Only a trend along time itself is left to the `otherwise` chosen type. */
 function defaultEvenAlong(
   { axes, coordinates, timeAxis }: Selection,
@@ -90,7 +98,8 @@ export function defaultBackground(
   if (unevenAxesOf(selection, settings).length > 0) return ALL_OF_THE_BOX;
   const isOpen = selection.isSpatial && settings.background === undefined && settings.backgroundRate === undefined;
   const decision = isOpen ? decideType(selection, observation, settings) : undefined;
-  const steady = decision && defaultEvenAlong(selection, observation, settings, decision.value);
+  const steady =
+    decision && (evenOnSky(selection, settings) ?? defaultEvenAlong(selection, observation, settings, decision.value));
   if (steady) {
     remarks.decisions.push(steady);
     return { evenAlong: steady.value, ...ALL_OF_THE_BOX };

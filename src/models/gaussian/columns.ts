@@ -88,7 +88,8 @@ export function selectCoordinates(
   const geographic = sky || (settings.geographic ?? named !== undefined);
   let { window } = settings;
   if (geographic) {
-    if (columns.length < 2) throw new InputError(`"${sky ? "sky" : "geographic"}" needs two coordinates: longitude and latitude.`);
+    if (columns.length < 2)
+      throw new InputError(`"${sky ? "sky" : "geographic"}" needs two coordinates: longitude and latitude.`);
     const given = columns;
     const ranges = window;
     if (named) columns = [...named, ...columns.filter((column) => !named.includes(column))];
@@ -110,7 +111,9 @@ export function selectCoordinates(
   });
   const axes = read.map(
     ([axis], d): Axis =>
-      geographic && d < 2 ? { name: axis.name, kind: d === 0 ? "longitude" : "latitude", unit: "degrees", ...(sky && { isSky: true }) } : axis,
+      geographic && d < 2
+        ? { name: axis.name, kind: d === 0 ? "longitude" : "latitude", unit: "degrees", ...(sky && { isSky: true }) }
+        : axis,
   );
   remarks.warnings.push(...rejectedRowsWarnings(table));
   remarks.notes.push(...otherSourceNotes(table));

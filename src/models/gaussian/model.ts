@@ -248,7 +248,8 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     const scalars: Record<string, number> = {};
     this.dataset.domain.axes.forEach(({ name, kind }, d) => {
       if (!prior.learnsScale || kind === "latitude") return;
-      scalars[`width_${kind === "longitude" ? sphereOf(this.dataset.domain.axes[d]).unit : name}`] = prior.width(d) * space.units[d];
+      scalars[`width_${kind === "longitude" ? sphereOf(this.dataset.domain.axes[d]).unit : name}`] =
+        prior.width(d) * space.units[d];
     });
     if (prior.learnsDof) scalars.covarianceDof = prior.dof;
     return scalars;

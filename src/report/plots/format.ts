@@ -65,7 +65,8 @@ export function showPlace(value: number, axis: Pick<Axis, "kind" | "isSky">, pre
   }
   const place = kind === "longitude" ? wrapLongitude(value, sphereOf(axis).west) : value;
   const digits = Math.floor(Math.log10(Math.abs(place))) - Math.floor(Math.log10(precision)) + 1;
-  const text = digits > 0 ? showNumber(kind === "number" || isSky ? place : Math.abs(place), Math.min(15, digits)) : "0";
+  const text =
+    digits > 0 ? showNumber(kind === "number" || isSky ? place : Math.abs(place), Math.min(15, digits)) : "0";
   if (kind === "number") return text;
   if (isSky) return `${text}°`;
   const side = kind === "longitude" ? "EW" : "NS";

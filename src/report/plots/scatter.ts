@@ -113,8 +113,7 @@ function ellipsePath({ centre, sd, correlation, colour }: Ellipse, axes: readonl
   const [wide, tall = 0] = axes.map(({ kind }, d) => {
     const latitude = centre[axes.findIndex((axis) => axis.kind === "latitude")] ?? 0;
     const { degree } = sphereOf(axes[d]);
-    const unit =
-      kind === "longitude" ? degree * parallelLength(latitude) : kind === "latitude" ? degree : 1;
+    const unit = kind === "longitude" ? degree * parallelLength(latitude) : kind === "latitude" ? degree : 1;
     return ((2 * sd[d]) / unit) * (d === 0 ? view.xScale : -view.yScale);
   });
   const across = view.across(centre[0]);

@@ -2,8 +2,7 @@
 
 import type { Random } from "../../../math/random.ts";
 import { packedLength } from "../../../math/triangular.ts";
-import { type Box, sphereOf } from "../../../process/axes.ts";
-import { drawUniform, isGeographic } from "../../../process/axes.ts";
+import { type Box, drawUniform, isGeographic, sphereOf } from "../../../process/axes.ts";
 import type { PointTree } from "../../../process/point-tree.ts";
 import type { CentreLaw } from "../centres.ts";
 import type { GaussianDataset } from "../dataset.ts";
