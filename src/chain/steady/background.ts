@@ -1,7 +1,7 @@
 /** A background of steady sources on top of an even part, as the rest of a chain and the predictions see it. */
 import { cumulativeSums } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
-import { type SteadyDataset, type SteadyPlan, unevenPart } from "../../parts/steady/plan.ts";
+import { type SteadyDataset, type SteadyPlan, type SteadySum, unevenPart } from "../../parts/steady/plan.ts";
 import { drawUniform } from "../../process/axes.ts";
 import type { Background, BackgroundField, MoveOptions } from "../../process/background.ts";
 import { drawFromCumulative } from "../../process/backgrounds/lattice.ts";
@@ -14,6 +14,9 @@ import type { Rate } from "../../process/settings.ts";
 import type { State } from "../../process/state.ts";
 import { SteadySources } from "./sources.ts";
 
+/** In a prediction, a source is left out where it adds less than this share to the least intensity. */
+const MAPPED_SHARE = 1e-4;
+
 export class SteadyBackground implements Background {
   readonly sheets: Sheets;
   readonly skipsGaps: boolean = true;
@@ -25,6 +28,7 @@ export class SteadyBackground implements Background {
   private values: Float64Array = new Float64Array(0);
   /** The masses of the sources and then of the even part, summed up. */
   private cumulative: Float64Array = new Float64Array(0);
+  private sum: SteadySum | undefined;
   private readonly patterns: readonly Domain[];
   private readonly windows: readonly WindowTest[];
   private readonly volume: number;
@@ -93,7 +97,8 @@ export class SteadyBackground implements Background {
     const { place, plan } = this;
     const { kernel, logWeights, starts, state } = this.sources;
     for (let d = 0; d < place.length; d++) place[d] = position[plan.unevenAxes[d]];
-    const steady = kernel.sumAt(place, logWeights, starts[pattern], starts[pattern + 1]);
+    this.sum ??= kernel.sumOf(logWeights, state.floor.logLeast + Math.log(MAPPED_SHARE));
+    const steady = this.sum(place, starts[pattern], starts[pattern + 1]);
     return state.background.highestRate + steady / plan.spans[pattern];
   }
 
@@ -114,6 +119,7 @@ export class SteadyBackground implements Background {
   private take(values: Float64Array): void {
     const { sources } = this;
     this.values = values;
+    this.sum = undefined;
     sources.load(values);
     const { logWeights, kernel, state } = sources;
     const masses = new Float64Array(logWeights.length + 1).fill(state.background.highestRate * this.volume);

@@ -1,7 +1,9 @@
 /** Gaussian steady sources, each with a shape of its own. */
+
 import type { Random } from "../../math/random.ts";
 import type { SteadyKernel } from "../../parts/steady/plan.ts";
 import type { Dataset, Observation, Selection } from "../../process/dataset.ts";
+import { Bands } from "../../process/regions/bands.ts";
 import { createModel } from "./create.ts";
 import { type GaussianDataset, prepareDataset } from "./dataset.ts";
 
@@ -27,14 +29,25 @@ export function createSteadyKernel(dataset: Dataset, random: Random): SteadyKern
       events.factors.set(values.subarray(start + stride, start + stride + factorLength), slot * factorLength);
     },
     logPeak: (slot) => events.values[slot * stride],
-    sumAt(position, logWeights, first, end) {
-      space.embed(position, stored, 0);
-      let total = 0;
-      for (let slot = first; slot < end; slot++) {
-        const logDensity = events.logDensity(slot, stored, 0);
-        if (logDensity > events.values[slot * stride] - 40) total += Math.exp(logWeights[slot] + logDensity);
-      }
-      return total;
+    sumOf(logWeights, logLeast) {
+      const boxes = Array.from(logWeights, (logWeight, slot) => {
+        const box = new Float64Array(2 * space.width);
+        events.reach(slot, logLeast - logWeight, box);
+        return box;
+      });
+      const bands = new Bands(boxes.map(([low, high]) => [low, high]));
+      return (position, first, end) => {
+        space.embed(position, stored, 0);
+        let total = 0;
+        for (const slot of bands.near(stored[0])) {
+          const box = boxes[slot];
+          let isNear = slot >= first && slot < end;
+          for (let d = 1; isNear && d < stored.length; d++)
+            isNear = stored[d] > box[2 * d] && stored[d] < box[2 * d + 1];
+          if (isNear) total += Math.exp(logWeights[slot] + events.logDensity(slot, stored, 0));
+        }
+        return total;
+      };
     },
   };
 }

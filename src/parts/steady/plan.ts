@@ -25,6 +25,9 @@ export interface SteadyDataset extends Dataset {
   readonly steady?: SteadyPlan;
 }
 
+/** Σ w g(u | θ) over a run of slots, at a position in the data's units. */
+export type SteadySum = (position: Float64Array, first: number, end: number) => number;
+
 /** The steady sources' kernel. Their θ outlast a sweep, so they can be saved. */
 export interface SteadyKernel {
   readonly model: ClusterModel;
@@ -33,8 +36,8 @@ export interface SteadyKernel {
   loadEvent(slot: number, values: Float64Array, start: number): void;
   /** log g at its centre. */
   logPeak(slot: number): number;
-  /** Σ exp(logWeights[slot]) g(u | θ) over a run of slots, at a position in the data's units. */
-  sumAt(position: Float64Array, logWeights: Float64Array, first: number, end: number): number;
+  /** Of the sources as they are now, with these log weights. Terms below exp(`logLeast`) may be left out. */
+  sumOf(logWeights: Float64Array, logLeast: number): SteadySum;
 }
 
 /** The domain on the uneven axes, with the gaps that lie on them, and with no edge corrected. */

@@ -68,9 +68,9 @@ function plotsOf({ coordinates }: Selection, domain: Domain): Parts {
   };
 }
 
-function remedyFor(domain: Domain, isSpatial: boolean | undefined, isSteady: boolean): string {
+function remedyFor(domain: Domain, isSpatial: boolean | undefined): string {
   const { replicates, axes } = domain;
-  if (isScattered(domain) && !isSteady) return "Name each row's plot in a column, and give it with --replicate.";
+  if (isScattered(domain)) return "Name each row's plot in a column, and give it with --replicate.";
   if (replicates) return "Give each its own rate with --background piecewise.";
   const rhythm = axes.some(({ kind }) => kind === "date") ? ", or daily or weekly for a rhythm" : "";
   return `Try --background smooth${rhythm}${isSpatial ? ", or give the observed region with --window" : ""}.`;
@@ -111,8 +111,11 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
     return { name: NAME, passed: true, pValue, text: `The background's rate is alike in all ${where}.` };
   }
   const [lowest, highest] = extent(counted.map(({ seen, expected }) => seen / expected));
+  const doubt = steady
+    ? "so long clusters may have been taken for background. Fit a longer stretch, or compare with --even-along all."
+    : `so clusters may stand in for the dense ones. ${remedyFor(domain, selection.isSpatial)}`;
   const text =
     `The model's background is even, but its rate differs between ${where} by a factor of ${showRatio(highest / lowest)}, ` +
-    `so clusters may stand in for the dense ones. ${remedyFor(domain, selection.isSpatial, steady !== undefined)}`;
+    doubt;
   return { name: NAME, passed: false, pValue, text };
 };
