@@ -6,7 +6,7 @@ import { HeldOutScorer, type HeldOutSums } from "../analysis/held-out/score.ts";
 import { IndependenceCounter, type IndependenceCounts } from "../analysis/independence.ts";
 import { withRoom } from "../math/arrays.ts";
 import type { Job } from "../problem/problem.ts";
-import type { ModelDefinition, PosteriorDraw } from "../process/model-definition.ts";
+import type { ModelDefinition, ModelPlan, PosteriorDraw } from "../process/model-definition.ts";
 import { scalarsOfBlocks } from "../process/parameters.ts";
 import { BACKGROUND } from "../process/partition.ts";
 import { groupEvents } from "../process/patterns/draws.ts";
@@ -82,6 +82,7 @@ export class Recorder {
   readonly trace: Record<string, number[]>;
   /** The points, from the first up to the second, whose labels a draw needs for anything but the tally. */
   readonly labelRange: readonly [number, number] | undefined;
+  private readonly plan: ModelPlan;
   private tally: LabelTally;
   private readonly coOccupancy: CoOccupancyCounter | undefined;
   private readonly heldOut: HeldOutScorer | undefined;
@@ -107,7 +108,8 @@ export class Recorder {
       if (job.config.coOccupancy || points.length > 0) this.coOccupancy = new CoOccupancyCounter(points);
     }
     const compared = this.coOccupancy?.snapshot().points ?? [];
-    const { firstBy } = definition.plan(job.dataset);
+    this.plan = definition.plan(job.dataset);
+    const { firstBy } = this.plan;
     if (firstBy !== undefined) this.independence = new IndependenceCounter(job.dataset, firstBy, saved?.independence);
     if (job.config.saveDraws || this.independence) this.labelRange = [0, job.dataset.count];
     else if (compared.length > 0) this.labelRange = [Math.min(...compared), Math.max(...compared) + 1];
@@ -139,15 +141,18 @@ export class Recorder {
     }
     this.features = withRoom(this.features, sizes.length * width);
     let clusters = 0;
+    const dull = new Set<number>();
     for (let slot = 0; slot < sizes.length; slot++) {
       if (partition.sizes[slot] === 0) continue;
-      if (sizes[slot] > 0) clusters++;
       this.features[slot * width] = logWeights[slot];
       model.describe(slot, this.features, slot * width + 1);
+      if (!this.plan.isCluster(this.features, slot * width + 1)) dull.add(slot);
+      else if (sizes[slot] > 0) clusters++;
     }
     const heldOut = this.scoreHeldOut(state, heldOutMass);
     const { sources } = state;
-    const labels = this.labelsOfPoints(state);
+    const own = this.labelsOfPoints(state);
+    const labels = dull.size > 0 ? own.map((slot) => (dull.has(slot) ? BACKGROUND : slot)) : own;
     this.heads = sources?.heads.slice();
     let [background, total] = [0, 0];
     for (let point = 0; point < count; point++) {

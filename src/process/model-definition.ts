@@ -108,6 +108,8 @@ export interface ModelPlan {
   readonly clusteredShare: number;
   /** For clusters that start at once: the coordinate of the positions by which one point of each is the first. */
   readonly firstBy: number | undefined;
+  /** Whether the event that `describe` wrote at `start` counts as a cluster. If not, its points are reported as background. */
+  isCluster(features: Float64Array, start: number): boolean;
 }
 
 export const USUAL_PLAN: ModelPlan = {
@@ -116,6 +118,7 @@ export const USUAL_PLAN: ModelPlan = {
   sweepsInSlabs: false,
   clusteredShare: 0.5,
   firstBy: undefined,
+  isCluster: () => true,
 };
 
 export interface ModelDefinition<

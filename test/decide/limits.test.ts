@@ -47,6 +47,7 @@ const SETTINGS = {
   "a background that is even along some axes only": { evenAlong: ["y"] },
   "another shape of background": { background: "smooth" },
   "a background rate of 0": { backgroundRate: 0 },
+  "a greatest width": { maxWidth: 0.1 },
   "Omori clusters": { timeShape: "omori" },
 };
 

@@ -198,6 +198,30 @@ describe("a fit with steady sources", () => {
     expect(summary.checks.find(({ name }) => name === "even background").passed).toBe(true);
   });
 
+  it("finds the black spots and not the towns, given a greatest width", async () => {
+    const random = new Random(6);
+    const blob = (count, x, y, sd) =>
+      Array.from({ length: count }, () => [x + sd * random.normal(), y + sd * random.normal()]);
+    const spots = [
+      [30, 30],
+      [33, 27],
+      [70, 62],
+      [15, 80],
+      [55, 45],
+    ];
+    const towns = [...blob(300, 30, 30, 5), ...blob(200, 70, 60, 3), ...blob(60, 80, 20, 1.5)];
+    const places = [...spots.flatMap(([x, y]) => blob(20, x, y, 0.15)), ...towns];
+    const fitOf = (rows, settings) =>
+      fit({ x: rows.map(([x]) => x), y: rows.map(([, y]) => y) }, { ...SHORT, maxWidth: 0.5, ...settings });
+    for (const settings of [{}, { background: "uniform" }]) {
+      const { events, points } = await fitOf(places, settings);
+      expect(Math.max(...events.sd_x, ...events.sd_y)).toBeLessThan(0.5);
+      expect(mean(points.cluster.subarray(0, 100).map(Math.sign))).toBeGreaterThan(0.9);
+      if (!settings.background) expect(events.size).toHaveLength(5);
+    }
+    expect((await fitOf(towns, {})).summary.estimate.clusters).toBe(0);
+  });
+
   it("tells a cluster of stars from a field that is even on the sky alone", async () => {
     const random = new Random(5);
     const stars = Array.from({ length: 340 }, (_, star) =>

@@ -1,23 +1,36 @@
 /** Plans the steady sources that shape the background along the axes on which it is not even. */
+
 import { InputError } from "../../data/errors.ts";
-import { prepareSteady } from "../../models/index.ts";
+import { prepareSteady, STEADY_SOURCES } from "../../models/index.ts";
 import { type SteadyDataset, unevenPart } from "../../parts/steady/plan.ts";
 import { spanOf } from "../../parts/steady/span.ts";
 import { isGeographic } from "../../process/axes.ts";
+import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
 import { type Dataset, type Observation, patternsOf, type Selection } from "../../process/dataset.ts";
+import { obstacleTo } from "../../process/limits.ts";
 import { windowVolume } from "../../process/regions/window.ts";
-import { resolvePriors } from "../../process/settings.ts";
+import { type ProcessSettings, resolvePriors } from "../../process/settings.ts";
 
-export interface SteadySettings {
-  readonly evenAlong?: string[];
-  readonly filledShare?: number;
-}
+export type SteadySettings = BackgroundSettings &
+  ProcessSettings & {
+    readonly evenAlong?: string[];
+    readonly maxWidth?: number;
+    readonly filledShare?: number;
+  };
 
 /** Sizes are geometric, as faults' and fields' are very unlike, and their mean is seldom below 5 points. */
 const WEIGHTS = { weightShape: 1, weightRate: { shape: 1, rate: 20 } };
 
-/** The axes that `evenAlong` leaves out. */
-export function unevenAxesOf({ axes }: Pick<Selection, "axes">, { evenAlong = ["all"] }: SteadySettings): number[] {
+/** Without a time, only a greatest width tells steady sources from clusters. They are then uneven along all axes. */
+function areToldByWidth({ axes, timeAxis }: Selection, settings: SteadySettings): boolean {
+  const isAsked = settings.maxWidth !== undefined && settings.evenAlong === undefined && timeAxis === undefined;
+  return isAsked && settings.background === undefined && !obstacleTo(STEADY_SOURCES, { settings, axes });
+}
+
+/** The axes along which steady sources shape the background. */
+export function unevenAxesOf(selection: Selection, settings: SteadySettings): number[] {
+  const { axes } = selection;
+  const { evenAlong = areToldByWidth(selection, settings) ? [] : ["all"] } = settings;
   const names = axes.map(({ name }) => name);
   if (evenAlong.length === 1 && evenAlong[0] === "all" && !names.includes("all")) return [];
   const unknown = evenAlong.find((name) => !names.includes(name));
@@ -48,7 +61,11 @@ export function planSteady(
     ...dataset,
     steady: {
       unevenAxes,
-      dataset: prepareSteady(own, { ...observation, ...rows, domain }),
+      dataset: prepareSteady(
+        own,
+        { ...observation, ...rows, domain },
+        areToldByWidth(selection, settings) ? settings.maxWidth : 0,
+      ),
       priors: resolvePriors(WEIGHTS, dataset.count, windowVolume(domain)),
       spans: patterns.map((pattern, k) => spanOf(pattern, unevenAxes, selection.coordinates, fitted[k])),
     },

@@ -32,6 +32,8 @@ export interface GaussianDataset extends KernelDataset {
   readonly explores: boolean;
   /** What gave `filledBox`. */
   readonly filledShare?: number;
+  /** An event that is wider than this, in the data's units, on one of these axes is reported as background. */
+  readonly widest?: { readonly width: number; readonly axes: readonly number[] };
 }
 
 export const GAUSSIAN = "gaussian";
@@ -142,7 +144,11 @@ export function prepareDataset(
     settings.edges !== "correct";
   const isSpherical = (d: number): boolean => radius > 0 && d < 2;
   // A typical cluster much wider than this could stand in for the background, or would not lie flat on the globe.
-  const mostWidths = units.map((_, d) => (isSpherical(d) ? Math.min(0.3, radius / 10) : 0.3));
+  const { maxWidth } = settings;
+  const limited = selection.axes.flatMap(({ name, kind }, d) => (name === settings.time || kind === "date" ? [] : [d]));
+  const mostWidths = units.map((unit, d) =>
+    Math.min(0.3, isSpherical(d) ? radius / 10 : 1, maxWidth && limited.includes(d) ? maxWidth / unit : 1),
+  );
   const leastWidths = units.map((unit, d) => {
     const degree = (radius * Math.PI) / 180;
     const rounding =
@@ -163,6 +169,7 @@ export function prepareDataset(
       },
     ],
     startingSize: STARTING_SIZE,
+    ...(maxWidth && { widest: { width: maxWidth, axes: limited } }),
     explores: scale === undefined && arranged.count > 4 * STARTING_SIZE && (settings.warmup ?? Infinity) >= 40,
     ...(isPlain && filledPart(observation.domain.box, arranged.positions, arranged.count, settings.filledShare)),
     covariance: {

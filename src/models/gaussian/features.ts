@@ -38,6 +38,16 @@ export function describeEvent(
   out[at] = wrapLongitude(centre[0], 0);
 }
 
+/** Whether the event that `describeEvent` wrote at `start` is no wider than `width` on any of these axes. */
+export function isNarrow(
+  features: Float64Array,
+  start: number,
+  dimensions: number,
+  { width, axes }: { readonly width: number; readonly axes: readonly number[] },
+): boolean {
+  return axes.every((d) => features[start + dimensions + d] <= Math.log(width));
+}
+
 /** Writes on these axes of a term the event that `describeEvent` wrote at `start`. */
 export function readEvent(features: Float64Array, start: number, axes: readonly number[], term: Term): void {
   const widths = start + axes.length;

@@ -11,6 +11,7 @@ import { createModel } from "./create.ts";
 import { type GaussianDataset, NO_PLACES } from "./dataset.ts";
 import { exploreWidths } from "./explore.ts";
 import { gaussianAxes, gaussianKind } from "./factor.ts";
+import { isNarrow } from "./features.ts";
 import { timeAxisOf } from "./limits.ts";
 import { gaussianParallel } from "./parallel/model.ts";
 import { withRepeats } from "./repeats/definition.ts";
@@ -53,12 +54,13 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
         : kernel.create(dataset, random),
     // In many dimensions a drawn covariance holds on to its own points, and integrating it out mixes far better.
     preferredSampler: (dataset) => (gaussianAxes(dataset).length <= 4 ? "conditional" : "collapsed"),
-    plan: ({ factors }) => ({
+    plan: ({ factors, widest }) => ({
       ...USUAL_PLAN,
       sweepCost: factors.reduce((total, { cost }) => total + cost, 0),
       lengths: { shortWarmup: 150 },
       sweepsInSlabs: true,
       firstBy: factors.find(({ hasOnset }) => hasOnset)?.offset,
+      isCluster: (features, start) => !widest || isNarrow(features, start, factors[0].axes.length, widest),
     }),
     sources: () => undefined,
     explore: exploreWidths,

@@ -37,6 +37,11 @@ export const gaussianShape = {
     .min(1)
     .optional()
     .describe("The coordinates along which the background is even, or all; by default the time, if there is one"),
+  maxWidth: positive
+    .optional()
+    .describe(
+      "The widest standard deviation of a cluster on any axis but time, in km on the globe; wider is background",
+    ),
   dimensions: z
     .int()
     .min(1)

@@ -6,10 +6,16 @@ import type { Dataset, Observation, Selection } from "../../process/dataset.ts";
 import { Bands } from "../../process/regions/bands.ts";
 import { createModel } from "./create.ts";
 import { type GaussianDataset, prepareDataset } from "./dataset.ts";
+import { Space } from "./space.ts";
 
-/** `selection` and `observation` are on the uneven axes. */
-export function prepareSteady(selection: Selection, observation: Observation): Dataset {
-  return prepareDataset(selection, observation, { filledShare: 1 });
+/** `selection` and `observation` are on the uneven axes. A typical source is at least `leastWidth` wide. */
+export function prepareSteady(selection: Selection, observation: Observation, leastWidth: number = 0): GaussianDataset {
+  const dataset = prepareDataset(selection, observation, { filledShare: 1 });
+  const { covariance } = dataset;
+  const leastWidths = new Space(dataset.domain).units.map((unit, d) =>
+    Math.max(covariance.leastWidths[d], Math.min(covariance.mostWidths[d] / 2, leastWidth / unit)),
+  );
+  return { ...dataset, covariance: { ...covariance, leastWidths } };
 }
 
 export function createSteadyKernel(dataset: Dataset, random: Random): SteadyKernel {

@@ -83,7 +83,7 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
   const { steady }: SteadyDataset = dataset;
   const even = domain.axes.flatMap((_, d) => (steady?.unevenAxes.includes(d) ? [] : [d]));
   // Replicates differ by their steady sources.
-  const isShaped = steady ? replicates !== undefined : isUneven(dataset);
+  const isShaped = steady ? replicates !== undefined || even.length === 0 : isUneven(dataset);
   if (isShaped || config.backgroundRate === 0 || isPartial || (!replicates && even.length > PARTS.axes))
     return undefined;
   const parts: Parts = replicates

@@ -37,7 +37,7 @@ function checkSwells(problem: Problem, fitted: Checked): ModelCheck | undefined 
   const remedy = isUneven(problem.dataset) ? "--background piecewise, or more background.cells" : even;
   const text =
     `Wide, faint clusters hold ${Math.round(100 * share)}% of the points, and may be a trend in the background's density. ` +
-    `Positions alone cannot always tell the two apart: compare with ${remedy}.`;
+    `Positions alone cannot always tell the two apart: compare with ${remedy}, or say with --max-width how wide a cluster may be.`;
   return { name: NAME, passed: false, text };
 }
 
@@ -67,6 +67,6 @@ export const checkTrend: Check = (problem, fitted) => {
   }
   const text =
     `${found}, but the model's background is even, so wide clusters may only stand in for the trend. ` +
-    "Positions alone cannot always tell the two apart: compare with --background smooth.";
+    "Positions alone cannot always tell the two apart: compare with --background smooth, or say with --max-width how wide a cluster may be.";
   return { name: NAME, passed: false, pValue, text };
 };
