@@ -135,6 +135,12 @@ export const CASES = {
       omoriExponent: 0.5,
     },
   ),
+  "replicates of round aftershocks": inReplicates(
+    decaying(flat(2, { ...RATES, eventRate: 15, backgroundRate: 3, covariance: round("isotropic") }), {
+      omoriDelay: 0.01,
+      omoriExponent: 1,
+    }),
+  ),
   spikes: spikes({ eventRate: 1.5, backgroundRate: 0.9 }),
   "bursts of spikes": spikes({ eventRate: 1.5, backgroundRate: 0.9, repeats: "on", burstGap: 0.6 }),
   "warped spikes without background": spikes({
