@@ -39,7 +39,7 @@ it("reads one map at each plot's own place, and scales it over all of them", asy
   const background = { grid: { window: [[0, 4]], values } };
   const settings = { ...fixed, replicate: "plot", replicateWindows, background, edges: "ignore", repeats: "off" };
   const { chain, labels } = await startChain(data, settings);
-  await expectMeans(async () => (await chain.step(), indicators(labels())), exact, 8000);
+  await expectMeans(() => chain.step().then(() => indicators(labels())), exact, 8000);
 });
 
 it("learns one rhythm from recordings that start at different phases", async () => {

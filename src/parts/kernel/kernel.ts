@@ -17,6 +17,10 @@ function pick<Item>(items: readonly Item[], axes: readonly number[]): Item[] {
   return axes.map((d) => items[d]);
 }
 
+function merged<Part extends object>(parts: readonly Part[]): Part {
+  return Object.assign({}, ...parts);
+}
+
 /** Some of a domain's axes, as a plain box. */
 export function domainOn(domain: Domain, own: readonly number[]): Domain {
   if (own.length === domain.axes.length) return domain;
@@ -68,7 +72,7 @@ export class Kernel<Settings> {
   }
 
   select(table: Table, settings: Settings, remarks: Reasons): Partial<Settings> {
-    return this.wanted(settings).reduce((named, kind) => ({ ...named, ...kind.select(table, settings, remarks) }), {});
+    return merged(this.wanted(settings).map((kind) => kind.select(table, settings, remarks)));
   }
 
   /** The axes that each wanted kind takes, if it takes any. */
@@ -101,9 +105,10 @@ export class Kernel<Settings> {
 
   /** The last factor's columns come first. */
   tabulate(dataset: KernelDataset, fitted: FittedClusters, table: Table): Columns {
-    return fitsOf(dataset, fitted).reduce(
-      (all, fit) => ({ ...this.kindOf(fit.spec).tabulate(fit, table), ...all }),
-      {},
+    return merged(
+      fitsOf(dataset, fitted)
+        .map((fit) => this.kindOf(fit.spec).tabulate(fit, table))
+        .reverse(),
     );
   }
 
@@ -111,7 +116,7 @@ export class Kernel<Settings> {
   names(settings: Settings): Partial<Names> {
     const each = this.wanted(settings).map((kind) => kind.names(settings));
     const patterns = each.flatMap(({ minorColumns }) => minorColumns?.source ?? []);
-    return { ...each.reduce((all, own) => ({ ...all, ...own })), minorColumns: new RegExp(patterns.join("|") || "^$") };
+    return { ...merged(each), minorColumns: new RegExp(patterns.join("|") || "^$") };
   }
 
   check(dataset: KernelDataset, fitted: FittedClusters, settings: Settings): ModelCheck[] {

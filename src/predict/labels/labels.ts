@@ -76,7 +76,7 @@ export function predictLabels(
   const source = termsOf(problem);
   const table = tableFrom(rows, "rows");
   const { cluster: fitted, group: fittedGroups } = fit.points;
-  const sizes = new Float64Array(1 + fitted.reduce((most, label) => (label > most ? label : most), 0));
+  const sizes = new Float64Array(1 + fitted.reduce((most, label) => Math.max(most, label || 0), 0));
   const groups = new Float32Array(sizes.length);
   fitted.forEach((label, row) => {
     if (!(label >= 0)) return;
