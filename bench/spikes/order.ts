@@ -38,7 +38,7 @@ export default definePart({
         const pValues: number[] = [];
         let fooled = 0;
         for (let seed = 1; seed <= seeds; seed++) {
-          const { spikes, search } = simulateRest(seed, design);
+          const { spikes, search } = simulateRest(2000 + seed, design);
           const { events, summary } = await fit({ ...spikes }, { ...SHORT, ...(settings ?? search), seed, ...config });
           pValues.push(...events.order_p);
           if (summary.estimate.ordered) fooled++;

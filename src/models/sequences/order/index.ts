@@ -12,7 +12,6 @@ import { FALSE_DISCOVERY_RATE, type ModelCheck } from "../../../process/model-ch
 import type { FittedClusters, OrderTest } from "../../../process/model-definition.ts";
 import type { SequenceDataset } from "../dataset.ts";
 import { firstFrom, pointsInOrder } from "../search/raster.ts";
-import { clamp } from "../templates.ts";
 import { Orders } from "./orders.ts";
 import { chanceOfOrder } from "./permutation.ts";
 import { Scan } from "./scan.ts";
@@ -22,8 +21,8 @@ import { tilesForEachChosen } from "./tiles.ts";
 const MARGIN = 0.6;
 /** Warps closer than this ratio score alike. */
 const WARP_STEP = 1.1;
-/** A p-value can reach 1 in this many, which is the most that the work allows. */
-const RESOLUTION = { least: 100, most: 2000, work: 4e8, mostScrambles: 50_000 };
+/** A p-value can reach 1 in the `first`. Those that are `promising` are then refined, as far as the `work` allows. */
+const RESOLUTION = { first: 100, promising: 0.03, usual: 2000, work: 2e8, mostScrambles: 50_000 };
 /** The check fails if a smaller share of the sequences is ordered. */
 const LEAST_ORDERED = 0.5;
 
@@ -52,10 +51,7 @@ function orderPValues(dataset: SequenceDataset, fitted: FittedClusters): Float64
     span,
     (orders.length * mean(warps.map(Math.abs))) / 2,
   );
-  const work =
-    warps.length * orders.widths.length * sum(stretches.map(({ length }, k) => choices[k] * Scan.cost(length)));
-  const resolution = clamp(RESOLUTION.work / work, [RESOLUTION.least, RESOLUTION.most]);
-  return Float64Array.from(sequences, (sequence, k) => {
+  const pValueOf = (k: number, resolution: number): number => {
     const stretch = {
       times: Float64Array.from(stretches[k], (point) => dataset.positions[point] - starts[k]),
       neurons: stretches[k].map((point) => dataset.neurons[point]),
@@ -63,9 +59,15 @@ function orderPValues(dataset: SequenceDataset, fitted: FittedClusters): Float64
     };
     const scans = orders.without(stretches[k]).map((places, type) => new Scan(stretch, places, orders.widths[type]));
     const scrambles = Math.min(RESOLUTION.mostScrambles, Math.ceil(resolution * choices[k]));
-    const inTile = { ...sequence, time: sequence.time - starts[k] };
+    const inTile = { ...sequences[k], time: sequences[k].time - starts[k] };
     return Math.min(1, choices[k] * chanceOfOrder(inTile, scans, warps, scrambles, new Random(k)));
-  });
+  };
+  const rough = Float64Array.from(sequences, (_, k) => pValueOf(k, RESOLUTION.first));
+  const costs = rough.map((p, k) => (p <= RESOLUTION.promising ? choices[k] * Scan.cost(stretches[k].length) : 0));
+  const affordable = RESOLUTION.work / (warps.length * orders.widths.length * sum(costs));
+  // So that even a lone sequence among many bursts can be a discovery.
+  const resolution = Math.min(affordable, Math.max(RESOLUTION.usual, (2 * sequences.length) / FALSE_DISCOVERY_RATE));
+  return rough.map((p, k) => (costs[k] > 0 && resolution > 2 * RESOLUTION.first ? pValueOf(k, resolution) : p));
 }
 
 function checkOrder(ordered: number, count: number): ModelCheck {
