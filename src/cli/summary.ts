@@ -2,8 +2,7 @@
 
 import { showRhat } from "../analysis/diagnostics.ts";
 import type { CvResult } from "../fit/cv/cv.ts";
-import { nounsOf } from "../process/outputs.ts";
-import { hasOnlyBursts, orderSentence } from "../results/order.ts";
+import { nounsOfFinding, orderSentence } from "../results/order.ts";
 import type { FitResult } from "../results/result.ts";
 import type { Summary } from "../results/summary.ts";
 
@@ -110,11 +109,10 @@ function describeLengths({ config, trace }: FitResult): string {
 }
 
 export function describeFit(result: FitResult): string {
-  const { summary, problem } = result;
+  const { summary } = result;
   const { source, points, estimate, adapter, heldOut } = summary;
   const share = Math.round((100 * estimate.backgroundPoints) / points);
-  const usual = nounsOf(problem);
-  const nouns = hasOnlyBursts(estimate) ? { ...usual, cluster: "event" } : usual;
+  const nouns = nounsOfFinding(result);
   const order = orderSentence(estimate);
   const lines = [
     `${source}: ${showCount(points, nouns.point)}, ${summary.model} model`,

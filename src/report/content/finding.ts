@@ -2,7 +2,7 @@
 
 import { quantileOfSorted } from "../../math/arrays.ts";
 import { nounsOf } from "../../process/outputs.ts";
-import { hasOnlyBursts, orderSentence } from "../../results/order.ts";
+import { hasOnlyBursts, nounsOfFinding, orderSentence } from "../../results/order.ts";
 import type { FitResult } from "../../results/result.ts";
 import type { Summary } from "../../results/summary.ts";
 import { showCount, showNumber, showShare } from "../plots/format.ts";
@@ -44,7 +44,7 @@ export function headlineOf(result: FitResult): string {
 
 function countSentence(result: FitResult): string {
   const { summary, config } = result;
-  const { cluster } = nounsOf(result.problem);
+  const { cluster } = nounsOfFinding(result);
   const { q05, q95 } = summary.posterior.clusters;
   const [low, high] = [Math.round(q05 ?? 0), Math.round(q95 ?? 0)];
   const count =
@@ -57,7 +57,7 @@ function countSentence(result: FitResult): string {
 
 function estimateSentence(result: FitResult): string {
   const { summary, events, points } = result;
-  const { cluster, point } = nounsOf(result.problem);
+  const { cluster, point } = nounsOfFinding(result);
   const { clusters, backgroundPoints } = summary.estimate;
   if (clusters === 0) {
     const summed = `The best single summary leaves every ${point} to the background`;
@@ -80,7 +80,7 @@ function estimateSentence(result: FitResult): string {
 function groupSentence(result: FitResult): string | undefined {
   const { clusters, groups = clusters } = result.summary.estimate;
   if (groups === clusters) return undefined;
-  return `Joining the ${nounsOf(result.problem).cluster}s that touch leaves ${showCount(groups, "group")}.`;
+  return `Joining the ${nounsOfFinding(result).cluster}s that touch leaves ${showCount(groups, "group")}.`;
 }
 
 function repeatSentence(result: FitResult): string | undefined {
