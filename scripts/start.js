@@ -1,6 +1,6 @@
 // `npm start`: fits the places of a week of Southern California's earthquakes, into the folder "fit".
-import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { execFileSync, spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -16,5 +16,8 @@ const data = join(root, ".build", "california.csv");
 mkdirSync(dirname(data), { recursive: true });
 writeFileSync(data, `longitude,latitude\n${rows.join("")}`);
 
-const words = [join(root, "dist", "cli.js"), "fit", data, "--out", "fit", "--force", ...process.argv.slice(2)];
+const cli = join(root, "dist", "cli.js");
+// `npm ci` has built it, unless its scripts were turned off.
+if (!existsSync(cli)) execFileSync(process.execPath, [join(root, "scripts", "build.js")], { stdio: "inherit" });
+const words = [cli, "fit", data, "--out", "fit", "--force", ...process.argv.slice(2)];
 process.exitCode = spawnSync(process.execPath, words, { stdio: "inherit" }).status ?? 1;
