@@ -8,6 +8,7 @@ import { reviewRound } from "../../src/fit/rounds.ts";
 import { Random } from "../../src/math/random.ts";
 import { defaultBudget, sweepCount } from "../../src/problem/schedule.ts";
 import { simulate } from "../../src/problem/simulate.ts";
+import { describeOnOneAdapter } from "../support/gpu.ts";
 import { hiddenDrift, slowChains } from "../support/traces.ts";
 
 const RULE = { ess: 100, maxSweeps: 10_000, lengthensWarmup: true };
@@ -128,6 +129,18 @@ describe("a fit without samples", () => {
     const again = await fit(points, result.config);
     for (const part of ["config", "trace", "points", "events"]) expect(again[part], part).toEqual(result[part]);
     expect(again.summary.verdicts).toEqual(result.summary.verdicts);
+  });
+
+  describeOnOneAdapter("on a device", () => {
+    it("drops the draws of a drifting round, and ends as a fit with that warm-up would", async () => {
+      const settings = { backend: "gpu", sampler: "parallel", tuning: 0, thin: 1, init: "random" };
+      const { problem, rule } = planFit(points, settings, { round: { warmup: 0, samples: 32 } });
+      const spent = { ...rule, maxSweeps: 32, driftSweeps: 70 };
+      const result = await concludeFit(problem, await runChainsHere(chainsOf(problem), { rule: spent }), 0, {});
+      expect(result.config).toMatchObject({ warmup: 38, samples: 32, backend: "gpu" });
+      const again = await fit(points, result.config);
+      for (const part of ["trace", "points", "events"]) expect(again[part], part).toEqual(result[part]);
+    });
   });
 
   it("starts with a short round, unless its lengths are stated", async () => {
