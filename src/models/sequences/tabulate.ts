@@ -106,8 +106,9 @@ export function tabulateSequences(
   const amplitude = (cell: number, draw: number): number =>
     shared[draw].weights[cell] * tallies[draw][Math.floor(cell / neuronLabels.length)].weight;
   const sizes = dataset.bursts && burstSizes(dataset, fitted);
+  // A template's neuron that never fired has no size of burst.
   const spikes = (cell: number, draw: number): number =>
-    amplitude(cell, draw) * Number(sizes?.spikes_per_burst[cell % neuronLabels.length]);
+    amplitude(cell, draw) * (Number(sizes?.spikes_per_burst[cell % neuronLabels.length]) || 1);
   const spikesOfType = (type: number, draw: number): number =>
     sum(neuronLabels.map((_, neuron) => spikes(type * neuronLabels.length + neuron, draw)));
   const templates = {
