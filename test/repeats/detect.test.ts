@@ -233,7 +233,8 @@ describe("molecules", () => {
       const { posterior, estimate } = (await fit(data, { ...SHORT, ...settings })).summary;
       expect(estimate.sources).toBe(40);
       const [, learned] = Object.entries(posterior).find(([name]) => name.startsWith("error_x"));
-      if (error) expect(Math.abs(Math.log(learned.mean / error))).toBeLessThan(0.2);
+      // Single rows say nothing of the error, so it keeps its prior, whose logarithm has a standard deviation of 0.2.
+      if (error) expect(Math.abs(Math.log(learned.mean / error))).toBeLessThan(3 * 0.2);
     });
 
     it("are fitted as the second release did, in a run of that release", () => {
