@@ -187,6 +187,15 @@ describe("molecules", () => {
     expect(points.source.every((id, row) => labelOf.get(id) === points.cluster[row])).toBe(true);
   });
 
+  it("that are dense do not start out twice too many", async () => {
+    const { x, y, source } = simulate({
+      ...{ repeats: "on", eventRate: 30, weightShape: 24, weightRate: 2, backgroundRate: 360 },
+      ...{ covariance: { dof: 200, scale: 200 * 0.023 ** 2 }, sources: { rows: 5, error: 0.014 }, uncertainty: "none" },
+    });
+    const { sources } = (await fit({ x, y }, { ...SHORT, repeats: "on", warmup: 40, samples: 40 })).summary.posterior;
+    expect(Math.abs(Math.log(sources.mean / new Set(source).size))).toBeLessThan(Math.log(1.6));
+  });
+
   it("at random make no clusters, and without repeats draw a pointer to the flag", async () => {
     const { x, y, frame } = simulate({ ...process, eventRate: 1e-9, backgroundRate: 300 });
     expect((await fit({ x, y, frame }, SHORT)).summary.estimate.clusters).toBe(0);

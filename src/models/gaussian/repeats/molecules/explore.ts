@@ -20,8 +20,12 @@ import type { MoleculeData } from "./data.ts";
 import { SAVED } from "./grouping.ts";
 import { Molecules } from "./molecules.ts";
 
-/** Passes with no clusters. Many more would let the error grow until it took in whole clusters. */
-const FIRST_PASSES = 8;
+/**
+ * Passes with no clusters, in which the molecules grow fewer and their error larger. Where rows are dense, a chain takes
+ * hundreds of sweeps to shed surplus molecules, and far fewer to gain missing ones. Many more passes, though, would let
+ * molecules take in whole clusters.
+ */
+const FIRST_PASSES = 40;
 /** The joint run makes this many point updates, within these numbers of sweeps. */
 const JOINT_RUN = { updates: 1e6, least: 15, most: 40 };
 /** Fewer molecules than this need no search. */
@@ -42,6 +46,7 @@ function groupRows(dataset: GaussianDataset, data: MoleculeData, random: Random)
   for (let pass = 0; pass < FIRST_PASSES; pass++) {
     molecules.move({ partition, background, logWeights: new Float64Array(0), homes: new Int32Array(0) }, random);
     molecules.updateShared(partition, random);
+    background.load([molecules.parts.grouping.moleculeCount / observedVolume]);
   }
   const sources = new Float64Array(dataset.count * molecules.stride);
   molecules.save(sources);
