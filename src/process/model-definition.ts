@@ -93,7 +93,7 @@ export interface OrderTest {
   readonly checks: readonly ModelCheck[];
 }
 
-/** How a dataset is to be sampled and summed up, where the settings do not say. */
+/** How a dataset is to be sampled, where the settings do not say. */
 export interface ModelPlan {
   /** What a point costs in a sweep, where one in the plane costs 1. The default chains are shorter by this factor. */
   readonly sweepCost: number;
@@ -104,8 +104,6 @@ export interface ModelPlan {
   readonly lengths: Partial<Record<"warmup" | "shortWarmup" | "samples" | "thin" | "maxSweeps", number>>;
   /** Whether a large chain may be cut into slabs for several threads, each of which then has a model of its own. */
   readonly sweepsInSlabs: boolean;
-  /** The point estimate puts a point in a cluster only if it is in one in more than this share of the draws. */
-  readonly clusteredShare: number;
   /** For clusters that start at once: the coordinate of the positions by which one point of each is the first. */
   readonly firstBy: number | undefined;
   /** Whether the event that `describe` wrote at `start` counts as a cluster. If not, its points are reported as background. */
@@ -116,7 +114,6 @@ export const USUAL_PLAN: ModelPlan = {
   sweepCost: 1,
   lengths: {},
   sweepsInSlabs: false,
-  clusteredShare: 0.5,
   firstBy: undefined,
   isCluster: () => true,
 };

@@ -121,7 +121,7 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
   const alignFeatures = definition.align?.(dataset, draws);
   const estimate = estimateClusters(
     records.map(({ tally }) => tally),
-    { alignFeatures, clusteredShare: definition.plan(dataset).clusteredShare },
+    { alignFeatures },
   );
   const { heads } = records[0];
   const sources = definition.sources(dataset, { ...estimate, draws, heads }, table);

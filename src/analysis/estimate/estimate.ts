@@ -29,8 +29,6 @@ export interface Estimate {
 }
 
 export interface EstimateOptions {
-  /** A point gets a cluster only if it is in one in more than this share of the draws; by default a half. */
-  clusteredShare?: number;
   /**
    * Brings one chain's features into line with the others', in place: by permuting types or shifting times, say.
    * Both arrays are copies, with `featureCount` values for each of the chain's clusters.
@@ -50,12 +48,10 @@ class Ballot {
   private readonly tallies: readonly TallySnapshot[];
   private readonly candidates: Candidates;
   private readonly draws: number;
-  private readonly clusteredShare: number;
   private readonly votes: Float64Array;
   private readonly named: Int32Array;
 
-  constructor(tallies: readonly TallySnapshot[], candidates: Candidates, draws: number, clusteredShare: number) {
-    this.clusteredShare = clusteredShare;
+  constructor(tallies: readonly TallySnapshot[], candidates: Candidates, draws: number) {
     this.tallies = tallies;
     this.draws = draws;
     this.candidates = candidates;
@@ -85,8 +81,7 @@ class Ballot {
       if (named[i] !== best && isEligible[named[i]]) contacts.add(best, named[i], votes[named[i]] / this.draws);
     }
     const background = this.backgroundCount;
-    const isClustered =
-      best >= 0 && this.draws - background > this.draws * this.clusteredShare && eligibleVotes > background / 2;
+    const isClustered = best >= 0 && this.draws - background > this.draws / 2 && eligibleVotes > background / 2;
     if (!isClustered) best = background > 0 ? BACKGROUND : bestOfAll;
     this.chosenCount = best === BACKGROUND ? background : votes[best];
     for (let i = 0; i < namedCount; i++) votes[named[i]] = 0;
@@ -196,7 +191,7 @@ export function estimateClusters(tallies: readonly TallySnapshot[], options: Est
     throw new RangeError("Chains with different points or features cannot be pooled.");
   }
   const candidates = poolIdentities(tallies);
-  const ballot = new Ballot(tallies, candidates, draws, options.clusteredShare ?? 0.5);
+  const ballot = new Ballot(tallies, candidates, draws);
   const isEligible = eligibleCandidates(ballot, candidates, pointCount, draws);
 
   const labels = new Int32Array(pointCount);

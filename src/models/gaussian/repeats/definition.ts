@@ -31,8 +31,6 @@ const WIDTH_IN_ERRORS = { least: 1, start: 2 };
 const MOLECULE_COST = 2;
 /** The mean cluster size to start from. Clusters of a few molecules cannot form under a much larger one. */
 const STARTING_MOLECULES = 8;
-/** A few molecules that lie together by chance bring dozens of rows with them, so a label takes more than even odds. */
-const CLUSTERED_SHARE = 0.6;
 /** The error and the number of molecules settle together and slowly, so data of more rows than this keep this warm-up. */
 const SLOW_START = { rows: 5000, warmup: 200 };
 
@@ -119,7 +117,7 @@ export function withRepeats(
       const plan = plain.plan(dataset);
       if (!dataset.molecules) return plan;
       const lengths = dataset.count > SLOW_START.rows ? { warmup: SLOW_START.warmup } : plan.lengths;
-      return { ...plan, lengths, sweepCost: MOLECULE_COST * plan.sweepCost, clusteredShare: CLUSTERED_SHARE };
+      return { ...plan, lengths, sweepCost: MOLECULE_COST * plan.sweepCost };
     },
     sources(dataset, { heads, labels }, table) {
       if (!dataset.molecules || !heads) return dataset.standIns;
