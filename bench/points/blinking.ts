@@ -24,9 +24,12 @@ export default definePart({
       "true clusters",
       "molecules, 90% interval",
       "true molecules",
+      "posterior mean over that",
     ]);
     const ours: number[] = [];
     const theirs: number[] = [];
+    const ratios: number[] = [];
+    let covered = 0;
     for (const file of files) {
       const table = await readPath(join(folder, file));
       const [x, y, truth, molecules] = ["x", "y", "clusterIndex", "moleculeIndex"].map((name) =>
@@ -34,6 +37,9 @@ export default definePart({
       );
       const { points, summary } = await fit({ x, y }, { repeats: "on", ...config });
       const { sources } = summary.posterior;
+      const trueCount = new Set(molecules).size;
+      ratios.push((sources?.mean ?? Number.NaN) / trueCount);
+      if (sources && sources.q05 <= trueCount && trueCount <= sources.q95) covered++;
       ours.push(adjustedRandIndex(truth, points.cluster));
       theirs.push(bestDbscan(x, y, truth));
       row(
@@ -43,9 +49,11 @@ export default definePart({
         summary.estimate.clusters,
         new Set([0, ...truth]).size - 1,
         sources ? `${show(sources.q05, 0)} to ${show(sources.q95, 0)}` : "",
-        new Set(molecules).size,
+        trueCount,
+        show(ratios.at(-1), 3),
       );
     }
-    row("mean", show(mean(ours), 3), show(mean(theirs), 3));
+    const coverage = `${covered} of ${files.length} cover`;
+    row("mean", show(mean(ours), 3), show(mean(theirs), 3), "", "", coverage, "", show(mean(ratios), 3));
   },
 });
