@@ -39,7 +39,7 @@ export default definePart({
       const { sources } = summary.posterior;
       const trueCount = new Set(molecules).size;
       ratios.push((sources?.mean ?? Number.NaN) / trueCount);
-      if (sources && sources.q05 <= trueCount && trueCount <= sources.q95) covered++;
+      if ((sources?.q05 ?? Infinity) <= trueCount && trueCount <= (sources?.q95 ?? 0)) covered++;
       ours.push(adjustedRandIndex(truth, points.cluster));
       theirs.push(bestDbscan(x, y, truth));
       row(
