@@ -1,6 +1,6 @@
 /** Says of each answer of a fit how far the chains have settled it. */
 import { driftOf } from "../analysis/drift.ts";
-import { decisiveScalars, LEAST_EFFECTIVE_DRAWS, MOST_RHAT } from "./convergence.ts";
+import { decisiveScalars, LEAST_EFFECTIVE_DRAWS, MOST_RHAT, shortfallOf } from "./convergence.ts";
 import type { Evidence } from "./evidence.ts";
 import { adviseOn, adviseOnCut, type Cut, IN_DIFFERENT_MODES, NOT_WARM, type WayOn } from "./verdicts/advice.ts";
 import { judgeIntensity } from "./verdicts/intensity.ts";
@@ -13,15 +13,15 @@ export type { Verdict, Verdicts } from "./verdicts/verdict.ts";
 
 type Answers = Omit<Verdicts, "advice" | "warnings">;
 
-/** What is wrong with the scalars that are not settled. */
-function describeDoubts(doubtful: readonly Scalar[], count: Verdict, ess: number): string {
+function nameOf({ name }: Scalar): string {
+  return name === "clusters" ? "the count" : name;
+}
+
+function describeImprecision(doubtful: readonly Scalar[], count: Verdict, ess: number): string {
   const [{ chains }] = doubtful;
   const draws = chains.flat().length;
-  const nameOf = ({ name }: Scalar): string => (name === "clusters" ? "the count" : name);
   const apart = doubtful.filter(({ summary }) => (summary.rhat ?? 1) > MOST_RHAT);
   if (draws < ess) return `Only ${showWhole(draws)} ${draws === 1 ? "draw was" : "draws were"} kept: too few to trust.`;
-  const drifting = doubtful.filter(({ drift }) => drift).map(nameOf);
-  if (drifting.length > 0) return `Warm-up was too short for ${showList(drifting)}, so any answer may yet change.`;
   if (apart.length === 0) {
     return `There are fewer than ${showWhole(ess)} effective draws of ${showList(doubtful.map(nameOf))}, so the intervals are rough.`;
   }
@@ -30,6 +30,16 @@ function describeDoubts(doubtful: readonly Scalar[], count: Verdict, ess: number
     ? ` They find ${showSpan(Math.min(...means), Math.max(...means))} clusters on average.`
     : "";
   return `${who} disagree about ${showList(apart.map(nameOf))}, so the intervals may be wrong.${counts}`;
+}
+
+/** What is wrong with the scalars that are not settled. */
+function describeDoubts(doubtful: readonly Scalar[], count: Verdict, ess: number): string[] {
+  const imprecise = doubtful.filter(({ drift, summary }) => !drift || shortfallOf(summary, ess) > 1);
+  const drifting = doubtful.filter(({ drift }) => drift).map(nameOf);
+  return [
+    ...(imprecise.length > 0 ? [describeImprecision(imprecise, count, ess)] : []),
+    ...(drifting.length > 0 ? [`Warm-up was too short for ${showList(drifting)}, so any answer may yet change.`] : []),
+  ];
 }
 
 /** What holds in spite of the doubts. */
@@ -105,12 +115,12 @@ export function judgeAnswers(evidence: Evidence, wayOn: WayOn = "resume", cut?: 
   const answers = doubtful.some(({ drift }) => drift) ? mapAnswers(each, whileDrifting) : each;
   if (cut) {
     const onward = adviseOnCut(cut, wayOn);
-    const doubts = doubtful.length > 0 ? [describeDoubts(doubtful, count, ess)] : [];
+    const doubts = describeDoubts(doubtful, count, ess);
     const words = ["The time ran out.", ...doubts, ...describeTrust(answers), onward.advice];
     return { ...answers, ...onward, warnings: [words.join(" ")] };
   }
   if (doubtful.length === 0 && answers.labels.status !== "unsettled") return { ...answers, warnings: [] };
-  const doubts = doubtful.length > 0 ? [describeDoubts(doubtful, count, ess)] : [];
+  const doubts = describeDoubts(doubtful, count, ess);
   const onward = doubtful.length > 0 ? adviseOn(doubtful, problem.config, ess, wayOn) : { advice: IN_DIFFERENT_MODES };
   return { ...answers, ...onward, warnings: [[...doubts, ...describeTrust(answers), onward.advice].join(" ")] };
 }
