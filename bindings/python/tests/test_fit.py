@@ -80,7 +80,7 @@ def test_its_temporary_folder_lasts_until_the_last_fit_goes(points, short):
 
 
 def test_settings_come_from_the_schema_and_reach_the_fit(points, short):
-    assert "effective draws" in neyman.settings().description["ess"]
+    assert "effective sample size" in neyman.settings().description["ess"]
     turn = np.linspace(0, 2 * np.pi, 200, endpoint=False)
     circle = {"type": "Polygon", "coordinates": [np.column_stack([2 * np.cos(turn), 2 * np.sin(turn)])]}
     points["my_plot"] = np.where(points.y < 0.5, "plot_a", "plot_b")
