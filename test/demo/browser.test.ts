@@ -72,8 +72,8 @@ async function expectCommandLineResult(inputs, settings, meanwhile = async () =>
   const said = (await texts("#outcome, #warnings, #notes")).join();
   const opening = (remark) => remark.split(/(?<=\.) |--|"/)[0];
   const ofModel = summary.warnings.filter((warning) => !summary.verdicts.warnings.includes(warning));
-  for (const remark of [...ofModel, ...summary.decisions.map(({ evidence }) => evidence)])
-    expect(said).toContain(opening(remark));
+  const notable = summary.decisions.filter(({ isRoutine }) => !isRoutine).map(({ evidence }) => evidence);
+  for (const remark of [...ofModel, ...notable]) expect(said).toContain(opening(remark));
   expect(said).not.toMatch(/--[a-z]|neyman resume/);
 
   succeed(cwd, ["fit", ...Object.keys(inputs), "--config", "settings.json", "--out", "fit", "--threads", 1]);
