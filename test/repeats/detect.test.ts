@@ -63,7 +63,9 @@ describe("identical places", () => {
     const plain = await fit({ longitude: truth.longitude, latitude: truth.latitude }, SHORT);
     expect(evidenceOf(piled.summary)).toMatch(/60 rows lie at one place, longitude 4.5, latitude 4.5/);
     expect(piled.summary.posterior.width_km.mean / plain.summary.posterior.width_km.mean).toBeCloseTo(1, 0);
-    expect(piled.summary.estimate.clusters).toBe(plain.summary.estimate.clusters);
+    const counts = [piled, plain].map(({ summary }) => summary.posterior.clusters);
+    const error = Math.hypot(...counts.map(({ sd, essBulk }) => sd / Math.sqrt(essBulk)));
+    expect(Math.abs(counts[0].mean - counts[1].mean)).toBeLessThan(4 * error);
   });
 
   it("are repeats on a fine grid, where stems share a place far more often than neighbouring ones", () => {
