@@ -3,10 +3,11 @@
 import { mean, quantileOfSorted, sum } from "../../math/arrays.ts";
 import { factorise, packedIndex } from "../../math/triangular.ts";
 import { type Axis, isGeographic, RADIANS_PER_DEGREE, sphereOf, wrapLongitude } from "../../process/axes.ts";
-import { patternsOf } from "../../process/dataset.ts";
+import { type Domain, patternsOf } from "../../process/dataset.ts";
 import type { PosteriorDraw } from "../../process/model-definition.ts";
 import type { Term, TermSource } from "../../process/outputs.ts";
 import { drawOfPattern } from "../../process/patterns/draws.ts";
+import { WindowTest } from "../../process/regions/window.ts";
 import type { Evidence } from "../evidence.ts";
 import { statusOf, type Verdict } from "./verdict.ts";
 import { showShare } from "./words.ts";
@@ -19,15 +20,21 @@ const DRAWS = { terms: 1e5, least: 8 };
 /** A term counts within this many standard deviations. */
 const REACH = 5;
 
-/** Centres of a draw's terms, taken at even steps through their summed weight. */
-function centresOf(source: TermSource, draw: PosteriorDraw): Float64Array[] {
+/**
+ * Centres of a draw's terms, taken at even steps through their summed weight. Events beyond a corrected edge are left
+ * out: no data hold them, so every chain has others.
+ */
+function centresOf(source: TermSource, draw: PosteriorDraw, domain: Domain): Float64Array[] {
+  const window = new WindowTest(domain);
+  const weightOf = ({ logWeight, centre }: Term): number =>
+    !domain.correction || window.contains(centre) ? Math.exp(logWeight) : 0;
   let total = 0;
-  for (const { logWeight } of source.terms(draw)) total += Math.exp(logWeight);
+  for (const term of source.terms(draw)) total += weightOf(term);
   const centres: Float64Array[] = [];
   let passed = 0;
-  for (const { logWeight, centre } of source.terms(draw)) {
-    passed += Math.exp(logWeight);
-    while ((centres.length + 0.5) * total < passed * PLACES_A_CHAIN) centres.push(centre.slice());
+  for (const term of source.terms(draw)) {
+    passed += weightOf(term);
+    while ((centres.length + 0.5) * total < passed * PLACES_A_CHAIN) centres.push(term.centre.slice());
   }
   return centres;
 }
@@ -102,10 +109,10 @@ function meanIntensity(source: TermSource, draws: readonly PosteriorDraw[], plac
 }
 
 /** How much the chains' means differ, as a share of their mean, at some clusters of one pattern. */
-function deviationsOf(source: TermSource, draws: Evidence["draws"], axes: readonly Axis[]): number[] {
+function deviationsOf(source: TermSource, draws: Evidence["draws"], domain: Domain): number[] {
   // A draw peaks at its own centres, so the draws that give the places are left out of the means.
-  const centres = draws.flatMap(([first]) => centresOf(source, first));
-  const places = new Places(centres, axes);
+  const centres = draws.flatMap(([first]) => centresOf(source, first, domain));
+  const places = new Places(centres, domain.axes);
   const means = draws.map((chain) => meanIntensity(source, chain.slice(1), places));
   return centres.map((_, place) => {
     const values = means.map((chain) => chain[place]);
@@ -127,7 +134,7 @@ export function judgeIntensity({ problem: { definition, dataset }, draws }: Evid
       deviationsOf(
         source,
         draws.map((chain) => chain.map((draw) => drawOfPattern(draw, pattern))),
-        dataset.domain.axes,
+        { ...patternsOf(dataset.domain)[pattern], correction: dataset.domain.correction },
       ),
     ),
   ).sort();
