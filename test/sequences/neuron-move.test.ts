@@ -139,6 +139,7 @@ function drawState(hasBursts, random) {
   const bursts = hasBursts ? intervalsOf(coordinates[0], marks) : undefined;
   const model = new SequenceModel({ ...BASE, count, positions: coordinates[0], neurons: marks, bursts }, templates);
   model.followers?.load(Float64Array.of(...shape.burstiness, ...shape.hazards));
+  model.followers?.refreshPoints();
   const background = new StepsBackground(1, BASE.domain, 2, coordinates[0], count);
   background.load(Float64Array.of(1, 1, 0, BACKGROUND_RATES[0], 1, BACKGROUND_RATES[1]));
   const state = new State(model, WEIGHTS, background, new ParentBoxes(model.dataset.domain));
@@ -198,6 +199,7 @@ describe("updates of a joint draw", { timeout: 120_000 }, () => {
     for (let round = 0; round < 4; round++) {
       state.drawRepeats(random);
       state.model.followers.update(random);
+      state.model.followers.refreshPoints();
       state.refreshFloor();
     }
   };
