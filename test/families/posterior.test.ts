@@ -224,7 +224,7 @@ describe("round clusters", () => {
     await expect(startChain(quakes, { time: "time", covariance: { type: "isotropic" } })).rejects.toThrow(
       /needs one unit/,
     );
-    await expect(startChain(quakes, { covariance: { type: "shared" } })).rejects.toThrow(/on the globe/);
+    await expect(startChain(quakes, { covariance: { type: "shared" } })).rejects.toThrow(/On the globe/);
     await expect(startChain(points, { covariance: { type: "isotropic", scale: [1, 2] } })).rejects.toThrow(
       /one number/,
     );
