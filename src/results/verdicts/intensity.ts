@@ -25,9 +25,9 @@ const REACH = 5;
  * out: no data hold them, so every chain has others.
  */
 function centresOf(source: TermSource, draw: PosteriorDraw, domain: Domain): Float64Array[] {
-  const window = new WindowTest(domain);
+  const window = domain.correction && new WindowTest(domain);
   const weightOf = ({ logWeight, centre }: Term): number =>
-    !domain.correction || window.contains(centre) ? Math.exp(logWeight) : 0;
+    !window || window.contains(centre) ? Math.exp(logWeight) : 0;
   let total = 0;
   for (const term of source.terms(draw)) total += weightOf(term);
   const centres: Float64Array[] = [];
