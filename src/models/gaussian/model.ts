@@ -8,16 +8,10 @@
 import { withRoom } from "../../math/arrays.ts";
 import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
-import { factorise, invert, logDiagonal, packedIndex, packedLength, squaredNorm } from "../../math/triangular.ts";
+import { factorise, invert, logDiagonal, packedLength, squaredNorm } from "../../math/triangular.ts";
 import type { KernelFactor } from "../../parts/kernel/factor.ts";
 import { type Box, drawUniform, sphereOf } from "../../process/axes.ts";
-import {
-  type ClusterModel,
-  type GaussianForm,
-  type Marginals,
-  NO_OFFSPRING,
-  type WidthLaw,
-} from "../../process/cluster-model.ts";
+import { type ClusterModel, type GaussianForm, type Marginals, NO_OFFSPRING } from "../../process/cluster-model.ts";
 import { type Emission, SINGLE_ROWS } from "../../process/emission.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
 import type { Term } from "../../process/outputs.ts";
@@ -33,6 +27,7 @@ import { describeEvent, featureCountOf, readEvent } from "./features.ts";
 import { Moments } from "./moments.ts";
 import { gaussianShader } from "./shader.ts";
 import { Space } from "./space.ts";
+import { widthLawOf } from "./width-law.ts";
 import { WishartCentres } from "./wishart-centres.ts";
 
 /** Where a slot's summary holds the predictive's log density at x̄, log |Ψ + S| / 2, and x̄, which (Ψ + S)^(-1/2) follows. */
@@ -92,7 +87,7 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
         return events.values;
       },
       stride: events.stride,
-      widthLaw: this.createWidthLaw(),
+      widthLaw: widthLawOf(this),
     };
     this.shader = gaussianShader(this);
     this.featureCount = featureCountOf(dataset.domain.axes);
@@ -209,6 +204,14 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
 
   updateShared(partition: Partition, random: Random): void {
     this.updateWith(partition, random, () => 0);
+  }
+
+  /** `updateShared`, for a posterior with one more factor. */
+  updateWith(partition: Partition, random: Random, logFactor: () => number): void {
+    if (!this.learnsShared) return;
+    this.scatters = withRoom(this.scatters, partition.slotCount * this.matrix.length);
+    this.scatterSizes = withRoom(this.scatterSizes, partition.slotCount);
+    this.updateGiven(this.scatterSizes, this.scatters, this.gatherScatters(partition, random), random, logFactor);
   }
 
   /**
@@ -351,30 +354,6 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
         for (let j = 0; j <= k; j++) out[row + j] += entry * root[from + j];
       }
     }
-  }
-
-  private createWidthLaw(): WidthLaw | undefined {
-    const { units, radius } = this.space;
-    const { type, scale } = this.dataset.covariance;
-    const isDiagonal = !scale || scale.filter((entry) => entry !== 0).length === units.length;
-    if (radius > 0 || !isDiagonal || (type !== "full" && type !== "isotropic")) return undefined;
-    return {
-      isRound: type === "isotropic",
-      likeness: () => this.covarianceLaw().likeness,
-      width: (axis) => {
-        const law = this.covarianceLaw();
-        return units[axis] * Math.sqrt(law.scale[packedIndex(axis, axis)] / law.likeness);
-      },
-      widthOf: (slot, axis) => units[axis] * Math.sqrt(this.events.covariance(slot, axis, axis)),
-      update: (partition, random, logFactor) => this.updateWith(partition, random, logFactor),
-    };
-  }
-
-  private updateWith(partition: Partition, random: Random, logFactor: () => number): void {
-    if (!this.learnsShared) return;
-    this.scatters = withRoom(this.scatters, partition.slotCount * this.matrix.length);
-    this.scatterSizes = withRoom(this.scatterSizes, partition.slotCount);
-    this.updateGiven(this.scatterSizes, this.scatters, this.gatherScatters(partition, random), random, logFactor);
   }
 
   private priorChanged(): void {
