@@ -1,5 +1,6 @@
 /** Wires the page together, and opens it on a running fit. */
 import "../src/report/plots/plots.css";
+import "../src/report/verdicts.css";
 import { html } from "../src/report/plots/dom.ts";
 import { EXAMPLES, type ExampleName } from "./examples.ts";
 import { byId } from "./page/elements.ts";

@@ -7,7 +7,7 @@ import { noticesOf, packagesOf } from "./notices.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const CACHE = join(root, ".build", "report-viewer.json");
-const STYLES = ["src/report/viewer/page.css", "src/report/plots/plots.css"];
+const STYLES = ["src/report/verdicts.css", "src/report/viewer/page.css", "src/report/plots/plots.css"];
 const COASTS = "node_modules/world-atlas/land-110m.json";
 
 function read(path) {
