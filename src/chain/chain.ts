@@ -264,7 +264,7 @@ export class Chain {
     this.sweeps = saved.sweeps;
     this.usesSlabs = saved.usesSlabs;
     this.random.words.set(saved.random);
-    Object.assign(this.kernel.proposalRates, saved.proposalRates);
+    this.kernel.proposalRates = { ...saved.proposalRates };
     this.parallelSaved = this.device && (saved.parallel ?? saved.resident);
     this.recorder = new Recorder(this.definition, this.job, this.state.model.featureCount, saved.record);
   }

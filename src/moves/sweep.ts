@@ -15,7 +15,8 @@ export interface Kernel {
   readonly sampler: Sampler;
   readonly backend: Backend;
   readonly clusterMoves: ClusterMoves;
-  readonly proposalRates: ProposalRates;
+  /** Warm-up tunes these, and a checkpoint restores them. */
+  proposalRates: ProposalRates;
   readonly imputer?: Imputer;
   /** Whether the user has fixed the number of split-merge moves. */
   readonly hasFixedSplits?: boolean;

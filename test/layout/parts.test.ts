@@ -32,7 +32,7 @@ it("replaces no method of a model, and keeps no hidden state about one", () => {
     /^(process|parts|models|moves|chain)\b.*\.ts$/.test(path),
   );
   const patches =
-    /Object\.assign\((model|this|state|domain),|\b(model|marginals)\.\w+ = (\(|async)|new WeakMap|"\w+" in dataset/;
+    /Object\.assign\((model|this|state|domain)|\b(model|marginals)\.\w+ = (\(|async)|new WeakMap|"\w+" in dataset/;
   expect(paths.length).toBeGreaterThan(100);
   expect(paths.filter((path) => patches.test(read(path)))).toEqual([]);
 });
