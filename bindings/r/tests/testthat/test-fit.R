@@ -64,7 +64,7 @@ test_that("a mark can be the time of a pattern in a rectangle", {
 test_that("settings come from the schema and reach the fit, which can go on", {
   skip_if_not_installed("spatstat.geom")
   points <- some_points()
-  expect_match(subset(neyman_settings(), setting == "max_sweeps")$description, "sweeps")
+  expect_match(subset(neyman_settings(), setting == "max_sweeps")$description, "limit on each chain")
   points$my_plot <- ifelse(points$y < 0.5, "plot_a", "plot_b")
   windows <- list(plot_a = list(c(0, 0.3), c(0, 0.5)), plot_b = spatstat.geom::disc(2, npoly = 200))
   fit <- short_fit(
