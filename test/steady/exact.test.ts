@@ -1,10 +1,12 @@
 // Clusters and steady sources together, against an enumeration of both kinds of event.
+
 import { describe, it } from "vitest";
 import { openBackend } from "../../src/backends/open.ts";
 import { Chain } from "../../src/chain/chain.ts";
 import { Random } from "../../src/math/random.ts";
 import { logGamma } from "../../src/math/special.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
+import { logTimeMarginal } from "../omori/support.ts";
 import { clustersOf, expectMeans, indicators, logClusterPrior, partitions } from "../support/enumerate.ts";
 import { logGaussianMarginal } from "../support/gaussian.ts";
 import { describeOnOneAdapter } from "../support/gpu.ts";
@@ -26,20 +28,41 @@ const COVARIANCE = {
 const STEADY = { eventRate: { shape: 3, rate: 2 }, weightShape: 1, weightRate: 0.5, dof: 4, scale: 0.04 };
 const EVEN = { shape: 2, rate: 8 };
 
+const logBell = (points) => logGaussianMarginal(points, COVARIANCE);
+
+const OMORI = {
+  timeShape: "omori",
+  time: "time",
+  omoriDelay: 0.3,
+  omoriExponent: 1.3,
+  covariance: { dof: 4, scale: [[0.05]] },
+};
+function logOmori(points) {
+  const decay = { delay: OMORI.omoriDelay / 3, exponent: OMORI.omoriExponent, start: -0.001 };
+  const logTimes = logTimeMarginal(
+    points.map(([, time]) => time / 3),
+    decay,
+    { steps: 120 },
+  );
+  return (
+    logTimes -
+    (points.length - 1) * Math.log(3) +
+    logGaussianMarginal(
+      points.map(([x]) => [x]),
+      OMORI.covariance,
+    )
+  );
+}
+
 /** log ∫ r^count exp(-r exposure) Ga(r) dr, up to a constant. */
 const logPoisson = ({ shape, rate }, count, exposure) =>
   logGamma(shape + count) - (shape + count) * Math.log(rate + exposure);
 
 /** `durations` has each pattern's, and `plot` each row's pattern. */
-function exactMeans(plot, durations) {
+function exactMeans(plot, durations, logMarginal) {
   const points = DATA.x.map((x, row) => [x, DATA.time[row]]);
   const isMixed = (rows) => rows.some((row) => plot[row] !== plot[rows[0]]);
-  const logCluster = (rows) =>
-    logClusterPrior(rows.length, CLUSTERS) +
-    logGaussianMarginal(
-      rows.map((row) => points[row]),
-      COVARIANCE,
-    );
+  const logCluster = (rows) => logClusterPrior(rows.length, CLUSTERS) + logMarginal(rows.map((row) => points[row]));
   const logSource = (rows) =>
     logClusterPrior(rows.length, { ...STEADY, eventRate: 1 }) +
     logGaussianMarginal(
@@ -70,7 +93,11 @@ function exactMeans(plot, durations) {
   return means.map((value) => value / total);
 }
 
-async function expectExact(settings, draws, { plot = [0, 0, 0, 0, 0], durations = [3], step } = {}) {
+async function expectExact(
+  settings,
+  draws,
+  { plot = [0, 0, 0, 0, 0], durations = [3], step, logMarginal = logBell } = {},
+) {
   const given = { ...CLUSTERS, covariance: COVARIANCE, backgroundRate: EVEN, window: WINDOW, edges: "ignore" };
   const schedule = { warmup: 0, samples: 1, thin: 1e9, seed: 1 };
   const config = { ...given, ...schedule, coords: ["x", "time"], evenAlong: ["time"], ...settings };
@@ -90,7 +117,7 @@ async function expectExact(settings, draws, { plot = [0, 0, 0, 0, 0], durations 
     const labels = Array.from(rows, (_, row) => partition.labels[rows.indexOf(row)]);
     return [...indicators(labels), ...[0, 1, 2].map((count) => +(background.sources.logWeights.length === count))];
   };
-  await expectMeans(next, exactMeans(plot, durations), draws);
+  await expectMeans(next, exactMeans(plot, durations, logMarginal), draws);
   chain.dispose();
   backends.close?.();
 }
@@ -100,11 +127,19 @@ describe("clusters among steady sources match the enumerated posterior", () => {
     it(`under ${sampler}`, () => expectExact({ sampler }, 12_000));
   }
 
-  it("under the sources' own move alone, which changes kinds", () => {
-    const random = new Random(4);
-    const step = ({ state }) => state.background.move(state, random, { isWarmingUp: false, holdsParameters: false });
-    return expectExact({}, 80_000, { step });
-  });
+  const ownMove =
+    (random) =>
+    ({ state }) =>
+      state.background.move(state, random, { isWarmingUp: false, holdsParameters: false });
+
+  it("under the sources' own move alone, which changes kinds", () =>
+    expectExact({}, 80_000, { step: ownMove(new Random(4)) }));
+
+  // Their closed forms are only close, so a change of kind has a second stage.
+  it("with Omori clusters", () => expectExact(OMORI, 12_000, { logMarginal: logOmori }));
+
+  it("with Omori clusters, under the sources' own move alone", () =>
+    expectExact(OMORI, 80_000, { logMarginal: logOmori, step: ownMove(new Random(4)) }));
 
   it("in two replicates of unlike length", () => {
     const replicateWindows = { 1: [WINDOW[0], [0, 9]] };
