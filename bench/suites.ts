@@ -16,6 +16,7 @@ export const SUITES: Readonly<Record<string, Suite>> = {
       "scale",
       "regions",
       "repeats",
+      "replicates",
       "quakes",
       "estimate",
       "prediction",
