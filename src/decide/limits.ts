@@ -7,6 +7,7 @@ import {
   type Feature,
   type Limit,
   obstacleTo,
+  STRIPS,
   samplerFeature,
 } from "../process/limits.ts";
 
@@ -20,7 +21,7 @@ const TIED_BACKGROUND: Feature<BackgroundSettings> = {
 
 export const LIMITS: readonly Limit[] = [
   {
-    part: { name: "the layout of replicates in strips", isIn: ({ settings }) => settings.replicateLayout === "strips" },
+    part: STRIPS,
     excludes: [TIED_BACKGROUND],
     advice: "Leave out replicateLayout.",
   },

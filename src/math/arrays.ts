@@ -17,6 +17,13 @@ export function indices(count: number): Int32Array {
   return values;
 }
 
+/** For each value of distinct whole numbers from 0, its place among them. */
+export function placesOfValues(values: Int32Array): Int32Array {
+  const places = new Int32Array(values.reduce((bound, value) => Math.max(bound, value + 1), 0));
+  for (let place = 0; place < values.length; place++) places[values[place]] = place;
+  return places;
+}
+
 export function sum(values: ArrayLike<number>): number {
   let total = 0;
   for (let i = 0; i < values.length; i++) total += values[i];

@@ -17,6 +17,11 @@ export interface Axis {
   readonly isSky?: boolean;
 }
 
+/** Whether an axis holds dates, or is the column that is named as the `time`. */
+export function isTimeAxis({ name, kind }: Axis, time: string | undefined): boolean {
+  return kind === "date" || name === time;
+}
+
 /** The sphere on which a longitude and a latitude lie. */
 export interface Sphere {
   /** In its unit of length, as is the length of a degree of arc. */

@@ -31,6 +31,10 @@ export function samplerFeature(sampler: string): Feature {
 
 export const GLOBE: Feature = { name: "longitude and latitude", isIn: ({ axes }) => isGeographic(axes) };
 export const REPLICATES: Feature = { name: "replicates", isIn: ({ settings }) => settings.replicate !== undefined };
+export const STRIPS: Feature = {
+  name: "the layout of replicates in strips",
+  isIn: ({ settings }) => settings.replicateLayout === "strips",
+};
 export const DIRICHLET_PROCESS: Feature = {
   name: "a Dirichlet process",
   isIn: ({ settings }) => settings.prior === "dirichlet-process",

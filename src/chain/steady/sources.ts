@@ -5,6 +5,7 @@
  * keeper, and is `EXCLUDED` to the clusters, so that no source is emptied. Picking it multiplies the joint density by
  * 1 / n, the integral of exp(-u n). Given u ~ Exp(n), every other point so sees the source's weight times exp(-u).
  */
+import { placesOfValues } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
 import { createSteadyKernel } from "../../models/index.ts";
 import { ClusterMoves, type ProposalRates, STARTING_PROPOSAL_RATES } from "../../moves/cluster-moves.ts";
@@ -33,8 +34,7 @@ const SOURCE = { logWeight: 0, logDiscount: 1, keeper: 2, pattern: 3, length: 4 
 
 /** For each of `rows`, its place in `others`. */
 function placesIn(rows: Int32Array, others: Int32Array): Int32Array {
-  const ofRow = new Int32Array(others.reduce((bound, row) => Math.max(bound, row + 1), 0));
-  for (let point = 0; point < others.length; point++) ofRow[others[point]] = point;
+  const ofRow = placesOfValues(others);
   return rows.map((row) => ofRow[row]);
 }
 

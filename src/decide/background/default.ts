@@ -63,22 +63,20 @@ function decideType(
 }
 
 /** A field of stars is about even on the sky, and never in its motions and distances. */
-function evenOnSky({ axes, timeAxis }: Selection, settings: Settings): (Decision & { value: string[] }) | undefined {
+function evenOnSky({ axes, timeAxis }: Selection): (Decision & { value: string[] }) | undefined {
   if (!axes[0].isSky || axes.length === 2 || timeAxis !== undefined) return undefined;
-  if (settings.evenAlong || obstacleTo(STEADY_SOURCES, { settings, axes })) return undefined;
   const evidence = "The background is even on the sky, and may have any shape along the other coordinates.";
   return { key: "evenAlong", value: [axes[0].name, axes[1].name], evidence, override: { evenAlong: "all" } };
 }
 
 /** Steady sources take any shape in space. Only a trend along time itself is left to the `otherwise` chosen type. */
-function defaultEvenAlong(
+function evenInTime(
   { axes, coordinates, timeAxis }: Selection,
   observation: Observation,
   settings: Settings,
   otherwise: string,
 ): (Decision & { value: string[] }) | undefined {
   if (timeAxis === undefined || axes.length === 1) return undefined;
-  if (settings.evenAlong || obstacleTo(STEADY_SOURCES, { settings, axes })) return undefined;
   const domain = unevenPart(observation.domain, [timeAxis]);
   const times = { axes: domain.axes, coordinates: [coordinates[timeAxis]], isSpatial: true };
   if (otherwise !== "uniform" && decideType(times, { ...observation, domain }, settings).value !== "uniform")
@@ -98,8 +96,8 @@ export function defaultBackground(
   if (unevenAxesOf(selection, settings).length > 0) return ALL_OF_THE_BOX;
   const isOpen = selection.isSpatial && settings.background === undefined && settings.backgroundRate === undefined;
   const decision = isOpen ? decideType(selection, observation, settings) : undefined;
-  const steady =
-    decision && (evenOnSky(selection, settings) ?? defaultEvenAlong(selection, observation, settings, decision.value));
+  const maySteady = decision && !settings.evenAlong && !obstacleTo(STEADY_SOURCES, { settings, axes: selection.axes });
+  const steady = maySteady && (evenOnSky(selection) ?? evenInTime(selection, observation, settings, decision.value));
   if (steady) {
     remarks.decisions.push(steady);
     return { evenAlong: steady.value, ...ALL_OF_THE_BOX };

@@ -3,7 +3,7 @@ import { InputError } from "../../data/errors.ts";
 import { quantileOfSorted } from "../../math/arrays.ts";
 import { factorise, packedIndex, packedLength } from "../../math/triangular.ts";
 import type { KernelDataset } from "../../parts/kernel/factor.ts";
-import { volumeOf } from "../../process/axes.ts";
+import { isTimeAxis, volumeOf } from "../../process/axes.ts";
 import { type Observation, patternsOfPoints, type Selection } from "../../process/dataset.ts";
 import { type PointTree, TILE_SIZE } from "../../process/point-tree.ts";
 import { arrangeRows } from "../../process/tile-order.ts";
@@ -145,7 +145,7 @@ export function prepareDataset(
   const isSpherical = (d: number): boolean => radius > 0 && d < 2;
   // A typical cluster much wider than this could stand in for the background, or would not lie flat on the globe.
   const { maxWidth } = settings;
-  const limited = selection.axes.flatMap(({ name, kind }, d) => (name === settings.time || kind === "date" ? [] : [d]));
+  const limited = selection.axes.flatMap((axis, d) => (isTimeAxis(axis, settings.time) ? [] : [d]));
   const mostWidths = units.map((unit, d) =>
     Math.min(0.3, isSpherical(d) ? radius / 10 : 1, maxWidth && limited.includes(d) ? maxWidth / unit : 1),
   );

@@ -1,6 +1,8 @@
 /** The Gaussian factor of a kernel. It comes first, and takes the axes that no other factor does. */
+
 import type { FactorKind, FactorSpec, KernelDataset } from "../../parts/kernel/factor.ts";
 import { domainOn } from "../../parts/kernel/kernel.ts";
+import { isTimeAxis } from "../../process/axes.ts";
 import { createModel } from "./create.ts";
 import { GAUSSIAN, type GaussianDataset, prepareDataset } from "./dataset.ts";
 import { eventColumns } from "./features.ts";
@@ -18,7 +20,7 @@ export const gaussianKind: FactorKind<GaussianSettings, FactorSpec, GaussianData
   tabulate: ({ dataset, fitted }) => eventColumns(dataset.domain.axes, fitted.clusters),
   names: () => ({ minorColumns: /^correlation_/ }),
   check({ dataset, fitted }, { time }) {
-    const axis = dataset.domain.axes.findIndex(({ name, kind }) => name === time || kind === "date");
+    const axis = dataset.domain.axes.findIndex((own) => isTimeAxis(own, time));
     return axis < 0 ? [] : checkSkew(dataset, fitted, axis);
   },
 };

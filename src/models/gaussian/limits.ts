@@ -1,7 +1,7 @@
 /** What the parts of the Gaussian model cannot be combined with. */
 
 import { OMORI_CLUSTERS } from "../../parts/kernel/omori/index.ts";
-import { isGeographic } from "../../process/axes.ts";
+import { isGeographic, isTimeAxis } from "../../process/axes.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
 import {
   type Combination,
@@ -10,6 +10,7 @@ import {
   type Limit,
   parallelLimit,
   REPLICATES,
+  STRIPS,
   samplerFeature,
 } from "../../process/limits.ts";
 import type { GaussianSettings } from "./settings.ts";
@@ -33,7 +34,7 @@ const AS_POINTS = "To fit each row as a point, use --repeats off.";
 
 /** Which axis is time, or -1. */
 export function timeAxisOf({ settings, axes }: Combination<GaussianSettings>): number {
-  const named = axes.findIndex(({ name, kind }) => kind === "date" || name === settings.time);
+  const named = axes.findIndex((axis) => isTimeAxis(axis, settings.time));
   return named < 0 && settings.time !== undefined ? axes.length - 1 : named;
 }
 
@@ -74,7 +75,7 @@ export const STEADY_SOURCES: Limit<GaussianSettings & BackgroundSettings> = {
     },
     { name: "a background rate of 0", isIn: ({ settings }) => settings.backgroundRate === 0 },
     MOLECULES,
-    { name: "the layout of replicates in strips", isIn: ({ settings }) => settings.replicateLayout === "strips" },
+    STRIPS,
   ],
   advice: "Leave out --even-along.",
 };

@@ -1,6 +1,6 @@
 /** The kinds of factor that a model offers, and all that follows from a dataset's list of factors. */
 import type { Columns, Table } from "../../data/table.ts";
-import { indices } from "../../math/arrays.ts";
+import { indices, placesOfValues } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
 import { volumeOf } from "../../process/axes.ts";
 import type { Domain, Observation, Reasons, Selection } from "../../process/dataset.ts";
@@ -43,12 +43,7 @@ function join(parts: readonly { axes: number[]; own: KernelDataset }[], observat
     width += widthOf(own);
     return { ...own.factors[0], axes, offset: width - widthOf(own) };
   });
-  const rowBound = parts[0].own.rows.reduce((most, row) => Math.max(most, row + 1), 0);
-  const points = parts.map(({ own }) => {
-    const ofRow = new Int32Array(rowBound);
-    for (let point = 0; point < own.rows.length; point++) ofRow[own.rows[point]] = point;
-    return ofRow;
-  });
+  const points = parts.map(({ own }) => placesOfValues(own.rows));
   const arranged = arrangeRows(observation, width, (row, positions, start) => {
     for (let i = 0; i < parts.length; i++) {
       const { offset, width } = factors[i];
