@@ -9,6 +9,7 @@ import { readWhole } from "../jobs/disk.ts";
 import { MODELS, modelShape } from "../models/index.ts";
 import { type Config, configSchema, parseConfig } from "../problem/config.ts";
 import { backgroundShape } from "../process/backgrounds/settings.ts";
+import { mapsShape } from "../process/maps/settings.ts";
 import { regionShape } from "../process/regions/settings.ts";
 import { repeatsShape } from "../process/repeats.ts";
 import { processShape } from "../process/settings.ts";
@@ -23,6 +24,7 @@ const GROUPS: Record<string, object | undefined> = {
   "Model:": { model: modelShape.model, time: modelShape.time, ...repeatsShape },
   ...Object.fromEntries(MODELS.toReversed().map(({ title, shape }) => [`${title}:`, shape])),
   "Observed region:": regionShape,
+  "Maps:": mapsShape,
   'Priors (a number fixes a rate; \'{"shape":2,"rate":1}\' is a gamma prior):': { ...processShape, ...backgroundShape },
   "Sampling:": undefined,
   "Reading the data:": readOptionsShape,

@@ -10,6 +10,12 @@ import {
   STRIPS,
   samplerFeature,
 } from "../process/limits.ts";
+import type { MapSettings } from "../process/maps/settings.ts";
+
+const MAPS: Feature<MapSettings> = {
+  name: "an exposure or covariates",
+  isIn: ({ settings }) => Boolean(settings.exposure ?? settings.covariates),
+};
 
 const TIED_BACKGROUND: Feature<BackgroundSettings> = {
   name: "a background with a grid or a rhythm",
@@ -31,6 +37,7 @@ export const LIMITS: readonly Limit[] = [
     advice:
       "It adds and removes single events, and that process has infinitely many. Use the collapsed or the conditional sampler.",
   },
+  { part: MAPS, excludes: [{ name: "any model", isIn: () => true }], advice: "Leave the maps out." },
   ...MODELS.flatMap(({ limits }) => limits),
 ];
 

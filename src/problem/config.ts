@@ -6,6 +6,7 @@ import { readOptionsShape } from "../io/read-options.ts";
 import { FOREIGN_SETTINGS, modelShape } from "../models/index.ts";
 import { rjmcmcShape } from "../moves/rjmcmc/settings.ts";
 import { backgroundShape } from "../process/backgrounds/settings.ts";
+import { mapsShape } from "../process/maps/settings.ts";
 import { SAMPLER_NAMES } from "../process/model-definition.ts";
 import { regionShape } from "../process/regions/settings.ts";
 import { repeatsShape } from "../process/repeats.ts";
@@ -73,6 +74,7 @@ export const configSchema = z.strictObject({
   ...processShape,
   ...repeatsShape,
   ...backgroundShape,
+  ...mapsShape,
   ...runShape,
   ...rjmcmcShape,
   ...readOptionsShape,

@@ -28,6 +28,7 @@ const SETTINGS = {
   "a background with a grid or a rhythm": { background: { rhythm: { period: 0.5 } } },
   "the layout of replicates in strips": { replicate: "plot", replicateLayout: "strips" },
   "replicates of Omori clusters": { replicate: "plot", timeShape: "omori", coords: ["time"] },
+  "an exposure or covariates": { exposure: { window: [[0, 1]], values: [1, 2] } },
   "a background in steps": { background: "steps" },
   "the rjmcmc sampler": { sampler: "rjmcmc" },
   "the parallel sampler": { sampler: "parallel" },
