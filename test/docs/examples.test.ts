@@ -82,10 +82,7 @@ for (const page of examplePages) {
 
 it("has no example in a language that nothing here runs", () => {
   const known = [...Object.keys(RUNNERS), "r", "python", "text", "bibtex"];
-  // test/kernel/example.test.ts runs the first TypeScript block of this page.
-  const factor = blocksOf("docs/development.md").find(({ language }) => language === "ts");
-  const others = examplePages.flatMap(blocksOf).filter(({ place }) => place !== factor.place);
-  expect(others.filter(({ language }) => !known.includes(language))).toEqual([]);
+  expect(examplePages.flatMap(blocksOf).filter(({ language }) => !known.includes(language))).toEqual([]);
 });
 
 it("never writes to one place twice, so that all pages can be followed in one folder", () => {

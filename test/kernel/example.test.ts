@@ -3,7 +3,6 @@ import { expect, it } from "vitest";
 import { fit } from "../../src/fit/fit.ts";
 import { predictIntensity, simulate } from "../../src/index.ts";
 import { logSumExp } from "../../src/math/special.ts";
-import { blocksOf, read } from "../docs/pages.ts";
 import { startChain } from "../support/chains.ts";
 import { clustersOf, enumerate, expectMeans, indicators, logClusterPrior } from "../support/enumerate.ts";
 import { logGaussianMarginal } from "../support/gaussian.ts";
@@ -53,11 +52,6 @@ async function expectEnumeration(settings, draws, mostError) {
   chain.dispose();
   await backends.close();
 }
-
-it("is printed as it is", () => {
-  const { code } = blocksOf("docs/development.md").find(({ language }) => language === "ts");
-  expect(read("test/kernel/exponential.ts").replace(/^(import .*\n)+\n/, "")).toBe(code);
-});
 
 it.each(["conditional", "collapsed"])("matches an enumeration with %s", (sampler) =>
   expectEnumeration({ sampler }, 5000, 0.02),
