@@ -7,7 +7,7 @@ import { Terminal } from "./terminal.ts";
 export function addMergeCommand(program: Command): void {
   const command = program
     .command("merge")
-    .description("Combine chains or folds that ran apart: a job array's tasks, or fits with different seeds")
+    .description("Combine a job array's tasks, or fits with different seeds")
     .argument("<folders...>", "Results folders, with their checkpoints")
     .requiredOption("--out <folder>", "The folder for the results; a single run may name its own")
     .option("--force", "Replace earlier results in that folder, once the new ones are ready")

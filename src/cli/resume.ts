@@ -21,7 +21,7 @@ export function addResumeCommand(program: Command): void {
     .option("--adapter <name>", "The WebGPU adapter to use: its kind, its number or part of its name")
     .option("--data <file>", "Where the input is now, if it has moved; for several files, their folder")
     .option("--slurm", "Write a Slurm job array for the rest of the work")
-    .option("--task <n>", "Run only this chain, and write no results: what a task of the job array does")
+    .option("--task <n>", "Run only this chain, without results, as a job array does")
     .option("--no-report", "Do not write report.html")
     .action(async (folder: string, flags: ResumeFlags): Promise<void> => {
       await resumeRun(folder, await readSettings(command), flags, new Terminal(flags.quiet));

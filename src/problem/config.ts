@@ -23,7 +23,7 @@ const runShape = {
   backend: z
     .enum(["auto", "gpu", "cpu", "reference"])
     .optional()
-    .describe("Where the fit runs; reference is slow, and only for checking the others"),
+    .describe("Where the fit runs; reference only checks the others"),
   adapter: z.string().min(1).optional().describe("The WebGPU adapter to use: its kind, its number or part of its name"),
   chains: count.min(1).max(1024).optional().describe("The number of chains; 4 by default, or 2 above 200,000 points"),
   warmup: count.optional().describe("Sweeps to throw away at the start of each chain"),
@@ -34,21 +34,14 @@ const runShape = {
     .min(2)
     .optional()
     .describe("The limit on each chain's sweeps, warm-up included, unless samples is given"),
-  maxSeconds: z
-    .number()
-    .positive()
-    .optional()
-    .describe("Stop sampling after about this long, with the results so far; resume goes on from there"),
+  maxSeconds: z.number().positive().optional().describe("Stop sampling after about this long; resume can go on"),
   thin: count
     .min(1)
     .optional()
     .describe("Sweeps for each kept draw; by default from the data's size, or 1 with samples"),
   seed: z.int().optional().describe("The same seed, version and backend give the same draws; 1 by default"),
   threads: count.min(1).max(1024).optional().describe("The most threads to use; results do not depend on it"),
-  init: z
-    .enum(["anneal", "random"])
-    .optional()
-    .describe("Start from a search and anneal, which is the default, or from random labels"),
+  init: z.enum(["anneal", "random"]).optional().describe("Start from a search (the default) or from random labels"),
   annealing: z
     .strictObject({
       temperature: z.number().min(1).optional(),
@@ -56,7 +49,7 @@ const runShape = {
       stages: count.min(1).optional(),
     })
     .optional()
-    .describe("The factor on the weights' variance at the start, and the sweeps and stages in which it falls to 1"),
+    .describe("The first factor on the weights' variance, and how it falls to 1"),
   splitMergeMoves: count.optional().describe("Split-merge proposals a sweep; by default set in warm-up"),
   raiseMoves: count.optional().describe("Proposals a sweep to raise or dissolve a cluster; by default set in warm-up"),
   saveDraws: z.boolean().optional().describe("Keep every draw's labels"),
@@ -64,7 +57,7 @@ const runShape = {
     .array(count.min(1))
     .max(MOST_COMPARED_POINTS)
     .optional()
-    .describe("Rows, counted from 1, for whose pairs the probability of sharing a cluster is wanted"),
+    .describe("Rows, from 1, whose chances of sharing a cluster are wanted"),
 };
 
 export const configSchema = z.strictObject({

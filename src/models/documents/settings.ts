@@ -43,7 +43,7 @@ export const documentsShape = {
   mostWordConcentration: positive
     .min(1)
     .optional()
-    .describe("The limit of a learned wordConcentration; by default where an event's words cease to stand out"),
+    .describe("The limit of a learned wordConcentration; by default where words cease to stand out"),
   wordRate: gammaPriorSchema.optional().describe("Use Poisson word counts, with this gamma prior on each word's rate"),
   backgroundConcentration: positive
     .optional()

@@ -23,9 +23,7 @@ const gridSchema = z.strictObject({
 export type GridSettings = z.infer<typeof gridSchema>;
 
 const optionsSchema = z.strictObject({
-  type: spreadType
-    .optional()
-    .describe("A sampled intensity: constant in each cell, linear between their corners, or in steps along time"),
+  type: spreadType.optional().describe("The shape to learn"),
   cells: z
     .union([cellCount, z.array(cellCount)])
     .optional()
@@ -38,7 +36,7 @@ const optionsSchema = z.strictObject({
   grid: z
     .union([gridSchema, z.record(z.string(), z.array(bound))])
     .optional()
-    .describe("A map to which the background is proportional: nested values, or a table of cell centres and values"),
+    .describe("A map to which the background is proportional"),
 });
 export type BackgroundOptions = z.infer<typeof optionsSchema>;
 

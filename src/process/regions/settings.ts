@@ -24,11 +24,11 @@ export const regionShape = {
   strays: z
     .enum(["drop", "keep"])
     .optional()
-    .describe("Whether a default window leaves out a few rows that lie far from all the others; drop by default"),
+    .describe("Rows far from all the others, in a default window; drop by default"),
   outline: z
     .enum(["auto", "extent"])
     .optional()
-    .describe("Whether a default window follows a plot's outline and a recording's gaps, or is the box of all rows"),
+    .describe("A default window follows a plot's outline and a recording's gaps, or is a box"),
   replicate: z.string().min(1).optional().describe("The column that tells independent patterns apart"),
   replicateWindows: z
     .union([z.record(z.string(), windowSchema), z.array(z.tuple([z.string(), windowSchema]))])
@@ -37,8 +37,8 @@ export const regionShape = {
   replicateLayout: z
     .enum(["own", "strips"])
     .optional()
-    .describe("Whether background.cells are each replicate's own, or run across them all as in version 0.1.0"),
-  outside: z.enum(["error", "drop"]).optional().describe("What to do with rows outside the window; error by default"),
+    .describe("Each replicate has its own background.cells, or they run across all, as in 0.1.0"),
+  outside: z.enum(["error", "drop"]).optional().describe("Rows outside the window; error by default"),
   edges: z
     .enum(["ignore", "correct"])
     .optional()
