@@ -1,43 +1,50 @@
 /**
- * Lets a result pass through `postMessage` or `structuredClone`, which copy enumerable properties and refuse functions.
+ * Lets a result pass through `postMessage` or `structuredClone`, which refuse functions, and still be spread.
  *
- * The parts that hold functions are therefore not enumerable. In their stead a copy gets plain data, from which they are
- * made again. Those data are gathered only if a copy is made.
+ * Both read an object's enumerable properties in order, but only cloning looks inside them. So `forCopies` comes just
+ * before the parts that hold functions. Reading through it gathers plain data, from which those parts can be made again,
+ * and makes the next reading of each part come out undefined.
  */
 import { InputError } from "../data/errors.ts";
 import { type PlainTable, plainTable, reviveTable } from "../data/plain-table.ts";
 import { type Problem, prepareProblem } from "../problem/problem.ts";
 import type { FitResult } from "./result.ts";
 
-/** Spreading an object keeps its symbols and cloning drops them, so `{ ...result }` still leads to the original. */
-const ORIGINAL = Symbol("original");
+const PARTS = ["table", "problem", "draws"] as const;
 
-type Parts = Pick<FitResult, "table" | "problem" | "draws">;
+type Parts = Pick<FitResult, (typeof PARTS)[number]>;
 type Draw = ReturnType<FitResult["draws"]> extends Iterable<infer Item> ? Item : never;
 
 interface Passage {
-  readonly [ORIGINAL]?: Parts;
   readonly forCopies?: { readonly table: PlainTable; readonly draws: readonly Draw[] };
 }
 
+/** What cloning reads, in order. Code that walks through a result in another order is shown every part. */
+const CLONING = ["plain table", "plain draws", ...PARTS] as const;
+
 /** The plain properties of `plain`, with the other parts taken from `parts` when they are asked for. */
-function assemble(plain: FitResult, parts: Parts): FitResult {
-  const { table, problem, draws, ...shown } = Object.getOwnPropertyDescriptors(plain);
+function assemble(plain: FitResult & Passage, parts: Parts): FitResult {
+  const { table, problem, draws, forCopies: _, ...shown } = Object.getOwnPropertyDescriptors(plain);
+  let step = 0;
+  const isCloning = (reading: (typeof CLONING)[number]): boolean => {
+    step = reading === CLONING[0] ? 1 : reading === CLONING[step] ? step + 1 : 0;
+    return step > 0;
+  };
   const forCopies: Passage["forCopies"] = {
     get table() {
+      isCloning("plain table");
       return plainTable(parts.table);
     },
     get draws() {
+      isCloning("plain draws");
       return [...parts.draws()];
     },
   };
+  const guarded = PARTS.map((key) => [key, { get: () => (isCloning(key) ? undefined : parts[key]), enumerable: true }]);
   return Object.defineProperties({} as FitResult, {
     ...shown,
-    table: { value: parts.table },
-    problem: { get: () => parts.problem },
-    draws: { value: parts.draws },
     forCopies: { value: forCopies, enumerable: true },
-    [ORIGINAL]: { value: parts, enumerable: true },
+    ...Object.fromEntries(guarded),
   });
 }
 
@@ -65,16 +72,9 @@ function partsOfCopy({ config, summary }: FitResult, plain: NonNullable<Passage[
   };
 }
 
-/** A result that was posted from another thread, with its `table` and `draws()` again. Any other is returned as it is. */
+/** A result that was posted or spread, with its `table` and `draws()`, and fit to be posted again. */
 export function reviveResult(result: FitResult): FitResult {
-  const { [ORIGINAL]: original, forCopies } = result as Passage;
-  if (!forCopies || Object.hasOwn(result, "draws")) return result;
-  const parts = original ?? partsOfCopy(result, forCopies);
-  return assemble(result, {
-    table: result.table ?? parts.table,
-    get problem() {
-      return result.problem ?? parts.problem;
-    },
-    draws: parts.draws,
-  });
+  const { forCopies } = result as Passage;
+  if (!forCopies) return result;
+  return assemble(result, typeof result.draws === "function" ? result : partsOfCopy(result, forCopies));
 }

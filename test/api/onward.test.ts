@@ -36,6 +36,21 @@ describe("a posted result", () => {
     expect(await renderReport(structuredClone(result))).toBe(await renderReport(result));
   });
 
+  it("keeps every part when it is spread, before and after it was posted or compared", async () => {
+    const result = await fit(data, { ...SHORT, saveDraws: true });
+    const parts = ({ table, problem, draws }) => [table.rowCount, problem.dataset.count, [...draws()].length];
+    const expected = [x.length, x.length, SHORT.chains * SHORT.samples];
+    expect(parts({ ...result })).toEqual(expected);
+    structuredClone(result);
+    expect(parts({ ...result })).toEqual(expected);
+    expect(result).toEqual({ ...result });
+    expect(parts({ ...result })).toEqual(expected);
+    const { summary, ...rest } = result;
+    const again = structuredClone(library.reviveResult({ ...rest, summary: { ...summary, source: "other" } }));
+    expect(again.summary.source).toBe("other");
+    expect(parts({ ...library.reviveResult(again) })).toEqual(expected);
+  });
+
   it("may come from a live chain or a folder", async () => {
     const chain = new LiveChain(data, SHORT);
     await chain.start();
