@@ -30,8 +30,6 @@ export interface ChainSnapshot extends Position {
   readonly usesSlabs: boolean;
   readonly imputed?: Imputed;
   readonly parallel?: ParallelSnapshot;
-  /** What checkpoints of format 2 call `parallel`. */
-  readonly resident?: ParallelSnapshot;
   readonly record: ChainRecord;
 }
 
@@ -265,7 +263,7 @@ export class Chain {
     this.usesSlabs = saved.usesSlabs;
     this.random.words.set(saved.random);
     this.kernel.proposalRates = { ...saved.proposalRates };
-    this.parallelSaved = this.device && (saved.parallel ?? saved.resident);
+    this.parallelSaved = this.device && saved.parallel;
     this.recorder = new Recorder(this.definition, this.job, this.state.model.featureCount, saved.record);
   }
 
@@ -299,9 +297,12 @@ export class Chain {
   private async sweep(options: SweepOptions, observe?: () => void): Promise<number> {
     const { state, kernel, random, slabSweep } = this;
     if (slabSweep && (this.isWarmingUp || this.usesSlabs) && (this.sweeps + 1) % SWEEPS_BETWEEN_WHOLE !== 0) {
-      moveBackground(state, random, options);
-      const cut = slabSweep.cut(state, random);
+      let cut = slabSweep.cut(state, random);
       if (this.isWarmingUp) this.usesSlabs = slabSweep.suits(cut);
+      if (this.usesSlabs && state.background.move) {
+        moveBackground(state, random, options);
+        cut = slabSweep.cut(state, random);
+      }
       if (this.usesSlabs) return slabSweep.run(state, cut, kernel.proposalRates, random, { ...options, observe });
     }
     return sweep(state, kernel, random, { ...options, observe });

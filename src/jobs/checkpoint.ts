@@ -3,6 +3,7 @@ import { existsSync, readdirSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { ChainStore, SavedChain, SavedSearch } from "../chain/drive.ts";
 import { InputError } from "../data/errors.ts";
+import { withTodaysNames } from "../migrations/runs.ts";
 import { packArchive, unpackArchive } from "../results/archive.ts";
 import { readWhole, writeWhole } from "./disk.ts";
 
@@ -33,7 +34,7 @@ export function loadChain({ path, identity, order }: CheckpointFile): StoredChai
   if (chain.identity !== identity) {
     throw new InputError(`The checkpoint ${path} is of another chain, other data or other settings. ${ADVICE}`);
   }
-  if ((chain.order ?? order) === order) return chain;
+  if ((chain.order ?? order) === order) return withTodaysNames(chain);
   throw new InputError(`The checkpoint ${path} holds its points in the order of another release. ${ADVICE}`);
 }
 

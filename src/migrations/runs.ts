@@ -18,3 +18,10 @@ export function hasLongFirstRound(version: number | undefined): boolean {
 export function isKnownByTileOrder(version: number): boolean {
   return version <= 2;
 }
+
+/** Format 2 called a snapshot's `parallel` by another name. */
+export function withTodaysNames<Saved extends object>(saved: Saved): Saved {
+  if (!("snapshot" in saved)) return saved;
+  const { resident, ...snapshot } = saved.snapshot as { resident?: unknown };
+  return resident ? { ...saved, snapshot: { ...snapshot, parallel: resident } } : saved;
+}
