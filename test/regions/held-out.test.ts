@@ -232,11 +232,12 @@ describe("a fit with held-out points", { timeout: 120_000 }, () => {
 });
 
 describe("cv", { timeout: 120_000 }, () => {
-  it("takes the simplest setting within one standard error of the top", () => {
+  it("takes the simplest setting within two standard errors of the top, fold by fold", () => {
     const setting = (...gains) =>
       gains.map((gain) => ({ points: 10, logLikelihood: 10 * gain - 30, poissonLogLikelihood: -30 }));
-    const { rows, best } = compareSettings([setting(0, 1, 2), setting(0.5, 1.5, 2.5), setting(1, 2, 3)]);
+    const { rows, best } = compareSettings([setting(0, 1, 2), setting(0.5, 2.2, 2.7), setting(1, 2, 3)]);
     expect(best).toBe(1);
+    expect(compareSettings([setting(0.9, 1.9, 2.89), setting(1, 2, 3)]).best).toBe(1);
     expect(rows[2]).toMatchObject({ score: -1, gain: 2, difference: 0 });
     expect(rows[2].standardError).toBeCloseTo(1 / Math.sqrt(3), 12);
     expect(rows[0]).toMatchObject({ difference: -1, differenceError: 0 });

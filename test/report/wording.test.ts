@@ -29,8 +29,8 @@ describe("a cross-validation", () => {
   it.each([
     [[10, 11, 9, 10, 10], [0, 0, 0, 0, 0], "types=2, a clear win"],
     [[3, -2, 1, -1, 2], [0, 0, 0, 0, 0], "types=1, in a tie"],
-    [[9, -1, 8, 0, 3], [0, 0, 0, 0, 0], "types=2, in a tie"],
-    [[1, 1.1, 0.9, 1, 1], [0, 30, -30, 20, -20], "types=1, though types=2 scores higher"],
+    [[9, 0, 8, 1, 3], [0, 0, 0, 0, 0], "types=2, in a tie"],
+    [[1, 1.1, 0.9, 1, 1], [0, 30, -30, 20, -20], "types=2, a clear win"],
   ])("in which the second setting gains %j on folds that differ by %j chooses %s", (leads, shared, words) => {
     const folds = (lead) =>
       shared.map((own, i) => ({ points: 10, poissonLogLikelihood: 0, logLikelihood: own + lead * leads[i] }));
@@ -38,6 +38,17 @@ describe("a cross-validation", () => {
     const named = rows.map((row, i) => ({ ...row, name: `types=${i + 1}`, settings: { types: i + 1 } }));
     const content = cvContent({ rows: named, best: named[best].settings, folds: 5 });
     expect(cvFinding(content).headline).toBe(`Cross-validation chooses ${words}`);
+  });
+
+  it("of an earlier release may have chosen a setting that is clearly lower", () => {
+    const rows = [-1, 0].map((difference, i) => ({
+      difference,
+      differenceError: 0.1,
+      name: `types=${i + 1}`,
+      settings: { types: i + 1 },
+    }));
+    const { headline } = cvFinding(cvContent({ rows, best: rows[0].settings, folds: 5 }));
+    expect(headline).toBe("Cross-validation chooses types=1, though types=2 scores higher");
   });
 });
 
