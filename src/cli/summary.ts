@@ -154,6 +154,6 @@ export function describeCv({ rows, best, folds, heldOutPoints }: CvResult): stri
   return [
     `Nats for each of ${points} held-out points in ${folds} folds; the gain is over a homogeneous Poisson process.`,
     showTable([["", "score", "gain", "error", "behind top", "error", ""], ...lines], (column) => column === 0),
-    `The simplest setting within one standard error of the top: ${chosen?.name}.`,
+    `The simplest setting within two standard errors of the top: ${chosen?.name}.`,
   ].join("\n");
 }

@@ -24,8 +24,9 @@ function perPoint(totals: readonly number[], points: readonly number[]): { mean:
 }
 
 /**
- * `settings` holds each setting's folds, the simplest setting first. `best` is the first whose score is within one
- * standard error of the highest, that error being the highest one's.
+ * `settings` holds each setting's folds, the simplest setting first. `best` is the first whose shortfall from the
+ * highest is within two of its own standard errors. Folds differ far more than settings do, so those are paired. With
+ * only one, the luckiest of a few equal settings would often beat the simplest.
  */
 export function compareSettings(settings: readonly (readonly HeldOutScore[])[]): { rows: PooledScore[]; best: number } {
   const points = settings[0].map((fold) => fold.points);
@@ -44,5 +45,5 @@ export function compareSettings(settings: readonly (readonly HeldOutScore[])[]):
       foldLogLikelihoods: totals[i],
     };
   });
-  return { rows, best: rows.findIndex(({ difference }) => difference >= -rows[top].standardError) };
+  return { rows, best: rows.findIndex(({ difference, differenceError }) => difference >= -2 * differenceError) };
 }

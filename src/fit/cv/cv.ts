@@ -25,7 +25,7 @@ export interface CvRow extends PooledScore {
 /** The content of `cv.json`. */
 export interface CvResult extends Remarks, Partial<Pick<Reasons, "decisions">> {
   readonly formatVersion: number;
-  /** The simplest settings within one standard error of the highest score. */
+  /** The simplest settings whose shortfall from the highest score is within two of its standard errors. */
   readonly best: GridPoint;
   /** From the simplest setting on. */
   readonly rows: CvRow[];

@@ -34,11 +34,11 @@ export function cvFinding({ rows, best, folds }: CvContent): { headline: string;
     paragraph: `Of ${showCount(rows.length, "setting")} compared on held-out data in ${folds} folds, ${finding}`,
   });
   if (rows.length === 1) return worded("", `${name} has no rival.`);
-  const rule = "is chosen as the simplest whose score is within one standard error of the highest.";
+  const rule = "is chosen as the simplest whose score is within two standard errors of the highest.";
   if (standing === "lower") {
     const { name: highest } = rows.find((row) => row.standing === "highest") ?? rows[best];
-    const finding = `${highest} predicts better than ${name} by more than chance would explain, but not by much. ${name}`;
-    return worded(`, though ${highest} scores higher`, `${finding} ${rule}`);
+    const finding = `${highest} predicts better than ${name} by more than chance would explain, but not by much.`;
+    return worded(`, though ${highest} scores higher`, `${finding} ${name} is chosen as the simpler.`);
   }
   const tied = rows.filter((row) => row.standing !== "lower").map((row) => row.name);
   if (tied.length === 1) return worded(", a clear win", `${name} beats every other by more than chance would explain.`);

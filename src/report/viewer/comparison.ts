@@ -54,7 +54,7 @@ export function cvSection(cv: CvContent): HTMLElement {
     "The score is the held-out log-likelihood in nats a point, and the gain is what that has over a Poisson process. " +
     "A setting is clearly lower if its shortfall from the highest score exceeds its margin, and otherwise ties. The " +
     `margin is ${showNumber(factor)} standard errors of that shortfall, which gives 95% confidence from ${folds} folds. ` +
-    "The choice is the first row whose shortfall is within the highest row's standard error.";
+    "The choice is the first row whose shortfall is within two of its standard errors.";
   return section(
     "Cross-validation",
     figure("cross-validation", "Held-out scores", shortfallChart(cv), caption),
