@@ -6,6 +6,7 @@ import { COMMANDS } from "../../src/cli/commands.ts";
 import { alternativesOf } from "../../src/cli/setting-values.ts";
 import { addSettings } from "../../src/cli/settings.ts";
 import { configSchema } from "../../src/problem/config.ts";
+import { takesMaps } from "../../src/process/maps/settings.ts";
 import { limitsSection } from "./limits.ts";
 
 export const PAGE = "docs/reference/options.md";
@@ -34,7 +35,7 @@ function withChoices(flags: string, choices: readonly string[] = []): string {
 
 /** The keys inside a setting's objects: a line for each that is described, and one for the others. */
 function innerLines(schema: z.core.$ZodType): string[] {
-  const keys = alternativesOf(schema)
+  const keys = (takesMaps(schema) ? [] : alternativesOf(schema))
     .map((type) => (type instanceof z.ZodArray ? type.element : type))
     .filter((type) => type instanceof z.ZodObject && !(type.def.catchall instanceof z.ZodUnknown))
     .flatMap((type) => Object.entries<z.ZodType>((type as z.ZodObject).shape));

@@ -1,14 +1,15 @@
 /** Turns the text of a flag, or a path in a config file, into the value that a setting's schema wants. */
-import { existsSync } from "node:fs";
-import { isAbsolute, join } from "node:path";
+import { createReadStream, existsSync } from "node:fs";
+import { basename, isAbsolute, join } from "node:path";
 import { z } from "zod";
 import { InputError } from "../data/errors.ts";
 import { isRecord } from "../data/records.ts";
 import type { Column } from "../data/table.ts";
 import { decodeText } from "../io/encoding.ts";
 import { parseJsonConfig } from "../io/json-config.ts";
-import { readPath } from "../io/node/read-path.ts";
+import { blamePath, readPath } from "../io/node/read-path.ts";
 import { readWhole } from "../jobs/disk.ts";
+import { takesMaps } from "../process/maps/settings.ts";
 import { polygonOfTable } from "../process/regions/vertex-table.ts";
 
 const NUMBER = String.raw`[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
@@ -103,8 +104,27 @@ function namesFile(text: string, schema: z.ZodType, path: string): boolean {
   return FILE_NAME.test(text) || existsSync(path);
 }
 
+/** Text names one file, or several with commas between them. */
+async function inlineMaps(value: unknown, folder: string): Promise<unknown> {
+  if (typeof value !== "string" && !Array.isArray(value)) return value;
+  const pathOf = (text: string): string => (isAbsolute(text) ? text : join(folder, text));
+  const { readMap } = await import("../process/maps/read-map.ts");
+  const maps: unknown[] = [];
+  for (const item of [value].flat()) {
+    if (typeof item !== "string") {
+      maps.push(item);
+      continue;
+    }
+    for (const name of existsSync(pathOf(item)) ? [item] : item.split(",").map((part) => part.trim())) {
+      maps.push(...(await blamePath(pathOf(name), (path) => readMap(createReadStream(path), basename(path)))));
+    }
+  }
+  return maps;
+}
+
 /** The value with each file that it names, at any depth of objects, replaced by its content. Paths start at `folder`. */
 export async function inlineFiles(value: unknown, schema: z.ZodType, folder: string): Promise<unknown> {
+  if (takesMaps(schema)) return inlineMaps(value, folder);
   if (typeof value === "string") {
     const path = isAbsolute(value) ? value : join(folder, value);
     return namesFile(value, schema, path) ? bestOf(await readingsOfFile(path, schema), schema) : value;

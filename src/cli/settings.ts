@@ -9,7 +9,7 @@ import { readWhole } from "../jobs/disk.ts";
 import { MODELS, modelShape } from "../models/index.ts";
 import { type Config, configSchema, parseConfig } from "../problem/config.ts";
 import { backgroundShape } from "../process/backgrounds/settings.ts";
-import { mapsShape } from "../process/maps/settings.ts";
+import { mapsShape, takesMaps } from "../process/maps/settings.ts";
 import { regionShape } from "../process/regions/settings.ts";
 import { repeatsShape } from "../process/repeats.ts";
 import { processShape } from "../process/settings.ts";
@@ -52,7 +52,7 @@ function optionsOf(key: string): Option[] {
   const choices = valued.flatMap((schema) => (schema instanceof z.ZodEnum ? schema.options : []));
   const about = (SCHEMAS[key].description ?? "").replace(/^./, (letter) => letter.toUpperCase());
   const description = choices.length > 0 ? `${about} (${choices.join(" | ")})` : about;
-  const placeholder = [...new Set(valued.map(placeholderOf))].join("|");
+  const placeholder = takesMaps(SCHEMAS[key]) ? "files" : [...new Set(valued.map(placeholderOf))].join("|");
   if (valued.length === alternatives.length) return [new Option(`${flag} <${placeholder}>`, description)];
   const positive = new Option(placeholder ? `${flag} [${placeholder}]` : flag, description);
   return [positive, new Option(`--no-${flag.slice(2)}`).hideHelp()];

@@ -7,6 +7,7 @@ export const limits = {
   rows: 100_000_000,
   columns: 50_000,
   cells: 500_000_000,
+  mapCells: 10_000_000,
   lineBytes: 16 * megabyte,
   /** One event of QuakeML, with all its picks. */
   eventBytes: 64 * megabyte,
@@ -24,6 +25,7 @@ const nouns: Record<keyof typeof limits, string> = {
   rows: "rows",
   columns: "columns",
   cells: "cells (rows times columns)",
+  mapCells: "cells in a map. Crop it to the study area, or make its cells larger",
   lineBytes: "in one row (is a closing quote missing?)",
   eventBytes: "in one event",
   fileBytes: "unpacked",
@@ -77,4 +79,11 @@ export function checkTableSize(rows: number, columns: number, where: string): vo
   checkLimit("rows", rows, where);
   checkLimit("columns", columns, where);
   checkLimit("cells", rows * columns, where);
+}
+
+/** The cells of a map, from their numbers along its axes. */
+export function countCells(cells: readonly number[], where: string): number {
+  const count = cells.reduce((a, b) => a * b, 1);
+  checkLimit("mapCells", count, `${where}, with ${cells.join(" x ")} cells`);
+  return count;
 }

@@ -9,17 +9,23 @@ import { planBackground } from "../process/backgrounds/plan.ts";
 import type { BackgroundSettings } from "../process/backgrounds/settings.ts";
 import type { Dataset, Observation, Reasons, Selection } from "../process/dataset.ts";
 import { refuseBeyond } from "../process/limits.ts";
+import type { MapSettings } from "../process/maps/settings.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
 import type { RegionSettings } from "../process/regions/settings.ts";
 import { type ProcessPriors, type ProcessSettings, resolvePriors } from "../process/settings.ts";
 import { defaultBackground } from "./background/default.ts";
 import { planSteady, type SteadySettings } from "./background/steady.ts";
 import { LIMITS } from "./limits.ts";
+import { checkMaps } from "./maps.ts";
 import { lineWarning } from "./window/line.ts";
 import { edgesDecision, observe } from "./window/observe.ts";
 import { observeReplicates } from "./window/replicates.ts";
 
-type Open = RegionSettings & ProcessSettings & BackgroundSettings & SteadySettings & { readonly model?: string };
+type Open = RegionSettings &
+  ProcessSettings &
+  BackgroundSettings &
+  SteadySettings &
+  MapSettings & { readonly model?: string };
 
 export interface Decided<Settings> {
   readonly definition: ModelDefinition;
@@ -57,6 +63,7 @@ export function decide<Settings extends Open>(
     ? observeReplicates(table, selected.selection, { ...settings, replicate }, remarks)
     : { selection: selected.selection, ...observe(table, selected.selection, settings, remarks) };
   fill(observed.settings);
+  checkMaps(settings, selected.selection, observation, table, remarks);
   if (given.edges === undefined) remarks.decisions.push(edgesDecision(settings.edges));
   const onLine = isSpatial && lineWarning(selected.selection, observation.rows);
   if (onLine) remarks.warnings.push(onLine);

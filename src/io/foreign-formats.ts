@@ -29,6 +29,10 @@ const FORMATS: readonly (readonly [string, string])[] = [
   ["^(AC10\\d\\d\0|AutoCAD Binary DXF| *(999\r?\n.*\r?\n *)*0\r?\nSECTION\\s)", `a CAD drawing, ${EXPORT_POINTS}`],
   ["^Iout\0", `an ImageJ selection, ${EXPORT_POINTS}`],
   ["^(\xef\xbb\xbf)?\\s*(<[?!][^<]*)*<(kml|gpx)[\\s>]", "a KML or GPX file. Export its points as GeoJSON or CSV"],
+  [
+    "^(\xef\xbb\xbf)?\\s*(ncols|NCOLS)\\s+\\d+\\s+(nrows|NROWS)",
+    "an ESRI ASCII grid, not a table. A map goes in --covariates or --exposure",
+  ],
   ["^SIMPLE  = {20}", "a FITS file. Export its table of sources as CSV"],
   ["^CDF[\x01\x02\x05]", "a NetCDF file. Export its points as CSV"],
   ["^\xd0\xcf\x11\xe0", "an old or password-protected Excel file. Save it as .xlsx or CSV"],

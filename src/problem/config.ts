@@ -6,7 +6,7 @@ import { readOptionsShape } from "../io/read-options.ts";
 import { FOREIGN_SETTINGS, modelShape } from "../models/index.ts";
 import { rjmcmcShape } from "../moves/rjmcmc/settings.ts";
 import { backgroundShape } from "../process/backgrounds/settings.ts";
-import { mapsShape } from "../process/maps/settings.ts";
+import { mapsShape, packMaps } from "../process/maps/settings.ts";
 import { SAMPLER_NAMES } from "../process/model-definition.ts";
 import { regionShape } from "../process/regions/settings.ts";
 import { repeatsShape } from "../process/repeats.ts";
@@ -117,5 +117,5 @@ export function parseConfig(given: unknown, source: string = "Settings", notes: 
   notes.push(...translationNotes);
   const result = configSchema.safeParse(input);
   if (!result.success) throw new InputError(`${source}: ${explain(result.error.issues[0], input)}`);
-  return Object.fromEntries(Object.entries(result.data).filter(([, value]) => value !== undefined));
+  return Object.fromEntries(Object.entries(packMaps(result.data)).filter(([, value]) => value !== undefined));
 }

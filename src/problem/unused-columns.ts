@@ -75,7 +75,8 @@ function riskNotes(unused: readonly Column[], table: Table): string[] {
   if (risks.length > 0) {
     return [
       `${unusedNames(risks)}. Each row counts as one point, so clusters show where the rows are dense. ` +
-        "Clusters of rows are not clusters of risk: they may only show where people live.",
+        "Clusters of rows are not clusters of risk: they may only show where people live. " +
+        "To allow for that, fit one row for each case, and give a map of the people at risk as --exposure.",
     ];
   }
   const counts = unused.filter((column) => holdsCounts(column, table));

@@ -147,7 +147,7 @@ describe("an unused column", () => {
   ])("of cases or of people at risk gets a note %#", (more, names) => {
     const notes = notesOf({ ...places, ...more });
     expect(notes).toMatch(names);
-    expect(notes).toContain("not clusters of risk");
+    expect(notes).toMatch(/not clusters of risk.*--exposure/);
   });
 
   test("of counts gets one too, but a case's number or a treatment does not", () => {

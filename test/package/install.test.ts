@@ -110,7 +110,15 @@ describe.each(["tarball", "git"])("installed from %s", (kind) => {
 it("fits without webgpu, and without the readers that the file does not need", () => {
   install(projects.bare, "--omit=optional", join(home, packed.filename));
   expect(existsSync(join(projects.bare, "node_modules", "webgpu"))).toBe(false);
-  for (const name of ["h5wasm", "hyparquet", "hyparquet-compressors", "npyjs", "read-excel-file", "fflate"]) {
+  for (const name of [
+    "h5wasm",
+    "hyparquet",
+    "hyparquet-compressors",
+    "npyjs",
+    "read-excel-file",
+    "fflate",
+    "geotiff",
+  ]) {
     rmSync(join(projects.bare, "node_modules", name), { recursive: true });
   }
   expectFit(projects.bare, "auto", "cpu");

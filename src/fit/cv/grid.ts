@@ -42,8 +42,12 @@ export function expandGrid(grid: Grid): [string, unknown][][] {
   return combinations;
 }
 
-/** A combination as `types=2 covariance.dof=5`. */
+/** A combination as `types=2 covariance.dof=5`. A map is shown by its name. */
 export function nameSettings(combination: readonly [string, unknown][]): string {
-  const show = (value: unknown): string => (typeof value === "string" ? value : JSON.stringify(value).slice(0, 60));
+  const show = (value: unknown): string => {
+    const names = [value].flat().map((item) => (isRecord(item) ? item.name : undefined));
+    if (names.length > 0 && names.every((name) => typeof name === "string")) return names.join("+");
+    return typeof value === "string" ? value : JSON.stringify(value).slice(0, 60);
+  };
   return combination.map(([key, value]) => `${key}=${show(value)}`).join(" ") || "as given";
 }

@@ -66,15 +66,24 @@ async function readEntry(path: string, options: ReadOptions): Promise<Table> {
   return readTable(createReadStream(path, { highWaterMark: 1 << 18 }), name, options);
 }
 
-/** `-` is standard input. */
-export async function readPath(path: string, options: ReadOptions = {}): Promise<Table> {
-  if (path === "-") return readTable(process.stdin, "standard input", options);
+/** Calls `read`, and explains why the file could not be opened if it fails for that. */
+export async function blamePath<Result>(
+  path: string,
+  read: (path: string) => Promise<Result>,
+  hint = "",
+): Promise<Result> {
   try {
-    return await readEntry(path, options);
+    return await read(path);
   } catch (error) {
     const { code = "", path: faulty = path } = error as NodeJS.ErrnoException;
     if (!(code in fileFaults)) throw error;
-    const hint = /^https?:/.test(path) ? " Download it first, or pipe it in and give - as the file." : "";
     throw new InputError(`Cannot read ${faulty}: ${fileFaults[code]}.${hint}`, { cause: error });
   }
+}
+
+/** `-` is standard input. */
+export async function readPath(path: string, options: ReadOptions = {}): Promise<Table> {
+  if (path === "-") return readTable(process.stdin, "standard input", options);
+  const hint = /^https?:/.test(path) ? " Download it first, or pipe it in and give - as the file." : "";
+  return blamePath(path, () => readEntry(path, options), hint);
 }

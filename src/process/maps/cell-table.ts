@@ -1,8 +1,13 @@
 /** Reads maps from a table with one row for each cell: the coordinates of its centre, and a column for each map. */
+import { tableFrom } from "../../data/build-table.ts";
 import { InputError } from "../../data/errors.ts";
+import { countCells } from "../../data/limits.ts";
 import type { Column, Table } from "../../data/table.ts";
+import { unpackNumbers } from "../../io/maps/packed.ts";
+import { indices } from "../../math/arrays.ts";
 import { type Axis, readAxis } from "../axes.ts";
-import { countCells, findAxis, type Raster } from "./raster.ts";
+import { eastAndNorth, matchAxes, type Raster } from "./raster.ts";
+import type { TableMap } from "./settings.ts";
 
 /** A centre may miss its place by this share of a cell, as rounded coordinates do. */
 const TOLERANCE = 0.05;
@@ -52,30 +57,56 @@ export function readCentres(
   return { rulers, cellCount, cellOfRow };
 }
 
-/** The columns that are named as the data's axes are. A table that names none must start with them. */
-export function rastersOfTable(table: Table, axes: readonly Axis[]): Raster[] {
-  const columns = table.columns.filter(({ name }) => name !== "");
-  const named = columns.filter(({ name }) => findAxis(name, axes) >= 0);
-  const coordinates = named.length > 0 ? named : columns.slice(0, Math.min(axes.length, 2, columns.length - 1));
-  if (coordinates.length === 0 || coordinates.length === columns.length) {
-    throw new InputError(`${table.name}: a map needs columns for the cells' centres, and another for their values.`);
+export function presentRows(column: Column, rowCount: number): Int32Array {
+  return indices(rowCount).filter((row) => column.text(row) !== "");
+}
+
+/** Each coordinate's column, with its axis. A table that names none of the data's axes must start with them. */
+function coordinatesOf(columns: readonly Column[], axes: readonly Axis[]): Map<Column, string> {
+  const places = matchAxes(
+    columns.map(({ name }) => name),
+    axes,
+  );
+  const named = axes.flatMap(({ name }, d) => (places[d] < 0 ? [] : [[columns[places[d]], name] as const]));
+  if (named.length > 0) return new Map(named);
+  const first = (columns.length > 2 && eastAndNorth(axes)) || axes.slice(0, 2).map(({ name }) => name);
+  return new Map(first.slice(0, columns.length - 1).map((name, at) => [columns[at], name]));
+}
+
+/** A map for each column that is no coordinate. A cell without a row, or without a value, has no data. */
+export function rastersOfColumns(lists: TableMap["columns"], name: string, axes: readonly Axis[]): Raster[] {
+  const unpacked = Object.entries(lists).map(([key, list]) => [
+    key,
+    typeof list === "string" ? unpackNumbers(list, name) : list,
+  ]);
+  const locate = (row: number): string => `${name}, row ${row + 1} of its cells`;
+  const table = { ...tableFrom(Object.fromEntries(unpacked), name), locate };
+  const columns = table.columns.filter((column) => column.name !== "");
+  const coordinates = coordinatesOf(columns, axes);
+  if (coordinates.size === 0 || coordinates.size === columns.length) {
+    throw new InputError(`${name}: a map needs columns for the cells' centres, and another for their values.`);
   }
-  const { rulers, cellCount, cellOfRow } = readCentres(table, coordinates);
+  for (const column of coordinates.keys()) {
+    const gap = indices(table.rowCount).find((row) => column.text(row) === "");
+    if (gap !== undefined) throw new InputError(`${locate(gap)}: the cell's ${column.name} is missing.`);
+  }
+  const { rulers, cellCount, cellOfRow } = readCentres(table, [...coordinates.keys()]);
   const frame = {
-    axes: named.length > 0 ? named.map(({ name }) => name) : undefined,
+    axes: [...coordinates.values()],
     window: rulers.map(({ edges }) => edges),
     cells: rulers.map(({ count }) => count),
   };
-  return columns
-    .filter((column) => !coordinates.includes(column))
-    .map((column) => {
-      const rows = cellOfRow.map((_, row) => row).filter((row) => column.text(row) !== "");
-      const present = column.select(rows);
-      const categories = column.kind === "text" ? present.categories() : undefined;
-      const values = new Float64Array(cellCount).fill(Number.NaN);
-      (categories?.codes ?? present.numbers()).forEach((value, i) => {
-        values[cellOfRow[rows[i]]] = value;
-      });
-      return { name: column.name, ...frame, values, categories: categories?.labels };
+  const others = columns.filter((column) => !coordinates.has(column));
+  if (others.length > 1) countCells([...frame.cells, others.length], name);
+  return others.map((column) => {
+    const rows = presentRows(column, table.rowCount);
+    if (rows.length === 0) throw new InputError(`${name}: the column "${column.name}" has no values.`);
+    const present = column.select(rows);
+    const categories = column.kind === "number" ? undefined : present.categories();
+    const values = new Float64Array(cellCount).fill(Number.NaN);
+    (categories?.codes ?? present.numbers()).forEach((value, i) => {
+      values[cellOfRow[rows[i]]] = value;
     });
+    return { name: column.name, ...frame, values, categories: categories?.labels };
+  });
 }

@@ -1,6 +1,8 @@
 /** A map of values on a regular grid, and how it lies on the data's axes. */
+import { splitName } from "../../data/column-names.ts";
+import { axisReadings } from "../../data/coordinates/axis-names.ts";
 import { InputError } from "../../data/errors.ts";
-import type { Axis } from "../axes.ts";
+import { type Axis, wrapLongitude } from "../axes.ts";
 
 /** Plain data. */
 export interface Raster {
@@ -16,28 +18,69 @@ export interface Raster {
   readonly categories?: readonly string[];
 }
 
-const MOST_CELLS = 10_000_000;
+/** A position this share of a cell outside a map is on its border. */
+const ROUNDING = 1e-6;
 
-export function countCells(cells: readonly number[], source: string): number {
-  const count = cells.reduce((a, b) => a * b, 1);
-  if (count <= MOST_CELLS) return count;
-  throw new InputError(
-    `${source} has ${cells.join(" x ")} cells, and the limit is ${MOST_CELLS.toLocaleString("en")} in all. ` +
-      "Crop it to the study area, or make its cells larger.",
-  );
+/** The direction that a name such as `X [m]`, `easting` or `lon` plainly stands for. */
+function directionOf(name: string): "east" | "north" | undefined {
+  const plain = axisReadings({ name, unit: undefined }).find(({ qualifier }) => !/other|unknown/.test(qualifier));
+  if (!plain || plain.axis === "z") return undefined;
+  return ["x", "east", "longitude"].includes(plain.axis) ? "east" : "north";
 }
 
-/** The place of the axis with a name, whatever its case or unit, or -1. */
-export function findAxis(name: string, axes: readonly Axis[]): number {
-  const plain = (text: string): string => text.toLowerCase().replace(/\s*[[(].*/, "");
-  return axes.findIndex((axis) => plain(axis.name) === plain(name));
+function findDirection(direction: string | undefined, axes: readonly Axis[]): number {
+  const ofAxis = ({ name, kind }: Axis): string | undefined =>
+    directionOf(kind === "longitude" || kind === "latitude" ? kind : name);
+  return direction ? axes.findIndex((axis) => ofAxis(axis) === direction) : -1;
+}
+
+/** The names of the data's axes that run east and north, as those of a raster file do, if their names tell. */
+export function eastAndNorth(axes: readonly Axis[]): string[] | undefined {
+  const found = ["east", "north"].map((direction) => findDirection(direction, axes));
+  return found.includes(-1) ? undefined : found.map((d) => axes[d].name);
+}
+
+/** For each axis, the place of the name that means it, or -1: its own in any case or unit, or else `lon` for `x`. */
+export function matchAxes(names: readonly string[], axes: readonly Axis[]): number[] {
+  const tests: ((name: string, d: number) => boolean)[] = [
+    (name, d) => name === axes[d].name,
+    (name, d) => splitName(name).key === splitName(axes[d].name).key,
+    (name, d) => findDirection(directionOf(name), axes) === d,
+  ];
+  const places = axes.map(() => -1);
+  for (const test of tests) {
+    places.forEach((place, d) => {
+      if (place < 0) places[d] = names.findIndex((name, at) => !places.includes(at) && test(name, d));
+    });
+  }
+  return places;
 }
 
 /** For each of a map's axes, its place among the data's. */
 export function spannedAxes(map: Pick<Raster, "name" | "axes" | "cells">, axes: readonly Axis[]): number[] {
-  const spanned = map.axes?.map((name) => findAxis(name, axes)) ?? map.cells.map((_, d) => (d < axes.length ? d : -1));
-  if (!spanned.includes(-1) && new Set(spanned).size === map.cells.length) return spanned;
+  const places = map.axes ? matchAxes(map.axes, axes) : axes.map((_, d) => d);
+  const spanned = (map.axes ?? map.cells).map((_, i) => places.indexOf(i));
+  if (!spanned.includes(-1) && spanned.length === map.cells.length) return spanned;
   const own = map.axes ? `the axes ${map.axes.join(", ")}` : `${map.cells.length} axes`;
   const names = axes.map(({ name }) => name).join(", ");
   throw new InputError(`The map ${map.name} has ${own}, but the data's coordinates are ${names}.`);
+}
+
+/** Gives the index of the cell under a position on all the data's axes, or -1 outside the map. */
+export function cellFinder(map: Raster, axes: readonly Axis[]): (position: ArrayLike<number>) => number {
+  const { window, cells } = map;
+  const spanned = spannedAxes(map, axes);
+  return (position) => {
+    let index = 0;
+    for (let i = 0; i < spanned.length; i++) {
+      const low = window[i][0];
+      const step = (window[i][1] - low) / cells[i];
+      const value = position[spanned[i]];
+      const isLongitude = axes[spanned[i]].kind === "longitude";
+      const place = ((isLongitude ? wrapLongitude(value, low - ROUNDING * step) : value) - low) / step;
+      if (!(place > -2 * ROUNDING && place < cells[i] + ROUNDING)) return -1;
+      index = index * cells[i] + Math.max(0, Math.min(cells[i] - 1, Math.floor(place)));
+    }
+    return index;
+  };
 }
