@@ -9,10 +9,10 @@ const [WIDTH, SHAPE, RATE] = [0.03, 3, 0.3];
 const X = [0.004, 0.012];
 
 /** The means of the centre, in widths, and of the number of unobserved offspring, by quadrature over the centre. */
-function exactMeans() {
+function exactMeans(margin) {
   const shape = SHAPE + X.length;
   let [total, centre, unseen] = [0, 0, 0];
-  for (let at = -8; at < 8; at += 0.002) {
+  for (let at = Math.max(-8, -margin / WIDTH) + 0.001; at < 8; at += 0.002) {
     const seen = normalCdf(at);
     const density = X.reduce((all, x) => all * Math.exp(-0.5 * (x / WIDTH - at) ** 2), (RATE + seen) ** -shape);
     total += density;
@@ -22,13 +22,13 @@ function exactMeans() {
   return [centre / total, unseen / total];
 }
 
-it("further rounds of imputation keep the posterior of a cluster at the window's edge", async () => {
+it.each([0.3, 0.02])("imputation keeps the posterior of a cluster at the edge, with a margin of %d", async (margin) => {
   const { state, kernel } = await startChain(
     { x: X },
     {
       window: [[0, 1]],
       edges: "correct",
-      edgeMargin: 0.3,
+      edgeMargin: margin,
       covariance: { dof: 1e6, scale: 1e6 * WIDTH ** 2 },
       ...{ eventRate: 1e-12, backgroundRate: 1, weightShape: SHAPE, weightRate: RATE },
     },
@@ -44,5 +44,5 @@ it("further rounds of imputation keep the posterior of a cluster at the window's
     partition.rebuild();
     return [centre[0] / WIDTH, unseen];
   };
-  await expectMeans(next, exactMeans(), 40_000);
+  await expectMeans(next, exactMeans(margin), 40_000);
 });

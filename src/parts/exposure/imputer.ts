@@ -109,6 +109,9 @@ export class Imputer {
   impute(state: State, random: Random, isWhole: boolean = true): void {
     const { partition } = state;
     const hasMoved = this.margins.place(state, this.sweeps, random);
+    for (let slot = 0; slot < partition.slotCount; slot++) {
+      if (partition.sizes[slot] > 0) this.margins.confine(state, slot, random);
+    }
     const isLight =
       state.model.tree.count >= RESTS.leastPoints &&
       this.domain.observedVolume >= RESTS.leastShare * state.prior.volume;
@@ -174,7 +177,12 @@ export class Imputer {
     const isRedrawn = mayRedraw && points.count - first >= least;
     if (isRedrawn) this.redraw(state, slot, first, least, random);
     points.admit(state, first, slot);
-    if (isRedrawn) state.drawEvent(slot, state.partition.sizes[slot], random);
+    if (isRedrawn) this.drawEvent(state, slot, state.partition.sizes[slot], random);
+  }
+
+  private drawEvent(state: State, slot: number, size: number, random: Random): void {
+    state.drawEvent(slot, size, random);
+    this.margins.confine(state, slot, random);
   }
 
   private offerBrood(state: State, slot: number, random: Random): void {
@@ -198,7 +206,7 @@ export class Imputer {
         points.store(state, partition.pointCount + i, from + i);
         model.add(slot, partition.pointCount + i);
       }
-      state.drawEvent(slot, partition.sizes[slot] + size, random);
+      this.drawEvent(state, slot, partition.sizes[slot] + size, random);
       for (let i = size - 1; i >= 0; i--) model.remove(slot, partition.pointCount + i);
       points.count = end;
       this.offerBrood(state, slot, random);

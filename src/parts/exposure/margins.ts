@@ -7,12 +7,18 @@ import type { Random } from "../../math/random.ts";
 import { type Domain, patternsOf } from "../../process/dataset.ts";
 import { type Cover, coverOf, measureMargins } from "../../process/regions/margin.ts";
 import { ParentBoxes } from "../../process/regions/parent-boxes.ts";
-import { volumeWithin, windowTest } from "../../process/regions/window.ts";
+import { volumeWithin, WindowTest, windowTest } from "../../process/regions/window.ts";
 import type { State } from "../../process/state.ts";
 import { isWorthSumming, OuterEvents } from "./outer-events.ts";
 
 /** The margins are measured this many times in warm-up. Each time they may shrink to this share of what they were. */
 const MEASUREMENTS = { count: 12, shrinkage: 0.8 };
+
+/**
+ * If this many draws leave an event beyond the margins, its imputed points are all but impossible, and would lead it
+ * further off. It then gets a weight that imputes none, and starts again from its observed points.
+ */
+const REDRAWS = { most: 2000, logWeightAfter: -20 };
 
 export class Margins {
   /** Along each axis. There are none if edges are ignored. */
@@ -21,6 +27,8 @@ export class Margins {
   covers: readonly Cover[];
   /** Present while the outer events are summed out. */
   outer: OuterEvents | undefined;
+  private boxes: readonly WindowTest[] = [];
+  private readonly centre: Float64Array;
 
   constructor(
     private readonly domain: Domain,
@@ -28,6 +36,7 @@ export class Margins {
     private readonly maySum: boolean,
   ) {
     this.covers = patternsOf(domain).map((own) => ({ volume: volumeWithin(own), contains: windowTest(own) }));
+    this.centre = new Float64Array(domain.axes.length);
   }
 
   /** Called in every sweep, with the number of those before it. Returns whether they were placed anew. */
@@ -51,8 +60,27 @@ export class Margins {
     this.lengths = lengths;
     this.covers = patternsOf(domain).map((pattern) => coverOf(pattern, lengths));
     state.parentBoxes = new ParentBoxes(domain, lengths);
+    this.boxes = state.parentBoxes.boxes.map((box) => new WindowTest({ axes: domain.axes, box }));
     state.prior.volume = sum(this.covers.map(({ volume }) => volume));
     this.outer = isSummed ? new OuterEvents(state, domain, lengths) : undefined;
+  }
+
+  /**
+   * Draws a slot's Gaussian event again until it lies within the margins, as the prior says it does.
+   * The factor exp(-ν V) charges nothing for events out there, so wide clusters would gather and serve as a free
+   * background, most of all under a sampler that never takes a cluster's last observed point.
+   */
+  confine(state: State, slot: number, random: Random): void {
+    const { model, sources } = state;
+    if (!this.lengths || sources || !model.gaussianForm || model.gaussianForm.powerLaw) return;
+    let draws = 0;
+    while (!this.holds(state, slot) && draws++ < REDRAWS.most) model.drawParameters(slot, random);
+    if (draws > REDRAWS.most) state.setLogWeight(slot, REDRAWS.logWeightAfter);
+  }
+
+  private holds({ model, homes }: State, slot: number): boolean {
+    model.locate(slot, this.centre);
+    return this.boxes[homes[slot]].contains(this.centre) && this.covers[homes[slot]].contains(this.centre);
   }
 
   private measure({ model, partition }: State, random: Random): number[] {
