@@ -12,6 +12,11 @@ import { NO_POINT } from "../process/partition.ts";
 import type { State } from "../process/state.ts";
 import { logTrueMarginal, type Outcome, passesCorrection } from "./marginals.ts";
 
+/** Of taking `size` points out of a cluster of `count`. */
+function logPriorGain({ prior }: State, size: number, count: number): number {
+  return prior.logClusterFactor(size) + prior.logClusterFactor(count - size) - prior.logClusterFactor(count);
+}
+
 export class DealtSplit {
   /** The two anchors, then the other members of their clusters. */
   private points: Int32Array = new Int32Array(0);
@@ -21,9 +26,8 @@ export class DealtSplit {
   /** Adds to `outcome`. */
   propose(state: State, dealer: Dealer, first: number, second: number, random: Random, outcome: Outcome): void {
     const { labels } = state.partition;
-    this.gather(state, first, second);
-    if (labels[first] === labels[second]) this.split(state, dealer, random, outcome);
-    else this.merge(state, dealer, random, outcome);
+    if (labels[first] === labels[second]) this.split(state, dealer, first, second, random, outcome);
+    else this.merge(state, dealer, first, second, random, outcome);
   }
 
   private gather({ partition }: State, first: number, second: number): void {
@@ -61,8 +65,9 @@ export class DealtSplit {
     }
   }
 
-  private split(state: State, dealer: Dealer, random: Random, outcome: Outcome): void {
+  private split(state: State, dealer: Dealer, first: number, second: number, random: Random, outcome: Outcome): void {
     const { partition, model } = state;
+    this.gather(state, first, second);
     const { points, sides, count } = this;
     this.shuffle(random);
     dealer.load(points, count);
@@ -71,7 +76,7 @@ export class DealtSplit {
     let size = 0;
     for (let i = 0; i < count; i++) size += sides[i];
     const logGain = dealer.logGain(sides);
-    if (!(fastLog(random.uniform()) < this.logPriorGain(state, size) + logGain - logProposal)) return;
+    if (!(fastLog(random.uniform()) < logPriorGain(state, size, count) + logGain - logProposal)) return;
     const kept = partition.labels[points[0]];
     const logWhole = logTrueMarginal(state, kept);
     const [rest, slot] = [partition.open(), partition.open()];
@@ -88,21 +93,22 @@ export class DealtSplit {
     outcome.moved = Math.min(size, count - size);
   }
 
-  private merge(state: State, dealer: Dealer, random: Random, outcome: Outcome): void {
+  private merge(state: State, dealer: Dealer, first: number, second: number, random: Random, outcome: Outcome): void {
     const { partition, model } = state;
-    const { points, sides, count } = this;
-    const kept = partition.labels[points[0]];
-    const absorbed = partition.labels[points[1]];
+    const kept = partition.labels[first];
+    const absorbed = partition.labels[second];
     const size = partition.sizes[absorbed];
-    dealer.load(points, count);
-    const logGain = dealer.logGain(sides);
-    outcome.work += 4 + count / 2;
-    // The reverse proposal's probability is at most 1, so most merges are refused before it is computed.
-    const logNeeded = fastLog(random.uniform()) + this.logPriorGain(state, size) + logGain;
+    const count = size + partition.sizes[kept];
+    const logGain = dealer.logGainOf(kept, absorbed, first);
+    outcome.work += 6;
+    // The reverse proposal's probability is at most 1, so most merges are refused before a point is looked at.
+    const logNeeded = fastLog(random.uniform()) + logPriorGain(state, size, count) + logGain;
     if (!(logNeeded < 0)) return;
+    this.gather(state, first, second);
+    const { points, sides } = this;
     this.shuffle(random);
     dealer.load(points, count);
-    outcome.work += 1.2 * count;
+    outcome.work += 1.4 * count;
     if (!(dealer.logProbability(sides, state.prior.shape, logNeeded) > logNeeded)) return;
     const union = partition.open();
     for (let i = 0; i < count; i++) model.add(union, points[i]);
@@ -112,11 +118,5 @@ export class DealtSplit {
     if (!passesCorrection(logChange + logGain, random)) return;
     while (partition.first[absorbed] !== NO_POINT) partition.move(partition.first[absorbed], kept);
     outcome.moved = Math.min(size, count - size);
-  }
-
-  private logPriorGain({ prior }: State, size: number): number {
-    return (
-      prior.logClusterFactor(size) + prior.logClusterFactor(this.count - size) - prior.logClusterFactor(this.count)
-    );
   }
 }

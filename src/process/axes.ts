@@ -73,7 +73,8 @@ export function drawUniform(
   position: Float64Array,
 ): void {
   for (let d = 0; d < box.length; d++) {
-    const [low, high] = box[d];
+    const low = box[d][0];
+    const high = box[d][1];
     if (axes[d].kind === "latitude") {
       const bottom = Math.sin(low * RADIANS_PER_DEGREE);
       const top = Math.sin(high * RADIANS_PER_DEGREE);

@@ -6,6 +6,8 @@ export interface Dealer {
   load(points: Int32Array, count: number): void;
   /** The log marginals of the halves, less that of the whole. */
   logGain(sides: Uint8Array): number;
+  /** The same for two slots as the halves, with `anchor` as point 0. It loads no point, and so is quick. */
+  logGainOf(first: number, second: number, anchor: number): number;
   /** Deals the points in turn, to each half by (its size + `shape`) times its predictive. Returns the log probability. */
   deal(sides: Uint8Array, shape: number, random: Random): number;
   /** The log probability that `deal` gives `sides`. It may stop once that has fallen below `logLeast`. */

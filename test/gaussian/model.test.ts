@@ -93,6 +93,18 @@ describe("the guides in the plane", () => {
     expect(dealer.logGain(sides)).toBeCloseTo(logHalves - model.logMarginal(0), 6);
   });
 
+  it.each([
+    ["flat", { x: points.map(([x]) => x), y: points.map(([, y]) => y) }],
+    ["on the globe", { longitude: points.map(([x]) => 5 * (x - 1e9)), latitude: points.map(([, y]) => 50 + y) }],
+  ])("weigh a merge by its slots as they do by its points: %s", async (_, data) => {
+    const { model, partition } = (await startChain(data, { edges: "ignore" })).state;
+    const sides = Uint8Array.from(order, (point) => Number(point % 3 === 1));
+    partition.load(Int32Array.from(sides));
+    const { dealer } = model.guides;
+    dealer.load(order, points.length);
+    expect(dealer.logGainOf(0, 1, 0)).toBeCloseTo(dealer.logGain(sides), 8);
+  });
+
   it("follow a draft as a slot would", async () => {
     const { model, partition } = await twoAnchors();
     const { draft } = model.guides;

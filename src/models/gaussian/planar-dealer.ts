@@ -29,6 +29,8 @@ export class PlanarDealer implements Dealer {
   private offsets: Float64Array = new Float64Array(0);
   private count = 0;
   private readonly halves: Float64Array = new Float64Array(2 * SECOND);
+  /** The size, mean and packed scatter of one half, and then of the other. */
+  private readonly pair: Float64Array = new Float64Array(12);
 
   constructor(
     private readonly plane: Plane,
@@ -75,24 +77,27 @@ export class PlanarDealer implements Dealer {
       xy1 += u * v;
       yy1 += v * v;
     }
+    const { pair } = this;
     const rest = count - size;
-    xx0 -= (x0 * x0) / rest;
-    xy0 -= (x0 * y0) / rest;
-    yy0 -= (y0 * y0) / rest;
-    xx1 -= (x1 * x1) / size;
-    xy1 -= (x1 * y1) / size;
-    yy1 -= (y1 * y1) / size;
-    const gapX = shiftX + x1 / size - x0 / rest;
-    const gapY = shiftY + y1 / size - y0 / rest;
-    const weight = (size * rest) / count;
-    const xx = xx0 + xx1 + weight * gapX * gapX;
-    const xy = xy0 + xy1 + weight * gapX * gapY;
-    const yy = yy0 + yy1 + weight * gapY * gapY;
-    return (
-      this.logMarginal(rest, xx0, xy0, yy0) +
-      this.logMarginal(size, xx1, xy1, yy1) -
-      this.logMarginal(count, xx, xy, yy)
-    );
+    pair[0] = rest;
+    pair[1] = x0 / rest;
+    pair[2] = y0 / rest;
+    pair[3] = xx0 - (x0 * x0) / rest;
+    pair[4] = xy0 - (x0 * y0) / rest;
+    pair[5] = yy0 - (y0 * y0) / rest;
+    pair[6] = size;
+    pair[7] = shiftX + x1 / size;
+    pair[8] = shiftY + y1 / size;
+    pair[9] = xx1 - (x1 * x1) / size;
+    pair[10] = xy1 - (x1 * y1) / size;
+    pair[11] = yy1 - (y1 * y1) / size;
+    return this.logGainOfPair();
+  }
+
+  logGainOf(first: number, second: number, anchor: number): number {
+    this.plane.projectCluster(first, anchor, this.pair, 0);
+    this.plane.projectCluster(second, anchor, this.pair, 6);
+    return this.logGainOfPair();
   }
 
   deal(sides: Uint8Array, shape: number, random: Random): number {
@@ -101,6 +106,22 @@ export class PlanarDealer implements Dealer {
 
   logProbability(sides: Uint8Array, shape: number, logLeast: number): number {
     return this.run(sides, shape, logLeast, undefined);
+  }
+
+  private logGainOfPair(): number {
+    const { pair } = this;
+    const count = pair[0] + pair[6];
+    const gapX = pair[7] - pair[1];
+    const gapY = pair[8] - pair[2];
+    const weight = (pair[0] * pair[6]) / count;
+    const xx = pair[3] + pair[9] + weight * gapX * gapX;
+    const xy = pair[4] + pair[10] + weight * gapX * gapY;
+    const yy = pair[5] + pair[11] + weight * gapY * gapY;
+    return (
+      this.logMarginal(pair[0], pair[3], pair[4], pair[5]) +
+      this.logMarginal(pair[6], pair[9], pair[10], pair[11]) -
+      this.logMarginal(count, xx, xy, yy)
+    );
   }
 
   private logMarginal(size: number, xx: number, xy: number, yy: number): number {

@@ -2,6 +2,7 @@
 import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import { LOG_TWO_PI } from "../../math/special.ts";
+import { type Box, drawUniform } from "../../process/axes.ts";
 import type { Guides } from "../../process/guides.ts";
 import { GaussianModel, SUMMARY } from "./model.ts";
 import { planarGuides } from "./planar-guides.ts";
@@ -10,6 +11,9 @@ import type { Plane } from "./plane.ts";
 export class PlanarModel extends GaussianModel implements Plane {
   readonly guides: Guides | undefined =
     this.dataset.covariance.type === "full" ? planarGuides(this, this.prior) : undefined;
+  /** Room for a summary, and for a position. */
+  private readonly lone: Float64Array = new Float64Array(this.summaryStride);
+  private readonly place: Float64Array = new Float64Array(2);
 
   project(points: Int32Array, count: number, out: Float64Array): void {
     const x = this.arrayOf(points[0])[this.startOf(points[0])];
@@ -23,6 +27,12 @@ export class PlanarModel extends GaussianModel implements Plane {
       out[2 * i] = coordinates[start] - x;
       out[2 * i + 1] = coordinates[start + 1] - y;
     }
+  }
+
+  projectCluster(slot: number, _anchor: number, out: Float64Array, start: number): void {
+    out[start] = this.moments.size(slot);
+    this.moments.writeMean(slot, out, start + 1);
+    this.moments.writeScatter(slot, out, start + 3);
   }
 
   override add(slot: number, point: number): void {
@@ -66,11 +76,36 @@ export class PlanarModel extends GaussianModel implements Plane {
   }
 
   override drawParameters(slot: number, random: Random): void {
-    const at = this.summaryOf(slot);
-    const { summaries, events } = this;
-    const size = this.moments.size(slot);
+    this.drawEvent(slot, this.summaries, this.summaryOf(slot), this.moments.size(slot), random);
+  }
+
+  override drawFromPrior(slot: number, random: Random, box: Box): void {
+    const { lone, place } = this;
+    const { scale } = this.prior;
+    const determinant = scale[0] * scale[2] - scale[1] * scale[1];
+    drawUniform(box, this.dataset.domain.axes, random, place);
+    this.space.embed(place, lone, SUMMARY.mean);
+    lone[4] = scale[2] / determinant;
+    lone[5] = -scale[1] / determinant;
+    lone[6] = scale[0] / determinant;
+    this.drawEvent(slot, lone, 0, 0, random);
+  }
+
+  override drawOffspring(slot: number, random: Random, position: Float64Array): number {
+    const { values, factors, stride } = this.events;
+    const { place } = this;
+    const across = random.normal();
+    place[0] = values[slot * stride + 1] + factors[3 * slot] * across;
+    place[1] = values[slot * stride + 2] + factors[3 * slot + 1] * across + factors[3 * slot + 2] * random.normal();
+    this.space.locate(place, 0, position);
+    return 0;
+  }
+
+  /** From the summary of `size` points. With none, the covariance is the prior's, and the centre is the summary's mean. */
+  private drawEvent(slot: number, summaries: Float64Array, at: number, size: number, random: Random): void {
+    const { events } = this;
     // Bartlett's factor times the root of the precision gives W, and the inverse of W gives the centre's spread.
-    const dof = this.prior.likeness + size - 1;
+    const dof = this.prior.likeness + Math.max(0, size - 1);
     const inverseDeterminant = summaries[at + 4] * summaries[at + 6] - summaries[at + 5] ** 2;
     const rootYY = Math.sqrt(summaries[at + 6]);
     const rootXX = Math.sqrt(Math.max(inverseDeterminant / summaries[at + 6], 1e-15 * summaries[at + 4]));
@@ -84,12 +119,12 @@ export class PlanarModel extends GaussianModel implements Plane {
     factors[3 * slot] = x;
     factors[3 * slot + 1] = -yx * x * y;
     factors[3 * slot + 2] = y;
-    const spread = 1 / Math.sqrt(size);
-    const across = spread * random.normal() * x;
+    const across = size > 0 ? (random.normal() * x) / Math.sqrt(size) : 0;
+    const along = size > 0 ? random.normal() / Math.sqrt(size) : 0;
     const to = slot * events.stride;
     values[to] = fastLog(xx * yy) - LOG_TWO_PI - this.space.logUnitVolume;
     values[to + 1] = summaries[at + 2] + across;
-    values[to + 2] = summaries[at + 3] + (spread * random.normal() - yx * across) * y;
+    values[to + 2] = summaries[at + 3] + (along - yx * across) * y;
     values[to + 3] = xx;
     values[to + 4] = yx;
     values[to + 5] = yy;

@@ -42,6 +42,17 @@ export function onGlobe(Base: ModelClass): ModelClass {
       for (let i = 0; i < count; i++) frame.project(this.arrayOf(points[i]), this.startOf(points[i]), out, 2 * i);
     }
 
+    projectCluster(slot: number, anchor: number, out: Float64Array, start: number): void {
+      const { frame, moments } = this;
+      const { mean, scatter } = this.centres;
+      moments.writeMean(slot, mean, 0);
+      moments.writeScatter(slot, scatter, 0);
+      frame.aim(this.arrayOf(anchor), this.startOf(anchor));
+      out[start] = moments.size(slot);
+      frame.project(mean, 0, out, start + 1);
+      frame.projectScatter(scatter, out, start + 3);
+    }
+
     override logMarginal(slot: number): number {
       if (this.moments.size(slot) === 1) return this.logSingle[0];
       const flat = super.logMarginal(slot);
