@@ -88,5 +88,5 @@ fn describeEvents(invocation: Invocation) {
   let event = events[rank];
   let centre = loadPlace(event.centre);
   addToTotal(0u, exp(event.logWeight));
-  descriptions[rank] = Description(event.logWeight, event.pattern, event.centre, describe(centre, event.theta, centre));
+  descriptions[rank] = Description(event.logWeight - sweep.logLevel, event.pattern, event.centre, describe(centre, event.theta, centre));
 }

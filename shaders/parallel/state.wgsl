@@ -47,6 +47,8 @@ struct Sweep {
   weightShape: f32,
   weightRate: f32,
   logNew: f32,
+  // The log exposure at which these and the weights are held. Weights are reported at an exposure of 1.
+  logLevel: f32,
   // log λ0 before any unevenness and marks, and a bound on it after them.
   logBackground: f32,
   logMostBackground: f32,

@@ -214,7 +214,7 @@ fn recordIdentities(invocation: Invocation) {
   let features = describe(loadPlace(event.centre), event.theta, loadPlace(identity.reference));
   var values = array<f32, FEATURES + 2u>();
   values[0] = f32(rowSizes[rank]);
-  values[1] = event.logWeight;
+  values[1] = event.logWeight - sweep.logLevel;
   for (var i = 0u; i < FEATURES; i++) {
     values[i + 2u] = features[i];
   }

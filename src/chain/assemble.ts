@@ -5,6 +5,7 @@ import { AuxiliarySampler } from "../moves/auxiliary.ts";
 import { ClusterMoves, STARTING_PROPOSAL_RATES } from "../moves/cluster-moves.ts";
 import { CollapsedSampler } from "../moves/collapsed.ts";
 import { ConditionalSampler } from "../moves/conditional.ts";
+import { ExposureMoves, REGROUP_RATES } from "../moves/exposure/moves.ts";
 import { FixedEventsSampler } from "../moves/fixed-events.ts";
 import { ParallelSampler } from "../moves/parallel/sampler.ts";
 import { RjmcmcSampler } from "../moves/rjmcmc/sampler.ts";
@@ -13,6 +14,7 @@ import type { Kernel } from "../moves/sweep.ts";
 import { createImputer } from "../parts/exposure/imputer.ts";
 import type { Job } from "../problem/problem.ts";
 import type { Backend } from "../process/backend.ts";
+import { exposureOf, meanExposure } from "../process/maps/exposure.ts";
 import type { ModelDefinition, Parameters } from "../process/model-definition.ts";
 import { loadBlocks, saveBlocks } from "../process/parameters.ts";
 import { PartitionPrior, startingRates } from "../process/partition-prior.ts";
@@ -23,11 +25,16 @@ import { backgroundOf } from "./steady/background.ts";
 
 /** A state with every point in the background, and rates that would put half of them in clusters. */
 export function createState(definition: ModelDefinition, { dataset, config }: Job, random: Random): State {
-  const { count, domain, startingSize } = dataset;
+  const { count, domain, maps } = dataset;
+  const typical = maps ? meanExposure(maps) : 1;
   const clustered = config.backgroundRate === 0 ? count : count / 2;
   // The imputer adds the margins, if there are any.
   const volume = windowVolume(domain);
-  const prior = new PartitionPrior(config, volume, startingRates(config, volume, clustered, startingSize));
+  const prior = new PartitionPrior(
+    config,
+    volume,
+    startingRates(config, volume, clustered / typical, dataset.startingSize / typical),
+  );
   const background = backgroundOf(dataset, config.backgroundRate, random);
   const model = definition.create(dataset, random);
   return new State(
@@ -37,17 +44,20 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
     new ParentBoxes(domain),
     dataset.rows.length - count,
     definition.createSources?.(dataset, model),
+    exposureOf(dataset),
   );
 }
 
-export function parametersOf({ prior, background, blocks }: State): Parameters {
-  return { rates: { ...prior.rates }, background: background.save(), shared: saveBlocks(blocks) };
+export function parametersOf({ prior, background, blocks, exposure }: State): Parameters {
+  const effects = exposure && { effects: exposure.surface.effects.slice() };
+  return { rates: { ...prior.rates }, background: background.save(), shared: saveBlocks(blocks), ...effects };
 }
 
-export function applyParameters(state: State, { rates, background, shared }: Partial<Parameters>): void {
+export function applyParameters(state: State, { rates, background, shared, effects }: Partial<Parameters>): void {
   if (rates) state.prior.rates = { ...rates };
   if (background) state.background.load(background);
   if (shared) loadBlocks(state.blocks, shared);
+  state.exposure?.load(effects);
   state.refreshFloor();
 }
 
@@ -64,10 +74,17 @@ export function createKernel(job: Job, state: State, backend: Backend): Kernel {
   const perPoint = (moves: number | undefined, usual: number): number =>
     moves === undefined ? usual : moves / dataset.count;
   const sampler = createSampler(job, state);
+  const imputer = createImputer(dataset.domain, config.warmup, state, sampler.usesEvents);
+  const regroupRates = {
+    splitMerge: perPoint(config.splitMergeMoves, REGROUP_RATES.splitMerge),
+    raiseCluster: perPoint(config.raiseMoves, REGROUP_RATES.raiseCluster),
+  };
   return {
     sampler,
     backend,
-    imputer: createImputer(dataset.domain, config.warmup, state.background, sampler.usesEvents),
+    imputer,
+    exposureMoves:
+      state.exposure && imputer && new ExposureMoves(state, state.exposure, imputer, dataset.domain, regroupRates),
     hasFixedSplits: config.splitMergeMoves !== undefined,
     clusterMoves: new ClusterMoves(),
     proposalRates: {

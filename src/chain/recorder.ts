@@ -69,13 +69,22 @@ export function comparedPoints({
 }
 
 /** The rates and shared parameters, by their names in the trace. */
-export function scalarsOf({ prior, background, blocks }: State, backgroundShare: number): Record<string, number> {
+export function scalarsOf(
+  { prior, background, blocks, exposure }: State,
+  backgroundShare: number,
+): Record<string, number> {
   const { eventRate, weightShape, weightRate } = prior.rates;
   const rates: Record<string, number> =
     weightShape === 0
       ? { concentration: eventRate * prior.volume }
       : { eventRate, meanWeight: weightShape / weightRate, weightShape, weightRate };
-  return { ...rates, backgroundRate: background.save()[0], backgroundShare, ...scalarsOfBlocks(blocks) };
+  return {
+    ...rates,
+    backgroundRate: background.save()[0],
+    backgroundShare,
+    ...scalarsOfBlocks(blocks),
+    ...exposure?.scalars(),
+  };
 }
 
 export class Recorder {
@@ -144,7 +153,7 @@ export class Recorder {
     const dull = new Set<number>();
     for (let slot = 0; slot < sizes.length; slot++) {
       if (partition.sizes[slot] === 0) continue;
-      this.features[slot * width] = logWeights[slot];
+      this.features[slot * width] = logWeights[slot] - Math.log(state.prior.level);
       model.describe(slot, this.features, slot * width + 1);
       if (!this.plan.isCluster(this.features, slot * width + 1)) dull.add(slot);
       else if (sizes[slot] > 0) clusters++;

@@ -15,6 +15,7 @@ import type { RegionSettings } from "../process/regions/settings.ts";
 import { type ProcessPriors, type ProcessSettings, resolvePriors } from "../process/settings.ts";
 import { defaultBackground } from "./background/default.ts";
 import { planSteady, type SteadySettings } from "./background/steady.ts";
+import { decideExposure, priorsUnderMaps, windowUnderMaps } from "./exposure.ts";
 import { LIMITS } from "./limits.ts";
 import { checkMaps } from "./maps.ts";
 import { lineWarning } from "./window/line.ts";
@@ -58,12 +59,15 @@ export function decide<Settings extends Open>(
   const { axes, isSpatial } = selected.selection;
   refuseBeyond(LIMITS, { settings, axes });
 
+  fill(windowUnderMaps(selected.selection, settings));
   const { replicate } = settings;
-  const { selection, observation, ...observed } = replicate
+  const { selection, ...observed } = replicate
     ? observeReplicates(table, selected.selection, { ...settings, replicate }, remarks)
     : { selection: selected.selection, ...observe(table, selected.selection, settings, remarks) };
   fill(observed.settings);
-  checkMaps(settings, selected.selection, observation, table, remarks);
+  checkMaps(settings, selected.selection, observed.observation, table, remarks);
+  const { observation, maps, ...mapped } = decideExposure(table, selection, observed.observation, settings, remarks);
+  fill(mapped.settings);
   if (given.edges === undefined) remarks.decisions.push(edgesDecision(settings.edges));
   const onLine = isSpatial && lineWarning(selected.selection, observation.rows);
   if (onLine) remarks.warnings.push(onLine);
@@ -76,7 +80,11 @@ export function decide<Settings extends Open>(
   // What was guessed since, such as bursts, may have limits too.
   refuseBeyond(LIMITS, { settings, axes });
 
-  const dataset = planSteady(planned.dataset, selection, observation, settings);
+  const steady = planSteady(planned.dataset, selection, observation, settings);
+  const dataset = maps
+    ? { ...steady, maps: { ...maps.plan, sortOfPoint: steady.rows.map((row) => maps.sortOfRow[row]) } }
+    : steady;
+  if (maps) fill(priorsUnderMaps(settings, dataset.count, maps.plan));
   const priors = resolvePriors(settings, dataset.count, dataset.domain.observedVolume);
   return { definition, selection, observation, dataset, settings: { ...settings, ...priors } };
 }

@@ -10,12 +10,7 @@ import {
   STRIPS,
   samplerFeature,
 } from "../process/limits.ts";
-import type { MapSettings } from "../process/maps/settings.ts";
-
-const MAPS: Feature<MapSettings> = {
-  name: "an exposure or covariates",
-  isIn: ({ settings }) => Boolean(settings.exposure ?? settings.covariates),
-};
+import { MAP_LIMITS } from "../process/maps/limits.ts";
 
 const TIED_BACKGROUND: Feature<BackgroundSettings> = {
   name: "a background with a grid or a rhythm",
@@ -37,7 +32,7 @@ export const LIMITS: readonly Limit[] = [
     advice:
       "It adds and removes single events, and that process has infinitely many. Use the collapsed or the conditional sampler.",
   },
-  { part: MAPS, excludes: [{ name: "any model", isIn: () => true }], advice: "Leave the maps out." },
+  ...MAP_LIMITS,
   ...MODELS.flatMap(({ limits }) => limits),
 ];
 

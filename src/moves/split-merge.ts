@@ -44,6 +44,8 @@ export class SplitMerge {
   /** Whether each member is with the first anchor (0) or the second (1). */
   private sides: Uint8Array = new Uint8Array(0);
   private count = 0;
+  /** Whether the last second anchor was searched for. */
+  private isSearched = false;
   private readonly slots: Int32Array = new Int32Array(2);
   private readonly sizes: Int32Array = new Int32Array(2);
   private readonly dealt: DealtSplit = new DealtSplit();
@@ -56,13 +58,16 @@ export class SplitMerge {
       outcome.work = 0.5;
       return outcome;
     }
-    const { guides, markGuides } = marginalsOf(state);
+    const { markGuides } = marginalsOf(state);
     const related = markGuides && random.uniform() < RELATED_CHANCE ? markGuides.related(first) : undefined;
     if (related?.length) return this.proposePair(state, first, related[random.integer(related.length)], random);
-    const isSearched = !guides || random.uniform() < SEARCH_CHANCE;
-    const second = isSearched ? this.drawNeighbour(state, first, random) : drawInOrder(state, first, random);
-    this.proposePair(state, first, second, random).work += isSearched ? 8 : 0;
+    this.proposePair(state, first, this.drawSecond(state, first, random), random).work += this.isSearched ? 8 : 0;
     return outcome;
+  }
+
+  drawSecond(state: State, first: number, random: Random): number {
+    this.isSearched = !marginalsOf(state).guides || random.uniform() < SEARCH_CHANCE;
+    return this.isSearched ? this.drawNeighbour(state, first, random) : drawInOrder(state, first, random);
   }
 
   proposePair(state: State, first: number, second: number, random: Random): Outcome {

@@ -8,6 +8,7 @@ import { countSizes } from "../process/size-counts.ts";
 import type { State } from "../process/state.ts";
 import type { ClusterMoves, Effort, ProposalRates } from "./cluster-moves.ts";
 import { drawEvents } from "./draw-events.ts";
+import type { ExposureMoves } from "./exposure/moves.ts";
 import { updateRates } from "./rates.ts";
 import type { Sampler } from "./sampler.ts";
 
@@ -18,6 +19,7 @@ export interface Kernel {
   /** Warm-up tunes these, and a checkpoint restores them. */
   proposalRates: ProposalRates;
   readonly imputer?: Imputer;
+  readonly exposureMoves?: ExposureMoves;
   /** Whether the user has fixed the number of split-merge moves. */
   readonly hasFixedSplits?: boolean;
 }
@@ -75,7 +77,7 @@ function sumOwnTerms({ model, partition: { labels }, logWeights, floor: { logBac
 
 /** With `observe`, returns the log-likelihood of the draw that it saw. */
 export async function sweep(state: State, kernel: Kernel, random: Random, options: SweepOptions = {}): Promise<number> {
-  const { sampler, backend, imputer } = kernel;
+  const { sampler, backend, imputer, exposureMoves } = kernel;
   const { observe } = options;
   imputer?.dropOuterEvents();
   moveSources(state, random);
@@ -87,10 +89,13 @@ export async function sweep(state: State, kernel: Kernel, random: Random, option
   moveBackground(state, random, options);
   if (!options.holdsParameters) updateParameters(state, random, imputer?.outer);
   if (sampler.usesEvents || imputer || observe) drawEvents(state, random);
+  exposureMoves?.moveClusters(random, options.effort?.raiseCluster);
+  exposureMoves?.moveWeights(random, options.holdsParameters === true);
   imputer?.impute(state, random);
   const needsParents = sampler.usesParents || (observe && !state.model.marginals?.markGuides?.isDecisive());
   const draws = needsParents ? await backend.drawParents(state, random.bits(), true) : undefined;
-  const logLikelihood = observe ? (draws?.logIntensity ?? sumOwnTerms(state)) - observedMass(state) : Number.NaN;
+  const besides = observe ? (exposureMoves?.logLikelihoodBesides(random) ?? -observedMass(state)) : Number.NaN;
+  const logLikelihood = observe ? (draws?.logIntensity ?? sumOwnTerms(state)) + besides : Number.NaN;
   if (observe) state.drawRepeats(random);
   observe?.();
   await sampler.assign(state, random, backend, draws?.parents);

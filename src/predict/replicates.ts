@@ -8,6 +8,7 @@ import { type Box, drawUniform, volumeOf } from "../process/axes.ts";
 import type { Background } from "../process/background.ts";
 import type { ClusterModel } from "../process/cluster-model.ts";
 import { type Domain, patternsOf } from "../process/dataset.ts";
+import { type Exposure, exposureOf, meanExposure } from "../process/maps/exposure.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
 import { type Block, loadBlocks } from "../process/parameters.ts";
 import { isWithin } from "../process/regions/box.ts";
@@ -35,6 +36,7 @@ export class Replicator {
   private readonly blocks: readonly Block[];
   private readonly domain: Domain;
   private readonly background: Background;
+  private readonly exposure: Exposure | undefined;
   /** A background that was fitted on part of the box keeps its mass, spread over all of it. */
   private readonly filledShare: number;
 
@@ -48,6 +50,7 @@ export class Replicator {
     this.model.reserve(1);
     this.blocks = [this.model, definition.createSources?.(dataset, this.model) ?? []].flat();
     this.background = emptyBackground(dataset);
+    this.exposure = exposureOf(dataset);
     this.filledShare = volumeOf(dataset.filledBox ?? box, axes) / volumeOf(box, axes);
   }
 
@@ -69,8 +72,10 @@ export class Replicator {
   }
 
   /** Clusters come first, and are numbered from 1. */
-  draw({ rates, shared, background }: PosteriorDraw, extract: Extract): SimulatedPoints {
+  draw({ rates, shared, background, effects }: PosteriorDraw, given: Extract): SimulatedPoints {
     const { model, random } = this;
+    this.exposure?.load(effects);
+    const extract = this.underExposure(given);
     const { axes } = this.domain;
     const { box, parentBox, keptShare } = extract;
     loadBlocks(this.blocks, shared);
@@ -116,12 +121,28 @@ export class Replicator {
   /** The coordinates of a replicate, thinned at random to about `most` points if it has more. */
   drawAtMost(most: number, draw: PosteriorDraw, extract: Extract): Float64Array[] {
     const { eventRate, weightShape, weightRate } = draw.rates;
-    const offspring = (eventRate * volumeOf(extract.box, this.domain.axes) * (weightShape || 1)) / weightRate;
+    const offspring =
+      (eventRate *
+        volumeOf(extract.box, this.domain.axes) *
+        (weightShape || 1) *
+        (this.exposure ? meanExposure(this.exposure.plan) : 1)) /
+      weightRate;
     const { coordinates } = this.draw(draw, { ...extract, keptShare: Math.min(extract.keptShare, most / offspring) });
     const count = coordinates[0].length;
     if (count <= most) return coordinates;
     const kept = indices(count).filter(() => this.random.uniform() * count < most);
     return coordinates.map((values) => Float64Array.from(kept, (point) => values[point]));
+  }
+
+  /** Under a map, the process is drawn at the highest exposure and thinned. */
+  private underExposure(extract: Extract): Extract {
+    const { exposure, random } = this;
+    if (!exposure) return extract;
+    return {
+      ...extract,
+      keptShare: extract.keptShare * exposure.level,
+      accepts: (position, mark) => extract.accepts(position, mark) && exposure.keeps(position, extract.pattern, random),
+    };
   }
 
   /** Draws on the window's whole box, or thins a uniform process on the extract's, whichever takes fewer tries. */

@@ -34,7 +34,7 @@ export function spreadDraws(draws: readonly PosteriorDraw[], count: number): Pos
   return Array.from({ length: count }, (_, i) => draws[Math.floor(((i + 0.5) * draws.length) / count)]);
 }
 
-/** A background on the whole box that tracks no points, into which draws can be loaded. */
+/** A background on the whole box that tracks no points and knows no map, into which draws can be loaded. */
 export function emptyBackground(dataset: Dataset): Background {
   const whole = ({ replicates, ...domain }: Domain): Domain => ({
     ...domain,
@@ -42,7 +42,11 @@ export function emptyBackground(dataset: Dataset): Background {
     replicates: replicates && { ...replicates, patterns: replicates.patterns.map(whole) },
   });
   const domain = whole(dataset.domain);
-  return backgroundOf({ ...dataset, domain, rows: new Int32Array(0), filledBox: undefined }, 0, new Random());
+  return backgroundOf(
+    { ...dataset, domain, rows: new Int32Array(0), filledBox: undefined, maps: undefined },
+    0,
+    new Random(),
+  );
 }
 
 export function checkCount(name: string, value: number | undefined, most: number): void {

@@ -2,6 +2,8 @@
 import type { NumberColumn, SimulatedColumns } from "../data/typed-columns.ts";
 import { Random } from "../math/random.ts";
 import { chooseModel } from "../models/index.ts";
+import { refuseBeyond } from "../process/limits.ts";
+import { MAP_LIMITS } from "../process/maps/limits.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
 import { resolvePriors } from "../process/settings.ts";
 import { type Config, parseConfig } from "./config.ts";
@@ -16,8 +18,7 @@ export function simulate(settings: Config = {}, options: { model?: ModelDefiniti
   const config = parseConfig(settings);
   // Refuses the same meaningless combinations of priors as a fit does.
   resolvePriors(config, 1, 1);
-  return (options.model ?? chooseModel(config)).simulate(
-    config,
-    new Random(config.seed ?? 1, STREAM),
-  ) as SimulatedColumns;
+  const definition = options.model ?? chooseModel(config);
+  refuseBeyond(MAP_LIMITS, { settings: { ...config, model: options.model ? undefined : definition.name }, axes: [] });
+  return definition.simulate(config, new Random(config.seed ?? 1, STREAM)) as SimulatedColumns;
 }

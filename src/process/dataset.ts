@@ -2,6 +2,7 @@
 import type { Decision } from "../data/decision.ts";
 import type { Categories } from "../data/table.ts";
 import type { Axis, Box } from "./axes.ts";
+import type { MapPlan } from "./maps/plan.ts";
 import type { Polygon } from "./regions/polygon.ts";
 
 /** The columns that a model took from a table. Arrays have one entry for each row of the table. */
@@ -169,6 +170,8 @@ export interface Dataset {
   readonly heldOutBaseline?: Float64Array;
   /** If the points fill only part of an unstated window: a box of that volume, for a uniform background. */
   readonly filledBox?: Box;
+  /** Present with an exposure or covariates: their plan, and the sort of cell of each fitted and held-out point. */
+  readonly maps?: MapPlan & { readonly sortOfPoint: Int32Array };
 }
 
 /** What the user should be told: notes say what was assumed, warnings what may be wrong. */

@@ -23,7 +23,8 @@ export class Floor {
 
   constructor(private readonly emission: Emission) {}
 
-  refresh(model: ClusterModel, logRates: PointValues, logNewCluster: number): void {
+  /** The background is taken at the exposure e^`logLevel`. */
+  refresh(model: ClusterModel, logRates: PointValues, logNewCluster: number, logLevel: number = 0): void {
     const { logSingle, logBackgroundMark } = model;
     const length = Math.max(logSingle.length, logBackgroundMark.length, logRates.length);
     if (length !== this.logTotal.length) {
@@ -40,7 +41,7 @@ export class Floor {
     let leastTotal = Infinity;
     for (let point = 0; point < length; point++) {
       const single = logSingle[point & singleMask];
-      logBackground[point] = logRates[point & rateMask] + logBackgroundMark[point & markMask];
+      logBackground[point] = logRates[point & rateMask] + logBackgroundMark[point & markMask] + logLevel;
       if (point < repeating.length && repeating[point] > 0) {
         logBackground[point] = Math.log(Math.exp(logBackground[point]) + repeating[point]);
       }

@@ -38,7 +38,8 @@ export interface Start extends Partial<Parameters> {
 }
 
 /** Where a chain stands. */
-export interface Position extends Required<Start> {
+export interface Position extends Parameters {
+  readonly labels: Int32Array;
   /** What `Sources.save` wrote. */
   readonly sources?: Float64Array;
 }

@@ -9,6 +9,8 @@ export interface Parameters {
   readonly rates: Rates;
   readonly background: Float64Array;
   readonly shared: Float64Array;
+  /** Present under a map: the covariates' effects, as an `Exposure` holds them. */
+  readonly effects?: Float64Array;
 }
 
 /** One of the few draws that are kept whole, for templates and predictions. */

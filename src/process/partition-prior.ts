@@ -29,9 +29,18 @@ export function startingRates(priors: ProcessPriors, volume: number, count: numb
   return { eventRate: startingValue(priors.eventRate, clusters / volume), weightShape, weightRate };
 }
 
+/** The mean intensity, at an exposure of 1, of the events that have no point at all at the exposure `level`. */
+export function emptyIntensity(priors: ProcessPriors, rates: Rates, level: number): number {
+  const prior = new PartitionPrior(priors, 1, rates);
+  prior.level = level;
+  return Math.exp(prior.logNewCluster) / level;
+}
+
 export class PartitionPrior {
   /** Annealing multiplies the variance of the weights by this and keeps their mean. */
   temperature = 1;
+  /** Under a map: the exposure at which a chain holds its weights. `rates` are those at an exposure of 1. */
+  level = 1;
   /** The cluster factors of small sizes, and the ν, α and β for which they hold. */
   private readonly factors: Float64Array = new Float64Array(256);
   private readonly factorRates: Float64Array = new Float64Array(3);
@@ -48,9 +57,9 @@ export class PartitionPrior {
     return this.rates.weightShape / this.temperature;
   }
 
-  /** β at the current temperature. */
+  /** β at the current temperature and level. */
   get rate(): number {
-    return this.rates.weightRate / this.temperature;
+    return this.rates.weightRate / (this.temperature * this.level);
   }
 
   /** log q, the log probability that an event has no offspring. */

@@ -78,6 +78,11 @@ export class Partition {
     this.freeSlots.push(slot);
   }
 
+  /** Takes back a slot that has just lost its last point, as if it had been opened. */
+  reclaim(slot: number): void {
+    this.freeSlots.splice(this.freeSlots.lastIndexOf(slot), 1);
+  }
+
   /** Moves a point to a slot, to `BACKGROUND` or to `EXCLUDED`. A slot that it leaves empty becomes free. */
   move(point: number, target: number): void {
     const source = this.labels[point];

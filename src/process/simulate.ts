@@ -5,6 +5,7 @@ import type { Random } from "../math/random.ts";
 import { drawUniform, volumeOf } from "./axes.ts";
 import { type ClusterModel, NO_OFFSPRING } from "./cluster-model.ts";
 import type { Domain } from "./dataset.ts";
+import type { Exposure } from "./maps/exposure.ts";
 import { windowTest } from "./regions/window.ts";
 import type { ProcessSettings, Rate } from "./settings.ts";
 
@@ -34,16 +35,18 @@ function refuseIfHuge(expected: number): void {
   throw new InputError(`These settings give about ${expected.toPrecision(2)} points; the limit is ${MOST_POINTS}.`);
 }
 
-/** The numbers of offspring of the events on `volume`, empty events included. A gamma prior is drawn from first. */
+/** The numbers of offspring of the events on `volume`, empty ones included, at the exposure `level`. A prior is drawn from first. */
 export function drawClusterSizes(
   settings: ProcessSettings,
   defaults: SimulationDefaults,
   volume: number,
   random: Random,
+  level: number = 1,
 ): number[] {
   const shape = drawRate(settings.weightShape ?? defaults.weightShape, random);
   const unit = typeof settings.weightRate === "object" && settings.weightRate.relative ? shape : 1;
-  const rate = unit * drawRate(settings.weightRate ?? (defaults.weightRate * shape) / defaults.weightShape, random);
+  const rate =
+    (unit / level) * drawRate(settings.weightRate ?? (defaults.weightRate * shape) / defaults.weightShape, random);
   if (settings.prior !== "dirichlet-process") {
     const events = drawRate(settings.eventRate ?? defaults.eventRate, random) * volume;
     refuseIfHuge(events * Math.max(1, shape / rate));
@@ -69,9 +72,12 @@ export function simulatePoints(
   settings: ProcessSettings,
   defaults: SimulationDefaults,
   random: Random,
+  exposure?: Exposure,
 ): SimulatedPoints {
-  const sizes = drawClusterSizes(settings, defaults, volumeOf(parentBox, axes), random);
-  const backgroundMass = drawRate(settings.backgroundRate ?? defaults.backgroundRate, random) * volumeOf(box, axes);
+  const level = exposure?.level ?? 1;
+  const sizes = drawClusterSizes(settings, defaults, volumeOf(parentBox, axes), random, level);
+  const backgroundMass =
+    drawRate(settings.backgroundRate ?? defaults.backgroundRate, random) * volumeOf(box, axes) * level;
   refuseIfHuge(backgroundMass);
   const backgroundCount = random.poisson(backgroundMass);
   const places = indices(sizes.reduce((a, b) => a + b, backgroundCount));
@@ -84,7 +90,7 @@ export function simulatePoints(
   let count = 0;
   const keep = (cluster: number, mark: number): boolean => {
     const place = places[count++];
-    if (mark === NO_OFFSPRING || !isInWindow(position)) return false;
+    if (mark === NO_OFFSPRING || !isInWindow(position) || exposure?.keeps(position, 0, random) === false) return false;
     for (let d = 0; d < axes.length; d++) coordinates[d][place] = position[d];
     marks[place] = mark;
     clusters[place] = cluster;

@@ -6,6 +6,7 @@ import type { Background, BackgroundLabels } from "./background.ts";
 import type { ClusterModel } from "./cluster-model.ts";
 import type { Emission } from "./emission.ts";
 import { Floor, OMITTED_SHARE } from "./floor.ts";
+import type { Exposure } from "./maps/exposure.ts";
 import type { Block } from "./parameters.ts";
 import { Partition } from "./partition.ts";
 import type { PartitionPrior } from "./partition-prior.ts";
@@ -35,6 +36,8 @@ export class State {
     heldOutCount: number = 0,
     /** Present if the chain groups the points into sources. */
     readonly sources?: Sources,
+    /** Present if the fit has maps. */
+    readonly exposure?: Exposure,
   ) {
     this.blocks = sources ? [model, sources] : [model];
     this.partition = new Partition(model, heldOutCount);
@@ -43,9 +46,10 @@ export class State {
     this.refreshFloor();
   }
 
-  /** To be called after any change to the rates, the temperature, the background or the model's shared parameters. */
-  refreshFloor(): void {
-    this.floor.refresh(this.model, this.background.logRates, this.prior.logNewCluster);
+  /** To be called after any change to the rates, the temperature, the background, the effects or the model's shared parameters. */
+  refreshFloor(level: number = this.exposure?.level ?? 1): void {
+    this.prior.level = level;
+    this.floor.refresh(this.model, this.background.logRates, this.prior.logNewCluster, Math.log(level));
   }
 
   /** Draws which of the background's points repeat an earlier one, and returns the rest. The floor must be current. */

@@ -43,7 +43,7 @@ function variance(values) {
   return mean(values.map((value) => (value - middle) ** 2));
 }
 
-function statistics({ prior, background, partition, model }, heldOut, tracksShared) {
+function statistics({ prior, background, partition, model, exposure }, heldOut, tracksShared) {
   const sizes = new Map();
   for (const label of partition.labels.subarray(0, model.tree.count)) sizes.set(label, (sizes.get(label) ?? 0) + 1);
   const backgroundPoints = sizes.get(BACKGROUND) ?? 0;
@@ -58,6 +58,12 @@ function statistics({ prior, background, partition, model }, heldOut, tracksShar
     backgroundPoints,
     heldOut,
     clusterWidth: clusterWidth(partition, model.tree),
+    ...Object.fromEntries(
+      Object.entries(exposure?.scalars() ?? {}).flatMap(([name, x]) => [
+        [name, x],
+        [`${name} squared`, x * x],
+      ]),
+    ),
     ...(tracksShared && Object.fromEntries(Object.entries(model.scalars()).map(([name, x]) => [name, Math.log(x)]))),
   };
 }
@@ -99,12 +105,16 @@ function simulatePlots(process, seed, count) {
   };
 }
 
-async function replicate({ model, fit, simulation, plots, sweeps, definition, drawShared, backends, step }, seed) {
+async function replicate(
+  { model, fit, simulation, plots, sweeps, definition, drawShared, drawEffects, backends, step },
+  seed,
+) {
   const random = new Random(seed, 7);
   const draw = (rate) => (typeof rate === "object" ? random.gamma(rate.shape, rate.rate) : rate);
   const truth = Object.fromEntries(RATES.map((key) => [key, draw(model[key])]));
   const shared = drawShared?.(random);
-  const process = { ...model, edges: "correct", ...simulation, ...shared?.settings, ...truth };
+  const effects = drawEffects?.(random);
+  const process = { ...model, edges: "correct", ...simulation, ...shared?.settings, ...truth, effects };
   const simulated = plots ? simulatePlots(process, seed, plots) : simulate({ ...process, seed });
   if (!simulated) return undefined;
   const { cluster, ...data } = simulated;
@@ -126,6 +136,8 @@ async function replicate({ model, fit, simulation, plots, sweeps, definition, dr
   state.background.load(Float64Array.of(backgroundRate));
   state.partition.load(rows.map((row, point) => (point < count ? cluster[row] - 1 : EXCLUDED)));
   if (shared) state.model.loadShared(shared.values);
+  const terms = state.exposure?.plan.terms;
+  state.exposure?.load(Float64Array.from(terms, ({ name, scale }) => effects[name] * scale));
   const measure = (heldOut = kernel.imputer?.heldOutCount ?? 0) => statistics(state, heldOut, shared !== undefined);
   const atTruth = measure(rows.length - count);
   for (let round = -SETTLING_ROUNDS.shared; round < SETTLING_ROUNDS.imputing; round++) {
@@ -133,6 +145,7 @@ async function replicate({ model, fit, simulation, plots, sweeps, definition, dr
     state.refreshFloor();
     if (round < 0) continue;
     drawEvents(state, random);
+    kernel.exposureMoves?.moveWeights(random, true);
     kernel.imputer?.impute(state, random);
     state.partition.rebuild();
   }
@@ -168,7 +181,8 @@ export function gewekeScores(runs) {
  * or gamma priors; `simulation` and `fit` hold what only they take. `definition` replaces the fitted model, `backends` is a
  * pool for all replicates to share, `step` replaces a sweep, and `plots` is a number of patterns.
  * `drawShared` draws the model's shared parameters from
- * their prior, as `settings` to simulate with and `values` to load, and the model's scalars are then tracked too.
+ * their prior, as `settings` to simulate with and `values` to load, and the model's scalars are then tracked too. `drawEffects`
+ * draws the covariates' effects from their prior, by name and in their own units.
  */
 export async function geweke({ replicates = 200, ...given }) {
   const settings = { fit: {}, simulation: {}, sweeps: 20, step: (chain) => chain.step(), ...given };

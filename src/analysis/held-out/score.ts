@@ -77,6 +77,7 @@ export class HeldOutScorer {
       const logLevel = logLeast - state.logWeights[slot];
       if (logLevel < Infinity && state.model.reach(slot, logLevel, this.tree.query)) this.addEvent(state, slot);
     }
+    for (let i = 0; state.exposure && i < points.length; i++) logIntensities[i] += state.exposure.logShareOf(points[i]);
     const mass = state.sources?.scoreRows({ points, logIntensities, mass: sourceMass }) ?? sourceMass;
     for (let i = 0; i < points.length; i++) logSums[i] = quickLogAdd(logSums[i], logIntensities[i]);
     this.draws++;

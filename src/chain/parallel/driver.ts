@@ -148,10 +148,15 @@ export class ParallelDriver {
       this.hostMoves.hear(sweeps, config.warmup, 2 * largest > this.sweep.mostMembers, outcome.abandonedShare);
     state.partition.outline(sizes, backgroundCount - state.emission.parallel.hear(outcome.emitted));
     if (outcome.clusters) model.loadClusters?.(outcome.clusters, sizes.length);
-    if (imputes) this.impute(outcome, random);
+    const { imputer, exposureMoves } = kernel;
+    const isScored = recorder !== undefined || scores === true;
+    if (imputes) this.loadEvents(outcome);
+    // Under a map the draw is kept before its weights and effects move, and only its masks need imputing for that.
+    if (!exposureMoves || (isScored && (dataset.domain.masks || dataset.domain.patches)))
+      imputer?.impute(state, random, false);
+    const mass = imputes ? observedMass(state) : state.background.mass + state.emission.mass + outcome.weight;
     const logLikelihood =
-      outcome.logIntensity -
-      (imputes ? observedMass(state) : state.background.mass + state.emission.mass + outcome.weight);
+      outcome.logIntensity + (exposureMoves && isScored ? exposureMoves.logLikelihoodBesides(random) : -mass);
     if (range) {
       if (this.labels.length === 0) this.labels = new Int32Array(dataset.count);
       this.labels.set(outcome.labels.integers, range[0]);
@@ -165,6 +170,8 @@ export class ParallelDriver {
       labels: this.labels,
       events: describes ? eventsOf(model, state.model.featureCount, outcome.descriptions, sizes.length) : undefined,
     });
+    exposureMoves?.moveWeights(random, holdsParameters === true);
+    if (exposureMoves) imputer?.impute(state, random, false);
     if (!holdsParameters) this.updateParameters(outcome, drawsShared, random);
     if (imputes) this.sweep.loadImputed();
     return logLikelihood;
@@ -257,7 +264,7 @@ export class ParallelDriver {
     this.sweep.load(random);
   }
 
-  private impute({ events, sizes }: Outcome, random: Random): void {
+  private loadEvents({ events, sizes }: Outcome): void {
     const { state } = this;
     const [logWeight, pattern] = [events.offsetOf("logWeight"), events.offsetOf("pattern")];
     this.refresh();
@@ -266,7 +273,6 @@ export class ParallelDriver {
       state.setLogWeight(slot, events.floats[slot * events.stride + logWeight]);
       state.setHome(slot, events.integers[slot * events.stride + pattern]);
     }
-    this.kernel.imputer?.impute(state, random, false);
   }
 
   private updateParameters({ shared, nodeCounts, phaseCounts }: Outcome, drawsShared: boolean, random: Random): void {

@@ -5,7 +5,7 @@
  */
 import type { Random } from "../../math/random.ts";
 import type { Effort } from "../../moves/cluster-moves.ts";
-import { type Kernel, moveBackground, type SweepOptions } from "../../moves/sweep.ts";
+import { drawEvents, type Kernel, moveBackground, type SweepOptions } from "../../moves/sweep.ts";
 import type { State } from "../../process/state.ts";
 
 /** Plain data: what warm-up has seen of the device's limits. */
@@ -45,13 +45,22 @@ export class HostMoves {
   }
 
   areDue(sweeps: number): boolean {
-    return this.areDueForClusters(sweeps) || this.areDueForBackground(sweeps);
+    return this.areDueForClusters(sweeps) || this.areDueForBackground(sweeps) || this.areDueForMap(sweeps);
   }
 
   /** The state must be whole and current. */
   run(random: Random, sweeps: number, options: SweepOptions): void {
     if (this.areDueForClusters(sweeps)) this.moveClusters(random, options.effort);
     if (this.areDueForBackground(sweeps)) moveBackground(this.state, random, options);
+    if (!this.areDueForMap(sweeps)) return;
+    drawEvents(this.state, random);
+    this.kernel.exposureMoves?.moveClusters(random, options.effort?.raiseCluster);
+    this.kernel.imputer?.impute(this.state, random);
+  }
+
+  /** The device's own moves are held back by the points that a map thins away. */
+  private areDueForMap(sweeps: number): boolean {
+    return this.kernel.exposureMoves !== undefined && isCrowdedTurn(sweeps);
   }
 
   /** The device takes a background's own events as fixed. */

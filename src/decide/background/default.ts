@@ -8,6 +8,7 @@ import { volumeOf } from "../../process/axes.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
 import type { Domain, Observation, Reasons, Selection } from "../../process/dataset.ts";
 import { obstacleTo } from "../../process/limits.ts";
+import { MAPS } from "../../process/maps/limits.ts";
 import { volumeWithin } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { type SteadySettings, unevenAxesOf } from "./steady.ts";
@@ -18,7 +19,7 @@ type Settings = BackgroundSettings & ProcessSettings & ReaderSettings & SteadySe
 /** A trend is taken for the background's below this p-value, if the blocks scatter about it at most so much. */
 const CLEAR = { pValue: 2e-4, scatter: 3 };
 
-/** Steady sources find out for themselves where the points lie. */
+/** Steady sources find out for themselves where the points lie, and maps say so. */
 const ALL_OF_THE_BOX = { filledShare: 1 };
 
 export function showRatio(ratio: number): string {
@@ -93,7 +94,8 @@ export function defaultBackground(
   settings: Settings,
   remarks: Reasons,
 ): BackgroundSettings & SteadySettings {
-  if (unevenAxesOf(selection, settings).length > 0) return ALL_OF_THE_BOX;
+  if (unevenAxesOf(selection, settings).length > 0 || MAPS.isIn({ settings, axes: selection.axes }))
+    return ALL_OF_THE_BOX;
   const isOpen = selection.isSpatial && settings.background === undefined && settings.backgroundRate === undefined;
   const decision = isOpen ? decideType(selection, observation, settings) : undefined;
   const maySteady = decision && !settings.evenAlong && !obstacleTo(STEADY_SOURCES, { settings, axes: selection.axes });

@@ -1,5 +1,6 @@
 /** What a model from `defineModel` cannot be combined with. */
 import { type Feature, GLOBE, type Limit, samplerFeature } from "../../process/limits.ts";
+import { MAPS } from "../../process/maps/limits.ts";
 import type { GaussianSettings } from "../gaussian/settings.ts";
 
 const part: Feature = { name: "a model of your own", isIn: () => true };
@@ -23,4 +24,5 @@ export const CUSTOM_LIMITS: readonly Limit<GaussianSettings & { readonly backend
     excludes: [{ name: "repeats", isIn: ({ settings }) => settings.repeats === "on" }],
     advice: "It takes each row for a point, so merge repeated rows first.",
   },
+  { part, excludes: [MAPS], advice: "Use the gaussian model." },
 ];

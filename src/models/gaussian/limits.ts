@@ -13,6 +13,7 @@ import {
   STRIPS,
   samplerFeature,
 } from "../../process/limits.ts";
+import { MAPS, OTHER_BACKGROUND } from "../../process/maps/limits.ts";
 import type { GaussianSettings } from "./settings.ts";
 
 /** The most coordinates of molecules, and of a point on the device, where a place on the globe takes three. */
@@ -58,7 +59,7 @@ export const MOLECULE_AXES: Limit<GaussianSettings> = {
 
 export const MOLECULE_SETTINGS: Limit<GaussianSettings> = {
   part: MOLECULES,
-  excludes: [samplerFeature("rjmcmc"), samplerFeature("parallel")],
+  excludes: [samplerFeature("rjmcmc"), samplerFeature("parallel"), MAPS],
   advice: AS_POINTS,
 };
 
@@ -69,13 +70,11 @@ export const STEADY_SOURCES: Limit<GaussianSettings & BackgroundSettings> = {
       axes.some(({ name }) => evenAlong.includes(name)) && axes.some(({ name }) => !evenAlong.includes(name)),
   },
   excludes: [
-    {
-      name: "another shape of background",
-      isIn: ({ settings: { background = "uniform" } }) => background !== "uniform",
-    },
+    OTHER_BACKGROUND,
     { name: "a background rate of 0", isIn: ({ settings }) => settings.backgroundRate === 0 },
     MOLECULES,
     STRIPS,
+    MAPS,
   ],
   advice: "Leave out --even-along.",
 };

@@ -4,6 +4,9 @@ import type { Random } from "../../math/random.ts";
 import { domainOn, type Kernel } from "../../parts/kernel/kernel.ts";
 import { type Axis, isGeographic, showCoordinates, sphereOf, volumeOf, wrapLongitude } from "../../process/axes.ts";
 import type { Domain } from "../../process/dataset.ts";
+import { Exposure } from "../../process/maps/exposure.ts";
+import { planMaps } from "../../process/maps/plan.ts";
+import type { MapSettings } from "../../process/maps/settings.ts";
 import { readWindow, windowDimensions } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { simulatePoints } from "../../process/simulate.ts";
@@ -38,7 +41,7 @@ function axesOf({ coords, covariance, dimensions, geographic, sky, window }: Gau
 
 export function simulateGaussian(
   kernel: Kernel<GaussianSettings>,
-  settings: GaussianSettings & ProcessSettings,
+  settings: GaussianSettings & ProcessSettings & MapSettings,
   random: Random,
 ): Columns {
   const time = kernel.wanted(settings).length > 1 ? (settings.time ?? "time") : undefined;
@@ -81,7 +84,16 @@ export function simulateGaussian(
     eventRate: defaults.events / unitVolume,
     backgroundRate: defaults.background / unitVolume,
   };
-  const { coordinates, clusters } = simulatePoints(kernel.create(dataset, random), domain, settings, rates, random);
+  const maps = planMaps(settings, domain);
+  const model = kernel.create(dataset, random);
+  const { coordinates, clusters } = simulatePoints(
+    model,
+    domain,
+    settings,
+    rates,
+    random,
+    maps && new Exposure(maps, domain),
+  );
   if (isGeographic(axes)) coordinates[0] = coordinates[0].map((value) => wrapLongitude(value, sphereOf(axes[0]).west));
   if (time === undefined && (settings.repeats === "on" || (settings.sources && settings.repeats !== "off"))) {
     return simulateRepeats({ coordinates, clusters }, domain, widthAlong(0), settings, random);

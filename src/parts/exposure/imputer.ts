@@ -1,6 +1,6 @@
 /**
  * Imputes the points in unobserved regions: masks, held-out patches and, if edges are corrected, all that is outside
- * the window.
+ * the window. Under a map, it also imputes the offspring that the thinning took.
  *
  * Given the events that have an observed point, the rest of the process is independent of the data. Their unobserved
  * offspring and the unobserved background are Poisson, and the events with no observed offspring are the prior's events
@@ -8,6 +8,7 @@
  * pattern.
  */
 
+import { sum } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import { isGeographic } from "../../process/axes.ts";
 import type { Background } from "../../process/background.ts";
@@ -17,7 +18,7 @@ import { BACKGROUND } from "../../process/partition.ts";
 import type { PartitionPrior } from "../../process/partition-prior.ts";
 import type { PointTree } from "../../process/point-tree.ts";
 import { windowVolume } from "../../process/regions/window.ts";
-import { OBSERVED, OUTSIDE, Zones } from "../../process/regions/zones.ts";
+import { HIDDEN, OBSERVED, OUTSIDE, type Zone, Zones } from "../../process/regions/zones.ts";
 import type { State } from "../../process/state.ts";
 import { ImputedPoints, type SavedPoints } from "./imputed-points.ts";
 import { Margins } from "./margins.ts";
@@ -68,6 +69,8 @@ function boundsOfTree({ positions, dimensions, count }: PointTree): Float64Array
   return bounds;
 }
 
+type Keep = (position: Float64Array, mark: number, pattern: number, zone: Zone) => void;
+
 export class Imputer {
   private sweeps = 0;
   private readonly margins: Margins;
@@ -113,14 +116,14 @@ export class Imputer {
       if (partition.sizes[slot] > 0) this.margins.confine(state, slot, random);
     }
     const isLight =
+      !state.exposure &&
       state.model.tree.count >= RESTS.leastPoints &&
       this.domain.observedVolume >= RESTS.leastShare * state.prior.volume;
     if (this.sweeps++ % 2 === 1 && isWhole && isLight && !hasMoved) return;
-    partition.dropImputed();
+    this.forget(state);
     // Sources move, and bounds kept from an earlier sweep would be state that no checkpoint holds.
     if (state.sources) this.interior = undefined;
-    this.points.count = this.points.heldOutCount = 0;
-    const imputesOffspring = this.domain.correction || this.domain.masks || this.domain.patches;
+    const imputesOffspring = this.domain.correction || this.domain.masks || this.domain.patches || state.exposure;
     const mayRedraw = isWhole && state.model.marginals !== undefined && !state.sources;
     const logLeast = state.floor.logLeast + state.logNegligibleShare;
     for (let slot = 0; slot < partition.slotCount; slot++) {
@@ -130,6 +133,40 @@ export class Imputer {
     }
     if (imputesOffspring) this.imputeUnseenEvents(state, random);
     this.imputeBackground(state, random);
+  }
+
+  /** Takes out all that is imputed, which a move may then sum out. */
+  forget({ partition }: State): void {
+    partition.dropImputed();
+    this.points.count = this.points.heldOutCount = 0;
+  }
+
+  /** Draws an event from the prior, in the `parentBoxes`. Returns whether it lies where unseen events are imputed. */
+  drawEvent(state: State, slot: number, random: Random): boolean {
+    state.drawFromPrior(slot, random);
+    if (patternsOf(this.domain)[state.homes[slot]].gaps) {
+      state.model.locate(slot, this.position);
+      if (!this.margins.covers[state.homes[slot]].contains(this.position)) return false;
+    }
+    return !this.outer || this.outer.isNearBox(slot, reachOf(state.prior));
+  }
+
+  /** Draws the background's unobserved points. Those that a map thins away are summed out for good. */
+  drawMaskedBackground({ background, model, exposure }: State, random: Random, keep: Keep): void {
+    const { domain, position } = this;
+    const { sheets } = background;
+    const fillsGaps = hasGapsToFill(background, this.windowVolume);
+    if (!fillsGaps && !domain.masks && !domain.patches) return;
+    const mass = exposure
+      ? exposure.level * sheets.volume * sum(sheets.shares.map((share, k) => share * background.rateAt(position, k)))
+      : background.mass * (fillsGaps ? 1 : sheets.volume / this.windowVolume);
+    for (let left = random.poisson(mass); left > 0; left--) {
+      const pattern = background.drawPosition(random, position);
+      const mark = model.drawBackgroundMark(random);
+      const zone = this.regions[pattern].of(position, mark);
+      if (zone === OUTSIDE ? !fillsGaps : zone === OBSERVED) continue;
+      if (!exposure || exposure.keeps(position, pattern, random)) keep(position, mark, pattern, zone);
+    }
   }
 
   /** To be called before the parameters are drawn. */
@@ -150,11 +187,11 @@ export class Imputer {
   }
 
   /** Whether an event is further inside than the margins, and does not reach as far as the outermost points. */
-  private isInterior({ model, logWeights }: State, slot: number, logLeast: number): boolean {
+  private isInterior({ model, logWeights, exposure }: State, slot: number, logLeast: number): boolean {
     const { position } = this;
     const margins = this.margins.lengths;
     // A stated margin may be narrower than the clusters.
-    if (!this.isSolid || !margins || this.domain.correction?.margins) return false;
+    if (!this.isSolid || exposure || !margins || this.domain.correction?.margins) return false;
     model.locate(slot, position);
     for (let d = 0; d < position.length; d++) {
       const range = this.domain.box[d];
@@ -172,7 +209,9 @@ export class Imputer {
   private imputeOffspring(state: State, slot: number, mayRedraw: boolean, random: Random): void {
     const { points } = this;
     const first = points.count;
-    const least = MOSTLY_UNSEEN.ratio * state.partition.sizes[slot];
+    // Further rounds are for clusters that an edge cuts. What a map thins away, `ExposureMoves` sum out.
+    const logShare = state.exposure && mayRedraw ? state.exposure.logShareOf(state.partition.first[slot]) : 0;
+    const least = MOSTLY_UNSEEN.ratio * state.partition.sizes[slot] * Math.exp(-logShare);
     this.offerBrood(state, slot, random);
     const isRedrawn = mayRedraw && points.count - first >= least;
     if (isRedrawn) this.redraw(state, slot, first, least, random);
@@ -219,17 +258,11 @@ export class Imputer {
     const { model, partition, prior } = state;
     const { volume } = state.parentBoxes;
     const mostPoints = Math.max(MOST_UNSEEN_POINTS, model.tree.count);
-    const { points, outer } = this;
-    const reach = outer ? reachOf(prior) : Infinity;
+    const { points } = this;
     const expected = (prior.rates.eventRate * prior.exposure * volume) / prior.volume;
     let slot = partition.open();
     for (let left = random.poisson(expected); left > 0; left--) {
-      state.drawFromPrior(slot, random);
-      if (patternsOf(this.domain)[state.homes[slot]].gaps) {
-        model.locate(slot, this.position);
-        if (!this.margins.covers[state.homes[slot]].contains(this.position)) continue;
-      }
-      if (outer && !outer.isNearBox(slot, reach)) continue;
+      if (!this.drawEvent(state, slot, random)) continue;
       const first = points.count;
       if (!this.offerOffspring(state, slot, random)) continue;
       const size = drawSize(prior, random);
@@ -247,27 +280,22 @@ export class Imputer {
   }
 
   private imputeBackground(state: State, random: Random): void {
-    const { background, model } = state;
-    const { domain, points } = this;
-    const fillsGaps = hasGapsToFill(background, this.windowVolume);
-    if (!fillsGaps && !domain.masks && !domain.patches) return;
-    const mass = background.mass * (fillsGaps ? 1 : background.sheets.volume / this.windowVolume);
+    const { points } = this;
     const first = points.count;
-    for (let left = random.poisson(mass); left > 0; left--) {
-      const pattern = background.drawPosition(random, this.position);
-      const mark = model.drawBackgroundMark(random);
-      const zone = this.regions[pattern].of(this.position, mark);
-      if (zone === OUTSIDE ? fillsGaps : zone !== OBSERVED) points.keep(this.position, mark, pattern, zone);
-    }
+    this.drawMaskedBackground(state, random, (position, mark, pattern, zone) =>
+      points.keep(position, mark, pattern, zone),
+    );
     points.admit(state, first, BACKGROUND);
   }
 
   /** Draws an offspring, and keeps it if it is unobserved. Where edges are ignored, the outside counts as observed. */
-  private offerOffspring({ model, homes }: State, slot: number, random: Random): boolean {
+  private offerOffspring({ model, homes, exposure }: State, slot: number, random: Random): boolean {
     const mark = model.drawOffspring(slot, random, this.position);
     if (mark === NO_OFFSPRING) return false;
-    const zone = this.regions[homes[slot]].of(this.position, mark);
-    if (zone === OBSERVED || (zone === OUTSIDE && !this.domain.correction)) return false;
+    let zone = this.regions[homes[slot]].of(this.position, mark);
+    if (zone === OUTSIDE && !this.domain.correction) zone = OBSERVED;
+    if (exposure && zone !== OUTSIDE && !exposure.keeps(this.position, homes[slot], random)) zone = HIDDEN;
+    if (zone === OBSERVED) return false;
     this.points.keep(this.position, mark, homes[slot], zone);
     return true;
   }
@@ -282,10 +310,10 @@ function hasGapsToFill({ skipsGaps, sheets }: Background, volume: number): boole
 export function createImputer(
   domain: Domain,
   warmup: number,
-  background: Background,
+  { background, exposure }: State,
   usesEvents: boolean,
 ): Imputer | undefined {
   const isNeeded =
-    domain.correction || domain.masks || domain.patches || hasGapsToFill(background, windowVolume(domain));
+    exposure || domain.correction || domain.masks || domain.patches || hasGapsToFill(background, windowVolume(domain));
   return isNeeded ? new Imputer(domain, warmup, usesEvents) : undefined;
 }

@@ -17,13 +17,15 @@ import { atShare } from "../../process/backgrounds/lattice.ts";
 import { isUneven } from "../../process/backgrounds/plan.ts";
 import type { Domain } from "../../process/dataset.ts";
 import { OMITTED_SHARE } from "../../process/floor.ts";
+import { exposureOf } from "../../process/maps/exposure.ts";
 import type { PosteriorDraw } from "../../process/model-definition.ts";
 import type { Term } from "../../process/outputs.ts";
-import { PartitionPrior } from "../../process/partition-prior.ts";
+import { emptyIntensity } from "../../process/partition-prior.ts";
 import { drawOfPattern } from "../../process/patterns/draws.ts";
 import { windowTest } from "../../process/regions/window.ts";
 import type { Site } from "../site.ts";
 import { checkCount, emptyBackground, type Fitted, spreadDraws } from "../stored-fit.ts";
+import { underExposure } from "./exposed.ts";
 import { sumProfiled } from "./profiled.ts";
 
 export interface IntensityOptions {
@@ -38,7 +40,7 @@ export interface IntensityOptions {
 }
 
 /** The places at which the intensity is wanted: points, or the cells of a grid on some of the axes. */
-interface Places {
+export interface Places {
   readonly kept: readonly number[];
   readonly coordinates: readonly Float64Array[];
   readonly lengths?: readonly number[];
@@ -130,14 +132,12 @@ async function sumEvents(
 async function intensityAt(
   problem: Problem,
   shape: Background,
-  all: readonly PosteriorDraw[],
+  whole: readonly PosteriorDraw[],
   places: Places,
   options: IntensityOptions,
+  level: number = 1,
 ): Promise<Float64Array> {
-  checkCount("draws", options.draws, 1e9);
-  const draws = spreadDraws(all, Math.min(all.length, options.draws ?? Infinity)).map((draw) =>
-    drawOfPattern(draw, places.pattern),
-  );
+  const draws = whole.map((draw) => drawOfPattern(draw, places.pattern));
   const { axes } = problem.dataset.domain;
   const { box } = places;
   const dropped = axes.flatMap((_, d) => (places.kept.includes(d) ? [] : [d]));
@@ -147,8 +147,7 @@ async function intensityAt(
   );
   const background = meanBackground(problem, shape, draws, places).map((rate) => rate * depth);
   if (options.part === "background") return background;
-  const unseen =
-    depth * mean(draws.map(({ rates }) => Math.exp(new PartitionPrior(problem.config, 1, rates).logNewCluster)));
+  const unseen = depth * mean(draws.map(({ rates }) => emptyIntensity(problem.config, rates, level)));
   const floors = background.map((rate) => unseen + (options.part === "clusters" ? 0 : rate));
   const least = floors.reduce((a, b) => Math.min(a, b), Infinity);
   const events = await sumEvents(problem, draws, places, least, options.backend);
@@ -184,6 +183,9 @@ export async function intensityWithin(
     if (!bySite.get(siteAt(place))?.push(place)) bySite.set(siteAt(place), [place]);
   }
   const background = emptyBackground(problem.dataset);
+  const exposure = exposureOf(problem.dataset);
+  checkCount("draws", options.draws, 1e9);
+  const draws = spreadDraws(fit.wholeDraws, Math.min(fit.wholeDraws.length, options.draws ?? Infinity));
   for (const [{ domain, seen, shift, pattern }, own] of bySite) {
     const contains = windowTest(keptWindow(domain, kept));
     const inside = own.filter((place) => {
@@ -193,13 +195,10 @@ export async function intensityWithin(
     const coordinates = places.coordinates.map((all, i) =>
       Float64Array.from(inside, (place) => all[place] + shift[kept[i]]),
     );
-    const found = await intensityAt(
-      problem,
-      background,
-      fit.wholeDraws,
-      { ...places, coordinates, pattern, box: seen.box },
-      options,
-    );
+    const wanted = { ...places, coordinates, pattern, box: seen.box };
+    const evaluate = (some: readonly PosteriorDraw[], level?: number): Promise<Float64Array> =>
+      intensityAt(problem, background, some, wanted, options, level);
+    const found = await (exposure ? underExposure(exposure, seen.axes, draws, wanted, evaluate) : evaluate(draws));
     for (let i = 0; i < inside.length; i++) values[inside[i]] = found[i];
   }
   return values;

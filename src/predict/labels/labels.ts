@@ -9,9 +9,10 @@ import { type TableInput, tableFrom } from "../../data/build-table.ts";
 import { InputError } from "../../data/errors.ts";
 import type { Problem } from "../../problem/problem.ts";
 import { isUneven } from "../../process/backgrounds/plan.ts";
+import { exposureOf } from "../../process/maps/exposure.ts";
 import type { PosteriorDraw } from "../../process/model-definition.ts";
 import { nounsOf, type TermSource } from "../../process/outputs.ts";
-import { PartitionPrior } from "../../process/partition-prior.ts";
+import { emptyIntensity } from "../../process/partition-prior.ts";
 import { drawOfPattern } from "../../process/patterns/draws.ts";
 import type { RowLabels } from "../../results/rows.ts";
 import type { IntensityOptions } from "../intensity/mean.ts";
@@ -94,9 +95,11 @@ export function predictLabels(
   const [wholes, backgrounds] = [0, 0].map(() => new Float64Array(table.rowCount));
   const clusters = new LabelSums();
   const shape = isUneven(problem.dataset) ? emptyBackground(problem.dataset) : undefined;
+  const exposure = exposureOf(problem.dataset);
   for (const whole of draws) {
+    exposure?.load(whole.effects);
     shape?.load(whole.background);
-    const fresh = Math.exp(new PartitionPrior(problem.config, 1, whole.rates).logNewCluster);
+    const fresh = emptyIntensity(problem.config, whole.rates, exposure?.level ?? 1);
     const shares = source.marks?.sharesIn(whole);
     for (const [k, byMark] of cohortsOfPatterns.entries()) {
       const { pattern } = patterns[k].site;

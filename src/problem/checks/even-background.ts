@@ -1,18 +1,20 @@
 /**
  * Checks that an even background is so: over the window, along its even axes, or over the replicates. Each part's expected number of
- * background points is compared with its volume. Such a sum varies less than a Poisson count, so the test errs on the
+ * background points is compared with its volume, or under a map with its exposure. Such a sum varies less than a Poisson count, so the test errs on the
  * quiet side.
  */
 
 import { isScattered, showRatio } from "../../decide/background/default.ts";
 import { tailOfF, withoutRim } from "../../decide/background/trend.ts";
-import { extent, sum } from "../../math/arrays.ts";
+import { extent, mean, sum } from "../../math/arrays.ts";
 import type { SteadyDataset } from "../../parts/steady/plan.ts";
 import { type Box, isGeographic, wrapLongitude } from "../../process/axes.ts";
 import { isUneven } from "../../process/backgrounds/plan.ts";
 import type { Domain, Selection } from "../../process/dataset.ts";
+import { visitCells } from "../../process/maps/cells.ts";
+import { type Exposure, exposureOf } from "../../process/maps/exposure.ts";
 import { CHECK_LEVEL } from "../../process/model-check.ts";
-import { volumeWithin, windowTest } from "../../process/regions/window.ts";
+import { volumeWithin, type Window, windowTest } from "../../process/regions/window.ts";
 import type { Check } from "./check.ts";
 
 const NAME = "even background";
@@ -22,7 +24,7 @@ const PARTS = { most: 36, axes: 3, points: 10 };
 const LEAST_VARIATION = 0.1;
 
 interface Parts {
-  readonly volumes: readonly number[];
+  readonly windows: readonly Window[];
   /** A row's part, or -1. */
   of(row: number): number;
 }
@@ -41,7 +43,7 @@ function blocksOf({ coordinates }: Selection, domain: Domain, even: readonly num
     });
   const onGlobe = isGeographic(domain.axes);
   return {
-    volumes: Array.from({ length: along ** dimensions }, (_, index) => volumeWithin(domain, blockAt(index))),
+    windows: Array.from({ length: along ** dimensions }, (_, index) => ({ ...domain, box: blockAt(index) })),
     of(row) {
       let index = 0;
       for (let i = dimensions - 1; i >= 0; i--) {
@@ -60,12 +62,21 @@ function plotsOf({ coordinates }: Selection, domain: Domain): Parts {
   const plots = (domain.gaps?.polygon ?? []).map((plot) => ({ ...domain, gaps: { ...domain.gaps, polygon: [plot] } }));
   const tests = plots.map((plot) => windowTest(plot));
   return {
-    volumes: plots.map((plot) => volumeWithin(plot)),
+    windows: plots,
     of(row) {
       const position = Float64Array.from(coordinates, (values) => values[row]);
       return tests.findIndex((contains) => contains(position));
     },
   };
+}
+
+/** The integral of the exposure over a part. */
+function exposureWithin({ plan, surface }: Exposure, window: Window): number {
+  let total = 0;
+  visitCells(plan, window, (cell, volume) => {
+    total += volume * (surface.heights[plan.sortOfCell[cell]] ?? 0);
+  });
+  return total;
 }
 
 function remedyFor(domain: Domain, isSpatial: boolean | undefined): string {
@@ -76,7 +87,7 @@ function remedyFor(domain: Domain, isSpatial: boolean | undefined): string {
   return `Try --background smooth${rhythm}${isSpatial ? ", or give the observed region with --window" : ""}.`;
 }
 
-export const checkEvenBackground: Check = ({ selection, dataset, config }, { backgroundProbability }) => {
+export const checkEvenBackground: Check = ({ selection, dataset, config }, { backgroundProbability, draws }) => {
   const { domain, rows, count } = dataset;
   const { replicates } = domain;
   const isPartial = domain.masks || domain.patches || dataset.samplesSources;
@@ -87,17 +98,20 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
   if (isShaped || config.backgroundRate === 0 || isPartial || (!replicates && even.length > PARTS.axes))
     return undefined;
   const parts: Parts = replicates
-    ? { volumes: replicates.regions.map(({ observedVolume }) => observedVolume), of: (row) => replicates.ofRow[row] }
+    ? { windows: replicates.regions, of: (row) => replicates.ofRow[row] }
     : isScattered(domain) && !steady
       ? plotsOf(selection, domain)
       : blocksOf(selection, domain, even, sum(backgroundProbability));
-  const seen = new Float64Array(parts.volumes.length);
+  const exposure = exposureOf(dataset);
+  exposure?.load(exposure.surface.effects.map((_, i) => mean(draws.flat().map(({ effects }) => effects?.[i] ?? 0))));
+  const volumes = parts.windows.map((window) => (exposure ? exposureWithin(exposure, window) : volumeWithin(window)));
+  const seen = new Float64Array(volumes.length);
   for (let point = 0; point < count; point++) {
     const part = parts.of(rows[point]);
     if (part >= 0) seen[part] += backgroundProbability[point];
   }
-  const rate = sum(seen) / sum(parts.volumes);
-  const counted = parts.volumes
+  const rate = sum(seen) / sum(volumes);
+  const counted = volumes
     .map((volume, part) => ({ seen: seen[part], expected: rate * volume }))
     .filter(({ expected }) => expected >= PARTS.points);
   const freedom = counted.length - 1;
@@ -106,14 +120,19 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
   const pValue = tailOfF(statistic / freedom, freedom, Infinity);
   const variation = Math.sqrt(Math.max(0, statistic - freedom) / sum(counted.map(({ expected }) => expected)));
   const along = steady ? ` along ${even.map((d) => domain.axes[d].name).join(", ")}` : "";
-  const where = replicates ? "replicates" : `parts of the window${along}`;
+  const where = (replicates ? "replicates" : `parts of the window${along}`) + (exposure ? ", given the maps," : "");
   if (pValue > CHECK_LEVEL || variation < LEAST_VARIATION) {
-    return { name: NAME, passed: true, pValue, text: `The background's rate is alike in all ${where}.` };
+    return {
+      name: NAME,
+      passed: true,
+      pValue,
+      text: `The background's rate is alike in all ${where.replace(/,$/, "")}.`,
+    };
   }
   const [lowest, highest] = extent(counted.map(({ seen, expected }) => seen / expected));
   const doubt = steady
     ? "so long clusters may have been taken for background. Fit a longer stretch, or compare with --even-along all."
-    : `so clusters may stand in for the dense ones. ${remedyFor(domain, selection.isSpatial)}`;
+    : `so clusters may stand in for the dense ones. ${exposure ? "A covariate may be missing, or its effect may not be log-linear." : remedyFor(domain, selection.isSpatial)}`;
   const text =
     `The model's background is even, but its rate differs between ${where} by a factor of ${showRatio(highest / lowest)}, ` +
     doubt;

@@ -34,7 +34,8 @@ function checkSwells(problem: Problem, fitted: Checked): ModelCheck | undefined 
   const share = shareInSwells(problem, fitted);
   if (share <= SWELL.share) return undefined;
   const even = problem.dataset.domain.replicates ? "--background piecewise or smooth" : "--background smooth";
-  const remedy = isUneven(problem.dataset) ? "--background piecewise, or more background.cells" : even;
+  const uneven = isUneven(problem.dataset) ? "--background piecewise, or more background.cells" : even;
+  const remedy = problem.dataset.maps ? "more --covariates" : uneven;
   const text =
     `Wide, faint clusters hold ${Math.round(100 * share)}% of the points, and may be a trend in the background's density. ` +
     `Positions alone cannot always tell the two apart: compare with ${remedy}, or say with --max-width how wide a cluster may be.`;
@@ -47,7 +48,9 @@ export const checkTrend: Check = (problem, fitted) => {
   if (!selection.isSpatial || domain.axes.length > MOST_TREND_AXES || config.backgroundRate === 0) return undefined;
   const swells = checkSwells(problem, fitted);
   const trend =
-    isUneven(dataset) || domain.replicates ? undefined : findTrend(selection, rows.subarray(0, count), domain);
+    isUneven(dataset) || dataset.maps || domain.replicates
+      ? undefined
+      : findTrend(selection, rows.subarray(0, count), domain);
   // With no test of a trend and no cluster, nothing here could fail.
   if (!trend && fitted.clusters.length === 0) return undefined;
   const pValue = trend?.pValue;

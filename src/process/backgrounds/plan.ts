@@ -23,7 +23,9 @@ interface BackgroundPlan {
   readonly coordinates: readonly Float64Array[];
 }
 
-type Planned = Pick<Dataset, "domain" | "rows" | "count" | "filledBox"> & { readonly background?: BackgroundPlan };
+type Planned = Pick<Dataset, "domain" | "rows" | "count" | "filledBox" | "maps"> & {
+  readonly background?: BackgroundPlan;
+};
 
 /** In days since 1970, whose first Monday is day 4. */
 const NAMED_RHYTHMS = { daily: { period: 1, cells: 24, start: 0 }, weekly: { period: 7, cells: 7, start: 4 } };
@@ -228,7 +230,7 @@ export function createBackground(dataset: Planned, prior: Rate): Background {
   const { domain, rows, count, background, filledBox } = dataset;
   const sheets = sheetsOf(dataset);
   if (filledBox) return new UniformBackground(prior, new Sheets({ axes: domain.axes, box: filledBox }), count / 2);
-  if (!background) return new UniformBackground(prior, sheets, count / 2, windowVolume(domain));
+  if (!background) return new UniformBackground(prior, sheets, count / 2, dataset.maps?.volume ?? windowVolume(domain));
   const { shape, coordinates } = background;
   if ("rhythms" in shape && shape.isStepped) {
     const times = Float64Array.from(rows, (row) => coordinates[0][row]);

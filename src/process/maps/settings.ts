@@ -39,6 +39,8 @@ export const mapsShape = {
   exposure: mapsSchema.optional().describe("A known map that multiplies the intensity of clusters and background"),
   covariates: mapsSchema.optional().describe("Maps whose effects on the intensity are learned"),
   categorical: z.array(z.string()).optional().describe("The covariates whose numbers are codes of categories"),
+  effects: z.record(z.string(), z.number()).optional().describe("Effects to fix, or to simulate with, by name"),
+  exposureUnit: z.number().positive().optional().describe("The exposure at which sizes and rates are stated"),
 };
 export type MapSettings = z.infer<z.ZodObject<typeof mapsShape>>;
 

@@ -42,9 +42,9 @@ export class ParallelField {
     field.upload();
   }
 
-  upload({ unit, heights, phaseHeights }: BackgroundField): BackgroundLevels {
+  upload({ unit, heights, phaseHeights }: BackgroundField, logLevel: number): BackgroundLevels {
     const packed = this.program.array("heights").allocate(heights.length + phaseHeights.length);
-    let [logUnit, logLeastShare, at] = [Math.log(unit), 0, 0];
+    let [logUnit, logLeastShare, at] = [Math.log(unit) + logLevel, 0, 0];
     for (const values of [heights, phaseHeights]) {
       const [least, most] = extent(values);
       for (const value of values) packed.floats[at++] = Math.max(LEAST_SHARE, value / most);

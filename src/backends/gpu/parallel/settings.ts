@@ -53,8 +53,13 @@ export class Settings {
   packParameters({ flipsLonePoints = true }: Order, random: Random): { births: number } & Pick<Scales, "widths"> {
     const { prior, background, model, emission } = this.state;
     const { field } = background;
-    const logRate = field ? 0 : background.logRates[0];
-    const levels = (field && this.field?.upload(field)) ?? { logUnit: logRate, logLeast: logRate, logMost: logRate };
+    const logLevel = Math.log(prior.level);
+    const logRate = field ? 0 : background.logRates[0] + logLevel;
+    const levels = (field && this.field?.upload(field, logLevel)) ?? {
+      logUnit: logRate,
+      logLeast: logRate,
+      logMost: logRate,
+    };
     const { logNewCluster } = prior;
     const packed: DeviceArray[] = [];
     const allocate: Allocate = (name, count) => packed[packed.push(this.program.array(name).allocate(count)) - 1];
@@ -70,6 +75,7 @@ export class Settings {
     const logLeastFloor = logAddExp(levels.logLeast + logMarkOdds[0], logNewCluster);
     this.setFloats("weightShape", prior.shape);
     this.setFloats("weightRate", prior.rate);
+    this.setFloats("logLevel", logLevel);
     this.setFloats("logNew", finiteLog(logNewCluster + logVolume));
     this.setFloats("logBackground", finiteLog(levels.logUnit + logVolume));
     this.setFloats("logMostBackground", finiteLog(logMostBackground + logVolume));
