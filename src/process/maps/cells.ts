@@ -1,9 +1,10 @@
 /** One lattice on which all of a fit's maps are constant, cut to the windows. */
 import { InputError } from "../../data/errors.ts";
+import { countCells } from "../../data/limits.ts";
 import { type Axis, type Box, wrapLongitude } from "../axes.ts";
 import { evenScale } from "../backgrounds/lattice.ts";
 import { volumeWithin, type Window } from "../regions/window.ts";
-import { countCells, type Raster, spannedAxes } from "./raster.ts";
+import { type Raster, spannedAxes } from "./raster.ts";
 
 /** Plain data. Cells are numbered with the last axis running fastest. */
 export interface Cells {
