@@ -10,7 +10,7 @@ import {
   STRIPS,
   samplerFeature,
 } from "../process/limits.ts";
-import { MAP_LIMITS } from "../process/maps/limits.ts";
+import { MAP_LIMIT } from "../process/maps/limits.ts";
 
 const TIED_BACKGROUND: Feature<BackgroundSettings> = {
   name: "a background with a grid or a rhythm",
@@ -32,7 +32,7 @@ export const LIMITS: readonly Limit[] = [
     advice:
       "It adds and removes single events, and that process has infinitely many. Use the collapsed or the conditional sampler.",
   },
-  ...MAP_LIMITS,
+  MAP_LIMIT,
   ...MODELS.flatMap(({ limits }) => limits),
 ];
 

@@ -1,9 +1,10 @@
 /** Draws a data set from a model. */
 import type { NumberColumn, SimulatedColumns } from "../data/typed-columns.ts";
+import { LIMITS } from "../decide/limits.ts";
 import { Random } from "../math/random.ts";
 import { chooseModel } from "../models/index.ts";
 import { refuseBeyond } from "../process/limits.ts";
-import { MAP_LIMITS } from "../process/maps/limits.ts";
+import { MAPS } from "../process/maps/limits.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
 import { resolvePriors } from "../process/settings.ts";
 import { type Config, parseConfig } from "./config.ts";
@@ -19,6 +20,9 @@ export function simulate(settings: Config = {}, options: { model?: ModelDefiniti
   // Refuses the same meaningless combinations of priors as a fit does.
   resolvePriors(config, 1, 1);
   const definition = options.model ?? chooseModel(config);
-  refuseBeyond(MAP_LIMITS, { settings: { ...config, model: options.model ? undefined : definition.name }, axes: [] });
+  refuseBeyond(
+    LIMITS.filter(({ part }) => part === MAPS),
+    { settings: { ...config, model: definition.name }, axes: [] },
+  );
   return definition.simulate(config, new Random(config.seed ?? 1, STREAM)) as SimulatedColumns;
 }

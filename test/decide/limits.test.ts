@@ -29,7 +29,7 @@ const SETTINGS = {
   "the layout of replicates in strips": { replicate: "plot", replicateLayout: "strips" },
   "replicates of Omori clusters": { replicate: "plot", timeShape: "omori", coords: ["time"] },
   "an exposure or covariates": { exposure: { window: [[0, 1]], values: [1, 2] } },
-  "spikes or documents": { neuron: "neuron" },
+  "the sequences model": { neuron: "neuron" },
   "a background in steps": { background: "steps" },
   "the rjmcmc sampler": { sampler: "rjmcmc" },
   "the parallel sampler": { sampler: "parallel" },

@@ -1,5 +1,6 @@
 /** What the parts of the sequence model cannot be combined with. */
 import { type Limit, parallelLimit } from "../../process/limits.ts";
+import { withoutMaps } from "../../process/maps/limits.ts";
 import type { SequenceSettings } from "./settings.ts";
 import { warpGrid } from "./warps.ts";
 
@@ -11,4 +12,5 @@ export const sequenceLimits: readonly Limit<SequenceSettings>[] = [
     name: `more than ${MOST_PAIRS} pairs of a type and a warp`,
     isIn: ({ settings }) => Number(settings.types) * warpGrid(settings).grid.values.length > MOST_PAIRS,
   }),
+  withoutMaps({ name: "the sequences model", isIn: ({ settings }) => settings.model === "sequences" }),
 ];

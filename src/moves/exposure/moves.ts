@@ -37,7 +37,7 @@ export class ExposureMoves {
     private readonly rates: RegroupRates,
   ) {
     this.sight = new Sight(state, exposure, domain);
-    this.regroup = new Regroup(state, this.sight);
+    this.regroup = new Regroup(state, this.sight, imputer.margins);
     const most = mostLevel(exposure.plan, state.model.tree.count);
     this.effects = exposure.plan.terms.length > 0 ? new EffectsMove(state, this.sight, most) : undefined;
   }
@@ -46,6 +46,7 @@ export class ExposureMoves {
   moveClusters(random: Random, raiseEffort: number = 1): void {
     const { state, regroup, rates } = this;
     const { partition, model, background } = state;
+    this.imputer.confine(state, random);
     this.imputer.forget(state);
     const anchors = this.seenSlots().map((slot) => partition.first[slot]);
     for (const anchor of anchors) if (random.uniform() < REDRAWN_SHARE) regroup.redraw(anchor, random);
@@ -56,6 +57,7 @@ export class ExposureMoves {
   /** Moves the weights, and then the effects. The partition may be an outline. */
   moveWeights(random: Random, holdsEffects: boolean): void {
     const { state, imputer, effects } = this;
+    imputer.confine(state, random);
     imputer.forget(state);
     const seen = this.seenSlots();
     for (const slot of seen) this.redrawWeight(slot, random);
@@ -118,7 +120,7 @@ export class ExposureMoves {
     const slots: number[] = [];
     let slot = partition.open();
     for (let left = random.poisson(prior.rates.eventRate * state.parentBoxes.volume); left > 0; left--) {
-      if (!imputer.drawEvent(state, slot, random)) continue;
+      if (!imputer.drawFromPrior(state, slot, random)) continue;
       const weight = random.gamma(prior.shape, sight.rateOf(slot));
       let offspring = random.poisson(weight * level);
       while (offspring > 0 && random.uniform() * level >= sight.drawHeight(slot, random)) offspring--;

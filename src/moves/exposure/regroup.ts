@@ -12,6 +12,7 @@
  * the posterior extended by those y (Andrieu and Roberts, 2009), so an old cluster's are drawn from their conditional.
  */
 import type { Random } from "../../math/random.ts";
+import type { Margins } from "../../parts/exposure/margins.ts";
 import { BACKGROUND, NO_POINT } from "../../process/partition.ts";
 import type { State } from "../../process/state.ts";
 import { RaiseCluster } from "../raise-cluster.ts";
@@ -38,6 +39,7 @@ export class Regroup {
   constructor(
     private readonly state: State,
     private readonly sight: Sight,
+    private readonly margins: Margins,
   ) {}
 
   /** Proposes a new event for the anchor's cluster. */
@@ -115,7 +117,9 @@ export class Regroup {
       for (let point = partition.first[slot]; point !== NO_POINT; point = partition.next[point])
         model.add(spare, point);
       state.drawEvent(spare, partition.sizes[slot], random, first);
-      logRatio += this.logExcess(spare, partition.sizes[slot], true, random);
+      logRatio += this.margins.holds(state, spare)
+        ? this.logExcess(spare, partition.sizes[slot], true, random)
+        : -Infinity;
       model.clear(spare);
     }
     if (Math.log(random.uniform()) < logRatio) {

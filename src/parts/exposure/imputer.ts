@@ -73,7 +73,7 @@ type Keep = (position: Float64Array, mark: number, pattern: number, zone: Zone) 
 
 export class Imputer {
   private sweeps = 0;
-  private readonly margins: Margins;
+  readonly margins: Margins;
   private readonly points: ImputedPoints;
   private readonly windowVolume: number;
   private readonly regions: readonly Zones[];
@@ -112,9 +112,7 @@ export class Imputer {
   impute(state: State, random: Random, isWhole: boolean = true): void {
     const { partition } = state;
     const hasMoved = this.margins.place(state, this.sweeps, random);
-    for (let slot = 0; slot < partition.slotCount; slot++) {
-      if (partition.sizes[slot] > 0) this.margins.confine(state, slot, random);
-    }
+    this.confine(state, random);
     const isLight =
       !state.exposure &&
       state.model.tree.count >= RESTS.leastPoints &&
@@ -135,6 +133,12 @@ export class Imputer {
     this.imputeBackground(state, random);
   }
 
+  /** Completes the drawing of the events, which must come before their imputed points are forgotten. */
+  confine(state: State, random: Random): void {
+    const { sizes, slotCount } = state.partition;
+    for (let slot = 0; slot < slotCount; slot++) if (sizes[slot] > 0) this.margins.confine(state, slot, random);
+  }
+
   /** Takes out all that is imputed, which a move may then sum out. */
   forget({ partition }: State): void {
     partition.dropImputed();
@@ -142,7 +146,7 @@ export class Imputer {
   }
 
   /** Draws an event from the prior, in the `parentBoxes`. Returns whether it lies where unseen events are imputed. */
-  drawEvent(state: State, slot: number, random: Random): boolean {
+  drawFromPrior(state: State, slot: number, random: Random): boolean {
     state.drawFromPrior(slot, random);
     if (patternsOf(this.domain)[state.homes[slot]].gaps) {
       state.model.locate(slot, this.position);
@@ -262,7 +266,7 @@ export class Imputer {
     const expected = (prior.rates.eventRate * prior.exposure * volume) / prior.volume;
     let slot = partition.open();
     for (let left = random.poisson(expected); left > 0; left--) {
-      if (!this.drawEvent(state, slot, random)) continue;
+      if (!this.drawFromPrior(state, slot, random)) continue;
       const first = points.count;
       if (!this.offerOffspring(state, slot, random)) continue;
       const size = drawSize(prior, random);

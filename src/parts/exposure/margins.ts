@@ -71,14 +71,14 @@ export class Margins {
    * background, most of all under a sampler that never takes a cluster's last observed point.
    */
   confine(state: State, slot: number, random: Random): void {
-    const { model, sources } = state;
-    if (!this.lengths || sources || !model.gaussianForm || model.gaussianForm.powerLaw) return;
     let draws = 0;
-    while (!this.holds(state, slot) && draws++ < REDRAWS.most) model.drawParameters(slot, random);
+    while (!this.holds(state, slot) && draws++ < REDRAWS.most) state.model.drawParameters(slot, random);
     if (draws > REDRAWS.most) state.setLogWeight(slot, REDRAWS.logWeightAfter);
   }
 
-  private holds({ model, homes }: State, slot: number): boolean {
+  /** Whether a slot's event may lie where it does. */
+  holds({ model, homes, sources }: State, slot: number): boolean {
+    if (!this.lengths || sources || !model.gaussianForm || model.gaussianForm.powerLaw) return true;
     model.locate(slot, this.centre);
     return this.boxes[homes[slot]].contains(this.centre) && this.covers[homes[slot]].contains(this.centre);
   }

@@ -13,15 +13,13 @@ export const OTHER_BACKGROUND: Feature<BackgroundSettings> = {
   isIn: ({ settings: { background = "uniform" } }) => background !== "uniform",
 };
 
-export const MAP_LIMITS: readonly Limit<MapSettings & BackgroundSettings>[] = [
-  {
-    part: MAPS,
-    excludes: [{ name: "spikes or documents", isIn: ({ settings: { model = "gaussian" } }) => model !== "gaussian" }],
-    advice: "Maps are for places and times.",
-  },
-  {
-    part: MAPS,
-    excludes: [OTHER_BACKGROUND, DIRICHLET_PROCESS, samplerFeature("rjmcmc")],
-    advice: "Leave that setting out. A trend can be one more covariate.",
-  },
-];
+export const MAP_LIMIT: Limit<MapSettings & BackgroundSettings> = {
+  part: MAPS,
+  excludes: [OTHER_BACKGROUND, DIRICHLET_PROCESS, samplerFeature("rjmcmc")],
+  advice: "Leave that setting out.",
+};
+
+/** For a model that takes no maps. */
+export function withoutMaps(model: Feature): Limit {
+  return { part: MAPS, excludes: [model], advice: "Leave the maps out." };
+}
