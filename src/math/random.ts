@@ -3,7 +3,7 @@ import { fastExp } from "./fast.ts";
 import { logGamma } from "./special.ts";
 
 /** A bijective 32-bit mix in which every input bit affects every output bit. */
-function mix(value: number): number {
+export function mix(value: number): number {
   let x = Math.imul(value ^ (value >>> 16), 0x7feb352d);
   x = Math.imul(x ^ (x >>> 15), 0x846ca68b);
   return x ^ (x >>> 16);

@@ -14,6 +14,15 @@ import type { PointValues } from "./point-values.ts";
 
 export const NO_OFFSPRING = -1;
 
+/** A mark below `NO_OFFSPRING` is a model's own note on an offspring, for `setImputed`. To all else it is the mark 0. */
+export function noteAsMark(note: number): number {
+  return NO_OFFSPRING - 1 - note;
+}
+
+export function noteOfMark(mark: number): number {
+  return Math.max(0, NO_OFFSPRING - 1 - mark);
+}
+
 /** Densities with a cluster's parameters θ integrated out, which only conjugate models have. */
 export interface Marginals {
   /** log p(x | the slot's points), for a slot that holds at least one. */

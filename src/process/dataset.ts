@@ -9,6 +9,8 @@ import type { Polygon } from "./regions/polygon.ts";
 export interface Selection {
   readonly axes: readonly Axis[];
   readonly coordinates: readonly Float64Array[];
+  /** For each axis that has them: the standard deviations of known errors, in its unit of length. */
+  readonly errors?: readonly (Float64Array | undefined)[];
   /** Each row's neuron or author. */
   readonly marks?: Categories;
   /** The rows that pass the model's filters, if it has any. */

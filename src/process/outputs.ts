@@ -10,7 +10,9 @@ export interface Term {
   logWeight: number;
   readonly centre: Float64Array;
   readonly covariance: Float64Array;
-  /** If an event has a term for each mark: the term's mark, and the event's place in its draw. */
+  /** Present if the event is Student's, with the covariance as its scale. A `TermSource` gives it as several terms. */
+  tailDof?: number;
+  /** If an event has several terms, as for each mark: the term's mark, and the event's place in its draw. */
   part?: { mark: number; event: number };
   /** Along one axis a term may have any shape, independent of the others. Its centre and covariance there only sum it up. */
   profile?: {

@@ -2,6 +2,7 @@
 
 import { InputError } from "../../data/errors.ts";
 import { prepareSteady, STEADY_SOURCES } from "../../models/index.ts";
+import { selectionOn } from "../../parts/kernel/kernel.ts";
 import { type SteadyDataset, unevenPart } from "../../parts/steady/plan.ts";
 import { spanOf } from "../../parts/steady/span.ts";
 import { isGeographic } from "../../process/axes.ts";
@@ -52,7 +53,7 @@ export function planSteady(
   const unevenAxes = unevenAxesOf(selection, settings);
   if (unevenAxes.length === 0) return dataset;
   const domain = unevenPart(dataset.domain, unevenAxes);
-  const own = { axes: domain.axes, coordinates: unevenAxes.map((d) => selection.coordinates[d]) };
+  const own = selectionOn(selection, unevenAxes);
   const rows = { rows: dataset.rows.slice(0, dataset.count), heldOutRows: dataset.rows.slice(dataset.count) };
   const patterns = patternsOf(dataset.domain);
   const fitted = patterns.map((): number[] => []);

@@ -8,6 +8,7 @@ import { createFamilyModel } from "./families/model.ts";
 import { GaussianModel } from "./model.ts";
 import { PlanarModel } from "./planar.ts";
 import { SphericalModel } from "./spherical.ts";
+import { TailedModel } from "./tails/model.ts";
 
 export function createModel(
   dataset: GaussianDataset,
@@ -18,4 +19,10 @@ export function createModel(
   const { axes } = dataset.domain;
   if (isGeographic(axes)) return new SphericalModel(dataset, random, tree);
   return axes.length === 2 ? new PlanarModel(dataset, random, tree) : new GaussianModel(dataset, random, tree);
+}
+
+/** `createModel`, with any heavy tails and known errors. */
+export function createFactor(dataset: GaussianDataset, random: Random, tree?: PointTree): GaussianModel | TailedModel {
+  const model = createModel(dataset, random, tree);
+  return dataset.tails || dataset.errors ? new TailedModel(model, random) : model;
 }

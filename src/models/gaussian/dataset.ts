@@ -12,6 +12,7 @@ import { featureCountOf } from "./features.ts";
 import { filledPart } from "./filled-share.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { Space } from "./space.ts";
+import { hasHeavyTails } from "./tails/settings.ts";
 
 /** The inverse Wishart prior in the model's own units. What is undefined is learned. */
 export interface CovarianceSettings {
@@ -28,6 +29,10 @@ export interface CovarianceSettings {
 /** `covariance` is on the axes of the Gaussian factor, which is the first. */
 export interface GaussianDataset extends KernelDataset {
   readonly covariance: CovarianceSettings;
+  /** Present if the clusters are Student's. Their degrees of freedom are learned unless they are given. */
+  readonly tails?: { readonly dof: number | undefined };
+  /** On the same axes, by table row. */
+  readonly errors?: Selection["errors"];
   /** Whether chains search for the clusters' scale first: not if it is given, or the warm-up is cut short. */
   readonly explores: boolean;
   /** What gave `filledBox`. */
@@ -52,6 +57,8 @@ export const NO_PLACES: Pick<GaussianDataset, "covariance" | "explores"> = {
 };
 
 const STARTING_SIZE = 25;
+/** What a point costs with heavy tails or known errors, in points without. */
+const TAILED_COST = 4;
 const SAMPLED_POINTS = 2000;
 
 function readScale(scale: number | number[] | number[][], { dimensions, units }: Space): Float64Array {
@@ -123,7 +130,8 @@ export function prepareDataset(
   observation: Observation,
   settings: GaussianSettings,
 ): GaussianDataset {
-  const { coordinates } = selection;
+  const { coordinates, errors } = selection;
+  const tails = hasHeavyTails(settings) && { dof: settings.tailDof };
   const space = new Space(observation.domain);
   const { dimensions, units, radius } = space;
   const position = new Float64Array(dimensions);
@@ -165,10 +173,12 @@ export function prepareDataset(
         offset: 0,
         width: space.width,
         featureCount: featureCountOf(selection.axes),
-        cost: Math.max(1, (dimensions / 3) ** 2),
+        cost: Math.max(1, (dimensions / 3) ** 2) * (tails || errors ? TAILED_COST : 1),
       },
     ],
     startingSize: STARTING_SIZE,
+    ...(tails && { tails }),
+    ...(errors && { errors }),
     ...(maxWidth && { widest: { width: maxWidth, axes: limited } }),
     explores: scale === undefined && arranged.count > 4 * STARTING_SIZE && (settings.warmup ?? Infinity) >= 40,
     ...(isPlain && filledPart(observation.domain.box, arranged.positions, arranged.count, settings.filledShare)),

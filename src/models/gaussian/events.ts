@@ -28,6 +28,27 @@ export class GaussianEvents {
     this.factors = withRoom(this.factors, slotCount * this.factorLength);
   }
 
+  /** How many numbers `save` writes. */
+  get savedLength(): number {
+    return this.stride + this.factorLength;
+  }
+
+  save(slot: number, out: Float64Array, start: number): void {
+    const { stride, factorLength } = this;
+    out.set(this.values.subarray(slot * stride, (slot + 1) * stride), start);
+    out.set(this.factors.subarray(slot * factorLength, (slot + 1) * factorLength), start + stride);
+  }
+
+  load(slot: number, saved: Float64Array, start: number): void {
+    const { stride, factorLength } = this;
+    this.values.set(saved.subarray(start, start + stride), slot * stride);
+    this.factors.set(saved.subarray(start + stride, start + stride + factorLength), slot * factorLength);
+  }
+
+  logPeak(slot: number): number {
+    return this.values[slot * this.stride];
+  }
+
   /** Sets an event from W, on a cluster's own axes, and a centre that is N(mean, `spread`² Σ). */
   set(slot: number, whitening: Float64Array, mean: Float64Array, start: number, spread: number, random: Random): void {
     const { values, factors, factorLength } = this;

@@ -3,11 +3,12 @@
 import type { FactorKind, FactorSpec, KernelDataset } from "../../parts/kernel/factor.ts";
 import { domainOn } from "../../parts/kernel/kernel.ts";
 import { isTimeAxis } from "../../process/axes.ts";
-import { createModel } from "./create.ts";
+import { createFactor } from "./create.ts";
 import { GAUSSIAN, type GaussianDataset, prepareDataset } from "./dataset.ts";
 import { eventColumns } from "./features.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { checkSkew } from "./skew-check.ts";
+import { checkHalos } from "./tails/halo-check.ts";
 
 export const gaussianKind: FactorKind<GaussianSettings, FactorSpec, GaussianDataset> = {
   name: GAUSSIAN,
@@ -16,12 +17,15 @@ export const gaussianKind: FactorKind<GaussianSettings, FactorSpec, GaussianData
   select: () => ({}),
   takes: () => true,
   prepare: prepareDataset,
-  create: (_, dataset, tree, random) => createModel(dataset, random, tree),
+  create: (_, dataset, tree, random) => createFactor(dataset, random, tree),
   tabulate: ({ dataset, fitted }) => eventColumns(dataset.domain.axes, fitted.clusters),
   names: () => ({ minorColumns: /^correlation_/ }),
   check({ dataset, fitted }, { time }) {
     const axis = dataset.domain.axes.findIndex((own) => isTimeAxis(own, time));
-    return axis < 0 ? [] : checkSkew(dataset, fitted, axis);
+    return [
+      ...(axis < 0 ? [] : checkSkew(dataset, fitted, axis)),
+      ...(dataset.tails ? [] : checkHalos(dataset, fitted)),
+    ];
   },
 };
 

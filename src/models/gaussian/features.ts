@@ -17,7 +17,7 @@ export function featureCountOf(axes: readonly Axis[]): number {
 }
 
 export function describeEvent(
-  events: GaussianEvents,
+  events: Pick<GaussianEvents, "covariance">,
   slot: number,
   centre: Float64Array,
   space: Space,

@@ -7,16 +7,19 @@ import type { Selection } from "../../process/dataset.ts";
 import { type ModelDefinition, USUAL_PLAN } from "../../process/model-definition.ts";
 import { POINT_NOUNS, POINT_OUTPUTS } from "../../process/outputs.ts";
 import { selectCoordinates, usualCoordinates } from "./columns.ts";
-import { createModel } from "./create.ts";
+import { createFactor } from "./create.ts";
 import { type GaussianDataset, NO_PLACES } from "./dataset.ts";
 import { exploreWidths } from "./explore.ts";
-import { gaussianAxes, gaussianKind } from "./factor.ts";
+import { gaussianAxes, gaussianKind, placesOf } from "./factor.ts";
 import { isNarrow } from "./features.ts";
 import { timeAxisOf } from "./limits.ts";
 import { gaussianParallel } from "./parallel/model.ts";
 import { withRepeats } from "./repeats/definition.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { simulateGaussian } from "./simulate.ts";
+import { selectErrors } from "./tails/errors.ts";
+import { errorColumns } from "./tails/simulate.ts";
+import { withTails } from "./tails/terms.ts";
 
 /** The model with these kinds of factor beside the Gaussian one. */
 export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnType<typeof withRepeats> {
@@ -27,10 +30,11 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
     select(table, settings, remarks) {
       const named = kernel.select(table, settings, remarks);
       const selected = selectCoordinates(table, { ...settings, ...named }, remarks);
-      const filled = { ...selected.settings, ...named };
+      const errors = selectErrors(table, selected.selection.axes, settings, remarks);
+      const filled = { ...selected.settings, ...named, ...errors.settings };
       const timeAxis = timeAxisOf({ settings: { ...settings, ...filled }, axes: selected.selection.axes });
       return {
-        selection: { ...selected.selection, isSpatial: true, ...(timeAxis >= 0 && { timeAxis }) },
+        selection: { ...selected.selection, ...errors.selection, isSpatial: true, ...(timeAxis >= 0 && { timeAxis }) },
         settings: filled,
       };
     },
@@ -50,15 +54,16 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
     // A Gaussian factor by itself is a whole model, and a faster one.
     create: (dataset, random) =>
       gaussianAxes(dataset).length === dataset.domain.axes.length
-        ? createModel(dataset, random)
+        ? createFactor(dataset, random)
         : kernel.create(dataset, random),
     // In many dimensions a drawn covariance holds on to its own points, and integrating it out mixes far better.
-    preferredSampler: (dataset) => (gaussianAxes(dataset).length <= 4 ? "conditional" : "collapsed"),
-    plan: ({ factors, widest }) => ({
+    preferredSampler: (dataset) =>
+      gaussianAxes(dataset).length <= 4 || dataset.tails || dataset.errors ? "conditional" : "collapsed",
+    plan: ({ factors, widest, tails, errors }) => ({
       ...USUAL_PLAN,
       sweepCost: factors.reduce((total, { cost }) => total + cost, 0),
       lengths: { shortWarmup: 150 },
-      sweepsInSlabs: true,
+      sweepsInSlabs: !tails && !errors,
       firstBy: factors.find(({ hasOnset }) => hasOnset)?.offset,
       isCluster: (features, start) => !widest || isNarrow(features, start, factors[0].axes.length, widest),
     }),
@@ -70,7 +75,14 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
     outputs: {
       ...POINT_OUTPUTS,
       names: (settings) => ({ nouns: POINT_NOUNS, ...kernel.names(settings) }),
-      terms: (dataset) => kernel.terms(dataset),
+      terms: (dataset) => withTails(kernel.terms(dataset), dataset),
+      drawRows(points, { dataset, settings }, random) {
+        const { errors, rows, count } = dataset;
+        const { axes } = placesOf(dataset).domain;
+        const columns =
+          errors && errorColumns(settings, { axes, errors }, points.marks, random, rows.subarray(0, count));
+        return { ...points, ...(columns && { columns }) };
+      },
     },
     parallel: gaussianParallel,
   };

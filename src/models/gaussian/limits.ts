@@ -15,6 +15,8 @@ import {
 } from "../../process/limits.ts";
 import { MAPS, OTHER_BACKGROUND } from "../../process/maps/limits.ts";
 import type { GaussianSettings } from "./settings.ts";
+import { errorNames } from "./tails/errors.ts";
+import { HEAVY_TAILS, KNOWN_ERRORS } from "./tails/settings.ts";
 
 /** The most coordinates of molecules, and of a point on the device, where a place on the globe takes three. */
 const MOST = { ofMolecules: 3, onDevice: 4 };
@@ -59,7 +61,7 @@ export const MOLECULE_AXES: Limit<GaussianSettings> = {
 
 export const MOLECULE_SETTINGS: Limit<GaussianSettings> = {
   part: MOLECULES,
-  excludes: [samplerFeature("rjmcmc"), samplerFeature("parallel"), MAPS],
+  excludes: [samplerFeature("rjmcmc"), samplerFeature("parallel"), MAPS, HEAVY_TAILS, KNOWN_ERRORS],
   advice: AS_POINTS,
 };
 
@@ -96,7 +98,22 @@ export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSetting
     excludes: [STEPS],
     advice: "Use a piecewise or a smooth background.",
   },
+  {
+    part: samplerFeature("collapsed"),
+    excludes: [HEAVY_TAILS, KNOWN_ERRORS],
+    advice: "Use --sampler conditional, or leave it out.",
+  },
+  {
+    part: {
+      name: "known errors of time",
+      isIn: (fit) => errorNames(fit.settings.errors, fit.axes)[timeAxisOf(fit)] !== undefined,
+    },
+    excludes: [OMORI_CLUSTERS],
+    advice: "Leave the time out of --errors.",
+  },
   parallelLimit<GaussianSettings>(
+    HEAVY_TAILS,
+    KNOWN_ERRORS,
     MAX_WIDTH,
     {
       name: "a time shape without places",

@@ -295,8 +295,16 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     return new WishartCentres(this.prior, this.space.dimensions);
   }
 
-  /** Draws W with Wᵀ W = Σ⁻¹, given the size and the packed scatter of a cluster in flat space. */
-  protected drawWhiteningGiven(size: number, scatter: Float64Array, random: Random, out: Float64Array): void {
+  /** The log marginal of a cluster in flat space, from its size and its packed scatter. */
+  logMarginalGiven(size: number, scatter: Float64Array): number {
+    const { matrix, prior } = this;
+    for (let i = 0; i < matrix.length; i++) matrix[i] = prior.scale[i] + scatter[i];
+    factorise(matrix, 0, this.space.dimensions);
+    return prior.logMarginal(size, logDiagonal(matrix, 0, this.space.dimensions));
+  }
+
+  /** Draws W with Wᵀ W = Σ⁻¹, given the same. */
+  drawWhiteningGiven(size: number, scatter: Float64Array, random: Random, out: Float64Array): void {
     const { matrix, prior } = this;
     for (let i = 0; i < matrix.length; i++) matrix[i] = prior.scale[i] + scatter[i];
     factorise(matrix, 0, this.space.dimensions);

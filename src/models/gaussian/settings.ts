@@ -6,6 +6,7 @@ import type { RepeatSettings } from "../../process/repeats.ts";
 import { positive } from "../../process/settings.ts";
 import { covarianceTypeSchema } from "./families/settings.ts";
 import { pointRepeatsShape } from "./repeats/settings.ts";
+import { tailsShape } from "./tails/settings.ts";
 
 export const MOST_DIMENSIONS = 20;
 
@@ -48,6 +49,7 @@ export const gaussianShape = {
     .max(MOST_DIMENSIONS)
     .optional()
     .describe("The number of coordinates to simulate; 2 by default"),
+  ...tailsShape,
   ...omoriShape,
   ...pointRepeatsShape,
 };

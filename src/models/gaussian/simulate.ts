@@ -13,6 +13,8 @@ import { simulatePoints } from "../../process/simulate.ts";
 import { simulateRepeats } from "./repeats/simulate.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { Space } from "./space.ts";
+import { hasHeavyTails } from "./tails/settings.ts";
+import { errorColumns, errorsToLend, SIMULATED_DOF } from "./tails/simulate.ts";
 
 /** The paper's two-dimensional process, in each unit of volume. `variance` is that of a typical cluster. */
 const PLACES = { events: 20, background: 200, weightShape: 9, weightRate: 0.3, variance: 2.5e-4 };
@@ -73,10 +75,12 @@ export function simulateGaussian(
   });
   const domain = { ...window, parentBox };
   const none = new Int32Array(0);
+  const errors = errorsToLend(settings, axes, (d) => widthAlong(Math.max(0, places.indexOf(d))));
+  const tailDof = settings.tailDof ?? (hasHeavyTails(settings) ? SIMULATED_DOF : undefined);
   const dataset = kernel.prepare(
-    { axes, coordinates: axes.map(() => new Float64Array(0)) },
+    { axes, errors, coordinates: axes.map(() => new Float64Array(0)) },
     { domain, rows: none, heldOutRows: none },
-    { ...settings, time, covariance: { ...settings.covariance, dof, scale } },
+    { ...settings, time, tailDof, covariance: { ...settings.covariance, dof, scale } },
   );
   const unitVolume = time === undefined ? units.reduce((a, b) => a * b, 1) : window.observedVolume;
   const rates = {
@@ -86,7 +90,7 @@ export function simulateGaussian(
   };
   const maps = planMaps(settings, domain);
   const model = kernel.create(dataset, random);
-  const { coordinates, clusters } = simulatePoints(
+  const { coordinates, clusters, marks } = simulatePoints(
     model,
     domain,
     settings,
@@ -99,5 +103,9 @@ export function simulateGaussian(
     return simulateRepeats({ coordinates, clusters }, domain, widthAlong(0), settings, random);
   }
   const columns = axes.map((axis, d) => [axis.name, showCoordinates(coordinates[d], axis)]);
-  return { ...Object.fromEntries(columns), cluster: clusters };
+  return {
+    ...Object.fromEntries(columns),
+    ...errorColumns(settings, { axes, errors }, marks, random),
+    cluster: clusters,
+  };
 }

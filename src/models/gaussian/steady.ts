@@ -7,6 +7,7 @@ import { Bands } from "../../process/regions/bands.ts";
 import { createModel } from "./create.ts";
 import { type GaussianDataset, prepareDataset } from "./dataset.ts";
 import { Space } from "./space.ts";
+import { TailedModel } from "./tails/model.ts";
 
 /** `selection` and `observation` are on the uneven axes. A typical source is at least `leastWidth` wide. */
 export function prepareSteady(selection: Selection, observation: Observation, leastWidth: number = 0): GaussianDataset {
@@ -19,22 +20,16 @@ export function prepareSteady(selection: Selection, observation: Observation, le
 }
 
 export function createSteadyKernel(dataset: Dataset, random: Random): SteadyKernel {
-  const model = createModel(dataset as GaussianDataset, random);
+  const base = createModel(dataset as GaussianDataset, random);
+  const model = base.dataset.errors ? new TailedModel(base, random, false) : base;
   const { events, space } = model;
-  const { stride, factorLength } = events;
   const stored = new Float64Array(space.width);
   return {
     model,
-    eventLength: stride + factorLength,
-    saveEvent(slot, out, start) {
-      out.set(events.values.subarray(slot * stride, (slot + 1) * stride), start);
-      out.set(events.factors.subarray(slot * factorLength, (slot + 1) * factorLength), start + stride);
-    },
-    loadEvent(slot, values, start) {
-      events.values.set(values.subarray(start, start + stride), slot * stride);
-      events.factors.set(values.subarray(start + stride, start + stride + factorLength), slot * factorLength);
-    },
-    logPeak: (slot) => events.values[slot * stride],
+    eventLength: events.savedLength,
+    saveEvent: (slot, out, start) => events.save(slot, out, start),
+    loadEvent: (slot, values, start) => events.load(slot, values, start),
+    logPeak: (slot) => events.logPeak(slot),
     sumOf(logWeights, logLeast) {
       const boxes = Array.from(logWeights, (logWeight, slot) => {
         const box = new Float64Array(2 * space.width);

@@ -122,7 +122,8 @@ export class Imputer {
     // Sources move, and bounds kept from an earlier sweep would be state that no checkpoint holds.
     if (state.sources) this.interior = undefined;
     const imputesOffspring = this.domain.correction || this.domain.masks || this.domain.patches || state.exposure;
-    const mayRedraw = isWhole && state.model.marginals !== undefined && !state.sources;
+    // A θ that outlasts a sweep could not be brought back when a redraw is undone.
+    const mayRedraw = isWhole && state.model.marginals !== undefined && !state.model.renumber && !state.sources;
     const logLeast = state.floor.logLeast + state.logNegligibleShare;
     for (let slot = 0; slot < partition.slotCount; slot++) {
       if (partition.sizes[slot] === 0) state.setLogWeight(slot, -Infinity);

@@ -42,7 +42,7 @@ export function widthOf({ factors }: KernelDataset): number {
   return factors.reduce((total, { width }) => total + width, 0);
 }
 
-type Statistics = "reserve" | "clear" | "add" | "remove" | "setImputed";
+type Statistics = "reserve" | "clear" | "add" | "remove" | "renumber" | "setImputed";
 type Draws = "drawParameters" | "drawFromPrior" | "drawOffspring" | "locate" | "describe";
 type Densities = "logSingle" | "logLikelihood" | "logLikelihoods" | "reach" | "radii";
 type Shared = "updateShared" | "saveShared" | "loadShared" | "logSharedPrior" | "scalars";

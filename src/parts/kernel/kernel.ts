@@ -21,6 +21,12 @@ function merged<Part extends object>(parts: readonly Part[]): Part {
   return Object.assign({}, ...parts);
 }
 
+/** The columns of some axes. */
+export function selectionOn({ axes, coordinates, errors = [] }: Selection, own: readonly number[]): Selection {
+  const known = own.some((d) => errors[d]) && { errors: pick(errors, own) };
+  return { axes: pick(axes, own), coordinates: pick(coordinates, own), ...known };
+}
+
 /** Some of a domain's axes, as a plain box. */
 export function domainOn(domain: Domain, own: readonly number[]): Domain {
   if (own.length === domain.axes.length) return domain;
@@ -81,7 +87,7 @@ export class Kernel<Settings> {
 
   prepare(selection: Selection, observation: Observation, settings: Settings): KernelDataset {
     const parts = this.divide(selection, settings).map(({ kind, axes }) => {
-      const columns = { axes: pick(selection.axes, axes), coordinates: pick(selection.coordinates, axes) };
+      const columns = selectionOn(selection, axes);
       return {
         axes,
         own: kind.prepare(columns, { ...observation, domain: domainOn(observation.domain, axes) }, settings),

@@ -25,6 +25,8 @@ export class ProductModel implements ClusterModel, Marginals {
   readonly radii: Float64Array;
   readonly featureCount: number;
   readonly shader: ModelShader;
+  /** Only the first factor may have parameters that outlast a sweep, or marks. */
+  readonly renumber: ClusterModel["renumber"];
   /** For each factor: a position on its axes, and a box in its coordinates. */
   private readonly places: Float64Array[];
   private readonly boxes: Float64Array[];
@@ -40,6 +42,7 @@ export class ProductModel implements ClusterModel, Marginals {
     this.radii = new Float64Array(tree.dimensions);
     this.featureCount = specs.reduce((total, { featureCount }) => total + featureCount, 0);
     this.shader = productShader(factors.map(({ shader }) => shader));
+    this.renumber = factors[0].renumber?.bind(factors[0]);
     this.places = specs.map(({ axes }) => new Float64Array(axes.length));
     this.boxes = specs.map(({ width }) => new Float64Array(2 * width));
     this.sharedChanged();
@@ -129,22 +132,24 @@ export class ProductModel implements ClusterModel, Marginals {
   }
 
   drawOffspring(slot: number, random: Random, position: Float64Array): number {
-    for (let i = 0; i < this.factors.length; i++) {
+    const mark = this.factors[0].drawOffspring(slot, random, this.places[0]);
+    if (mark === NO_OFFSPRING) return mark;
+    for (let i = 1; i < this.factors.length; i++) {
       if (this.factors[i].drawOffspring(slot, random, this.places[i]) === NO_OFFSPRING) return NO_OFFSPRING;
     }
     this.joinPlaces(position);
-    return 0;
+    return mark;
   }
 
   drawBackgroundMark(): number {
     return 0;
   }
 
-  setImputed(point: number, position: Float64Array): void {
+  setImputed(point: number, position: Float64Array, mark: number): void {
     const { factors, places, specs } = this;
     for (let i = 0; i < factors.length; i++) {
       for (let d = 0; d < places[i].length; d++) places[i][d] = position[specs[i].axes[d]];
-      factors[i].setImputed(point, places[i], 0);
+      factors[i].setImputed(point, places[i], i === 0 ? mark : 0);
     }
   }
 
@@ -158,9 +163,9 @@ export class ProductModel implements ClusterModel, Marginals {
     return saveBlocks(this.factors.toReversed());
   }
 
-  /** Values that follow the factors' own are left alone. */
+  /** Values that follow the factors' own are left alone. A factor that saves its clusters' θ knows where they end. */
   loadShared(values: Float64Array): void {
-    loadBlocks(this.factors.toReversed(), values.subarray(0, this.saveShared().length));
+    loadBlocks(this.factors.toReversed(), this.renumber ? values : values.subarray(0, this.saveShared().length));
     this.sharedChanged();
   }
 

@@ -36,7 +36,8 @@ export class Zones {
   }
 
   /** The zone of a position in the data's units, with its mark. */
-  of(position: Float64Array, mark: number): Zone {
+  of(position: Float64Array, markOrNote: number): Zone {
+    const mark = Math.max(0, markOrNote);
     const { window, isHidden, isMasked, patches } = this;
     if (!window.contains(position)) return OUTSIDE;
     if (isHidden?.(window.position, mark)) return HIDDEN;

@@ -119,12 +119,11 @@ function withFamily(Base: ModelClass): ModelClass {
       return this.family.centreLaw?.() ?? super.centreLaw();
     }
 
-    protected override drawWhiteningGiven(
-      size: number,
-      scatter: Float64Array,
-      random: Random,
-      out: Float64Array,
-    ): void {
+    override logMarginalGiven(size: number, scatter: Float64Array): number {
+      return this.family.logMarginal(size, this.family.spread(scatter, 0));
+    }
+
+    override drawWhiteningGiven(size: number, scatter: Float64Array, random: Random, out: Float64Array): void {
       this.family.drawWhitening(size, this.family.spread(scatter, 0), random, out);
     }
 

@@ -133,8 +133,10 @@ export function withRepeats(
         const nouns = { ...names.nouns, point: "localisation", source: "molecule" };
         return settings.sources?.kind === "molecules" ? { ...names, nouns } : names;
       },
-      drawRows: (sources, { dataset: { molecules }, draw, isSeen }, random) =>
-        molecules ? drawRows(molecules, draw.shared, sources, isSeen, random) : sources,
+      drawRows: (sources, occasion, random) =>
+        occasion.dataset.molecules
+          ? drawRows(occasion.dataset.molecules, occasion.draw.shared, sources, occasion.isSeen, random)
+          : plain.outputs.drawRows(sources, occasion, random),
     },
     tabulate(dataset, fitted, table, remarks) {
       const wasGuessed = remarks.decisions.some(({ key }) => key === "repeats");
