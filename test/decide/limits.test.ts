@@ -50,6 +50,10 @@ const SETTINGS = {
   "another shape of background": { background: "smooth" },
   "a background rate of 0": { backgroundRate: 0 },
   "a greatest width": { maxWidth: 0.1 },
+  "the collapsed sampler": { sampler: "collapsed" },
+  "heavy tails": { tails: "heavy" },
+  "known errors": { errors: ["x=a"] },
+  "known errors of time": { errors: ["time=a"] },
   "Omori clusters": { timeShape: "omori" },
 };
 

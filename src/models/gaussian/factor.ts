@@ -22,10 +22,7 @@ export const gaussianKind: FactorKind<GaussianSettings, FactorSpec, GaussianData
   names: () => ({ minorColumns: /^correlation_/ }),
   check({ dataset, fitted }, { time }) {
     const axis = dataset.domain.axes.findIndex((own) => isTimeAxis(own, time));
-    return [
-      ...(axis < 0 ? [] : checkSkew(dataset, fitted, axis)),
-      ...(dataset.tails ? [] : checkHalos(dataset, fitted)),
-    ];
+    return [...(axis < 0 ? [] : checkSkew(dataset, fitted, axis)), ...checkHalos(dataset, fitted)];
   },
 };
 

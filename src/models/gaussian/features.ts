@@ -6,7 +6,16 @@
  */
 import type { Columns } from "../../data/table.ts";
 import { packedIndex, packedLength } from "../../math/triangular.ts";
-import { type Axis, isGeographic, lengthName, showCoordinates, sphereOf, wrapLongitude } from "../../process/axes.ts";
+import {
+  type Axis,
+  isGeographic,
+  lengthName,
+  RADIANS_PER_DEGREE,
+  showCoordinates,
+  sphereOf,
+  wrapLongitude,
+} from "../../process/axes.ts";
+import type { Domain } from "../../process/dataset.ts";
 import { type ClusterSummary, intervalColumns } from "../../process/model-definition.ts";
 import type { Term } from "../../process/outputs.ts";
 import type { GaussianEvents } from "./events.ts";
@@ -46,6 +55,24 @@ export function isNarrow(
   { width, axes }: { readonly width: number; readonly axes: readonly number[] },
 ): boolean {
   return axes.every((d) => features[start + dimensions + d] <= Math.log(width));
+}
+
+/** A heavy-tailed event that is further than this many of its widths outside the window only sends strays into it. */
+const CORE_WIDTHS = 3;
+
+/** Whether the core of the event that `describeEvent` wrote at `start` meets the domain's box. */
+export function reachesWindow(features: Float64Array, start: number, { axes, box }: Domain): boolean {
+  return axes.every((axis, d) => {
+    const [low, high] = box[d];
+    let width = Math.exp(features[start + axes.length + d]);
+    let centre = features[start + d];
+    if (d < 2 && isGeographic(axes)) width /= sphereOf(axis).degree;
+    if (axis.kind === "longitude") {
+      width /= Math.cos(features[start + 1] * RADIANS_PER_DEGREE);
+      centre = wrapLongitude(centre, (low + high) / 2 - 180);
+    }
+    return centre > low - CORE_WIDTHS * width && centre < high + CORE_WIDTHS * width;
+  });
 }
 
 /** Writes on these axes of a term the event that `describeEvent` wrote at `start`. */

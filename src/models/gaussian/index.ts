@@ -11,7 +11,7 @@ import { createFactor } from "./create.ts";
 import { type GaussianDataset, NO_PLACES } from "./dataset.ts";
 import { exploreWidths } from "./explore.ts";
 import { gaussianAxes, gaussianKind, placesOf } from "./factor.ts";
-import { isNarrow } from "./features.ts";
+import { isNarrow, reachesWindow } from "./features.ts";
 import { timeAxisOf } from "./limits.ts";
 import { gaussianParallel } from "./parallel/model.ts";
 import { withRepeats } from "./repeats/definition.ts";
@@ -59,14 +59,20 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
     // In many dimensions a drawn covariance holds on to its own points, and integrating it out mixes far better.
     preferredSampler: (dataset) =>
       gaussianAxes(dataset).length <= 4 || dataset.tails || dataset.errors ? "conditional" : "collapsed",
-    plan: ({ factors, widest, tails, errors }) => ({
-      ...USUAL_PLAN,
-      sweepCost: factors.reduce((total, { cost }) => total + cost, 0),
-      lengths: { shortWarmup: 150 },
-      sweepsInSlabs: !tails && !errors,
-      firstBy: factors.find(({ hasOnset }) => hasOnset)?.offset,
-      isCluster: (features, start) => !widest || isNarrow(features, start, factors[0].axes.length, widest),
-    }),
+    plan(dataset) {
+      const { factors, widest, tails, errors } = dataset;
+      const places = tails && placesOf(dataset).domain;
+      return {
+        ...USUAL_PLAN,
+        sweepCost: factors.reduce((total, { cost }) => total + cost, 0),
+        lengths: { shortWarmup: 150 },
+        sweepsInSlabs: !tails && !errors,
+        firstBy: factors.find(({ hasOnset }) => hasOnset)?.offset,
+        isCluster: (features, start) =>
+          (!widest || isNarrow(features, start, factors[0].axes.length, widest)) &&
+          (!places || reachesWindow(features, start, places)),
+      };
+    },
     sources: () => undefined,
     explore: exploreWidths,
     tabulate: (dataset, fitted, table) => ({ events: kernel.tabulate(dataset, fitted, table) }),
