@@ -17,6 +17,7 @@ const FILES = ["shaders", "src"].flatMap((folder) =>
 const SIMULATIONS = [
   { model: "gaussian" },
   { model: "gaussian", timeShape: "omori" },
+  { model: "gaussian", tails: "heavy" },
   { model: "sequences" },
   { model: "documents" },
 ];
