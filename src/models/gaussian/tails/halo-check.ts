@@ -71,7 +71,8 @@ function upperTail(count: number, most: number, logProbability: (k: number) => n
   return count === 0 ? 1 : total;
 }
 
-function chanceOfPairs({ dataset, space, chart }: Scene, shapes: readonly Shape[]): number {
+/** Each test gives its p-value, or none if it has nothing to go on. */
+function chanceOfPairs({ dataset, space, chart }: Scene, shapes: readonly Shape[]): number[] {
   const { axes, patternBox, box } = dataset.domain;
   const { dimensions } = space;
   // Within this many standard errors, two centres are the same.
@@ -96,7 +97,8 @@ function chanceOfPairs({ dataset, space, chart }: Scene, shapes: readonly Shape[
       if (square < reach * reach) count++;
     }
   }
-  return count <= mean ? 1 : upperTail(count, 2 * count + 50, (k) => k * Math.log(mean) - mean - logGamma(k + 1));
+  if (mean === 0) return [];
+  return [count <= mean ? 1 : upperTail(count, 2 * count + 50, (k) => k * Math.log(mean) - mean - logGamma(k + 1))];
 }
 
 /** Whether a shell of this radius lies in the observed region, as far as the ends of its axes tell. */
@@ -113,7 +115,7 @@ function isObserved({ space, chart }: Scene, zones: Zones, { place, widths }: Sh
   );
 }
 
-function chanceOfShells(scene: Scene, shapes: readonly Shape[], labels: Int32Array): number {
+function chanceOfShells(scene: Scene, shapes: readonly Shape[], labels: Int32Array): number[] {
   const { dataset, space, chart, tree } = scene;
   const { dimensions, width } = space;
   const zones = patternsOf(dataset.domain).map((pattern) => new Zones(pattern));
@@ -140,7 +142,8 @@ function chanceOfShells(scene: Scene, shapes: readonly Shape[], labels: Int32Arr
   }
   const share = (SHELLS.inner ** dimensions - 1) / (SHELLS.outer ** dimensions - 1);
   const logWays = (k: number): number => logGamma(total + 1) - logGamma(k + 1) - logGamma(total - k + 1);
-  return upperTail(inner, total, (k) => logWays(k) + k * Math.log(share) + (total - k) * Math.log1p(-share));
+  if (share ** total > CHECK_LEVEL) return [];
+  return [upperTail(inner, total, (k) => logWays(k) + k * Math.log(share) + (total - k) * Math.log1p(-share))];
 }
 
 export function checkHalos(dataset: GaussianDataset & SteadyDataset, fitted: FittedClusters): ModelCheck[] {
@@ -148,11 +151,11 @@ export function checkHalos(dataset: GaussianDataset & SteadyDataset, fitted: Fit
   const space = new Space(dataset.domain);
   const scene = { dataset, space, chart: new Chart(space), tree: PointTree.of(dataset, widthOf(dataset)) };
   const shapes = shapesOf(scene, fitted);
-  if (shapes.length === 0) return [];
   // Steady sources crowd around clusters by themselves, and errors carry a cluster's own points into its shells.
   const isPlain = !dataset.steady && !dataset.errors && dataset.factors.length === 1;
-  const ofShells = isPlain ? chanceOfShells(scene, shapes, fitted.labels) : 1;
-  const pValue = Math.min(1, 2 * chanceOfPairs(scene, shapes), 2 * ofShells);
+  const chances = [...chanceOfPairs(scene, shapes), ...(isPlain ? chanceOfShells(scene, shapes, fitted.labels) : [])];
+  if (chances.length === 0) return [];
+  const pValue = Math.min(1, chances.length * Math.min(...chances));
   const passed = pValue >= CHECK_LEVEL;
   const text = passed
     ? "No more points lie around the clusters than Gaussian tails allow."
