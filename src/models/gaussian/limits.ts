@@ -14,6 +14,7 @@ import {
   samplerFeature,
 } from "../../process/limits.ts";
 import { MAPS, OTHER_BACKGROUND } from "../../process/maps/limits.ts";
+import type { MapSettings } from "../../process/maps/settings.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { errorNames } from "./tails/errors.ts";
 import { HEAVY_TAILS, KNOWN_ERRORS } from "./tails/settings.ts";
@@ -81,7 +82,7 @@ export const STEADY_SOURCES: Limit<GaussianSettings & BackgroundSettings> = {
   advice: "Leave out --even-along.",
 };
 
-export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSettings>[] = [
+export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSettings & MapSettings>[] = [
   MOLECULE_AXES,
   MOLECULE_SETTINGS,
   STEADY_SOURCES,
@@ -98,6 +99,7 @@ export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSetting
     excludes: [STEPS],
     advice: "Use a piecewise or a smooth background.",
   },
+  { part: MAPS, excludes: [HEAVY_TAILS, KNOWN_ERRORS], advice: "Leave one of them out." },
   {
     part: samplerFeature("collapsed"),
     excludes: [HEAVY_TAILS, KNOWN_ERRORS],

@@ -151,8 +151,8 @@ export function checkHalos(dataset: GaussianDataset & SteadyDataset, fitted: Fit
   const space = new Space(dataset.domain);
   const scene = { dataset, space, chart: new Chart(space), tree: PointTree.of(dataset, widthOf(dataset)) };
   const shapes = shapesOf(scene, fitted);
-  // Steady sources crowd around clusters by themselves, and errors carry a cluster's own points into its shells.
-  const isPlain = !dataset.steady && !dataset.errors && dataset.factors.length === 1;
+  // Steady sources and maps can crowd the background around clusters, and errors carry a cluster's own points into its shells.
+  const isPlain = !dataset.steady && !dataset.maps && !dataset.errors && dataset.factors.length === 1;
   const chances = [...chanceOfPairs(scene, shapes), ...(isPlain ? chanceOfShells(scene, shapes, fitted.labels) : [])];
   if (chances.length === 0) return [];
   const pValue = Math.min(1, chances.length * Math.min(...chances));
