@@ -19,7 +19,9 @@ const FORMAT_ONE_BY_MODEL = new Map<string, Config>([
   ["documents", { standingTopics: false, mostWordConcentration: 1e6 }],
 ]);
 
-const FORMAT_TWO_BY_MODEL = new Map<string, Config>([["gaussian", { evenAlong: ["all"] }]]);
+const FORMAT_TWO_BY_MODEL = new Map<string, Config>([
+  ["gaussian", { evenAlong: ["all"], sources: { unevenShare: 0 } }],
+]);
 
 /** In format 2, molecules went with no time, mask or hold-out. */
 const WITHOUT_MOLECULES = new Map<string, Config>([["gaussian", { frame: "none", uncertainty: "none" }]]);
@@ -43,5 +45,6 @@ export function settingsOfFormat<Settings extends Config>(
   const { name } = chooseModel(shared, table);
   if (version === 1) return { ...FORMAT_ONE_BY_MODEL.get(name), ...shared };
   const hadNoMolecules = isCv || stored.time || stored.holdOut || stored.masks?.length;
-  return { ...FORMAT_TWO_BY_MODEL.get(name), ...(hadNoMolecules && WITHOUT_MOLECULES.get(name)), ...shared };
+  const pinned = { ...FORMAT_TWO_BY_MODEL.get(name), ...(hadNoMolecules && WITHOUT_MOLECULES.get(name)) };
+  return { ...pinned, ...shared, ...(pinned.sources && { sources: { ...pinned.sources, ...shared.sources } }) };
 }

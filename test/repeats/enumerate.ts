@@ -93,6 +93,59 @@ function withSpreads(cases, molecules, shape) {
   );
 }
 
+/** The log density of the rows' places in these `cases`, as a function of the molecules' clusters. */
+function logPlacesIn(cases, rows, molecules, width) {
+  const pooled = cases.map(({ variances }) =>
+    molecules.map((members) => pool(members.map((row) => ({ at: rows[row], variance: variances[row] })))),
+  );
+  return (clusters) =>
+    pooled.map((centres, c) =>
+      clusters.reduce(
+        (sum, members) =>
+          sum + pool(members.map((m) => ({ ...centres[m], variance: centres[m].variance + width ** 2 }))).log,
+        centres.reduce((sum, centre) => sum + centre.log, cases[c].log),
+      ),
+    );
+}
+
+/**
+ * The same by their kinds, for molecules of which a uniform share is uneven. There must be two axes, and no
+ * outliers or uncertainties. Given each τ the axes are independent, so an uneven molecule's is summed out on each apart.
+ */
+function logUnevenPlaces(model, molecules) {
+  const { rows, width, sources } = model;
+  const cases = withSpreads(varianceCases(model), molecules, sources.errorShape);
+  const unweighted = cases.map(({ variances }) => ({ variances, log: 0 }));
+  const axes = [0, 1].map((d) =>
+    logPlacesIn(
+      unweighted,
+      rows.map((row) => [row[d]]),
+      molecules,
+      width,
+    ),
+  );
+  return (clusters) => {
+    const alongAxes = axes.map((logPlaces) => logPlaces(clusters));
+    return Array.from({ length: 2 ** molecules.length }, (_, bits) => {
+      const round = molecules.filter((_, m) => (bits >> m) & 1);
+      // For each choice of the round molecules' τ: its prior chance, and that times the density along each axis.
+      const sums = new Map();
+      for (const [c, { variances, log }] of cases.entries()) {
+        const key = round.map(([row]) => variances[row]).join();
+        const terms = [log, log + alongAxes[0][c], log + alongAxes[1][c]].map(Math.exp);
+        sums.set(
+          key,
+          terms.map((term, i) => term + (sums.get(key)?.[i] ?? 0)),
+        );
+      }
+      const density = [...sums.values()].reduce((sum, [prior, x, y]) => sum + (x * y) / prior, 0);
+      const logKinds =
+        logGamma(1 + round.length) + logGamma(1 + molecules.length - round.length) - logGamma(2 + molecules.length);
+      return logKinds + Math.log(density);
+    });
+  };
+}
+
 /** The posterior means of `jointIndicators`, for round clusters of a known `width` and a background rate at each row. */
 export function enumerateJoint(model) {
   const { rows, frames, width, backgroundRates, sources, timeWidth } = model;
@@ -103,10 +156,10 @@ export function enumerateJoint(model) {
     const logOrders = molecules.reduce((log, { length }) => log + logGamma(length + 1), 0);
     const logRows =
       logCounts(molecules, rows.length, sources.rows) + (frames ? logFrames(molecules, frames, !timeWidth) : logOrders);
-    const cases = withSpreads(varianceCases(model), molecules, sources.errorShape);
-    const pooled = cases.map(({ variances }) =>
-      molecules.map((members) => pool(members.map((row) => ({ at: rows[row], variance: variances[row] })))),
-    );
+    const logPlaces =
+      sources.errorShape > 1e4 || sources.unevenShare === 0
+        ? logPlacesIn(withSpreads(varianceCases(model), molecules, sources.errorShape), rows, molecules, width)
+        : logUnevenPlaces(model, molecules);
     for (const labels of partitions(molecules.length, true)) {
       let log = logRows;
       for (const [m, members] of molecules.entries()) {
@@ -121,18 +174,11 @@ export function enumerateJoint(model) {
           frames,
           timeWidth,
         );
-      const logPlaces = pooled.map((centres, c) =>
-        clusters.reduce(
-          (sum, members) =>
-            sum + pool(members.map((m) => ({ ...centres[m], variance: centres[m].variance + width ** 2 }))).log,
-          centres.reduce((sum, centre) => sum + centre.log, cases[c].log),
-        ),
-      );
       const values = jointIndicators(
         moleculeOf.map((m) => labels[m]),
         moleculeOf,
       );
-      states.push({ log: log + logSumExp(logPlaces), values });
+      states.push({ log: log + logSumExp(logPlaces(clusters)), values });
     }
   }
   const logTotal = logSumExp(states.map(({ log }) => log));

@@ -54,7 +54,17 @@ const CASES = {
   "errors that differ between molecules": {
     ...PLAIN,
     rows: PLAIN.rows.slice(1),
-    sources: { rows: 1.6, error: 0.04, outlierShare: 0, errorShape: 2.5 },
+    sources: { rows: 1.6, error: 0.04, outlierShare: 0, errorShape: 2.5, unevenShare: 0 },
+  },
+  "errors that differ between axes": {
+    ...PLAIN,
+    rows: [
+      [0.4, 0.5],
+      [0.47, 0.502],
+      [0.56, 0.499],
+      [0.562, 0.58],
+    ],
+    sources: { rows: 2.5, error: 0.02, outlierShare: 0, errorShape: 2 },
   },
 };
 

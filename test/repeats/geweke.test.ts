@@ -40,7 +40,11 @@ function drawTruth(seed) {
   while (outlierShare >= 0.5) outlierShare = 1 - random.uniform() ** (1 / 19);
   let errorShape = 0;
   while (!(errorShape > 2 && errorShape < 1e4)) errorShape = 20 * Math.exp(1.5 * random.normal());
-  const spreads = molecules.x.map(() => 1 / random.gamma(errorShape, errorShape));
+  const unevenShare = random.uniform();
+  const spreads = Array.from(molecules.x, () => {
+    const own = new Float64Array(2).map(() => 1 / random.gamma(errorShape, errorShape));
+    return random.uniform() < unevenShare ? own : own.fill(own[0]);
+  });
   const sources = [];
   for (let m = 0; m < molecules.x.length; m++) {
     do sources.push(m);
@@ -53,14 +57,10 @@ function drawTruth(seed) {
   const median = (sorted[sorted.length >> 1] + sorted[(sorted.length - 1) >> 1]) / 2;
   const floor = 1 / (1 + Math.exp(-floorLogit));
   const errors = uncertainty.map(
-    (u, row) =>
-      error *
-      Math.sqrt(
-        spreads[sources[row]] * ((1 - floor) * (u / median) ** 2 + floor) * (random.uniform() < outlierShare ? 8 : 1),
-      ),
+    (u) => error * Math.sqrt(((1 - floor) * (u / median) ** 2 + floor) * (random.uniform() < outlierShare ? 8 : 1)),
   );
-  const coordinates = [molecules.x, molecules.y].map((at) =>
-    Float64Array.from(sources, (m, row) => at[m] + errors[row] * random.normal()),
+  const coordinates = [molecules.x, molecules.y].map((at, d) =>
+    Float64Array.from(sources, (m, row) => at[m] + errors[row] * Math.sqrt(spreads[m][d]) * random.normal()),
   );
   return {
     rates,
@@ -70,7 +70,7 @@ function drawTruth(seed) {
     coordinates,
     endChance,
     spreads,
-    scatter: [outlierShare, floorLogit, errorShape, error],
+    scatter: [outlierShare, floorLogit, errorShape, error, unevenShare],
   };
 }
 
@@ -114,7 +114,10 @@ function loadTruth({ prior, background, partition, model, sources }, order, trut
 function statistics({ prior, background, partition, model, sources }) {
   const { grouping, scatter, blinking } = sources.parts;
   const labels = [...partition.labels.subarray(0, model.tree.count)];
-  const squares = labels.map((_, point) => scatter.squareOf(grouping, point) * scatter.errors[0] ** 2);
+  const squares = labels.map((_, point) => scatter.squareOf(grouping, point, grouping.heads[point]));
+  const spreads = labels.map((_, point) =>
+    [0, 1].map((d) => Math.log(grouping.spreads[2 * grouping.heads[point] + d])),
+  );
   return {
     eventRate: Math.log(prior.rates.eventRate),
     weightRate: Math.log(prior.rates.weightRate),
@@ -128,8 +131,9 @@ function statistics({ prior, background, partition, model, sources }) {
     outlierShare: scatter.values[0],
     floor: scatter.values[1],
     errorShape: Math.log(scatter.spread.shape),
-    spread:
-      labels.reduce((sum, _, point) => sum + Math.log(grouping.spreads[grouping.heads[point]]), 0) / labels.length,
+    spread: spreads.reduce((sum, [x, y]) => sum + x + y, 0) / labels.length,
+    unevenness: spreads.reduce((sum, [x, y]) => sum + Math.abs(x - y), 0) / labels.length,
+    unevenShare: scatter.spread.unevenShare,
     error: Math.log(scatter.errors[0]),
   };
 }

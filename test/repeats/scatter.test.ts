@@ -28,28 +28,35 @@ function drawState(random) {
   const floorLogit = -2 + 1.5 * random.normal();
   const shape = drawBetween(2, 1e4, logNormal(20, 1.5));
   const errors = ERRORS.map(({ start, logSd, least, most }) => drawBetween(least, most, logNormal(start, logSd)));
+  const unevenShare = random.uniform();
   const floor = 1 / (1 + Math.exp(-floorLogit));
   const rows = new Float64Array(3 * VARIANCES.length);
-  const grouping = new Grouping(new PointTree(rows.slice(), 3, VARIANCES.length), rows, undefined, 3);
+  const grouping = new Grouping(new PointTree(rows.slice(), 3, VARIANCES.length), rows, undefined, 3, true);
   grouping.sizes.fill(0);
   for (const members of MOLECULES) {
-    const spread = 1 / random.gamma(shape, shape);
-    grouping.form(members[0], members, members.length, new Float64Array(3), spread);
+    const spreads = new Float64Array(3).map(() => 1 / random.gamma(shape, shape));
+    if (random.uniform() > unevenShare) spreads.fill(spreads[0]);
+    grouping.form(members[0], members, members.length, new Float64Array(3), spreads);
     for (const row of members) {
-      const variance = spread * ((1 - floor) * VARIANCES[row] + floor) * (random.uniform() < outlierShare ? 8 : 1);
+      const variance = ((1 - floor) * VARIANCES[row] + floor) * (random.uniform() < outlierShare ? 8 : 1);
       for (let d = 0; d < 3; d++)
-        rows[3 * row + d] = (errors[d >> 1] * Math.sqrt(variance) * random.normal()) / UNITS[d];
+        rows[3 * row + d] = (errors[d >> 1] * Math.sqrt(spreads[d] * variance) * random.normal()) / UNITS[d];
     }
   }
   const scatter = new Scatter({ variances: VARIANCES, errors: ERRORS }, UNITS);
-  scatter.load(Float64Array.of(outlierShare, floorLogit, shape, ...errors));
+  scatter.load(Float64Array.of(outlierShare, floorLogit, shape, ...errors, unevenShare));
   return { grouping, scatter };
 }
 
 function statistics({ grouping, scatter }) {
   const [outlierShare, floorLogit, ...positive] = scatter.values;
-  const logs = [...positive, ...MOLECULES.map(([head]) => grouping.spreads[head])].map(Math.log);
-  return [outlierShare, floorLogit, ...logs, ...logs.map((log) => log * log), scatter.logDensity(grouping)];
+  const spreads = MOLECULES.flatMap(([head]) => [...grouping.spreads.subarray(3 * head, 3 * head + 3)]);
+  const logs = [...positive, ...spreads].map(Math.log);
+  const kinds = MOLECULES.map(([head]) => Number(grouping.isRound(head)));
+  return [
+    ...[outlierShare, floorLogit, ...logs, ...logs.map((log) => log * log), scatter.logDensity(grouping)],
+    ...[...kinds, ...kinds.map((isRound) => isRound * scatter.spread.unevenShare)],
+  ];
 }
 
 it("updates of the lateral and the axial error keep the joint distribution", () => {

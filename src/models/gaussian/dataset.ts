@@ -1,5 +1,6 @@
 /** Builds the Gaussian model's dataset, with the limits and the starting guess for cluster widths. */
 import { InputError } from "../../data/errors.ts";
+import { type ReaderSettings, readsAsOf } from "../../data/reader-version.ts";
 import { quantileOfSorted } from "../../math/arrays.ts";
 import { factorise, packedIndex, packedLength } from "../../math/triangular.ts";
 import type { KernelDataset } from "../../parts/kernel/factor.ts";
@@ -128,7 +129,7 @@ function roundingOf(values: Float64Array, rows: Int32Array): number {
 export function prepareDataset(
   selection: Selection,
   observation: Observation,
-  settings: GaussianSettings,
+  settings: GaussianSettings & ReaderSettings,
 ): GaussianDataset {
   const { coordinates, errors } = selection;
   const tails = hasHeavyTails(settings) && { dof: settings.tailDof };
@@ -150,6 +151,7 @@ export function prepareDataset(
     !observation.domain.replicates &&
     observation.domain.observedVolume === volumeOf(observation.domain.box, selection.axes) &&
     settings.edges !== "correct";
+  const areClumped = settings.sources?.kind === "molecules" && readsAsOf(3, settings);
   const isSpherical = (d: number): boolean => radius > 0 && d < 2;
   // A typical cluster much wider than this could stand in for the background, or would not lie flat on the globe.
   const { maxWidth } = settings;
@@ -181,7 +183,8 @@ export function prepareDataset(
     ...(errors && { errors }),
     ...(maxWidth && { widest: { width: maxWidth, axes: limited } }),
     explores: scale === undefined && arranged.count > 4 * STARTING_SIZE && (settings.warmup ?? Infinity) >= 40,
-    ...(isPlain && filledPart(observation.domain.box, arranged.positions, arranged.count, settings.filledShare)),
+    ...(isPlain &&
+      filledPart(observation.domain.box, arranged.positions, arranged.count, settings.filledShare, areClumped)),
     covariance: {
       type: checkedType(settings.covariance ?? {}, selection.axes),
       dof,

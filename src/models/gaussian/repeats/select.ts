@@ -113,7 +113,9 @@ function selectMolecules(
   const { kind, ...parameters } = settings.sources ?? {};
   if (kind !== undefined && kind !== "molecules") return undefined;
   const isNamed = [settings.uncertainty, settings.frame].some((name) => name !== undefined && name !== NO_COLUMN);
-  const isStated = isNamed || kind === "molecules" || Object.keys(parameters).length > 0;
+  // Round errors are what every run of an earlier format has, with molecules or without.
+  const isDescribed = Object.entries(parameters).some(([key, value]) => key !== "unevenShare" || value > 0);
+  const isStated = isNamed || kind === "molecules" || isDescribed;
   const fit = { settings, axes: selection.axes };
   const areExact = places.areInExcess && places.repeatCount >= EXACT_SHARE * table.rowCount;
   if (!isStated && (areExact || obstacleTo(MOLECULE_AXES, fit))) return undefined;

@@ -21,6 +21,12 @@ export const pointRepeatsShape = {
       errorShape: positive
         .optional()
         .describe("The shape of the gamma distribution of molecules' precisions; large if they are alike"),
+      unevenShare: z
+        .number()
+        .min(0)
+        .max(1)
+        .optional()
+        .describe("The share of molecules with a precision for each axis"),
       outlierShare: z.number().min(0).max(0.5).optional().describe("The share of rows with a far larger error"),
     })
     .optional()

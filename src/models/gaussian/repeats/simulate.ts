@@ -35,6 +35,7 @@ export function simulateRepeats(
     rows = DEFAULT_ROWS,
     error = ERROR_SHARE * clusterWidth,
     errorShape,
+    unevenShare = 0,
     outlierShare = 0,
     kind,
   } = settings.sources ?? {};
@@ -56,17 +57,20 @@ export function simulateRepeats(
   const [sources, frames, uncertainties] = [new Int32Array(most), new Int32Array(most), new Float64Array(most)];
   const isInWindow = windowTest(window);
   const position = new Float64Array(axes.length);
+  const dimness = new Float64Array(axes.length);
+  const drawDimness = (): number => (errorShape ? 1 / Math.sqrt(random.gamma(errorShape, errorShape)) : 1);
   let count = 0;
   for (let source = 0; source < clusters.length; source++) {
-    const dimness = errorShape ? 1 / Math.sqrt(random.gamma(errorShape, errorShape)) : 1;
+    dimness.fill(drawDimness());
+    if (unevenShare > 0 && random.uniform() < unevenShare) dimness.set(axes.map(drawDimness));
     let frame = 1 + random.integer(RECORDING.frames);
     for (let i = 0; i < counts[source]; i++) {
       const uncertainty = error * (hasUncertainties ? Math.exp(UNCERTAINTY_SPREAD * random.normal()) : 1);
       const spread = isScattered
-        ? dimness * uncertainty * (random.uniform() < outlierShare ? Math.sqrt(OUTLIER_VARIANCE) : 1)
+        ? uncertainty * (random.uniform() < outlierShare ? Math.sqrt(OUTLIER_VARIANCE) : 1)
         : 0;
       for (let d = 0; d < axes.length; d++)
-        positions[d][count] = position[d] = coordinates[d][source] + spread * random.normal();
+        positions[d][count] = position[d] = coordinates[d][source] + dimness[d] * spread * random.normal();
       [sources[count], frames[count], uncertainties[count]] = [source, frame, uncertainty];
       if (isInWindow(position)) count++;
       frame += 1 + (random.uniform() < RECORDING.nextChance ? 0 : drawGeometric(1 / RECORDING.meanDarkSpell, random));

@@ -36,6 +36,7 @@ export interface MoleculeData {
   readonly meanRows?: number;
   readonly errorShape?: number;
   readonly outlierShare?: number;
+  readonly unevenShare?: number;
 }
 
 const SAMPLED_POINTS = 2000;
@@ -120,7 +121,7 @@ export function prepareMolecules(
   { uncertainties, uncertaintyUnit, frames, frameLength }: Localisations,
   settings: PointRepeatSettings & ProcessSettings,
 ): MoleculeData {
-  const { rows: meanRows, error, errorShape, outlierShare } = settings.sources ?? {};
+  const { rows: meanRows, error, errorShape, outlierShare, unevenShare } = settings.sources ?? {};
   const space = new Space(dataset.domain);
   const given = uncertainties && Float64Array.from(dataset.rows, (row) => uncertainties[row]);
   const typical = given && quantile(given.subarray(0, dataset.count), 0.5);
@@ -150,5 +151,6 @@ export function prepareMolecules(
     meanRows,
     errorShape,
     outlierShare,
+    unevenShare: dimensions > 1 ? unevenShare : 0,
   };
 }

@@ -3,7 +3,7 @@ import { indices } from "../../../../math/arrays.ts";
 import { NO_POINT } from "../../../../process/partition.ts";
 import { type PointTree, TILE_SIZE } from "../../../../process/point-tree.ts";
 
-/** Where a row's saved state has each field. */
+/** Where a row's saved state has each field. If molecules may be uneven, the τ of the other axes follow the position. */
 export const SAVED = { head: 0, next: 1, first: 2, size: 3, spread: 4, position: 5 } as const;
 
 export class Grouping {
@@ -18,7 +18,7 @@ export class Grouping {
   readonly sizes: Int32Array;
   /** For each head, the number of those that are outside the tiles last loaded. */
   readonly rowsElsewhere: Int32Array;
-  /** For each head, its molecule's τ: the factor on the variance of its rows. */
+  /** For each head and axis, its molecule's τ: the factor on the variance of its rows. */
   readonly spreads: Float64Array;
   /** For each head, where its molecule lies; for any other row, where that row does. These are the tree's positions. */
   readonly positions: Float64Array;
@@ -34,16 +34,17 @@ export class Grouping {
     readonly rows: Float64Array,
     private readonly frames: Int32Array | undefined,
     readonly dimensions: number,
+    private readonly mayBeUneven: boolean,
   ) {
     this.heads = indices(tree.count);
     this.first = indices(tree.count);
     this.next = new Int32Array(tree.count).fill(NO_POINT);
     this.sizes = new Int32Array(tree.count).fill(1);
     this.rowsElsewhere = new Int32Array(tree.count);
-    this.spreads = new Float64Array(tree.count).fill(1);
+    this.spreads = new Float64Array(tree.count * dimensions).fill(1);
     this.positions = tree.positions;
     this.width = tree.dimensions;
-    this.stride = SAVED.position + tree.dimensions;
+    this.stride = SAVED.position + tree.dimensions + (mayBeUneven ? dimensions - 1 : 0);
   }
 
   get moleculeCount(): number {
@@ -53,8 +54,22 @@ export class Grouping {
     return count;
   }
 
+  /** Whether a molecule has one τ for all axes. Independent ones are never equal. */
+  isRound(head: number): boolean {
+    const { spreads, dimensions } = this;
+    return spreads[head * dimensions] === spreads[(head + 1) * dimensions - 1];
+  }
+
+  /** Π τ^(-1/2) over the axes: the factor on the density of a molecule's rows at its centre. */
+  sharpness(head: number): number {
+    const { spreads, dimensions } = this;
+    let product = 1;
+    for (let at = head * dimensions; at < (head + 1) * dimensions; at++) product *= spreads[at];
+    return 1 / Math.sqrt(product);
+  }
+
   /** Makes a molecule at `position` of the first `size` of `members`, which are in order and belong to no other. */
-  form(head: number, members: Int32Array, size: number, position: Float64Array, spread: number): void {
+  form(head: number, members: Int32Array, size: number, position: Float64Array, spreads: Float64Array): void {
     const { heads, next, dimensions, width } = this;
     for (let i = 0; i < size; i++) {
       heads[members[i]] = head;
@@ -63,8 +78,10 @@ export class Grouping {
     this.first[head] = members[0];
     this.sizes[head] = size;
     this.rowsElsewhere[head] = 0;
-    this.spreads[head] = spread;
-    for (let d = 0; d < dimensions; d++) this.positions[head * width + d] = position[d];
+    for (let d = 0; d < dimensions; d++) {
+      this.positions[head * width + d] = position[d];
+      this.spreads[head * dimensions + d] = spreads[d];
+    }
   }
 
   /** Ends a molecule. Its rows are then the caller's to place. */
@@ -104,7 +121,7 @@ export class Grouping {
   }
 
   save(values: Float64Array, tiles: Int32Array): void {
-    const { heads, next, first, sizes, positions, width, stride } = this;
+    const { heads, next, first, sizes, spreads, positions, dimensions, width, stride } = this;
     for (const tile of tiles) {
       for (let point = tile * TILE_SIZE, end = this.tree.tileEnd(tile); point < end; point++) {
         const at = point * stride;
@@ -112,14 +129,15 @@ export class Grouping {
         values[at + SAVED.next] = next[point];
         values[at + SAVED.first] = sizes[point] > 0 ? first[point] : NO_POINT;
         values[at + SAVED.size] = sizes[point];
-        values[at + SAVED.spread] = sizes[point] > 0 ? this.spreads[point] : 1;
+        for (let d = 0; d < dimensions; d++)
+          values[at + this.savedSpread(d)] = sizes[point] > 0 ? spreads[point * dimensions + d] : 1;
         for (let d = 0; d < width; d++) values[at + SAVED.position + d] = positions[point * width + d];
       }
     }
   }
 
   load(values: Float64Array, tiles: Int32Array): void {
-    const { heads, next, first, sizes, rowsElsewhere, positions, width, stride } = this;
+    const { heads, next, first, sizes, rowsElsewhere, spreads, positions, dimensions, width, stride } = this;
     for (const tile of tiles) {
       for (let point = tile * TILE_SIZE, end = this.tree.tileEnd(tile); point < end; point++) {
         const at = point * stride;
@@ -127,7 +145,7 @@ export class Grouping {
         next[point] = values[at + SAVED.next];
         first[point] = values[at + SAVED.first];
         sizes[point] = rowsElsewhere[point] = values[at + SAVED.size];
-        this.spreads[point] = values[at + SAVED.spread];
+        for (let d = 0; d < dimensions; d++) spreads[point * dimensions + d] = values[at + this.savedSpread(d)];
         for (let d = 0; d < width; d++) positions[point * width + d] = values[at + SAVED.position + d];
       }
     }
@@ -135,5 +153,9 @@ export class Grouping {
       for (let point = tile * TILE_SIZE, end = this.tree.tileEnd(tile); point < end; point++)
         rowsElsewhere[heads[point]]--;
     }
+  }
+
+  private savedSpread(axis: number): number {
+    return axis > 0 && this.mayBeUneven ? SAVED.position + this.width + axis - 1 : SAVED.spread;
   }
 }

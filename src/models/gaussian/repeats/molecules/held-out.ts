@@ -44,7 +44,7 @@ export function scoreThinnedRows(parts: MoleculeParts, rows: HeldOutRows, hidden
 /** Σ (n + 1) times the density of a held-out row, over the molecules near it. */
 function densityAround(parts: MoleculeParts, point: number): number {
   const { rowTree, grouping, scatter } = parts;
-  const { rows, positions, sizes, spreads, width, dimensions } = grouping;
+  const { sizes, width, dimensions } = grouping;
   const variance = scatter.variance(point);
   const radii = new Float64Array(width).fill(Infinity);
   radii.set(scatter.widths);
@@ -52,12 +52,7 @@ function densityAround(parts: MoleculeParts, point: number): number {
   for (let t = rowTree.findTilesAroundPoint(point, radii, REACH * Math.sqrt(variance)) - 1; t >= 0; t--) {
     for (let head = rowTree.found[t] * TILE_SIZE, end = rowTree.tileEnd(rowTree.found[t]); head < end; head++) {
       if (sizes[head] === 0 || rowTree.patternOf(head) !== rowTree.patternOf(point)) continue;
-      let square = 0;
-      for (let d = 0; d < dimensions; d++) {
-        square += ((rows[point * width + d] - positions[head * width + d]) * scatter.scales[d]) ** 2;
-      }
-      const own = variance * spreads[head];
-      const density = (sizes[head] + 1) * scatter.peakOf(own) * scatter.kernel(square / own);
+      const density = (sizes[head] + 1) * scatter.density(grouping, point, head);
       if (density > 0) total += density * (width > dimensions ? densityInTime(parts, head, point) : 1);
     }
   }

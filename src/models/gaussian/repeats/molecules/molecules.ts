@@ -70,7 +70,7 @@ export class Molecules implements Sources {
     const { width, units } = this.space;
     const dimensions = width - (data.frameLength ? 1 : 0);
     const rowTree = PointTree.of(dataset, width);
-    const grouping = new Grouping(model.tree, dataset.positions, data.frames, dimensions);
+    const grouping = new Grouping(model.tree, dataset.positions, data.frames, dimensions, data.unevenShare !== 0);
     const intensity = new LocalIntensity(model, model.gaussianForm, dataset.domain, this.space, rowTree, dimensions);
     const [scatter, blinking] = [new Scatter(data, units.subarray(0, dimensions)), new Blinking(data)];
     const parts = { rowTree, grouping, scatter, blinking, intensity };

@@ -19,8 +19,9 @@ const CHEAP_SIZE = 128;
  */
 const NEW_CHANCE = 1 / 4;
 
-/** A molecule's position in units of σ, padded to three coordinates, then 1 / τ and τ^(-D / 2). */
-const STRIDE = 5;
+/** A molecule's position in units of σ and its 1 / τ, each padded to three axes, and then its sharpness. */
+const PLACE = { precision: 3, sharpness: 6 } as const;
+const STRIDE = 7;
 
 export class Regroup {
   /** The molecules around the tile: their heads, and `STRIDE` numbers each. */
@@ -32,10 +33,12 @@ export class Regroup {
   private options: Int32Array = new Int32Array(0);
   private sums: Float64Array = new Float64Array(0);
   private readonly position: Float64Array;
+  private readonly spreads: Float64Array;
   private readonly member: Int32Array = new Int32Array(1);
 
   constructor(private readonly parts: MoleculeParts) {
     this.position = new Float64Array(parts.grouping.dimensions);
+    this.spreads = new Float64Array(parts.grouping.dimensions);
   }
 
   run(around: Neighbourhood, random: Random): void {
@@ -64,16 +67,16 @@ export class Regroup {
 
   /** Lists a molecule if it lies in the box. */
   private offer(head: number, box: Float64Array): void {
-    const { positions, spreads, dimensions, width } = this.parts.grouping;
-    const { scatter } = this.parts;
+    const { grouping, scatter } = this.parts;
+    const { positions, spreads, dimensions, width } = grouping;
     const at = STRIDE * this.count;
     for (let d = 0; d < dimensions; d++) {
       const value = positions[head * width + d];
       if (value < box[2 * d] || value > box[2 * d + 1]) return;
       this.places[at + d] = value * scatter.scales[d];
+      this.places[at + PLACE.precision + d] = 1 / spreads[head * dimensions + d];
     }
-    this.places[at + 3] = 1 / spreads[head];
-    this.places[at + 4] = scatter.peakOf(spreads[head]) / scatter.peak;
+    this.places[at + PLACE.sharpness] = grouping.sharpness(head);
     this.heads[this.count++] = head;
   }
 
@@ -106,7 +109,8 @@ export class Regroup {
       const dx = places[from] - x;
       const dy = places[from + 1] - y;
       const dz = places[from + 2] - z;
-      const square = (dx * dx + dy * dy + dz * dz) * places[from + 3] * precision;
+      const own = from + PLACE.precision;
+      const square = (dx * dx * places[own] + dy * dy * places[own + 1] + dz * dz * places[own + 2]) * precision;
       // Writing first and counting after spares a branch that cannot be predicted.
       options[near] = i;
       sums[near] = square;
@@ -128,8 +132,8 @@ export class Regroup {
       const size = sizes[head] - +(head === own);
       if (size > 0 && size <= mostRows && rowTree.patternOf(head) === rowTree.patternOf(point)) {
         if (head === own) mayLeave = true;
-        sum +=
-          blinking.joinWeight(grouping, head, size, point) * scatter.kernel(sums[i]) * places[STRIDE * options[i] + 4];
+        const density = scatter.kernel(sums[i]) * places[STRIDE * options[i] + PLACE.sharpness];
+        sum += blinking.joinWeight(grouping, head, size, point) * density;
       }
       sums[i] = sum;
     }
@@ -138,7 +142,7 @@ export class Regroup {
 
   private redraw(point: number, { tile, reach, box }: Neighbourhood, random: Random): void {
     const { grouping, scatter, blinking, intensity } = this.parts;
-    const { sums, position } = this;
+    const { sums, position, spreads } = this;
     const own = grouping.heads[point];
     const isAlone = own === point;
     const near = this.findNear(point, reach);
@@ -147,15 +151,14 @@ export class Regroup {
     if (isAlone && !intensity.mayRemove(tile, intensity.labels[point], 0)) return;
 
     let total = sums[near - 1];
-    let spread = 1;
     let rate = 0;
     if (offersNew) {
       const at = point * grouping.width;
       const variance = scatter.variance(point);
       if (isAlone) rate = intensity.total(tile, point, grouping.positions, at);
       else {
-        spread = scatter.spread.draw(0, 0, random);
-        scatter.displace(spread * variance, grouping.rows, at, random, position);
+        scatter.spread.drawNew(random, spreads);
+        scatter.displace(variance, spreads, grouping.rows, at, random, position);
         rate = intensity.total(tile, point, position, 0);
       }
       total += (rate * blinking.startWeight(point)) / (NEW_CHANCE * scatter.peakOf(variance));
@@ -175,7 +178,7 @@ export class Regroup {
       return;
     }
     this.member[0] = point;
-    grouping.form(point, this.member, 1, position, spread);
+    grouping.form(point, this.member, 1, position, spreads);
     intensity.label(tile, point, position, rate, random);
     this.offer(point, box);
   }

@@ -34,7 +34,7 @@ export class Relocate {
     const { labels } = intensity;
     if (grouping.sizes[head] > this.members.length) this.members = withRoom(this.members, grouping.sizes[head]);
     let size = 0;
-    centre.clear();
+    centre.clear(grouping.isRound(head));
     for (let point = grouping.first[head]; point !== NO_POINT; point = grouping.next[point]) {
       centre.add(point, scatter.drawVariance(grouping, point, random));
       this.members[size++] = point;
@@ -47,7 +47,7 @@ export class Relocate {
       intensity.logTerm(label, head, grouping.positions, head * grouping.width);
     if (logRatio < 0 && fastLog(random.uniform()) >= logRatio) return;
     grouping.dissolve(head);
-    grouping.form(newHead, this.members, size, position, centre.spread);
+    grouping.form(newHead, this.members, size, position, centre.spreads);
     labels[head] = EXCLUDED;
     labels[newHead] = label;
   }

@@ -20,18 +20,19 @@ export function drawRows(
   const blinking = new Blinking(data);
   loadParameters(shared, scatter, blinking);
   const [centre, position] = [new Float64Array(width), new Float64Array(width)];
+  const spreads = new Float64Array(dimensions);
   const coordinates = molecules.coordinates.map((): number[] => []);
   const seen: number[] = [];
   for (let molecule = 0; molecule < molecules.clusters.length; molecule++) {
     for (let d = 0; d < width; d++) centre[d] = molecules.coordinates[d][molecule];
-    const spread = scatter.spread.draw(0, 0, random);
+    scatter.spread.drawNew(random, spreads);
     const frames = [0];
     while (random.uniform() > blinking.endChance)
       frames.push(data.frameLength ? frames[frames.length - 1] + blinking.drawGap(random) : 0);
     const ofHead = frames[random.integer(frames.length)];
     for (const frame of frames) {
       const variance = scatter.variance(random.integer(data.variances?.length ?? 1));
-      scatter.displace(spread * variance, centre, 0, random, position.subarray(0, dimensions));
+      scatter.displace(variance, spreads, centre, 0, random, position.subarray(0, dimensions));
       if (data.frameLength) position[dimensions] = centre[dimensions] + (frame - ofHead) * data.frameLength;
       if (!isSeen(position, 0)) continue;
       for (let d = 0; d < width; d++) coordinates[d].push(position[d]);

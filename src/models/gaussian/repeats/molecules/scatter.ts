@@ -1,8 +1,8 @@
 /**
  * How a row lies about its molecule: the localisation error.
  *
- * Row i is Gaussian with variance σ² τ vᵢ along each axis, where τ is its molecule's, or for a share s of outliers 8
- * times that. With an uncertainty column u, vᵢ = (1 - f) (uᵢ / median u)² + f, so the column's scale and the floor f
+ * Row i is Gaussian with variance σ² τ vᵢ along each axis, where τ is its molecule's for that axis, or for a share s of
+ * outliers 8 times that. With an uncertainty column u, vᵢ = (1 - f) (uᵢ / median u)² + f, so the column's scale and the floor f
  * under it are both learned; without one vᵢ = 1. The priors: log σ is normal between its limits, s ~ Beta(1, 19) below
  * 1/2, and logit f ~ N(-2, 1.5²).
  */
@@ -10,7 +10,7 @@ import { EXP_RANGE, fastExp, fastLog } from "../../../../math/fast.ts";
 import type { Random } from "../../../../math/random.ts";
 import type { ErrorRange, MoleculeData } from "./data.ts";
 import type { Grouping } from "./grouping.ts";
-import { drawStep, Spread } from "./spread.ts";
+import { drawStep, Spread, walk } from "./spread.ts";
 
 /** `kernel` relies on its being 8. */
 export const OUTLIER_VARIANCE = 8;
@@ -24,7 +24,7 @@ function logPriorRatio({ start, logSd, least, most }: ErrorRange, proposed: numb
 }
 
 export class Scatter {
-  /** s, logit f, the shape of `spread`, and then each σ in the data's units. */
+  /** s, logit f, the shape of `spread`, each σ in the data's units, and `spread`'s uneven share if it is learned. */
   readonly values: Float64Array;
   readonly spread: Spread;
   /** σ along each axis in stored coordinates, and its reciprocal. */
@@ -38,10 +38,10 @@ export class Scatter {
   private outlierPeak = 0;
   private readonly dimensions: number;
   /**
-   * In `update`: each row's squared distance from its molecule, in units of σ² and less for an outlier; its part along
-   * a third axis; and each molecule's sum.
+   * In `update`: each row's weight, which is less for an outlier; its weighted `squareOf`; and each molecule's sum along
+   * each axis, in units of σ² vᵢ.
    */
-  private work: Record<"squares" | "axial" | "sums", Float64Array> | undefined;
+  private work: Record<"weights" | "squares" | "sums", Float64Array> | undefined;
 
   constructor(
     private readonly data: MoleculeData,
@@ -50,8 +50,10 @@ export class Scatter {
     this.dimensions = units.length;
     const { outliers, others } = OUTLIER_PRIOR;
     const share = data.outlierShare ?? outliers / (outliers + others);
-    this.spread = new Spread(units.length, data.errorShape);
-    this.values = Float64Array.of(share, FLOOR_PRIOR.mean, this.spread.shape, ...data.errors.map(({ start }) => start));
+    this.spread = new Spread(units.length, data);
+    const errors = data.errors.map(({ start }) => start);
+    const uneven = data.unevenShare === undefined ? [this.spread.unevenShare] : [];
+    this.values = Float64Array.of(share, FLOOR_PRIOR.mean, this.spread.shape, ...errors, ...uneven);
     this.widths = new Float64Array(units.length);
     this.scales = new Float64Array(units.length);
     this.derive();
@@ -60,12 +62,13 @@ export class Scatter {
   load(values: Float64Array): void {
     this.values.set(values);
     this.spread.load(values[2]);
+    this.spread.unevenShare = this.data.unevenShare ?? values[values.length - 1];
     this.derive();
   }
 
   /** σ of each of the data's `errors`. */
   get errors(): Float64Array {
-    return this.values.subarray(3);
+    return this.values.subarray(3, 3 + this.data.errors.length);
   }
 
   /** vᵢ. */
@@ -89,36 +92,50 @@ export class Scatter {
     return this.corePeak * fourth * fourth + this.outlierPeak * outlier;
   }
 
-  /** A row's squared distance from its molecule, in units of σ². */
-  squareOf({ rows, positions, heads, dimensions, width }: Grouping, point: number): number {
+  /** A row's squared distance from a molecule, in units of σ² τ. */
+  squareOf({ rows, positions, spreads, dimensions, width }: Grouping, point: number, head: number): number {
     let square = 0;
-    for (let d = 0, at = heads[point] * width; d < dimensions; d++) {
-      const gap = (rows[point * width + d] - positions[at + d]) * this.scales[d];
-      square += gap * gap;
+    for (let d = 0; d < dimensions; d++) {
+      const gap = (rows[point * width + d] - positions[head * width + d]) * this.scales[d];
+      square += (gap * gap) / spreads[head * dimensions + d];
     }
     return square;
+  }
+
+  /** The density of a row about a molecule, in stored coordinates. */
+  density(grouping: Grouping, point: number, head: number): number {
+    const variance = this.variance(point);
+    const peak = this.peakOf(variance) * grouping.sharpness(head);
+    return peak * this.kernel(this.squareOf(grouping, point, head) / variance);
   }
 
   /** Draws whether a row is an outlier, given its molecule's position. Returns its variance then, in units of σ² τ. */
   drawVariance(grouping: Grouping, point: number, random: Random): number {
     const variance = this.variance(point);
-    const square = this.squareOf(grouping, point) / (variance * grouping.spreads[grouping.heads[point]]);
+    const square = this.squareOf(grouping, point, grouping.heads[point]) / variance;
     return this.drawIsOutlier(square, random) ? OUTLIER_VARIANCE * variance : variance;
   }
 
-  /** Draws the row's error and adds it to a position. */
-  displace(variance: number, from: Float64Array, start: number, random: Random, out: Float64Array): void {
-    const spread = Math.sqrt(random.uniform() < this.values[0] ? OUTLIER_VARIANCE * variance : variance);
-    for (let d = 0; d < out.length; d++) out[d] = from[start + d] + spread * this.widths[d] * random.normal();
+  /** Draws the error of a row with this vᵢ and these τ, and adds it to a position. */
+  displace(
+    variance: number,
+    spreads: Float64Array,
+    from: Float64Array,
+    start: number,
+    random: Random,
+    out: Float64Array,
+  ): void {
+    const own = random.uniform() < this.values[0] ? OUTLIER_VARIANCE * variance : variance;
+    for (let d = 0; d < out.length; d++)
+      out[d] = from[start + d] + Math.sqrt(own * spreads[d]) * this.widths[d] * random.normal();
   }
 
   /** The log density of all rows given their molecules, in stored coordinates. */
   logDensity(grouping: Grouping): number {
+    const { heads } = grouping;
     let total = 0;
-    for (let point = 0; point < grouping.heads.length; point++) {
-      const variance = this.variance(point) * grouping.spreads[grouping.heads[point]];
-      total += fastLog(1e-300 + this.peakOf(variance) * this.kernel(this.squareOf(grouping, point) / variance));
-    }
+    for (let point = 0; point < heads.length; point++)
+      total += fastLog(1e-300 + this.density(grouping, point, heads[point]));
     return total;
   }
 
@@ -132,38 +149,40 @@ export class Scatter {
     const { rows, positions, heads, spreads, width } = grouping;
     const count = heads.length;
     this.work ??= {
+      weights: new Float64Array(count),
       squares: new Float64Array(count),
-      axial: new Float64Array(dimensions === 3 ? count : 0),
-      sums: new Float64Array(count),
+      sums: new Float64Array(count * dimensions),
     };
-    const { squares, axial, sums } = this.work;
+    const { weights, squares, sums } = this.work;
     let outliers = 0;
     for (let point = 0; point < count; point++) {
-      const square = this.squareOf(grouping, point);
-      const isOutlier = this.drawIsOutlier(square / (this.variance(point) * spreads[heads[point]]), random);
-      const weight = isOutlier ? 1 / OUTLIER_VARIANCE : 1;
+      const square = this.squareOf(grouping, point, heads[point]);
+      const isOutlier = this.drawIsOutlier(square / this.variance(point), random);
       if (isOutlier) outliers++;
-      squares[point] = weight * square;
-      if (dimensions === 3)
-        axial[point] = weight * ((rows[width * point + 2] - positions[width * heads[point] + 2]) * scales[2]) ** 2;
+      weights[point] = isOutlier ? 1 / OUTLIER_VARIANCE : 1;
+      squares[point] = weights[point] * square;
     }
-    if (data.variances) this.updateFloor(grouping, data.variances, squares, random);
+    if (data.variances) this.updateFloor(data.variances, squares, random);
     sums.fill(0);
-    for (let point = 0; point < count; point++) sums[heads[point]] += squares[point] / this.variance(point);
+    for (let point = 0; point < count; point++) {
+      const head = heads[point];
+      const weight = weights[point] / this.variance(point);
+      for (let d = 0; d < dimensions; d++) {
+        const gap = (rows[point * width + d] - positions[head * width + d]) * scales[d];
+        sums[head * dimensions + d] += weight * gap * gap;
+      }
+    }
     this.spread.update(grouping, sums, random);
     values[2] = this.spread.shape;
+    if (data.unevenShare === undefined) values[values.length - 1] = this.spread.unevenShare;
     if (data.outlierShare === undefined) {
       const part = random.gamma(OUTLIER_PRIOR.outliers + outliers);
       const share = part / (part + random.gamma(OUTLIER_PRIOR.others + count - outliers));
       if (share < OUTLIER_PRIOR.most) values[0] = share;
     }
-    let total = 0;
-    let axialTotal = 0;
-    for (let head = 0; head < count; head++) if (sums[head] > 0) total += sums[head] / spreads[head];
-    for (let point = 0; point < axial.length; point++)
-      axialTotal += axial[point] / (this.variance(point) * spreads[heads[point]]);
     data.errors.forEach((range, i) => {
-      const sum = i === 0 ? total - axialTotal : axialTotal;
+      let sum = 0;
+      for (const d of range.axes) for (let at = d; at < sums.length; at += dimensions) sum += sums[at] / spreads[at];
       const error = values[3 + i] * Math.sqrt(sum / random.gamma((count * range.axes.length) / 2, 0.5));
       if (Math.log(random.uniform()) < logPriorRatio(range, error, values[3 + i])) values[3 + i] = error;
     });
@@ -176,17 +195,19 @@ export class Scatter {
    * the factor is a gamma variable, which is the proposal. Each step above holds one of the two fixed, and hardly moves
    * their ratio if molecules are large.
    */
-  private rescale({ sizes, spreads }: Grouping, random: Random): void {
-    const { errors } = this;
+  private rescale(grouping: Grouping, random: Random): void {
+    const { sizes, spreads } = grouping;
+    const { errors, dimensions } = this;
     const { shape } = this.spread;
-    let molecules = 0;
+    let count = 0;
     let precisions = 0;
     for (let head = 0; head < sizes.length; head++) {
       if (sizes[head] === 0) continue;
-      molecules++;
-      precisions += 1 / spreads[head];
+      const free = grouping.isRound(head) ? 1 : dimensions;
+      count += free;
+      for (let d = 0; d < free; d++) precisions += 1 / spreads[head * dimensions + d];
     }
-    const factor = random.gamma(shape * molecules, shape * precisions);
+    const factor = random.gamma(shape * count, shape * precisions);
     const root = Math.sqrt(factor);
     const logRatio = this.data.errors.reduce(
       (sum, range, i) => sum + logPriorRatio(range, errors[i] * root, errors[i]),
@@ -194,7 +215,9 @@ export class Scatter {
     );
     if (!(Math.log(random.uniform()) < logRatio)) return;
     for (let i = 0; i < errors.length; i++) errors[i] *= root;
-    for (let head = 0; head < sizes.length; head++) if (sizes[head] > 0) spreads[head] /= factor;
+    for (let head = 0; head < sizes.length; head++) {
+      for (let d = 0; sizes[head] > 0 && d < dimensions; d++) spreads[head * dimensions + d] /= factor;
+    }
   }
 
   private drawIsOutlier(square: number, random: Random): boolean {
@@ -203,27 +226,18 @@ export class Scatter {
     return random.uniform() * (this.corePeak * fastExp(exponent) + this.outlierPeak) < this.outlierPeak;
   }
 
-  private updateFloor(
-    { heads, spreads }: Grouping,
-    variances: Float64Array,
-    squares: Float64Array,
-    random: Random,
-  ): void {
+  private updateFloor(variances: Float64Array, squares: Float64Array, random: Random): void {
     const logDensity = (logit: number): number => {
       const floor = 1 / (1 + Math.exp(-logit));
       let total = -0.5 * ((logit - FLOOR_PRIOR.mean) / FLOOR_PRIOR.sd) ** 2;
-      for (let point = 0; point < heads.length; point++) {
+      for (let point = 0; point < squares.length; point++) {
         const variance = (1 - floor) * variances[point] + floor;
-        total -= 0.5 * (this.dimensions * fastLog(variance) + squares[point] / (variance * spreads[heads[point]]));
+        total -= 0.5 * (this.dimensions * fastLog(variance) + squares[point] / variance);
       }
       return total;
     };
-    let logCurrent = logDensity(this.values[1]);
-    for (let step = 0; step < FLOOR_STEPS; step++) {
-      const proposed = this.values[1] + drawStep(FLOOR_PRIOR.sd, heads.length, random);
-      const logProposed = logDensity(proposed);
-      if (Math.log(random.uniform()) < logProposed - logCurrent) [this.values[1], logCurrent] = [proposed, logProposed];
-    }
+    const propose = (logit: number): number => logit + drawStep(FLOOR_PRIOR.sd, squares.length, random);
+    this.values[1] = walk(this.values[1], logDensity, propose, FLOOR_STEPS, random);
     this.derive();
   }
 

@@ -5,7 +5,8 @@
  * rows are dealt to the anchors in order of their frames, or at random, each in proportion to its exact weight under a
  * flat intensity. The ratio of the split to the merged molecule, over the chance of dealing it, is then the product of
  * each row's total weight over its weight in the merged one. New molecules take a position and τ from their conditional
- * under a flat prior, any of their rows as head, and a label from the intensity there, which so enters the ratio.
+ * under a flat prior, any of their rows as head, and a label from the intensity there, which so enters the ratio. Whether
+ * they are round is drawn beforehand from its prior, which so cancels.
  */
 import { withRoom } from "../../../../math/arrays.ts";
 import { EXP_RANGE, fastExp, fastLog } from "../../../../math/fast.ts";
@@ -82,7 +83,7 @@ export class SplitMerge {
     grouping.dissolve(b);
     for (let i = from; i < to; i++) {
       const side = this.sides[i];
-      grouping.form(side.head, side.members, side.size, side.centre.position, side.centre.spread);
+      grouping.form(side.head, side.members, side.size, side.centre.position, side.centre.spreads);
       intensity.label(tile, side.head, side.centre.position, side.rate, random);
     }
   }
@@ -139,8 +140,11 @@ export class SplitMerge {
     const { frames } = blinking;
     const { union, sides } = this;
     const merged = sides[MERGED];
-    for (const side of sides) {
-      side.centre.clear();
+    for (let i = 0; i < sides.length; i++) {
+      const side = sides[i];
+      const exists = (i === MERGED) === isSplit;
+      const head = grouping.heads[i === 1 ? second : first];
+      side.centre.clear(exists ? grouping.isRound(head) : scatter.spread.drawIsRound(random));
       side.size = 0;
       side.before = NO_FRAME;
     }
