@@ -90,3 +90,13 @@ def test_settings_come_from_the_schema_and_reach_the_fit(points, short):
     assert config["replicateWindows"]["plot_a"] == [[0, 0.3], [0, 0.5]]
     assert len(config["replicateWindows"]["plot_b"]["coordinates"][0]) == 200
     assert config["weightShape"] == {"shape": 2, "rate": 0.5}
+
+
+@pytest.mark.filterwarnings("ignore::neyman.NeymanWarning")
+def test_maps_may_be_paths_frames_and_arrays(points, short, tmp_path):
+    (tmp_path / "elev.asc").write_text("ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\ndx 0.15\ndy 1\n7 9\n")
+    soil = pd.DataFrame({"y": [0.25, 0.75], "soil": ["clay", "sand"]})
+    effort = {"window": [[0, 0.6], [0, 1]], "values": np.array([[1, 0.5], [np.nan, 1]])}
+    fit = neyman.fit(points, covariates=[tmp_path / "elev.asc", soil], exposure=effort, **short)
+    assert {"effect_elev", "effect_soil_sand"} <= set(fit.posterior.index)
+    assert fit.config["exposure"][0]["values"] == [[1, 0.5], [None, 1]]

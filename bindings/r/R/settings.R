@@ -79,6 +79,7 @@ flag_words <- function(name, value, schema) {
   if (name == "report") return(if (isFALSE(value)) "--no-report")
   if (isTRUE(value)) return(paste0("--", flag))
   if (isFALSE(value)) return(if (!is.null(schema)) paste0("--no-", flag))
+  if (holds_maps(value)) return(c(paste0("--", flag), json_array(map_files(value, name))))
   c(paste0("--", flag), flag_text(value, schema))
 }
 

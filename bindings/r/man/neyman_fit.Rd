@@ -20,7 +20,8 @@ neyman_table(fit, name)
     paths of replicates. A \code{ppp} brings its window and its marks.}
   \item{\dots}{The command's flags in snake case, such as \code{max_sweeps = 2000} or \code{quiet = TRUE}.
     \code{\link{neyman_settings}} lists those of the model and the sampler. A window is a list of ranges or an
-    \code{owin}.}
+    \code{owin}. A map is a path, a data frame of cell centres or an \code{im}, and \code{covariates} may be a named list
+    of them.}
   \item{out}{A folder in which to keep the results. By default they last until \R ends.}
   \item{folder}{A results folder.}
   \item{fit}{A fit. \code{neyman_resume} also takes its folder.}

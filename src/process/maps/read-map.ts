@@ -43,6 +43,11 @@ function settingOfTable(table: Table, stem: string): MapSetting {
   return { name: table.name, columns: Object.fromEntries(entries) };
 }
 
+/** A map holds lists, and the record of one cell does not. */
+function isListOfMaps(content: unknown): content is MapSetting[] {
+  return Array.isArray(content) && isRecord(content[0]) && Object.values(content[0]).some(Array.isArray);
+}
+
 /**
  * Reads an ESRI ASCII grid, a GeoTIFF, nested values in JSON or a table of cell centres, gzipped or not. The result is
  * a value for `covariates` or `exposure`. Rasters are named after the file's `name`.
@@ -64,7 +69,9 @@ export async function readMap(
     if (!/\.jsonc?(\.gz)?$/i.test(name)) return [settingOfTable(await readTable(input, name, { matrix: "no" }), stem)];
     const bytes = await input.gather("wholeFileBytes");
     const content = parseJsonConfig(bytes, name);
-    if (isRecord(content) && "window" in content) return [{ name: stem, ...content } as MapSetting];
+    if (isRecord(content) && "values" in content && "window" in content)
+      return [{ name: stem, ...content } as MapSetting];
+    if (isListOfMaps(content)) return content;
     return [settingOfTable(await readTable(bytes, name, { matrix: "no" }), stem)];
   } finally {
     await input.close();

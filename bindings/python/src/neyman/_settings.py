@@ -42,6 +42,19 @@ def _alternatives(schemas: list[Any]) -> list[Schema]:
     return found + [inner for schema in found for inner in _alternatives(schema.get("anyOf", []))]
 
 
+def _is_nan(value: Any) -> bool:
+    return value is np.ma.masked or (isinstance(value, (float, np.floating)) and bool(np.isnan(value)))
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, pd.DataFrame) and not hasattr(value, "__geo_interface__")
+
+
+def _as_file(table: pd.DataFrame, path: Path) -> str:
+    table.to_csv(path, index=False)
+    return str(path)
+
+
 def _plain(value: Any, schemas: list[Any]) -> Any:
     """The value as JSON can hold it. Keys that the schemas name get their spelling, and the user's own stay."""
     value = getattr(value, "__geo_interface__", value)
@@ -54,7 +67,7 @@ def _plain(value: Any, schemas: list[Any]) -> Any:
         return {key: _plain(item, [inner for name, inner in known if name == key] or others) for key, item in items}
     if isinstance(value, (list, tuple, range, np.ndarray, pd.Series, pd.Index)):
         inner = [schema.get("items") for schema in _alternatives(schemas)]
-        return [_plain(item, inner) for item in value]
+        return [None if _is_nan(item) else _plain(item, inner) for item in value]
     if isinstance(value, np.datetime64):
         return pd.Timestamp(value).isoformat()
     if isinstance(value, datetime.date):
@@ -66,9 +79,11 @@ def _plain(value: Any, schemas: list[Any]) -> Any:
 
 def _flag(name: str, value: Any, schema: Schema | None, scratch: Path) -> list[str]:
     flag = name.replace("_", "-")
-    if isinstance(value, pd.DataFrame) and not hasattr(value, "__geo_interface__"):
-        value.to_csv(scratch / f"{name}.csv", index=False)
-        return [f"--{flag}", str(scratch / f"{name}.csv")]
+    if _is_table(value):
+        return [f"--{flag}", _as_file(value, scratch / f"{name}.csv")]
+    if isinstance(value, (list, tuple)):
+        paths = (scratch / f"{name}-{place + 1}.csv" for place in range(len(value)))
+        value = [_as_file(item, path) if _is_table(item) else item for item, path in zip(value, paths, strict=True)]
     value = _plain(value, [schema])
     if name == "report":
         return [] if value else ["--no-report"]

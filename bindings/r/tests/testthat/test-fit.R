@@ -84,3 +84,15 @@ test_that("one value is a list only where the schema wants one", {
   masks <- list(list(ranges = list(c(0, 1)), marks = "a", scored = FALSE))
   expect_identical(flags(list(masks = masks))[2], "[{\"ranges\":[[0,1]],\"marks\":[\"a\"],\"scored\":false}]")
 })
+
+test_that("maps may be images and data frames", {
+  skip_if_not_installed("spatstat.geom")
+  image <- function(values) spatstat.geom::im(values, xrange = c(0, 0.3), yrange = c(0, 1))
+  elev <- image(matrix(c(1, 2, 4, 8, 16, 32.5), nrow = 2))
+  use <- image(structure(factor(c("wood", "wood", "field", "wood")), dim = c(2, 2)))
+  soil <- data.frame(y = c(0.25, 0.75), soil = c("clay", "sand"))
+  fit <- short_fit(some_points(), covariates = list(elev = elev, use = use, soil), exposure = elev)
+  expect_true(all(c("effect_elev", "effect_use_wood", "effect_soil_sand") %in% names(fit$draws)))
+  saved <- jsonlite::read_json(file.path(fit$folder, "config.json"))
+  expect_equal(saved$exposure[[1]]$values, list(list(1, 2), list(4, 8), list(16, 32.5)))
+})
