@@ -73,6 +73,18 @@ const FITS = {
       ),
       { ...SHORT, replicate: "plot" },
     ),
+  maps: () => {
+    const window: [number, number][] = [
+      [0, 1],
+      [0, 1],
+    ];
+    const covariates = [
+      { name: "elev", window, values: [100, 130, 120, 170].map((west) => [west, west + 9, west + 5]) },
+      { name: "soil", axes: ["y"], window: window.slice(1), values: ["clay", "sand", "clay", "sand"] },
+    ];
+    const exposure = { window, values: [[0.5, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, null]] };
+    return fit(blobs(["x", "y"], 20), { ...SHORT, window, covariates, exposure });
+  },
   molecules: () =>
     fit(without(simulate({ repeats: "on", eventRate: 3, backgroundRate: 30, seed: 2 }), "cluster", "source"), SHORT),
   omori: () => fit(quakes(), { ...SHORT, warmup: 80, timeShape: "omori", time: "time" }),

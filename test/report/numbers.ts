@@ -101,6 +101,12 @@ export function claims({ summary, points, events, types, cv }) {
       column(events, "order_q").filter((q) => q <= 0.05).length,
       events.length,
     ],
+    "elev is higher by #, points are # times as dense \\(90% interval # to #": () => [
+      10,
+      ...bounds(posterior.effect_elev).map((effect) => Math.exp(10 * effect)),
+    ],
+    "soil is sand, points are # times as dense as where it is clay \\(90% interval # to #": () =>
+      bounds(posterior.effect_soil_sand).map(Math.exp),
     "around the time #": () => [events[0].time],
     "Of # refits.*\\(p = #": () => [shuffleControl.shuffled.length, shuffleControl.pValue],
     "shuffles \\(p = #\\). With # shuffles, p cannot be less than #": () => {

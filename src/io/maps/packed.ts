@@ -15,6 +15,10 @@ export function packNumbers(values: Float64Array): string {
   return text;
 }
 
+export function isPacked(value: unknown): boolean {
+  return typeof value === "string" && /^float(32|64):/.test(value);
+}
+
 export function unpackNumbers(text: string, name: string): Float64Array {
   try {
     const Numbers = { "float32:": Float32Array, "float64:": Float64Array }[text.slice(0, 8)];

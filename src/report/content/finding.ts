@@ -7,6 +7,7 @@ import type { FitResult } from "../../results/result.ts";
 import type { Summary } from "../../results/summary.ts";
 import { showCount, showNumber, showShare } from "../plots/format.ts";
 import { fieldAnswer } from "./answers.ts";
+import { effectAnswer } from "./maps.ts";
 import { numbersOf, storedProbability } from "./points.ts";
 import { CERTAIN, type FitContent } from "./types.ts";
 import type { ShownVerdicts } from "./verdicts.ts";
@@ -150,7 +151,8 @@ export function paragraphsOf(result: FitResult, content: FitContent): string[] {
   const found = [countSentence(result), estimateSentence(result), groupSentence(result)].filter(Boolean).join(" ");
   const [answer, checks] = [fieldAnswer(result, content.model), checkSentences(result, content)];
   const order = orderSentence(result.summary.estimate);
-  return [order, answer, found, repeatSentence(result), ...checks, rowSentence(result)].flatMap(
+  const effects = content.model.kind === "scatter" ? effectAnswer(content.model.maps) : undefined;
+  return [effects, order, answer, found, repeatSentence(result), ...checks, rowSentence(result)].flatMap(
     (sentence) => sentence || [],
   );
 }

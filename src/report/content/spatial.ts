@@ -8,6 +8,7 @@ import { namesOf, nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import { loadLand } from "../land.ts";
 import { showNumber } from "../plots/format.ts";
+import { mapContent } from "./maps.ts";
 import { fittedRows, inRange, mostPoints, numbersOf, sampleRows, shownBox, shownPoints } from "./points.ts";
 import { MOST_ROWS } from "./tables.ts";
 import type { Absent, SpatialContent } from "./types.ts";
@@ -128,6 +129,7 @@ export async function spatialContent(result: FitResult, omissions: string[]): Pr
       ),
     clusters: clustersOf(result, omissions),
     onsets: onsetsOf(result),
+    maps: mapContent(result, omissions),
     land: isOnEarth(axes) ? await loadLand() : undefined,
     ...(await groundOfSite(result, sites[0], 0, Math.min(sites.length, MOST_ROWS), omissions)),
     ripley: await ifPossible(() => checkRipley(result, { replicates: result.summary.points < FEW_POINTS ? 99 : 39 })),

@@ -1,5 +1,6 @@
 /** Result tables and settings as text. */
 import type { Columns } from "../../data/table.ts";
+import { isPacked } from "../../io/maps/packed.ts";
 import type { Axis } from "../../process/axes.ts";
 import { savedSettings } from "../../results/files.ts";
 import type { FitResult } from "../../results/result.ts";
@@ -52,6 +53,7 @@ export function resultTable(columns: Columns, hidden?: RegExp): TextTable {
 /** Keys are sorted, as their order depends on whether the settings were read from a file. */
 function settingText(value: unknown): string {
   if (typeof value === "number") return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
+  if (isPacked(value)) return "…";
   if (typeof value !== "object" || value === null) return String(value);
   if (Array.isArray(value)) return `[${value.slice(0, 100).map(settingText).join(", ")}]`;
   const entries = Object.entries(value).filter(([, inner]) => inner !== undefined);

@@ -15,6 +15,9 @@ import type { ShownVerdict } from "./verdicts.ts";
 /** A probability is stored as a whole number up to this. */
 export const CERTAIN = 250;
 
+/** A map is drawn in this many steps. The step itself stands for no data. */
+export const MAP_LEVELS = 255;
+
 /** An estimate with its 90% interval. */
 export type Interval = readonly [value: number, low: number, high: number];
 
@@ -40,6 +43,22 @@ export interface Absent {
   readonly cause: string;
 }
 
+/** An exposure or a covariate, on one or two of the data's axes. */
+export interface ShownMap {
+  readonly name: string;
+  readonly axes: readonly number[];
+  readonly box: Box;
+  readonly cells: readonly number[];
+  /** With the first axis fastest: each cell's step between the `ends`, or its place among the `categories`. */
+  readonly levels: Uint8Array;
+  readonly ends: readonly [number, number];
+  readonly categories?: readonly string[];
+  /** True if the map has further axes. */
+  readonly isSlice: boolean;
+  /** A covariate's, in sentences. */
+  readonly effects?: readonly string[];
+}
+
 export interface SpatialContent {
   readonly kind: "scatter";
   readonly points: ShownPoints;
@@ -62,6 +81,7 @@ export interface SpatialContent {
     readonly magnitudes: Float64Array;
     readonly decay: DecayDraws;
   };
+  readonly maps?: readonly ShownMap[];
   readonly land?: Rings;
   readonly outline?: Rings;
   readonly intensity:

@@ -11,6 +11,7 @@ import { Camera } from "../plots/view.ts";
 import { type Scene, ZoomPlot } from "../plots/zoom-plot.ts";
 import { intensityFigure } from "./checks.ts";
 import { clusterList, groupList } from "./clusters.ts";
+import { mapSection } from "./maps.ts";
 import { onsetSection } from "./onsets.ts";
 import { bringIntoView, choice, describePoint, figure, HOW_TO_ZOOM, section, sideBySide } from "./parts.ts";
 
@@ -193,6 +194,7 @@ export function spatialSections(fit: FitContent, model: SpatialContent): HTMLEle
       ),
       clusterList(fit, { onPick: showCluster, canPick: (label) => label <= clusters.sizes.length }),
     ),
+    ...(model.maps ? [mapSection(model.maps, model, (axes) => groundOf(model, axes))] : []),
     ...(model.onsets ? [onsetSection(model, model.onsets)] : []),
     ...(fit.groups
       ? [
