@@ -15,6 +15,7 @@ export interface Source {
   /** Several files are replicates. */
   readonly data: ExampleName | readonly File[];
   readonly settings: readonly Settings[];
+  readonly maps?: Readonly<Record<"covariates" | "exposure", readonly File[]>>;
 }
 
 /** One of the chains that are watched. */

@@ -22,6 +22,7 @@ export { type Config, parseConfig } from "./problem/config.ts";
 export { simulate } from "./problem/simulate.ts";
 export type { Axis } from "./process/axes.ts";
 export type { RowAccount } from "./process/dataset.ts";
+export { readMap } from "./process/maps/read-map.ts";
 export type { ModelCheck } from "./process/model-check.ts";
 export type { ModelDefinition } from "./process/model-definition.ts";
 export { type ReportExtras, renderCvReport, renderReport } from "./report/render.ts";

@@ -118,7 +118,7 @@ export class SettingsForm {
         : {};
     return {
       kind: "fit",
-      source: { data, settings: [...settings, read("json"), chosen] },
+      source: { ...source, settings: [...settings, read("json"), chosen] },
       entrants: entrants.map(({ title, config }) => ({ title, config: { ...shown, ...config } })),
       search: isNew ? searches(source) : input("search").checked,
       isFull: mode === "full",

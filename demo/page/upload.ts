@@ -6,6 +6,7 @@ import type { Inspection, Report, Source } from "../protocol.ts";
 import { choicesFor } from "./columns.ts";
 import { Connection } from "./connection.ts";
 import { byId, field } from "./elements.ts";
+import { addCovariates, isRaster, mapPickers } from "./maps.ts";
 
 function titleOf(files: readonly File[]): string {
   return showList(files.map(({ name }) => name));
@@ -27,6 +28,7 @@ export class UploadCard {
   /** The card as it was when its files were last sent to be fitted, and when they were accepted. */
   private sent: Element[] = [];
   private accepted: Element[] = [];
+  private maps = mapPickers();
   private withdraw = (): void => {};
 
   /** `onFit` asks for a fit, and returns a way to withdraw that request. */
@@ -34,9 +36,16 @@ export class UploadCard {
     this.card.addEventListener("keydown", ({ key }) => key === "Escape" && this.cancel());
   }
 
+  /** Rasters become covariates of the tables that come with them, or else of the last tables. */
   open(files: readonly File[]): void {
+    const tables = files.filter((file) => !isRaster(file));
+    if (tables.length === 0 && this.card.hidden && this.accepted.length > 0) this.reopen();
+    if (tables.length === 0 && !this.card.hidden && addCovariates(this.card, files)) return;
     this.withdraw();
-    this.inspect(files, html("textarea", { rows: 2, spellcheck: "false", placeholder: '{ "dateOrder": "dmy" }' }));
+    this.maps = mapPickers();
+    if (tables.length > 0) addCovariates(this.maps.element, files.filter(isRaster));
+    const json = html("textarea", { rows: 2, spellcheck: "false", placeholder: '{ "dateOrder": "dmy" }' });
+    this.inspect(tables.length > 0 ? tables : files, json);
   }
 
   refuseFolder(name: string): void {
@@ -121,10 +130,11 @@ export class UploadCard {
     if (report.kind !== "inspected") return;
     const { inspection } = report;
     const choices = choicesFor(inspection);
+    const { maps } = this;
     const fit = button(isOne ? "Fit this file" : "Fit these files", () => {
       this.showProblem("");
       this.sent = [...this.card.children];
-      this.withdraw = this.onFit({ data: files, settings: [choices.read(), json.value] });
+      this.withdraw = this.onFit({ data: files, settings: [choices.read(), json.value], maps: maps.read() });
     });
     fit.className = "primary";
     const lead = [
@@ -132,7 +142,7 @@ export class UploadCard {
       !isOne && "Each file is a replicate: a pattern of its own, which shares the model's parameters with the others.",
       inspection.guess && "Are these the right columns?",
     ];
-    const parts = [preview(inspection), ...choices.elements, more, this.buttons(fit)];
+    const parts = [preview(inspection), ...choices.elements, maps.element, more, this.buttons(fit)];
     this.fill(titleOf(files), lead.filter(Boolean).join(" "), ...parts);
     this.showProblem(inspection.problem ?? "");
   }

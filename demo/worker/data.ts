@@ -5,6 +5,7 @@ import {
   InputError,
   parseConfig,
   parseJsonConfig,
+  readMap,
   readTable,
   simulate,
   type Table,
@@ -103,8 +104,16 @@ async function readFiles(files: readonly File[], config: Config): Promise<{ tabl
   return { table, replicate: column };
 }
 
-export async function load({ data, settings }: Source): Promise<Loaded> {
-  const config = merge(settings);
+async function readMaps(maps: Source["maps"]): Promise<Config> {
+  const config: Record<string, unknown[]> = {};
+  for (const [key, files] of Object.entries(maps ?? {})) {
+    for (const file of files) config[key] = [...(config[key] ?? []), ...(await readMap(file))];
+  }
+  return parseConfig(config);
+}
+
+export async function load({ data, settings, maps }: Source): Promise<Loaded> {
+  const config = merge([...settings, await readMaps(maps)]);
   if (typeof data === "string") {
     const { cluster, type: _, ...columns } = await exampleColumns(data);
     const cells: Loaded["cells"] = (name) => columns[name] && ((row) => String(columns[name][row]));

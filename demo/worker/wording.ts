@@ -18,7 +18,7 @@ const FORM: Readonly<Record<string, string>> = {
 };
 /** The controls of the card that a file opens, by the views that have them. Points have a time only as a coordinate. */
 const CARDS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
-  scatter: { coords: "Coordinates" },
+  scatter: { coords: "Coordinates", covariates: "Covariate maps", exposure: "Exposure map" },
   raster: { neuron: "Neuron", time: "Time", types: "Sequence types" },
   timeline: { time: "Time", author: "Author", text: "Text" },
 };

@@ -262,6 +262,23 @@ describe.skipIf(skipsBrowser)("the demo", () => {
       expect(await page.isVisible("#stale")).toBe(false);
     });
 
+    it("takes a dropped GeoTIFF for a covariate, and a chosen map for the exposure", async () => {
+      await visit();
+      const { x, y } = simulate({ eventRate: 4, backgroundRate: 20, seed: 1 });
+      await pick(
+        "trees.csv",
+        csvOf({ x: x.map((east) => 500_500 + 600 * east), y: y.map((north) => 4e6 + 400 * north) }),
+      );
+      await drop(join(import.meta.dirname, "..", "fixtures", "maps", "lzw.tif"));
+      const buffer = Buffer.from("x,effort\n500250,1\n500750,0.5\n501250,1\n");
+      await page.getByLabel("Exposure map").setInputFiles({ name: "effort.csv", mimeType: "text/csv", buffer });
+      await fitFileWith({ chains: 2, warmup: 10, samples: 10 });
+      const { summary, text } = await results();
+      expect(summary.posterior).toHaveProperty("effect_lzw");
+      expect(JSON.parse(text("config.json")).exposure).toMatchObject([{ name: "effort.csv" }]);
+      await shown("#outcome").toContain("Where lzw is higher by");
+    });
+
     it("changes nothing for a file that is refused or cancelled, or for a folder", async () => {
       await visit();
       await press("Pause");
