@@ -94,6 +94,11 @@ it("names an XYZ table's values after its file", async () => {
   expect(map).toMatchObject({ name: "rain", cells: [2, 2], values: Float64Array.of(7, 9, 8, Number.NaN) });
 });
 
+it("minds neither the last digits of a centre nor the case of a category", async () => {
+  const [map] = await covariatesIn(`x,y,soil\n0.1,0,clay\n0.3,0,clay\n0.1,1,sand\n${0.1 + 0.2},1,Clay`, "soil.csv");
+  expect(map).toMatchObject({ cells: [2, 2], categories: ["clay", "sand"], values: Float64Array.of(0, 1, 0, 0) });
+});
+
 it("reads a table along dates", async () => {
   const table = "date,effort\n25/01/1970,1\n26/01/1970,2\n28/01/1970,4\n";
   const [map] = await covariatesIn(table, "effort.csv", [...axesNamed("x", "y"), { name: "date", kind: "date" }]);

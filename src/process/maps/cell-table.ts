@@ -1,5 +1,6 @@
 /** Reads maps from a table with one row for each cell: the coordinates of its centre, and a column for each map. */
 import { tableFrom } from "../../data/build-table.ts";
+import { categoriseNames, tidyLabel } from "../../data/categories.ts";
 import { InputError } from "../../data/errors.ts";
 import { countCells } from "../../data/limits.ts";
 import type { Column, Table } from "../../data/table.ts";
@@ -21,7 +22,10 @@ interface Ruler {
 
 function readRuler(table: Table, column: Column): Ruler {
   const [axis, values] = readAxis(column);
-  const distinct = Float64Array.from(new Set(values)).sort();
+  const sorted = Float64Array.from(new Set(values)).sort();
+  // Arithmetic can give one centre several last digits.
+  const noise = 1e-12 * Math.max(-sorted[0], sorted[sorted.length - 1]);
+  const distinct = sorted.filter((value, i) => i === 0 || value - sorted[i - 1] > noise);
   if (distinct.length < 2) throw new InputError(`${table.name}: a grid needs two or more cells along ${column.name}.`);
   const gaps = distinct.subarray(1).map((value, i) => value - distinct[i]);
   const least = gaps.reduce((a, b) => Math.min(a, b));
@@ -102,7 +106,8 @@ export function rastersOfColumns(lists: TableMap["columns"], name: string, axes:
     const rows = presentRows(column, table.rowCount);
     if (rows.length === 0) throw new InputError(`${name}: the column "${column.name}" has no values.`);
     const present = column.select(rows);
-    const categories = column.kind === "number" ? undefined : present.categories();
+    const categories =
+      column.kind === "number" ? undefined : categoriseNames(rows.length, (i) => tidyLabel(present.text(i)));
     const values = new Float64Array(cellCount).fill(Number.NaN);
     (categories?.codes ?? present.numbers()).forEach((value, i) => {
       values[cellOfRow[rows[i]]] = value;
