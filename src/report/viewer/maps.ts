@@ -1,7 +1,7 @@
 /** The section on the exposure and the covariates: each map under the points. */
 import { MAP_LEVELS, type ShownMap, type SpatialContent } from "../content/types.ts";
 import { COLOURS, INK, ramp } from "../plots/colours.ts";
-import { showNumber } from "../plots/format.ts";
+import { showPlace } from "../plots/format.ts";
 import { type Layer, pictureOf } from "../plots/layers.ts";
 import type { Key } from "../plots/legend.ts";
 import { type Ground, groundLayers, scatterScene } from "../plots/scatter.ts";
@@ -15,13 +15,16 @@ const TINTS = COLOURS.map((colour) => ramp([colour, "#ffffff"], 3)[1]);
 
 function sceneOf(map: ShownMap, ground: Ground, { points }: SpatialContent): Scene {
   const { name, box, cells, levels, ends, categories } = map;
+  const show = (value: number): string => showPlace(value, { kind: "number" }, (ends[1] - ends[0] || ends[1]) / 100);
   const palette = categories?.map((_, place) => TINTS[place % TINTS.length]) ?? ramp(SCALE, MAP_LEVELS);
   const legend: Key[] = categories?.map((label, place) => ({ label, colours: [palette[place]], shape: "bar" })) ?? [
-    { label: "", colours: ramp(SCALE, 36), shape: "bar", ends: [showNumber(ends[0], 4), showNumber(ends[1], 4)] },
+    { label: "", colours: ramp(SCALE, 36), shape: "bar", ends: [show(ends[0]), show(ends[1])] },
   ];
   const coordinates = map.axes.map((d) => points.coordinates[d]);
   const colours = new Uint8Array(points.rows.length);
   const scatter = scatterScene({ ...ground, height: 420, coordinates, colours, palette: [INK], legend });
+  // Dots of the usual size would hide the map where it matters most.
+  const size = Math.max(0.6, Math.min(2, 55 / Math.sqrt(colours.length)));
   const picture: Layer = {
     kind: "picture",
     image: pictureOf(levels, cells[0], palette),
@@ -33,7 +36,7 @@ function sceneOf(map: ShownMap, ground: Ground, { points }: SpatialContent): Sce
     layers: (view) => [
       picture,
       ...groundLayers(ground, view, false),
-      ...scatter.layers(view).filter(({ kind }) => kind === "dots"),
+      ...(scatter.layers?.(view) ?? []).flatMap((layer) => (layer.kind === "dots" ? { ...layer, size } : [])),
     ],
     tip(view, across, down) {
       const [x, y] = [view.xAt(across), view.yAt(down)];
@@ -41,7 +44,7 @@ function sceneOf(map: ShownMap, ground: Ground, { points }: SpatialContent): Sce
       const level = column >= 0 && column < cells[0] ? levels[row * cells[0] + column] : MAP_LEVELS;
       if (!(level < MAP_LEVELS)) return undefined;
       const value = ends[0] + (level * (ends[1] - ends[0])) / (MAP_LEVELS - 1);
-      return { x, y, lines: [`${name}: ${categories?.[level] ?? `about ${showNumber(value)}`}`] };
+      return { x, y, lines: [`${name}: ${categories?.[level] ?? `about ${show(value)}`}`] };
     },
   };
 }
