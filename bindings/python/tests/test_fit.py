@@ -99,4 +99,4 @@ def test_maps_may_be_paths_frames_and_arrays(points, short, tmp_path):
     effort = {"window": [[0, 0.6], [0, 1]], "values": np.array([[1, 0.5], [np.nan, 1]])}
     fit = neyman.fit(points, covariates=[tmp_path / "elev.asc", soil], exposure=effort, **short)
     assert {"effect_elev", "effect_soil_sand"} <= set(fit.posterior.index)
-    assert fit.config["exposure"][0]["values"] == [[1, 0.5], [None, 1]]
+    assert fit.config["exposure"]["values"] == [[1, 0.5], [None, 1]]

@@ -23,7 +23,8 @@ map_files <- function(maps, setting) {
   labels[nzchar(names(maps))] <- names(maps)[nzchar(names(maps))]
   paths <- Map(function(map, label) {
     if (inherits(map, "im")) return(write_text(image_json(map, label), ".json"))
-    if (is.data.frame(map)) write_csv(map) else if (is_path(map)) map else write_text(setting_json(map, list()), ".json")
+    if (is.data.frame(map)) return(write_csv(map))
+    if (is_path(map)) map else write_text(setting_json(map, list()), ".json")
   }, unclass(maps), labels)
   unlist(paths, use.names = FALSE)
 }
