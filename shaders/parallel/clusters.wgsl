@@ -54,11 +54,13 @@ fn merged(one: Cluster, two: Cluster) -> Cluster {
 // The cluster's factor in the collapsed posterior, before `logCorrectionOf`.
 fn logPosterior(cluster: Cluster) -> f32 {
   let size = f32(cluster.size);
-  let logPrior = sweep.logNew + logRising(1.0 + sweep.weightShape, size - 1.0, 1.0 + sweep.weightRate);
+  let own = enter(cluster.pattern);
+  let logPrior = own.logNew + logRising(1.0 + sweep.weightShape, size - 1.0, 1.0 + own.weightRate);
   return logPrior + logMarginal(cluster.stats, size, loadPlace(cluster.origin));
 }
 
 fn logCorrectionOf(cluster: Cluster) -> f32 {
+  _ = enter(cluster.pattern);
   return logCorrection(cluster.stats, f32(cluster.size), loadPlace(cluster.origin));
 }
 
@@ -72,7 +74,8 @@ struct Offer {
 fn offerOf(cluster: Cluster) -> Offer {
   let size = f32(cluster.size);
   let origin = loadPlace(cluster.origin);
-  return Offer(log((size + sweep.weightShape) / (1.0 + sweep.weightRate)), origin, guideOf(cluster.stats, size, origin));
+  let own = enter(cluster.pattern);
+  return Offer(log((size + sweep.weightShape) / (1.0 + own.weightRate)), origin, guideOf(cluster.stats, size, origin));
 }
 
 fn logOffered(offer: Offer, point: vec4i) -> f32 {

@@ -66,11 +66,12 @@ fn drawEvents(invocation: Invocation) {
   let keeper = keeperOf(cluster.keeperBits, 0u);
   let rank = rankOf(keeper);
   startStream(EVENT_STREAM, keeper);
+  let own = enter(cluster.pattern);
   let drawn = drawTheta(cluster.stats, f32(cluster.size), loadPlace(cluster.origin));
   if (cluster.seen >= LEAST_JUDGED && !isResolved(cluster.stats, f32(cluster.size), drawn)) {
     atomicOr(&work.faults, LOST_PRECISION);
   }
-  let logWeight = drawLogGamma(sweep.weightShape + f32(cluster.size)) - log(1.0 + sweep.weightRate);
+  let logWeight = drawLogGamma(sweep.weightShape + f32(cluster.size)) - log(1.0 + own.weightRate);
   let logDiscounted = logWeight + log(drawUniform()) / f32(cluster.seen);
   let centre = storePlace(drawn.centre);
   events[rank] = Event(i32(slot), keeper, cluster.identity, cluster.pattern, logWeight, logDiscounted, centre, drawn.theta);

@@ -43,7 +43,7 @@ struct Sweep {
   firstNodeCount: u32,
   firstPhaseCount: u32,
   firstEmitted: u32,
-  // α, β, and log(α ν q / (1 + β)).
+  // α, and the rest of the prior if all patterns share it.
   weightShape: f32,
   weightRate: f32,
   logNew: f32,
@@ -118,6 +118,13 @@ struct Node {
   patterns: array<i32, 2>,
 }
 
+// A pattern's β, its log(α ν q / (1 + β)), and the log of its factor on the widths.
+struct Local {
+  weightRate: f32,
+  logNew: f32,
+  logStretch: f32,
+}
+
 struct Work {
   // Handed out so far.
   slotCount: atomic<u32>,
@@ -126,6 +133,8 @@ struct Work {
   // Each round's jobs, and those of them that had more points or tiles to go through than an invocation may.
   jobCounts: array<atomic<u32>, ROUNDS>,
   abandonedCounts: array<atomic<u32>, ROUNDS>,
+  // With partial pooling: one for each pattern.
+  locals: array<Local, max(LOCALS, 1u)>,
   // Each proposal's anchors, and after them the proposals that go ahead.
   items: array<vec2u>,
 }
@@ -182,6 +191,23 @@ fn launch(which: u32, invocations: u32) {
   let groups = (invocations + WORKGROUP_SIZE - 1u) / WORKGROUP_SIZE;
   atomicMax(&launches[4u * which], min(groups, ROW_LENGTH));
   atomicMax(&launches[4u * which + 1u], (groups + ROW_LENGTH - 1u) / ROW_LENGTH);
+}
+
+// The `logStretch` of the cluster in hand, for the model's functions.
+var<private> ownStretch: f32;
+
+fn logStretch() -> f32 {
+  return select(0.0, ownStretch, LOCALS > 0u);
+}
+
+// To be called before the model weighs a cluster of this pattern or draws its event.
+fn enter(pattern: i32) -> Local {
+  if (LOCALS == 0u) {
+    return Local(sweep.weightRate, sweep.logNew, 0.0);
+  }
+  let own = work.locals[pattern];
+  ownStretch = own.logStretch;
+  return own;
 }
 
 fn pointAt(point: u32) -> vec4i {

@@ -14,12 +14,15 @@ import type { Kernel } from "../moves/sweep.ts";
 import { createImputer } from "../parts/exposure/imputer.ts";
 import type { Job } from "../problem/problem.ts";
 import type { Backend } from "../process/backend.ts";
+import { patternsOf } from "../process/dataset.ts";
 import { exposureOf, meanExposure } from "../process/maps/exposure.ts";
 import type { ModelDefinition, Parameters } from "../process/model-definition.ts";
 import { loadBlocks, saveBlocks } from "../process/parameters.ts";
 import { PartitionPrior, startingRates } from "../process/partition-prior.ts";
+import { PatternPriors } from "../process/pooling/priors.ts";
+import { Variation } from "../process/pooling/variation.ts";
 import { ParentBoxes } from "../process/regions/parent-boxes.ts";
-import { windowVolume } from "../process/regions/window.ts";
+import { volumeWithin, windowVolume } from "../process/regions/window.ts";
 import { State } from "../process/state.ts";
 import { backgroundOf } from "./steady/background.ts";
 
@@ -37,6 +40,7 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
   );
   const background = backgroundOf(dataset, config.backgroundRate, random);
   const model = definition.create(dataset, random);
+  const volumes = patternsOf(domain).map((own) => volumeWithin(own));
   return new State(
     model,
     prior,
@@ -45,19 +49,28 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
     dataset.rows.length - count,
     definition.createSources?.(dataset, model),
     exposureOf(dataset),
+    dataset.pooling &&
+      new Variation(dataset.pooling, new PatternPriors(prior, volumes), background.varying ?? [], model.varying),
   );
 }
 
-export function parametersOf({ prior, background, blocks, exposure }: State): Parameters {
-  const effects = exposure && { effects: exposure.surface.effects.slice() };
-  return { rates: { ...prior.rates }, background: background.save(), shared: saveBlocks(blocks), ...effects };
+export function parametersOf({ prior, background, blocks, exposure, variation }: State): Parameters {
+  return {
+    rates: { ...prior.rates },
+    background: background.save(),
+    shared: saveBlocks(blocks),
+    ...(exposure && { effects: exposure.surface.effects.slice() }),
+    ...(variation && { variation: variation.save() }),
+  };
 }
 
-export function applyParameters(state: State, { rates, background, shared, effects }: Partial<Parameters>): void {
+export function applyParameters(state: State, given: Partial<Parameters>): void {
+  const { rates, background, shared, effects, variation } = given;
   if (rates) state.prior.rates = { ...rates };
   if (background) state.background.load(background);
   if (shared) loadBlocks(state.blocks, shared);
   state.exposure?.load(effects);
+  if (variation) state.variation?.load(variation);
   state.refreshFloor();
 }
 

@@ -70,7 +70,7 @@ export function comparedPoints({
 
 /** The rates and shared parameters, by their names in the trace. */
 export function scalarsOf(
-  { prior, background, blocks, exposure }: State,
+  { prior, background, blocks, exposure, variation }: State,
   backgroundShare: number,
 ): Record<string, number> {
   const { eventRate, weightShape, weightRate } = prior.rates;
@@ -84,6 +84,7 @@ export function scalarsOf(
     backgroundShare,
     ...scalarsOfBlocks(blocks),
     ...exposure?.scalars(),
+    ...variation?.scalars(),
   };
 }
 

@@ -10,6 +10,7 @@ import { MODELS, modelShape } from "../models/index.ts";
 import { type Config, configSchema, parseConfig } from "../problem/config.ts";
 import { backgroundShape } from "../process/backgrounds/settings.ts";
 import { mapsShape, takesMaps } from "../process/maps/settings.ts";
+import { poolingShape } from "../process/pooling/settings.ts";
 import { regionShape } from "../process/regions/settings.ts";
 import { repeatsShape } from "../process/repeats.ts";
 import { processShape } from "../process/settings.ts";
@@ -24,6 +25,7 @@ const GROUPS: Record<string, object | undefined> = {
   "Model:": { model: modelShape.model, time: modelShape.time, ...repeatsShape },
   ...Object.fromEntries(MODELS.toReversed().map(({ title, shape }) => [`${title}:`, shape])),
   "Observed region:": regionShape,
+  "Replicates and conditions:": poolingShape,
   "Maps:": mapsShape,
   'Priors (a number fixes a rate; \'{"shape":2,"rate":1}\' is a gamma prior):': { ...processShape, ...backgroundShape },
   "Sampling:": undefined,

@@ -2,6 +2,7 @@
 
 import { showRhat } from "../analysis/diagnostics.ts";
 import type { CvResult } from "../fit/cv/cv.ts";
+import { contrastSentences } from "../results/comparison.ts";
 import { nounsOfFinding, orderSentence } from "../results/order.ts";
 import type { FitResult } from "../results/result.ts";
 import type { Summary } from "../results/summary.ts";
@@ -114,6 +115,7 @@ export function describeFit(result: FitResult): string {
   const share = Math.round((100 * estimate.backgroundPoints) / points);
   const nouns = nounsOfFinding(result);
   const order = orderSentence(estimate);
+  const contrasts = contrastSentences(result);
   const lines = [
     `${source}: ${showCount(points, nouns.point)}, ${summary.model} model`,
     ...describeRows(summary),
@@ -132,6 +134,7 @@ export function describeFit(result: FitResult): string {
           `Held out: ${showCount(heldOut.points, "point")} at ${showNumber(heldOut.score)} nats each, a gain of ${showNumber(heldOut.gain)} over a Poisson process.`,
         ]
       : []),
+    ...(contrasts.length > 0 ? ["", ...contrasts] : []),
     "",
     scalarTable(result),
     "",

@@ -11,6 +11,7 @@ import type { Dataset, Observation, Reasons, Selection } from "../process/datase
 import { refuseBeyond } from "../process/limits.ts";
 import type { MapSettings } from "../process/maps/settings.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
+import type { PoolingSettings } from "../process/pooling/settings.ts";
 import type { RegionSettings } from "../process/regions/settings.ts";
 import { type ProcessPriors, type ProcessSettings, resolvePriors } from "../process/settings.ts";
 import { defaultBackground } from "./background/default.ts";
@@ -18,6 +19,7 @@ import { planSteady, type SteadySettings } from "./background/steady.ts";
 import { decideExposure, priorsUnderMaps, windowUnderMaps } from "./exposure.ts";
 import { LIMITS } from "./limits.ts";
 import { checkMaps } from "./maps.ts";
+import { planPooling, replicatesOfConditions } from "./pooling.ts";
 import { lineWarning } from "./window/line.ts";
 import { edgesDecision, observe } from "./window/observe.ts";
 import { observeReplicates } from "./window/replicates.ts";
@@ -26,7 +28,8 @@ type Open = RegionSettings &
   ProcessSettings &
   BackgroundSettings &
   SteadySettings &
-  MapSettings & { readonly model?: string };
+  MapSettings &
+  PoolingSettings & { readonly model?: string };
 
 export interface Decided<Settings> {
   readonly definition: ModelDefinition;
@@ -36,7 +39,7 @@ export interface Decided<Settings> {
   readonly settings: Settings & ProcessPriors;
 }
 
-/** In order: the model, its columns and repeats, the window, the background, the model's own scales and the priors. */
+/** In order: the model, its columns and repeats, the window, the background, the model's own scales, the pooling and the priors. */
 export function decide<Settings extends Open>(
   table: Table,
   given: Settings,
@@ -54,6 +57,7 @@ export function decide<Settings extends Open>(
     fill({ model: definition.name });
   }
 
+  fill(replicatesOfConditions(settings));
   const selected = definition.select(table, settings, remarks);
   fill(selected.settings);
   const { axes, isSpatial } = selected.selection;
@@ -80,10 +84,14 @@ export function decide<Settings extends Open>(
   // What was guessed since, such as bursts, may have limits too.
   refuseBeyond(LIMITS, { settings, axes });
 
+  const pooled = planPooling(table, observation.domain.replicates, settings, remarks);
+  fill(pooled.settings);
   const steady = planSteady(planned.dataset, selection, observation, settings);
-  const dataset = maps
-    ? { ...steady, maps: { ...maps.plan, sortOfPoint: steady.rows.map((row) => maps.sortOfRow[row]) } }
-    : steady;
+  const dataset = {
+    ...steady,
+    ...(maps && { maps: { ...maps.plan, sortOfPoint: steady.rows.map((row) => maps.sortOfRow[row]) } }),
+    ...(pooled.plan && { pooling: pooled.plan }),
+  };
   if (maps) fill(priorsUnderMaps(settings, dataset.count, maps.plan));
   const priors = resolvePriors(settings, dataset.count, dataset.domain.observedVolume);
   return { definition, selection, observation, dataset, settings: { ...settings, ...priors } };

@@ -11,6 +11,17 @@ import {
   samplerFeature,
 } from "../process/limits.ts";
 import { MAP_LIMIT } from "../process/maps/limits.ts";
+import type { PoolingSettings } from "../process/pooling/settings.ts";
+
+const CONDITIONS: Feature<PoolingSettings> = {
+  name: "a comparison of conditions",
+  isIn: ({ settings }) => settings.condition !== undefined,
+};
+
+const COMPLETE_POOLING: Feature<PoolingSettings> = {
+  name: "complete pooling",
+  isIn: ({ settings }) => settings.pooling === "complete",
+};
 
 const TIED_BACKGROUND: Feature<BackgroundSettings> = {
   name: "a background with a grid or a rhythm",
@@ -25,6 +36,11 @@ export const LIMITS: readonly Limit[] = [
     part: STRIPS,
     excludes: [TIED_BACKGROUND],
     advice: "Leave out replicateLayout.",
+  },
+  {
+    part: CONDITIONS,
+    excludes: [COMPLETE_POOLING],
+    advice: "It gives all replicates the same values, which leaves nothing to compare. Leave out --pooling.",
   },
   {
     part: samplerFeature("rjmcmc"),

@@ -24,7 +24,8 @@ const STREAM = -7;
 
 /** The fit's settings for one short chain on its fitted points alone. */
 function controlConfig({ config }: FitResult): Config {
-  const { shuffles, holdOut, masks, coOccupancy, replicate, replicateWindows, outside, tuning, ...kept } = config;
+  const { replicate, replicateWindows, pooling, condition, reference, ...single } = config;
+  const { shuffles, holdOut, masks, coOccupancy, outside, tuning, ...kept } = single;
   return {
     ...kept,
     chains: 1,

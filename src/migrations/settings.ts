@@ -30,7 +30,7 @@ const WITHOUT_MOLECULES = new Map<string, Config>([["gaussian", { frame: "none",
 export function asReleased<Settings extends Config>(stored: Settings, version: number): Settings {
   if (version > 2) return stored;
   if (version < 2) return { ...FORMAT_ONE, ...stored };
-  return { readerVersion: 2, ...(stored.replicate && { replicateLayout: "strips" }), ...stored };
+  return { readerVersion: 2, ...(stored.replicate && { replicateLayout: "strips", pooling: "complete" }), ...stored };
 }
 
 /** With those of the run's own model too. `table` is needed only if the settings do not name the model. */

@@ -55,13 +55,14 @@ export class AuxiliarySampler implements Sampler {
   /** Lists a cluster in every tile that it could reach, however much it grows. */
   private list(state: State, slot: number): void {
     state.setHome(slot, state.partition.patternOf(state.partition.first[slot]));
-    state.setLogWeight(slot, Math.log(state.prior.joinWeight(state.partition.pointCount)));
+    state.setLogWeight(slot, Math.log(state.priorOf(state.homes[slot]).joinWeight(state.partition.pointCount)));
     this.events.place(state, slot);
     this.events.add(slot);
   }
 
   private choose(state: State, point: number, random: Random): number {
-    const { partition, prior, floor } = state;
+    const { partition, floor } = state;
+    const prior = state.priorAt(point);
     const near = this.events.eventsOf[Math.floor(point / TILE_SIZE)];
     this.options = withRoom(this.options, near.length + 2);
     this.logTerms = withRoom(this.logTerms, near.length + 2);

@@ -93,7 +93,9 @@ export class CollapsedSampler implements Sampler {
       this.presence[slot] = 1;
     }
     this.presence[slot] += change;
-    if (this.presence[slot] > 1) this.logJoins[slot] = fastLog(state.prior.joinWeight(state.partition.sizes[slot]));
+    if (this.presence[slot] === 1) return;
+    const { first, sizes } = state.partition;
+    this.logJoins[slot] = fastLog(state.priorAt(first[slot]).joinWeight(sizes[slot]));
   }
 
   private reassign(state: State, point: number, isIndexed: boolean, random: Random): void {
@@ -121,7 +123,8 @@ export class CollapsedSampler implements Sampler {
       const { sizes } = partition;
       const chance = FAR_CHANCE / partition.clusterCount;
       options[count] = far;
-      logTerms[count++] = Math.log(state.prior.joinWeight(sizes[far]) / chance) + marginals.logPredictive(far, point);
+      logTerms[count++] =
+        Math.log(state.priorAt(point).joinWeight(sizes[far]) / chance) + marginals.logPredictive(far, point);
     }
 
     let choice = options[random.categoricalFromLogs(logTerms, count)];

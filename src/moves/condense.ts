@@ -85,7 +85,7 @@ export class Condense {
     const { logBackground } = state.floor;
     const mask = pointMask(logBackground);
     let total =
-      logClusterPosterior(state, slot, this.size) + logCorrectionOf(state, slot) - logBackground[anchor & mask];
+      logClusterPosterior(state, slot, this.size, anchor) + logCorrectionOf(state, slot) - logBackground[anchor & mask];
     for (let i = 0; i < this.count; i++) if (this.isIn[i]) total -= logBackground[this.candidates[i] & mask];
     return total;
   }
@@ -102,7 +102,7 @@ export class Condense {
 
   /** From the least related on. Returns the log probability of its choices, which with `target` are that cluster's members. */
   private scan(state: State, slot: number, random: Random, target: number | undefined): number {
-    const { model, partition, prior, floor } = state;
+    const { model, partition, floor } = state;
     const marginals = marginalsOf(state);
     const mask = pointMask(floor.logBackground);
     let logProbability = 0;
@@ -112,7 +112,7 @@ export class Condense {
       if (this.isIn[i]) model.remove(slot, point);
       this.size -= this.isIn[i];
       const logOdds =
-        Math.log(prior.joinWeight(this.size)) +
+        Math.log(state.priorAt(point).joinWeight(this.size)) +
         marginals.logPredictive(slot, point) -
         floor.logBackground[point & mask];
       const joins =

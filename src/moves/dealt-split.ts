@@ -9,11 +9,12 @@ import { fastLog } from "../math/fast.ts";
 import type { Random } from "../math/random.ts";
 import type { Dealer } from "../process/guides.ts";
 import { NO_POINT } from "../process/partition.ts";
+import type { PartitionPrior } from "../process/partition-prior.ts";
 import type { State } from "../process/state.ts";
 import { logTrueMarginal, type Outcome, passesCorrection } from "./marginals.ts";
 
 /** Of taking `size` points out of a cluster of `count`. */
-function logPriorGain({ prior }: State, size: number, count: number): number {
+function logPriorGain(prior: PartitionPrior, size: number, count: number): number {
   return prior.logClusterFactor(size) + prior.logClusterFactor(count - size) - prior.logClusterFactor(count);
 }
 
@@ -76,7 +77,8 @@ export class DealtSplit {
     let size = 0;
     for (let i = 0; i < count; i++) size += sides[i];
     const logGain = dealer.logGain(sides);
-    if (!(fastLog(random.uniform()) < logPriorGain(state, size, count) + logGain - logProposal)) return;
+    if (!(fastLog(random.uniform()) < logPriorGain(state.priorAt(points[0]), size, count) + logGain - logProposal))
+      return;
     const kept = partition.labels[points[0]];
     const logWhole = logTrueMarginal(state, kept);
     const [rest, slot] = [partition.open(), partition.open()];
@@ -102,7 +104,7 @@ export class DealtSplit {
     const logGain = dealer.logGainOf(kept, absorbed, first);
     outcome.work += 6;
     // The reverse proposal's probability is at most 1, so most merges are refused before a point is looked at.
-    const logNeeded = fastLog(random.uniform()) + logPriorGain(state, size, count) + logGain;
+    const logNeeded = fastLog(random.uniform()) + logPriorGain(state.priorAt(first), size, count) + logGain;
     if (!(logNeeded < 0)) return;
     this.gather(state, first, second);
     const { points, sides } = this;

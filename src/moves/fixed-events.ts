@@ -23,7 +23,7 @@ export class FixedEventsSampler implements Sampler {
   constructor(private readonly periods: Periods) {}
 
   assign(state: State, random: Random): void {
-    const { partition, model, floor, prior } = state;
+    const { partition, model, floor } = state;
     const { edges, ofPoint } = this.periods;
     const marginals = marginalsOf(state);
     const slots = new Int32Array(edges.length - 1).fill(NO_SLOT);
@@ -37,6 +37,7 @@ export class FixedEventsSampler implements Sampler {
       if (slots[period] !== NO_SLOT && partition.sizes[slots[period]] === 0) slots[period] = NO_SLOT;
       const slot = slots[period];
       if (slot !== NO_SLOT && partition.patternOf(partition.first[slot]) !== partition.patternOf(point)) continue;
+      const prior = state.priorAt(point);
       const logEvent =
         slot === NO_SLOT
           ? Math.log(prior.joinWeight(0) / (edges[period + 1] - edges[period])) +

@@ -36,7 +36,7 @@ export function passesCorrection(logChange: number, random: Random): boolean {
   return logChange > -ROUNDING || Math.log(random.uniform()) < logChange;
 }
 
-/** The logarithm of a cluster's factor in the collapsed posterior. */
-export function logClusterPosterior(state: State, slot: number, size: number): number {
-  return state.prior.logClusterFactor(size) + marginalsOf(state).logMarginal(slot);
+/** The logarithm of a cluster's factor in the collapsed posterior. `member` is one of its points. */
+export function logClusterPosterior(state: State, slot: number, size: number, member: number): number {
+  return state.priorAt(member).logClusterFactor(size) + marginalsOf(state).logMarginal(slot);
 }

@@ -83,7 +83,7 @@ export class RaiseCluster {
     const mask = pointMask(logBackground);
     const logLimit = -fastLog(random.uniform());
     // R is at least the posterior ratio, which is cheap and refuses every cluster that the data support well.
-    let logPosteriorRatio = logClusterPosterior(state, slot, size);
+    let logPosteriorRatio = logClusterPosterior(state, slot, size, anchor);
     this.work += 2;
     if (mask === 0) logPosteriorRatio -= size * logBackground[0];
     for (let point = partition.first[slot]; mask !== 0 && point !== NO_POINT; point = partition.next[point]) {
@@ -157,7 +157,8 @@ export class RaiseCluster {
 
   /** Grows a cluster from the anchor and returns log R: at random, or along the anchor's cluster if it has one. */
   private grow(state: State, anchor: number, random: Random): number {
-    const { model, partition, floor, prior } = state;
+    const { model, partition, floor } = state;
+    const prior = state.priorAt(anchor);
     const { labels } = partition;
     const marginals = marginalsOf(state);
     const mask = pointMask(floor.logBackground);

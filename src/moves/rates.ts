@@ -9,15 +9,7 @@ import { quickLogGamma } from "../math/fast.ts";
 import { Walker } from "../math/metropolis.ts";
 import type { Random } from "../math/random.ts";
 import type { PartitionPrior } from "../process/partition-prior.ts";
-import { logPriorOfLog, type Rate } from "../process/settings.ts";
-
-/** The prior of `rates.eventRate`, which for the Dirichlet process is the concentration per unit volume. */
-function eventRatePrior({ priors, volume }: PartitionPrior): Rate {
-  if (priors.prior === "neyman-scott") return priors.eventRate;
-  const { concentration } = priors;
-  if (typeof concentration === "number") return concentration / volume;
-  return { shape: concentration.shape, rate: concentration.rate * volume };
-}
+import { logPriorOfLog } from "../process/settings.ts";
 
 /** The clusters' number, their points, and Σ log Γ(n + α), which is remembered while α stays. */
 class Sizes {
@@ -45,13 +37,22 @@ class Sizes {
   }
 }
 
+/** The terms of the prior on partitions that hold β, for so many clusters and points. */
+export function logRateTerms(
+  { shape, rate, logEmptyProbability }: PartitionPrior,
+  clusters: number,
+  points: number,
+): number {
+  return (shape > 0 ? clusters * logEmptyProbability : 0) - points * Math.log1p(rate);
+}
+
 /** The log posterior density of (log α, log β) at the prior's current rates, up to a constant. */
-function logPosterior(prior: PartitionPrior, sizes: Sizes, exposure: number): number {
-  const { priors, rates, shape, rate } = prior;
+function logPosterior(prior: PartitionPrior, sizes: Sizes, exposure: number, rateTerms: number): number {
+  const { priors, rates, shape } = prior;
   const { clusters } = sizes;
-  let total = sizes.logGammasWith(shape) - sizes.points * Math.log1p(rate);
-  if (shape > 0) total += clusters * (prior.logEmptyProbability - quickLogGamma(shape));
-  const events = eventRatePrior(prior);
+  let total = sizes.logGammasWith(shape) + rateTerms;
+  if (shape > 0) total -= clusters * quickLogGamma(shape);
+  const events = prior.eventRatePrior;
   if (typeof events === "number") total -= events * exposure;
   else total -= (events.shape + clusters) * Math.log(events.rate + exposure);
   if (priors.prior === "neyman-scott" && typeof priors.weightShape === "object") {
@@ -63,12 +64,16 @@ function logPosterior(prior: PartitionPrior, sizes: Sizes, exposure: number): nu
   return total;
 }
 
-/** `exposure` gives the expected number of such clusters as are counted, at unit event rate and the present α and β. */
+/**
+ * `exposure` gives the expected number of such clusters as are counted, at unit event rate and the present α and β.
+ * `rateTerms` stands for `logRateTerms` where β differs between the patterns.
+ */
 export function updateRates(
   prior: PartitionPrior,
   sizeCounts: ReadonlyMap<number, number>,
   random: Random,
   exposure: () => number = () => prior.exposure,
+  rateTerms?: () => number,
 ): void {
   const { priors, rates } = prior;
   const sizes = new Sizes(sizeCounts);
@@ -82,7 +87,7 @@ export function updateRates(
     const evaluate = (): number => {
       if (learnsShape) rates.weightShape = Math.exp(logs[0]);
       if (learnsRate) rates.weightRate = Math.exp(logs[1]);
-      return logPosterior(prior, sizes, exposure());
+      return logPosterior(prior, sizes, exposure(), rateTerms?.() ?? logRateTerms(prior, clusters, sizes.points));
     };
     const walker = new Walker(logs, evaluate, random);
     const scale = 1 / Math.sqrt(1 + clusters);
@@ -92,7 +97,7 @@ export function updateRates(
     if (learnsRate) walker.slice([1], rates.weightShape === 0 ? 2 : 4 * scale);
     evaluate();
   }
-  const events = eventRatePrior(prior);
+  const events = prior.eventRatePrior;
   rates.eventRate =
     typeof events === "number" ? events : random.gamma(events.shape + clusters, events.rate + exposure());
 }

@@ -12,6 +12,7 @@ import { withRoom } from "../math/arrays.ts";
 import { EXP_RANGE, fastExp, fastLog } from "../math/fast.ts";
 import type { Random } from "../math/random.ts";
 import { NO_POINT } from "../process/partition.ts";
+import type { PartitionPrior } from "../process/partition-prior.ts";
 import type { State } from "../process/state.ts";
 import { DealtSplit } from "./dealt-split.ts";
 import { logClusterPosterior, logCorrectionOf, marginalsOf, type Outcome, passesCorrection } from "./marginals.ts";
@@ -79,7 +80,7 @@ export class SplitMerge {
     if (state.partition.patternOf(first) !== state.partition.patternOf(second)) return outcome;
     const isSplit = labels[second] === labels[first];
     const size = sizes[labels[first]] + (isSplit ? 0 : sizes[labels[second]]);
-    if (random.uniform() > this.worth(state, size)) return outcome;
+    if (random.uniform() > this.worth(state.priorAt(first), size)) return outcome;
     const dealer = marginalsOf(state).guides?.dealer;
     if (dealer) {
       this.dealt.propose(state, dealer, first, second, random, outcome);
@@ -98,7 +99,7 @@ export class SplitMerge {
    * The chance of going on with a union of `size` points, which split and merge share. It follows how much likelier two
    * events make that size than one does, so little is spent on splitting clusters of an ordinary size.
    */
-  private worth({ prior }: State, size: number): number {
+  private worth(prior: PartitionPrior, size: number): number {
     const { shape } = prior;
     const thrift = Math.min(1, CHEAP_SIZE / size);
     if (shape < 1) return thrift;
@@ -126,8 +127,9 @@ export class SplitMerge {
     const { partition } = state;
     const { slots, sizes } = this;
     const logProposal = this.allocate(state, first, second, random, undefined);
-    const logSplit = logClusterPosterior(state, slots[0], sizes[0]) + logClusterPosterior(state, slots[1], sizes[1]);
-    const logMerged = logClusterPosterior(state, partition.labels[first], this.count + 2);
+    const logSplit =
+      logClusterPosterior(state, slots[0], sizes[0], first) + logClusterPosterior(state, slots[1], sizes[1], first);
+    const logMerged = logClusterPosterior(state, partition.labels[first], this.count + 2, first);
     const isAccepted =
       Math.log(random.uniform()) < logSplit - logMerged - logProposal &&
       passesCorrection(correctionOfSplit(state, partition.labels[first], slots[0], slots[1]), random);
@@ -150,9 +152,9 @@ export class SplitMerge {
     for (let i = 0; i < this.count; i++) model.add(union, this.members[i]);
     this.outcome.work += 4 + this.count / 8;
     const logRatio =
-      logClusterPosterior(state, union, this.count + 2) -
-      logClusterPosterior(state, kept, partition.sizes[kept]) -
-      logClusterPosterior(state, absorbed, partition.sizes[absorbed]);
+      logClusterPosterior(state, union, this.count + 2, first) -
+      logClusterPosterior(state, kept, partition.sizes[kept], first) -
+      logClusterPosterior(state, absorbed, partition.sizes[absorbed], first);
     // The reverse proposal's probability is at most 1, so most merges are refused before it is computed.
     const logNeeded = Math.log(random.uniform()) - logRatio;
     let isAccepted = logNeeded < 0;

@@ -4,12 +4,11 @@ import type { Imputer } from "../parts/exposure/imputer.ts";
 import type { OuterEvents } from "../parts/exposure/outer-events.ts";
 import type { Backend } from "../process/backend.ts";
 import { pointMask } from "../process/point-values.ts";
-import { countSizes } from "../process/size-counts.ts";
 import type { State } from "../process/state.ts";
 import type { ClusterMoves, Effort, ProposalRates } from "./cluster-moves.ts";
 import { drawEvents } from "./draw-events.ts";
 import type { ExposureMoves } from "./exposure/moves.ts";
-import { updateRates } from "./rates.ts";
+import { findHomes, updateSharedRates, updateVariation } from "./pooling.ts";
 import type { Sampler } from "./sampler.ts";
 
 export interface Kernel {
@@ -49,11 +48,13 @@ export function moveBackground(state: State, random: Random, { effort, holdsPara
 
 /** Draws the rates, the background and the model's shared parameters given the partition. */
 export function updateParameters(state: State, random: Random, outer?: OuterEvents): void {
-  updateRates(state.prior, countSizes(state.partition), random, outer?.exposure);
+  findHomes(state);
+  updateSharedRates(state, random, outer?.exposure);
   state.updateBackground(random);
   if (outer) outer.updateShared(random);
   else state.model.updateShared(state.partition, random, state);
   state.sources?.updateShared(state.partition, random);
+  updateVariation(state, random);
   state.refreshFloor();
 }
 

@@ -11,6 +11,7 @@ import { type Domain, patternsOf } from "../process/dataset.ts";
 import { type Exposure, exposureOf, meanExposure } from "../process/maps/exposure.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
 import { type Block, loadBlocks } from "../process/parameters.ts";
+import { ratesOfPattern } from "../process/pooling/priors.ts";
 import { isWithin } from "../process/regions/box.ts";
 import { measureMargins, widen } from "../process/regions/margin.ts";
 import type { ProcessSettings } from "../process/settings.ts";
@@ -56,8 +57,9 @@ export class Replicator {
 
   /** How far offspring stray from their parents along each axis, up to the length of `box`. */
   margins(draw: PosteriorDraw, box: Box): number[] {
-    loadBlocks(this.blocks, draw.shared);
-    return measureMargins(this.model, 0, { axes: this.domain.axes, box }, this.random);
+    const { axes, replicates } = this.domain;
+    this.load(draw);
+    return measureMargins(this.model, 0, { axes, box, replicates }, this.random);
   }
 
   /** Where the parents of the points in `box` lie: around it, but within their window's box if edges are ignored. */
@@ -72,14 +74,15 @@ export class Replicator {
   }
 
   /** Clusters come first, and are numbered from 1. */
-  draw({ rates, shared, background, effects }: PosteriorDraw, given: Extract): SimulatedPoints {
+  draw(draw: PosteriorDraw, given: Extract): SimulatedPoints {
+    const rates = ratesOfPattern(draw, given.pattern);
     const { model, random } = this;
-    this.exposure?.load(effects);
+    this.exposure?.load(draw.effects);
     const extract = this.underExposure(given);
     const { axes } = this.domain;
     const { box, parentBox, keptShare } = extract;
-    loadBlocks(this.blocks, shared);
-    this.background.load(background);
+    this.load(draw);
+    this.background.load(draw.background);
     // Thinning a cluster scales its weight.
     const thinned = { ...rates, weightRate: rates.weightRate / keptShare, backgroundRate: 0 };
     const settings: ProcessSettings =
@@ -92,6 +95,8 @@ export class Replicator {
       settings,
       thinned,
       random,
+      undefined,
+      extract.pattern,
     );
     const others = this.drawBackground(extract);
     const position = new Float64Array(axes.length);
@@ -120,7 +125,7 @@ export class Replicator {
 
   /** The coordinates of a replicate, thinned at random to about `most` points if it has more. */
   drawAtMost(most: number, draw: PosteriorDraw, extract: Extract): Float64Array[] {
-    const { eventRate, weightShape, weightRate } = draw.rates;
+    const { eventRate, weightShape, weightRate } = ratesOfPattern(draw, extract.pattern);
     const offspring =
       (eventRate *
         volumeOf(extract.box, this.domain.axes) *
@@ -143,6 +148,14 @@ export class Replicator {
       keptShare: extract.keptShare * exposure.level,
       accepts: (position, mark) => extract.accepts(position, mark) && exposure.keeps(position, extract.pattern, random),
     };
+  }
+
+  private load({ shared, variation }: PosteriorDraw): void {
+    loadBlocks(this.blocks, shared);
+    const count = patternsOf(this.domain).length;
+    for (const { name, take } of variation ? this.model.varying : []) {
+      if (variation?.[name]) take(variation[name].subarray(0, count), 0);
+    }
   }
 
   /** Draws on the window's whole box, or thins a uniform process on the extract's, whichever takes fewer tries. */

@@ -2,6 +2,7 @@
 import { foldName } from "../data/column-names.ts";
 import { InputError } from "../data/errors.ts";
 import { findColumn } from "../data/find-column.ts";
+import { crossed } from "../data/replicate-labels.ts";
 import type { Table } from "../data/table.ts";
 import type { Problem } from "../problem/problem.ts";
 import { readAxis } from "../process/axes.ts";
@@ -34,8 +35,12 @@ export function sitesOfRows(
         `Add it, or choose one for all with --replicate: ${listReplicates(replicates)}.`,
     );
   }
-  const { labels, codes } = column.categories();
   const known = new Map(sitesOf(problem).map((site) => [site.replicate, site]));
+  const own = column.categories();
+  const { condition } = problem.config;
+  const conditions = condition && table.columns.find(({ name }) => foldName(name) === foldName(condition));
+  const { labels, codes } =
+    conditions && !own.labels.every((label) => known.has(label)) ? crossed(conditions.categories(), own) : own;
   const sites = labels.map((label, code) => {
     const site = known.get(label);
     if (site) return site;

@@ -54,7 +54,7 @@ function numberInOrder(values: Int32Array, order: Int32Array, none: number): Int
  * A new data set on the fit's window, under a posterior draw that the seed picks: the fit's coordinates, the neuron or
  * author if there is one, a document's words, and the true `cluster`, 0 being background. Rows on one axis are sorted, others shuffled.
  * Bursts and molecules are drawn whole, with their `source`; with other repeats, each row is a source.
- * With replicates, each is drawn anew, and named in the fit's column.
+ * With replicates, each is drawn anew, and named in the fit's column, as is its condition.
  */
 export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: number } = {}): SimulatedColumns {
   const problem = problemOf(fit);
@@ -93,6 +93,10 @@ export function simulateFromFit(fit: Fitted, { seed = 1 }: { readonly seed?: num
   if (domain.replicates) {
     const { column, labels } = domain.replicates;
     columns[column] = Array.from(order, (point) => labels[siteOfPoint[point]]);
+  }
+  const [{ pooling }, { condition }] = [problem.dataset, problem.config];
+  if (pooling && condition) {
+    columns[condition] = Array.from(order, (point) => pooling.conditions[pooling.conditionOf[siteOfPoint[point]]]);
   }
   const labels = problem.selection.marks?.labels;
   if (labels)

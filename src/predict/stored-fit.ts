@@ -7,6 +7,7 @@ import { Random } from "../math/random.ts";
 import type { Config } from "../problem/config.ts";
 import { type Problem, prepareProblem } from "../problem/problem.ts";
 import type { Background } from "../process/background.ts";
+import { isUneven } from "../process/backgrounds/plan.ts";
 import type { Dataset, Domain } from "../process/dataset.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
 import { reviveResult } from "../results/postable.ts";
@@ -42,11 +43,13 @@ export function emptyBackground(dataset: Dataset): Background {
     replicates: replicates && { ...replicates, patterns: replicates.patterns.map(whole) },
   });
   const domain = whole(dataset.domain);
-  return backgroundOf(
-    { ...dataset, domain, rows: new Int32Array(0), filledBox: undefined, maps: undefined },
-    0,
-    new Random(),
-  );
+  const empty = { ...dataset, domain, rows: new Int32Array(0), filledBox: undefined, maps: undefined };
+  return backgroundOf(empty, dataset.pooling ? { shape: 1, rate: 1 } : 0, new Random());
+}
+
+/** Whether a draw's background is one number. */
+export function hasOneRate(dataset: Dataset): boolean {
+  return !isUneven(dataset) && !dataset.pooling;
 }
 
 export function checkCount(name: string, value: number | undefined, most: number): void {

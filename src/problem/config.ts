@@ -8,6 +8,7 @@ import { rjmcmcShape } from "../moves/rjmcmc/settings.ts";
 import { backgroundShape } from "../process/backgrounds/settings.ts";
 import { mapsShape, packMaps } from "../process/maps/settings.ts";
 import { SAMPLER_NAMES } from "../process/model-definition.ts";
+import { poolingShape } from "../process/pooling/settings.ts";
 import { regionShape } from "../process/regions/settings.ts";
 import { repeatsShape } from "../process/repeats.ts";
 import { processShape } from "../process/settings.ts";
@@ -64,6 +65,7 @@ export const configSchema = z.strictObject({
   $schema: z.string().optional().describe("Where an editor finds this schema"),
   ...modelShape,
   ...regionShape,
+  ...poolingShape,
   ...processShape,
   ...repeatsShape,
   ...backgroundShape,

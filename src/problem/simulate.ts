@@ -8,6 +8,7 @@ import { MAPS } from "../process/maps/limits.ts";
 import type { ModelDefinition } from "../process/model-definition.ts";
 import { resolvePriors } from "../process/settings.ts";
 import { type Config, parseConfig } from "./config.ts";
+import { simulateStudy } from "./study.ts";
 
 /** Keeps a simulation's stream apart from that of a chain with the same seed. */
 const STREAM = -1;
@@ -24,5 +25,9 @@ export function simulate(settings: Config = {}, options: { model?: ModelDefiniti
     LIMITS.filter(({ part }) => part === MAPS),
     { settings: { ...config, model: definition.name }, axes: [] },
   );
-  return definition.simulate(config, new Random(config.seed ?? 1, STREAM)) as SimulatedColumns;
+  const start = (): Random => new Random(config.seed ?? 1, STREAM);
+  const { study } = config;
+  return (
+    study ? simulateStudy(definition, config, study, start) : definition.simulate(config, start())
+  ) as SimulatedColumns;
 }

@@ -12,6 +12,9 @@ const CHANNELS = new RegExp(`^(channel|chan|ch|colou?r|dye|probe|species|sp|spp)
 const PATTERNS = new RegExp(
   `^(plot|subplot|replicate|rep|trial|sweep|session|recording|cell|roi|fov|image|slide|well|site|stand|transect|animal|mouse|subject|sample|experiment|file)${SUFFIX}$`,
 );
+const CONDITIONS = new RegExp(
+  `^(condition|cond|treatment|treat|trt|genotype|strain|drug|dose|stimulus|stim|arm|cohort|diet|group)${SUFFIX}$`,
+);
 /** These are tried on a name's words, with spaces between them. */
 const OUTCOMES =
   /^((is|has|n|no|num|number|total|new|confirmed)( of)? )?(cases?|controls?|case ?control|outcome|diseased?|infected|infections|positives?|deaths)( (status|flag|type|count|total))?$/;
@@ -119,6 +122,12 @@ export function unusedColumnNotes(table: Table, { axes, isSpatial }: Selection, 
   if (time) {
     notes.push(
       `The column "${time.name}" was not used, so all times are pooled. To find clusters in time as well, give --time ${flagValue(time)}.`,
+    );
+  }
+  const condition = config.condition === undefined ? grouping(CONDITIONS) : undefined;
+  if (condition) {
+    notes.push(
+      `The column "${condition.name}" was not used. To compare its groups, give --condition ${flagValue(condition)}.`,
     );
   }
   if (config.replicate) return notes;

@@ -4,6 +4,7 @@ import type { Random } from "../math/random.ts";
 import { drawUniform } from "./axes.ts";
 import type { Sheets } from "./backgrounds/sheets.ts";
 import type { PointValues } from "./point-values.ts";
+import type { Varying } from "./pooling/varying.ts";
 import { type Rate, startingValue } from "./settings.ts";
 import type { State } from "./state.ts";
 
@@ -58,6 +59,8 @@ export interface Background {
   readonly mass: number;
   /** True if `mass` is the integral over the window alone, so that the window's gaps need no imputing. */
   readonly skipsGaps?: boolean;
+  /** Present if each pattern has a level of its own, drawn around a shared one. `update` gathers its evidence. */
+  readonly varying?: readonly Varying[];
   /** A bound on λ0 over the box. */
   readonly highestRate: number;
   /** Draws λ0 given the background points, imputed ones included, of which there are `backgroundCount`. */

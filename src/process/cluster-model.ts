@@ -11,6 +11,7 @@ import type { Partition } from "./partition.ts";
 import type { PartitionPrior } from "./partition-prior.ts";
 import type { PointTree } from "./point-tree.ts";
 import type { PointValues } from "./point-values.ts";
+import type { Varying } from "./pooling/varying.ts";
 
 export const NO_OFFSPRING = -1;
 
@@ -91,6 +92,8 @@ export interface ClusterModel extends Block {
   /** Lets the CPU backend use its SIMD kernel. */
   readonly gaussianForm?: GaussianForm;
   readonly emission: Emission;
+  /** Its parameters that may differ between replicates. */
+  readonly varying: readonly Varying[];
 
   /** log ∫ p(x | θ) p(θ) dθ with locations at unit rate, which is log V m(x). */
   readonly logSingle: PointValues;
@@ -110,8 +113,8 @@ export interface ClusterModel extends Block {
 
   /** Draws θ given the slot's points, of which there is at least one. */
   drawParameters(slot: number, random: Random): void;
-  /** Draws θ from the prior, with the location uniform on a box in the data's units. */
-  drawFromPrior(slot: number, random: Random, box: Box): void;
+  /** Draws θ from the prior, with the location uniform on a box in the data's units. Without a pattern, no factor applies. */
+  drawFromPrior(slot: number, random: Random, box: Box, pattern?: number): void;
   /** log p(x | θ). */
   logLikelihood(slot: number, point: number): number;
   /** `logLikelihood` of the points from `first` up to `end`, all of one tile, written from `out[0]`. */
@@ -143,7 +146,7 @@ export interface ClusterModel extends Block {
   updateShared(
     partition: Partition,
     random: Random,
-    around?: { readonly prior: PartitionPrior; readonly background: Background },
+    around?: { priorOf(pattern: number): PartitionPrior; readonly background: Background },
   ): void;
   /** The log prior density of the shared parameters, for choosing among restarts. */
   logSharedPrior(): number;

@@ -3,6 +3,7 @@ import type { Decision } from "../data/decision.ts";
 import type { Categories } from "../data/table.ts";
 import type { Axis, Box } from "./axes.ts";
 import type { MapPlan } from "./maps/plan.ts";
+import type { Pooling } from "./pooling/settings.ts";
 import type { Polygon } from "./regions/polygon.ts";
 
 /** The columns that a model took from a table. Arrays have one entry for each row of the table. */
@@ -166,6 +167,8 @@ export interface Dataset {
   readonly samplesSources?: boolean;
   /** Present if the sampler was left to `auto`: what keeps a GPU from taking `parallel`, if anything. */
   readonly autoSampler?: { readonly obstacle?: string };
+  /** Present if each replicate has rates, a size and a width of its own. */
+  readonly pooling?: Pooling;
   /** Present for the baseline with fixed events. */
   readonly periods?: Periods;
   /** For each held-out point, the log probability of its further marks, such as words, at their overall frequencies. */

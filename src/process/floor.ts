@@ -24,9 +24,9 @@ export class Floor {
   constructor(private readonly emission: Emission) {}
 
   /** The background is taken at the exposure e^`logLevel`. */
-  refresh(model: ClusterModel, logRates: PointValues, logNewCluster: number, logLevel: number = 0): void {
+  refresh(model: ClusterModel, logRates: PointValues, logNewCluster: PointValues, logLevel: number = 0): void {
     const { logSingle, logBackgroundMark } = model;
-    const length = Math.max(logSingle.length, logBackgroundMark.length, logRates.length);
+    const length = Math.max(logSingle.length, logBackgroundMark.length, logRates.length, logNewCluster.length);
     if (length !== this.logTotal.length) {
       this.logBackground = new Float64Array(length);
       this.logNew = new Float64Array(length);
@@ -36,6 +36,7 @@ export class Floor {
     const singleMask = pointMask(logSingle);
     const markMask = pointMask(logBackgroundMark);
     const rateMask = pointMask(logRates);
+    const newMask = pointMask(logNewCluster);
     const repeating = this.emission.intensities;
     let least = Infinity;
     let leastTotal = Infinity;
@@ -45,8 +46,11 @@ export class Floor {
       if (point < repeating.length && repeating[point] > 0) {
         logBackground[point] = Math.log(Math.exp(logBackground[point]) + repeating[point]);
       }
-      logNew[point] = logNewCluster + single;
-      logTotal[point] = logAddExp(logBackground[point], logNew[point]);
+      logNew[point] = logNewCluster[point & newMask] + single;
+      // A pattern's points lie side by side, and often have one floor.
+      const isSame =
+        point > 0 && logBackground[point] === logBackground[point - 1] && logNew[point] === logNew[point - 1];
+      logTotal[point] = isSame ? logTotal[point - 1] : logAddExp(logBackground[point], logNew[point]);
       if (logTotal[point] - single < least) least = logTotal[point] - single;
       if (logTotal[point] < leastTotal) leastTotal = logTotal[point];
     }

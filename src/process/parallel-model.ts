@@ -27,6 +27,8 @@ export interface Scales {
   readonly logVolume: number;
   /** A typical cluster's width on each axis of the tree, in steps. */
   readonly widths: readonly number[];
+  /** With replicates: the log of each one's factor on those widths, which the source reads as `logStretch()`. */
+  readonly logStretches?: ArrayLike<number>;
   /** Over all points: the largest `logBackgroundMark`, and the least and the largest `logBackgroundMark - logSingle`. */
   readonly logMostMark: number;
   readonly logMarkOdds: readonly [number, number];

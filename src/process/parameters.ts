@@ -3,6 +3,7 @@ import { sum } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import type { Partition } from "./partition.ts";
 import type { Rates } from "./partition-prior.ts";
+import type { SavedVariation } from "./pooling/hierarchy.ts";
 
 /** The hyperparameters at one moment. */
 export interface Parameters {
@@ -11,6 +12,8 @@ export interface Parameters {
   readonly shared: Float64Array;
   /** Present under a map: the covariates' effects, as an `Exposure` holds them. */
   readonly effects?: Float64Array;
+  /** With partial pooling. */
+  readonly variation?: SavedVariation;
 }
 
 /** One of the few draws that are kept whole, for templates and predictions. */

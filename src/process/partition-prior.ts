@@ -5,7 +5,7 @@
  * exp(-ν V (1 - q)) Π ν q Γ(n + α) / Γ(α) (1 + β)^-n. The Dirichlet process is the limit α → 0 with α ν V → γ.
  */
 import { logGamma } from "../math/special.ts";
-import { type ProcessPriors, startingValue } from "./settings.ts";
+import { type ProcessPriors, type Rate, startingValue } from "./settings.ts";
 
 export interface Rates {
   /** ν, or γ / V for the Dirichlet process. */
@@ -51,6 +51,15 @@ export class PartitionPrior {
     public volume: number,
     public rates: Rates,
   ) {}
+
+  /** The prior of `rates.eventRate`, which for the Dirichlet process is the concentration per unit volume. */
+  get eventRatePrior(): Rate {
+    const { priors, volume } = this;
+    if (priors.prior === "neyman-scott") return priors.eventRate;
+    const { concentration } = priors;
+    if (typeof concentration === "number") return concentration / volume;
+    return { shape: concentration.shape, rate: concentration.rate * volume };
+  }
 
   /** α at the current temperature. */
   get shape(): number {

@@ -38,7 +38,6 @@ export class Partition {
   pointCount: number;
 
   private previous: Int32Array;
-  private imputedPatterns: Int32Array = new Int32Array(0);
   private newSlots: Int32Array = new Int32Array(0);
   private readonly freeSlots: number[] = [];
 
@@ -102,17 +101,9 @@ export class Partition {
     return point;
   }
 
-  /** Takes note of an imputed point's pattern. */
-  placeImputed(point: number, pattern: number): void {
-    this.imputedPatterns = withRoom(this.imputedPatterns, point - this.firstImputed + 1);
-    this.imputedPatterns[point - this.firstImputed] = pattern;
-  }
-
   /** A cluster's points are all of one pattern. */
   patternOf(point: number): number {
-    return point < this.firstImputed
-      ? this.statistics.tree.patternOf(point)
-      : this.imputedPatterns[point - this.firstImputed];
+    return this.statistics.tree.patternOf(point);
   }
 
   /** Whether a slot holds more than `count` points that are not imputed. */

@@ -23,6 +23,7 @@ export class PointTree {
   /** The boxes of the points as they were sorted, and the furthest that `follow` has stretched one. */
   private readonly sortedBoxes: Float64Array;
   private stretch = 0;
+  private imputedPatterns: Int32Array = new Int32Array(0);
   /** The lowest and the highest pattern under each node. */
   private readonly spans: Int32Array;
   private readonly nodeOfTile: Int32Array;
@@ -56,7 +57,16 @@ export class PointTree {
   }
 
   patternOf(point: number): number {
-    return this.patterns ? this.patterns[point] : 0;
+    const { patterns } = this;
+    if (!patterns) return 0;
+    return point < patterns.length ? patterns[point] : this.imputedPatterns[point - patterns.length];
+  }
+
+  /** Takes note of an imputed point's pattern. No search finds such a point. */
+  placeImputed(point: number, pattern: number): void {
+    if (!this.patterns) return;
+    this.imputedPatterns = withRoom(this.imputedPatterns, point - this.patterns.length + 1);
+    this.imputedPatterns[point - this.patterns.length] = pattern;
   }
 
   /** The lowest and the highest pattern of a run of tiles. */

@@ -1,6 +1,7 @@
 /** The config keys that every model shares, and their defaults. */
 import { z } from "zod";
 import { InputError } from "../data/errors.ts";
+import type { Factors } from "./pooling/settings.ts";
 
 export const positive = z.number().positive();
 
@@ -31,7 +32,10 @@ export const processShape = {
     .describe("Rate of that distribution. With relative: true the prior is on weightRate / weightShape"),
   concentration: rateSchema.optional().describe("The Dirichlet process's concentration"),
 };
-export type ProcessSettings = z.infer<z.ZodObject<typeof processShape>>;
+export type ProcessSettings = z.infer<z.ZodObject<typeof processShape>> & {
+  /** @internal In the simulation of a study: the replicate that is being drawn. */
+  readonly own?: { readonly index: number; readonly factors: Factors };
+};
 
 /** The priors with every default filled in. */
 export type ProcessPriors = { backgroundRate: Rate; weightRate: z.infer<typeof weightRateSchema> } & (

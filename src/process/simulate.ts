@@ -1,7 +1,7 @@
 /** Draws the points of a process from any cluster model. */
 import { InputError } from "../data/errors.ts";
 import { indices } from "../math/arrays.ts";
-import type { Random } from "../math/random.ts";
+import { Random } from "../math/random.ts";
 import { drawUniform, volumeOf } from "./axes.ts";
 import { type ClusterModel, NO_OFFSPRING } from "./cluster-model.ts";
 import type { Domain } from "./dataset.ts";
@@ -35,7 +35,16 @@ function refuseIfHuge(expected: number): void {
   throw new InputError(`These settings give about ${expected.toPrecision(2)} points; the limit is ${MOST_POINTS}.`);
 }
 
-/** The numbers of offspring of the events on `volume`, empty ones included, at the exposure `level`. A prior is drawn from first. */
+export function drawBackgroundRate(settings: ProcessSettings, defaults: SimulationDefaults, random: Random): number {
+  return (
+    drawRate(settings.backgroundRate ?? defaults.backgroundRate, random) * (settings.own?.factors.backgroundRate ?? 1)
+  );
+}
+
+/**
+ * The numbers of offspring of the events on `volume`, empty ones included, at the exposure `level`. A prior is drawn
+ * from first. A study's replicates share all that is drawn up to there, and then `random` takes a course of its own in each.
+ */
 export function drawClusterSizes(
   settings: ProcessSettings,
   defaults: SimulationDefaults,
@@ -45,14 +54,20 @@ export function drawClusterSizes(
 ): number[] {
   const shape = drawRate(settings.weightShape ?? defaults.weightShape, random);
   const unit = typeof settings.weightRate === "object" && settings.weightRate.relative ? shape : 1;
-  const rate =
+  const { own, prior } = settings;
+  const sharedRate =
     (unit / level) * drawRate(settings.weightRate ?? (defaults.weightRate * shape) / defaults.weightShape, random);
-  if (settings.prior !== "dirichlet-process") {
-    const events = drawRate(settings.eventRate ?? defaults.eventRate, random) * volume;
+  const sharedEvents =
+    prior === "dirichlet-process"
+      ? drawRate(settings.concentration ?? defaults.eventRate * volume, random)
+      : drawRate(settings.eventRate ?? defaults.eventRate, random) * volume;
+  const [rate, events] = [sharedRate / (own?.factors.meanWeight ?? 1), sharedEvents * (own?.factors.eventRate ?? 1)];
+  if (own) random.words.set(new Random(random.bits(), own.index).words);
+  if (prior !== "dirichlet-process") {
     refuseIfHuge(events * Math.max(1, shape / rate));
     return Array.from({ length: random.poisson(events) }, () => random.poisson(random.gamma(shape, rate)));
   }
-  const concentration = drawRate(settings.concentration ?? defaults.eventRate * volume, random);
+  const concentration = events;
   refuseIfHuge(concentration / rate);
   const sizes: number[] = [];
   // Stick breaking, point by point: each cluster takes a Beta(1, γ) share of the points that are left.
@@ -73,11 +88,11 @@ export function simulatePoints(
   defaults: SimulationDefaults,
   random: Random,
   exposure?: Exposure,
+  pattern?: number,
 ): SimulatedPoints {
   const level = exposure?.level ?? 1;
   const sizes = drawClusterSizes(settings, defaults, volumeOf(parentBox, axes), random, level);
-  const backgroundMass =
-    drawRate(settings.backgroundRate ?? defaults.backgroundRate, random) * volumeOf(box, axes) * level;
+  const backgroundMass = drawBackgroundRate(settings, defaults, random) * volumeOf(box, axes) * level;
   refuseIfHuge(backgroundMass);
   const backgroundCount = random.poisson(backgroundMass);
   const places = indices(sizes.reduce((a, b) => a + b, backgroundCount));
@@ -99,7 +114,7 @@ export function simulatePoints(
   model.reserve(1);
   let cluster = 1;
   for (const size of sizes) {
-    model.drawFromPrior(0, random, parentBox);
+    model.drawFromPrior(0, random, parentBox, pattern);
     let isSeen = false;
     for (let i = 0; i < size; i++) isSeen = keep(cluster, model.drawOffspring(0, random, position)) || isSeen;
     if (isSeen) cluster++;

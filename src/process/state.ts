@@ -10,12 +10,21 @@ import type { Exposure } from "./maps/exposure.ts";
 import type { Block } from "./parameters.ts";
 import { Partition } from "./partition.ts";
 import type { PartitionPrior } from "./partition-prior.ts";
+import type { PointValues } from "./point-values.ts";
+import type { Variation } from "./pooling/variation.ts";
 import type { ParentBoxes } from "./regions/parent-boxes.ts";
 import type { Sources } from "./sources.ts";
 import { keepTilesAbove } from "./tile-bound.ts";
 
 /** So few tiles are not worth a second look. */
 const FEW_TILES = 12;
+
+/** Patterns whose events have one prior: a single one, or all of them. `volume` is that of their parent boxes. */
+export interface Stratum {
+  readonly prior: PartitionPrior;
+  readonly pattern: number | undefined;
+  readonly volume: number;
+}
 
 export class State {
   readonly partition: Partition;
@@ -26,6 +35,7 @@ export class State {
   logWeights: Float64Array = new Float64Array(0);
   /** The pattern of each slot's event. */
   homes: Int32Array = new Int32Array(0);
+  private readonly logNewCluster: PointValues;
 
   constructor(
     readonly model: ClusterModel,
@@ -38,7 +48,10 @@ export class State {
     readonly sources?: Sources,
     /** Present if the fit has maps. */
     readonly exposure?: Exposure,
+    /** Present if the replicates are partly pooled. `prior` then holds the shared rates, and the moves use `priorOf`. */
+    readonly variation?: Variation,
   ) {
+    this.logNewCluster = new Float64Array(variation ? model.tree.count + heldOutCount : 1);
     this.blocks = sources ? [model, sources] : [model];
     this.partition = new Partition(model, heldOutCount);
     this.emission = model.emission;
@@ -49,7 +62,27 @@ export class State {
   /** To be called after any change to the rates, the temperature, the background, the effects or the model's shared parameters. */
   refreshFloor(level: number = this.exposure?.level ?? 1): void {
     this.prior.level = level;
-    this.floor.refresh(this.model, this.background.logRates, this.prior.logNewCluster, Math.log(level));
+    const { logNewCluster, model } = this;
+    const levels = this.strata().map(({ prior }) => prior.logNewCluster);
+    for (let point = 0; point < logNewCluster.length; point++) {
+      logNewCluster[point] = levels[this.variation ? model.tree.patternOf(point) : 0];
+    }
+    this.floor.refresh(model, this.background.logRates, logNewCluster, Math.log(level));
+  }
+
+  priorOf(pattern: number): PartitionPrior {
+    return this.variation ? this.variation.priors.of(pattern) : this.prior;
+  }
+
+  /** The prior of a point's pattern. */
+  priorAt(point: number): PartitionPrior {
+    return this.variation ? this.variation.priors.of(this.model.tree.patternOf(point)) : this.prior;
+  }
+
+  strata(): Stratum[] {
+    const { prior, parentBoxes } = this;
+    if (!this.variation) return [{ prior, pattern: undefined, volume: parentBoxes.volume }];
+    return Array.from(parentBoxes.volumes, (volume, pattern) => ({ prior: this.priorOf(pattern), pattern, volume }));
   }
 
   /** Draws which of the background's points repeat an earlier one, and returns the rest. The floor must be current. */
@@ -75,13 +108,14 @@ export class State {
   drawEvent(slot: number, size: number, random: Random, member: number = this.partition.first[slot]): void {
     this.setHome(slot, this.partition.patternOf(member));
     this.model.drawParameters(slot, random);
-    this.setLogWeight(slot, Math.log(random.gamma(this.prior.shape + size, this.prior.rate + 1)));
+    const { shape, rate } = this.priorOf(this.homes[slot]);
+    this.setLogWeight(slot, Math.log(random.gamma(shape + size, rate + 1)));
   }
 
-  /** Draws an event's parameters from the prior, anywhere in the `parentBoxes`. */
-  drawFromPrior(slot: number, random: Random): void {
-    this.setHome(slot, this.parentBoxes.drawPattern(random));
-    this.model.drawFromPrior(slot, random, this.parentBoxes.boxes[this.homes[slot]]);
+  /** Draws an event's parameters from the prior, in one of the `parentBoxes` or anywhere in them. */
+  drawFromPrior(slot: number, random: Random, pattern: number = this.parentBoxes.drawPattern(random)): void {
+    this.setHome(slot, pattern);
+    this.model.drawFromPrior(slot, random, this.parentBoxes.boxes[pattern], pattern);
   }
 
   /** The model's `logLikelihood` at a fitted or held-out point. An event gives nothing to another pattern. */

@@ -96,6 +96,7 @@ export function resultNames({ definition, dataset, config }: Problem): string[] 
   const tables = [
     ...["points", "events", "trace", ...definition.outputs.tableNames],
     ...(dataset.domain.replicates ? ["replicates"] : []),
+    ...(config.condition === undefined ? [] : ["contrasts"]),
     ...(definition.plan(dataset).firstBy === undefined ? [] : ["declustered"]),
     ...(config.saveDraws ? ["draws"] : []),
     ...(config.coOccupancy ? ["co-occupancy"] : []),

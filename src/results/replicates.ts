@@ -5,6 +5,7 @@ import { type Axis, MILLISECONDS_PER_DAY, showCoordinates, wrapLongitude } from 
 import type { Replicates } from "../process/dataset.ts";
 import type { FittedClusters } from "../process/model-definition.ts";
 import { volumeWithin } from "../process/regions/window.ts";
+import { ownValues } from "./contrasts.ts";
 import type { Evidence } from "./evidence.ts";
 
 type Labelled = Pick<Evidence, "problem"> & { readonly estimate: Pick<FittedClusters, "labels" | "clusters"> };
@@ -24,6 +25,7 @@ export function replicateTable(evidence: Evidence): Columns | undefined {
   const { replicates, axes } = dataset.domain;
   if (!replicates) return undefined;
   const { labels, ofRow, regions } = replicates;
+  const { pooling } = dataset;
   const [points, clustered, background] = [0, 0, 0].map(() => new Float64Array(labels.length));
   const { cluster, backgroundProbability } = evidence.points;
   const sizes = labels.map(() => new Map<number, number>());
@@ -49,6 +51,8 @@ export function replicateTable(evidence: Evidence): Columns | undefined {
   );
   return {
     replicate: labels,
+    ...(pooling &&
+      pooling.conditions.length > 1 && { condition: Array.from(pooling.conditionOf, (c) => pooling.conditions[c]) }),
     points,
     clusters: sizes.map(({ size }) => size),
     clustered_points: clustered,
@@ -59,6 +63,7 @@ export function replicateTable(evidence: Evidence): Columns | undefined {
     volume: volumes,
     cluster_rate: volumes.map((volume, k) => sizes[k].size / volume),
     background_rate: background.map((count, k) => count / observed[k]),
+    ...ownValues(evidence),
     ...Object.fromEntries(bounds),
   };
 }

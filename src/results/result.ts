@@ -15,6 +15,7 @@ import type { FullConfig, Problem } from "../problem/problem.ts";
 import { samplerOn } from "../problem/sampler.ts";
 import { intervalColumns, type PosteriorDraw } from "../process/model-definition.ts";
 import { accountForRows } from "./accounting.ts";
+import { contrastTable } from "./contrasts.ts";
 import type { Evidence } from "./evidence.ts";
 import { FORMAT_VERSION } from "./format.ts";
 import { inOwnWindows, replicateTable } from "./replicates.ts";
@@ -151,6 +152,7 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
   const checks = [...(order?.checks ?? []), ...checkFit(problem, { ...estimate, draws })];
   if (checks.length === 0) remarks.notes.push(UNCHECKED);
   const replicates = replicateTable(evidence);
+  const contrasts = contrastTable(evidence);
   const counters = records.flatMap(({ coOccupancy }) => coOccupancy ?? []);
   return {
     summary: {
@@ -192,7 +194,7 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
     points,
     events: eventsOf(estimate, sizes, groups, inOwnWindows(evidence, { ...events, ...order?.events })),
     trace: traceOf(records),
-    tables: { ...tables, ...(replicates && { replicates }) } as FitResult["tables"],
+    tables: { ...tables, ...(replicates && { replicates }), ...(contrasts && { contrasts }) } as FitResult["tables"],
     coOccupancy:
       counters.length === 0
         ? undefined

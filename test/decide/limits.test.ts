@@ -31,6 +31,8 @@ const SETTINGS = {
   "an exposure or covariates": { exposure: { window: [[0, 1]], values: [1, 2] } },
   "the sequences model": { neuron: "neuron" },
   "a background in steps": { background: "steps" },
+  "a comparison of conditions": { condition: "plot" },
+  "complete pooling": { pooling: "complete" },
   "the rjmcmc sampler": { sampler: "rjmcmc" },
   "the parallel sampler": { sampler: "parallel" },
   "a Dirichlet process": { prior: "dirichlet-process" },

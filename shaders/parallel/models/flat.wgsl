@@ -1,7 +1,12 @@
 // Gaussian clusters in flat space, where a cluster's own axes are the stored ones and the closed forms are exact.
+// In a replicate whose widths are stretched, the prior's formulas hold for lengths shrunk by as much.
+
+fn shrunkScatter(stats: Stats) -> mat4x4f {
+  return scatterOf(stats) * exp(-2.0 * logStretch());
+}
 
 fn logMarginal(stats: Stats, size: f32, origin: vec4i) -> f32 {
-  return logFlatMarginal(scatterOf(stats), size);
+  return logFlatMarginal(shrunkScatter(stats), size) - f32(DIMENSIONS) * (size - 1.0) * logStretch();
 }
 
 fn logCorrection(stats: Stats, size: f32, origin: vec4i) -> f32 {
@@ -9,11 +14,15 @@ fn logCorrection(stats: Stats, size: f32, origin: vec4i) -> f32 {
 }
 
 fn guideOf(stats: Stats, size: f32, origin: vec4i) -> Guide {
-  return flatGuide(meanOf(stats), scatterOf(stats), size);
+  var guide = flatGuide(meanOf(stats), shrunkScatter(stats), size);
+  guide.rows = guide.rows * exp(-logStretch());
+  guide.logPeak -= f32(DIMENSIONS) * logStretch();
+  return guide;
 }
 
 fn drawTheta(stats: Stats, size: f32, origin: vec4i) -> Drawn {
-  let theta = drawCovariance(scatterOf(stats), size);
+  let shrunk = drawCovariance(shrunkScatter(stats), size);
+  let theta = packTheta(shrunk.logPeak - f32(DIMENSIONS) * logStretch(), whiteningOf(shrunk) * exp(-logStretch()));
   let noise = vec4f(drawNormals(), drawNormals()) * inverseSqrt(size);
   return Drawn(displaced(origin, meanOf(stats) + applied(inverseOf(whiteningOf(theta)), noise)), theta);
 }

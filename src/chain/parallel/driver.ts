@@ -16,12 +16,11 @@ import {
 import type { Random } from "../../math/random.ts";
 import type { Effort } from "../../moves/cluster-moves.ts";
 import { planRounds } from "../../moves/parallel/plan.ts";
-import { updateRates } from "../../moves/rates.ts";
+import { updateSharedRates, updateVariation } from "../../moves/pooling.ts";
 import { type Kernel, observedMass, type SweepOptions } from "../../moves/sweep.ts";
 import type { Job } from "../../problem/problem.ts";
 import type { ModelDefinition } from "../../process/model-definition.ts";
 import type { ParallelModel } from "../../process/parallel-model.ts";
-import { countSizes } from "../../process/size-counts.ts";
 import type { State } from "../../process/state.ts";
 import type { Recorder } from "../recorder.ts";
 import { eventsOf, tallyOf } from "./features.ts";
@@ -130,7 +129,7 @@ export class ParallelDriver {
         tally,
         reads: {
           clusters: model.loadClusters && (drawsShared || imputes),
-          events: imputes,
+          events: imputes || state.variation !== undefined,
           descriptions: describes,
           labels: range,
         },
@@ -150,6 +149,7 @@ export class ParallelDriver {
     if (outcome.clusters) model.loadClusters?.(outcome.clusters, sizes.length);
     const { imputer, exposureMoves } = kernel;
     const isScored = recorder !== undefined || scores === true;
+    if (outcome.events) this.placeEvents(outcome);
     if (imputes) this.loadEvents(outcome);
     // Under a map the draw is kept before its weights and effects move, and only its masks need imputing for that.
     if (!exposureMoves || (isScored && (dataset.domain.masks || dataset.domain.patches)))
@@ -264,27 +264,32 @@ export class ParallelDriver {
     this.sweep.load(random);
   }
 
-  private loadEvents({ events, sizes }: Outcome): void {
+  private placeEvents({ events, sizes }: Outcome): void {
     const { state } = this;
     const [logWeight, pattern] = [events.offsetOf("logWeight"), events.offsetOf("pattern")];
-    this.refresh();
-    this.model.loadEvents(events, sizes.length);
     for (let slot = 0; slot < sizes.length; slot++) {
       state.setLogWeight(slot, events.floats[slot * events.stride + logWeight]);
       state.setHome(slot, events.integers[slot * events.stride + pattern]);
     }
   }
 
+  private loadEvents({ events, sizes }: Outcome): void {
+    this.refresh();
+    this.model.loadEvents(events, sizes.length);
+  }
+
   private updateParameters({ shared, nodeCounts, phaseCounts }: Outcome, drawsShared: boolean, random: Random): void {
-    const { prior, partition, background } = this.state;
+    const { state } = this;
+    const { partition, background } = state;
     const { imputer } = this.kernel;
     imputer?.dropOuterEvents();
-    updateRates(prior, countSizes(partition), random, imputer?.outer?.exposure);
+    updateSharedRates(state, random, imputer?.outer?.exposure);
     const { field } = background;
     if (field) field.updateFromCounts(nodeCounts, phaseCounts, partition, random);
     else background.update(partition, random);
     if (drawsShared && imputer?.outer) imputer.outer.updateShared(random);
     else if (drawsShared) this.model.updateShared(partition, shared, random);
+    updateVariation(state, random, drawsShared);
   }
 
   /** Brings what is kept for each point up to date with the parameters. */

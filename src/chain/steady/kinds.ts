@@ -34,10 +34,11 @@ function propose(from: Kind, slot: number, to: Kind, random: Random): void {
   const pattern = partition.patternOf(members[0]);
   const trial = to.state.partition.open();
   for (const point of members) to.state.model.add(trial, from.across[point]);
-  const logWeightOf = ({ state, logRest }: Kind, own: number): number =>
-    logClusterPosterior(state, own, members.length) + members.length * logRest[pattern];
+  const logWeightOf = ({ state, logRest }: Kind, own: number, member: number): number =>
+    logClusterPosterior(state, own, members.length, member) + members.length * logRest[pattern];
   const isAccepted =
-    Math.log(random.uniform()) < logWeightOf(to, trial) - logWeightOf(from, slot) &&
+    Math.log(random.uniform()) <
+      logWeightOf(to, trial, from.across[members[0]]) - logWeightOf(from, slot, members[0]) &&
     passesCorrection(logCorrectionOf(to.state, trial) - logCorrectionOf(from.state, slot), random);
   to.state.partition.release(trial);
   if (!isAccepted) return;

@@ -9,12 +9,13 @@ import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
 import type { Domain, Observation, Reasons, Selection } from "../../process/dataset.ts";
 import { obstacleTo } from "../../process/limits.ts";
 import { MAPS } from "../../process/maps/limits.ts";
+import type { PoolingSettings } from "../../process/pooling/settings.ts";
 import { volumeWithin } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { type SteadySettings, unevenAxesOf } from "./steady.ts";
 import { findTrend } from "./trend.ts";
 
-type Settings = BackgroundSettings & ProcessSettings & ReaderSettings & SteadySettings;
+type Settings = BackgroundSettings & ProcessSettings & ReaderSettings & SteadySettings & PoolingSettings;
 
 /** A trend is taken for the background's below this p-value, if the blocks scatter about it at most so much. */
 const CLEAR = { pValue: 2e-4, scatter: 3 };
@@ -47,9 +48,13 @@ function cellsOfReplicates({ domain, rows }: Observation, isSmooth: boolean): nu
 function decideType(
   selection: Selection,
   { rows, domain }: Observation,
-  settings: ReaderSettings,
+  settings: ReaderSettings & PoolingSettings,
 ): Decision & { value: "uniform" | "piecewise" | "smooth" } {
   const key = "background";
+  if (domain.replicates && settings.pooling !== "complete") {
+    const evidence = "The background is even within each replicate.";
+    return { key, value: "uniform", evidence, override: { background: "smooth" }, isRoutine: true };
+  }
   const trend = readsAsOf(3, settings) && isScattered(domain) ? undefined : findTrend(selection, rows, domain);
   if (!trend || trend.pValue > CLEAR.pValue || trend.scatter > CLEAR.scatter || trend.isCurved) {
     const evidence = "No plain trend in the density was seen, so the background is even.";

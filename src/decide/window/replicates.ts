@@ -1,12 +1,14 @@
 /** Works out each replicate's window and rows, and joins them into one observation. */
 import { InputError } from "../../data/errors.ts";
 import { findColumn } from "../../data/find-column.ts";
+import { replicateLabels } from "../../data/replicate-labels.ts";
 import type { Table } from "../../data/table.ts";
 import { indices, quantileOfSorted, sum } from "../../math/arrays.ts";
 import { type Box, wrapLongitude } from "../../process/axes.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
 import type { Domain, LeftOut, Observation, Reasons, Replicates, Selection } from "../../process/dataset.ts";
 import { inOwnFrames, inStrips, joinPatterns, type Layout } from "../../process/patterns/layout.ts";
+import type { PoolingSettings } from "../../process/pooling/settings.ts";
 import { extentOf } from "../../process/regions/box.ts";
 import { patchesBeforeWindow } from "../../process/regions/patches.ts";
 import type { RegionSettings, WindowSetting } from "../../process/regions/settings.ts";
@@ -14,7 +16,7 @@ import { type Observed, type ObserveSettings, observePattern } from "./observe.t
 import { remarkOnStrays } from "./site.ts";
 import { markStrays } from "./strays.ts";
 
-type Settings = ObserveSettings & BackgroundSettings;
+type Settings = ObserveSettings & BackgroundSettings & PoolingSettings;
 
 const MOST_REPLICATES = 10_000;
 /** A replicate with fewer rows than this shows too little of its window, which is then at least as large as the usual. */
@@ -127,9 +129,7 @@ function remarkOn(
   { replicateWindows }: RegionSettings,
   remarks: Reasons,
 ): void {
-  remarks.notes.push(
-    `Replicates: ${labels.length}, by "${column}". They share all parameters, and no cluster spans two.`,
-  );
+  remarks.notes.push(`Replicates: ${labels.length}, by "${column}". No cluster spans two.`);
   const told = (textsOf: (part: Observed) => string[]): string[] => {
     const all = parts.flatMap((part, k) => textsOf(part).map((text) => `Replicate ${labels[k]}: ${text}`));
     return all.length > MOST_NOTES
@@ -169,14 +169,18 @@ export function observeReplicates(
   given: Settings & { readonly replicate: string },
   remarks: Reasons,
 ): { selection: Selection; observation: Observation; settings: RegionSettings } {
-  const source = findColumn(table, given.replicate);
-  const { name: column } = source;
+  const { name: column } = findColumn(table, given.replicate);
   if (selection.axes.some(({ name }) => name === column)) {
     throw new InputError(
       `"${column}" cannot be both a coordinate and the column of replicates. Name the coordinates with --coords.`,
     );
   }
-  const categories = source.categories();
+  const categories = replicateLabels(table, given);
+  if (categories.isCrossed) {
+    remarks.notes.push(
+      `A name in "${column}" is found in several conditions, and counts as a separate replicate in each. The fit does not pair them.`,
+    );
+  }
   const rows = selection.rows ?? indices(table.rowCount);
   const all = rowsByCode(categories.codes, categories.labels.length, rows);
   const lists = all.filter(({ length }) => length > 0);

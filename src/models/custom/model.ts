@@ -8,6 +8,7 @@ import type { Dataset } from "../../process/dataset.ts";
 import { type Emission, SINGLE_ROWS } from "../../process/emission.ts";
 import { PointTree } from "../../process/point-tree.ts";
 import type { PointValues } from "../../process/point-values.ts";
+import type { Varying } from "../../process/pooling/varying.ts";
 import { type LatentEvent, type ModelSpecification, modelError, type Shape, type Vector } from "./specification.ts";
 import { drawAround, updateEvent } from "./update.ts";
 
@@ -15,6 +16,7 @@ const RADIUS_IN_SPREADS = 3;
 
 export class CustomModel implements ClusterModel {
   readonly tree: PointTree;
+  readonly varying: readonly Varying[] = [];
   readonly marginals: Marginals | undefined;
   readonly logSingle: PointValues = new Float64Array(1);
   readonly emission: Emission = SINGLE_ROWS;

@@ -12,6 +12,7 @@ import { type Emission, SINGLE_ROWS } from "../../process/emission.ts";
 import type { MarkGuides } from "../../process/guides.ts";
 import type { Partition } from "../../process/partition.ts";
 import { PointTree } from "../../process/point-tree.ts";
+import type { Varying } from "../../process/pooling/varying.ts";
 import { shareSampler } from "./bisect.ts";
 import type { DocumentDataset } from "./dataset.ts";
 import { DirichletCounts } from "./dirichlet-counts.ts";
@@ -33,6 +34,7 @@ const DECISIVE = { words: 15, shape: 0.25 };
 
 export class DocumentModel implements ClusterModel, Marginals {
   readonly tree: PointTree;
+  readonly varying: readonly Varying[] = [];
   readonly marginals: Marginals = this;
   readonly logSingle: Float64Array;
   readonly emission: Emission = SINGLE_ROWS;

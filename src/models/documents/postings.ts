@@ -1,6 +1,7 @@
 /** Decides whether texts that were posted again count once. */
-import { findColumn } from "../../data/find-column.ts";
+
 import { readsAsOf } from "../../data/reader-version.ts";
+import { replicateLabels } from "../../data/replicate-labels.ts";
 import type { Table } from "../../data/table.ts";
 import { extent, indices } from "../../math/arrays.ts";
 import type { Axis } from "../../process/axes.ts";
@@ -32,7 +33,13 @@ export function selectPostings(
   remarks: Reasons,
 ): { firstPostings?: Int32Array } & Pick<DocumentSettings, "repeats" | "copySpan"> {
   const isCurrent = readsAsOf(3, settings);
-  const { repeats = "auto", replicate, window, copySpan = isCurrent ? usualSpan(axis, times) : undefined } = settings;
+  const {
+    repeats = "auto",
+    replicate,
+    condition,
+    window,
+    copySpan = isCurrent ? usualSpan(axis, times) : undefined,
+  } = settings;
   const ranges = Array.isArray(window) ? window.map((range) => readRange(range, axis)) : [];
   const isOutside = times.map((time) => (ranges.some(([low, high]) => low <= time && time <= high) ? 0 : 1));
   const firstPostings = findFirstPostings({
@@ -40,7 +47,7 @@ export function selectPostings(
     times,
     span: copySpan ?? Infinity,
     compare: (a, b) => isOutside[a] - isOutside[b] || times[a] - times[b] || a - b,
-    groups: replicate === undefined ? undefined : findColumn(table, replicate).categories().codes,
+    groups: replicate === undefined ? undefined : replicateLabels(table, { replicate, condition }).codes,
     countsCopies: !isCurrent,
   });
   const copies = indices(table.rowCount).filter((row) => firstPostings[row] !== row);

@@ -1,6 +1,7 @@
 /** The document model's config keys. */
 import { z } from "zod";
 import type { CellOptions } from "../../data/column.ts";
+import type { PoolingSettings } from "../../process/pooling/settings.ts";
 import type { RegionSettings } from "../../process/regions/settings.ts";
 import type { RepeatSettings } from "../../process/repeats.ts";
 import { gammaPriorSchema, positive, rateSchema } from "../../process/settings.ts";
@@ -70,4 +71,5 @@ export const documentsShape = {
 export type DocumentSettings = z.infer<z.ZodObject<typeof documentsShape>> &
   RegionSettings &
   RepeatSettings &
+  PoolingSettings &
   CellOptions & { time?: string };

@@ -6,7 +6,7 @@ import type { Random } from "../../math/random.ts";
 import { showCoordinates } from "../../process/axes.ts";
 import { readWindow, type Window, windowTest } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
-import { drawClusterSizes, drawRate } from "../../process/simulate.ts";
+import { drawBackgroundRate, drawClusterSizes, drawRate } from "../../process/simulate.ts";
 import { shareSampler } from "./bisect.ts";
 import type { DocumentSettings } from "./settings.ts";
 
@@ -83,7 +83,7 @@ export function simulateDocuments(settings: DocumentSettings & ProcessSettings, 
     weightRate: DEFAULTS.weightShape / DEFAULTS.eventSize,
   };
   const sizes = drawClusterSizes(settings, defaults, span + 2 * margin, random);
-  const backgroundMass = drawRate(settings.backgroundRate ?? defaults.backgroundRate, random) * span;
+  const backgroundMass = drawBackgroundRate(settings, defaults, random) * span;
   const typicalLength = wordRate ? (wordCount * wordRate.shape) / wordRate.rate : documentLength;
   const { copies = settings.repeats === "on" ? DEFAULTS.copies : 0 } = settings;
   const expectedWords = (sum(sizes) + backgroundMass) * (1 + copies) * Math.max(10, typicalLength);

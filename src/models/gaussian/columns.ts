@@ -23,7 +23,9 @@ import type { Reasons, Selection } from "../../process/dataset.ts";
 import { type GaussianSettings, MOST_DIMENSIONS } from "./settings.ts";
 
 /** With the keys of other parts that bear on the choice. */
-type Settings = GaussianSettings & CellOptions & { replicate?: string; frame?: string; uncertainty?: string };
+type Settings = GaussianSettings &
+  CellOptions &
+  Partial<Record<"replicate" | "condition" | "frame" | "uncertainty", string>>;
 
 const ON_EARTH = ["geographic", "Longitude and latitude are degrees on the globe; lengths are in km."] as const;
 const ON_SKY = ["sky", "The first two coordinates are degrees on the sky; lengths are degrees of arc."] as const;
@@ -52,7 +54,7 @@ function chooseColumns(table: Table, settings: Settings, time: Column | undefine
   if (settings.readerVersion === 1) return firstGuess(table, time);
   const ofStars = readsAsOf(3, settings) && starCoordinates(table, remarks.notes);
   if (ofStars) return ofStars;
-  const taken = [settings.replicate, settings.frame, settings.uncertainty].flatMap((name) =>
+  const taken = [settings.replicate, settings.condition, settings.frame, settings.uncertainty].flatMap((name) =>
     name === undefined || name === "none" ? [] : [findColumn(table, name)],
   );
   const notes: string[] = [];

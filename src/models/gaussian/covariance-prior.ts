@@ -82,6 +82,12 @@ export class CovariancePrior {
     this.derive();
   }
 
+  /** Multiplies the learned widths by e^`shift`. */
+  widen(shift: number): void {
+    for (let d = 0; d < this.dimensions; d++) this.values[d] += shift;
+    this.derive();
+  }
+
   /** The part of the log marginal of `size` points that does not depend on where they lie. */
   logSizeTerm(size: number): number {
     const remembered = size < REMEMBERED_SIZES ? this.sizeTerms[size] : Number.NaN;

@@ -5,19 +5,21 @@
  * Student-t with density proportional to (1 + n / (n + 1) (x - x̄)ᵀ (Ψ + S)⁻¹ (x - x̄))^(-(d + n) / 2).
  */
 
-import { withRoom } from "../../math/arrays.ts";
+import { mean, withRoom } from "../../math/arrays.ts";
 import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
-import { factorise, invert, logDiagonal, packedLength, squaredNorm } from "../../math/triangular.ts";
+import { factorise, invert, logDiagonal, packedIndex, packedLength, squaredNorm } from "../../math/triangular.ts";
 import type { KernelFactor } from "../../parts/kernel/factor.ts";
-import { type Box, drawUniform, sphereOf } from "../../process/axes.ts";
+import { type Box, drawUniform, isTimeAxis, sphereOf } from "../../process/axes.ts";
 import { type ClusterModel, type GaussianForm, type Marginals, NO_OFFSPRING } from "../../process/cluster-model.ts";
+import { patternsOf } from "../../process/dataset.ts";
 import { type Emission, SINGLE_ROWS } from "../../process/emission.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
 import type { Term } from "../../process/outputs.ts";
 import type { Partition } from "../../process/partition.ts";
 import type { PointTree } from "../../process/point-tree.ts";
 import type { PointValues } from "../../process/point-values.ts";
+import type { Varying } from "../../process/pooling/varying.ts";
 import type { CentreLaw } from "./centres.ts";
 import { CovariancePrior } from "./covariance-prior.ts";
 import type { GaussianDataset } from "./dataset.ts";
@@ -27,6 +29,7 @@ import { describeEvent, featureCountOf, readEvent } from "./features.ts";
 import { Moments } from "./moments.ts";
 import { gaussianShader } from "./shader.ts";
 import { Space } from "./space.ts";
+import { Stretches, varyingWidths } from "./stretches.ts";
 import { widthLawOf } from "./width-law.ts";
 import { WishartCentres } from "./wishart-centres.ts";
 
@@ -54,6 +57,7 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
   readonly shader: ModelShader;
   readonly prior: CovariancePrior;
   readonly moments: Moments;
+  readonly stretches: Stretches;
 
   protected readonly positions: Float64Array;
   /** What the predictive needs of each slot, computed only when asked for. */
@@ -80,6 +84,7 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     this.positions = tree.positions;
     this.prior = new CovariancePrior(dataset.covariance, this.space, random);
     this.moments = new Moments(width);
+    this.stretches = new Stretches(patternsOf(dataset.domain).length);
     const events = makeEvents(this.space);
     this.events = events;
     this.gaussianForm = {
@@ -104,7 +109,12 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     return this.events;
   }
 
+  get varying(): readonly Varying[] {
+    return varyingWidths(this);
+  }
+
   reserve(slotCount: number): void {
+    this.stretches.reserve(slotCount);
     this.moments.reserve(slotCount);
     this.events.reserve(slotCount);
     this.summaries = withRoom(this.summaries, slotCount * this.summaryStride);
@@ -122,6 +132,7 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
 
   add(slot: number, point: number): void {
     this.moments.change(slot, this.arrayOf(point), this.startOf(point), 1);
+    if (this.tree.patterns) this.stretches.place(slot, this.tree.patternOf(point));
     this.isCurrent[slot] = 0;
   }
 
@@ -141,7 +152,15 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
 
   logMarginal(slot: number): number {
     const at = this.summaryOf(slot);
-    return this.prior.logMarginal(this.moments.size(slot), this.summaries[at + SUMMARY.halfLogDeterminant]);
+    const { prior } = this;
+    const logStretch = prior.dof * this.space.dimensions * this.stretches.logOf(slot);
+    return prior.logMarginal(this.moments.size(slot), this.summaries[at + SUMMARY.halfLogDeterminant]) + logStretch;
+  }
+
+  /** `logMarginal`, after the slot's stretch has changed. */
+  freshLogMarginal(slot: number): number {
+    this.isCurrent[slot] = 0;
+    return this.logMarginal(slot);
   }
 
   logExcess(slot: number): number {
@@ -155,10 +174,11 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     this.events.set(slot, this.whitening, this.summaries, mean, 1 / Math.sqrt(size), random);
   }
 
-  drawFromPrior(slot: number, random: Random, box: Box): void {
+  drawFromPrior(slot: number, random: Random, box: Box, pattern?: number): void {
     const { matrix, space, position } = this;
     const { axes } = this.dataset.domain;
-    matrix.set(this.prior.scale);
+    this.stretches.place(slot, pattern);
+    for (let i = 0; i < matrix.length; i++) matrix[i] = this.prior.scale[i] * this.stretches.squareOf(slot);
     factorise(matrix, 0, space.dimensions);
     invert(matrix, 0, space.dimensions);
     this.drawWhitening(matrix, 0, 1, random, this.whitening);
@@ -233,6 +253,24 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     return this.prior;
   }
 
+  /** Multiplies the shared widths by e^`shift`. */
+  widen(shift: number): void {
+    this.prior.widen(shift);
+    this.priorChanged();
+  }
+
+  /** The geometric mean of the shared widths along the axes of space, in the data's units. */
+  typicalWidth(): number {
+    const { scale, likeness } = this.covarianceLaw();
+    const { axes } = this.dataset.domain;
+    const all = axes.map((_, d) => d);
+    const spatial = all.filter((d) => !isTimeAxis(axes[d], undefined));
+    const logs = (spatial.length > 0 ? spatial : all).map((d) =>
+      Math.log(this.space.units[d] * Math.sqrt(scale[packedIndex(d, d)] / likeness)),
+    );
+    return Math.exp(mean(logs));
+  }
+
   saveShared(): Float64Array {
     return this.prior.values.slice();
   }
@@ -285,7 +323,9 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     let count = 0;
     for (let slot = 0; slot < slotCount; slot++) {
       if (sizes[slot] < 2) continue;
-      this.writeScatter(slot, this.scatters, count * this.matrix.length);
+      const start = count * this.matrix.length;
+      this.writeScatter(slot, this.scatters, start);
+      for (let i = 0; i < this.matrix.length; i++) this.scatters[start + i] /= this.stretches.squareOf(slot);
       this.scatterSizes[count++] = sizes[slot];
     }
     return count;
@@ -343,7 +383,8 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     const matrix = at + SUMMARY.mean + width;
     this.moments.writeMean(slot, summaries, at + SUMMARY.mean);
     this.writeScatter(slot, summaries, matrix);
-    for (let i = 0; i < prior.scale.length; i++) summaries[matrix + i] += prior.scale[i];
+    for (let i = 0; i < prior.scale.length; i++)
+      summaries[matrix + i] += prior.scale[i] * this.stretches.squareOf(slot);
     factorise(summaries, matrix, dimensions);
     const halfLogDeterminant = logDiagonal(summaries, matrix, dimensions);
     invert(summaries, matrix, dimensions);

@@ -28,6 +28,7 @@ const MOST_LOG_ODDS = 60;
 export class PlanarDealer implements Dealer {
   private offsets: Float64Array = new Float64Array(0);
   private count = 0;
+  private logStretch = 0;
   private readonly halves: Float64Array = new Float64Array(2 * SECOND);
   /** The size, mean and packed scatter of one half, and then of the other. */
   private readonly pair: Float64Array = new Float64Array(12);
@@ -39,7 +40,7 @@ export class PlanarDealer implements Dealer {
 
   load(points: Int32Array, count: number): void {
     if (this.offsets.length < 2 * count) this.offsets = withRoom(this.offsets, 2 * count);
-    this.plane.project(points, count, this.offsets);
+    this.logStretch = this.plane.project(points, count, this.offsets);
     this.count = count;
   }
 
@@ -95,7 +96,7 @@ export class PlanarDealer implements Dealer {
   }
 
   logGainOf(first: number, second: number, anchor: number): number {
-    this.plane.projectCluster(first, anchor, this.pair, 0);
+    this.logStretch = this.plane.projectCluster(first, anchor, this.pair, 0);
     this.plane.projectCluster(second, anchor, this.pair, 6);
     return this.logGainOfPair();
   }
@@ -118,6 +119,7 @@ export class PlanarDealer implements Dealer {
     const xy = pair[4] + pair[10] + weight * gapX * gapY;
     const yy = pair[5] + pair[11] + weight * gapY * gapY;
     return (
+      2 * this.logStretch +
       this.logMarginal(pair[0], pair[3], pair[4], pair[5]) +
       this.logMarginal(pair[6], pair[9], pair[10], pair[11]) -
       this.logMarginal(count, xx, xy, yy)

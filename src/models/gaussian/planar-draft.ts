@@ -11,6 +11,8 @@ import type { Plane } from "./plane.ts";
 export class PlanarDraft implements Draft {
   /** Each point's offset from the first. */
   private offsets: Float64Array = new Float64Array(0);
+  /** The log of the area that a unit square of offsets stands for. */
+  private logArea = 0;
   private size = 0;
   private sumX = 0;
   private sumY = 0;
@@ -37,7 +39,7 @@ export class PlanarDraft implements Draft {
 
   start(points: Int32Array, count: number): void {
     if (this.offsets.length < 2 * count) this.offsets = withRoom(this.offsets, 2 * count);
-    this.plane.project(points, count, this.offsets);
+    this.logArea = 2 * this.plane.project(points, count, this.offsets);
     this.size = 1;
     this.sumX = this.sumY = this.sumXX = this.sumXY = this.sumYY = 0;
     this.isCurrent = false;
@@ -69,7 +71,7 @@ export class PlanarDraft implements Draft {
 
   logMarginal(): number {
     if (!this.isCurrent) this.summarise();
-    return this.prior.logMarginal(this.size, this.halfLogDeterminant);
+    return this.prior.logMarginal(this.size, this.halfLogDeterminant) - (this.size - 1) * this.logArea;
   }
 
   logMarginalOfBall(size: number, square: number): number {
@@ -94,8 +96,9 @@ export class PlanarDraft implements Draft {
     this.yy = xx * reciprocal;
     this.halfLogDeterminant = 0.5 * fastLog(determinant);
     const logSizeTerm = prior.logSizeTerm(size);
-    this.logJoiningPeak = prior.logSizeTerm(size + 1) - logSizeTerm - this.halfLogDeterminant;
-    if (size > 1) this.logMemberPeak = logSizeTerm - prior.logSizeTerm(size - 1) - this.halfLogDeterminant;
+    const logSpread = this.halfLogDeterminant + this.logArea;
+    this.logJoiningPeak = prior.logSizeTerm(size + 1) - logSizeTerm - logSpread;
+    if (size > 1) this.logMemberPeak = logSizeTerm - prior.logSizeTerm(size - 1) - logSpread;
     this.isCurrent = true;
   }
 }

@@ -15,7 +15,9 @@ export class PlanarModel extends GaussianModel implements Plane {
   private readonly lone: Float64Array = new Float64Array(this.summaryStride);
   private readonly place: Float64Array = new Float64Array(2);
 
-  project(points: Int32Array, count: number, out: Float64Array): void {
+  project(points: Int32Array, count: number, out: Float64Array): number {
+    const logStretch = this.stretches.logs[this.tree.patternOf(points[0])];
+    const shrink = logStretch === 0 ? 1 : Math.exp(-logStretch);
     const x = this.arrayOf(points[0])[this.startOf(points[0])];
     const y = this.arrayOf(points[0])[this.startOf(points[0]) + 1];
     const { positions, dimensions } = this.tree;
@@ -24,19 +26,24 @@ export class PlanarModel extends GaussianModel implements Plane {
       const point = points[i];
       const coordinates = point < stored ? positions : this.arrayOf(point);
       const start = dimensions * (point < stored ? point : point - stored);
-      out[2 * i] = coordinates[start] - x;
-      out[2 * i + 1] = coordinates[start + 1] - y;
+      out[2 * i] = shrink * (coordinates[start] - x);
+      out[2 * i + 1] = shrink * (coordinates[start + 1] - y);
     }
+    return logStretch;
   }
 
-  projectCluster(slot: number, _anchor: number, out: Float64Array, start: number): void {
+  projectCluster(slot: number, _anchor: number, out: Float64Array, start: number): number {
     out[start] = this.moments.size(slot);
     this.moments.writeMean(slot, out, start + 1);
     this.moments.writeScatter(slot, out, start + 3);
+    const square = this.stretches.squareOf(slot);
+    for (let i = 1; square !== 1 && i < 6; i++) out[start + i] /= i < 3 ? Math.sqrt(square) : square;
+    return this.stretches.logOf(slot);
   }
 
   override add(slot: number, point: number): void {
     this.moments.changeInPlane(slot, this.arrayOf(point), this.startOf(point), 1);
+    if (this.tree.patterns) this.stretches.place(slot, this.tree.patternOf(point));
     this.isCurrent[slot] = 0;
   }
 
@@ -79,10 +86,11 @@ export class PlanarModel extends GaussianModel implements Plane {
     this.drawEvent(slot, this.summaries, this.summaryOf(slot), this.moments.size(slot), random);
   }
 
-  override drawFromPrior(slot: number, random: Random, box: Box): void {
+  override drawFromPrior(slot: number, random: Random, box: Box, pattern?: number): void {
     const { lone, place } = this;
     const { scale } = this.prior;
-    const determinant = scale[0] * scale[2] - scale[1] * scale[1];
+    this.stretches.place(slot, pattern);
+    const determinant = (scale[0] * scale[2] - scale[1] * scale[1]) * this.stretches.squareOf(slot);
     drawUniform(box, this.dataset.domain.axes, random, place);
     this.space.embed(place, lone, SUMMARY.mean);
     lone[4] = scale[2] / determinant;
@@ -138,9 +146,10 @@ export class PlanarModel extends GaussianModel implements Plane {
     const size = values[from];
     const x = values[from + 3] / size;
     const y = values[from + 4] / size;
-    const xx = prior.scale[0] + Math.max(0, values[from + 5] - x * values[from + 3]);
-    const xy = prior.scale[1] + values[from + 6] - x * values[from + 4];
-    const yy = prior.scale[2] + Math.max(0, values[from + 7] - y * values[from + 4]);
+    const square = this.stretches.squareOf(slot);
+    const xx = square * prior.scale[0] + Math.max(0, values[from + 5] - x * values[from + 3]);
+    const xy = square * prior.scale[1] + values[from + 6] - x * values[from + 4];
+    const yy = square * prior.scale[2] + Math.max(0, values[from + 7] - y * values[from + 4]);
     const determinant = Math.max(xx * yy - xy * xy, 1e-15 * xx * yy);
     const halfLogDeterminant = 0.5 * fastLog(determinant);
     summaries[at + SUMMARY.logPeak] = prior.logSizeTerm(size + 1) - prior.logSizeTerm(size) - halfLogDeterminant;

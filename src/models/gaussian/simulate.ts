@@ -41,6 +41,10 @@ function axesOf({ coords, covariance, dimensions, geographic, sky, window }: Gau
   });
 }
 
+function times<Scale>(scale: Scale, factor: number): Scale {
+  return (Array.isArray(scale) ? scale.map((entry) => times(entry, factor)) : Number(scale) * factor) as Scale;
+}
+
 export function simulateGaussian(
   kernel: Kernel<GaussianSettings>,
   settings: GaussianSettings & ProcessSettings & MapSettings,
@@ -62,7 +66,8 @@ export function simulateGaussian(
       : [...new Space(domainOn(window, places)).units];
   const dof = settings.covariance?.dof ?? places.length + 3;
   const likeness = dof - places.length + 1;
-  const scale = settings.covariance?.scale ?? units.map((unit) => defaults.variance * likeness * unit ** 2);
+  const shared = settings.covariance?.scale ?? units.map((unit) => defaults.variance * likeness * unit ** 2);
+  const scale = times(shared, (settings.own?.factors.width ?? 1) ** 2);
   const widthAlong = (d: number): number => {
     const row = typeof scale === "number" ? scale : scale[d];
     return Math.sqrt((Array.isArray(row) ? row[d] : row) / likeness);

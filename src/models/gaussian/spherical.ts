@@ -36,13 +36,14 @@ export function onGlobe(Base: ModelClass): ModelClass {
       this.findSingle();
     }
 
-    project(points: Int32Array, count: number, out: Float64Array): void {
+    project(points: Int32Array, count: number, out: Float64Array): number {
       const { frame } = this;
       frame.aim(this.arrayOf(points[0]), this.startOf(points[0]));
       for (let i = 0; i < count; i++) frame.project(this.arrayOf(points[i]), this.startOf(points[i]), out, 2 * i);
+      return 0;
     }
 
-    projectCluster(slot: number, anchor: number, out: Float64Array, start: number): void {
+    projectCluster(slot: number, anchor: number, out: Float64Array, start: number): number {
       const { frame, moments } = this;
       const { mean, scatter } = this.centres;
       moments.writeMean(slot, mean, 0);
@@ -51,6 +52,7 @@ export function onGlobe(Base: ModelClass): ModelClass {
       out[start] = moments.size(slot);
       frame.project(mean, 0, out, start + 1);
       frame.projectScatter(scatter, out, start + 3);
+      return 0;
     }
 
     override logMarginal(slot: number): number {

@@ -11,6 +11,7 @@ import { type Emission, SINGLE_ROWS } from "../../process/emission.ts";
 import type { ModelShader } from "../../process/model-shader.ts";
 import { BACKGROUND, type Partition } from "../../process/partition.ts";
 import { PointTree } from "../../process/point-tree.ts";
+import type { Varying } from "../../process/pooling/varying.ts";
 import { BurstFollowers } from "./bursts/followers.ts";
 import type { SequenceDataset } from "./dataset.ts";
 import { DIRECTION, FIRST_TYPE, LOG_WARP, TIME } from "./features.ts";
@@ -23,6 +24,7 @@ import { lengthOf, type Templates } from "./templates.ts";
 
 export class SequenceModel implements ClusterModel {
   readonly tree: PointTree;
+  readonly varying: readonly Varying[] = [];
   readonly marginals: SequenceStatistics;
   readonly shader: ModelShader;
   readonly logSingle: Float64Array;

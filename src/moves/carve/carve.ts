@@ -14,6 +14,7 @@ import { fastExp, fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import type { Draft } from "../../process/guides.ts";
 import { EXCLUDED, NO_POINT } from "../../process/partition.ts";
+import type { PartitionPrior } from "../../process/partition-prior.ts";
 import { pointMask } from "../../process/point-values.ts";
 import type { State } from "../../process/state.ts";
 import { logTrueMarginal, type Outcome, passesCorrection } from "../marginals.ts";
@@ -43,8 +44,9 @@ export class Carve {
   private readonly logRests: Float64Array = new Float64Array(MOST_NEIGHBOURS);
   private readonly isMember: Uint8Array = new Uint8Array(MOST_NEIGHBOURS);
   private size = 0;
-  /** The prior's log F of each size. */
+  /** The log F of each size, and the prior that they are of. */
   private readonly logFactors: Float64Array = new Float64Array(MOST_NEIGHBOURS + 1);
+  private prior: PartitionPrior | undefined;
   private readonly outcome: Outcome = { moved: 0, work: 0 };
 
   constructor(
@@ -57,7 +59,7 @@ export class Carve {
   /** Must come before a run of proposals, with every occupied slot's event drawn. They leave it so. */
   start(): void {
     this.intensities.reset(this.state);
-    for (let size = 1; size <= MOST_NEIGHBOURS; size++) this.logFactors[size] = this.state.prior.logClusterFactor(size);
+    this.prior = undefined;
   }
 
   propose({ partition }: State, anchor: number, random: Random): Outcome {
@@ -67,6 +69,7 @@ export class Carve {
     const aim = Math.min(this.neighbours.length, AIMS[bits & 15]);
     const reach = Math.min(this.neighbours.length, Math.floor(REACH * aim + 1));
     outcome.work = 0.4;
+    this.usePrior(this.state.priorAt(anchor));
     const isAccepted =
       label !== EXCLUDED &&
       aim > 1 &&
@@ -75,6 +78,12 @@ export class Carve {
         : label >= 0 && this.handBack(anchor, aim, reach, random));
     outcome.moved = isAccepted ? this.size : 0;
     return outcome;
+  }
+
+  private usePrior(prior: PartitionPrior): void {
+    if (prior === this.prior) return;
+    this.prior = prior;
+    for (let size = 1; size <= MOST_NEIGHBOURS; size++) this.logFactors[size] = prior.logClusterFactor(size);
   }
 
   private carve(anchor: number, aim: number, reach: number, random: Random): boolean {

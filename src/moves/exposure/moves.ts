@@ -8,7 +8,7 @@ import type { Imputer } from "../../parts/exposure/imputer.ts";
 import type { Domain } from "../../process/dataset.ts";
 import { type Exposure, mostLevel } from "../../process/maps/exposure.ts";
 import { BACKGROUND } from "../../process/partition.ts";
-import type { State } from "../../process/state.ts";
+import type { State, Stratum } from "../../process/state.ts";
 import { EffectsMove } from "./effects.ts";
 import { Regroup } from "./regroup.ts";
 import { type Change, drawsFor, NOISE, Sight } from "./sight.ts";
@@ -66,7 +66,7 @@ export class ExposureMoves {
     imputer.drawMaskedBackground(state, random, (position, _mark, pattern) => {
       masked.push(this.exposure.sortAt(position, pattern));
     });
-    const unseen = this.drawUnseenEvents(random);
+    const unseen = state.strata().flatMap((stratum) => this.drawUnseenEvents(stratum, random));
     effects.run([...seen, ...unseen], masked, random);
     for (const slot of unseen) state.partition.release(slot);
   }
@@ -113,14 +113,14 @@ export class ExposureMoves {
   }
 
   /** The prior's events that show no point, each in a slot that is open and empty. */
-  private drawUnseenEvents(random: Random): number[] {
+  private drawUnseenEvents({ prior, pattern, volume }: Stratum, random: Random): number[] {
     const { state, sight, imputer } = this;
-    const { partition, prior } = state;
+    const { partition } = state;
     const { level } = this.exposure;
     const slots: number[] = [];
     let slot = partition.open();
-    for (let left = random.poisson(prior.rates.eventRate * state.parentBoxes.volume); left > 0; left--) {
-      if (!imputer.drawFromPrior(state, slot, random)) continue;
+    for (let left = random.poisson(prior.rates.eventRate * volume); left > 0; left--) {
+      if (!imputer.drawFromPrior(state, slot, random, pattern)) continue;
       const weight = random.gamma(prior.shape, sight.rateOf(slot));
       let offspring = random.poisson(weight * level);
       while (offspring > 0 && random.uniform() * level >= sight.drawHeight(slot, random)) offspring--;

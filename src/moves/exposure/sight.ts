@@ -59,8 +59,8 @@ export class Sight {
   }
 
   /** β for weights at e = 1. */
-  rateOf(_slot: number): number {
-    const { prior } = this.state;
+  rateOf(slot: number): number {
+    const prior = this.state.priorOf(this.state.homes[slot]);
     return prior.rate * prior.level;
   }
 

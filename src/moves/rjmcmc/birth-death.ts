@@ -111,7 +111,7 @@ export class BirthDeath {
     // The prior and proposal terms, and the factor e^-w, of the birth that leads to the larger of the two states.
     const largerCount = this.mortal.length + (isBirth ? 1 : 0);
     const forBirth =
-      Math.log(state.prior.rates.eventRate / largerCount) -
+      Math.log(state.priorOf(state.homes[slot]).rates.eventRate / largerCount) -
       this.births.logProposalOverPrior(state, proposal) -
       Math.exp(state.logWeights[slot]);
     const isAccepted = Math.log(this.random.uniform()) < logRatio + (isBirth ? forBirth : -forBirth);

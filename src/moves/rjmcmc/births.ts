@@ -32,7 +32,8 @@ export class PriorBirths implements Births {
 
   propose({ state, events }: JumpScene, slot: number, random: Random): boolean {
     state.drawFromPrior(slot, random);
-    state.setLogWeight(slot, random.logOfGamma(state.prior.shape) - Math.log(state.prior.rate));
+    const { shape, rate } = state.priorOf(state.homes[slot]);
+    state.setLogWeight(slot, random.logOfGamma(shape) - Math.log(rate));
     events.place(state, slot);
     return true;
   }
@@ -53,8 +54,9 @@ export class DataBirths implements Births {
   constructor(private readonly isInside: (state: State, slot: number) => boolean) {}
 
   propose({ state, events }: JumpScene, slot: number, random: Random): boolean {
-    const { model, prior } = state;
+    const { model } = state;
     const anchor = random.integer(model.tree.count);
+    const prior = state.priorAt(anchor);
     model.add(slot, anchor);
     model.drawParameters(slot, random);
     state.setHome(slot, model.tree.patternOf(anchor));
@@ -66,7 +68,9 @@ export class DataBirths implements Births {
     return events.tilesOf[slot].includes(Math.floor(anchor / TILE_SIZE));
   }
 
-  logProposalOverPrior({ model, prior, logWeights }: State, { slot, logAffinity }: Jump): number {
+  logProposalOverPrior(state: State, { slot, logAffinity }: Jump): number {
+    const { model, homes, logWeights } = state;
+    const prior = state.priorOf(homes[slot]);
     const logWeight = logWeights[slot];
     const logChanceOfOne = Math.log(prior.joinWeight(0)) + prior.logEmptyProbability;
     const weightTerm = logAddExp(0, logWeight - Math.exp(logWeight) - logChanceOfOne) - Math.LN2;

@@ -12,7 +12,7 @@ import { type Backend, NEW_CLUSTER } from "../../process/backend.ts";
 import type { Domain } from "../../process/dataset.ts";
 import { EventMap } from "../../process/event-map.ts";
 import { EXCLUDED } from "../../process/partition.ts";
-import type { State } from "../../process/state.ts";
+import type { State, Stratum } from "../../process/state.ts";
 import type { Sampler } from "../sampler.ts";
 import { BirthDeath } from "./birth-death.ts";
 import { type Births, DataBirths, insideTest, PriorBirths } from "./births.ts";
@@ -24,9 +24,9 @@ const LEAST_PROPOSALS = 10;
 const MOST_EMPTY_EVENTS = 5_000_000;
 
 /** Adds the events that have no offspring, a Poisson process with rate ν q and weights Ga(α, β + 1), to `slots`. */
-function addEmptyEvents(state: State, slots: number[], random: Random): void {
-  const { prior, partition, parentBoxes } = state;
-  const expected = prior.rates.eventRate * parentBoxes.volume * Math.exp(prior.logEmptyProbability);
+function addEmptyEvents(state: State, { prior, pattern, volume }: Stratum, slots: number[], random: Random): void {
+  const { partition } = state;
+  const expected = prior.rates.eventRate * volume * Math.exp(prior.logEmptyProbability);
   if (expected > MOST_EMPTY_EVENTS) {
     throw new InputError(
       `These priors give about ${expected.toPrecision(2)} events without offspring, and the rjmcmc sampler holds ` +
@@ -35,7 +35,7 @@ function addEmptyEvents(state: State, slots: number[], random: Random): void {
   }
   for (let left = random.poisson(expected); left > 0; left--) {
     const slot = partition.open();
-    state.drawFromPrior(slot, random);
+    state.drawFromPrior(slot, random, pattern);
     state.setLogWeight(slot, random.logOfGamma(prior.shape) - Math.log1p(prior.rate));
     slots.push(slot);
   }
@@ -62,7 +62,7 @@ export class RjmcmcSampler implements Sampler {
     const { events, births, settings } = this;
     const { count } = state.model.tree;
     const { mortal, immortal, outside } = this.classify(state);
-    addEmptyEvents(state, mortal, random);
+    for (const stratum of state.strata()) addEmptyEvents(state, stratum, mortal, random);
     events.reset(state, backend.isIndexed);
     for (const slot of [...immortal, ...mortal]) {
       events.place(state, slot);

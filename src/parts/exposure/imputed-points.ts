@@ -57,12 +57,12 @@ export class ImputedPoints {
     }
   }
 
-  /** Tells the model, the partition and the background where `point` is. */
-  store({ model, background, partition }: State, point: number, index: number): void {
+  /** Tells the model and the background where `point` is. */
+  store({ model, background }: State, point: number, index: number): void {
     const { position, dimensions } = this;
     for (let d = 0; d < dimensions; d++) position[d] = this.positions[index * dimensions + d];
     model.setImputed(point, position, this.marks[index]);
-    partition.placeImputed(point, this.patterns[index]);
+    model.tree.placeImputed(point, this.patterns[index]);
     background.setImputed?.(point, position, this.patterns[index]);
   }
 

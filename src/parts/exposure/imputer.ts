@@ -19,7 +19,7 @@ import type { PartitionPrior } from "../../process/partition-prior.ts";
 import type { PointTree } from "../../process/point-tree.ts";
 import { windowVolume } from "../../process/regions/window.ts";
 import { HIDDEN, OBSERVED, OUTSIDE, type Zone, Zones } from "../../process/regions/zones.ts";
-import type { State } from "../../process/state.ts";
+import type { State, Stratum } from "../../process/state.ts";
 import { ImputedPoints, type SavedPoints } from "./imputed-points.ts";
 import { Margins } from "./margins.ts";
 import { type OuterEvents, reachOf } from "./outer-events.ts";
@@ -130,7 +130,7 @@ export class Imputer {
       else if (imputesOffspring && !this.isInterior(state, slot, logLeast))
         this.imputeOffspring(state, slot, mayRedraw, random);
     }
-    if (imputesOffspring) this.imputeUnseenEvents(state, random);
+    if (imputesOffspring) for (const stratum of state.strata()) this.imputeUnseenEvents(state, stratum, random);
     this.imputeBackground(state, random);
   }
 
@@ -147,8 +147,8 @@ export class Imputer {
   }
 
   /** Draws an event from the prior, in the `parentBoxes`. Returns whether it lies where unseen events are imputed. */
-  drawFromPrior(state: State, slot: number, random: Random): boolean {
-    state.drawFromPrior(slot, random);
+  drawFromPrior(state: State, slot: number, random: Random, pattern?: number): boolean {
+    state.drawFromPrior(slot, random, pattern);
     if (patternsOf(this.domain)[state.homes[slot]].gaps) {
       state.model.locate(slot, this.position);
       if (!this.margins.covers[state.homes[slot]].contains(this.position)) return false;
@@ -259,15 +259,14 @@ export class Imputer {
     else points.discard(first, end);
   }
 
-  private imputeUnseenEvents(state: State, random: Random): void {
-    const { model, partition, prior } = state;
-    const { volume } = state.parentBoxes;
+  private imputeUnseenEvents(state: State, { prior, pattern, volume }: Stratum, random: Random): void {
+    const { model, partition } = state;
     const mostPoints = Math.max(MOST_UNSEEN_POINTS, model.tree.count);
     const { points } = this;
     const expected = (prior.rates.eventRate * prior.exposure * volume) / prior.volume;
     let slot = partition.open();
     for (let left = random.poisson(expected); left > 0; left--) {
-      if (!this.drawFromPrior(state, slot, random)) continue;
+      if (!this.drawFromPrior(state, slot, random, pattern)) continue;
       const first = points.count;
       if (!this.offerOffspring(state, slot, random)) continue;
       const size = drawSize(prior, random);

@@ -61,7 +61,9 @@ export class Margins {
     this.covers = patternsOf(domain).map((pattern) => coverOf(pattern, lengths));
     state.parentBoxes = new ParentBoxes(domain, lengths);
     this.boxes = state.parentBoxes.boxes.map((box) => new WindowTest({ axes: domain.axes, box }));
-    state.prior.volume = sum(this.covers.map(({ volume }) => volume));
+    const volumes = this.covers.map(({ volume }) => volume);
+    state.prior.volume = sum(volumes);
+    state.variation?.priors.setVolumes(volumes);
     this.outer = isSummed ? new OuterEvents(state, domain, lengths) : undefined;
   }
 

@@ -50,12 +50,16 @@ export function reachOf({ shape, rate }: PartitionPrior): number {
 }
 
 /** Whether the outer events can be summed out, and should be for margins that will stay for so many sweeps. */
-export function isWorthSumming({ model, prior, parentBoxes, sources }: State, domain: Domain, sweeps: number): boolean {
+export function isWorthSumming(
+  { model, prior, parentBoxes, sources, variation }: State,
+  domain: Domain,
+  sweeps: number,
+): boolean {
   const { axes } = domain;
   const fillsBoxes = prior.volume > (1 - 1e-9) * parentBoxes.volume;
   const law = model.gaussianForm?.widthLaw;
   if (!law || law.likeness() < LIMITS.leastLikeness || axes.length > LIMITS.mostAxes) return false;
-  if (sources || !fillsBoxes) return false;
+  if (sources || variation || !fillsBoxes) return false;
   const near = volumeOfBoxes(
     domain,
     axes.map((_, d) => reachOf(prior) * law.width(d)),

@@ -51,6 +51,7 @@ const SUMMARY_SHARES = [0.16, 0.84];
 
 export class AxisFactor<Cluster extends AxisCluster = AxisCluster> implements KernelFactor {
   readonly logSingle: PointValues;
+  readonly varying: readonly never[] = [];
   readonly radii: Float64Array = new Float64Array(1);
   readonly shader: ModelShader;
   readonly clusters: Cluster[] = [];

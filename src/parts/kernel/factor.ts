@@ -45,7 +45,7 @@ export function widthOf({ factors }: KernelDataset): number {
 type Statistics = "reserve" | "clear" | "add" | "remove" | "renumber" | "setImputed";
 type Draws = "drawParameters" | "drawFromPrior" | "drawOffspring" | "locate" | "describe";
 type Densities = "logSingle" | "logLikelihood" | "logLikelihoods" | "reach" | "radii";
-type Shared = "updateShared" | "saveShared" | "loadShared" | "logSharedPrior" | "scalars";
+type Shared = "varying" | "updateShared" | "saveShared" | "loadShared" | "logSharedPrior" | "scalars";
 
 /** One chain's factor. What it has in common with a model means the same, and `logPredictive` may be a guess. */
 export interface KernelFactor

@@ -10,6 +10,7 @@ import { loadBlocks, saveBlocks, scalarsOfBlocks } from "../../process/parameter
 import type { Partition } from "../../process/partition.ts";
 import { type PointTree, TILE_SIZE } from "../../process/point-tree.ts";
 import { type PointValues, pointMask } from "../../process/point-values.ts";
+import type { Varying } from "../../process/pooling/varying.ts";
 import type { FactorSpec, KernelFactor } from "./factor.ts";
 import { productShader } from "./product-shader.ts";
 
@@ -54,6 +55,18 @@ export class ProductModel implements ClusterModel, Marginals {
     return values && stride && powerLaw ? { values, stride, powerLaw } : undefined;
   }
 
+  get varying(): readonly Varying[] {
+    return this.factors.flatMap(({ varying }) =>
+      varying.map((own) => ({
+        ...own,
+        take: (logFactors, shift) => {
+          own.take(logFactors, shift);
+          this.gatherRadii();
+        },
+      })),
+    );
+  }
+
   reserve(slotCount: number): void {
     for (const factor of this.factors) factor.reserve(slotCount);
   }
@@ -92,10 +105,10 @@ export class ProductModel implements ClusterModel, Marginals {
     for (const factor of this.factors) factor.drawParameters(slot, random);
   }
 
-  drawFromPrior(slot: number, random: Random, box: Box): void {
+  drawFromPrior(slot: number, random: Random, box: Box, pattern?: number): void {
     for (let i = 0; i < this.factors.length; i++) {
       const own = this.specs[i].axes.map((d) => box[d]);
-      this.factors[i].drawFromPrior(slot, random, own);
+      this.factors[i].drawFromPrior(slot, random, own, pattern);
     }
   }
 

@@ -14,7 +14,6 @@ import type { Problem } from "../../problem/problem.ts";
 import { type Box, volumeOf } from "../../process/axes.ts";
 import type { Background } from "../../process/background.ts";
 import { atShare } from "../../process/backgrounds/lattice.ts";
-import { isUneven } from "../../process/backgrounds/plan.ts";
 import type { Domain } from "../../process/dataset.ts";
 import { OMITTED_SHARE } from "../../process/floor.ts";
 import { exposureOf } from "../../process/maps/exposure.ts";
@@ -24,7 +23,7 @@ import { emptyIntensity } from "../../process/partition-prior.ts";
 import { drawOfPattern } from "../../process/patterns/draws.ts";
 import { windowTest } from "../../process/regions/window.ts";
 import type { Site } from "../site.ts";
-import { checkCount, emptyBackground, type Fitted, spreadDraws } from "../stored-fit.ts";
+import { checkCount, emptyBackground, type Fitted, hasOneRate, spreadDraws } from "../stored-fit.ts";
 import { underExposure } from "./exposed.ts";
 import { sumProfiled } from "./profiled.ts";
 
@@ -60,7 +59,7 @@ function meanBackground(
   { kept, coordinates, lengths, box, pattern }: Places,
 ): Float64Array {
   const values = new Float64Array(coordinates[0].length);
-  if (!isUneven(dataset)) return values.fill(mean(draws.map(({ background }) => background[0])));
+  if (hasOneRate(dataset)) return values.fill(mean(draws.map(({ background }) => background[0])));
   const { axes } = dataset.domain;
   const { evaluations, least, most } = BACKGROUND_DRAWS;
   const affordable = Math.max(least, Math.min(most, Math.floor(evaluations / values.length)));

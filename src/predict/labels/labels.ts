@@ -8,7 +8,6 @@
 import { type TableInput, tableFrom } from "../../data/build-table.ts";
 import { InputError } from "../../data/errors.ts";
 import type { Problem } from "../../problem/problem.ts";
-import { isUneven } from "../../process/backgrounds/plan.ts";
 import { exposureOf } from "../../process/maps/exposure.ts";
 import type { PosteriorDraw } from "../../process/model-definition.ts";
 import { nounsOf, type TermSource } from "../../process/outputs.ts";
@@ -16,7 +15,7 @@ import { emptyIntensity } from "../../process/partition-prior.ts";
 import { drawOfPattern } from "../../process/patterns/draws.ts";
 import type { RowLabels } from "../../results/rows.ts";
 import type { IntensityOptions } from "../intensity/mean.ts";
-import { checkCount, emptyBackground, type Fitted, problemOf, spreadDraws } from "../stored-fit.ts";
+import { checkCount, emptyBackground, type Fitted, hasOneRate, problemOf, spreadDraws } from "../stored-fit.ts";
 import { Cohort } from "./cohort.ts";
 import { gatherMembers } from "./members.ts";
 import { LabelSums } from "./sums.ts";
@@ -94,16 +93,16 @@ export function predictLabels(
 
   const [wholes, backgrounds] = [0, 0].map(() => new Float64Array(table.rowCount));
   const clusters = new LabelSums();
-  const shape = isUneven(problem.dataset) ? emptyBackground(problem.dataset) : undefined;
+  const shape = hasOneRate(problem.dataset) ? undefined : emptyBackground(problem.dataset);
   const exposure = exposureOf(problem.dataset);
   for (const whole of draws) {
     exposure?.load(whole.effects);
     shape?.load(whole.background);
-    const fresh = emptyIntensity(problem.config, whole.rates, exposure?.level ?? 1);
     const shares = source.marks?.sharesIn(whole);
     for (const [k, byMark] of cohortsOfPatterns.entries()) {
       const { pattern } = patterns[k].site;
       const draw = drawOfPattern(whole, pattern);
+      const fresh = emptyIntensity(problem.config, draw.rates, exposure?.level ?? 1);
       for (const [mark, cohort] of byMark) {
         const share = shares?.background[mark] ?? 1;
         const backgroundAt = (at: Float64Array): number => share * (shape?.rateAt(at, pattern) ?? whole.background[0]);

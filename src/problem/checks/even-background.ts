@@ -6,11 +6,11 @@
 
 import { isScattered, showRatio } from "../../decide/background/default.ts";
 import { tailOfF, withoutRim } from "../../decide/background/trend.ts";
-import { extent, mean, sum } from "../../math/arrays.ts";
+import { extent, indices, mean, sum } from "../../math/arrays.ts";
 import type { SteadyDataset } from "../../parts/steady/plan.ts";
 import { type Box, isGeographic, wrapLongitude } from "../../process/axes.ts";
 import { isUneven } from "../../process/backgrounds/plan.ts";
-import type { Domain, Selection } from "../../process/dataset.ts";
+import { type Domain, patternsOf, type Selection } from "../../process/dataset.ts";
 import { visitCells } from "../../process/maps/cells.ts";
 import { type Exposure, exposureOf } from "../../process/maps/exposure.ts";
 import { CHECK_LEVEL } from "../../process/model-check.ts";
@@ -27,6 +27,11 @@ interface Parts {
   readonly windows: readonly Window[];
   /** A row's part, or -1. */
   of(row: number): number;
+}
+
+interface Tally {
+  readonly seen: number;
+  readonly expected: number;
 }
 
 /** Only the `even` axes are divided. */
@@ -97,30 +102,47 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
   const isShaped = steady ? replicates !== undefined || even.length === 0 : isUneven(dataset);
   if (isShaped || config.backgroundRate === 0 || isPartial || (!replicates && even.length > PARTS.axes))
     return undefined;
-  const parts: Parts = replicates
-    ? { windows: replicates.regions, of: (row) => replicates.ofRow[row] }
-    : isScattered(domain) && !steady
-      ? plotsOf(selection, domain)
-      : blocksOf(selection, domain, even, sum(backgroundProbability));
+  const hasOwnRates = dataset.pooling !== undefined && !dataset.maps && typeof config.backgroundRate === "object";
+  if (hasOwnRates && even.length > PARTS.axes) return undefined;
   const exposure = exposureOf(dataset);
   exposure?.load(exposure.surface.effects.map((_, i) => mean(draws.flat().map(({ effects }) => effects?.[i] ?? 0))));
-  const volumes = parts.windows.map((window) => (exposure ? exposureWithin(exposure, window) : volumeWithin(window)));
-  const seen = new Float64Array(volumes.length);
-  for (let point = 0; point < count; point++) {
-    const part = parts.of(rows[point]);
-    if (part >= 0) seen[part] += backgroundProbability[point];
-  }
-  const rate = sum(seen) / sum(volumes);
-  const counted = volumes
-    .map((volume, part) => ({ seen: seen[part], expected: rate * volume }))
-    .filter(({ expected }) => expected >= PARTS.points);
-  const freedom = counted.length - 1;
+  const points = indices(count);
+  const tally = (parts: Parts, own: Iterable<number>): Tally[] => {
+    const volumes = parts.windows.map((window) => (exposure ? exposureWithin(exposure, window) : volumeWithin(window)));
+    const seen = new Float64Array(volumes.length);
+    for (const point of own) {
+      const part = parts.of(rows[point]);
+      if (part >= 0) seen[part] += backgroundProbability[point];
+    }
+    const rate = sum(seen) / sum(volumes);
+    return volumes
+      .map((volume, part) => ({ seen: seen[part], expected: rate * volume }))
+      .filter(({ expected }) => expected >= PARTS.points);
+  };
+  const tallyWithin = (window: Domain, own: ArrayLike<number> & Iterable<number>): Tally[] => {
+    const total = sum(Float32Array.from(own, (point) => backgroundProbability[point]));
+    return tally(
+      isScattered(window) && !steady ? plotsOf(selection, window) : blocksOf(selection, window, even, total),
+      own,
+    );
+  };
+  // Each list is of parts that should have one rate.
+  let lists: Tally[][];
+  if (!replicates) lists = [tallyWithin(domain, points)];
+  else if (hasOwnRates) {
+    const members = replicates.labels.map((): number[] => []);
+    for (const point of points) members[replicates.ofRow[rows[point]]].push(point);
+    lists = members.map((own, k) => tallyWithin(replicates.patterns[k], own)).filter(({ length }) => length > 1);
+  } else lists = [tally({ windows: replicates.regions, of: (row) => replicates.ofRow[row] }, points)];
+  const counted = lists.flat();
+  const freedom = counted.length - lists.length;
   if (freedom < 1) return undefined;
   const statistic = sum(counted.map(({ seen, expected }) => (seen - expected) ** 2 / expected));
   const pValue = tailOfF(statistic / freedom, freedom, Infinity);
   const variation = Math.sqrt(Math.max(0, statistic - freedom) / sum(counted.map(({ expected }) => expected)));
   const along = steady ? ` along ${even.map((d) => domain.axes[d].name).join(", ")}` : "";
-  const where = (replicates ? "replicates" : `parts of the window${along}`) + (exposure ? ", given the maps," : "");
+  const between = hasOwnRates ? "parts of a replicate" : replicates ? "replicates" : `parts of the window${along}`;
+  const where = between + (exposure ? ", given the maps," : "");
   if (pValue > CHECK_LEVEL || variation < LEAST_VARIATION) {
     return {
       name: NAME,
@@ -132,7 +154,7 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
   const [lowest, highest] = extent(counted.map(({ seen, expected }) => seen / expected));
   const doubt = steady
     ? "so long clusters may have been taken for background. Fit a longer stretch, or compare with --even-along all."
-    : `so clusters may stand in for the dense ones. ${exposure ? "A covariate may be missing, or its effect may not be log-linear." : remedyFor(domain, selection.isSpatial)}`;
+    : `so clusters may stand in for the dense ones. ${exposure ? "A covariate may be missing, or its effect may not be log-linear." : remedyFor(hasOwnRates ? patternsOf(domain)[0] : domain, selection.isSpatial)}`;
   const text =
     `The model's background is even, but its rate differs between ${where} by a factor of ${showRatio(highest / lowest)}, ` +
     doubt;

@@ -4,8 +4,9 @@ import { InputError } from "../../data/errors.ts";
 import type { Table } from "../../data/table.ts";
 import { type Axis, RADIANS_PER_DEGREE } from "../axes.ts";
 import { type Background, UniformBackground } from "../background.ts";
-import type { Dataset, Domain, Remarks } from "../dataset.ts";
+import { type Dataset, type Domain, patternsOfPoints, type Remarks } from "../dataset.ts";
 import { boxAround } from "../patterns/shift.ts";
+import { PatternBackground } from "../pooling/background.ts";
 import { windowVolume } from "../regions/window.ts";
 import type { ProcessSettings, Rate } from "../settings.ts";
 import { describeExtent, type Grid, MapOnSheets, readGrid } from "./grid.ts";
@@ -23,7 +24,7 @@ interface BackgroundPlan {
   readonly coordinates: readonly Float64Array[];
 }
 
-type Planned = Pick<Dataset, "domain" | "rows" | "count" | "filledBox" | "maps"> & {
+type Planned = Pick<Dataset, "domain" | "rows" | "count" | "filledBox" | "maps" | "pooling"> & {
   readonly background?: BackgroundPlan;
 };
 
@@ -230,6 +231,8 @@ export function createBackground(dataset: Planned, prior: Rate): Background {
   const { domain, rows, count, background, filledBox } = dataset;
   const sheets = sheetsOf(dataset);
   if (filledBox) return new UniformBackground(prior, new Sheets({ axes: domain.axes, box: filledBox }), count / 2);
+  const patterns = dataset.pooling && !background && !dataset.maps && patternsOfPoints(dataset);
+  if (patterns && typeof prior === "object") return new PatternBackground(prior, domain, patterns, count / 2);
   if (!background) return new UniformBackground(prior, sheets, count / 2, dataset.maps?.volume ?? windowVolume(domain));
   const { shape, coordinates } = background;
   if ("rhythms" in shape && shape.isStepped) {

@@ -1,6 +1,7 @@
 /** The events of a posterior draw, pattern by pattern. */
 import { indices } from "../../math/arrays.ts";
 import type { PosteriorDraw } from "../parameters.ts";
+import { ratesOfPattern } from "../pooling/priors.ts";
 
 /** Sorts events by their patterns, of which there are `count`. */
 export function groupEvents(
@@ -16,7 +17,8 @@ export function groupEvents(
   return { events: events.map((_, at) => events[order[Math.floor(at / width)] * width + (at % width)]), patternStarts };
 }
 
-/** A draw with one pattern's events alone. In a draw that does not tell them apart, they lie in separate strips. */
+/** A draw with one pattern's rates and events. In a draw that does not tell the events apart, they lie in separate strips. */
 export function drawOfPattern({ patternStarts: starts, ...draw }: PosteriorDraw, pattern: number): PosteriorDraw {
-  return starts ? { ...draw, events: draw.events.subarray(starts[pattern], starts[pattern + 1]) } : draw;
+  const events = starts ? draw.events.subarray(starts[pattern], starts[pattern + 1]) : draw.events;
+  return { ...draw, events, rates: ratesOfPattern(draw, pattern) };
 }

@@ -28,7 +28,7 @@ export function widen(box: Box, axes: readonly Axis[], margins: readonly number[
 export function measureMargins(
   model: ClusterModel,
   slot: number,
-  window: Window & Pick<Domain, "patternBox">,
+  window: Window & Pick<Domain, "patternBox" | "replicates">,
   random: Random,
 ): number[] {
   const { axes } = window;
@@ -38,7 +38,12 @@ export function measureMargins(
   const largest = new Float64Array(axes.length);
   const second = new Float64Array(axes.length);
   for (let event = 0; event < TRIAL.events; event++) {
-    model.drawFromPrior(slot, random, box);
+    model.drawFromPrior(
+      slot,
+      random,
+      box,
+      window.replicates && Math.floor((event * window.replicates.labels.length) / TRIAL.events),
+    );
     model.locate(slot, centre);
     for (let i = 0; i < TRIAL.offspring; i++) {
       if (model.drawOffspring(slot, random, position) === NO_OFFSPRING) continue;

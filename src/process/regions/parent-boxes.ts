@@ -8,12 +8,14 @@ import { widen } from "./margin.ts";
 
 export class ParentBoxes {
   readonly boxes: readonly Box[];
+  readonly volumes: Float64Array;
   readonly volume: number;
   private readonly cumulative: Float64Array;
 
   constructor(domain: Domain, margins: readonly number[] | undefined = domain.correction?.margins) {
     this.boxes = patternsOf(domain).map(({ box, axes }) => (margins ? widen(box, axes, margins) : box));
-    this.cumulative = cumulativeSums(Float64Array.from(this.boxes, (box) => volumeOf(box, domain.axes)));
+    this.volumes = Float64Array.from(this.boxes, (box) => volumeOf(box, domain.axes));
+    this.cumulative = cumulativeSums(this.volumes);
     this.volume = this.cumulative[this.boxes.length - 1];
   }
 

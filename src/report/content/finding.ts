@@ -25,6 +25,7 @@ export interface Opening {
 }
 
 const SURE = 0.9;
+const OPENING_CONTRASTS = 4;
 
 function amountFound({ posterior, estimate }: Summary, cluster: string): string {
   const { mean, q05, q95 } = posterior.clusters;
@@ -152,7 +153,8 @@ export function paragraphsOf(result: FitResult, content: FitContent): string[] {
   const [answer, checks] = [fieldAnswer(result, content.model), checkSentences(result, content)];
   const order = orderSentence(result.summary.estimate);
   const effects = content.model.kind === "scatter" ? effectAnswer(content.model.maps) : undefined;
-  return [effects, order, answer, found, repeatSentence(result), ...checks, rowSentence(result)].flatMap(
+  const contrasts = content.conditions?.sentences.slice(0, OPENING_CONTRASTS).join(" ");
+  return [contrasts, effects, order, answer, found, repeatSentence(result), ...checks, rowSentence(result)].flatMap(
     (sentence) => sentence || [],
   );
 }

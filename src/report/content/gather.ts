@@ -6,6 +6,7 @@ import { namesOf, nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import type { Summary } from "../../results/summary.ts";
 import { cvContent, cvFinding } from "./comparison.ts";
+import { conditionContent } from "./conditions.ts";
 import { documentContent } from "./documents.ts";
 import { headlineOf, type Opening, paragraphsOf } from "./finding.ts";
 import { listsOf } from "./lists.ts";
@@ -66,6 +67,7 @@ export async function gatherFit(result: FitResult, cv: CvResult | undefined): Pr
     types: tables.types && resultTable(tables.types),
     repeats: repeatContent(result),
     replicates,
+    conditions: conditionContent(result),
     checks: summary.checks ?? [],
     shuffleControl: summary.shuffleControl,
     counts: countShares(result, "clusters"),

@@ -38,7 +38,7 @@ export async function replicateContent(
   }
   return {
     column,
-    table: resultTable({ ...result.tables.replicates, replicate: names }, /_(min|max)$/),
+    table: resultTable({ ...result.tables.replicates, replicate: names }, /_(min|max)$|^clustered_points$|^volume$/),
     shown,
     ofCluster: ofCluster.slice(0, MOST_CLUSTERS),
   };

@@ -16,7 +16,7 @@ const ISO_TIME = /^\d{4}-\d\d-\d\dT[\d:.]+Z$/;
 
 /** A number with its interval, if it has one, to the digits that the interval can tell apart. */
 function cellsOf(columns: Columns, name: string, kind: Axis["kind"]): string[] {
-  if (/^(type|neuron|replicate)$/.test(name) || (kind !== "date" && typeof columns[name][0] === "string")) {
+  if (/^(type|neuron|replicate|condition)$/.test(name) || (kind !== "date" && typeof columns[name][0] === "string")) {
     return textsOf(columns, name).slice(0, MOST_ROWS);
   }
   const [values, lows, highs] = ["", "_q05", "_q95"].map((suffix) =>

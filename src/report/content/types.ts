@@ -191,6 +191,22 @@ export interface ReplicateContent {
   readonly ofCluster: Int32Array;
 }
 
+/** One quantity in each replicate, with its 90% interval. */
+export interface OwnValues {
+  readonly name: string;
+  readonly values: Float64Array;
+  readonly lows: Float64Array;
+  readonly highs: Float64Array;
+}
+
+export interface ConditionContent {
+  /** The reference comes first. */
+  readonly names: readonly string[];
+  readonly ofReplicate: Int32Array;
+  readonly quantities: readonly OwnValues[];
+  readonly sentences: readonly string[];
+}
+
 export interface FitContent extends Lists {
   readonly model: SpatialContent | SpikeContent | DocumentContent;
   readonly nouns: Nouns;
@@ -198,6 +214,7 @@ export interface FitContent extends Lists {
   readonly types?: TextTable;
   readonly repeats?: RepeatContent;
   readonly replicates?: ReplicateContent;
+  readonly conditions?: ConditionContent;
   readonly checks: readonly ModelCheck[];
   readonly shuffleControl?: ShuffleControl;
   /** The posterior of the number of clusters and, if they are sampled, of sources. */

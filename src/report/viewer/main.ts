@@ -4,6 +4,7 @@ import type { FitContent, ReportContent } from "../content/types.ts";
 import { checkSections } from "./checks.ts";
 import { groupList } from "./clusters.ts";
 import { cvSection } from "./comparison.ts";
+import { conditionSection } from "./conditions.ts";
 import { documentSections } from "./documents.ts";
 import { assumptionSections, posteriorSection, settingsSection } from "./inference.ts";
 import { section } from "./parts.ts";
@@ -23,6 +24,7 @@ function modelSections(fit: FitContent): HTMLElement[] {
 const content = unpack<ReportContent>(document.getElementById("content")?.textContent ?? "{}");
 const { fit, cv } = content;
 const main = document.querySelector("main");
+if (fit?.conditions) main?.append(conditionSection(fit.conditions));
 if (fit) main?.append(...(fit.replicates ? replicateSections(fit, fit.replicates, modelSections) : modelSections(fit)));
 if (fit?.repeats) main?.append(repeatSection(fit, fit.repeats));
 if (fit) main?.append(...checkSections(fit));

@@ -121,7 +121,7 @@ export function replicateSections(
     "div",
     { id: "replicate-table", class: "block" },
     table("Replicates", replicates.table, { first: FIRST_PANELS }),
-    remark("Replicates are independent patterns that share the model's parameters. replicates.csv has every column."),
+    remark("Replicates are independent patterns, and no cluster spans two. replicates.csv has every column."),
   );
   const controls = html(
     "div",

@@ -1,4 +1,5 @@
 /** Room on the device for whatever a sweep may make, so that no move is ever refused for want of it. */
+import { extent } from "../../../math/arrays.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
 import type { State } from "../../../process/state.ts";
 import { GpuFailure } from "../device.ts";
@@ -18,12 +19,13 @@ export function farAbove(mean: number, variance: number): number {
 export function makeRoom(
   program: Program,
   points: ParallelPoints,
-  { prior }: State,
+  state: State,
   order: Order,
   clusterCount: number,
   births: number,
 ): Record<string, number> {
-  const { shape, rate } = prior;
+  const { shape } = state.prior;
+  const [rate] = extent(state.strata().map(({ prior }) => prior.rate));
   let slots = clusterCount + births;
   for (const round of order.rounds)
     slots += Math.min(proposalsOf(round, points.count), round.move === "raise" ? Infinity : slots);

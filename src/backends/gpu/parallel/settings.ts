@@ -1,4 +1,5 @@
 /** What the host tells the kernels before a sweep: the hyperparameters, the rounds of moves and the random keys. */
+import { extent } from "../../../math/arrays.ts";
 import type { Random } from "../../../math/random.ts";
 import { logAddExp } from "../../../math/special.ts";
 import { CELL_PITCH, type Round } from "../../../moves/parallel/plan.ts";
@@ -24,6 +25,7 @@ export class Settings {
   logVolume = 0;
   keeperKey: readonly number[] = [];
   sumUnit: readonly number[] | undefined;
+  private logStretches: ArrayLike<number> = [];
   private field: ParallelField | undefined;
 
   constructor(
@@ -60,18 +62,25 @@ export class Settings {
       logLeast: logRate,
       logMost: logRate,
     };
-    const { logNewCluster } = prior;
+    const strata = this.state.strata();
+    const [logNewCluster, logMostNewCluster] = extent(strata.map((own) => own.prior.logNewCluster));
+    const [leastRate] = extent(strata.map((own) => own.prior.rate));
     const packed: DeviceArray[] = [];
     const allocate: Allocate = (name, count) => packed[packed.push(this.program.array(name).allocate(count)) - 1];
-    const logHeavyWeight = Math.log(3 + (3 * (prior.shape || 1)) / prior.rate);
-    const { logVolume, widths, logMostMark, logMarkOdds } = this.model.pack(
-      allocate,
-      logAddExp(levels.logLeast, logNewCluster) + LOG_LISTED_SHARE - logHeavyWeight,
-    );
+    const logHeavyWeight = Math.log(3 + (3 * (prior.shape || 1)) / leastRate);
+    const {
+      logVolume,
+      widths,
+      logMostMark,
+      logMarkOdds,
+      logStretches = [0],
+    } = this.model.pack(allocate, logAddExp(levels.logLeast, logNewCluster) + LOG_LISTED_SHARE - logHeavyWeight);
     const logMostBackground = logAddExp(levels.logMost + logMostMark, emission.parallel.pack(allocate, logVolume));
     for (const array of packed) array.upload();
     this.logVolume = logVolume;
-    if (!(Math.min(...widths) >= LEAST_WIDTH)) throw new GpuFailure("the clusters are too narrow for its coordinates");
+    this.logStretches = logStretches;
+    if (!(Math.min(...widths) * Math.exp(extent(logStretches)[0]) >= LEAST_WIDTH))
+      throw new GpuFailure("the clusters are too narrow for its coordinates");
     const logLeastFloor = logAddExp(levels.logLeast + logMarkOdds[0], logNewCluster);
     this.setFloats("weightShape", prior.shape);
     this.setFloats("weightRate", prior.rate);
@@ -88,13 +97,28 @@ export class Settings {
 
     // Where many points might flip, only every so many do, which bounds the slots that they need.
     const { count, tileCount } = this.points;
-    const mostBirths = count * Math.exp(logNewCluster - logLeastFloor);
+    const mostBirths = count * Math.exp(logMostNewCluster - logLeastFloor);
     const every = 2 ** Math.max(0, Math.ceil(Math.log2(mostBirths / Math.max(2 ** 15, count / 8))));
     let mask = 0;
     for (let bit = random.integer(every); bit < TILE_SIZE; bit += every) mask |= 1 << bit;
     this.set("loneMask", mask);
     const mean = (mostBirths * TILE_SIZE * tileCount) / count / every;
     return { births: Math.min(count, farAbove(mean, mean)), widths };
+  }
+
+  /** With partial pooling: writes each pattern's own prior into the `header` of `work`. It follows `packParameters`. */
+  packLocals(header: Float32Array, work: DeviceArray): void {
+    const { state } = this;
+    if (!state.variation) return;
+    const [rate, logNew, logStretch] = ["weightRate", "logNew", "logStretch"].map((name) =>
+      work.offsetOf(`locals.${name}`),
+    );
+    state.strata().forEach(({ prior }, pattern) => {
+      const at = pattern * work.offsetOf("locals[]");
+      header[at + rate] = prior.rate;
+      header[at + logNew] = finiteLog(prior.logNewCluster + this.logVolume);
+      header[at + logStretch] = this.logStretches[pattern] ?? 0;
+    });
   }
 
   packRounds(rounds: readonly Round[], random: Random): void {

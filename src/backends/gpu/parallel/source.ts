@@ -60,6 +60,8 @@ export interface Variant {
   readonly imputes: boolean;
   readonly emission: ParallelEmission;
   readonly hasPatterns: boolean;
+  /** The number of patterns if each has a prior of its own, and otherwise 0. */
+  readonly locals: number;
   /** The most points of a cluster that the device proposes. */
   readonly mostMembers: number;
 }
@@ -93,7 +95,7 @@ function storedPoint(length: number, hasPatterns: boolean): string {
 
 export function parallelSource(
   model: ParallelModel,
-  { field, imputes, emission, hasPatterns, mostMembers }: Variant,
+  { field, imputes, emission, hasPatterns, locals, mostMembers }: Variant,
 ): string {
   const width = model.grid.origin.length;
   const constants = {
@@ -108,6 +110,8 @@ export function parallelSource(
     TENT_AXES: `${field?.isSmooth ? field.strides.length : 0}u`,
     IMPUTES: imputes,
     HAS_PATTERNS: hasPatterns,
+    // Rounded up, so that studies of about one size share their kernels.
+    LOCALS: `${locals && 2 ** Math.max(4, Math.ceil(Math.log2(locals)))}u`,
   };
   return [
     ...Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`),

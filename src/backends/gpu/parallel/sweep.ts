@@ -72,6 +72,7 @@ export class ParallelSweep {
       imputes,
       emission: state.emission.parallel,
       hasPatterns: state.model.tree.patterns !== undefined,
+      locals: state.variation?.priors.count ?? 0,
       mostMembers: Math.min(MOST_MEMBERS, Math.floor(gpu.limits.loopSteps / model.memberSteps)),
     };
     const program = await Program.open(gpu, parallelSource(model, variant));
@@ -152,6 +153,7 @@ export class ParallelSweep {
     const work = program.array("work");
     const header = new Uint32Array(work.offsetOf("items"));
     header[work.offsetOf("slotCount")] = clusterCount;
+    settings.packLocals(new Float32Array(header.buffer), work);
     work.write(0, header);
     const [flips, holds] = [births > 0, this.model.drawHeld !== undefined];
     await program.run(

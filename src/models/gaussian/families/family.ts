@@ -43,6 +43,8 @@ export interface CovarianceFamily {
   law(): CovarianceLaw;
   /** For a family that suits the globe. */
   centreLaw?(): CentreLaw;
+  /** Multiplies the learned widths by e^`shift`. */
+  widen(shift: number): void;
   save(): Float64Array;
   load(values: Float64Array): void;
   logPrior(): number;

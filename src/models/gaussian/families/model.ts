@@ -53,25 +53,27 @@ function withFamily(Base: ModelClass): ModelClass {
       const { vector, summaries, family } = this;
       const size = this.moments.size(slot);
       for (let d = 0; d < vector.length; d++) vector[d] = coordinates[start + d] - summaries[at + MEAN + d];
-      const added = (family.square(vector) * size) / (size + 1);
+      const added = (family.square(vector) * size) / (size + 1) / this.stretches.squareOf(slot);
       return summaries[at + LOG_PEAK] - family.logDecay(size + 1, summaries[at + SPREAD], added);
     }
 
     override logMarginal(slot: number): number {
       const at = this.summaryOf(slot);
-      return this.family.logMarginal(this.moments.size(slot), this.summaries[at + SPREAD]);
+      const size = this.moments.size(slot);
+      return this.family.logMarginal(size, this.summaries[at + SPREAD]) - (size - 1) * this.logStretchedVolume(slot);
     }
 
     override drawParameters(slot: number, random: Random): void {
       const at = this.summaryOf(slot);
       const size = this.moments.size(slot);
-      this.family.drawWhitening(size, this.summaries[at + SPREAD], random, this.whitening);
+      this.drawStretched(slot, size, this.summaries[at + SPREAD], random);
       this.events.set(slot, this.whitening, this.summaries, at + MEAN, 1 / Math.sqrt(size), random);
     }
 
-    override drawFromPrior(slot: number, random: Random, box: Box): void {
+    override drawFromPrior(slot: number, random: Random, box: Box, pattern?: number): void {
       const { axes } = this.dataset.domain;
-      this.family.drawWhitening(1, 0, random, this.whitening);
+      this.stretches.place(slot, pattern);
+      this.drawStretched(slot, 1, 0, random);
       drawUniform(box, axes, random, this.centre);
       this.space.embed(this.centre, this.vector, 0);
       this.events.set(slot, this.whitening, this.vector, 0, 0, random);
@@ -90,6 +92,11 @@ function withFamily(Base: ModelClass): ModelClass {
 
     override covarianceLaw(): CovarianceLaw {
       return this.family.law();
+    }
+
+    override widen(shift: number): void {
+      this.family.widen(shift);
+      this.familyChanged();
     }
 
     override saveShared(): Float64Array {
@@ -132,9 +139,21 @@ function withFamily(Base: ModelClass): ModelClass {
       const size = moments.size(slot);
       moments.writeMean(slot, summaries, at + MEAN);
       this.writeScatter(slot, this.scatter, 0);
-      const spread = family.spread(this.scatter, 0);
+      const spread = family.spread(this.scatter, 0) / this.stretches.squareOf(slot);
       summaries[at + SPREAD] = spread;
-      summaries[at + LOG_PEAK] = family.logMarginal(size + 1, spread) - family.logMarginal(size, spread);
+      summaries[at + LOG_PEAK] =
+        family.logMarginal(size + 1, spread) - family.logMarginal(size, spread) - this.logStretchedVolume(slot);
+    }
+
+    private logStretchedVolume(slot: number): number {
+      return this.space.dimensions * this.stretches.logOf(slot);
+    }
+
+    private drawStretched(slot: number, size: number, spread: number, random: Random): void {
+      const { whitening } = this;
+      const stretch = Math.sqrt(this.stretches.squareOf(slot));
+      this.family.drawWhitening(size, spread, random, whitening);
+      for (let i = 0; i < whitening.length; i++) whitening[i] /= stretch;
     }
 
     private familyChanged(): void {

@@ -60,6 +60,11 @@ abstract class RoundFamily {
     return this.values.slice();
   }
 
+  widen(shift: number): void {
+    this.values[0] += shift;
+    this.load(this.values);
+  }
+
   law(): CovarianceLaw {
     const scale = new Float64Array(packedLength(this.dimensions));
     for (let d = 0; d < this.dimensions; d++) scale[packedIndex(d, d)] = this.centreScale(0) / this.squaredUnits[d];
@@ -78,6 +83,7 @@ abstract class RoundFamily {
     };
   }
 
+  abstract load(values: Float64Array): void;
   abstract logMarginal(size: number, spread: number): number;
 
   /** The b and f for which a centre in the plane has density (1 + n |v|² / b)^-(f / 2 + 1). */

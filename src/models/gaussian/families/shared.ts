@@ -89,6 +89,12 @@ export class SharedFamily implements CovarianceFamily {
     return { scale, dof: FIXED_DOF, likeness: FIXED_DOF };
   }
 
+  widen(shift: number): void {
+    this.prior.widen(shift);
+    for (let i = 0; i < this.whitening.length; i++) this.whitening[i] *= Math.exp(-shift);
+    this.derive();
+  }
+
   save(): Float64Array {
     return Float64Array.of(...this.whitening, ...this.prior.values);
   }

@@ -106,6 +106,7 @@ class ParallelGaussians implements ParallelModel {
     return {
       logVolume: halfLogDeterminant + (dimensions / 2) * Math.log((2 * Math.PI) / prior.dof) + space.logUnitVolume,
       widths: Array.from({ length: width }, (_, d) => (shrink * widthOf(Math.max(0, d - width + dimensions))) / step),
+      logStretches: this.model.stretches.logs,
       logMostMark: 0,
       logMarkOdds: [-logSingle[0], -logSingle[0]],
     };
@@ -128,10 +129,11 @@ class ParallelGaussians implements ParallelModel {
     const { floats, integers } = clusters;
     const { width } = this.model.space;
     const triangle = packedLength(width);
-    const [size, from, mean, scatter] = ["size", "origin", "stats.mean", "stats.scatter"].map((name) =>
-      clusters.offsetOf(name),
+    const [pattern, size, from, mean, scatter] = ["pattern", "size", "origin", "stats.mean", "stats.scatter"].map(
+      (name) => clusters.offsetOf(name),
     );
     for (let slot = 0, at = 0, to = 0; slot < count; slot++, at += clusters.stride, to += stride) {
+      this.model.stretches.place(slot, integers[at + pattern]);
       values[to] = integers[at + size];
       for (let d = 0; d < width; d++) {
         values[to + 1 + d] = origin[d] + step * (integers[at + from + d] + floats[at + mean + d]);

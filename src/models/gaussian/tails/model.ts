@@ -42,6 +42,7 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
   readonly form = {};
   readonly tree: PointTree;
   readonly space: Space;
+  readonly varying: readonly never[] = [];
   readonly radii: Float64Array;
   readonly featureCount: number;
   readonly events: TailedEvents;

@@ -22,7 +22,7 @@ import { NeuronProposals, type Share } from "./proposals.ts";
 import { Train } from "./train.ts";
 
 export interface Surroundings {
-  readonly prior: PartitionPrior;
+  priorOf(pattern: number): PartitionPrior;
   readonly background: Background;
 }
 
@@ -81,10 +81,11 @@ export class NeuronMove {
   }
 
   /** Every occupied slot's event must be drawn, and so must who follows. The slots' statistics are stale afterwards. */
-  run(partition: Partition, { prior, background }: Surroundings, random: Random): void {
+  run(partition: Partition, around: Surroundings, random: Random): void {
+    const { background } = around;
     const { dataset, templates } = this.model;
     if (templates.neuronCount < 2 || background.mass === 0) return;
-    this.begin(partition, prior, random);
+    this.begin(partition, around, random);
     const share = Math.max(VISITS.leastShare, VISITS.spikes / dataset.count);
     for (let neuron = 0; neuron < templates.neuronCount; neuron++) {
       if (random.uniform() < share) this.moveNeuron(neuron, partition, background, random);
@@ -95,7 +96,7 @@ export class NeuronMove {
     }
   }
 
-  private begin(partition: Partition, prior: PartitionPrior, random: Random): void {
+  private begin(partition: Partition, around: Surroundings, random: Random): void {
     const { dataset, templates, events, followers } = this.model;
     const { scales, typeCount } = templates;
     const { sizes, slotCount, labels } = partition;
@@ -111,8 +112,9 @@ export class NeuronMove {
     const occupied = indices(slotCount).filter((slot) => sizes[slot] > 0);
     this.sizes.fill(0);
     for (const slot of occupied) {
-      this.weights[slot] = random.gamma(prior.shape + sizes[slot], prior.rate + 1);
       this.homes[slot] = partition.patternOf(partition.first[slot]);
+      const { shape, rate } = around.priorOf(this.homes[slot]);
+      this.weights[slot] = random.gamma(shape + sizes[slot], rate + 1);
       this.sizes[events.types[slot]] += sizes[slot];
     }
     this.sizes[typeCount] = partition.backgroundCount - (followers ? dataset.count - followers.sourceCount : 0);

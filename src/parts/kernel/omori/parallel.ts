@@ -59,12 +59,12 @@ class ParallelOmori implements ParallelModel {
     for (const [field, value] of Object.entries(numbers)) record.floats[record.offsetOf(field)] = value;
     record.integers[record.offsetOf("start")] = Math.ceil(this.stepsTo(decay.start));
     record.integers[record.offsetOf("end")] = Math.ceil(this.stepsTo(END));
-    const { logVolume, widths, logMostMark, logMarkOdds } = this.places.pack(allocate, logLevel);
+    const { logVolume, widths, logMarkOdds, ...rest } = this.places.pack(allocate, logLevel);
     const logMostAlone = Math.log(decay.mass(1 - decay.start)) + decay.logPeak(1);
     return {
+      ...rest,
       logVolume: logVolume + Math.log(this.factor.span),
       widths: [...widths, decay.delay / step],
-      logMostMark,
       logMarkOdds: [logMarkOdds[0] - logMostAlone, Infinity],
     };
   }

@@ -1,0 +1,39 @@
+/** All that differs between a chain's replicates. */
+import type { Random } from "../../math/random.ts";
+import { Hierarchy, type SavedVariation } from "./hierarchy.ts";
+import type { PatternPriors } from "./priors.ts";
+import type { Pooling } from "./settings.ts";
+import type { PatternClusters, Varying } from "./varying.ts";
+
+export class Variation {
+  private readonly hierarchies: readonly Hierarchy[];
+
+  constructor(
+    pooling: Pooling,
+    readonly priors: PatternPriors,
+    ofBackground: readonly Varying[],
+    private readonly ofModel: readonly Varying[],
+  ) {
+    this.hierarchies = [...priors.varying, ...ofModel, ...ofBackground].map(
+      (quantity) => new Hierarchy(quantity, pooling),
+    );
+  }
+
+  update(clusters: PatternClusters, random: Random, withModel: boolean): void {
+    for (const each of this.hierarchies) {
+      if (withModel || !this.ofModel.includes(each.quantity)) each.update(clusters, random);
+    }
+  }
+
+  save(): SavedVariation {
+    return Object.fromEntries(this.hierarchies.map((each) => [each.quantity.name, each.save()]));
+  }
+
+  load(saved: SavedVariation): void {
+    for (const each of this.hierarchies) if (saved[each.quantity.name]) each.load(saved[each.quantity.name]);
+  }
+
+  scalars(): Record<string, number> {
+    return Object.fromEntries(this.hierarchies.flatMap((each) => Object.entries(each.scalars())));
+  }
+}
