@@ -8,7 +8,7 @@ import { gaussianPosterior } from "../support/gaussian.ts";
 import { describeOnOneAdapter } from "../support/gpu.ts";
 
 const SAMPLERS = ["collapsed", "conditional", "rjmcmc"];
-const PLAIN = { repeats: "off", replicate: "plot", backend: "cpu" };
+const PLAIN = { repeats: "off", replicate: "plot", pooling: "complete", backend: "cpu" };
 
 function spans(labels, plots) {
   return clustersOf(labels).some((members) => members.some((i) => plots[i] !== plots[members[0]]));
