@@ -8,6 +8,7 @@ import { drawEvents } from "../../src/moves/sweep.ts";
 import { simulate } from "../../src/problem/simulate.ts";
 import { BACKGROUND, EXCLUDED } from "../../src/process/partition.ts";
 import { startChain } from "./chains.ts";
+import { drawVariation, variationStatistics } from "./variation.ts";
 
 /** A right sampler passes this many standard errors in all but one of 15,000 comparisons. */
 export const GEWEKE_LIMIT = 4;
@@ -43,20 +44,22 @@ function variance(values) {
   return mean(values.map((value) => (value - middle) ** 2));
 }
 
-function statistics({ prior, background, partition, model, exposure }, heldOut, tracksShared) {
+function statistics({ prior, background, partition, model, exposure, variation }, heldOut, tracksShared) {
   const sizes = new Map();
   for (const label of partition.labels.subarray(0, model.tree.count)) sizes.set(label, (sizes.get(label) ?? 0) + 1);
   const backgroundPoints = sizes.get(BACKGROUND) ?? 0;
   sizes.delete(BACKGROUND);
   const { eventRate, weightShape, weightRate } = prior.rates;
+  // Where the rates have log-normal factors, a few huge data sets would otherwise make up all of a count's variance.
+  const tamed = variation ? Math.log1p : Number;
   return {
     eventRate: Math.log(eventRate),
     meanWeight: Math.log((weightShape || 1) / weightRate),
     backgroundRate: Math.log(background.save()[0]),
-    clusters: sizes.size,
-    singletons: [...sizes.values()].filter((size) => size === 1).length,
-    backgroundPoints,
-    heldOut,
+    clusters: tamed(sizes.size),
+    singletons: tamed([...sizes.values()].filter((size) => size === 1).length),
+    backgroundPoints: tamed(backgroundPoints),
+    heldOut: tamed(heldOut),
     clusterWidth: clusterWidth(partition, model.tree),
     ...Object.fromEntries(
       Object.entries(exposure?.scalars() ?? {}).flatMap(([name, x]) => [
@@ -64,6 +67,7 @@ function statistics({ prior, background, partition, model, exposure }, heldOut, 
         [`${name} squared`, x * x],
       ]),
     ),
+    ...(variation && variationStatistics(variation)),
     ...(tracksShared && Object.fromEntries(Object.entries(model.scalars()).map(([name, x]) => [name, Math.log(x)]))),
   };
 }
@@ -94,8 +98,10 @@ export function learnedCovariance({ least, most, dof, sides = [1, 1] }) {
 }
 
 /** Independent patterns of one process, told apart by the column `plot`. Undefined if one is empty, and so has no label. */
-function simulatePlots(process, seed, count) {
-  const plots = Array.from({ length: count }, (_, k) => simulate({ ...process, seed: seed + 100_000 * k }));
+function simulatePlots(process, seed, count, ownProcess = (shared) => shared) {
+  const plots = Array.from({ length: count }, (_, k) =>
+    simulate({ ...ownProcess(process, k), seed: seed + 100_000 * k }),
+  );
   if (plots.some(({ cluster }) => cluster.length === 0)) return undefined;
   const joined = (entry) => plots.flatMap((plot, k) => Array.from(entry(plot, k)));
   return {
@@ -105,24 +111,26 @@ function simulatePlots(process, seed, count) {
   };
 }
 
-async function replicate(
-  { model, fit, simulation, plots, sweeps, definition, drawShared, drawEffects, backends, step },
-  seed,
-) {
+async function replicate(settings, seed) {
+  const { model, fit, simulation, conditions, sweeps, definition, drawShared, drawEffects, backends, step } = settings;
+  const plots = conditions?.length ?? settings.plots;
   const random = new Random(seed, 7);
   const draw = (rate) => (typeof rate === "object" ? random.gamma(rate.shape, rate.rate) : rate);
   const truth = Object.fromEntries(RATES.map((key) => [key, draw(model[key])]));
   const shared = drawShared?.(random);
   const effects = drawEffects?.(random);
   const process = { ...model, edges: "correct", ...simulation, ...shared?.settings, ...truth, effects };
-  const simulated = plots ? simulatePlots(process, seed, plots) : simulate({ ...process, seed });
+  const varied = conditions && drawVariation(conditions, { ...model, width: shared }, random);
+  const simulated = plots ? simulatePlots(process, seed, plots, varied?.ownProcess) : simulate({ ...process, seed });
   if (!simulated) return undefined;
   const { cluster, ...data } = simulated;
+  if (conditions) data.condition = data.plot.map((plot) => conditions[plot]);
+  const pooling = conditions ? { ...(conditions.includes(1) && { condition: "condition" }) } : { pooling: "complete" };
   const holdOut = fit.holdOut && { ...fit.holdOut, seed };
   // Passing over a replicate for what was observed in it does no harm. Doing so for its held-out points would.
   const started = await startChain(
     data,
-    { ...model, ...fit, ...(plots && { replicate: "plot" }), holdOut, init: "random", seed },
+    { ...model, ...fit, ...(plots && { replicate: "plot", ...pooling }), holdOut, init: "random", seed },
     definition,
     backends,
   ).catch((error) => {
@@ -138,6 +146,7 @@ async function replicate(
   if (shared) state.model.loadShared(shared.values);
   const terms = state.exposure?.plan.terms;
   state.exposure?.load(Float64Array.from(terms, ({ name, scale }) => effects[name] * scale));
+  if (varied) state.variation.load(varied.saved);
   const measure = (heldOut = kernel.imputer?.heldOutCount ?? 0) => statistics(state, heldOut, shared !== undefined);
   const atTruth = measure(rows.length - count);
   for (let round = -SETTLING_ROUNDS.shared; round < SETTLING_ROUNDS.imputing; round++) {
@@ -179,7 +188,8 @@ export function gewekeScores(runs) {
 /**
  * The `gewekeScores` of a sampler. `model` holds the settings that simulation and fit share, with all four rates as numbers
  * or gamma priors; `simulation` and `fit` hold what only they take. `definition` replaces the fitted model, `backends` is a
- * pool for all replicates to share, `step` replaces a sweep, and `plots` is a number of patterns.
+ * pool for all replicates to share, `step` replaces a sweep, and `plots` is a number of patterns that share everything. In its place,
+ * `conditions` has the condition of each of some partly pooled ones, numbered from 0 as they first appear.
  * `drawShared` draws the model's shared parameters from
  * their prior, as `settings` to simulate with and `values` to load, and the model's scalars are then tracked too. `drawEffects`
  * draws the covariates' effects from their prior, by name and in their own units.
