@@ -116,6 +116,7 @@ async function inlineMaps(value: unknown, folder: string): Promise<unknown> {
       continue;
     }
     for (const name of existsSync(pathOf(item)) ? [item] : item.split(",").map((part) => part.trim())) {
+      if (name === "") throw new InputError(`The list of maps ${JSON.stringify(item)} lacks a file's name.`);
       maps.push(...(await blamePath(pathOf(name), (path) => readMap(createReadStream(path), basename(path)))));
     }
   }

@@ -15,8 +15,12 @@ const FEW_CODES = 20;
 const USUAL_MARKS = [-9999, -32768, -99999];
 
 function showExtent(box: Box, axes: readonly Axis[]): string {
-  const show = (bound: number, axis: Axis): number | string => showCoordinate(Number(bound.toPrecision(8)), axis);
-  return axes.map((axis, i) => `${axis.name} ${box[i].map((bound) => show(bound, axis)).join(" to ")}`).join(", ");
+  const ranges = axes.map((axis, i) => {
+    // Edges are sums, whose last digits are noise.
+    const decimals = Math.max(0, Math.min(100, 5 - Math.floor(Math.log10(box[i][1] - box[i][0]))));
+    return `${axis.name} ${box[i].map((bound) => showCoordinate(Number(bound.toFixed(decimals)) + 0, axis)).join(" to ")}`;
+  });
+  return ranges.join(", ");
 }
 
 function checkCover(map: Raster, { axes, coordinates }: Selection, rows: Int32Array, table: Table): void {

@@ -93,7 +93,9 @@ function checkFolds(candidates: readonly Candidate[]): void {
         (rows, fold) => rows.length === expected[fold].length && rows.every((row, i) => row === expected[fold][i]),
       );
     if (!isSame) {
-      throw new InputError(`${name} and ${first.name} hold out different rows, so their scores cannot be compared.`);
+      throw new InputError(
+        `${name} and ${first.name} hold out different rows, so their scores cannot be compared. If their windows were inferred, state one.`,
+      );
     }
   }
 }
