@@ -51,9 +51,10 @@ function fitSource(chosen: Source, onRefused: (message: string) => void): () => 
   const isNew = chosen.data !== source.data || typeof chosen.data === "string";
   return player.start(form.request(chosen, isNew), {
     onOpened() {
+      // A file may have been picked while the first example was still loading.
+      if (chosen !== source) upload.accept();
       source = chosen;
       if (isNew) form.clear(chosen);
-      upload.accept();
       markStale(false);
       markChosen();
     },
