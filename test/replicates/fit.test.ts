@@ -97,9 +97,13 @@ describe("replicates", () => {
   it("get a background rate each if their densities differ, and a failed check if they may not", async () => {
     const data = stacked(plots((seed) => ({ background: seed === 2 ? 500 : 120, clusters: 0 })));
     const { summary } = await fit(data, SHORT);
-    expect(evidenceOf(summary)).toMatch(/differs between replicates/);
+    expect(summary.posterior.backgroundRateSpread.q05).toBeGreaterThan(0.3);
     expect(summary.estimate.backgroundPoints / summary.points).toBeGreaterThan(0.98);
-    const even = await fit(data, { ...SHORT, background: "uniform" });
+    expect(summary.checks).toContainEqual(expect.objectContaining({ name: "even background", passed: true }));
+    const pooled = await fit(data, { ...SHORT, pooling: "complete" });
+    expect(evidenceOf(pooled.summary)).toMatch(/differs between replicates/);
+    expect(pooled.summary.estimate.backgroundPoints / summary.points).toBeGreaterThan(0.98);
+    const even = await fit(data, { ...SHORT, pooling: "complete", background: "uniform" });
     expect(even.summary.warnings.join()).toMatch(/--background piecewise/);
   });
 
