@@ -5,6 +5,7 @@ import { fit } from "../../src/fit/fit.ts";
 import { indices } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
+import { simulate } from "../../src/problem/simulate.ts";
 import { volumeWithin } from "../../src/process/regions/window.ts";
 import { pattern, poissonSpikes, slanted } from "../regions/patterns.ts";
 import { evidenceOf } from "../support/results.ts";
@@ -38,6 +39,15 @@ describe("separate plots", () => {
   ])("%s are found", (_, count, draw) => {
     expect(SEEDS.filter((seed) => partsOf(draw(seed)) === count).length).toBeGreaterThanOrEqual(18);
     expect(partsOf(draw(1), { readerVersion: 2 })).toBe(1);
+  });
+
+  it("are seldom seen in the gaps that a few clusters leave on a thin background", () => {
+    const seeds = Array.from({ length: 150 }, (_, i) => 101 + i);
+    const isCut = (seed) => {
+      const { x, y } = simulate({ eventRate: 10, backgroundRate: 30, covariance: { dof: 5, scale: 0.004 }, seed });
+      return partsOf({ x, y }, { repeats: "off" }) > 1;
+    };
+    expect(seeds.filter(isCut).length).toBeLessThanOrEqual(2);
   });
 
   it("keep their background, and a check compares them", async () => {

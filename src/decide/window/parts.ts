@@ -17,8 +17,8 @@ const PLOT = { rows: 40, cells: 4, filled: 0.75 };
 const LEAST_IN_CORNERS = 0.15;
 /** Points whose entropy is this far below that of a Gaussian cluster, beyond three standard errors, are clustered. */
 const STRUCTURE = { nats: 0.45, points: 400, neighbour: 3 };
-/** A band between plots is this share of the larger piece's narrower side and of its length, and so many of its spacings. */
-const BAND = { side: 0.25, length: 0.05, spacings: 25 };
+/** A band between plots is this share of the larger piece's narrower side and of its length, and so many spacings of either. */
+const BAND = { side: 0.25, length: 0.05, spacings: 25, cells: 32 };
 /** A tight group has so many rows at different places, and spans at most this share of a plot's side. */
 const GROUP = { rows: 5, side: 0.25 };
 /** Beyond so many cuts in a row, or with a smaller share of the rows in plots, the pieces are clusters. */
@@ -67,11 +67,21 @@ function widestBand(values: Float64Array): { start: number; width: number } {
   return widest;
 }
 
+/** The mean gap along an axis between a piece's places. Rows in one cell of a fine grid are one place, as a cluster's are. */
+function spacingOf(plane: Plane, piece: Int32Array, axis: number): number {
+  const box = boxOf(plane, piece);
+  const step = (i: number, d: number): number =>
+    Math.floor((BAND.cells * (plane[d][i] - box[d][0])) / (box[d][1] - box[d][0] || 1));
+  const isFilled = new Uint8Array((BAND.cells + 1) ** 2);
+  for (const i of piece) isFilled[step(i, 0) * (BAND.cells + 1) + step(i, 1)] = 1;
+  return (box[axis][1] - box[axis][0]) / sum(isFilled);
+}
+
 /** The two sides of the widest band, the larger first, if it is wider than `least` says. */
 function cut(
   plane: Plane,
   piece: Int32Array,
-  least: (larger: Int32Array, axis: number) => number,
+  least: (halves: Int32Array[], axis: number) => number,
 ): Int32Array[] | undefined {
   const bands = plane.map((values) => widestBand(valuesIn(values, piece)));
   const axis = bands[0].width >= bands[1].width ? 0 : 1;
@@ -79,7 +89,7 @@ function cut(
   if (width === 0) return undefined;
   const halves = [true, false].map((isLow) => piece.filter((i) => plane[axis][i] <= start === isLow));
   halves.sort((a, b) => b.length - a.length);
-  return width > least(halves[0], axis) ? halves : undefined;
+  return width > least(halves, axis) ? halves : undefined;
 }
 
 /** Compares the points' entropy, by Kozachenko and Leonenko's estimate, with that of one Gaussian cluster. */
@@ -143,9 +153,13 @@ function withGroups(plane: Plane, piece: Int32Array, plots: Int32Array[]): Parts
 
 function plotsIn(plane: Plane, piece: Int32Array, cuts: number): Int32Array[] {
   if (piece.length < PLOT.rows) return [];
-  const leastBand = (larger: Int32Array, axis: number): number => {
+  const leastBand = ([larger, smaller]: Int32Array[], axis: number): number => {
     const sides = sidesOf(plane, larger);
-    return Math.max(BAND.side * Math.min(...sides), sides[axis] * Math.max(BAND.length, BAND.spacings / larger.length));
+    const spacing = Math.max(
+      spacingOf(plane, larger, axis),
+      smaller.length < PLOT.rows ? 0 : spacingOf(plane, smaller, axis),
+    );
+    return Math.max(BAND.side * Math.min(...sides), BAND.length * sides[axis], BAND.spacings * spacing);
   };
   const halves = cuts < MOST_CUTS && cut(plane, piece, leastBand);
   // What is not cut at all is one plot whatever it holds.
