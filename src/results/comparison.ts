@@ -40,9 +40,12 @@ function showRatio(ratio: number): string {
   return ratio >= 0.1 && ratio < 10 ? ratio.toFixed(2) : ratio.toLocaleString("en-US", { maximumSignificantDigits: 2 });
 }
 
+export function isClear({ ratio_q05, ratio_q95 }: Contrast): boolean {
+  return ratio_q05 > 1 || ratio_q95 < 1;
+}
+
 /** One sentence for each contrast, the clear differences first. */
 export function contrastSentences(result: FitResult): string[] {
-  const isClear = ({ ratio_q05, ratio_q95 }: Contrast): boolean => ratio_q05 > 1 || ratio_q95 < 1;
   const telling = tellingContrasts(result).sort((a, b) => Number(isClear(b)) - Number(isClear(a)));
   const sentences = telling.map((contrast) => {
     const { quantity, condition, reference } = contrast;

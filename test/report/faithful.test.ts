@@ -162,7 +162,9 @@ describe.skipIf(skipsBrowser)("a report in a wide window", () => {
       const [x, y] = files.summary.axes.map(({ name }) => name);
       const { left, top, width: across, height: down } = map.canvas;
       const places = files.points
-        .filter(({ plot = PLOTS[0] }) => plot === files.replicates?.[0].replicate || !files.replicates)
+        .filter(
+          ({ replicate = PLOTS[0], plot = replicate }) => plot === files.replicates?.[0].replicate || !files.replicates,
+        )
         .map((row) => [(placeAmong(map.x, row[x]) - left) / across, (placeAmong(map.y, row[y]) - top) / down]);
       const blank = await page.$eval(
         "#clusters canvas",

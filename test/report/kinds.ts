@@ -73,6 +73,11 @@ const FITS = {
       ),
       { ...SHORT, replicate: "plot" },
     ),
+  conditions: () => {
+    const study = { replicates: 3, spread: 0.1, conditions: { control: {}, "<b>treated</b>": { width: 3 } } };
+    const data = without(simulate({ eventRate: 6, backgroundRate: 30, study }), "cluster");
+    return fit(data, { ...SHORT, replicate: "replicate", condition: "condition" });
+  },
   maps: () => {
     const window: [number, number][] = [
       [0, 1],

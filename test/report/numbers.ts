@@ -61,16 +61,25 @@ export function cellValues({ events, types, bursts, replicates, points, summary,
 }
 
 /** Patterns of the page's sentences, in which # is a number, each with a function that gives the values. */
-export function claims({ summary, points, events, types, cv }) {
+export function claims({ summary, contrasts, points, events, types, cv }) {
   const { posterior, estimate, shuffleControl, axes } = summary ?? {};
   const bounds = ({ mean, q05, q95 }) => [mean, q05, q95];
+  const ratioOf = (name) =>
+    interval(
+      contrasts.find(({ quantity }) => quantity === name),
+      "ratio",
+    );
   const sizes = () => column(events, "size");
   const share = (isCounted) => [points.filter(isCounted).length / points.length];
   const repeats = () =>
     [...new Set(column(points, "source"))].map((id) => points.filter(({ source }) => +source === id));
   return {
     "^(?:About |Probably )?# \\w+ among # ": () => [Math.round(posterior.clusters.mean), points.length],
-    "in # replicates": () => [new Set(points.map((row) => row.plot ?? row.trial)).size],
+    "in # replicates": () => [new Set(points.map((row) => row.plot ?? row.trial ?? row.replicate)).size],
+    "rate of clusters is # times .*?\\(90% interval # to #": () => ratioOf("eventRate"),
+    "mean size of a cluster is # times .*?\\(90% interval # to #": () => ratioOf("meanWeight"),
+    "width of a cluster is # times .*?\\(90% interval # to #": () => ratioOf("width"),
+    "rate of the background is # times .*?\\(90% interval # to #": () => ratioOf("backgroundRate"),
     "is between # and #": () => whole(posterior.clusters.q05, posterior.clusters.q95),
     "the number of \\w+ is #": () => [posterior.clusters.q05],
     "show, has # ": () => [events.length],

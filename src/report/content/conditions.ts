@@ -1,5 +1,5 @@
 /** What a report needs to compare conditions. */
-import { contrastSentences, nameOfQuantity, tellingContrasts } from "../../results/comparison.ts";
+import { contrastSentences, isClear, nameOfQuantity, tellingContrasts } from "../../results/comparison.ts";
 import { columnOfQuantity } from "../../results/contrasts.ts";
 import type { FitResult } from "../../results/result.ts";
 import { shorten } from "../plots/format.ts";
@@ -7,6 +7,15 @@ import { numbersOf } from "./points.ts";
 import type { ConditionContent } from "./types.ts";
 
 const LONGEST_NAME = 60;
+const MOST_OPENING = 3;
+
+/** For the report's opening. */
+export function contrastAnswer(result: FitResult): string {
+  const clear = tellingContrasts(result).filter(isClear).length;
+  if (clear === 0)
+    return "The conditions show no clear difference. The intervals below say how large one could still be.";
+  return contrastSentences(result).slice(0, Math.min(clear, MOST_OPENING)).join(" ");
+}
 
 export function conditionContent(result: FitResult): ConditionContent | undefined {
   const { pooling } = result.problem.dataset;

@@ -7,6 +7,7 @@ import type { FitResult } from "../../results/result.ts";
 import type { Summary } from "../../results/summary.ts";
 import { showCount, showNumber, showShare } from "../plots/format.ts";
 import { fieldAnswer } from "./answers.ts";
+import { contrastAnswer } from "./conditions.ts";
 import { effectAnswer } from "./maps.ts";
 import { numbersOf, storedProbability } from "./points.ts";
 import { CERTAIN, type FitContent } from "./types.ts";
@@ -25,7 +26,6 @@ export interface Opening {
 }
 
 const SURE = 0.9;
-const OPENING_CONTRASTS = 4;
 
 function amountFound({ posterior, estimate }: Summary, cluster: string): string {
   const { mean, q05, q95 } = posterior.clusters;
@@ -153,7 +153,7 @@ export function paragraphsOf(result: FitResult, content: FitContent): string[] {
   const [answer, checks] = [fieldAnswer(result, content.model), checkSentences(result, content)];
   const order = orderSentence(result.summary.estimate);
   const effects = content.model.kind === "scatter" ? effectAnswer(content.model.maps) : undefined;
-  const contrasts = content.conditions?.sentences.slice(0, OPENING_CONTRASTS).join(" ");
+  const contrasts = content.conditions && contrastAnswer(result);
   return [contrasts, effects, order, answer, found, repeatSentence(result), ...checks, rowSentence(result)].flatMap(
     (sentence) => sentence || [],
   );
