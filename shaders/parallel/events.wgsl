@@ -74,7 +74,8 @@ fn drawEvents(invocation: Invocation) {
   let logWeight = drawLogGamma(sweep.weightShape + f32(cluster.size)) - log(1.0 + own.weightRate);
   let logDiscounted = logWeight + log(drawUniform()) / f32(cluster.seen);
   let centre = storePlace(drawn.centre);
-  events[rank] = Event(i32(slot), keeper, cluster.identity, cluster.pattern, logWeight, logDiscounted, centre, drawn.theta);
+  let earliest = loadPlace(cluster.low)[LAST];
+  events[rank] = Event(i32(slot), keeper, cluster.identity, cluster.pattern, logWeight, logDiscounted, earliest, centre, drawn.theta);
   atomicStore(&atomicIndex[sweep.firstRank + slot], rank);
   listEvent(rank, keeper, cluster.pattern, exp(logWeight), reachOf(drawn, sweep.logLeastFloor + LOG_LISTED_SHARE - logWeight));
 }

@@ -86,7 +86,13 @@ fn offerEvent(run: ptr<function, Run>, rank: u32, event: Event, density: Density
   }
   let isKeeper = (*run).numbers == vec4u(event.keeper);
   let drawn = event.logDiscounted + logDensities + handicaps((*run).keys + (rank + 1u) * GOLDEN_STEP);
-  let score = select(drawn, vec4f(-LOG_ZERO), isKeeper);
+  var score = select(drawn, vec4f(-LOG_ZERO), isKeeper);
+  if (HAS_HEADS) {
+    // No head changes: the earliest members stay, and no point as early joins.
+    let times = vec4i((*run).points[0][LAST], (*run).points[1][LAST], (*run).points[2][LAST], (*run).points[3][LAST]);
+    let held = select(vec4f(4.0 * LOG_ZERO), vec4f(-LOG_ZERO), (*run).before == vec4i(event.slot));
+    score = select(score, held, times <= vec4i(event.earliest));
+  }
   let wins = (score > (*run).best) | ((score == (*run).best) & (vec4i(i32(rank)) > (*run).parent));
   (*run).best = max(score, (*run).best);
   (*run).parent = select((*run).parent, vec4i(i32(rank)), wins);
@@ -155,7 +161,8 @@ fn drawEightParents(invocation: Invocation, sumsIntensity: bool) {
     let event = events[rank];
     let point = pointAt(number);
     let logTerm = event.logWeight + logDensity(densityOf(loadPlace(event.centre), event.theta), point);
-    let isStuck = number == event.keeper || logTerm > sweep.logLeastFloor + logSingle(point) + LOG_NEGLIGIBLE_SHARE;
+    let isHeld = number == event.keeper || (HAS_HEADS && point[LAST] <= event.earliest);
+    let isStuck = isHeld || logTerm > sweep.logLeastFloor + logSingle(point) + LOG_NEGLIGIBLE_SHARE;
     let inOne = one.numbers == vec4u(number);
     let inTwo = two.numbers == vec4u(number);
     one.parent = select(one.parent, vec4i(i32(rank)), inOne & (vec4(isStuck) | (one.best < vec4f(0.5 * LOG_ZERO))));

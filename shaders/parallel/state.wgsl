@@ -54,6 +54,8 @@ struct Sweep {
   logMostBackground: f32,
   // The least log weight of the background and a new cluster together, over that of a lone point.
   logLeastFloor: f32,
+  // The least that a head adds to its cluster's log factor.
+  logLeastTilt: f32,
   // The points of a tile that may flip between the background and a cluster of their own.
   loneMask: u32,
   // The number of the draw that is being counted, from 1.
@@ -94,6 +96,8 @@ struct Event {
   // log g, and log(g U^(1 / n)), which the parent draws use.
   logWeight: f32,
   logDiscounted: f32,
+  // The last coordinate of its earliest observed point.
+  earliest: i32,
   centre: Place,
   theta: Theta,
 }

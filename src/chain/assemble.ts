@@ -24,7 +24,7 @@ import { Variation } from "../process/pooling/variation.ts";
 import { ParentBoxes } from "../process/regions/parent-boxes.ts";
 import { volumeWithin, windowVolume } from "../process/regions/window.ts";
 import { State } from "../process/state.ts";
-import { backgroundOf } from "./steady/background.ts";
+import { backgroundOf, headsOf } from "./steady/background.ts";
 
 /** A state with every point in the background, and rates that would put half of them in clusters. */
 export function createState(definition: ModelDefinition, { dataset, config }: Job, random: Random): State {
@@ -38,7 +38,8 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
     volume,
     startingRates(config, volume, clustered / typical, dataset.startingSize / typical),
   );
-  const background = backgroundOf(dataset, config.backgroundRate, random);
+  const heads = headsOf(dataset);
+  const background = backgroundOf(dataset, config.backgroundRate, random, heads);
   const model = definition.create(dataset, random);
   const volumes = patternsOf(domain).map((own) => volumeWithin(own));
   return new State(
@@ -51,6 +52,7 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
     exposureOf(dataset),
     dataset.pooling &&
       new Variation(dataset.pooling, new PatternPriors(prior, volumes), background.varying ?? [], model.varying),
+    heads,
   );
 }
 

@@ -5,6 +5,7 @@
 
 import type { Table } from "../data/table.ts";
 import { chooseModel } from "../models/index.ts";
+import type { OmoriSettings } from "../parts/kernel/omori/settings.ts";
 import { planBackground } from "../process/backgrounds/plan.ts";
 import type { BackgroundSettings } from "../process/backgrounds/settings.ts";
 import type { Dataset, Observation, Reasons, Selection } from "../process/dataset.ts";
@@ -15,6 +16,7 @@ import type { PoolingSettings } from "../process/pooling/settings.ts";
 import type { RegionSettings } from "../process/regions/settings.ts";
 import { type ProcessPriors, type ProcessSettings, resolvePriors } from "../process/settings.ts";
 import { defaultBackground } from "./background/default.ts";
+import { defaultStarts, planHeads } from "./background/starts.ts";
 import { planSteady, type SteadySettings } from "./background/steady.ts";
 import { decideExposure, priorsUnderMaps, windowUnderMaps } from "./exposure.ts";
 import { LIMITS } from "./limits.ts";
@@ -28,6 +30,7 @@ type Open = RegionSettings &
   ProcessSettings &
   BackgroundSettings &
   SteadySettings &
+  OmoriSettings &
   MapSettings &
   PoolingSettings & { readonly model?: string };
 
@@ -77,6 +80,7 @@ export function decide<Settings extends Open>(
   if (onLine) remarks.warnings.push(onLine);
 
   fill(defaultBackground(selection, observation, settings, remarks));
+  fill(defaultStarts(selection, settings, remarks));
   const prepared = definition.prepare(selection, observation, settings, remarks);
   fill(prepared.settings);
   const planned = planBackground(prepared.dataset, selection.coordinates, settings, table, remarks);
@@ -86,7 +90,7 @@ export function decide<Settings extends Open>(
 
   const pooled = planPooling(table, observation.domain.replicates, settings, remarks);
   fill(pooled.settings);
-  const steady = planSteady(planned.dataset, selection, observation, settings);
+  const steady = planSteady(planned.dataset, selection, observation, settings, planHeads(table, selection, settings));
   const dataset = {
     ...steady,
     ...(maps && { maps: { ...maps.plan, sortOfPoint: steady.rows.map((row) => maps.sortOfRow[row]) } }),

@@ -16,7 +16,7 @@ import { sequenceLimits } from "./sequences/limits.ts";
 import { ppseqSchema, translatePpseq } from "./sequences/ppseq.ts";
 import { sequencesShape } from "./sequences/settings.ts";
 
-export { STEADY_SOURCES } from "./gaussian/limits.ts";
+export { BACKGROUND_STARTS, STEADY_SOURCES } from "./gaussian/limits.ts";
 export { createSteadyKernel, prepareSteady } from "./gaussian/steady.ts";
 export { TermModel } from "./gaussian/term-model.ts";
 

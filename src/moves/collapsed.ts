@@ -16,21 +16,18 @@ import { BACKGROUND, EXCLUDED } from "../process/partition.ts";
 import { TILE_SIZE } from "../process/point-tree.ts";
 import { pointMask } from "../process/point-values.ts";
 import type { State } from "../process/state.ts";
-import { logTrueMarginal, marginalsOf, passesCorrection } from "./marginals.ts";
+import { logPredictiveError, marginalsOf, passesCorrection } from "./marginals.ts";
 import type { Sampler } from "./sampler.ts";
 
 const FAR_CHANCE = 1 / 8;
 /** In a dense place, this many of the tiles around are picked at random, which bounds the cost of a point. */
 const MOST_TILES = 64;
 
-/** The true log predictive of a point that is in no cluster, less the one that guided its draw. */
-function logPredictiveError(state: State, option: number, point: number): number {
+/** What an option's true log weight exceeds the one that guided its draw by. */
+function logErrorOf(state: State, option: number, point: number): number {
   if (option < 0) return 0;
-  const before = logTrueMarginal(state, option) + marginalsOf(state).logPredictive(option, point);
-  state.model.add(option, point);
-  const after = logTrueMarginal(state, option);
-  state.model.remove(option, point);
-  return after - before;
+  const { heads, partition } = state;
+  return logPredictiveError(state, option, point) + (heads?.logGain(point, heads.of(partition, option)) ?? 0);
 }
 
 function mayJoin({ model, partition }: State, slot: number, point: number): boolean {
@@ -54,7 +51,8 @@ export class CollapsedSampler implements Sampler {
     for (const tile of partition.tiles) {
       this.survey(state, tile, backend.isIndexed, random);
       for (let point = tile * TILE_SIZE, end = model.tree.tileEnd(tile); point < end; point++) {
-        if (partition.labels[point] !== EXCLUDED) this.reassign(state, point, backend.isIndexed, random);
+        if (partition.labels[point] === EXCLUDED || state.heads?.isPinned(point)) continue;
+        this.reassign(state, point, backend.isIndexed, random);
       }
       for (const slot of this.seen) this.presence[slot] = 0;
       this.seen.length = 0;
@@ -130,7 +128,7 @@ export class CollapsedSampler implements Sampler {
     let choice = options[random.categoricalFromLogs(logTerms, count)];
     const stay = source >= 0 && partition.sizes[source] === 0 ? NEW_CLUSTER : source;
     if (marginals.logCorrection && choice !== stay) {
-      const logChange = logPredictiveError(state, choice, point) - logPredictiveError(state, stay, point);
+      const logChange = logErrorOf(state, choice, point) - logErrorOf(state, stay, point);
       if (!passesCorrection(logChange, random)) choice = stay;
     }
     const target = choice === NEW_CLUSTER ? partition.open() : choice;

@@ -15,6 +15,7 @@ import { BACKGROUND, EXCLUDED } from "../process/partition.ts";
 import { TILE_SIZE } from "../process/point-tree.ts";
 import { pointMask } from "../process/point-values.ts";
 import type { State } from "../process/state.ts";
+import { HeadGuard } from "./head-guard.ts";
 import type { Sampler } from "./sampler.ts";
 
 export class ConditionalSampler implements Sampler {
@@ -31,6 +32,7 @@ export class ConditionalSampler implements Sampler {
     const { partition, model } = state;
     const { labels, tiles } = partition;
     const logShare = state.logNegligibleShare;
+    const guard = state.heads && new HeadGuard(state.heads, partition);
     this.born.clear();
     for (let t = 0; t < tiles.length; t++) {
       const tile = tiles[t];
@@ -43,11 +45,14 @@ export class ConditionalSampler implements Sampler {
         let parent = parents[point];
         if (born) parent = this.offerBorn(state, point, parent, born, backend, random);
         if (parent >= 0 && sizes[parent] === 0) parent = this.redraw(state, point, born, backend, random);
+        if (guard && !guard.lets(point, parent, random)) parent = label;
+        const drawn = parent;
         if (parent === NEW_CLUSTER) {
           parent = this.start(state, point, logShare, backend, random);
           born = this.born.get(tile);
           sizes = partition.sizes;
         }
+        if (parent !== label) guard?.enter(point, drawn, parent);
         labels[point] = parent;
         if (parent >= 0) sizes[parent]++;
       }

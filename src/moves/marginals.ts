@@ -25,6 +25,15 @@ export function logTrueMarginal(state: State, slot: number): number {
   return marginalsOf(state).logMarginal(slot) + logCorrectionOf(state, slot);
 }
 
+/** The true log predictive of a point that is in no cluster, less the one that guides proposals. */
+export function logPredictiveError(state: State, slot: number, point: number): number {
+  const before = logTrueMarginal(state, slot) + marginalsOf(state).logPredictive(slot, point);
+  state.model.add(slot, point);
+  const after = logTrueMarginal(state, slot);
+  state.model.remove(slot, point);
+  return after - before;
+}
+
 /** A change this small is rounding, which must not decide whether a random number is drawn: units would then matter. */
 const ROUNDING = 1e-8;
 

@@ -84,6 +84,7 @@ export class RaiseCluster {
     const logLimit = -fastLog(random.uniform());
     // R is at least the posterior ratio, which is cheap and refuses every cluster that the data support well.
     let logPosteriorRatio = logClusterPosterior(state, slot, size, anchor);
+    if (state.heads) logPosteriorRatio += state.heads.logTilts[state.heads.of(partition, slot)];
     this.work += 2;
     if (mask === 0) logPosteriorRatio -= size * logBackground[0];
     for (let point = partition.first[slot]; mask !== 0 && point !== NO_POINT; point = partition.next[point]) {
@@ -157,7 +158,7 @@ export class RaiseCluster {
 
   /** Grows a cluster from the anchor and returns log R: at random, or along the anchor's cluster if it has one. */
   private grow(state: State, anchor: number, random: Random): number {
-    const { model, partition, floor } = state;
+    const { model, partition, floor, heads } = state;
     const prior = state.priorAt(anchor);
     const { labels } = partition;
     const marginals = marginalsOf(state);
@@ -183,6 +184,7 @@ export class RaiseCluster {
     }
     // Predictives that only guide do not multiply to the marginal.
     if (marginals.logCorrection) logRatio += marginals.logMarginal(slot) - logPredicted;
+    if (heads) logRatio += heads.logGain(heads.among(anchor, this.candidates, this.joined), anchor);
     partition.release(slot);
     this.work += 1.5 * (this.count + this.joined);
     return logRatio;

@@ -131,7 +131,7 @@ export class SplitMerge {
       logClusterPosterior(state, slots[0], sizes[0], first) + logClusterPosterior(state, slots[1], sizes[1], first);
     const logMerged = logClusterPosterior(state, partition.labels[first], this.count + 2, first);
     const isAccepted =
-      Math.log(random.uniform()) < logSplit - logMerged - logProposal &&
+      Math.log(random.uniform()) < logSplit + this.logTiltGained(state, first, second) - logMerged - logProposal &&
       passesCorrection(correctionOfSplit(state, partition.labels[first], slots[0], slots[1]), random);
     partition.release(slots[0]);
     partition.release(slots[1]);
@@ -142,8 +142,19 @@ export class SplitMerge {
     return true;
   }
 
+  /** By the split that has just been dealt. */
+  private logTiltGained({ heads }: State, first: number, second: number): number {
+    if (!heads) return 0;
+    const { members, sides } = this;
+    for (let i = 0; i < this.count; i++) {
+      if (sides[i] === 0 && heads.precedes(members[i], first)) first = members[i];
+      if (sides[i] === 1 && heads.precedes(members[i], second)) second = members[i];
+    }
+    return heads.logTiltOfLater(first, second);
+  }
+
   private merge(state: State, first: number, second: number, random: Random): boolean {
-    const { partition, model } = state;
+    const { partition, model, heads } = state;
     const kept = partition.labels[first];
     const absorbed = partition.labels[second];
     const union = partition.open();
@@ -154,7 +165,8 @@ export class SplitMerge {
     const logRatio =
       logClusterPosterior(state, union, this.count + 2, first) -
       logClusterPosterior(state, kept, partition.sizes[kept], first) -
-      logClusterPosterior(state, absorbed, partition.sizes[absorbed], first);
+      logClusterPosterior(state, absorbed, partition.sizes[absorbed], first) -
+      (heads?.logTiltOfLater(heads.of(partition, kept), heads.of(partition, absorbed)) ?? 0);
     // The reverse proposal's probability is at most 1, so most merges are refused before it is computed.
     const logNeeded = Math.log(random.uniform()) - logRatio;
     let isAccepted = logNeeded < 0;

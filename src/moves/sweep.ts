@@ -10,6 +10,7 @@ import { drawEvents } from "./draw-events.ts";
 import type { ExposureMoves } from "./exposure/moves.ts";
 import { findHomes, updateSharedRates, updateVariation } from "./pooling.ts";
 import type { Sampler } from "./sampler.ts";
+import { shiftHeads } from "./shift-heads.ts";
 
 export interface Kernel {
   readonly sampler: Sampler;
@@ -43,6 +44,7 @@ export function moveSources(state: State, random: Random): void {
 }
 
 export function moveBackground(state: State, random: Random, { effort, holdsParameters = false }: SweepOptions): void {
+  if (state.heads) shiftHeads(state, state.heads, random);
   state.background.move?.(state, random, { isWarmingUp: effort !== undefined, holdsParameters });
 }
 

@@ -7,6 +7,7 @@ import type { ClusterModel } from "./cluster-model.ts";
 import type { Emission } from "./emission.ts";
 import { Floor, OMITTED_SHARE } from "./floor.ts";
 import type { Exposure } from "./maps/exposure.ts";
+import type { Heads } from "./heads.ts";
 import type { Block } from "./parameters.ts";
 import { Partition } from "./partition.ts";
 import type { PartitionPrior } from "./partition-prior.ts";
@@ -50,8 +51,10 @@ export class State {
     readonly exposure?: Exposure,
     /** Present if the replicates are partly pooled. `prior` then holds the shared rates, and the moves use `priorOf`. */
     readonly variation?: Variation,
+    /** Present if the prior of a cluster depends on its earliest point. */
+    readonly heads?: Heads,
   ) {
-    this.logNewCluster = new Float64Array(variation ? model.tree.count + heldOutCount : 1);
+    this.logNewCluster = new Float64Array(variation || heads ? model.tree.count + heldOutCount : 1);
     this.blocks = sources ? [model, sources] : [model];
     this.partition = new Partition(model, heldOutCount);
     this.emission = model.emission;
@@ -62,10 +65,12 @@ export class State {
   /** To be called after any change to the rates, the temperature, the background, the effects or the model's shared parameters. */
   refreshFloor(level: number = this.exposure?.level ?? 1): void {
     this.prior.level = level;
-    const { logNewCluster, model } = this;
+    const { logNewCluster, model, heads } = this;
     const levels = this.strata().map(({ prior }) => prior.logNewCluster);
     for (let point = 0; point < logNewCluster.length; point++) {
       logNewCluster[point] = levels[this.variation ? model.tree.patternOf(point) : 0];
+      // Neither a pinned head nor a held-out point can start a cluster, so they need no tilt.
+      if (heads && heads.logTilts[point] < Infinity) logNewCluster[point] += heads.logTilts[point];
     }
     this.floor.refresh(model, this.background.logRates, logNewCluster, Math.log(level));
   }

@@ -57,6 +57,9 @@ const SETTINGS = {
   "known errors": { errors: ["x=a"] },
   "known errors of time": { errors: ["time=a"] },
   "Omori clusters": { timeShape: "omori" },
+  "sequences that start where the background is": { timeShape: "omori", sequenceStarts: "background" },
+  "clusters without Omori decay": { timeShape: "gaussian" },
+  replicates: { replicate: "plot" },
 };
 
 it.each(LIMITS.flatMap(({ part, excludes }) => excludes.map((other) => [part.name, other.name])))(

@@ -33,6 +33,7 @@ const logBell = (points) => logGaussianMarginal(points, COVARIANCE);
 const OMORI = {
   timeShape: "omori",
   time: "time",
+  sequenceStarts: "anywhere",
   omoriDelay: 0.3,
   omoriExponent: 1.3,
   covariance: { dof: 4, scale: [[0.05]] },

@@ -46,7 +46,7 @@ fn pickRaises(invocation: Invocation) {
   if (label != BACKGROUND) {
     let cluster = clusters[label];
     // The proposal's chance is at most 1, so this refuses every cluster that the data support well.
-    let logLeastRatio = logPosterior(cluster) + logLeastHeld(cluster) - f32(cluster.size) * sweep.logMostBackground;
+    let logLeastRatio = logPosterior(cluster) + logLeastHeld(cluster) + sweep.logLeastTilt - f32(cluster.size) * sweep.logMostBackground;
     if (cluster.size > cluster.seen || logLeastRatio > 0.1 - logThresholdOf(proposal)) {
       return;
     }
@@ -132,7 +132,9 @@ fn raiseClusters(invocation: Invocation) {
   }
 
   let before = select(heldBy(clusters[max(label, 0)]), UNDRAWN, isRaising);
-  let held = weighHeld(membersOf(vec2u(anchor), vec2u(NONE), false), vec3i(UNDRAWN, before, UNDRAWN));
+  let joined = membersOf(vec2u(anchor), vec2u(NONE), false);
+  let held = weighHeld(joined, vec3i(UNDRAWN, before, UNDRAWN));
+  logAgainst -= logTiltsOf(joined).y;
   // The dear correction gets a test of its own, after the rest has passed: delayed acceptance.
   let direction = select(-1.0, 1.0, isRaising);
   if (!(logThresholdOf(proposal) < direction * (logPosterior(cluster) + held.logFactors.y - logAgainst))) {

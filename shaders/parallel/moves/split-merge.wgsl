@@ -215,16 +215,19 @@ fn splitAndMerge(invocation: Invocation) {
   let logWhole = logPosterior(whole);
   let imputed = vec2u(one.firstImputed, select(NONE, two.firstImputed, isMerge));
   var held = Held();
+  var logTilt = 0.0;
   if (isMerge) {
     held = weighHeld(membersOf(pair, imputed, true), vec3i(heldBy(one), heldBy(two), UNDRAWN));
+    logTilt = logTiltsOf(membersOf(pair, imputed, true)).z;
   }
-  let logParts = logPosterior(one) + logPosterior(two) + dot(held.logFactors, HALVES_LESS_WHOLE);
+  let logParts = logPosterior(one) + logPosterior(two) + dot(held.logFactors, HALVES_LESS_WHOLE) + logTilt;
   let logLeast = select(LOG_ZERO, logThreshold + logParts - logWhole, isMerge);
   var deal = dealMembers(pair, imputed, isMerge, logLeast);
   if (!isMerge) {
     held = weighHeld(membersOf(pair, imputed, false), vec3i(UNDRAWN, UNDRAWN, heldBy(one)));
+    logTilt = logTiltsOf(membersOf(pair, imputed, false)).z;
   }
-  let logHalves = logPosterior(deal.one) + logPosterior(deal.two) + dot(held.logFactors, HALVES_LESS_WHOLE);
+  let logHalves = logPosterior(deal.one) + logPosterior(deal.two) + dot(held.logFactors, HALVES_LESS_WHOLE) + logTilt;
   let logSplitRatio = logHalves - logWhole - deal.logChance;
   if (!select((logThreshold < logSplitRatio), (deal.logChance >= logLeast), isMerge)) {
     return;

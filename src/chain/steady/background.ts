@@ -9,6 +9,7 @@ import { createBackground } from "../../process/backgrounds/plan.ts";
 import { Sheets } from "../../process/backgrounds/sheets.ts";
 import { NO_OFFSPRING } from "../../process/cluster-model.ts";
 import { type Dataset, type Domain, patternsOf } from "../../process/dataset.ts";
+import { Heads } from "../../process/heads.ts";
 import { volumeWithin, WindowTest, windowVolume } from "../../process/regions/window.ts";
 import type { Rate } from "../../process/settings.ts";
 import type { State } from "../../process/state.ts";
@@ -41,10 +42,11 @@ export class SteadyBackground implements Background {
     dataset: Dataset,
     prior: Rate,
     random: Random,
+    heads?: Heads,
   ) {
     const { domain } = dataset;
     this.sheets = new Sheets(domain);
-    this.sources = new SteadySources(plan, dataset, prior, random);
+    this.sources = new SteadySources(plan, dataset, prior, random, heads);
     this.logRates = this.sources.logRates;
     this.patterns = patternsOf(domain);
     this.windows = this.patterns.map((pattern) => new WindowTest(pattern));
@@ -133,9 +135,14 @@ export class SteadyBackground implements Background {
   }
 }
 
+/** One chain's heads, if the dataset's sequences start where its background is. */
+export function headsOf({ steady, rows, count, domain }: SteadyDataset): Heads | undefined {
+  return steady?.heads && new Heads(steady.heads, rows.subarray(0, count), domain.observedVolume);
+}
+
 /** A dataset's background, for one chain or for predictions. */
-export function backgroundOf(dataset: SteadyDataset, prior: Rate, random: Random): Background {
+export function backgroundOf(dataset: SteadyDataset, prior: Rate, random: Random, heads?: Heads): Background {
   return dataset.steady
-    ? new SteadyBackground(dataset.steady, dataset, prior, random)
+    ? new SteadyBackground(dataset.steady, dataset, prior, random, heads)
     : createBackground(dataset, prior);
 }

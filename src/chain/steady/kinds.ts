@@ -5,8 +5,9 @@
  */
 import type { Random } from "../../math/random.ts";
 import { logClusterPosterior, logCorrectionOf, passesCorrection } from "../../moves/marginals.ts";
-import { type BACKGROUND, type EXCLUDED, NO_POINT } from "../../process/partition.ts";
+import { BACKGROUND, type EXCLUDED, NO_POINT } from "../../process/partition.ts";
 import type { State } from "../../process/state.ts";
+import type { Starts } from "./starts.ts";
 
 /** The events of one kind. */
 export interface Kind {
@@ -23,7 +24,7 @@ function occupiedSlots({ state: { partition } }: Kind): number[] {
   return Array.from({ length: partition.slotCount }, (_, slot) => slot).filter((slot) => partition.sizes[slot] > 0);
 }
 
-function propose(from: Kind, slot: number, to: Kind, random: Random): void {
+function propose(from: Kind, slot: number, to: Kind, starts: Starts | undefined, random: Random): void {
   const { partition } = from.state;
   const members: number[] = [];
   for (let point = partition.first[slot]; point !== NO_POINT; point = partition.next[point]) {
@@ -31,6 +32,10 @@ function propose(from: Kind, slot: number, to: Kind, random: Random): void {
     if (point >= partition.firstImputed) return;
     members.push(point);
   }
+  const isCluster = from.elsewhere === BACKGROUND;
+  const points = isCluster ? members : members.map((point) => from.across[point]);
+  if (starts && !starts.allows(points, isCluster)) return;
+  const logOddsOfStart = (isCluster ? -1 : 1) * (starts?.logOddsOfCluster(points, isCluster) ?? 0);
   const pattern = partition.patternOf(members[0]);
   const trial = to.state.partition.open();
   for (const point of members) to.state.model.add(trial, from.across[point]);
@@ -38,7 +43,7 @@ function propose(from: Kind, slot: number, to: Kind, random: Random): void {
     logClusterPosterior(state, own, members.length, member) + members.length * logRest[pattern];
   const isAccepted =
     Math.log(random.uniform()) <
-      logWeightOf(to, trial, from.across[members[0]]) - logWeightOf(from, slot, members[0]) &&
+      logWeightOf(to, trial, from.across[members[0]]) - logWeightOf(from, slot, members[0]) + logOddsOfStart &&
     passesCorrection(logCorrectionOf(to.state, trial) - logCorrectionOf(from.state, slot), random);
   to.state.partition.release(trial);
   if (!isAccepted) return;
@@ -47,10 +52,11 @@ function propose(from: Kind, slot: number, to: Kind, random: Random): void {
     to.state.partition.move(from.across[point], target);
     partition.move(point, from.elsewhere);
   }
+  starts?.follow(points, !isCluster);
 }
 
-export function changeKinds(one: Kind, other: Kind, random: Random): void {
+export function changeKinds(one: Kind, other: Kind, starts: Starts | undefined, random: Random): void {
   const [ofOne, ofOther] = [occupiedSlots(one), occupiedSlots(other)];
-  for (const slot of ofOne) propose(one, slot, other, random);
-  for (const slot of ofOther) propose(other, slot, one, random);
+  for (const slot of ofOne) propose(one, slot, other, starts, random);
+  for (const slot of ofOther) propose(other, slot, one, starts, random);
 }

@@ -4,18 +4,20 @@
  * Between two of their moves they are a fixed background to the clusters. One point of each, picked uniformly, is its
  * keeper, and is `EXCLUDED` to the clusters, so that no source is emptied. Picking it multiplies the joint density by
  * 1 / n, the integral of exp(-u n). Given u ~ Exp(n), every other point so sees the source's weight times exp(-u).
+ * Where sequences start at sources, their heads are members too, and a keeper that is a head is pinned.
  */
-import { placesOfValues } from "../../math/arrays.ts";
+import { placesOfValues, sum } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
 import { createSteadyKernel } from "../../models/index.ts";
 import { ClusterMoves, type ProposalRates, STARTING_PROPOSAL_RATES } from "../../moves/cluster-moves.ts";
 import { flipLonePoints } from "../../moves/parallel/sampler.ts";
-import { updateParameters } from "../../moves/sweep.ts";
+import { updateRates } from "../../moves/rates.ts";
 import { effortFor } from "../../moves/warmup.ts";
 import type { SteadyKernel, SteadyPlan } from "../../parts/steady/plan.ts";
 import type { MoveOptions } from "../../process/background.ts";
 import { type Dataset, patternsOfPoints } from "../../process/dataset.ts";
 import { OMITTED_SHARE } from "../../process/floor.ts";
+import type { Heads } from "../../process/heads.ts";
 import { BACKGROUND, EXCLUDED } from "../../process/partition.ts";
 import { PartitionPrior, startingRates } from "../../process/partition-prior.ts";
 import { TILE_SIZE } from "../../process/point-tree.ts";
@@ -23,11 +25,16 @@ import { pointMask } from "../../process/point-values.ts";
 import { ParentBoxes } from "../../process/regions/parent-boxes.ts";
 import { windowVolume } from "../../process/regions/window.ts";
 import type { Rate } from "../../process/settings.ts";
+import { countSizes } from "../../process/size-counts.ts";
 import { State } from "../../process/state.ts";
 import { EvenPart } from "./even-part.ts";
 import { changeKinds, type Kind } from "./kinds.ts";
+import { Starts } from "./starts.ts";
 
-/** What `save` writes first. The shared parameters follow, and then the sources, pattern by pattern. */
+/**
+ * What `save` writes first. With heads, the weight of the sources that have no point follows. Then come the shared
+ * parameters, and the sources, pattern by pattern.
+ */
 const HEAD = { evenRate: 0, eventRate: 1, weightShape: 2, weightRate: 3, splitMerge: 4, raise: 5, seed: 6, length: 7 };
 /** What it writes of a source before its θ. */
 const SOURCE = { logWeight: 0, logDiscount: 1, keeper: 2, pattern: 3, length: 4 };
@@ -50,6 +57,9 @@ export class SteadySources {
   private readonly moves: ClusterMoves = new ClusterMoves();
   private readonly proposalRates: ProposalRates = { ...STARTING_PROPOSAL_RATES };
   private readonly logSpans: readonly number[];
+  private readonly headLength: number;
+  /** The observed region's. */
+  private readonly volume: number;
   private readonly toOwn: Int32Array;
   private readonly fromOwn: Int32Array;
   /** For each point: the source that it would be of, were it background. Given the sources, no label has a say in that. */
@@ -58,10 +68,18 @@ export class SteadySources {
   private readonly likelihoods: Float64Array = new Float64Array(TILE_SIZE);
 
   /** If `whole` has no rows, the sources can only be loaded. */
-  constructor(plan: SteadyPlan, whole: Dataset, evenPrior: Rate, random: Random) {
+  constructor(
+    plan: SteadyPlan,
+    whole: Dataset,
+    private readonly evenPrior: Rate,
+    random: Random,
+    private readonly heads?: Heads,
+  ) {
     const { rows, domain } = whole;
     const dataset = rows.length > 0 ? plan.dataset : { ...plan.dataset, rows, count: 0 };
     const { count, startingSize } = dataset;
+    this.headLength = HEAD.length + (plan.heads ? 1 : 0);
+    this.volume = domain.observedVolume;
     this.logSpans = plan.spans.map(Math.log);
     this.kernel = createSteadyKernel(dataset, random);
     const volume = windowVolume(dataset.domain);
@@ -91,11 +109,14 @@ export class SteadySources {
 
   /** Moves the sources, and points and events between them and `clusters`. Returns what must then be loaded. */
   move(clusters: State, random: Random, { isWarmingUp, holdsParameters }: MoveOptions): Float64Array {
-    const { state, parents, fromOwn } = this;
+    const { state, parents, fromOwn, heads } = this;
     const { labels } = state.partition;
+    const starts = heads && new Starts(heads, clusters.partition, state, this.toOwn, random);
+    const stretch = starts?.stretch ?? 1;
+    this.stretchBy(stretch);
     for (let point = 0; point < parents.length; point++) {
       const isClustered = clusters.partition.labels[fromOwn[point]] >= 0;
-      labels[point] = isClustered ? EXCLUDED : parents[point];
+      labels[point] = isClustered && !starts?.has(fromOwn[point]) ? EXCLUDED : parents[point];
       if (!isClustered) clusters.partition.move(fromOwn[point], BACKGROUND);
     }
     state.partition.load(labels, this.logWeights.length);
@@ -109,14 +130,15 @@ export class SteadySources {
       { state: clusters, across: this.toOwn, elsewhere: BACKGROUND, logRest: this.logSpans.map(() => 0) },
       { state, across: fromOwn, elsewhere: EXCLUDED, logRest: this.logSpans.map((logSpan) => -logSpan) },
     ];
-    changeKinds(...kinds, random);
-    if (!holdsParameters) updateParameters(state, random);
-    return this.draw(clusters, random);
+    changeKinds(...kinds, starts, random);
+    if (!holdsParameters) this.updateParameters(stretch, random);
+    if (!holdsParameters) heads?.updateShared(clusters.partition, random);
+    return this.draw(clusters, stretch, random);
   }
 
   load(values: Float64Array): void {
     const { state, kernel, starts } = this;
-    const first = HEAD.length + state.model.saveShared().length;
+    const first = this.headLength + state.model.saveShared().length;
     const stride = SOURCE.length + kernel.eventLength;
     const count = (values.length - first) / stride;
     const [evenRate, eventRate, weightShape, weightRate, splitMerge, raiseCluster, seed] = values;
@@ -124,7 +146,7 @@ export class SteadySources {
     state.prior.rates = { eventRate, weightShape, weightRate };
     this.proposalRates.splitMerge = splitMerge;
     this.proposalRates.raiseCluster = raiseCluster;
-    state.model.loadShared(values.subarray(HEAD.length, first));
+    state.model.loadShared(values.subarray(this.headLength, first));
     state.model.reserve(count);
     state.refreshFloor();
     this.logWeights = new Float64Array(count);
@@ -139,7 +161,44 @@ export class SteadySources {
     for (let pattern = 1; pattern < starts.length; pattern++) starts[pattern] += starts[pattern - 1];
     if (this.parents.length === 0) return;
     this.evaluate(new Random(seed));
-    for (let slot = 0; slot < count; slot++) this.parents[values[first + slot * stride + SOURCE.keeper]] = slot;
+    const keepers = Array.from({ length: count }, (_, slot) => values[first + slot * stride + SOURCE.keeper]);
+    for (let slot = 0; slot < count; slot++) this.parents[keepers[slot]] = slot;
+    this.heads?.setBackground(
+      this.logRates,
+      evenRate * this.volume + sum(this.logWeights.map(Math.exp)) + values[HEAD.length],
+      keepers.map((keeper) => this.fromOwn[keeper]),
+    );
+  }
+
+  /** Multiplies the even rate and the prior's weights by a factor. */
+  private stretchBy(factor: number): void {
+    const { state } = this;
+    if (factor === 1) return;
+    state.background.load(Float64Array.of(factor * state.background.highestRate));
+    state.prior.rates.weightRate /= factor;
+    state.refreshFloor();
+  }
+
+  /** The priors of the stretched rates are stretched with them. */
+  private updateParameters(stretch: number, random: Random): void {
+    const { state, evenPrior } = this;
+    const { prior, partition, background, model } = state;
+    const own = prior.priors.weightRate;
+    const weightRate = typeof own === "number" ? own : { ...own, rate: own.rate * stretch };
+    const stretched = new PartitionPrior({ ...prior.priors, weightRate }, prior.volume, prior.rates);
+    updateRates(stretched, countSizes(partition), random);
+    if (typeof evenPrior === "object") {
+      const { shape, rate } = evenPrior;
+      background.load(Float64Array.of(random.gamma(shape + partition.backgroundCount, rate / stretch + this.volume)));
+    }
+    model.updateShared(partition, random, state);
+  }
+
+  /** The total weight of the sources that have no point. */
+  private drawEmptyWeight(random: Random): number {
+    const { rates, volume, shape, rate, logEmptyProbability } = this.state.prior;
+    const count = random.poisson(rates.eventRate * volume * Math.exp(logEmptyProbability));
+    return count > 0 ? random.gamma(count * shape, rate + 1) : 0;
   }
 
   private saveHead(sourceCount: number, seed: number): Float64Array {
@@ -149,14 +208,15 @@ export class SteadySources {
     const head = [background.highestRate, eventRate, weightShape, weightRate, splitMerge, raiseCluster, seed];
     const shared = model.saveShared();
     const values = new Float64Array(
-      HEAD.length + shared.length + sourceCount * (SOURCE.length + this.kernel.eventLength),
+      this.headLength + shared.length + sourceCount * (SOURCE.length + this.kernel.eventLength),
     );
-    values.set([...head, ...shared]);
+    values.set(head);
+    values.set(shared, this.headLength);
     return values;
   }
 
   /** Draws each source's θ, weight, keeper and discount. */
-  private draw(clusters: State, random: Random): Float64Array {
+  private draw(clusters: State, stretch: number, random: Random): Float64Array {
     const { state, kernel } = this;
     const { partition } = state;
     const { sizes, first, next } = partition;
@@ -165,13 +225,18 @@ export class SteadySources {
       .sort((a, b) => partition.patternOf(first[a]) - partition.patternOf(first[b]));
     const values = this.saveHead(slots.length, random.bits());
     const stride = SOURCE.length + kernel.eventLength;
+    values[HEAD.evenRate] /= stretch;
+    values[HEAD.weightRate] *= stretch;
+    if (this.heads) values[HEAD.length] = this.drawEmptyWeight(random) / stretch;
     slots.forEach((slot, rank) => {
       const at = values.length - (slots.length - rank) * stride;
       state.drawEvent(slot, sizes[slot], random);
       let keeper = first[slot];
       for (let steps = random.integer(sizes[slot]); steps > 0; steps--) keeper = next[keeper];
-      clusters.partition.move(this.fromOwn[keeper], EXCLUDED);
-      values.set([state.logWeights[slot], Math.log(random.uniform()) / sizes[slot], keeper, state.homes[slot]], at);
+      const point = this.fromOwn[keeper];
+      if (clusters.partition.labels[point] < 0) clusters.partition.move(point, EXCLUDED);
+      const logWeight = state.logWeights[slot] - Math.log(stretch);
+      values.set([logWeight, Math.log(random.uniform()) / sizes[slot], keeper, state.homes[slot]], at);
       kernel.saveEvent(slot, values, at + SOURCE.length);
     });
     return values;

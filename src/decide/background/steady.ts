@@ -8,6 +8,7 @@ import { spanOf } from "../../parts/steady/span.ts";
 import { isGeographic } from "../../process/axes.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
 import { type Dataset, type Observation, patternsOf, type Selection } from "../../process/dataset.ts";
+import type { HeadPlan } from "../../process/heads.ts";
 import { obstacleTo } from "../../process/limits.ts";
 import { windowVolume } from "../../process/regions/window.ts";
 import { type ProcessSettings, resolvePriors } from "../../process/settings.ts";
@@ -49,6 +50,7 @@ export function planSteady(
   selection: Selection,
   observation: Observation,
   settings: SteadySettings,
+  heads?: HeadPlan,
 ): SteadyDataset {
   const unevenAxes = unevenAxesOf(selection, settings);
   if (unevenAxes.length === 0) return dataset;
@@ -69,6 +71,7 @@ export function planSteady(
       ),
       priors: resolvePriors(WEIGHTS, dataset.count, windowVolume(domain)),
       spans: patterns.map((pattern, k) => spanOf(pattern, unevenAxes, selection.coordinates, fitted[k])),
+      ...(heads && { heads }),
     },
   };
 }

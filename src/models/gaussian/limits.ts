@@ -82,10 +82,24 @@ export const STEADY_SOURCES: Limit<GaussianSettings & BackgroundSettings> = {
   advice: "Leave out --even-along.",
 };
 
+export const BACKGROUND_STARTS: Limit<GaussianSettings> = {
+  part: {
+    name: "sequences that start where the background is",
+    isIn: ({ settings }) => settings.sequenceStarts === "background",
+  },
+  excludes: [
+    { name: "clusters without Omori decay", isIn: (fit) => !OMORI_CLUSTERS.isIn(fit) },
+    REPLICATES,
+    samplerFeature("rjmcmc"),
+  ],
+  advice: "Leave out --sequence-starts.",
+};
+
 export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSettings & MapSettings>[] = [
   MOLECULE_AXES,
   MOLECULE_SETTINGS,
   STEADY_SOURCES,
+  BACKGROUND_STARTS,
   {
     part: { name: "a shared covariance", isIn: ({ settings }) => settings.covariance?.type === "shared" },
     excludes: [GLOBE],

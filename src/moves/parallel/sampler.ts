@@ -18,10 +18,10 @@ import { CELL_PITCH, type MoveCounts, planRounds, type Round } from "./plan.ts";
 /**
  * One observed point of each cluster, picked uniformly, stays, and all the others draw their parents independently.
  * Picking it multiplies the joint density by 1 / n, the integral of exp(-u n) over u > 0. Given u ~ Exp(n) that
- * factorises over the points, each of which pays exp(-u) to join. No cluster is born or emptied.
+ * factorises over the points, each of which pays exp(-u) to join. No cluster is born or emptied, and none changes its head.
  */
 export async function drawAroundKeepers(state: State, random: Random, backend: Backend): Promise<void> {
-  const { partition, logWeights, model } = state;
+  const { partition, logWeights, model, heads } = state;
   const { labels, first, next, firstImputed } = partition;
   const keepers: number[] = [];
   for (let slot = 0; slot < partition.slotCount; slot++) {
@@ -35,9 +35,13 @@ export async function drawAroundKeepers(state: State, random: Random, backend: B
     if (seen > 0) keepers.push(keeper, slot);
   }
   const { parents } = await backend.drawParents(state, random.bits(), false);
+  const headOf = heads?.ofSlots(partition) ?? [];
   for (const tile of partition.tiles) {
     for (let point = tile * TILE_SIZE, end = model.tree.tileEnd(tile); point < end; point++) {
-      if (labels[point] !== EXCLUDED && parents[point] !== NEW_CLUSTER) labels[point] = parents[point];
+      const parent = parents[point];
+      if (heads && (headOf[labels[point]] === point || (parent >= 0 && heads.precedes(point, headOf[parent]))))
+        continue;
+      if (labels[point] !== EXCLUDED && parent !== NEW_CLUSTER) labels[point] = parent;
     }
   }
   for (let i = 0; i < keepers.length; i += 2) labels[keepers[i]] = keepers[i + 1];
@@ -45,12 +49,13 @@ export async function drawAroundKeepers(state: State, random: Random, backend: B
 }
 
 /** Each point that is background or alone draws between those two states, from a conditional that is its own. */
-export function flipLonePoints({ partition, floor, model }: State, random: Random): void {
+export function flipLonePoints({ partition, floor, model, heads }: State, random: Random): void {
   const mask = pointMask(floor.logTotal);
   for (const tile of partition.tiles) {
     for (let point = tile * TILE_SIZE, end = model.tree.tileEnd(tile); point < end; point++) {
       const label = partition.labels[point];
-      if (label === EXCLUDED || (label !== BACKGROUND && partition.sizes[label] > 1)) continue;
+      if (label === EXCLUDED || (label !== BACKGROUND && partition.sizes[label] > 1) || heads?.isPinned(point))
+        continue;
       const isAlone = random.uniform() < Math.exp(floor.logNew[point & mask] - floor.logTotal[point & mask]);
       if (isAlone !== (label !== BACKGROUND)) partition.move(point, isAlone ? partition.open() : BACKGROUND);
     }

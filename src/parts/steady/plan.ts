@@ -8,6 +8,7 @@
  */
 import type { ClusterModel } from "../../process/cluster-model.ts";
 import type { Dataset, Domain } from "../../process/dataset.ts";
+import type { HeadPlan } from "../../process/heads.ts";
 import type { ProcessPriors } from "../../process/settings.ts";
 import { domainOn } from "../kernel/kernel.ts";
 
@@ -19,6 +20,8 @@ export interface SteadyPlan {
   readonly priors: ProcessPriors;
   /** S in each pattern. */
   readonly spans: readonly number[];
+  /** Present if sequences start where the background is. */
+  readonly heads?: HeadPlan;
 }
 
 export interface SteadyDataset extends Dataset {

@@ -3,6 +3,7 @@ import { extent } from "../../../math/arrays.ts";
 import type { Random } from "../../../math/random.ts";
 import { logAddExp } from "../../../math/special.ts";
 import { CELL_PITCH, type Round } from "../../../moves/parallel/plan.ts";
+import type { Heads } from "../../../process/heads.ts";
 import { type Allocate, finiteLog } from "../../../process/model-shader.ts";
 import { FARTHEST_STEP, type ParallelModel, type Scales } from "../../../process/parallel-model.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
@@ -18,6 +19,10 @@ import { LOG_LISTED_SHARE } from "./source.ts";
 
 /** A typical cluster must be this many steps wide, or rounding to the grid would show. */
 const LEAST_WIDTH = 8;
+/** Stands for an infinite tilt. */
+const LOG_PINNED_TILT = 1e6;
+/** Floats from 1 on rise with their bits, so no two ranks are rounded to one. */
+const BITS_OF_ONE = 0x3f800000;
 
 export class Settings {
   readonly uniform: DeviceArray;
@@ -41,6 +46,18 @@ export class Settings {
   loadField(): void {
     const { field, move } = this.state.background;
     if (field && (move || !this.field)) this.field = new ParallelField(this.program, field, this.points.count);
+    if (this.state.heads) this.loadHeads(this.state.heads);
+  }
+
+  private loadHeads({ ranks, logTilts }: Heads): void {
+    const floats = new Float32Array(2 * ranks.length);
+    const words = new Uint32Array(floats.buffer);
+    for (let point = 0; point < ranks.length; point++) {
+      words[2 * point] = BITS_OF_ONE + ranks[point];
+      floats[2 * point + 1] = Math.min(LOG_PINNED_TILT, finiteLog(logTilts[point]));
+    }
+    this.program.array("floors").write(TILE_SIZE * this.points.tileCount, words);
+    this.setFloats("logLeastTilt", Math.min(LOG_PINNED_TILT, finiteLog(extent(logTilts)[0])));
   }
 
   set(field: string, ...values: number[]): void {
@@ -53,7 +70,7 @@ export class Settings {
 
   /** Also returns a bound on the lone points that can start a cluster. */
   packParameters({ flipsLonePoints = true }: Order, random: Random): { births: number } & Pick<Scales, "widths"> {
-    const { prior, background, model, emission } = this.state;
+    const { prior, background, model, emission, heads } = this.state;
     const { field } = background;
     const logLevel = Math.log(prior.level);
     const logRate = field ? 0 : background.logRates[0] + logLevel;
@@ -81,7 +98,9 @@ export class Settings {
     this.logStretches = logStretches;
     if (!(Math.min(...widths) * Math.exp(extent(logStretches)[0]) >= LEAST_WIDTH))
       throw new GpuFailure("the clusters are too narrow for its coordinates");
-    const logLeastFloor = logAddExp(levels.logLeast + logMarkOdds[0], logNewCluster);
+    // With heads, a lone cluster competes with the background's mean rate, wherever it lies.
+    const logLeast = Math.min(levels.logLeast, heads ? Math.log(heads.backgroundMass / heads.volume) : Infinity);
+    const logLeastFloor = logAddExp(logLeast + logMarkOdds[0], logNewCluster);
     this.setFloats("weightShape", prior.shape);
     this.setFloats("weightRate", prior.rate);
     this.setFloats("logLevel", logLevel);

@@ -3,6 +3,7 @@ import common from "../../../../shaders/common.wgsl?raw";
 import background from "../../../../shaders/parallel/background.wgsl?raw";
 import clusters from "../../../../shaders/parallel/clusters.wgsl?raw";
 import events from "../../../../shaders/parallel/events.wgsl?raw";
+import heads from "../../../../shaders/parallel/heads.wgsl?raw";
 import held from "../../../../shaders/parallel/held.wgsl?raw";
 import lone from "../../../../shaders/parallel/moves/lone.wgsl?raw";
 import proposals from "../../../../shaders/parallel/moves/proposals.wgsl?raw";
@@ -62,9 +63,15 @@ export interface Variant {
   readonly hasPatterns: boolean;
   /** The number of patterns if each has a prior of its own, and otherwise 0. */
   readonly locals: number;
+  readonly hasHeads?: boolean;
   /** The most points of a cluster that the device proposes. */
   readonly mostMembers: number;
 }
+
+/** Stands in for heads.wgsl, and binds no array. */
+const NO_HEADS = `
+fn logTiltAt(number: u32) -> f32 { return 0.0; }
+fn logTiltsOf(members: Members) -> vec3f { return vec3f(0.0); }`;
 
 /** A type of `length` integers with no padding, and its conversions from and to a vec4i. */
 function storedVector(type: string, name: string, length: number): string {
@@ -95,7 +102,7 @@ function storedPoint(length: number, hasPatterns: boolean): string {
 
 export function parallelSource(
   model: ParallelModel,
-  { field, imputes, emission, hasPatterns, locals, mostMembers }: Variant,
+  { field, imputes, emission, hasPatterns, locals, hasHeads = false, mostMembers }: Variant,
 ): string {
   const width = model.grid.origin.length;
   const constants = {
@@ -112,6 +119,7 @@ export function parallelSource(
     HAS_PATTERNS: hasPatterns,
     // Rounded up, so that studies of about one size share their kernels.
     LOCALS: `${locals && 2 ** Math.max(4, Math.ceil(Math.log2(locals)))}u`,
+    HAS_HEADS: hasHeads,
   };
   return [
     ...Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`),
@@ -119,5 +127,6 @@ export function parallelSource(
     storedPoint(width + (model.marks ? 1 : 0), hasPatterns),
     ...[common, special, model.source, model.drawHeld ? "" : held, state, random, clusters, tree, sums],
     ...[proposals, lone, raise, splitMerge, ranks, events, parents, background, emission.source, tally],
+    hasHeads ? heads : NO_HEADS,
   ].join("\n");
 }

@@ -60,7 +60,7 @@ export class ParallelSweep {
     );
     for (const array of packed) array.upload().releaseHost();
     program.array("rowLabels").reserve(padded);
-    program.array("floors").reserve(field ? padded : 1);
+    program.array("floors").reserve(state.heads ? 3 * padded : field ? padded : 1);
     program.array("blocks").reserve(Math.ceil(this.points.tileCount / SHARED.BLOCK_TILES));
     const launches = program.array("launches").allocate(4 * (SHARED.CLUSTERS_LAUNCH + 1));
     for (let depth = 2; depth < launches.count; depth += 4) launches.words[depth] = 1;
@@ -73,6 +73,7 @@ export class ParallelSweep {
       emission: state.emission.parallel,
       hasPatterns: state.model.tree.patterns !== undefined,
       locals: state.variation?.priors.count ?? 0,
+      hasHeads: state.heads !== undefined,
       mostMembers: Math.min(MOST_MEMBERS, Math.floor(gpu.limits.loopSteps / model.memberSteps)),
     };
     const program = await Program.open(gpu, parallelSource(model, variant));

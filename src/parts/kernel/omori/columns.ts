@@ -34,7 +34,7 @@ function chooseMagnitude(table: Table, { magnitude }: OmoriSettings, remarks: Re
   }
   const guessed = guessMagnitude(table);
   if (!guessed) return NO_MAGNITUDE;
-  const evidence = `Each cluster's largest member is found by ${guessed.name}, which plays no part in the fit.`;
+  const evidence = `Magnitudes are taken from ${guessed.name}.`;
   remarks.decisions.push({ key: "magnitude", value: guessed.name, evidence, override: { magnitude: null } });
   return guessed.name;
 }

@@ -13,9 +13,10 @@ export const omoriShape = {
     .optional()
     .describe("Fixes p in the decay (c + lag)^-p; by default learned"),
   omoriDelay: positive.optional().describe("Fixes c in that decay, in days for dates; by default learned"),
-  magnitude: z
-    .string()
+  magnitude: z.string().optional().describe('The column of magnitudes, for Omori clusters; "none" for none'),
+  sequenceStarts: z
+    .enum(["background", "anywhere"])
     .optional()
-    .describe('The column that says which member of an Omori cluster is the largest; "none" for none'),
+    .describe("Whether Omori clusters start where the background is busy, and at larger magnitudes"),
 };
 export type OmoriSettings = z.infer<z.ZodObject<typeof omoriShape>> & { time?: string; edges?: "ignore" | "correct" };

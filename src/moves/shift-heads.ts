@@ -1,0 +1,44 @@
+/**
+ * Passes the lead of each cluster to an earlier point of the background, or back to its second point. A sweep seldom does,
+ * since an onset lies close before its head, and a parallel sweep never.
+ *
+ * A coin takes the cluster's core to be all of it, or all but its head. Given the core, the head is drawn among none and
+ * the background's points that come just before it, by the guides. The true marginals then correct that draw.
+ */
+import type { Random } from "../math/random.ts";
+import type { Heads } from "../process/heads.ts";
+import { BACKGROUND, NO_POINT } from "../process/partition.ts";
+import type { State } from "../process/state.ts";
+import { logPredictiveError, marginalsOf, passesCorrection } from "./marginals.ts";
+
+/** How many points before the core are looked at. */
+const REACH = 16;
+
+export function shiftHeads(state: State, heads: Heads, random: Random): void {
+  const { partition, floor, prior } = state;
+  const { ranks, order } = heads;
+  const [options, logTerms] = [new Int32Array(REACH + 1).fill(NO_POINT), new Float64Array(REACH + 1)];
+  const errorOf = (slot: number, point: number): number =>
+    point === NO_POINT ? 0 : logPredictiveError(state, slot, point);
+  for (let slot = 0; slot < partition.slotCount; slot++) {
+    const head = heads.of(partition, slot);
+    if (head === NO_POINT || heads.isPinned(head)) continue;
+    const before = random.uniform() < 0.5 ? head : NO_POINT;
+    const core = before === NO_POINT ? head : heads.of(partition, slot, head);
+    if (core === NO_POINT || heads.isPinned(core) || ranks[core] - ranks[head] > REACH) continue;
+    if (before !== NO_POINT) partition.move(before, BACKGROUND);
+    const logJoin = Math.log(prior.joinWeight(partition.sizes[slot]));
+    let count = 1;
+    for (let rank = Math.max(0, ranks[core] - REACH); rank < ranks[core]; rank++) {
+      const point = order[rank];
+      if (partition.labels[point] !== BACKGROUND) continue;
+      const logGuide = logJoin + marginalsOf(state).logPredictive(slot, point) + heads.logGain(point, core);
+      options[count] = point;
+      logTerms[count++] = logGuide - floor.logBackground[point];
+    }
+    logTerms[0] = 0;
+    let drawn = options[random.categoricalFromLogs(logTerms, count)];
+    if (drawn !== before && !passesCorrection(errorOf(slot, drawn) - errorOf(slot, before), random)) drawn = before;
+    if (drawn !== NO_POINT) partition.move(drawn, slot);
+  }
+}

@@ -1,0 +1,169 @@
+/**
+ * Where sequences start. A cluster's head is its earliest recorded point, and the prior on partitions gives the cluster
+ * one more factor, the head's tilt
+ *
+ *     ρ = (λ0(x) / mean λ0) · exp(a m) / mean exp(a m).
+ *
+ * So sequences start where independent quakes happen, and at larger magnitudes m if the effect a is positive. The means
+ * are over the observed region and over the catalogue's magnitudes. As ρ averages 1, the event rate keeps its meaning.
+ */
+import { indices, mean, placesOfValues } from "../math/arrays.ts";
+import { Walker } from "../math/metropolis.ts";
+import type { Random } from "../math/random.ts";
+import type { Block } from "./parameters.ts";
+import { NO_POINT, type Partition } from "./partition.ts";
+
+/** Plain data, with an entry for each row of the table. */
+export interface HeadPlan {
+  readonly times: Float64Array;
+  /** NaN where one is missing, which then has no effect. Undefined if there are none. */
+  readonly magnitudes: Float64Array | undefined;
+}
+
+/** a has a normal prior. Its standard deviation is 1 over that of the magnitudes, which for b = 1 is 2.3. */
+class MagnitudeEffect {
+  readonly effect: Float64Array = new Float64Array(1);
+  /** Each point's distance above the mean. */
+  private readonly excesses: Float64Array;
+  private readonly counts: Map<number, number> = new Map();
+  private readonly known: number;
+  private readonly sd: number;
+
+  constructor(magnitudes: Float64Array) {
+    const known = magnitudes.filter(Number.isFinite);
+    const middle = mean(known);
+    this.known = known.length;
+    this.sd = Math.sqrt(mean(known.map((magnitude) => (magnitude - middle) ** 2)));
+    this.excesses = magnitudes.map((magnitude) => magnitude - middle);
+    for (const magnitude of known) this.counts.set(magnitude - middle, (this.counts.get(magnitude - middle) ?? 0) + 1);
+  }
+
+  update(heads: Int32Array, random: Random): void {
+    const { effect, sd } = this;
+    const excesses = Float64Array.from(heads, (head) => this.excesses[head]).filter(Number.isFinite);
+    const total = excesses.reduce((a, b) => a + b, 0);
+    const logDensity = (): number => effect[0] * total - excesses.length * this.logMean() - 0.5 * (effect[0] * sd) ** 2;
+    new Walker(effect, logDensity, random).slice([0], 3 / (sd * Math.sqrt(1 + excesses.length)));
+  }
+
+  write(logTilts: Float64Array): void {
+    const [logMean, [effect]] = [this.logMean(), this.effect];
+    this.excesses.forEach((excess, point) => {
+      if (Number.isFinite(excess)) logTilts[point] = effect * excess - logMean;
+    });
+  }
+
+  private logMean(): number {
+    let total = 0;
+    for (const [excess, count] of this.counts) total += count * Math.exp(this.effect[0] * excess);
+    return Math.log(total / this.known);
+  }
+}
+
+export class Heads implements Block {
+  /** The fitted points in order of time, and then of rows, and each one's place in that order. */
+  readonly order: Int32Array;
+  readonly ranks: Int32Array;
+  /** log ρ at each fitted point. It is infinite at a head that is pinned, which no move may unseat. */
+  readonly logTilts: Float64Array;
+  /** The magnitudes' part of it. */
+  readonly logMagnitudeTilts: Float64Array;
+  backgroundMass = 0;
+  private readonly logShares: Float64Array;
+  private readonly magnitudes: MagnitudeEffect | undefined;
+
+  constructor(
+    { times, magnitudes }: HeadPlan,
+    rows: Int32Array,
+    /** The observed region's. */
+    readonly volume: number,
+  ) {
+    this.order = indices(rows.length).sort((a, b) => times[rows[a]] - times[rows[b]] || rows[a] - rows[b]);
+    this.ranks = placesOfValues(this.order);
+    this.logTilts = new Float64Array(rows.length);
+    this.logMagnitudeTilts = new Float64Array(rows.length);
+    this.logShares = new Float64Array(rows.length);
+    const own = magnitudes && Float64Array.from(rows, (row) => magnitudes[row]);
+    const some = own?.find(Number.isFinite);
+    const vary = own?.some((magnitude) => Number.isFinite(magnitude) && magnitude !== some);
+    this.magnitudes = own && vary ? new MagnitudeEffect(own) : undefined;
+  }
+
+  /** Whether `point` would take the place of `head`, which may be `NO_POINT`. An imputed point heads nothing. */
+  precedes(point: number, head: number): boolean {
+    const { ranks } = this;
+    return point < ranks.length && (head === NO_POINT || ranks[point] < ranks[head]);
+  }
+
+  /** The earliest of `head` and the first `count` of `points`. */
+  among(head: number, points: ArrayLike<number>, count: number = points.length): number {
+    for (let i = 0; i < count; i++) if (this.precedes(points[i], head)) head = points[i];
+    return head;
+  }
+
+  /** A slot's head, or the one that it would have `without` a point. */
+  of({ first, next }: Partition, slot: number, without: number = NO_POINT): number {
+    let head = NO_POINT;
+    for (let point = first[slot]; point !== NO_POINT; point = next[point]) {
+      if (point !== without && this.precedes(point, head)) head = point;
+    }
+    return head;
+  }
+
+  /** Each slot's head. */
+  ofSlots(partition: Partition): Int32Array {
+    return indices(partition.slotCount).map((slot) => this.of(partition, slot));
+  }
+
+  /** What a cluster's log tilt gains when `point` joins it. */
+  logGain(point: number, head: number): number {
+    return this.precedes(point, head) ? this.logTilts[point] - (head === NO_POINT ? 0 : this.logTilts[head]) : 0;
+  }
+
+  /** What two clusters' log tilts exceed that of their union by. */
+  logTiltOfLater(one: number, other: number): number {
+    return this.logTilts[this.precedes(one, other) ? other : one];
+  }
+
+  isPinned(point: number): boolean {
+    return this.logTilts[point] === Infinity;
+  }
+
+  /** Takes log λ0 at each point and its integral. Any of the `pinned` points that is a head must stay one. */
+  setBackground(logRates: Float64Array, mass: number, pinned: Iterable<number>): void {
+    const { logShares } = this;
+    const logMeanRate = Math.log(mass / this.volume);
+    this.backgroundMass = mass;
+    for (let point = 0; point < logShares.length; point++) logShares[point] = logRates[point] - logMeanRate;
+    for (const point of pinned) logShares[point] = Infinity;
+    this.combine();
+  }
+
+  /** The partition must list its members. */
+  updateShared(partition: Partition, random: Random): void {
+    this.magnitudes?.update(
+      this.ofSlots(partition).filter((head) => head !== NO_POINT),
+      random,
+    );
+    this.loadShared(this.saveShared());
+  }
+
+  saveShared(): Float64Array {
+    return this.magnitudes?.effect.slice() ?? new Float64Array(0);
+  }
+
+  loadShared(values: Float64Array): void {
+    this.magnitudes?.effect.set(values);
+    this.magnitudes?.write(this.logMagnitudeTilts);
+    this.combine();
+  }
+
+  scalars(): Record<string, number> {
+    return this.magnitudes ? { magnitudeEffect: this.magnitudes.effect[0] } : {};
+  }
+
+  private combine(): void {
+    const { logTilts, logShares, logMagnitudeTilts } = this;
+    for (let point = 0; point < logTilts.length; point++) logTilts[point] = logShares[point] + logMagnitudeTilts[point];
+  }
+}
