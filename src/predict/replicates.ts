@@ -3,6 +3,7 @@
 import { InputError } from "../data/errors.ts";
 import { indices } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
+import type { SteadyPlan } from "../parts/steady/plan.ts";
 import type { Problem } from "../problem/problem.ts";
 import { type Box, drawUniform, volumeOf } from "../process/axes.ts";
 import type { Background } from "../process/background.ts";
@@ -16,6 +17,7 @@ import { isWithin } from "../process/regions/box.ts";
 import { measureMargins, widen } from "../process/regions/margin.ts";
 import type { ProcessSettings } from "../process/settings.ts";
 import { type SimulatedPoints, simulatePoints } from "../process/simulate.ts";
+import { moveOntoBackground, startsOnBackground } from "./starts.ts";
 import { emptyBackground } from "./stored-fit.ts";
 
 /** The part of a data set that is drawn. */
@@ -38,6 +40,7 @@ export class Replicator {
   private readonly domain: Domain;
   private readonly background: Background;
   private readonly exposure: Exposure | undefined;
+  private readonly starts: SteadyPlan | undefined;
   /** A background that was fitted on part of the box keeps its mass, spread over all of it. */
   private readonly filledShare: number;
 
@@ -52,6 +55,7 @@ export class Replicator {
     this.blocks = [this.model, definition.createSources?.(dataset, this.model) ?? []].flat();
     this.background = emptyBackground(dataset);
     this.exposure = exposureOf(dataset);
+    this.starts = startsOnBackground(dataset);
     this.filledShare = volumeOf(dataset.filledBox ?? box, axes) / volumeOf(box, axes);
   }
 
@@ -80,7 +84,11 @@ export class Replicator {
     this.exposure?.load(draw.effects);
     const extract = this.underExposure(given);
     const { axes } = this.domain;
-    const { box, parentBox, keptShare } = extract;
+    const { keptShare } = extract;
+    // A cluster that is moved onto the background may come from anywhere in the window.
+    const spanned = (own: Box): Box =>
+      own.map((range, d) => (this.starts?.unevenAxes.includes(d) ? this.domain.box[d] : range));
+    const [box, parentBox] = [spanned(extract.box), spanned(extract.parentBox)];
     this.load(draw);
     this.background.load(draw.background);
     // Thinning a cluster scales its weight.
@@ -91,17 +99,19 @@ export class Replicator {
         : { ...thinned, prior: "dirichlet-process", concentration: rates.eventRate * volumeOf(parentBox, axes) };
     const offspring = simulatePoints(
       model,
-      { ...patternsOf(this.domain)[extract.pattern], box, parentBox },
+      { ...patternsOf(this.domain)[extract.pattern], box, parentBox, ...(this.starts && { gaps: undefined }) },
       settings,
       thinned,
       random,
       undefined,
       extract.pattern,
     );
+    if (this.starts) moveOntoBackground(offspring, this.starts, this.domain, this.background, random);
     const others = this.drawBackground(extract);
     const position = new Float64Array(axes.length);
     const kept = indices(offspring.marks.length).filter((point) => {
       for (let d = 0; d < axes.length; d++) position[d] = offspring.coordinates[d][point];
+      if (this.starts && !isInBox(position, extract.box, this.domain)) return false;
       return extract.accepts(position, offspring.marks[point]);
     });
     const joined = <Values extends Float64Array | Int32Array>(

@@ -15,6 +15,8 @@ import { NO_POINT, type Partition } from "./partition.ts";
 
 /** Plain data, with an entry for each row of the table. */
 export interface HeadPlan {
+  /** Which axis is time. */
+  readonly axis: number;
   readonly times: Float64Array;
   /** NaN where one is missing, which then has no effect. Undefined if there are none. */
   readonly magnitudes: Float64Array | undefined;

@@ -6,6 +6,7 @@ import { fit } from "../../src/fit/fit.ts";
 import { mean } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { settingsOfFormat } from "../../src/migrations/settings.ts";
+import { simulateFromFit } from "../../src/predict/simulate.ts";
 import { emptyBackground } from "../../src/predict/stored-fit.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { resultFiles, resultNames } from "../../src/results/files.ts";
@@ -190,6 +191,12 @@ describe("a fit with steady sources", () => {
       QUAKES.filter((_, row) => probabilities[row] > 0.5).map(({ time }) => time),
     );
     expect(resultNames(result.problem)).toContain("declustered.csv");
+
+    // The faults cover a small part of the map, and a simulation starts its sequences on them.
+    const { x, y, cluster } = simulateFromFit(result);
+    const isOnFault = (row) => QUAKES.filter((quake) => Math.hypot(quake.x - x[row], quake.y - y[row]) < 6).length > 2;
+    const clustered = [...cluster.keys()].filter((row) => cluster[row] > 0);
+    expect(mean(clustered.map((row) => +isOnFault(row)))).toBeGreaterThan(0.5);
   });
 
   it.for(["omori", "gaussian"])("finds no %s cluster on faults without aftershocks", async (timeShape) => {

@@ -45,5 +45,5 @@ export function planHeads(
   if (sequenceStarts !== "background" || timeAxis === undefined) return undefined;
   const column = magnitude === NO_MAGNITUDE ? undefined : findColumn(table, magnitude);
   const times = coordinates[timeAxis];
-  return { times, magnitudes: column && times.map((_, row) => Number.parseFloat(column.text(row))) };
+  return { axis: timeAxis, times, magnitudes: column && times.map((_, row) => Number.parseFloat(column.text(row))) };
 }

@@ -147,7 +147,10 @@ async function intensityAt(
   const background = meanBackground(problem, shape, draws, places).map((rate) => rate * depth);
   if (options.part === "background") return background;
   const unseen = depth * mean(draws.map(({ rates }) => emptyIntensity(problem.config, rates, level)));
-  const floors = background.map((rate) => unseen + (options.part === "clusters" ? 0 : rate));
+  const meanRate = startsOnBackground(problem.dataset) && depth * mean(draws.map((draw) => draw.background[0]));
+  const floors = background.map(
+    (rate) => (meanRate ? (unseen * rate) / meanRate : unseen) + (options.part === "clusters" ? 0 : rate),
+  );
   const least = floors.reduce((a, b) => Math.min(a, b), Infinity);
   const events = await sumEvents(problem, draws, places, least, options.backend);
   return events.map((total, place) => floors[place] + total / draws.length);

@@ -43,15 +43,15 @@ export class Cohort {
     this.totals = new Float64Array(count);
   }
 
-  /** Starts a draw of so many terms. `fresh` is the intensity of the events that have no point yet. */
-  begin(backgroundAt: (position: Float64Array) => number, fresh: number, termCount: number): void {
+  /** Starts a draw of so many terms. `freshAt` gives the intensity of the events that have no point yet, from the background's. */
+  begin(backgroundAt: (position: Float64Array) => number, freshAt: (rate: number) => number, termCount: number): void {
     const { coordinates } = this.members;
     const position = new Float64Array(coordinates.length);
     let floor = Infinity;
     for (let member = 0; member < this.totals.length; member++) {
       for (let d = 0; d < position.length; d++) position[d] = coordinates[d][member];
       this.background[member] = backgroundAt(position);
-      this.totals[member] = this.background[member] + fresh;
+      this.totals[member] = this.background[member] + freshAt(this.background[member]);
       floor = Math.min(floor, this.totals[member]);
     }
     this.least = (OMITTED_SHARE * floor) / Math.max(1, termCount);

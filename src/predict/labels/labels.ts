@@ -15,6 +15,7 @@ import { emptyIntensity } from "../../process/partition-prior.ts";
 import { drawOfPattern } from "../../process/patterns/draws.ts";
 import type { RowLabels } from "../../results/rows.ts";
 import type { IntensityOptions } from "../intensity/mean.ts";
+import { startsOnBackground } from "../starts.ts";
 import { checkCount, emptyBackground, type Fitted, hasOneRate, problemOf, spreadDraws } from "../stored-fit.ts";
 import { Cohort } from "./cohort.ts";
 import { gatherMembers } from "./members.ts";
@@ -106,7 +107,9 @@ export function predictLabels(
       for (const [mark, cohort] of byMark) {
         const share = shares?.background[mark] ?? 1;
         const backgroundAt = (at: Float64Array): number => share * (shape?.rateAt(at, pattern) ?? whole.background[0]);
-        cohort.begin(backgroundAt, fresh * (shares?.fresh[mark] ?? 1), source.count(draw));
+        const freshAt = (rate: number): number =>
+          fresh * (startsOnBackground(problem.dataset) ? rate / whole.background[0] : (shares?.fresh[mark] ?? 1));
+        cohort.begin(backgroundAt, freshAt, source.count(draw));
       }
       const cohorts = [...byMark.values()];
       const labels = matchEvents(cohorts, addEvents(byMark, source, draw), sizes);
