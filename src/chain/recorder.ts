@@ -39,7 +39,8 @@ export interface KeptEvents {
 
 /** A draw of a sweep that stays on the device. */
 export interface DeviceDraw {
-  readonly clusters: number;
+  /** Of the clusters, in observed points. */
+  readonly sizes: ArrayLike<number>;
   readonly backgroundShare: number;
   readonly logLikelihood: number;
   readonly heldOutMass: number;
@@ -70,7 +71,7 @@ export function comparedPoints({
 
 /** The rates and shared parameters, by their names in the trace. */
 export function scalarsOf(
-  { prior, background, blocks, exposure, variation }: State,
+  { prior, background, blocks, exposure, variation, heads }: State,
   backgroundShare: number,
 ): Record<string, number> {
   const { eventRate, weightShape, weightRate } = prior.rates;
@@ -83,6 +84,7 @@ export function scalarsOf(
     backgroundRate: background.save()[0],
     backgroundShare,
     ...scalarsOfBlocks(blocks),
+    ...heads?.scalars(),
     ...exposure?.scalars(),
     ...variation?.scalars(),
   };
@@ -135,6 +137,11 @@ export class Recorder {
     return this.tally.drawCount;
   }
 
+  /** Whether some events may count as background. A device cannot tell which, so the host then keeps the tally. */
+  get hasDullEvents(): boolean {
+    return this.plan.isCluster !== undefined;
+  }
+
   get keepsNextWhole(): boolean {
     return (this.trace.clusters?.length ?? 0) % this.stride === 0;
   }
@@ -150,19 +157,14 @@ export class Recorder {
       if (partition.labels[point] >= 0) sizes[partition.labels[point]]--;
     }
     this.features = withRoom(this.features, sizes.length * width);
-    let clusters = 0;
-    const dull = new Set<number>();
     for (let slot = 0; slot < sizes.length; slot++) {
       if (partition.sizes[slot] === 0) continue;
       this.features[slot * width] = logWeights[slot] - Math.log(state.prior.level);
       model.describe(slot, this.features, slot * width + 1);
-      if (!this.plan.isCluster(this.features, slot * width + 1)) dull.add(slot);
-      else if (sizes[slot] > 0) clusters++;
     }
     const heldOut = this.scoreHeldOut(state, heldOutMass);
     const { sources } = state;
-    const own = this.labelsOfPoints(state);
-    const labels = dull.size > 0 ? own.map((slot) => (dull.has(slot) ? BACKGROUND : slot)) : own;
+    const { labels, clusters } = this.withoutDull(this.labelsOfPoints(state), sizes, this.features, width);
     this.heads = sources?.heads.slice();
     let [background, total] = [0, 0];
     for (let point = 0; point < count; point++) {
@@ -178,10 +180,14 @@ export class Recorder {
 
   /** `state` holds the parameters, and the events if any points are held out. */
   addFromDevice(state: State, draw: DeviceDraw): void {
-    const { clusters, logLikelihood, labels, events } = draw;
+    const { logLikelihood, sizes, events } = draw;
+    const sorted =
+      this.hasDullEvents && events && this.withoutDull(draw.labels, sizes, events.values, 1 + state.model.featureCount);
+    const { labels, clusters, dullPoints } = sorted || { labels: draw.labels, clusters: sizes.length, dullPoints: 0 };
+    const backgroundShare = draw.backgroundShare + dullPoints / this.job.dataset.count;
     const heldOut = this.scoreHeldOut(state, draw.heldOutMass);
-    const scalars = { clusters, logLikelihood, ...heldOut, ...scalarsOf(state, draw.backgroundShare) };
-    if (!draw.isCounted && events) this.tally.add(labels, clusters, events.values);
+    const scalars = { clusters, logLikelihood, ...heldOut, ...scalarsOf(state, backgroundShare) };
+    if (!draw.isCounted && events) this.tally.add(labels, sizes.length, events.values);
     this.keep(state, scalars, labels, this.keepsNextWhole ? events : undefined);
     // Describing large data is dear, so the draws that thinning is sure to drop again are never described.
     const numbers = this.job.config.samples * (events?.values.length ?? 0);
@@ -201,7 +207,7 @@ export class Recorder {
   snapshot(isBorrowed: boolean): ChainRecord {
     return {
       trace: structuredClone(this.trace),
-      tally: this.tally.snapshot(isBorrowed),
+      tally: this.tally.snapshot(isBorrowed && !(this.hasDullEvents && this.job.config.sampler === "parallel")),
       coOccupancy: this.coOccupancy?.snapshot(),
       heldOut: this.heldOut?.snapshot(),
       ...(this.independence && { independence: this.independence.snapshot() }),
@@ -214,6 +220,28 @@ export class Recorder {
 
   private scoreHeldOut(state: State, mass: number): Record<string, number> | undefined {
     return this.heldOut && { heldOutLogLikelihood: this.heldOut.add(state, mass + state.emission.heldOutMass) };
+  }
+
+  /** The labels with the points of dull events in the background, and the numbers of those points and of the clusters left. */
+  private withoutDull(
+    labels: Int32Array,
+    sizes: ArrayLike<number>,
+    features: Float64Array,
+    width: number,
+  ): { labels: Int32Array; clusters: number; dullPoints: number } {
+    const isDull = new Uint8Array(sizes.length);
+    let [clusters, dullPoints] = [0, 0];
+    for (let slot = 0; slot < sizes.length; slot++) {
+      if (sizes[slot] === 0) continue;
+      isDull[slot] = this.plan.isCluster?.(features, slot * width + 1, sizes[slot]) === false ? 1 : 0;
+      if (isDull[slot]) dullPoints += sizes[slot];
+      else clusters++;
+    }
+    return {
+      labels: dullPoints > 0 ? labels.map((slot) => (slot >= 0 && isDull[slot] ? BACKGROUND : slot)) : labels,
+      clusters,
+      dullPoints,
+    };
   }
 
   /** A point that repeats another takes the label of its source. */

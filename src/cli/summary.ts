@@ -3,11 +3,13 @@
 import { showRhat } from "../analysis/diagnostics.ts";
 import type { CvResult } from "../fit/cv/cv.ts";
 import { contrastSentences } from "../results/comparison.ts";
+import { mainshockSentence } from "../results/mainshock.ts";
 import { nounsOfFinding, orderSentence } from "../results/order.ts";
 import type { FitResult } from "../results/result.ts";
 import type { Summary } from "../results/summary.ts";
 
 const SHOWN = { clusters: 8, columns: 8, letters: 44 };
+const TELLING = ["order_q", "largest_magnitude", "duration", "extent"];
 
 export function showDuration(seconds: number): string {
   if (seconds < 100) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
@@ -52,7 +54,7 @@ function clusterTable({ summary, events }: FitResult): string {
     (name) => places.includes(name) || !/_q(05|95)$|^(weight|support)$|^(corr|cov)/.test(name),
   );
   // A cluster's place is shown even where other columns come first.
-  const wanted = [...new Set([...candidates.slice(0, 2), ...places.slice(0, 3), "order_q", ...candidates])];
+  const wanted = [...new Set([...candidates.slice(0, 2), ...places.slice(0, 3), ...TELLING, ...candidates])];
   const shown = wanted.filter((name) => candidates.includes(name)).slice(0, SHOWN.columns);
   const names = candidates.filter((name) => shown.includes(name));
   const cell = (name: string, row: number): string => {
@@ -116,6 +118,7 @@ export function describeFit(result: FitResult): string {
   const nouns = nounsOfFinding(result);
   const order = orderSentence(estimate);
   const contrasts = contrastSentences(result);
+  const mainshock = mainshockSentence(result);
   const lines = [
     `${source}: ${showCount(points, nouns.point)}, ${summary.model} model`,
     ...describeRows(summary),
@@ -126,6 +129,7 @@ export function describeFit(result: FitResult): string {
     ...(estimate.groups !== undefined && estimate.groups < estimate.clusters
       ? [`Joining the ${nouns.cluster}s that touch leaves ${showCount(estimate.groups, "group")}.`]
       : []),
+    ...(mainshock ? [mainshock] : []),
     ...(estimate.sources !== undefined && estimate.sources < points
       ? [`With repeats counted once, the rows are ${showCount(estimate.sources, nouns.source)}.`]
       : []),

@@ -13,6 +13,7 @@ export type TraceColumns = Record<string, NumberColumn>;
 /** Those of one model or axis are absent from another's. */
 export type EventColumns = Columns &
   Numbers<"cluster" | "size" | "sources" | "support" | "group" | "author_count" | "largest_magnitude" | "largest_row"> &
+  Numbers<"foreshocks" | "duration" | "half_time" | "extent"> &
   Numbers<"neurons" | "order_p" | "order_q"> &
   Numbers<WithIntervals<"weight" | "warp" | Place>> &
   Numbers<`sd_${string}` | `correlation_${string}` | `${string}_probability`>;

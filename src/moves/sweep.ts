@@ -44,7 +44,8 @@ export function moveSources(state: State, random: Random): void {
 }
 
 export function moveBackground(state: State, random: Random, { effort, holdsParameters = false }: SweepOptions): void {
-  if (state.heads) shiftHeads(state, state.heads, random);
+  // A model whose θ outlasts a sweep has no marginal for one point more.
+  if (state.heads && !state.model.renumber) shiftHeads(state, state.heads, random);
   state.background.move?.(state, random, { isWarmingUp: effort !== undefined, holdsParameters });
 }
 

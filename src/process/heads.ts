@@ -10,7 +10,6 @@
 import { indices, mean, placesOfValues } from "../math/arrays.ts";
 import { Walker } from "../math/metropolis.ts";
 import type { Random } from "../math/random.ts";
-import type { Block } from "./parameters.ts";
 import { NO_POINT, type Partition } from "./partition.ts";
 
 /** Plain data, with an entry for each row of the table. */
@@ -23,8 +22,7 @@ export interface HeadPlan {
 }
 
 /** a has a normal prior. Its standard deviation is 1 over that of the magnitudes, which for b = 1 is 2.3. */
-class MagnitudeEffect {
-  readonly effect: Float64Array = new Float64Array(1);
+class Magnitudes {
   /** Each point's distance above the mean. */
   private readonly excesses: Float64Array;
   private readonly counts: Map<number, number> = new Map();
@@ -40,29 +38,32 @@ class MagnitudeEffect {
     for (const magnitude of known) this.counts.set(magnitude - middle, (this.counts.get(magnitude - middle) ?? 0) + 1);
   }
 
-  update(heads: Int32Array, random: Random): void {
-    const { effect, sd } = this;
+  draw(present: number, heads: Int32Array, random: Random): number {
+    const { sd } = this;
+    const effect = Float64Array.of(present);
     const excesses = Float64Array.from(heads, (head) => this.excesses[head]).filter(Number.isFinite);
     const total = excesses.reduce((a, b) => a + b, 0);
-    const logDensity = (): number => effect[0] * total - excesses.length * this.logMean() - 0.5 * (effect[0] * sd) ** 2;
+    const logDensity = (): number =>
+      effect[0] * total - excesses.length * this.logMean(effect[0]) - 0.5 * (effect[0] * sd) ** 2;
     new Walker(effect, logDensity, random).slice([0], 3 / (sd * Math.sqrt(1 + excesses.length)));
+    return effect[0];
   }
 
-  write(logTilts: Float64Array): void {
-    const [logMean, [effect]] = [this.logMean(), this.effect];
+  writeTilts(effect: number, logTilts: Float64Array): void {
+    const logMean = this.logMean(effect);
     this.excesses.forEach((excess, point) => {
       if (Number.isFinite(excess)) logTilts[point] = effect * excess - logMean;
     });
   }
 
-  private logMean(): number {
+  private logMean(effect: number): number {
     let total = 0;
-    for (const [excess, count] of this.counts) total += count * Math.exp(this.effect[0] * excess);
+    for (const [excess, count] of this.counts) total += count * Math.exp(effect * excess);
     return Math.log(total / this.known);
   }
 }
 
-export class Heads implements Block {
+export class Heads {
   /** The fitted points in order of time, and then of rows, and each one's place in that order. */
   readonly order: Int32Array;
   readonly ranks: Int32Array;
@@ -71,8 +72,9 @@ export class Heads implements Block {
   /** The magnitudes' part of it. */
   readonly logMagnitudeTilts: Float64Array;
   backgroundMass = 0;
-  private readonly logShares: Float64Array;
-  private readonly magnitudes: MagnitudeEffect | undefined;
+  /** a. */
+  effect = 0;
+  private readonly magnitudes: Magnitudes | undefined;
 
   constructor(
     { times, magnitudes }: HeadPlan,
@@ -84,11 +86,10 @@ export class Heads implements Block {
     this.ranks = placesOfValues(this.order);
     this.logTilts = new Float64Array(rows.length);
     this.logMagnitudeTilts = new Float64Array(rows.length);
-    this.logShares = new Float64Array(rows.length);
     const own = magnitudes && Float64Array.from(rows, (row) => magnitudes[row]);
     const some = own?.find(Number.isFinite);
     const vary = own?.some((magnitude) => Number.isFinite(magnitude) && magnitude !== some);
-    this.magnitudes = own && vary ? new MagnitudeEffect(own) : undefined;
+    this.magnitudes = own && vary ? new Magnitudes(own) : undefined;
   }
 
   /** Whether `point` would take the place of `head`, which may be `NO_POINT`. An imputed point heads nothing. */
@@ -131,41 +132,26 @@ export class Heads implements Block {
     return this.logTilts[point] === Infinity;
   }
 
-  /** Takes log λ0 at each point and its integral. Any of the `pinned` points that is a head must stay one. */
-  setBackground(logRates: Float64Array, mass: number, pinned: Iterable<number>): void {
-    const { logShares } = this;
+  /** Takes log λ0 at each point, its integral, and a. Any of the `pinned` points that is a head must stay one. */
+  load(logRates: Float64Array, mass: number, effect: number, pinned: Iterable<number>): void {
+    const { logTilts, logMagnitudeTilts } = this;
     const logMeanRate = Math.log(mass / this.volume);
     this.backgroundMass = mass;
-    for (let point = 0; point < logShares.length; point++) logShares[point] = logRates[point] - logMeanRate;
-    for (const point of pinned) logShares[point] = Infinity;
-    this.combine();
+    this.effect = effect;
+    this.magnitudes?.writeTilts(effect, logMagnitudeTilts);
+    for (let point = 0; point < logTilts.length; point++) {
+      logTilts[point] = logRates[point] - logMeanRate + logMagnitudeTilts[point];
+    }
+    for (const point of pinned) logTilts[point] = Infinity;
   }
 
-  /** The partition must list its members. */
-  updateShared(partition: Partition, random: Random): void {
-    this.magnitudes?.update(
-      this.ofSlots(partition).filter((head) => head !== NO_POINT),
-      random,
-    );
-    this.loadShared(this.saveShared());
-  }
-
-  saveShared(): Float64Array {
-    return this.magnitudes?.effect.slice() ?? new Float64Array(0);
-  }
-
-  loadShared(values: Float64Array): void {
-    this.magnitudes?.effect.set(values);
-    this.magnitudes?.write(this.logMagnitudeTilts);
-    this.combine();
+  /** The next value of a, which is then to be loaded. The partition must list its members. */
+  drawEffect(partition: Partition, random: Random): number {
+    const heads = this.ofSlots(partition).filter((head) => head !== NO_POINT);
+    return this.magnitudes?.draw(this.effect, heads, random) ?? 0;
   }
 
   scalars(): Record<string, number> {
-    return this.magnitudes ? { magnitudeEffect: this.magnitudes.effect[0] } : {};
-  }
-
-  private combine(): void {
-    const { logTilts, logShares, logMagnitudeTilts } = this;
-    for (let point = 0; point < logTilts.length; point++) logTilts[point] = logShares[point] + logMagnitudeTilts[point];
+    return this.magnitudes ? { magnitudeEffect: this.effect } : {};
   }
 }

@@ -107,8 +107,11 @@ export interface ModelPlan {
   readonly sweepsInSlabs: boolean;
   /** For clusters that start at once: the coordinate of the positions by which one point of each is the first. */
   readonly firstBy: number | undefined;
-  /** Whether the event that `describe` wrote at `start` counts as a cluster. If not, its points are reported as background. */
-  isCluster(features: Float64Array, start: number): boolean;
+  /**
+   * Whether the event that `describe` wrote at `start`, with `size` observed points, counts as a cluster. If not, its points
+   * are reported as background. Undefined if all count.
+   */
+  readonly isCluster: ((features: Float64Array, start: number, size: number) => boolean) | undefined;
 }
 
 export const USUAL_PLAN: ModelPlan = {
@@ -116,7 +119,7 @@ export const USUAL_PLAN: ModelPlan = {
   lengths: {},
   sweepsInSlabs: false,
   firstBy: undefined,
-  isCluster: () => true,
+  isCluster: undefined,
 };
 
 export interface ModelDefinition<

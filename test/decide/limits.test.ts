@@ -51,7 +51,6 @@ const SETTINGS = {
   "a background that is even along some axes only": { evenAlong: ["y"] },
   "another shape of background": { background: "smooth" },
   "a background rate of 0": { backgroundRate: 0 },
-  "a greatest width": { maxWidth: 0.1 },
   "the collapsed sampler": { sampler: "collapsed" },
   "heavy tails": { tails: "heavy" },
   "known errors": { errors: ["x=a"] },

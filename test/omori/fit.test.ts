@@ -50,6 +50,19 @@ describe("one aftershock sequence", () => {
     expect(events.largest_time[0]).toBe(data.time[0]);
   });
 
+  it("has its foreshocks, duration, half time and extent", () => {
+    const { events, points } = result;
+    const days = data.time
+      .filter((_, row) => points.cluster[row] === 1)
+      .map((time) => (Date.parse(time) - START) / DAY);
+    const lags = days.map((day) => day - MAINSHOCK).filter((lag) => lag > 0);
+    expect(events.foreshocks[0]).toBe(days.filter((day) => day < MAINSHOCK).length);
+    expect(events.duration[0]).toBeCloseTo(Math.max(...days) - Math.min(...days), 6);
+    expect(Math.abs(mean(lags.map((lag) => +(lag < events.half_time[0]))) - 0.5)).toBeLessThan(0.01);
+    // 0.04 degrees of latitude are 4.4 km, and 0.05 of longitude are 4.2 km there.
+    expect(Math.abs(events.extent[0] / (4 * 4.4) - 1)).toBeLessThan(0.15);
+  });
+
   it("gives back its decay, though the window cuts it short", () => {
     const { omoriExponent, omoriDelay } = result.summary.posterior;
     expect(Math.abs(omoriExponent.mean - DECAY.exponent)).toBeLessThan(3 * omoriExponent.sd);

@@ -96,6 +96,12 @@ export function claims({ summary, contrasts, points, events, types, cv }) {
     "deviation, is # .* and # ": () => axes.map(({ name }) => median(column(events, `sd_${name}`))),
     "^The (?:largest )?(?:cluster|event) has # ": () => [sizes()[0]],
     "magnitude up to #": () => [events[0].largest_magnitude],
+    "It lasts for # .* about # ": () => [events[0].duration, events[0].extent],
+    "largest group holds # .* magnitude # at # UTC, is in cluster #": () => {
+      const own = events.filter(({ group }) => group === "1");
+      const main = own.reduce((a, b) => (Number(b.largest_magnitude) > Number(a.largest_magnitude) ? b : a));
+      return [total(column(own, "size")), main.largest_magnitude, main.largest_time, main.cluster];
+    },
     "centre is at #, #": () => [events[0].longitude, events[0].latitude],
     "began at # UTC \\(90% interval # to #": () => interval(events[0], "onset"),
     "p = # \\(90% interval # to #": () => bounds(posterior.omoriExponent),

@@ -146,7 +146,8 @@ describe("a chain with steady sources", () => {
 
   it("ends alike from a start with every quake steady and from one with faults made of clusters", async () => {
     const start = (settings) => startChain(columnsOf(QUAKES), { ...OMORI, warmup: 100, ...settings });
-    const shareOf = ({ state: { partition } }) => 1 - mean(partition.labels.map((label) => +(label >= 0)));
+    const shareOf = ({ state: { partition } }) =>
+      1 - mean(partition.labels.map((label) => +(label >= 0))) + partition.clusterCount / QUAKES.length;
     const [steady, clustered, even] = [await start({}), await start({}), await start({ evenAlong: ["all"] })];
     const random = new Random(3);
     steady.state.partition.load(steady.state.partition.labels.fill(-1));

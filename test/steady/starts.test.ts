@@ -158,7 +158,7 @@ describeOnOneAdapter("sequences that start where the background is", () => {
     );
     const { partition, heads } = chain.state;
     const logRates = Float64Array.from(dataset.rows, (row) => Math.log(tilts[row % tilts.length]));
-    heads.setBackground(logRates, heads.volume, []);
+    heads.load(logRates, heads.volume, 0, []);
     const logDensity = (labels) =>
       sum(clustersOf(labels).map((rows) => logCluster(rows) + Math.log(tilts[headOf(rows)]))) +
       labels.filter((label) => label < 0).length * Math.log(rate);
@@ -172,7 +172,7 @@ describeOnOneAdapter("sequences that start where the background is", () => {
       return each[0].map((_, i) => mean(each.map((values) => values[i])));
     };
     for (let sweep = 0; sweep < 60; sweep++) await next();
-    await expectMeans(next, enumerate(tilts.length, true, logDensity), 1200);
+    await expectMeans(next, enumerate(tilts.length, true, logDensity), 600);
     chain.dispose();
     backends.close?.();
   }, 300_000);

@@ -162,7 +162,7 @@ export class ParallelDriver {
       this.labels.set(outcome.labels.integers, range[0]);
     }
     recorder?.addFromDevice(state, {
-      clusters: sizes.length,
+      sizes,
       backgroundShare: (backgroundCount - outcome.inherited) / dataset.count,
       logLikelihood,
       heldOutMass: kernel.imputer?.heldOutCount ?? 0,
@@ -237,9 +237,9 @@ export class ParallelDriver {
     return new ParallelTally(sweep.program, job.dataset.count, model.grid.origin.length, 2 + model.featureCount);
   }
 
-  /** The host counts in the device's place if it has counted earlier draws, or the device's counters are full. */
+  /** The host counts in the device's place if it has counted earlier draws, if some events are dull, or if the device's counters are full. */
   private async tallyFor(recorder: Recorder): Promise<ParallelTally | undefined> {
-    if (!this.tally && recorder.countedDraws === 0) this.tally = this.openTally();
+    if (!this.tally && recorder.countedDraws === 0 && !recorder.hasDullEvents) this.tally = this.openTally();
     if (this.tally?.drawCount === MOST_COUNTED_DRAWS) {
       await this.fetch();
       this.unpack(recorder);

@@ -32,10 +32,12 @@ import { changeKinds, type Kind } from "./kinds.ts";
 import { Starts } from "./starts.ts";
 
 /**
- * What `save` writes first. With heads, the weight of the sources that have no point follows. Then come the shared
- * parameters, and the sources, pattern by pattern.
+ * What `save` writes first. With heads, `OF_HEADS` follows. Then come the shared parameters,
+ * and the sources, pattern by pattern.
  */
 const HEAD = { evenRate: 0, eventRate: 1, weightShape: 2, weightRate: 3, splitMerge: 4, raise: 5, seed: 6, length: 7 };
+/** The weight of the sources that have no point, and the effect of magnitudes. */
+const OF_HEADS = { emptyWeight: 7, effect: 8, length: 9 };
 /** What it writes of a source before its θ. */
 const SOURCE = { logWeight: 0, logDiscount: 1, keeper: 2, pattern: 3, length: 4 };
 
@@ -78,7 +80,7 @@ export class SteadySources {
     const { rows, domain } = whole;
     const dataset = rows.length > 0 ? plan.dataset : { ...plan.dataset, rows, count: 0 };
     const { count, startingSize } = dataset;
-    this.headLength = HEAD.length + (plan.heads ? 1 : 0);
+    this.headLength = plan.heads ? OF_HEADS.length : HEAD.length;
     this.volume = domain.observedVolume;
     this.logSpans = plan.spans.map(Math.log);
     this.kernel = createSteadyKernel(dataset, random);
@@ -132,8 +134,9 @@ export class SteadySources {
     ];
     changeKinds(...kinds, starts, random);
     if (!holdsParameters) this.updateParameters(stretch, random);
-    if (!holdsParameters) heads?.updateShared(clusters.partition, random);
-    return this.draw(clusters, stretch, random);
+    const values = this.draw(clusters, stretch, random);
+    if (heads) values[OF_HEADS.effect] = holdsParameters ? heads.effect : heads.drawEffect(clusters.partition, random);
+    return values;
   }
 
   load(values: Float64Array): void {
@@ -163,9 +166,10 @@ export class SteadySources {
     this.evaluate(new Random(seed));
     const keepers = Array.from({ length: count }, (_, slot) => values[first + slot * stride + SOURCE.keeper]);
     for (let slot = 0; slot < count; slot++) this.parents[keepers[slot]] = slot;
-    this.heads?.setBackground(
+    this.heads?.load(
       this.logRates,
-      evenRate * this.volume + sum(this.logWeights.map(Math.exp)) + values[HEAD.length],
+      evenRate * this.volume + sum(this.logWeights.map(Math.exp)) + values[OF_HEADS.emptyWeight],
+      values[OF_HEADS.effect],
       keepers.map((keeper) => this.fromOwn[keeper]),
     );
   }
@@ -227,7 +231,7 @@ export class SteadySources {
     const stride = SOURCE.length + kernel.eventLength;
     values[HEAD.evenRate] /= stretch;
     values[HEAD.weightRate] *= stretch;
-    if (this.heads) values[HEAD.length] = this.drawEmptyWeight(random) / stretch;
+    if (this.heads) values[OF_HEADS.emptyWeight] = this.drawEmptyWeight(random) / stretch;
     slots.forEach((slot, rank) => {
       const at = values.length - (slots.length - rank) * stride;
       state.drawEvent(slot, sizes[slot], random);

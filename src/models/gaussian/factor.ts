@@ -5,7 +5,7 @@ import { domainOn } from "../../parts/kernel/kernel.ts";
 import { isTimeAxis } from "../../process/axes.ts";
 import { createFactor } from "./create.ts";
 import { GAUSSIAN, type GaussianDataset, prepareDataset } from "./dataset.ts";
-import { eventColumns } from "./features.ts";
+import { eventColumns, extentsOf } from "./features.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { checkSkew } from "./skew-check.ts";
 import { checkHalos } from "./tails/halo-check.ts";
@@ -18,7 +18,12 @@ export const gaussianKind: FactorKind<GaussianSettings, FactorSpec, GaussianData
   takes: () => true,
   prepare: prepareDataset,
   create: (_, dataset, tree, random) => createFactor(dataset, random, tree),
-  tabulate: ({ dataset, fitted }) => eventColumns(dataset.domain.axes, fitted.clusters),
+  tabulate: ({ dataset, fitted }) => ({
+    ...eventColumns(dataset.domain.axes, fitted.clusters),
+    ...(dataset.factors.some(({ hasOnset }) => hasOnset) && {
+      extent: extentsOf(dataset.domain.axes, fitted.clusters),
+    }),
+  }),
   names: () => ({ minorColumns: /^correlation_/ }),
   check({ dataset, fitted }, { time }) {
     const axis = dataset.domain.axes.findIndex((own) => isTimeAxis(own, time));

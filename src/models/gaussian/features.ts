@@ -119,3 +119,14 @@ export function eventColumns(axes: readonly Axis[], summaries: readonly ClusterS
   }
   return columns;
 }
+
+/** Each cluster's length on the first two axes: four standard deviations along the direction in which it is longest. */
+export function extentsOf({ length }: readonly Axis[], clusters: readonly ClusterSummary[]): Float64Array {
+  return Float64Array.from(clusters, ({ mean }) => {
+    const across = Math.exp(2 * mean[1 + length]);
+    if (length === 1) return 4 * Math.sqrt(across);
+    const along = Math.exp(2 * mean[2 + length]);
+    const covariance = mean[1 + 2 * length] * Math.sqrt(across * along);
+    return 4 * Math.sqrt((across + along) / 2 + Math.hypot((across - along) / 2, covariance));
+  });
+}

@@ -3,6 +3,7 @@
 import type { FactorKind } from "../../parts/kernel/factor.ts";
 import { Kernel } from "../../parts/kernel/kernel.ts";
 import { omoriKind } from "../../parts/kernel/omori/index.ts";
+import type { SteadyDataset } from "../../parts/steady/plan.ts";
 import type { Selection } from "../../process/dataset.ts";
 import { type ModelDefinition, USUAL_PLAN } from "../../process/model-definition.ts";
 import { POINT_NOUNS, POINT_OUTPUTS } from "../../process/outputs.ts";
@@ -62,15 +63,19 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
     plan(dataset) {
       const { factors, widest, tails, errors } = dataset;
       const places = tails && placesOf(dataset).domain;
+      // A lone quake that starts a sequence is as likely as one of the background, wherever it lies.
+      const leastSize = (dataset as SteadyDataset).steady?.heads ? 2 : 0;
+      const isCluster = (features: Float64Array, start: number, size: number): boolean =>
+        size >= leastSize &&
+        (!widest || isNarrow(features, start, factors[0].axes.length, widest)) &&
+        (!places || reachesWindow(features, start, places));
       return {
         ...USUAL_PLAN,
         sweepCost: factors.reduce((total, { cost }) => total + cost, 0),
         lengths: { shortWarmup: 150 },
         sweepsInSlabs: !tails && !errors,
         firstBy: factors.find(({ hasOnset }) => hasOnset)?.offset,
-        isCluster: (features, start) =>
-          (!widest || isNarrow(features, start, factors[0].axes.length, widest)) &&
-          (!places || reachesWindow(features, start, places)),
+        isCluster: leastSize > 0 || widest || places ? isCluster : undefined,
       };
     },
     sources: () => undefined,

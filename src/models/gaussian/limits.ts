@@ -30,10 +30,6 @@ const STEPS: Feature<BackgroundSettings> = {
   name: "a background in steps",
   isIn: ({ settings: { background } }) => (typeof background === "object" ? background.type : background) === "steps",
 };
-const MAX_WIDTH: Feature<GaussianSettings> = {
-  name: "a greatest width",
-  isIn: ({ settings }) => settings.maxWidth !== undefined,
-};
 const AS_POINTS = "To fit each row as a point, use --repeats off.";
 
 /** Which axis is time, or -1. */
@@ -130,7 +126,6 @@ export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSetting
   parallelLimit<GaussianSettings>(
     HEAVY_TAILS,
     KNOWN_ERRORS,
-    MAX_WIDTH,
     {
       name: "a time shape without places",
       isIn: ({ settings: { timeShape = "gaussian" }, axes }) => timeShape !== "gaussian" && axes.length === 1,

@@ -23,6 +23,7 @@ import { emptyIntensity } from "../../process/partition-prior.ts";
 import { drawOfPattern } from "../../process/patterns/draws.ts";
 import { windowTest } from "../../process/regions/window.ts";
 import type { Site } from "../site.ts";
+import { startsOnBackground } from "../starts.ts";
 import { checkCount, emptyBackground, type Fitted, hasOneRate, spreadDraws } from "../stored-fit.ts";
 import { underExposure } from "./exposed.ts";
 import { sumProfiled } from "./profiled.ts";

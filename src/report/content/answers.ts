@@ -57,9 +57,13 @@ function decayAnswer(result: FitResult, { points, clusters, onsets }: SpatialCon
     time.kind === "date" ? "UTC" : (time.unit ?? ""),
   );
   const [magnitude] = onsets.magnitudes;
+  const [duration, extent] = ["duration", "extent"].map((name) => numbersOf(result.events, name)[0]);
+  const lengthUnit = unitOf(points.axes[onsets.axis === 0 ? 1 : 0] ?? time);
+  const length = extent > 0 ? `, and is about ${showNumber(extent, 2)}${lengthUnit ? ` ${lengthUnit}` : ""} long` : "";
   return [
     `${largestOf(result)}${Number.isFinite(magnitude) ? `, of magnitude up to ${showNumber(magnitude)}` : ""}.`,
     `It began at ${onset}${places.length > 0 ? `, and its centre is at ${places.slice(0, MOST_AXES).join(", ")}` : ""}.`,
+    ...(duration > 0 ? [`It lasts for ${showNumber(duration, 2)} ${unitOf(time) ?? "units of time"}${length}.`] : []),
     "At a time t after its onset, a cluster's rate is in proportion to 1 / (c + t) to the power p, with",
     `p = ${showParameter(result, decay.exponent, "")} and c = ${showParameter(result, decay.delay, unitOf(time) ?? "units of time")}.`,
   ].join(" ");

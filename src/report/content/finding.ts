@@ -2,6 +2,7 @@
 
 import { quantileOfSorted } from "../../math/arrays.ts";
 import { nounsOf } from "../../process/outputs.ts";
+import { mainshockSentence } from "../../results/mainshock.ts";
 import { hasOnlyBursts, nounsOfFinding, orderSentence } from "../../results/order.ts";
 import type { FitResult } from "../../results/result.ts";
 import type { Summary } from "../../results/summary.ts";
@@ -149,7 +150,9 @@ function checkSentences(result: FitResult, { model }: FitContent): string[] {
 }
 
 export function paragraphsOf(result: FitResult, content: FitContent): string[] {
-  const found = [countSentence(result), estimateSentence(result), groupSentence(result)].filter(Boolean).join(" ");
+  const found = [countSentence(result), estimateSentence(result), groupSentence(result), mainshockSentence(result)]
+    .filter(Boolean)
+    .join(" ");
   const [answer, checks] = [fieldAnswer(result, content.model), checkSentences(result, content)];
   const order = orderSentence(result.summary.estimate);
   const effects = content.model.kind === "scatter" ? effectAnswer(content.model.maps) : undefined;

@@ -9,7 +9,7 @@ import { chooseTimeAndMagnitude, NO_MAGNITUDE, wantsOmori } from "./columns.ts";
 import { START } from "./decay.ts";
 import { DecayPrior, EXPONENT, MOST_DELAY } from "./decay-prior.ts";
 import { OmoriFactor, type OmoriSpec } from "./factor.ts";
-import { largestColumns } from "./largest.ts";
+import { memberColumns } from "./members.ts";
 import type { OmoriSettings } from "./settings.ts";
 
 const LEAST_DELAY = 1e-7;
@@ -50,7 +50,7 @@ export const omoriKind: FactorKind<OmoriSettings, OmoriSpec> = {
     const { spec, dataset, fitted } = fit;
     return {
       ...intervalColumns("onset", fitted.clusters, 1, (times) => showCoordinates(times, dataset.domain.axes[0])),
-      ...(spec.magnitudeColumn !== undefined && largestColumns(fit, findColumn(table, spec.magnitudeColumn))),
+      ...memberColumns(fit, spec.magnitudeColumn === undefined ? undefined : findColumn(table, spec.magnitudeColumn)),
       // Every model gives an event's location under the names of the axes.
       ...alongTime.tabulate(fit, table),
     };
@@ -58,8 +58,8 @@ export const omoriKind: FactorKind<OmoriSettings, OmoriSpec> = {
   names: ({ time = "onset" }) => ({
     title: "clusters with Omori decay",
     decay: { exponent: "omoriExponent", delay: "omoriDelay" },
-    // The time of an event is its onset.
-    minorColumns: time === "onset" ? undefined : new RegExp(`^${time.replace(/\W/g, "\\$&")}$`),
+    // The time of an event is its onset, and its extent sums up its widths.
+    minorColumns: new RegExp(`^sd_|^largest_row$${time === "onset" ? "" : `|^${time.replace(/\W/g, "\\$&")}$`}`),
   }),
 };
 
