@@ -8,6 +8,8 @@ export interface DecaySettings {
   readonly delay: number | undefined;
   readonly exponent: number | undefined;
   readonly leastDelay: number;
+  /** If present, the prior of log c is divided by 1 + c / this. */
+  readonly longDelay?: number;
   /** One of `START`. */
   readonly start: number;
 }
@@ -20,6 +22,11 @@ interface Sequences {
 
 /** With a longer delay, a cluster would hardly decay within the window. */
 export const MOST_DELAY = 0.1;
+/**
+ * A cluster with a long delay is nearly steady. Where clusters start on the background, nothing else would tell the two
+ * apart, so such a delay has to be earned.
+ */
+export const LONG_DELAY = 1e-3;
 /** Nine tenths of the prior lie between 0.5 and 2.5, around the 1.1 that is usual for aftershocks. */
 export const EXPONENT = { median: 1.1, logSd: 0.5, least: 0.1, most: 5 } as const;
 const STARTING_DELAY = 1e-3;
@@ -54,9 +61,10 @@ export class DecayPrior {
     const { settings, decay } = this;
     if (settings.delay === undefined && (decay.delay < settings.leastDelay || decay.delay > MOST_DELAY))
       return -Infinity;
-    if (settings.exponent !== undefined) return 0;
+    const ofDelay = settings.delay === undefined && settings.longDelay ? -Math.log1p(decay.delay / settings.longDelay) : 0;
+    if (settings.exponent !== undefined) return ofDelay;
     if (decay.exponent < EXPONENT.least || decay.exponent > EXPONENT.most) return -Infinity;
-    return -0.5 * (Math.log(decay.exponent / EXPONENT.median) / EXPONENT.logSd) ** 2;
+    return ofDelay - 0.5 * (Math.log(decay.exponent / EXPONENT.median) / EXPONENT.logSd) ** 2;
   }
 
   /** Slices each parameter given the onsets. `logsOf` gives the sum of log(1 + lag / delay) over all members. */
