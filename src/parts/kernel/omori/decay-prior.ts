@@ -8,8 +8,8 @@ export interface DecaySettings {
   readonly delay: number | undefined;
   readonly exponent: number | undefined;
   readonly leastDelay: number;
-  /** If present, the prior of log c is divided by 1 + c / this. */
-  readonly longDelay?: number;
+  /** Whether the priors are `BRISK`. */
+  readonly isBrisk?: boolean;
   /** One of `START`. */
   readonly start: number;
 }
@@ -23,10 +23,11 @@ interface Sequences {
 /** With a longer delay, a cluster would hardly decay within the window. */
 export const MOST_DELAY = 0.1;
 /**
- * A cluster with a long delay is nearly steady. Where clusters start on the background, nothing else would tell the two
- * apart, so such a delay has to be earned.
+ * A cluster with a long delay or a small exponent is nearly steady. Where clusters start on the background, nothing else
+ * would tell the two apart. So the prior of log c is then divided by 1 + c / `delay`, and nine tenths of that of p lie
+ * between 0.7 and 1.7, as aftershocks' exponents do.
  */
-export const LONG_DELAY = 1e-3;
+const BRISK = { delay: 1e-3, logSd: 0.25 };
 /** Nine tenths of the prior lie between 0.5 and 2.5, around the 1.1 that is usual for aftershocks. */
 export const EXPONENT = { median: 1.1, logSd: 0.5, least: 0.1, most: 5 } as const;
 const STARTING_DELAY = 1e-3;
@@ -61,10 +62,12 @@ export class DecayPrior {
     const { settings, decay } = this;
     if (settings.delay === undefined && (decay.delay < settings.leastDelay || decay.delay > MOST_DELAY))
       return -Infinity;
-    const ofDelay = settings.delay === undefined && settings.longDelay ? -Math.log1p(decay.delay / settings.longDelay) : 0;
+    const ofDelay = settings.delay === undefined && settings.isBrisk ? -Math.log1p(decay.delay / BRISK.delay) : 0;
     if (settings.exponent !== undefined) return ofDelay;
     if (decay.exponent < EXPONENT.least || decay.exponent > EXPONENT.most) return -Infinity;
-    return ofDelay - 0.5 * (Math.log(decay.exponent / EXPONENT.median) / EXPONENT.logSd) ** 2;
+    return (
+      ofDelay - 0.5 * (Math.log(decay.exponent / EXPONENT.median) / (settings.isBrisk ? BRISK : EXPONENT).logSd) ** 2
+    );
   }
 
   /** Slices each parameter given the onsets. `logsOf` gives the sum of log(1 + lag / delay) over all members. */

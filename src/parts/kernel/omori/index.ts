@@ -7,7 +7,7 @@ import { timeKind } from "../axis-factor.ts";
 import type { FactorKind } from "../factor.ts";
 import { chooseTimeAndMagnitude, NO_MAGNITUDE, wantsOmori } from "./columns.ts";
 import { START } from "./decay.ts";
-import { DecayPrior, EXPONENT, LONG_DELAY, MOST_DELAY } from "./decay-prior.ts";
+import { DecayPrior, EXPONENT, MOST_DELAY } from "./decay-prior.ts";
 import { OmoriFactor, type OmoriSpec } from "./factor.ts";
 import { memberColumns } from "./members.ts";
 import type { OmoriSettings } from "./settings.ts";
@@ -41,7 +41,7 @@ export const omoriKind: FactorKind<OmoriSettings, OmoriSpec> = {
       exponent: settings.omoriExponent ?? usual?.exponent,
       delay: settings.omoriDelay ? settings.omoriDelay / (box[0][1] - box[0][0]) : usual?.delay,
       leastDelay: leastDelayOf(dataset.positions.slice(0, dataset.count)),
-      ...(settings.sequenceStarts === "background" && { longDelay: LONG_DELAY }),
+      ...(settings.sequenceStarts === "background" && { isBrisk: true }),
       start: correction || settings.edges === "correct" ? START.corrected : START.ignored,
     };
     return { ...dataset, factors: [spec] };
