@@ -120,7 +120,7 @@ describe("a chain with steady sources", () => {
     await runTo(chain, 20);
     const whole = emptyBackground(problem.dataset);
     whole.load(state.background.save());
-    const [random, position, draws] = [new Random(2), new Float64Array(3), 40_000];
+    const [random, position, draws] = [new Random(2), new Float64Array(3), 70_000];
     const rates = Array.from({ length: draws }, () => {
       position.set([50 + 50 * random.uniform(), 50 + 100 * random.uniform(), 500 * random.uniform()]);
       return 50 * 100 * 500 * whole.rateAt(position, 0);
