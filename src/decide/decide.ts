@@ -73,7 +73,13 @@ export function decide<Settings extends Open>(
     : { selection: selected.selection, ...observe(table, selected.selection, settings, remarks) };
   fill(observed.settings);
   checkMaps(settings, selected.selection, observed.observation, table, remarks);
-  const { observation, maps, ...mapped } = decideExposure(table, selection, observed.observation, settings, remarks);
+  const { observation, maps, ...mapped } = decideExposure(
+    table,
+    selection,
+    observed.observation,
+    { ...settings, edges: given.edges },
+    remarks,
+  );
   fill(mapped.settings);
   if (given.edges === undefined) remarks.decisions.push(edgesDecision(settings.edges));
   const onLine = isSpatial && lineWarning(selected.selection, observation.rows);

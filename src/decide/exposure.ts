@@ -9,7 +9,6 @@ import type { MapSettings } from "../process/maps/settings.ts";
 import type { RegionSettings } from "../process/regions/settings.ts";
 import { type ProcessSettings, resolvePriors } from "../process/settings.ts";
 import { countRows, leaveOut } from "./window/left-out.ts";
-import { MOST_CORRECTED_DIMENSIONS } from "./window/observe.ts";
 
 export interface Exposed {
   /** Without the rows where nothing can be seen. */
@@ -18,14 +17,9 @@ export interface Exposed {
   readonly maps?: { readonly plan: MapPlan; readonly sortOfRow: Int32Array };
 }
 
-/**
- * An outline around the points would cut away the very places that they avoid. And clusters that an edge cuts would seem
- * to lean inwards, as they do under an effect.
- */
+/** An outline around the points would cut away the very places that they avoid. */
 export function windowUnderMaps({ axes }: Selection, settings: MapSettings & RegionSettings): RegionSettings {
-  if (!MAPS.isIn({ settings, axes })) return {};
-  const { outline = "extent", edges = axes.length > MOST_CORRECTED_DIMENSIONS ? "ignore" : "correct" } = settings;
-  return { edges, ...(!settings.window && { outline }) };
+  return MAPS.isIn({ settings, axes }) && !settings.window ? { outline: settings.outline ?? "extent" } : {};
 }
 
 function showNumber(value: number): number {
@@ -36,7 +30,7 @@ export function decideExposure(
   table: Table,
   { coordinates }: Selection,
   observation: Observation,
-  settings: MapSettings,
+  settings: MapSettings & RegionSettings,
   remarks: Reasons,
 ): Exposed {
   const { domain, rows, heldOutRows, leftOut = [] } = observation;
@@ -62,6 +56,9 @@ export function decideExposure(
   }
   if (unseen.length > 0) {
     remarks.warnings.push(`Left out the rows that ${reason}: ${unseen.length}, first ${table.locate(unseen[0])}.`);
+  }
+  if (plan.terms.length > 0 && !domain.correction && settings.edges === undefined) {
+    remarks.notes.push("Clusters that the window's edge cuts can bias the effects. Give --window to allow for them.");
   }
   const isOpen = settings.exposure && settings.exposureUnit === undefined;
   if (isOpen) {

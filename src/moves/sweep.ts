@@ -85,8 +85,9 @@ export async function sweep(state: State, kernel: Kernel, random: Random, option
   const { observe } = options;
   imputer?.dropOuterEvents();
   moveSources(state, random);
-  if (sampler.usesClusterMoves) kernel.clusterMoves.run(state, kernel.proposalRates, random, options.effort);
-  if (sampler.usesClusterMoves && imputer?.outer && !kernel.hasFixedSplits) {
+  const movesClusters = sampler.usesClusterMoves && (exposureMoves?.wantsImputedMoves(random) ?? true);
+  if (movesClusters) kernel.clusterMoves.run(state, kernel.proposalRates, random, options.effort);
+  if (movesClusters && imputer?.outer && !kernel.hasFixedSplits) {
     const splitMerge = imputer.outer.furtherMoves * kernel.proposalRates.splitMerge;
     kernel.clusterMoves.run(state, { splitMerge, raiseCluster: 0 }, random);
   }

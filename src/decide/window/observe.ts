@@ -19,7 +19,7 @@ import { isOffGlobe, type Pattern, remarkOnStrays, type Site, settleSite } from 
 export type ObserveSettings = RegionSettings & Pick<ProcessSettings, "prior">;
 
 /** In more dimensions than this, most of a box is margin. */
-export const MOST_CORRECTED_DIMENSIONS = 3;
+const MOST_CORRECTED_DIMENSIONS = 3;
 /** With less of the window observed, the chain would do little but impute. */
 const LEAST_OBSERVED_SHARE = 0.02;
 const LISTED_STRAYS = 100;

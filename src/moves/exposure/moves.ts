@@ -6,26 +6,29 @@ import { sum } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import type { Imputer } from "../../parts/exposure/imputer.ts";
 import type { Domain } from "../../process/dataset.ts";
-import { type Exposure, mostLevel } from "../../process/maps/exposure.ts";
+import { type Exposure, meanExposure, mostLevel } from "../../process/maps/exposure.ts";
 import { BACKGROUND } from "../../process/partition.ts";
 import type { State, Stratum } from "../../process/state.ts";
 import { EffectsMove } from "./effects.ts";
 import { Regroup } from "./regroup.ts";
 import { type Change, drawsFor, NOISE, Sight } from "./sight.ts";
 
-/** Proposals a sweep for each point. */
+/** Proposals a sweep for each point, where the map thins nearly all offspring away. */
 export interface RegroupRates {
   readonly splitMerge: number;
   readonly raiseCluster: number;
 }
 
-export const REGROUP_RATES: RegroupRates = { splitMerge: 0.05, raiseCluster: 0.03 };
+export const REGROUP_RATES: RegroupRates = { splitMerge: 0.12, raiseCluster: 0.05 };
 /** The share of the clusters that are offered a new event in a sweep. */
-const REDRAWN_SHARE = 0.3;
+const REDRAWN_SHARE = 0.25;
+/** The least share of the sweeps in which the usual cluster moves run too. They alone suit clusters that an edge cuts. */
+const LEAST_IMPUTED_MOVES = 0.15;
 
 export class ExposureMoves {
   private readonly sight: Sight;
   private readonly regroup: Regroup;
+  private readonly meanExposure: number;
   private readonly effects: EffectsMove | undefined;
   private readonly change: Change = { next: new Float64Array(0), after: 0, before: 0, offset: 0, bound: 0 };
 
@@ -38,8 +41,19 @@ export class ExposureMoves {
   ) {
     this.sight = new Sight(state, exposure, domain);
     this.regroup = new Regroup(state, this.sight, imputer.margins);
+    this.meanExposure = meanExposure(exposure.plan);
     const most = mostLevel(exposure.plan, state.model.tree.count);
     this.effects = exposure.plan.terms.length > 0 ? new EffectsMove(state, this.sight, most) : undefined;
+  }
+
+  /** The less a map thins away, the better the usual moves do, and the less is left to these. */
+  private get keptShare(): number {
+    return this.meanExposure / this.exposure.level;
+  }
+
+  /** Draws whether the usual cluster moves, which take the imputed points along, run in this sweep. */
+  wantsImputedMoves(random: Random): boolean {
+    return random.uniform() < Math.max(LEAST_IMPUTED_MOVES, 4 * this.keptShare ** 2);
   }
 
   /** The partition must be whole. Early in warm-up, when clusters form, a `raiseEffort` above 1 adds proposals. */
@@ -48,10 +62,11 @@ export class ExposureMoves {
     const { partition, model, background } = state;
     this.imputer.confine(state, random);
     this.imputer.forget(state);
+    const effort = (1 - this.keptShare) ** 2;
     const anchors = this.seenSlots().map((slot) => partition.first[slot]);
-    for (const anchor of anchors) if (random.uniform() < REDRAWN_SHARE) regroup.redraw(anchor, random);
+    for (const anchor of anchors) if (random.uniform() < effort * REDRAWN_SHARE) regroup.redraw(anchor, random);
     const raises = background.mass > 0 ? rates.raiseCluster * Math.max(1, raiseEffort) : 0;
-    regroup.run(Math.ceil(rates.splitMerge * model.tree.count), Math.ceil(raises * model.tree.count), random);
+    regroup.run(Math.ceil(effort * rates.splitMerge * model.tree.count), Math.ceil(raises * model.tree.count), random);
   }
 
   /** Moves the weights, and then the effects. The partition may be an outline. */

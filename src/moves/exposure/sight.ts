@@ -28,7 +28,7 @@ export const NOISE = 0.5;
 
 /** The draws that estimate the visible mass of a cluster of `size` points. */
 export function drawsFor(size: number): number {
-  return size === 0 ? 2 : 6 + size;
+  return size === 0 ? 2 : 6 + (size >> 1);
 }
 
 export class Sight {

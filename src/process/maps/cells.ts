@@ -1,6 +1,7 @@
 /** One lattice on which all of a fit's maps are constant, cut to the windows. */
 import { InputError } from "../../data/errors.ts";
 import { countCells } from "../../data/limits.ts";
+import { sum } from "../../math/arrays.ts";
 import { type Axis, type Box, wrapLongitude } from "../axes.ts";
 import { evenScale } from "../backgrounds/lattice.ts";
 import { volumeWithin, type Window } from "../regions/window.ts";
@@ -103,18 +104,36 @@ export function visitCells(
   measure(edges.map(({ length }) => [0, length - 1]));
 }
 
-/** The cell of a position in the data's coordinates. Beyond the lattice it is the nearest. */
-export function cellAt({ axes, edges }: Cells, position: Float64Array, isOnGlobe: boolean): number {
-  let cell = 0;
-  for (let a = 0; a < axes.length; a++) {
-    const along = edges[a];
-    const count = along.length - 1;
-    const given = position[axes[a]];
-    const value = isOnGlobe && axes[a] === 0 ? wrapLongitude(given, (along[0] + along[count]) / 2 - 180) : given;
-    let k = Math.max(0, Math.min(count - 1, Math.floor((count * (value - along[0])) / (along[count] - along[0])))) | 0;
-    while (k > 0 && value < along[k]) k--;
-    while (k < count - 1 && value >= along[k + 1]) k++;
-    cell = cell * count + k;
+export class CellFinder {
+  /** For each axis: where its edges start in `edges`, its number of cells, and the data's axis. */
+  private readonly layout: Int32Array;
+  private readonly edges: Float64Array;
+  private readonly densities: Float64Array;
+  private readonly west: number | undefined;
+
+  constructor({ axes, edges }: Cells, isOnGlobe: boolean) {
+    const starts = edges.map((_, a) => sum(edges.slice(0, a).map(({ length }) => length)));
+    this.layout = Int32Array.from(edges.flatMap(({ length }, a) => [starts[a], length - 1, axes[a]]));
+    this.edges = Float64Array.from(edges.flatMap((along) => Array.from(along)));
+    this.densities = Float64Array.from(edges, (along) => (along.length - 1) / (along[along.length - 1] - along[0]));
+    this.west = isOnGlobe && axes[0] === 0 ? (edges[0][0] + edges[0][edges[0].length - 1]) / 2 - 180 : undefined;
   }
-  return cell;
+
+  /** The cell of `position` less `shift`. Beyond the lattice it is the nearest. */
+  cellAt(position: Float64Array, shift: Float64Array): number {
+    const { layout, edges, densities, west } = this;
+    let cell = 0;
+    for (let a = 0; a < densities.length; a++) {
+      const start = layout[3 * a];
+      const count = layout[3 * a + 1];
+      let value = position[layout[3 * a + 2]] - shift[layout[3 * a + 2]];
+      if (a === 0 && west !== undefined) value = wrapLongitude(value, west);
+      const guess = (value - edges[start]) * densities[a];
+      let k = guess > 0 ? (guess < count ? guess | 0 : count - 1) : 0;
+      while (k > 0 && value < edges[start + k]) k--;
+      while (k < count - 1 && value >= edges[start + k + 1]) k++;
+      cell = cell * count + k;
+    }
+    return cell;
+  }
 }

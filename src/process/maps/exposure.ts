@@ -8,11 +8,11 @@
  * prior's `rate` are at that `level`. All that is saved or reported is at e = 1.
  */
 import { sum } from "../../math/arrays.ts";
+import { fastExp, fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import { isGeographic } from "../axes.ts";
-import { Sheets } from "../backgrounds/sheets.ts";
 import type { Dataset, Domain } from "../dataset.ts";
-import { cellAt } from "./cells.ts";
+import { CellFinder } from "./cells.ts";
 import { type MapPlan, UNSEEN } from "./plan.ts";
 
 /** A chain imputes about as many points for each one in the data as the highest exposure is times the mean. */
@@ -26,6 +26,9 @@ export function meanExposure({ volume, volumes }: MapPlan): number {
 export function mostLevel(plan: MapPlan, count: number): number {
   return meanExposure(plan) * Math.max(PEAK.least, Math.min(PEAK.most, PEAK.points / count));
 }
+
+/** No cell with data has less than e to this power of the highest exposure. */
+const LEAST_LOG_SHARE = -60;
 
 /** e under some effects. */
 export class Surface {
@@ -60,7 +63,7 @@ export class Surface {
     let total = 0;
     means.fill(0);
     for (let sort = 0; sort < heights.length; sort++) {
-      heights[sort] = Math.exp(heights[sort] - most);
+      heights[sort] = fastExp(Math.max(LEAST_LOG_SHARE, heights[sort] - most));
       const mass = heights[sort] * volumes[sort];
       total += mass;
       for (let i = 0; i < length; i++) means[i] += mass * covariates[sort * length + i];
@@ -74,8 +77,9 @@ export class Surface {
 
 export class Exposure {
   surface: Surface;
-  private readonly sheets: Sheets;
-  private readonly isOnGlobe: boolean;
+  private readonly finder: CellFinder;
+  /** Each pattern's coordinates as the model sees them, less the data's. */
+  private readonly shifts: readonly Float64Array[];
 
   /** `sortOfPoint` covers the fitted and the held-out points. */
   constructor(
@@ -84,8 +88,8 @@ export class Exposure {
     readonly sortOfPoint: Int32Array = new Int32Array(0),
   ) {
     this.surface = new Surface(plan);
-    this.sheets = new Sheets(domain);
-    this.isOnGlobe = isGeographic(domain.axes);
+    this.finder = new CellFinder(plan, isGeographic(domain.axes));
+    this.shifts = (domain.replicates?.shifts ?? [domain.axes.map(() => 0)]).map((shift) => Float64Array.from(shift));
   }
 
   get level(): number {
@@ -94,8 +98,7 @@ export class Exposure {
 
   /** For a position as the model sees it. Beyond the windows, the maps go on as they end. */
   sortAt(position: Float64Array, pattern: number): number {
-    this.sheets.locate(position, pattern);
-    return this.plan.sortOfCell[cellAt(this.plan, this.sheets.position, this.isOnGlobe)];
+    return this.plan.sortOfCell[this.finder.cellAt(position, this.shifts[pattern])];
   }
 
   heightAt(position: Float64Array, pattern: number): number {
@@ -110,7 +113,7 @@ export class Exposure {
 
   /** The logarithm of that chance at a fitted or held-out point. */
   logShareOf(point: number): number {
-    return Math.log(this.surface.heights[this.sortOfPoint[point]] / this.level);
+    return fastLog(this.surface.heights[this.sortOfPoint[point]] / this.level);
   }
 
   /** Takes the effects of a draw or a checkpoint, if it has any. */
