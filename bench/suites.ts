@@ -35,7 +35,17 @@ export const SUITES: Readonly<Record<string, Suite>> = {
   },
   points: {
     about: "Accuracy on points in space",
-    parts: ["microscopy", "blinking", "thomas", "edges", "replicates", "conditions", "omori", "declustering"],
+    parts: [
+      "microscopy",
+      "blinking",
+      "thomas",
+      "edges",
+      "covariates",
+      "replicates",
+      "conditions",
+      "omori",
+      "declustering",
+    ],
   },
   spikes: {
     about: "Sequences of spikes",

@@ -38,8 +38,8 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
     volume,
     startingRates(config, volume, clustered / typical, dataset.startingSize / typical),
   );
-  const heads = headsOf(dataset);
-  const background = backgroundOf(dataset, config.backgroundRate, random, heads);
+  const [heads, exposure] = [headsOf(dataset), exposureOf(dataset)];
+  const background = backgroundOf(dataset, config.backgroundRate, random, heads, exposure?.volumes);
   const model = definition.create(dataset, random);
   const volumes = patternsOf(domain).map((own) => volumeWithin(own));
   return new State(
@@ -49,7 +49,7 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
     new ParentBoxes(domain),
     dataset.rows.length - count,
     definition.createSources?.(dataset, model),
-    exposureOf(dataset),
+    exposure,
     dataset.pooling &&
       new Variation(dataset.pooling, new PatternPriors(prior, volumes), background.varying ?? [], model.varying),
     heads,
@@ -69,9 +69,9 @@ export function parametersOf({ prior, background, blocks, exposure, variation }:
 export function applyParameters(state: State, given: Partial<Parameters>): void {
   const { rates, background, shared, effects, variation } = given;
   if (rates) state.prior.rates = { ...rates };
+  state.exposure?.load(effects);
   if (background) state.background.load(background);
   if (shared) loadBlocks(state.blocks, shared);
-  state.exposure?.load(effects);
   if (variation) state.variation?.load(variation);
   state.refreshFloor();
 }

@@ -2,6 +2,7 @@
 import { InputError } from "../data/errors.ts";
 import { volumeOf } from "../process/axes.ts";
 import type { Domain } from "../process/dataset.ts";
+import { exposureOf, meanExposure } from "../process/maps/exposure.ts";
 import { PartitionPrior, startingRates } from "../process/partition-prior.ts";
 import { coverOf } from "../process/regions/margin.ts";
 import { volumeWithin } from "../process/regions/window.ts";
@@ -61,7 +62,9 @@ export function expectUnseen({ dataset, config }: Job): Unseen {
   const isBoxDrawn = domain.masks || domain.patches;
   const background = isBoxDrawn ? Math.max(0, backgroundRate * volumeOf(box, axes) * hidden - count) : 0;
   const empty = config.sampler === "rjmcmc" ? Math.max(0, eventRate * volume - count) * (1 + marginShare(domain)) : 0;
-  const points = imputed * meanSize + offspring + background;
+  const exposure = exposureOf(dataset);
+  const thinned = exposure ? (count / 2) * (exposure.level / meanExposure(exposure.plan) - 1) : 0;
+  const points = imputed * meanSize + offspring + background + thinned;
   const isMargin = correction?.margins && occupied <= count && offspring === 0;
   const advice = ADVICE[empty > points ? "empty" : isMargin ? "margin" : "rates"];
   const unseen = { events: imputed + empty, points, advice };

@@ -1,7 +1,6 @@
 /** The background intensity λ0(x), apart from its marks, which are the model's. */
 
 import type { Random } from "../math/random.ts";
-import { drawUniform } from "./axes.ts";
 import type { Sheets } from "./backgrounds/sheets.ts";
 import type { PointValues } from "./point-values.ts";
 import type { Varying } from "./pooling/varying.ts";
@@ -110,10 +109,7 @@ export class UniformBackground implements Background {
   }
 
   drawPosition(random: Random, position: Float64Array): number {
-    const { sheets } = this;
-    const sheet = sheets.draw(random);
-    drawUniform(sheets.boxes[sheet], sheets.axes, random, position);
-    return sheets.toModel(position, sheet);
+    return this.sheets.drawPosition(random, position);
   }
 
   rateAt(): number {

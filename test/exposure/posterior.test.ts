@@ -12,6 +12,7 @@ import { clustersOf, expectMeans, indicators, partitions } from "../support/enum
 import { geweke, gewekeFailures, learnedCovariance } from "../support/geweke.ts";
 import { describeOnOneAdapter } from "../support/gpu.ts";
 
+/** Above 1, the tests run so many times as long, and more of them on the device. */
 const SCALE = Number(process.env.EXPOSURE_SCALE ?? 1);
 const TIMEOUT = 600_000;
 
@@ -163,7 +164,24 @@ const CASES = {
     fit: { holdOut: { share: 0.3, patch: 0.15 } },
   },
   "effects, with learned widths": { ...learned, ...withEffects({ ...PROCESS, covariance: { dof: 12 }, covariates }) },
-  "effects in three replicates": { ...withEffects({ ...PROCESS, eventRate: prior(3), covariates }), plots: 3 },
+  "effects in two replicates, each with its own rates and half of the window": {
+    ...withEffects({ ...PROCESS, covariates }),
+    conditions: [0, 0],
+    fit: {
+      replicateWindows: {
+        0: [
+          [0, 0.5],
+          [0, 1],
+        ],
+        1: [
+          [0.5, 1],
+          [0, 1],
+        ],
+      },
+      outside: "drop",
+      holdOut: { share: 0.3, patch: 0.15 },
+    },
+  },
 };
 
 async function expectInvariant({ fit, ...settings }, sampler, backends) {
@@ -183,7 +201,13 @@ describe("the joint distribution", { timeout: TIMEOUT }, () => {
 describeOnOneAdapter("the parallel sampler", (adapter) => {
   const pool = () => gpuPool(adapter.gpu, true, { notes: [], warnings: [] });
 
-  it.each(Object.keys(CASES).slice(0, 2))("keeps the joint distribution under %s", { timeout: TIMEOUT }, async (name) =>
+  const names = Object.keys(CASES).filter((name) => SCALE > 1 || name.includes("held-out"));
+
+  it.each(names)("keeps the joint distribution under %s", { timeout: TIMEOUT }, async (name) =>
     expectInvariant(CASES[name], "parallel", await pool()),
+  );
+
+  it.runIf(SCALE > 1)("has the enumerated posterior", { timeout: TIMEOUT }, async () =>
+    expectLine(true, { sampler: "parallel" }, { draws: 2000, pool: await pool() }),
   );
 });

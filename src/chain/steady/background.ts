@@ -141,8 +141,14 @@ export function headsOf({ steady, rows, count, domain }: SteadyDataset): Heads |
 }
 
 /** A dataset's background, for one chain or for predictions. */
-export function backgroundOf(dataset: SteadyDataset, prior: Rate, random: Random, heads?: Heads): Background {
+export function backgroundOf(
+  dataset: SteadyDataset,
+  prior: Rate,
+  random: Random,
+  heads?: Heads,
+  exposures?: Float64Array,
+): Background {
   return dataset.steady
     ? new SteadyBackground(dataset.steady, dataset, prior, random, heads)
-    : createBackground(dataset, prior);
+    : createBackground(dataset, prior, exposures);
 }

@@ -16,10 +16,20 @@ import { type Change, drawsFor, NOISE, type Sight } from "./sight.ts";
 
 /** Each effect is normal about 0, for a standard deviation of its covariate or for a level against the first. */
 export const EFFECT_SD = 2;
-/** A step goes this share of the way to the mode. Short ones serve far from it, and where there are many effects. */
+/** A step goes this share of the way to the mode. Short ones serve where there are many effects. */
 const PACE = { least: 0.02, most: 1 };
+/** And at most so many standard deviations for each effect: far from the mode, no longer step could be reversed. */
+const REACH = { least: 2, most: 100 };
+
+interface Stride {
+  readonly pace: number;
+  readonly reach: number;
+}
 /** The most auxiliary offspring of a proposal. */
 const MOST_DRAWS = { perPoint: 6, besides: 1000 };
+
+/** Under a map, a pattern's background has one rate. */
+const ANYWHERE = new Float64Array(0);
 
 /** The normal law that approximates the posterior near a surface's effects. */
 class Approximation {
@@ -42,26 +52,34 @@ class Approximation {
     invert(this.matrix, 0, this.order);
   }
 
-  /** Writes from + Wᵀ (pace W g + spread ε). */
-  propose(from: Float64Array, pace: number, random: Random, to: Float64Array): void {
+  /** Writes from + Wᵀ (drift W g + spread ε). */
+  propose(from: Float64Array, stride: Stride, random: Random, to: Float64Array): void {
     const { matrix, order } = this;
+    const [drift, spread] = this.scalesOf(stride);
     to.set(from);
     for (let i = 0; i < order; i++) {
-      const step = pace * this.pull(i) + Math.sqrt(pace * (2 - pace)) * random.normal();
+      const step = drift * this.pull(i) + spread * random.normal();
       for (let j = 0; j <= i; j++) to[j] += matrix[packedIndex(i, j)] * step;
     }
   }
 
-  logDensity(from: Float64Array, pace: number, to: Float64Array): number {
+  logDensity(from: Float64Array, stride: Stride, to: Float64Array): number {
     const { matrix, order, step } = this;
+    const [drift, spread] = this.scalesOf(stride);
     let squares = 0;
     for (let j = order - 1; j >= 0; j--) {
       let rest = to[j] - from[j];
       for (let i = j + 1; i < order; i++) rest -= matrix[packedIndex(i, j)] * step[i];
       step[j] = rest / matrix[packedIndex(j, j)];
-      squares += (step[j] - pace * this.pull(j)) ** 2;
+      squares += (step[j] - drift * this.pull(j)) ** 2;
     }
-    return -squares / (2 * pace * (2 - pace)) - logDiagonal(matrix, 0, order);
+    return -squares / (2 * spread * spread) - logDiagonal(matrix, 0, order);
+  }
+
+  private scalesOf({ pace, reach }: Stride): [number, number] {
+    let squares = 0;
+    for (let i = 0; i < this.order; i++) squares += this.pull(i) ** 2;
+    return [Math.min(pace, reach * Math.sqrt(this.order / squares)), Math.sqrt(pace * (2 - pace))];
   }
 
   private pull(i: number): number {
@@ -82,6 +100,8 @@ export class EffectsMove {
   /** The sums and the count again, with the background's points in masks. */
   private readonly sums: Float64Array;
   private count = 0;
+  /** For each of the plan's `windows`, the sum of its patterns' background rates. */
+  private backgroundRates: readonly number[] = [];
   /** The sorts of each event's drawn offspring, one event after another. */
   private sorts: Int32Array = new Int32Array(0);
   private spreads: Float64Array = new Float64Array(0);
@@ -117,6 +137,9 @@ export class EffectsMove {
     const { state, sight, here, there, spare, order, sums } = this;
     const { exposure } = sight;
     const { surface } = exposure;
+    this.backgroundRates = exposure.plan.windows.map(({ patterns }) =>
+      sum(patterns.map((pattern) => state.background.rateAt(ANYWHERE, pattern))),
+    );
     sums.set(this.fittedSums);
     this.count = state.model.tree.count + masked.length;
     for (const sort of masked) for (let i = 0; i < order; i++) sums[i] += exposure.plan.covariates[sort * order + i];
@@ -127,26 +150,30 @@ export class EffectsMove {
       while (drawn < end) this.sorts[drawn++] = sight.drawSort(slot, random);
     }
     const pace = PACE.least + (PACE.most - PACE.least) * random.uniform() ** (1 + order / 4);
+    const stride = { pace, reach: REACH.least * (REACH.most / REACH.least) ** random.uniform() };
     this.approximate(surface, slots, here);
-    here.propose(surface.effects, pace, random, this.vector);
+    here.propose(surface.effects, stride, random, this.vector);
     spare.set(this.vector);
     if (!(spare.highest <= Math.max(this.mostLevel, surface.highest))) return;
     this.approximate(spare, slots, there);
     let logRatio = this.logOwnFactors(spare) - this.logOwnFactors(surface);
-    logRatio += there.logDensity(spare.effects, pace, surface.effects);
-    logRatio -= here.logDensity(surface.effects, pace, spare.effects);
+    logRatio += there.logDensity(spare.effects, stride, surface.effects);
+    logRatio -= here.logDensity(surface.effects, stride, spare.effects);
     if (!(Math.log(random.uniform()) < logRatio + this.logEventFactors(slots, random))) return;
     const logLevels = Math.log(spare.highest / surface.highest);
     slots.forEach((slot, k) => {
       state.logWeights[slot] += logLevels + Math.log(here.rates[k] / there.rates[k]);
     });
-    [exposure.surface, this.spare] = [spare, surface];
+    exposure.take(spare);
+    this.spare = surface;
+    state.background.load(state.background.save());
     state.refreshFloor();
   }
 
-  /** The prior and Π e(x). The background's mass is the same under any effects. */
-  private logOwnFactors({ effects, logScale }: Surface): number {
+  /** The prior, Π e(x) and exp(-∫ e b). The last is constant unless windows and their background rates both differ. */
+  private logOwnFactors({ effects, logScale, integrals }: Surface): number {
     let total = -this.count * logScale;
+    for (let w = 0; w < integrals.length; w++) total -= this.backgroundRates[w] * integrals[w][0];
     for (let i = 0; i < this.order; i++) total += effects[i] * (this.sums[i] - (0.5 * effects[i]) / EFFECT_SD ** 2);
     return total;
   }
@@ -189,7 +216,11 @@ export class EffectsMove {
     return total;
   }
 
-  private approximate({ effects, heights, means }: Surface, slots: readonly number[], out: Approximation): void {
+  private approximate(
+    { effects, heights, means, integrals }: Surface,
+    slots: readonly number[],
+    out: Approximation,
+  ): void {
     const { state, sight, sorts, order, vector, slope } = this;
     const { covariates } = sight.exposure.plan;
     const { gradient, matrix } = out;
@@ -197,6 +228,7 @@ export class EffectsMove {
     for (let i = 0; i < matrix.length; i++) matrix[i] = state.background.mass * this.covariance[i];
     for (let i = 0; i < order; i++) {
       gradient[i] = this.sums[i] - this.count * means[i] - effects[i] / EFFECT_SD ** 2;
+      for (let w = 0; w < integrals.length; w++) gradient[i] -= this.backgroundRates[w] * integrals[w][1 + i];
       matrix[packedIndex(i, i)] += EFFECT_SD ** -2;
     }
     for (let k = 0, start = 0; k < slots.length; k++) {

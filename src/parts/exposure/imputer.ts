@@ -8,7 +8,6 @@
  * pattern.
  */
 
-import { sum } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import { isGeographic } from "../../process/axes.ts";
 import type { Background } from "../../process/background.ts";
@@ -163,13 +162,14 @@ export class Imputer {
     const fillsGaps = hasGapsToFill(background, this.windowVolume);
     if (!fillsGaps && !domain.masks && !domain.patches) return;
     const mass = exposure
-      ? exposure.level * sheets.volume * sum(sheets.shares.map((share, k) => share * background.rateAt(position, k)))
+      ? exposure.level * background.highestRate * sheets.volume
       : background.mass * (fillsGaps ? 1 : sheets.volume / this.windowVolume);
     for (let left = random.poisson(mass); left > 0; left--) {
-      const pattern = background.drawPosition(random, position);
+      const pattern = exposure ? sheets.drawPosition(random, position) : background.drawPosition(random, position);
       const mark = model.drawBackgroundMark(random);
       const zone = this.regions[pattern].of(position, mark);
       if (zone === OUTSIDE ? !fillsGaps : zone === OBSERVED) continue;
+      if (exposure && random.uniform() * background.highestRate > background.rateAt(position, pattern)) continue;
       if (!exposure || exposure.keeps(position, pattern, random)) keep(position, mark, pattern, zone);
     }
   }

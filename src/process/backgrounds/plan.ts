@@ -226,13 +226,14 @@ export function isUneven({ background, steady }: Planned & { readonly steady?: o
   return background !== undefined || steady !== undefined;
 }
 
-/** A background for one chain. It starts even, at a rate that would give half of the points. */
-export function createBackground(dataset: Planned, prior: Rate): Background {
+/** A background for one chain. It starts even, at a rate that would give half of the points. `exposures` are the patterns'. */
+export function createBackground(dataset: Planned, prior: Rate, exposures?: Float64Array): Background {
   const { domain, rows, count, background, filledBox } = dataset;
   const sheets = sheetsOf(dataset);
   if (filledBox) return new UniformBackground(prior, new Sheets({ axes: domain.axes, box: filledBox }), count / 2);
-  const patterns = dataset.pooling && !background && !dataset.maps && patternsOfPoints(dataset);
-  if (patterns && typeof prior === "object") return new PatternBackground(prior, domain, patterns, count / 2);
+  const patterns = dataset.pooling && !background && patternsOfPoints(dataset);
+  if (patterns && typeof prior === "object")
+    return new PatternBackground(prior, domain, patterns, count / 2, exposures);
   if (!background) return new UniformBackground(prior, sheets, count / 2, dataset.maps?.volume ?? windowVolume(domain));
   const { shape, coordinates } = background;
   if ("rhythms" in shape && shape.isStepped) {

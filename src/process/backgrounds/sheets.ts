@@ -4,7 +4,7 @@
  */
 import { cumulativeSums } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
-import { type Axis, type Box, volumeOf, wrapLongitude } from "../axes.ts";
+import { type Axis, type Box, drawUniform, volumeOf, wrapLongitude } from "../axes.ts";
 import type { Domain, Strips } from "../dataset.ts";
 import { drawFromCumulative } from "./lattice.ts";
 
@@ -58,6 +58,13 @@ export class Sheets {
     for (let d = 0; shifts && d < position.length; d++) position[d] += shifts[sheet][d];
     const { strips, labels = [] } = this.domain.replicates ?? {};
     return strips && !shifts ? stripAt(strips, labels.length, axes, position) : sheet;
+  }
+
+  /** Draws a position evenly, as the model sees it, and returns its pattern. */
+  drawPosition(random: Random, position: Float64Array): number {
+    const sheet = this.draw(random);
+    drawUniform(this.boxes[sheet], this.axes, random, position);
+    return this.toModel(position, sheet);
   }
 
   /** In proportion to their volumes. */

@@ -11,7 +11,7 @@ import { sum } from "../../math/arrays.ts";
 import { fastExp, fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import { isGeographic } from "../axes.ts";
-import type { Dataset, Domain } from "../dataset.ts";
+import { type Dataset, type Domain, patternsOf } from "../dataset.ts";
 import { CellFinder } from "./cells.ts";
 import { type MapPlan, UNSEEN } from "./plan.ts";
 
@@ -37,6 +37,8 @@ export class Surface {
   readonly heights: Float64Array;
   /** The mean of each term over the windows, weighted by e. */
   readonly means: Float64Array;
+  /** For each of the plan's `windows`: the integral of e, and then its gradient in the effects. */
+  readonly integrals: readonly Float64Array[];
   highest = 1;
   /** log Z. */
   logScale = 0;
@@ -45,6 +47,7 @@ export class Surface {
     this.effects = new Float64Array(plan.terms.length);
     this.means = new Float64Array(plan.terms.length);
     this.heights = new Float64Array(plan.volumes.length);
+    this.integrals = plan.windows.map(() => new Float64Array(1 + plan.terms.length));
     this.set(this.effects);
   }
 
@@ -72,11 +75,21 @@ export class Surface {
     this.logScale = most - Math.log(this.highest);
     for (let i = 0; i < length; i++) means[i] /= total;
     for (let sort = 0; sort < heights.length; sort++) heights[sort] *= this.highest;
+    this.plan.windows.forEach(({ sorts, volumes }, w) => {
+      const integrals = this.integrals[w].fill(0);
+      for (let at = 0; at < sorts.length; at++) {
+        const mass = heights[sorts[at]] * volumes[at];
+        integrals[0] += mass;
+        for (let i = 0; i < length; i++) integrals[1 + i] += mass * (covariates[sorts[at] * length + i] - means[i]);
+      }
+    });
   }
 }
 
 export class Exposure {
   surface: Surface;
+  /** The integral of e over each pattern's window. A background may keep this array, which follows the surface. */
+  readonly volumes: Float64Array;
   private readonly finder: CellFinder;
   /** Each pattern's coordinates as the model sees them, less the data's. */
   private readonly shifts: readonly Float64Array[];
@@ -88,6 +101,9 @@ export class Exposure {
     readonly sortOfPoint: Int32Array = new Int32Array(0),
   ) {
     this.surface = new Surface(plan);
+    const { length } = patternsOf(domain);
+    this.volumes = new Float64Array(length).fill(plan.volume / length);
+    this.take(this.surface);
     this.finder = new CellFinder(plan, isGeographic(domain.axes));
     this.shifts = (domain.replicates?.shifts ?? [domain.axes.map(() => 0)]).map((shift) => Float64Array.from(shift));
   }
@@ -116,9 +132,18 @@ export class Exposure {
     return fastLog(this.surface.heights[this.sortOfPoint[point]] / this.level);
   }
 
+  take(surface: Surface): void {
+    this.surface = surface;
+    for (const [w, { patterns }] of this.plan.windows.entries()) {
+      for (const pattern of patterns) this.volumes[pattern] = surface.integrals[w][0];
+    }
+  }
+
   /** Takes the effects of a draw or a checkpoint, if it has any. */
   load(effects: Float64Array | undefined): void {
-    if (effects?.some((effect, i) => effect !== this.surface.effects[i])) this.surface.set(effects);
+    if (!effects?.some((effect, i) => effect !== this.surface.effects[i])) return;
+    this.surface.set(effects);
+    this.take(this.surface);
   }
 
   /** In the covariates' own units. */

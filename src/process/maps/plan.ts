@@ -1,6 +1,6 @@
 /** Turns a fit's maps into plain data. Cells that are alike on every map are of one sort, and are worked on once. */
 import { InputError } from "../../data/errors.ts";
-import { extent, sum } from "../../math/arrays.ts";
+import { extent, indices, sum } from "../../math/arrays.ts";
 import type { Domain } from "../dataset.ts";
 import { boxAround } from "../patterns/shift.ts";
 import { type Cells, layCells, valuesOn, visitCells } from "./cells.ts";
@@ -23,6 +23,12 @@ export interface MapPlan extends Cells {
   readonly unit: number;
   /** The integral of e over the windows, whatever the effects. */
   readonly volume: number;
+  /** If the patterns' windows differ, each once: the sorts in it with their volumes there, and the patterns that have it. */
+  readonly windows: readonly {
+    readonly sorts: Int32Array;
+    readonly volumes: Float64Array;
+    readonly patterns: number[];
+  }[];
 }
 
 interface Term {
@@ -75,6 +81,26 @@ function checkNames(terms: readonly Term[], stated: readonly string[]): void {
   throw new InputError(`"effects" names ${unknown}, but the covariates are ${names.join(", ") || "none"}.`);
 }
 
+/** Each different window once, with the cells that it meets. */
+function measureWindows(
+  lattice: Cells,
+  regions: readonly Domain[],
+): { cells: number[]; volumes: number[]; patterns: number[] }[] {
+  const groups = new Map<string, number[]>();
+  regions.forEach(({ box, gaps }, pattern) => {
+    const key = JSON.stringify([box, gaps]);
+    if (!groups.get(key)?.push(pattern)) groups.set(key, [pattern]);
+  });
+  return Array.from(groups.values(), (patterns) => {
+    const [cells, volumes]: number[][] = [[], []];
+    visitCells(lattice, regions[patterns[0]], (cell, volume) => {
+      cells.push(cell);
+      volumes.push(volume);
+    });
+    return { cells, volumes, patterns };
+  });
+}
+
 /** Undefined without maps. */
 export function planMaps(settings: MapSettings, domain: Domain): MapPlan | undefined {
   const { axes } = domain;
@@ -82,21 +108,28 @@ export function planMaps(settings: MapSettings, domain: Domain): MapPlan | undef
   const { exposure, covariates } = rastersOf(settings, axes);
   const rasters = exposure ? [...covariates, exposure] : covariates;
   if (rasters.length === 0) return void checkNames([], [...stated.keys()]);
-  const windows = domain.replicates?.regions ?? [domain];
-  const lattice = layCells(rasters, axes, boxAround(windows.map(({ box }) => box)));
+  const regions = domain.replicates?.regions ?? [domain];
+  const lattice = layCells(rasters, axes, boxAround(regions.map(({ box }) => box)));
   const maps = rasters.map((raster) => valuesOn(lattice, raster, axes));
   if (exposure) maps[covariates.length] = maps[covariates.length].map((value) => value || Number.NaN);
   const ofCells = new Float64Array(maps[0].length);
-  for (const window of windows) {
-    visitCells(lattice, window, (cell, volume) => {
-      ofCells[cell] += volume;
-    });
+  const measured = measureWindows(lattice, regions);
+  for (const { cells, volumes, patterns } of measured) {
+    for (let i = 0; i < cells.length; i++) ofCells[cells[i]] += patterns.length * volumes[i];
   }
   const { sortOfCell, cells } = sortCells(maps, ofCells);
   if (cells.length === 0) throw new InputError("No part of the window has an exposure and a value on every map.");
   const volumes = new Float64Array(cells.length);
   for (let cell = 0; cell < ofCells.length; cell++)
     if (sortOfCell[cell] >= 0) volumes[sortOfCell[cell]] += ofCells[cell];
+  const windows = measured.map(({ cells, volumes, patterns }) => {
+    const seen = indices(cells.length).filter((i) => sortOfCell[cells[i]] !== UNSEEN);
+    return {
+      sorts: seen.map((i) => sortOfCell[cells[i]]),
+      volumes: Float64Array.from(seen, (i) => volumes[i]),
+      patterns,
+    };
+  });
   const ofSorts = maps.map((values) => Float64Array.from(cells, (cell) => values[cell]));
 
   const known = exposure ? ofSorts[covariates.length] : volumes.map(() => 1);
@@ -120,5 +153,15 @@ export function planMaps(settings: MapSettings, domain: Domain): MapPlan | undef
     });
     return column < 0 ? [] : [{ name, scale }];
   });
-  return { ...lattice, sortOfCell, volumes, logOffsets, terms, covariates: table, unit, volume: total / unit };
+  return {
+    ...lattice,
+    sortOfCell,
+    volumes,
+    logOffsets,
+    terms,
+    covariates: table,
+    unit,
+    volume: total / unit,
+    windows: windows.length > 1 ? windows : [],
+  };
 }

@@ -23,21 +23,19 @@ export class PatternBackground implements Background {
   /** Each pattern's background points, as of the last update. */
   private readonly counts: Float64Array;
   private readonly windows: readonly WindowTest[];
-  private readonly volumes: readonly number[];
   private cumulative: Float64Array = new Float64Array(0);
   private imputedPatterns: Int32Array = new Int32Array(0);
 
-  /** `patterns` has one for each fitted and held-out point. */
+  /** `patterns` has one for each fitted and held-out point. `volumes` are the windows', or their exposures. */
   constructor(
     private readonly prior: GammaPrior,
     domain: Domain,
     private readonly patterns: Int32Array,
     startingCount: number,
+    private readonly volumes: Float64Array = Float64Array.from(patternsOf(domain), (pattern) => volumeWithin(pattern)),
   ) {
-    const volumes = patternsOf(domain).map((pattern) => volumeWithin(pattern));
     this.sheets = new Sheets(domain);
     this.windows = patternsOf(domain).map((pattern) => new WindowTest(pattern));
-    this.volumes = volumes;
     this.logRates = new Float64Array(patterns.length);
     this.factors = new Float64Array(volumes.length);
     this.counts = new Float64Array(volumes.length);
