@@ -212,7 +212,7 @@ describe("points without clusters", () => {
 it("says so if the effects reach their limit", async () => {
   const values = Array.from({ length: 4000 }, (_, i) => (i ? 0 : 1));
   const data = {
-    x: Array.from({ length: 60 }, (_, i) => (i < 55 ? 1e-4 : i / 100)),
+    x: Array.from({ length: 60 }, (_, i) => Math.sqrt(i + 1) * (i < 55 ? 1e-5 : 0.1)),
     y: Array.from({ length: 60 }, (_, i) => i / 60),
   };
   const { summary } = await fit(data, { ...BRIEF, covariates: { window: [UNIT], values }, ...POISSON });
