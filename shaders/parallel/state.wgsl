@@ -122,11 +122,11 @@ struct Node {
   patterns: array<i32, 2>,
 }
 
-// A pattern's β, its log(α ν q / (1 + β)), and the log of its factor on the widths.
+// A pattern's β, its log(α ν q / (1 + β)), and the logs of its factors on the model's parameters.
 struct Local {
   weightRate: f32,
   logNew: f32,
-  logStretch: f32,
+  logFactors: array<f32, OWN_FACTORS>,
 }
 
 struct Work {
@@ -197,20 +197,20 @@ fn launch(which: u32, invocations: u32) {
   atomicMax(&launches[4u * which + 1u], (groups + ROW_LENGTH - 1u) / ROW_LENGTH);
 }
 
-// The `logStretch` of the cluster in hand, for the model's functions.
-var<private> ownStretch: f32;
+// Those of the cluster in hand, for the model's functions.
+var<private> ownFactors: array<f32, OWN_FACTORS>;
 
-fn logStretch() -> f32 {
-  return select(0.0, ownStretch, LOCALS > 0u);
+fn logOwnFactor(which: u32) -> f32 {
+  return select(0.0, ownFactors[which], LOCALS > 0u);
 }
 
 // To be called before the model weighs a cluster of this pattern or draws its event.
 fn enter(pattern: i32) -> Local {
   if (LOCALS == 0u) {
-    return Local(sweep.weightRate, sweep.logNew, 0.0);
+    return Local(sweep.weightRate, sweep.logNew, array<f32, OWN_FACTORS>());
   }
   let own = work.locals[pattern];
-  ownStretch = own.logStretch;
+  ownFactors = own.logFactors;
   return own;
 }
 

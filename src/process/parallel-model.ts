@@ -27,8 +27,11 @@ export interface Scales {
   readonly logVolume: number;
   /** A typical cluster's width on each axis of the tree, in steps. */
   readonly widths: readonly number[];
-  /** With replicates: the log of each one's factor on those widths, which the source reads as `logStretch()`. */
-  readonly logStretches?: ArrayLike<number>;
+  /** With replicates: the `OWN_FACTORS` logarithms of each in turn, which the source reads by `logOwnFactor`. */
+  readonly logOwnFactors: ArrayLike<number>;
+  /** The least factor that a replicate puts on the widths, and the range of what one adds to `logSingle`. */
+  readonly leastStretch: number;
+  readonly logSingleShifts: readonly [number, number];
   /** Over all points: the largest `logBackgroundMark`, and the least and the largest `logBackgroundMark - logSingle`. */
   readonly logMostMark: number;
   readonly logMarkOdds: readonly [number, number];

@@ -1,6 +1,6 @@
 /** What the terminal and the report say of the conditions. */
 import { nounsOf } from "../process/outputs.ts";
-import { type Contrast, contrastsIn } from "./contrasts.ts";
+import { type Contrast, contrastsIn, kindOfRate } from "./contrasts.ts";
 import type { FitResult } from "./result.ts";
 
 /** These are known only from a condition's clusters. */
@@ -14,7 +14,7 @@ export function nameOfQuantity(quantity: string, result: FitResult): string {
     width: `the width of a ${cluster}`,
     backgroundRate: "the rate of the background",
   };
-  return names[quantity] ?? quantity;
+  return names[quantity] ?? `the rate of type ${kindOfRate(quantity)}`;
 }
 
 /** The conditions in which the estimate has no cluster. */

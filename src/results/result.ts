@@ -15,7 +15,7 @@ import type { FullConfig, Problem } from "../problem/problem.ts";
 import { samplerOn } from "../problem/sampler.ts";
 import { intervalColumns, type PosteriorDraw } from "../process/model-definition.ts";
 import { accountForRows } from "./accounting.ts";
-import { contrastTable } from "./contrasts.ts";
+import { contrastTable, sharedNotes } from "./contrasts.ts";
 import type { Evidence } from "./evidence.ts";
 import { FORMAT_VERSION } from "./format.ts";
 import { inOwnWindows, replicateTable } from "./replicates.ts";
@@ -153,6 +153,7 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
   if (checks.length === 0) remarks.notes.push(UNCHECKED);
   const replicates = replicateTable(evidence);
   const contrasts = contrastTable(evidence);
+  remarks.notes.push(...sharedNotes(evidence));
   const counters = records.flatMap(({ coOccupancy }) => coOccupancy ?? []);
   return {
     summary: {

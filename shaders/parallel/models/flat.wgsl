@@ -1,6 +1,10 @@
 // Gaussian clusters in flat space, where a cluster's own axes are the stored ones and the closed forms are exact.
 // In a replicate whose widths are stretched, the prior's formulas hold for lengths shrunk by as much.
 
+fn logStretch() -> f32 {
+  return logOwnFactor(0u);
+}
+
 fn shrunkScatter(stats: Stats) -> mat4x4f {
   return scatterOf(stats) * exp(-2.0 * logStretch());
 }

@@ -8,6 +8,8 @@ const TRIANGLE = WIDTH * (WIDTH + 1u) / 2u;
 const OWN_TRIANGLE = DIMENSIONS * (DIMENSIONS + 1u) / 2u;
 const SUMS = WIDTH + TRIANGLE;
 const FEATURES = WIDTH + OWN_TRIANGLE;
+// A replicate has one factor, on its widths.
+const OWN_FACTORS = 1u;
 
 struct Model {
   // The lower-triangular T with transpose(T) T = inverse(Ψ).
@@ -233,6 +235,10 @@ fn reachOf(drawn: Drawn, logLevel: f32) -> Box {
 
 fn logSingle(point: vec4i) -> f32 {
   return model.logSingle;
+}
+
+fn logSingleShift(point: vec4i) -> f32 {
+  return 0.0;
 }
 
 fn logBackgroundMark(point: vec4i) -> f32 {

@@ -7,6 +7,8 @@
 const PAIRS = TYPES * WARPS;
 const SUMS = 2u * (TYPES + PAIRS);
 const FEATURES = 3u + TYPES;
+// A replicate has a factor on each type's probability.
+const OWN_FACTORS = TYPES;
 const HALF_LOG_TWO_PI = 0.91893853;
 // Sums are held times this, which keeps the small precisions of wide responses.
 const SUM_GAIN = 16.0;
@@ -47,6 +49,14 @@ fn lagOf(point: vec4i, origin: vec4i) -> f32 {
 
 fn logSingle(point: vec4i) -> f32 {
   return responseOf(point, TYPES).x;
+}
+
+// What the replicate in hand adds to `logSingle`.
+fn logSingleShift(point: vec4i) -> f32 {
+  if (LOCALS == 0u || TYPES == 1u) {
+    return 0.0;
+  }
+  return logMarginal(statsOf(point, point), 1.0, point) - logSingle(point);
 }
 
 fn logBackgroundMark(point: vec4i) -> f32 {
@@ -127,7 +137,7 @@ fn guideOf(stats: Stats, size: f32, origin: vec4i) -> Guide {
   guide.stats = stats;
   var largest = LOG_ZERO;
   for (var kind = 0u; kind < TYPES; kind++) {
-    let base = model.types[kind].x + stats.logPeaks[kind] + HALF_LOG_TWO_PI - 0.5 * log(stats.precisions[kind]);
+    let base = model.types[kind].x + logOwnFactor(kind) + stats.logPeaks[kind] + HALF_LOG_TWO_PI - 0.5 * log(stats.precisions[kind]);
     for (var warp = 0u; warp < WARPS; warp++) {
       let pair = kind * WARPS + warp;
       let own = model.warps[warp];

@@ -12,7 +12,8 @@ fn drawsAlone(number: u32, key: vec2u, coordinate: i32) -> bool {
   if (HAS_MARKS) {
     point = pointAt(number);
   }
-  var logOdds = enter(patternOf(number)).logNew + logTiltAt(number) + logSingle(point) - logBackgroundAt(number, point);
+  let own = enter(patternOf(number));
+  var logOdds = own.logNew + logTiltAt(number) + logSingle(point) + logSingleShift(point) - logBackgroundAt(number, point);
   if (HOLDS) {
     logOdds += weighAlone(number, coordinate).logFactors.x;
     let mayStart = drawUniform() < 0.5;

@@ -149,8 +149,8 @@ export class ParallelDriver {
     if (outcome.clusters) model.loadClusters?.(outcome.clusters, sizes.length);
     const { imputer, exposureMoves } = kernel;
     const isScored = recorder !== undefined || scores === true;
-    if (outcome.events) this.placeEvents(outcome);
-    if (imputes) this.loadEvents(outcome);
+    if (imputes) this.refresh();
+    if (outcome.events) this.loadEvents(outcome);
     // Under a map the draw is kept before its weights and effects move, and only its masks need imputing for that.
     if (!exposureMoves || (isScored && (dataset.domain.masks || dataset.domain.patches)))
       imputer?.impute(state, random, false);
@@ -264,18 +264,14 @@ export class ParallelDriver {
     this.sweep.load(random);
   }
 
-  private placeEvents({ events, sizes }: Outcome): void {
+  private loadEvents({ events, sizes }: Outcome): void {
     const { state } = this;
+    this.model.loadEvents(events, sizes.length);
     const [logWeight, pattern] = [events.offsetOf("logWeight"), events.offsetOf("pattern")];
     for (let slot = 0; slot < sizes.length; slot++) {
       state.setLogWeight(slot, events.floats[slot * events.stride + logWeight]);
       state.setHome(slot, events.integers[slot * events.stride + pattern]);
     }
-  }
-
-  private loadEvents({ events, sizes }: Outcome): void {
-    this.refresh();
-    this.model.loadEvents(events, sizes.length);
   }
 
   private updateParameters({ shared, nodeCounts, phaseCounts }: Outcome, drawsShared: boolean, random: Random): void {

@@ -7,6 +7,7 @@
  */
 import { mean } from "../../math/arrays.ts";
 import type { PosteriorDraw } from "../../process/model-definition.ts";
+import { shareName } from "../../process/pooling/varying.ts";
 import type { SequenceDataset } from "./dataset.ts";
 import { DIRECTION, FIRST_TYPE, LOG_WARP, TIME } from "./features.ts";
 import type { TemplateValues } from "./fixed-templates.ts";
@@ -157,10 +158,13 @@ function moveDraw(
 ): void {
   const templates = new Templates(dataset, draw.shared);
   const probabilities = templates.typeProbabilities.slice();
+  const names = dataset.typeLabels.map(shareName);
+  const shares = names.map((name) => draw.variation?.[name]?.slice() ?? []);
   moveEvents(draw.events, moves);
   moves.forEach(({ target, sign }, type) => {
     const own = templates.of(target);
     templates.typeProbabilities[target] = probabilities[type];
+    draw.variation?.[names[target]]?.set(shares[type]);
     own.weights.set(forms[type].weights);
     own.widths.set(forms[type].widths);
     own.offsets.set(forms[type].offsets.map((offset) => sign * offset));

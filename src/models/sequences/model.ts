@@ -19,15 +19,20 @@ import { NeuronMove, type Surroundings } from "./neuron-move/move.ts";
 import { LOG_PEAK, OFFSET, PRECISION, RESPONSE_LENGTH, Responses } from "./responses.ts";
 import { sequenceShader } from "./shader.ts";
 import { type Events, SequenceStatistics, type Spikes } from "./statistics.ts";
-import { drawShares, drawTemplates, logTemplatePrior, TemplateCounts } from "./template-update.ts";
+import {
+  drawBackgroundShares,
+  drawTemplates,
+  drawTypeShares,
+  logTemplatePrior,
+  TemplateCounts,
+} from "./template-update.ts";
 import { lengthOf, type Templates } from "./templates.ts";
+import { TypeShares } from "./type-shares.ts";
 
 export class SequenceModel implements ClusterModel {
   readonly tree: PointTree;
-  readonly varying: readonly Varying[] = [];
   readonly marginals: SequenceStatistics;
   readonly shader: ModelShader;
-  readonly logSingle: Float64Array;
   readonly logBackgroundMark: Float64Array;
   readonly radii: Float64Array = new Float64Array(1);
   readonly featureCount: number;
@@ -36,6 +41,10 @@ export class SequenceModel implements ClusterModel {
   readonly followers: BurstFollowers | undefined;
   /** The dataset's own arrays, until an imputed spike needs longer ones. */
   readonly spikes: Spikes;
+  /** Present if each replicate has its own shares of the types. The shared ones then move with those. */
+  readonly shares: TypeShares | undefined;
+  private readonly singles: Float64Array;
+  private areSinglesCurrent = false;
   private readonly counts: TemplateCounts;
   private readonly warpPriors: Float64Array;
   private readonly meanWarp: number;
@@ -49,11 +58,14 @@ export class SequenceModel implements ClusterModel {
     this.tree = PointTree.of(dataset, 1);
     this.spikes = { times: positions, neurons };
     this.responses = new Responses(templates);
-    this.marginals = new SequenceStatistics(this.spikes, this.responses, warps);
+    const patternCount = templates.typeCount > 1 ? dataset.pooling?.conditionOf.length : undefined;
+    this.shares = patternCount === undefined ? undefined : new TypeShares(templates, patternCount);
+    const own = this.shares && { shares: this.shares, patternOf: (point: number) => this.tree.patternOf(point) };
+    this.marginals = new SequenceStatistics(this.spikes, this.responses, warps, own);
     this.shader = sequenceShader(dataset, this.events, this.responses);
     this.followers = dataset.bursts && new BurstFollowers(dataset, dataset.bursts);
     this.counts = new TemplateCounts(templates);
-    this.logSingle = new Float64Array(neurons.length);
+    this.singles = new Float64Array(neurons.length);
     this.logBackgroundMark = new Float64Array(neurons.length);
     this.featureCount = FIRST_TYPE + templates.typeCount;
     this.warpPriors = warps.logPriors.map(Math.exp);
@@ -63,6 +75,21 @@ export class SequenceModel implements ClusterModel {
 
   get emission(): Emission {
     return this.followers ?? SINGLE_ROWS;
+  }
+
+  get logSingle(): Float64Array {
+    if (!this.areSinglesCurrent) this.refreshSingles();
+    return this.singles;
+  }
+
+  get varying(): readonly Varying[] {
+    const { typeLabels, prior } = this.dataset;
+    const onChange = (): void => {
+      this.refreshResponses();
+      this.marginals.forget();
+      this.areSinglesCurrent = false;
+    };
+    return this.shares?.varying(typeLabels, prior.typeConcentration, this.events, onChange) ?? [];
   }
 
   reserve(slotCount: number): void {
@@ -89,9 +116,10 @@ export class SequenceModel implements ClusterModel {
     this.marginals.draw(slot, this.events, random);
   }
 
-  drawFromPrior(slot: number, random: Random, [[low, high]]: Box): void {
+  drawFromPrior(slot: number, random: Random, [[low, high]]: Box, pattern?: number): void {
     const { origin, warps } = this.dataset;
-    this.events.types[slot] = random.categorical(this.templates.typeProbabilities);
+    const own = pattern === undefined ? undefined : this.shares?.probabilitiesIn(pattern);
+    this.events.types[slot] = random.categorical(own ?? this.templates.typeProbabilities);
     this.events.warps[slot] = warps.values[random.categorical(this.warpPriors)];
     this.events.times[slot] = low - origin + random.uniform() * (high - low);
   }
@@ -123,7 +151,8 @@ export class SequenceModel implements ClusterModel {
 
   reach(slot: number, logLevel: number, box: Float64Array): boolean {
     const warp = this.events.warps[slot];
-    const span = this.responses.span(this.events.types[slot], logLevel + Math.log(Math.abs(warp)));
+    const logShift = this.shares?.range[0] ?? 0;
+    const span = this.responses.span(this.events.types[slot], logLevel + logShift + Math.log(Math.abs(warp)));
     if (span[0] > span[1]) return false;
     box[0] = this.events.times[slot] + warp * span[warp > 0 ? 0 : 1];
     box[1] = this.events.times[slot] + warp * span[warp > 0 ? 1 : 0];
@@ -187,7 +216,8 @@ export class SequenceModel implements ClusterModel {
   updateFromCounts(counts: TemplateCounts, random: Random): void {
     const { prior, fixed } = this.dataset;
     this.followers?.update(random);
-    drawShares(this.templates, counts, prior, random);
+    if (!this.shares) drawTypeShares(this.templates, counts, prior, random);
+    drawBackgroundShares(this.templates, counts, prior, random);
     if (!fixed) drawTemplates(this.templates, counts, prior, random);
     this.refreshResponses();
   }
@@ -249,16 +279,30 @@ export class SequenceModel implements ClusterModel {
 
   private refreshResponses(): void {
     this.responses.refresh();
+    this.shares?.refresh();
     this.radii[0] = 0.6 * this.typical(this.responses.shapes.map(lengthOf));
   }
 
   private refreshPoints(): void {
-    const { responses, logSingle, logBackgroundMark } = this;
+    const { responses, logBackgroundMark } = this;
     const { neurons } = this.dataset;
     this.followers?.refreshPoints();
-    for (let point = 0; point < neurons.length; point++) {
-      logSingle[point] = responses.logSingle[neurons[point]];
+    for (let point = 0; point < neurons.length; point++)
       logBackgroundMark[point] = responses.logBackground[neurons[point]];
+    this.refreshSingles();
+  }
+
+  private refreshSingles(): void {
+    const { responses, singles, shares, tree } = this;
+    const { neurons } = this.dataset;
+    this.areSinglesCurrent = true;
+    let [pattern, types] = [-1, this.templates.typeProbabilities];
+    for (let point = 0; point < neurons.length; point++) {
+      if (shares && tree.patternOf(point) !== pattern) {
+        pattern = tree.patternOf(point);
+        types = shares.probabilitiesIn(pattern);
+      }
+      singles[point] = shares ? responses.logSingleUnder(types, neurons[point]) : responses.logSingle[neurons[point]];
     }
   }
 }

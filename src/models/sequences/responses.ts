@@ -56,6 +56,19 @@ export class Responses {
     this.backgroundSums = new Float64Array(neuronCount);
   }
 
+  /** A neuron's log probability in a sequence of unknown type, where the types have these probabilities. */
+  logSingleUnder(types: Float64Array, neuron: number): number {
+    let total = 0;
+    for (
+      let type = 0, at = neuron * types.length * RESPONSE_LENGTH;
+      type < types.length;
+      type++, at += RESPONSE_LENGTH
+    ) {
+      total += Math.max(LEAST_PROBABILITY, types[type]) * this.table[at + HEIGHT];
+    }
+    return Math.log(total) + LOG_TWO_PI / 2;
+  }
+
   /** To be called after any change to the templates. */
   refresh(): void {
     const { table, templates } = this;

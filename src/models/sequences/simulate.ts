@@ -13,7 +13,7 @@ import { templateNeurons, templateTable } from "./fixed-templates.ts";
 import { SequenceModel } from "./model.ts";
 import { prepareSpikes } from "./prepare.ts";
 import type { SequenceSettings } from "./settings.ts";
-import { drawShares, drawTemplates, TemplateCounts } from "./template-update.ts";
+import { drawBackgroundShares, drawTemplates, drawTypeShares, TemplateCounts } from "./template-update.ts";
 import { startingTemplates } from "./templates.ts";
 
 const DEFAULTS = { neurons: 80, sequenceLength: 0.5, weightShape: 20, meanWeight: 40, backgroundShare: 0.7 };
@@ -86,7 +86,8 @@ export function simulateSequences(settings: SequenceSettings & ProcessSettings, 
   const { domain, prior, neuronLabels, typeLabels, warps } = dataset;
   const templates = startingTemplates(dataset, random);
   const none = new TemplateCounts(templates);
-  drawShares(templates, none, prior, random);
+  drawTypeShares(templates, none, prior, random);
+  drawBackgroundShares(templates, none, prior, random);
   if (!dataset.fixed) drawTemplates(templates, none, prior, random);
 
   const { weightShape, meanWeight, backgroundShare } = DEFAULTS;

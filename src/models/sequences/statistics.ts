@@ -10,6 +10,7 @@ import type { Random } from "../../math/random.ts";
 import { LOG_TWO_PI } from "../../math/special.ts";
 import type { Marginals } from "../../process/cluster-model.ts";
 import { HEIGHT, LOG_PEAK, OFFSET, PRECISION, RESPONSE_LENGTH, type Responses } from "./responses.ts";
+import type { TypeShares } from "./type-shares.ts";
 import type { WarpGrid } from "./warps.ts";
 
 /** The sums: of log peaks, and of the precision p times 1, t, b, t², t b and b². */
@@ -38,6 +39,7 @@ export class SequenceStatistics implements Marginals {
   private sizes: Int32Array = new Int32Array(0);
   /** Times are summed from the slot's first spike, which keeps the sums small. */
   private anchors: Float64Array = new Float64Array(0);
+  private homes: Int32Array = new Int32Array(0);
   private sums: Float64Array = new Float64Array(0);
   /** Whether a slot's `logMarginals`, `shares` (each type and warp) and `typeShares` follow from its sums. */
   private isCurrent: Uint8Array = new Uint8Array(0);
@@ -49,6 +51,8 @@ export class SequenceStatistics implements Marginals {
     private readonly spikes: Spikes,
     private readonly responses: Responses,
     private readonly warps: WarpGrid,
+    /** Present if the types' probabilities differ between replicates. */
+    private readonly own?: { readonly shares: TypeShares; patternOf(point: number): number },
   ) {
     this.typeCount = responses.templates.typeCount;
     this.warpCount = warps.values.length;
@@ -59,6 +63,7 @@ export class SequenceStatistics implements Marginals {
   reserve(slotCount: number): void {
     this.sizes = withRoom(this.sizes, slotCount);
     this.anchors = withRoom(this.anchors, slotCount);
+    this.homes = withRoom(this.homes, slotCount);
     this.sums = withRoom(this.sums, slotCount * this.typeCount * SUM_COUNT);
     this.isCurrent = withRoom(this.isCurrent, slotCount);
     this.logMarginals = withRoom(this.logMarginals, slotCount);
@@ -70,6 +75,11 @@ export class SequenceStatistics implements Marginals {
     this.sizes[slot] = 0;
   }
 
+  /** To be called after the types' probabilities have changed. */
+  forget(): void {
+    this.isCurrent.fill(0);
+  }
+
   /** Adds a spike (`sign` 1) or removes it (-1). */
   change(slot: number, point: number, sign: number): void {
     const { sums, typeCount } = this;
@@ -77,6 +87,7 @@ export class SequenceStatistics implements Marginals {
     let at = slot * typeCount * SUM_COUNT;
     if (this.sizes[slot] === 0) {
       this.anchors[slot] = this.spikes.times[point];
+      if (this.own) this.homes[slot] = this.own.patternOf(point);
       for (let i = 0; i < typeCount * SUM_COUNT; i++) sums[at + i] = 0;
     }
     this.sizes[slot] += sign;
@@ -164,7 +175,9 @@ export class SequenceStatistics implements Marginals {
       const times = sums[at + PTT] - sums[at + PT] * sums[at + PT] * variance;
       const mixed = sums[at + PTB] - sums[at + PT] * sums[at + PB] * variance;
       const offsets = sums[at + PBB] - sums[at + PB] * sums[at + PB] * variance;
-      const base = this.responses.logTypes[type] + sums[at + PEAKS] + 0.5 * (LOG_TWO_PI + Math.log(variance));
+      const logType =
+        this.responses.logTypes[type] + (this.own?.shares.logShifts[this.homes[slot] * typeCount + type] ?? 0);
+      const base = logType + sums[at + PEAKS] + 0.5 * (LOG_TWO_PI + Math.log(variance));
       for (let warp = 0; warp < warpCount; warp++, to++) {
         const scatter = (times * inverseWarps[warp] - 2 * mixed) * inverseWarps[warp] + offsets;
         shares[to] = base + logPriors[warp] - freedom * logWarps[warp] - (scatter > 0 ? 0.5 * scatter : 0);

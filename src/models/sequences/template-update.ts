@@ -132,9 +132,21 @@ function shiftOffsets(templates: Templates, type: number, limit: number, random:
   for (let neuron = 0; neuron < offsets.length; neuron++) offsets[neuron] += shift;
 }
 
-/** Draws the probabilities of the types and of the background's neurons. */
-export function drawShares(templates: Templates, counts: TemplateCounts, prior: TemplatePrior, random: Random): void {
+export function drawTypeShares(
+  templates: Templates,
+  counts: TemplateCounts,
+  prior: TemplatePrior,
+  random: Random,
+): void {
   templates.typeProbabilities.set(random.dirichlet(counts.events.map((count) => count + prior.typeConcentration)));
+}
+
+export function drawBackgroundShares(
+  templates: Templates,
+  counts: TemplateCounts,
+  prior: TemplatePrior,
+  random: Random,
+): void {
   templates.backgroundWeights.set(
     random.dirichlet(counts.background.map((count) => count + prior.backgroundConcentration)),
   );

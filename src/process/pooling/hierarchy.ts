@@ -68,7 +68,7 @@ export class Hierarchy {
     this.moveCentres(random);
     this.moveSpread(random);
     this.carryWithSpread(evidence, random);
-    for (let c = 0; centres.length > 1 && c < centres.length; c++) this.carryWithCentre(c, evidence, random);
+    for (let c = 0; c < centres.length; c++) this.carryWithCentre(c, evidence, random);
     const shift = mean(centres);
     for (let i = 0; i < logFactors.length + centres.length; i++) this.values[i] -= shift;
     this.quantity.take(logFactors, shift);

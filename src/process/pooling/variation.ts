@@ -3,7 +3,7 @@ import type { Random } from "../../math/random.ts";
 import { Hierarchy, type SavedVariation } from "./hierarchy.ts";
 import type { PatternPriors } from "./priors.ts";
 import type { Pooling } from "./settings.ts";
-import type { PatternClusters, Varying } from "./varying.ts";
+import { kindOfShare, type PatternClusters, type Varying } from "./varying.ts";
 
 export class Variation {
   private readonly hierarchies: readonly Hierarchy[];
@@ -34,6 +34,7 @@ export class Variation {
   }
 
   scalars(): Record<string, number> {
-    return Object.fromEntries(this.hierarchies.flatMap((each) => Object.entries(each.scalars())));
+    const traced = this.hierarchies.filter(({ quantity }) => kindOfShare(quantity.name) === undefined);
+    return Object.fromEntries(traced.flatMap((each) => Object.entries(each.scalars())));
   }
 }

@@ -36,6 +36,17 @@ export interface Latitude {
 export const OF_RATES: Latitude = { spread: 1, conditions: 1.5 };
 export const OF_SIZES: Latitude = { spread: 0.5, conditions: 1 };
 
+const SHARE = "shareOf_";
+
+/** The name of a quantity that is one kind's share of the events. Chains may number the kinds differently, so no trace has it. */
+export function shareName(kind: string): string {
+  return SHARE + kind;
+}
+
+export function kindOfShare(name: string): string | undefined {
+  return name.startsWith(SHARE) ? name.slice(SHARE.length) : undefined;
+}
+
 export interface Varying {
   readonly name: string;
   readonly latitude: Latitude;

@@ -30,7 +30,7 @@ export class Settings {
   logVolume = 0;
   keeperKey: readonly number[] = [];
   sumUnit: readonly number[] | undefined;
-  private logStretches: ArrayLike<number> = [];
+  private logOwnFactors: ArrayLike<number> = [];
   private field: ParallelField | undefined;
 
   constructor(
@@ -85,22 +85,20 @@ export class Settings {
     const packed: DeviceArray[] = [];
     const allocate: Allocate = (name, count) => packed[packed.push(this.program.array(name).allocate(count)) - 1];
     const logHeavyWeight = Math.log(3 + (3 * (prior.shape || 1)) / leastRate);
-    const {
-      logVolume,
-      widths,
-      logMostMark,
-      logMarkOdds,
-      logStretches = [0],
-    } = this.model.pack(allocate, logAddExp(levels.logLeast, logNewCluster) + LOG_LISTED_SHARE - logHeavyWeight);
+    const scales = this.model.pack(
+      allocate,
+      logAddExp(levels.logLeast, logNewCluster) + LOG_LISTED_SHARE - logHeavyWeight,
+    );
+    const { logVolume, widths, logMostMark, logMarkOdds, logSingleShifts } = scales;
     const logMostBackground = logAddExp(levels.logMost + logMostMark, emission.parallel.pack(allocate, logVolume));
     for (const array of packed) array.upload();
     this.logVolume = logVolume;
-    this.logStretches = logStretches;
-    if (!(Math.min(...widths) * Math.exp(extent(logStretches)[0]) >= LEAST_WIDTH))
+    this.logOwnFactors = scales.logOwnFactors;
+    if (!(Math.min(...widths) * scales.leastStretch >= LEAST_WIDTH))
       throw new GpuFailure("the clusters are too narrow for its coordinates");
     // With heads, a lone cluster competes with the background's mean rate, wherever it lies.
     const logLeast = Math.min(levels.logLeast, heads ? Math.log(heads.backgroundMass / heads.volume) : Infinity);
-    const logLeastFloor = logAddExp(logLeast + logMarkOdds[0], logNewCluster);
+    const logLeastFloor = logAddExp(logLeast + logMarkOdds[0], logNewCluster + logSingleShifts[0]);
     this.setFloats("weightShape", prior.shape);
     this.setFloats("weightRate", prior.rate);
     this.setFloats("logLevel", logLevel);
@@ -116,7 +114,7 @@ export class Settings {
 
     // Where many points might flip, only every so many do, which bounds the slots that they need.
     const { count, tileCount } = this.points;
-    const mostBirths = count * Math.exp(logMostNewCluster - logLeastFloor);
+    const mostBirths = count * Math.exp(logMostNewCluster + logSingleShifts[1] - logLeastFloor);
     const every = 2 ** Math.max(0, Math.ceil(Math.log2(mostBirths / Math.max(2 ** 15, count / 8))));
     let mask = 0;
     for (let bit = random.integer(every); bit < TILE_SIZE; bit += every) mask |= 1 << bit;
@@ -129,14 +127,15 @@ export class Settings {
   packLocals(header: Float32Array, work: DeviceArray): void {
     const { state } = this;
     if (!state.variation) return;
-    const [rate, logNew, logStretch] = ["weightRate", "logNew", "logStretch"].map((name) =>
+    const [rate, logNew, factors] = ["weightRate", "logNew", "logFactors"].map((name) =>
       work.offsetOf(`locals.${name}`),
     );
+    const count = work.offsetOf("locals[]") - (factors - rate);
     state.strata().forEach(({ prior }, pattern) => {
       const at = pattern * work.offsetOf("locals[]");
       header[at + rate] = prior.rate;
       header[at + logNew] = finiteLog(prior.logNewCluster + this.logVolume);
-      header[at + logStretch] = this.logStretches[pattern] ?? 0;
+      for (let i = 0; i < count; i++) header[at + factors + i] = this.logOwnFactors[pattern * count + i] ?? 0;
     });
   }
 

@@ -61,7 +61,8 @@ class ParallelSequences implements ParallelModel {
   }
 
   pack(allocate: Allocate, logLevel: number): Scales {
-    const { responses, templates, dataset } = this.model;
+    const { responses, templates, dataset, shares } = this.model;
+    const logSingleShifts = shares?.range ?? [0, 0];
     const { typeCount, neuronCount } = templates;
     const { shapes, table, logSingle, logBackground } = responses;
     const unit = Math.min(...shapes.map(({ width }) => width));
@@ -89,7 +90,7 @@ class ParallelSequences implements ParallelModel {
     set("unit", 0, unit / this.grid.step);
     record.words[record.offsetOf("neuronCount")] = neuronCount;
     shapes.forEach((shape, type) => {
-      const span = responses.span(type, logLevel).map((lag) => Math.abs(lag - shape.centre));
+      const span = responses.span(type, logLevel + logSingleShifts[0]).map((lag) => Math.abs(lag - shape.centre));
       const reach = Math.min(1e30, Math.max(...span) / unit);
       set(
         "types",
@@ -106,6 +107,9 @@ class ParallelSequences implements ParallelModel {
     return {
       logVolume: logUnit,
       widths: [unit / this.grid.step],
+      logOwnFactors: shares?.logShifts ?? [],
+      leastStretch: 1,
+      logSingleShifts,
       logMostMark: extent(logBackground)[1],
       logMarkOdds: [leastOdds, mostOdds],
     };
