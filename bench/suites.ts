@@ -39,6 +39,7 @@ export const SUITES: Readonly<Record<string, Suite>> = {
       "microscopy",
       "blinking",
       "thomas",
+      "tails",
       "edges",
       "covariates",
       "replicates",

@@ -14,6 +14,7 @@ import type { Kernel } from "../moves/sweep.ts";
 import { createImputer } from "../parts/exposure/imputer.ts";
 import type { Job } from "../problem/problem.ts";
 import type { Backend } from "../process/backend.ts";
+import { Cutoffs } from "../process/cutoffs.ts";
 import { patternsOf } from "../process/dataset.ts";
 import { exposureOf, meanExposure } from "../process/maps/exposure.ts";
 import type { ModelDefinition, Parameters } from "../process/model-definition.ts";
@@ -89,6 +90,7 @@ export function createKernel(job: Job, state: State, backend: Backend): Kernel {
   const perPoint = (moves: number | undefined, usual: number): number =>
     moves === undefined ? usual : moves / dataset.count;
   const sampler = createSampler(job, state);
+  if (dataset.needsCutoffs && config.sampler === "conditional") state.cutoffs = new Cutoffs();
   const imputer = createImputer(dataset.domain, config.warmup, state, sampler.usesEvents);
   const regroupRates = {
     splitMerge: perPoint(config.splitMergeMoves, REGROUP_RATES.splitMerge),

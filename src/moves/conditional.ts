@@ -33,14 +33,16 @@ export class ConditionalSampler implements Sampler {
     const { labels, tiles } = partition;
     const logShare = state.logNegligibleShare;
     const guard = state.heads && new HeadGuard(state.heads, partition);
+    const cutoffs = backend.isIndexed ? state.cutoffs : undefined;
     this.born.clear();
     for (let t = 0; t < tiles.length; t++) {
       const tile = tiles[t];
       let born = this.born.get(tile);
       let { sizes } = partition;
+      const offered = cutoffs && backend.eventsNear(tile);
       for (let point = tile * TILE_SIZE, end = model.tree.tileEnd(tile); point < end; point++) {
         const label = labels[point];
-        if (label === EXCLUDED) continue;
+        if (label === EXCLUDED || (cutoffs?.cuts(label) && !offered?.includes(label))) continue;
         if (label >= 0) sizes[label]--;
         let parent = parents[point];
         if (born) parent = this.offerBorn(state, point, parent, born, backend, random);
@@ -117,7 +119,7 @@ export class ConditionalSampler implements Sampler {
     return count;
   }
 
-  /** Starts a cluster in a fresh slot: the dead ones keep their events, which later draws still refer to. */
+  /** Starts a cluster in a fresh slot: the dead ones keep their events, which later draws still refer to. Returns the point's label. */
   private start(state: State, point: number, logShare: number, backend: Backend, random: Random): number {
     const { tree } = state.model;
     const slot = state.partition.append();
@@ -125,6 +127,9 @@ export class ConditionalSampler implements Sampler {
     state.drawEvent(slot, 1, random, point);
     const count = backend.isIndexed ? state.findTilesInReach(slot, logShare) : tree.tileCount;
     const current = Math.floor(point / TILE_SIZE);
+    const isRefused =
+      backend.isIndexed && state.cutoffs?.cuts(slot) && !tree.found.subarray(0, count).includes(current);
+    if (isRefused) return state.partition.labels[point];
     for (let i = 0; i < count; i++) {
       const tile = backend.isIndexed ? tree.found[i] : i;
       if (tile < current) continue;

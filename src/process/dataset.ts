@@ -165,6 +165,8 @@ export interface Dataset {
   readonly startingSize: number;
   /** Whether the chain groups the points into sources, which only the conditional and collapsed samplers can. */
   readonly samplesSources?: boolean;
+  /** Whether the events reach so far that the conditional sampler should give them `Cutoffs`. */
+  readonly needsCutoffs?: boolean;
   /** Present if the sampler was left to `auto`: what keeps a GPU from taking `parallel`, if anything. */
   readonly autoSampler?: { readonly obstacle?: string };
   /** Present if each replicate has rates, a size and a width of its own. */

@@ -4,6 +4,7 @@ import { withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import type { Background, BackgroundLabels } from "./background.ts";
 import type { ClusterModel } from "./cluster-model.ts";
+import type { Cutoffs } from "./cutoffs.ts";
 import type { Emission } from "./emission.ts";
 import { Floor, OMITTED_SHARE } from "./floor.ts";
 import type { Heads } from "./heads.ts";
@@ -36,6 +37,8 @@ export class State {
   logWeights: Float64Array = new Float64Array(0);
   /** The pattern of each slot's event. */
   homes: Int32Array = new Int32Array(0);
+  /** A sampler that honours them may set these. Each event that is drawn then gets one. */
+  cutoffs: Cutoffs | undefined;
   private readonly logNewCluster: PointValues;
 
   constructor(
@@ -112,6 +115,7 @@ export class State {
   /** Draws the parameters and weight of the event behind a cluster of `size` points, of which `member` is one. */
   drawEvent(slot: number, size: number, random: Random, member: number = this.partition.first[slot]): void {
     this.setHome(slot, this.partition.patternOf(member));
+    this.cutoffs?.draw(slot, random);
     this.model.drawParameters(slot, random);
     const { shape, rate } = this.priorOf(this.homes[slot]);
     this.setLogWeight(slot, Math.log(random.gamma(shape + size, rate + 1)));
@@ -120,6 +124,7 @@ export class State {
   /** Draws an event's parameters from the prior, in one of the `parentBoxes` or anywhere in them. */
   drawFromPrior(slot: number, random: Random, pattern: number = this.parentBoxes.drawPattern(random)): void {
     this.setHome(slot, pattern);
+    this.cutoffs?.draw(slot, random);
     this.model.drawFromPrior(slot, random, this.parentBoxes.boxes[pattern], pattern);
   }
 
@@ -143,9 +148,10 @@ export class State {
     return Math.log(OMITTED_SHARE / (2 * this.partition.slotCount + 2));
   }
 
-  /** Lists in `model.tree.found` the tiles where an event's term may exceed e^logShare of the floor. */
-  findTilesInReach(slot: number, logShare: number): number {
-    const { model } = this;
+  /** Lists in `model.tree.found` the tiles where an event's term may exceed e^`logLeastShare` of the floor, or its cutoff. */
+  findTilesInReach(slot: number, logLeastShare: number): number {
+    const { model, cutoffs } = this;
+    const logShare = cutoffs?.cuts(slot) ? cutoffs.logShares[slot] : logLeastShare;
     const logLevel = this.floor.logLeast + logShare - this.logWeights[slot];
     if (!(logLevel < Infinity && model.reach(slot, logLevel, model.tree.query))) return 0;
     const count = model.tree.findTiles(this.homes[slot]);

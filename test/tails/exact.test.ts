@@ -4,6 +4,7 @@ import { Random } from "../../src/math/random.ts";
 import { TAIL_DOF } from "../../src/models/gaussian/tails/shared.ts";
 import { drawEvents } from "../../src/moves/sweep.ts";
 import { EARTH_RADIUS_KM } from "../../src/process/axes.ts";
+import { Cutoffs } from "../../src/process/cutoffs.ts";
 import { startChain } from "../support/chains.ts";
 import { expectMeans, indicators } from "../support/enumerate.ts";
 import { geweke, gewekeFailures, learnedCovariance } from "../support/geweke.ts";
@@ -79,6 +80,18 @@ describe.each([
     };
     return expectPosterior(table, { ...FLAT, ...settings }, exact, { step });
   });
+});
+
+it("matches the enumeration when cutoffs hide most events from most points", { timeout: TIMEOUT }, () => {
+  const marginals = flatMarginals(POINTS, NO_ERRORS, PRIOR, 1.5, 40_000 * SCALE);
+  const cutoffs = new Cutoffs({ most: 300, power: 1.5, openChance: 0.05 });
+  const step = ({ chain, state }) => {
+    state.cutoffs = cutoffs;
+    return chain.step();
+  };
+  const config = { ...FLAT, tailDof: 1.5, splitMergeMoves: 0, raiseMoves: 0 };
+  const exact = posteriorMeans(POINTS.length, RATES, [{ marginals }]);
+  return expectPosterior(tableOf(POINTS, NO_ERRORS), config, exact, { step });
 });
 
 /** Midpoints in the logarithm. */

@@ -1,5 +1,6 @@
 // Heavy tails and known errors in whole fits, on data that have them and on data that do not.
 import { describe, expect, it } from "vitest";
+import { starField, studentClusters } from "../../bench/support/tailed-data.ts";
 import { hostPool } from "../../src/backends/open.ts";
 import { Chain } from "../../src/chain/chain.ts";
 import { adjustedRandIndex, fit, predictIntensity, predictLabels, simulate, simulateFromFit } from "../../src/index.ts";
@@ -8,7 +9,6 @@ import { prepareProblem } from "../../src/problem/problem.ts";
 import { simulatedState } from "../gpu/states.ts";
 import { runTo, startChain } from "../support/chains.ts";
 import { describeOnOneAdapter, expectKernelMatches } from "../support/gpu.ts";
-import { starField, studentClusters } from "./data.ts";
 
 const SHORT = { chains: 1, warmup: 80, samples: 80, backend: "cpu" };
 const TIMEOUT = { timeout: 300_000 };

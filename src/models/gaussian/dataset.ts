@@ -60,6 +60,8 @@ export const NO_PLACES: Pick<GaussianDataset, "covariance" | "explores"> = {
 const STARTING_SIZE = 25;
 /** What a point costs with heavy tails or known errors, in points without. */
 const TAILED_COST = 4;
+/** Up to this many points, offering every heavy-tailed event to every point is a small part of a sweep. */
+const MOST_UNCUT = 1000;
 const SAMPLED_POINTS = 2000;
 
 function readScale(scale: number | number[] | number[][], { dimensions, units }: Space): Float64Array {
@@ -179,7 +181,7 @@ export function prepareDataset(
       },
     ],
     startingSize: STARTING_SIZE,
-    ...(tails && { tails }),
+    ...(tails && { tails, needsCutoffs: arranged.count > MOST_UNCUT }),
     ...(errors && { errors }),
     ...(maxWidth && { widest: { width: maxWidth, axes: limited } }),
     explores: scale === undefined && arranged.count > 4 * STARTING_SIZE && (settings.warmup ?? Infinity) >= 40,

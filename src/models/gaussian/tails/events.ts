@@ -132,21 +132,35 @@ export class TailedEvents {
     return total;
   }
 
-  /** `logLikelihood` of a run of fitted points, written from `out[0]`. The plane without errors is unrolled. */
+  /** `logLikelihood` of a run of fitted points, written from `out[0]`. Two axes without errors are unrolled. */
   logLikelihoods(slot: number, first: number, end: number, out: Float64Array): void {
     const { values, tail, rows } = this;
-    if (this.space.width !== 2 || rows.hasErrors) {
+    if (this.space.dimensions !== 2 || rows.hasErrors) {
       for (let point = first; point < end; point++) out[point - first] = this.logLikelihood(slot, point);
       return;
     }
     const { positions, dimensions } = rows.base.tree;
+    const isFlat = this.space.radius === 0;
     const logPeak = this.logPeak(slot);
     const at = this.centreOf(slot);
+    const xx = values[at + this.chart.length];
+    const yx = values[at + this.chart.length + 1];
+    const yy = values[at + this.chart.length + 2];
     for (let point = first; point < end; point++) {
-      const x = positions[dimensions * point] - values[at];
-      const u = values[at + 2] * x;
-      const v = values[at + 3] * x + values[at + 4] * (positions[dimensions * point + 1] - values[at + 1]);
-      out[point - first] = logPeak - tail.fall(u * u + v * v);
+      let x = positions[dimensions * point] - values[at];
+      let y = positions[dimensions * point + 1] - values[at + 1];
+      let stretch = 1;
+      if (!isFlat) {
+        const z = positions[dimensions * point + 2] - values[at + 2];
+        const chord = x * x + y * y + z * z;
+        const east = values[at + 3] * x + values[at + 4] * y;
+        y = values[at + 6] * x + values[at + 7] * y + values[at + 8] * z;
+        x = east === 0 && y === 0 ? 1 : east;
+        stretch = chord / (x * x + y * y);
+      }
+      const u = xx * x;
+      const v = yx * x + yy * y;
+      out[point - first] = logPeak - tail.fall(stretch * (u * u + v * v));
     }
   }
 

@@ -1,8 +1,14 @@
-// Patterns with heavy tails and with known errors, drawn apart from the product's simulator.
+/** Patterns with heavy tails and with known errors, drawn apart from the product's simulator. */
 import { Random } from "../../src/math/random.ts";
 
+type Pattern = Record<string, number[]>;
+
 /** Round clusters of 150 points in the unit square, cut at its edges. */
-export function studentClusters(dof, seed, { clusters = 12, background = 300, width = 0.012 } = {}) {
+export function studentClusters(
+  dof: number,
+  seed: number,
+  { clusters = 12, background = 300, width = 0.012 } = {},
+): Pattern {
   const random = new Random(seed);
   const rows = Array.from({ length: background }, () => [random.uniform(), random.uniform(), 0]);
   for (let label = 1; label <= clusters; label++) {
@@ -17,13 +23,13 @@ export function studentClusters(dof, seed, { clusters = 12, background = 300, wi
 }
 
 /** Gaia's columns for a field across a right ascension of 0, with a cluster whose motions differ by 0.05. */
-export function starField(seed, { members = 60, others = 240 } = {}) {
+export function starField(seed: number, { members = 60, others = 240 } = {}): Pattern {
   const random = new Random(seed);
-  const stars = Array.from({ length: members + others }, (_, star) => {
+  const stars = Array.from({ length: members + others }, (_, star): Record<string, number> => {
     const member = Number(star < members);
     const error = 0.02 * 25 ** random.uniform();
-    const place = (middle) => middle + (member ? 0.08 * random.normal() : random.uniform() - 0.5);
-    const measured = (middle, own, field) =>
+    const place = (middle: number): number => middle + (member ? 0.08 * random.normal() : random.uniform() - 0.5);
+    const measured = (middle: number, own: number, field: () => number): number =>
       (member ? middle + own * random.normal() : field()) + error * random.normal();
     return {
       member,
