@@ -26,7 +26,7 @@ async function countClusters(datasets: number): Promise<void> {
       const { x, y } = studentClusters(dof, seed);
       for (const tails of ["gaussian", "heavy"] as const) {
         const { posterior, checks } = (await fit({ x, y }, { ...SHORT, tails })).summary;
-        const halos = checks.some(({ name, passed }) => name === "no halos" && !passed);
+        const halos = checks?.some(({ name, passed }) => name === "no halos" && !passed);
         const [clusters, tailDof] = [posterior.clusters, posterior.tailDof].map(
           (own) => own && show(Number(own.mean), 1),
         );
@@ -46,7 +46,7 @@ export default definePart({
   async run({ datasets, folds, magnitude }) {
     if (datasets > 0) await countClusters(datasets);
     if (folds === 0) return;
-    const settings = { ...SHORT, holdOut: { folds } };
+    const settings = { ...SHORT, folds };
     const grid = { tails: ["gaussian", "heavy"] };
     printFolds(await cv(await readPath(sharedData("trees", "bei.csv")), settings, grid));
     const catalogue = await readPath(sharedData("quakes-socal", "2009-2010.csv.gz"));

@@ -2,12 +2,11 @@
  * Tells whether Gaussian clusters have halos, as they do when the tails are heavy. A halo is fitted in one of two ways.
  *
  * It may be a wider cluster with the same centre. Events lie anywhere, so the number of such pairs that chance makes is
- * about Poisson. Or it may be left as background, which is then denser just beyond the clusters than further out.
+ * about Poisson. Or it may widen the cluster, which then has more points at its very middle than a Gaussian would.
  */
-import { logGamma } from "../../../math/special.ts";
+import { logGamma, normalCdf } from "../../../math/special.ts";
 import { factorise, packedIndex } from "../../../math/triangular.ts";
 import { widthOf } from "../../../parts/kernel/factor.ts";
-import type { SteadyDataset } from "../../../parts/steady/plan.ts";
 import { volumeOf } from "../../../process/axes.ts";
 import { patternsOf } from "../../../process/dataset.ts";
 import { CHECK_LEVEL, type ModelCheck } from "../../../process/model-check.ts";
@@ -26,11 +25,14 @@ const NAME = "no halos";
 const CLUSTERS = { most: 2000, leastSize: 15 };
 /** A halo is this many times as wide as its core on average, and is wider on every axis. */
 const LEAST_RATIO = 1.5;
-/** The inner shell starts where about `strays` of a cluster's own points are further out. The shells end at these multiples. */
-const SHELLS = { strays: 0.02, inner: 1.5, outer: 2.5 };
+/** The middle and the body of a cluster end at about these quantiles of a standard normal: a fifth and four fifths. */
+const RINGS = [-0.84, 0.84];
+/** One cluster counts for at most so many standard errors, and all the middles must be `leastExcess` times as full as is due. */
+const CROWDING = { mostDeviations: 4, leastExcess: 1.12 };
 
 /** A cluster in stored coordinates. `factor` is the Cholesky factor of its covariance. */
 interface Shape {
+  readonly label: number;
   readonly size: number;
   readonly home: number;
   readonly place: Float64Array;
@@ -60,15 +62,17 @@ function shapesOf({ space, chart, tree }: Scene, { labels, clusters }: FittedClu
     for (const i of axes) for (let j = 0; j <= i; j++) factor[packedIndex(i, j)] /= units[i] * units[j];
     const widths = units.map((_, d) => Math.sqrt(factor[packedIndex(d, d)]));
     const isFit = size >= CLUSTERS.leastSize && factorise(factor, 0, dimensions);
-    return isFit ? [{ size, place, widths, factor, home: homes[k + 1] }] : [];
+    return isFit ? [{ label: k + 1, size, place, widths, factor, home: homes[k + 1] }] : [];
   });
 }
 
-/** The chance of `count` or more, from the log probability of each count up to `most`. */
-function upperTail(count: number, most: number, logProbability: (k: number) => number): number {
+/** The share of a Gaussian within a squared distance. */
+function shareWithin(square: number, dimensions: number): number {
   let total = 0;
-  for (let k = count; k <= most; k++) total += Math.exp(logProbability(k));
-  return count === 0 ? 1 : total;
+  for (let k = dimensions / 2; k < dimensions + 40; k++) {
+    total += Math.exp(k * Math.log(square / 2) - square / 2 - logGamma(k + 1));
+  }
+  return total;
 }
 
 /** Each test gives its p-value, or none if it has nothing to go on. */
@@ -98,10 +102,12 @@ function chanceOfPairs({ dataset, space, chart }: Scene, shapes: readonly Shape[
     }
   }
   if (mean === 0) return [];
-  return [count <= mean ? 1 : upperTail(count, 2 * count + 50, (k) => k * Math.log(mean) - mean - logGamma(k + 1))];
+  let fewer = 0;
+  for (let k = 0; k < count; k++) fewer += Math.exp(k * Math.log(mean) - mean - logGamma(k + 1));
+  return [Math.max(0, 1 - fewer)];
 }
 
-/** Whether a shell of this radius lies in the observed region, as far as the ends of its axes tell. */
+/** Whether a cluster, out to this radius, lies in the observed region, as far as the ends of its axes tell. */
 function isObserved({ space, chart }: Scene, zones: Zones, { place, widths }: Shape, radius: number): boolean {
   const stored = new Float64Array(space.width);
   const position = new Float64Array(space.dimensions);
@@ -115,50 +121,57 @@ function isObserved({ space, chart }: Scene, zones: Zones, { place, widths }: Sh
   );
 }
 
-function chanceOfShells(scene: Scene, shapes: readonly Shape[], labels: Int32Array): number[] {
+/** Any point counts, whatever its label, unless the kernel has further axes. Others than the cluster's own only blunt the test. */
+function chanceOfCrowding(scene: Scene, shapes: readonly Shape[], labels: Int32Array): number[] {
   const { dataset, space, chart, tree } = scene;
   const { dimensions, width } = space;
   const zones = patternsOf(dataset.domain).map((pattern) => new Zones(pattern));
   const offset = new Float64Array(dimensions);
-  let [inner, total] = [0, 0];
+  const ninth = 2 / (9 * dimensions);
+  const [middle, body] = RINGS.map((z) => dimensions * (1 - ninth + z * Math.sqrt(ninth)) ** 3);
+  const share = shareWithin(middle, dimensions) / shareWithin(body, dimensions);
+  let [count, deviations, seen, due] = [0, 0, 0, 0];
   for (const shape of shapes) {
-    const least = Math.sqrt(2 * Math.log(shape.size / SHELLS.strays) + 2.5 * Math.max(0, dimensions - 2));
-    if (!isObserved(scene, zones[shape.home], shape, SHELLS.outer * least)) continue;
-    for (let d = 0; d < width; d++) {
+    // A shape that is fitted to few points for its number of axes crowds them by itself.
+    if (shape.size < 4 * dimensions ** 2 || !isObserved(scene, zones[shape.home], shape, Math.sqrt(body))) continue;
+    for (let d = 0; d < tree.dimensions; d++) {
       const own = width > dimensions && d < 3 ? Math.hypot(shape.widths[0], shape.widths[1]) : undefined;
-      const length = SHELLS.outer * least * (own ?? shape.widths[d - (width - dimensions)]);
-      tree.query.set([shape.place[d] - length, shape.place[d] + length], 2 * d);
+      const length = Math.sqrt(body) * (own ?? shape.widths[d - (width - dimensions)]);
+      tree.query.set(d < width ? [shape.place[d] - length, shape.place[d] + length] : [-Infinity, Infinity], 2 * d);
     }
-    const count = tree.findTiles(shape.home);
-    for (const tile of tree.found.subarray(0, count)) {
+    const tileCount = tree.findTiles(shape.home);
+    let [inner, total] = [0, 0];
+    for (const tile of tree.found.subarray(0, tileCount)) {
       for (let point = tile * TILE_SIZE; point < tree.tileEnd(tile); point++) {
-        if (labels[point] !== 0 || tree.patternOf(point) !== shape.home) continue;
-        chart.offset(shape.place, 0, tree.positions, point * width, offset);
-        const multiple = Math.sqrt(whiten(shape.factor, offset)) / least;
-        if (multiple > 1 && multiple < SHELLS.outer) total++;
-        if (multiple > 1 && multiple < SHELLS.inner) inner++;
+        if (tree.patternOf(point) !== shape.home || (tree.dimensions > width && labels[point] !== shape.label))
+          continue;
+        chart.offset(shape.place, 0, tree.positions, point * tree.dimensions, offset);
+        const square = whiten(shape.factor, offset);
+        if (square < body) total++;
+        if (square < middle) inner++;
       }
     }
+    if (total === 0) continue;
+    const deviation = (inner - share * total) / Math.sqrt(total * share * (1 - share));
+    deviations += Math.max(-CROWDING.mostDeviations, Math.min(CROWDING.mostDeviations, deviation));
+    [count, seen, due] = [count + 1, seen + inner, due + share * total];
   }
-  const share = (SHELLS.inner ** dimensions - 1) / (SHELLS.outer ** dimensions - 1);
-  const logWays = (k: number): number => logGamma(total + 1) - logGamma(k + 1) - logGamma(total - k + 1);
-  if (share ** total > CHECK_LEVEL) return [];
-  return [upperTail(inner, total, (k) => logWays(k) + k * Math.log(share) + (total - k) * Math.log1p(-share))];
+  return count === 0 ? [] : [seen < CROWDING.leastExcess * due ? 1 : normalCdf(-deviations / Math.sqrt(count))];
 }
 
-export function checkHalos(dataset: GaussianDataset & SteadyDataset, fitted: FittedClusters): ModelCheck[] {
+export function checkHalos(dataset: GaussianDataset, fitted: FittedClusters): ModelCheck[] {
   if (dataset.tails || dataset.samplesSources) return [];
   const space = new Space(dataset.domain);
   const scene = { dataset, space, chart: new Chart(space), tree: PointTree.of(dataset, widthOf(dataset)) };
   const shapes = shapesOf(scene, fitted);
-  // Steady sources and maps can crowd the background around clusters, and errors carry a cluster's own points into its shells.
-  const isPlain = !dataset.steady && !dataset.maps && !dataset.errors && dataset.factors.length === 1;
-  const chances = [...chanceOfPairs(scene, shapes), ...(isPlain ? chanceOfShells(scene, shapes, fitted.labels) : [])];
+  // Under errors or a map, a Gaussian cluster's points are not Gaussian.
+  const isPlain = !dataset.errors && !dataset.maps;
+  const chances = [...chanceOfPairs(scene, shapes), ...(isPlain ? chanceOfCrowding(scene, shapes, fitted.labels) : [])];
   if (chances.length === 0) return [];
   const pValue = Math.min(1, chances.length * Math.min(...chances));
   const passed = pValue >= CHECK_LEVEL;
   const text = passed
-    ? "No more points lie around the clusters than Gaussian tails allow."
+    ? "The clusters have no denser cores than Gaussians do."
     : "Clusters have a core inside a halo, so one cluster may have been counted as several, or its outer points as " +
       "background. Try --tails heavy.";
   return [{ name: NAME, passed, text, pValue }];
