@@ -146,20 +146,48 @@ it("matches the enumeration on the globe, with clusters as wide as continents", 
   return expectPosterior(tableOf(points, inKm), config, posteriorMeans(points.length, rates, [{ marginals }]));
 });
 
-it("keeps the joint distribution with edges, held-out patches and learned widths", { timeout: TIMEOUT }, async () => {
+describe("the joint distribution is kept", { timeout: TIMEOUT }, () => {
   const prior = (mean) => ({ shape: 4, rate: 4 / mean });
+  const model = {
+    eventRate: prior(4),
+    weightShape: 3,
+    weightRate: prior(0.6),
+    backgroundRate: prior(6),
+    window: SQUARE,
+  };
+  const fit = { edgeMargin: 0.3, holdOut: { share: 0.25, patch: 0.1 }, repeats: "off", background: "uniform" };
   const { definition, drawShared } = learnedCovariance({ least: 0.02, most: 0.04, dof: 12 });
-  const scores = await geweke({
+  const heavy = {
     replicates: 60 * SCALE,
     sweeps: 10,
-    model: { eventRate: prior(5), weightShape: 3, weightRate: prior(0.5), backgroundRate: prior(8), window: SQUARE },
-    fit: { tailDof: 4, covariance: { dof: 12 }, edgeMargin: 0.3, holdOut: { share: 0.25, patch: 0.1 } },
+    model,
+    fit: { ...fit, tailDof: 4, covariance: { dof: 12 } },
     definition,
     drawShared(random) {
       const { settings, values } = drawShared(random);
       const head = [4, random.bits(), random.bits(), random.bits(), random.bits(), 0];
       return { settings: { ...settings, tailDof: 4 }, values: Float64Array.of(...head, ...values) };
     },
+  };
+
+  it("with edges, held-out patches and learned widths", async () => {
+    expect(gewekeFailures(await geweke(heavy))).toEqual([]);
   });
-  expect(gewekeFailures(scores)).toEqual([]);
+
+  it("with replicates of their own widths", async () => {
+    const few = { ...model, eventRate: prior(2), weightRate: prior(1), backgroundRate: prior(3) };
+    const scores = await geweke({
+      ...heavy,
+      model: few,
+      conditions: [0, 0, 1],
+      fit: { ...heavy.fit, edgeMargin: 0.5 },
+    });
+    expect(scores).toHaveProperty("widthRatio_1");
+    expect(gewekeFailures(scores)).toEqual([]);
+  });
+
+  it("where imputed points borrow their errors", async () => {
+    const known = { ...model, ...KNOWN, covariance: { dof: 12, scale: 0.01 } };
+    expect(gewekeFailures(await geweke({ replicates: 60 * SCALE, sweeps: 10, model: known, fit }))).toEqual([]);
+  });
 });

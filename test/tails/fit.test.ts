@@ -128,11 +128,12 @@ it.each([
     { ...BOTH, window: SQUARE, edges: "correct" },
     { edgeMargin: 0.1, holdOut: { share: 0.2 } },
   ],
+  ["replicates", { tails: "heavy" }, { replicate: "plot" }],
   ["Omori clusters and steady sources", { ...BOTH, timeShape: "omori" }, { time: "time" }],
 ])("a chain with %s resumes bit for bit", TIMEOUT, async (_, process, settings) => {
   const { cluster, ...data } = simulate({ ...process, weightRate: 0.5, weightShape: 5 });
   const config = { ...process, ...settings, warmup: 8, samples: 8, thin: 1 };
-  const { chain, problem } = await startChain(data, config);
+  const { chain, problem } = await startChain({ ...data, plot: cluster.map((label) => label % 2) }, config);
   const saved = structuredClone((await runTo(chain, 11)).snapshot());
   const resumed = await Chain.restore(problem.definition, problem, saved, hostPool("cpu"));
   expect((await runTo(resumed, 16)).snapshot()).toEqual((await runTo(chain, 16)).snapshot());

@@ -8,7 +8,6 @@
  */
 import { withRoom } from "../../../math/arrays.ts";
 import { Random } from "../../../math/random.ts";
-import type { CovarianceLaw } from "../families/family.ts";
 import { TailedEvents } from "./events.ts";
 import type { Members } from "./members.ts";
 import type { Proposal } from "./proposal.ts";
@@ -40,8 +39,8 @@ export class Candidates {
   }
 
   /** Moves the θ of the set in a slot to that slot of `events`. */
-  take(slot: number, law: CovarianceLaw, events: TailedEvents): void {
-    events.copy(slot, this.events, this.entryOf(slot, law));
+  take(slot: number, events: TailedEvents): void {
+    events.copy(slot, this.events, this.entryOf(slot));
     this.entries.delete(this.members.nameOf(slot));
   }
 
@@ -51,22 +50,22 @@ export class Candidates {
   }
 
   /** Where `events` has the θ of the set in a slot. */
-  private entryOf(slot: number, law: CovarianceLaw): number {
+  private entryOf(slot: number): number {
     const name = this.members.nameOf(slot);
     const known = this.entries.get(name);
     if (known !== undefined) return known;
     const entry = this.enter(name);
-    this.proposal.fit(this.members.lists[slot], this.members.sizes[slot], law);
+    this.proposal.fit(this.members.lists[slot], this.members.sizes[slot]);
     const isThere = this.proposal.draw(this.events, entry, this.random);
     this.logRatios[entry] = isThere ? this.weigh(entry, slot) : NOWHERE;
     return entry;
   }
 
   /** What stands for the log marginal of the set in a slot. */
-  logRatio(slot: number, law: CovarianceLaw): number {
-    const entry = this.entryOf(slot, law);
+  logRatio(slot: number): number {
+    const entry = this.entryOf(slot);
     if (Number.isNaN(this.logRatios[entry])) {
-      this.proposal.fit(this.members.lists[slot], this.members.sizes[slot], law);
+      this.proposal.fit(this.members.lists[slot], this.members.sizes[slot]);
       this.logRatios[entry] = this.weigh(entry, slot);
     }
     return this.logRatios[entry];

@@ -3,7 +3,6 @@
  * counts for less the further out it lies and the greater its errors are. It forgets none that leaves.
  */
 import { withRoom } from "../../../math/arrays.ts";
-import type { CovarianceLaw } from "../families/family.ts";
 import type { TailedEvents } from "./events.ts";
 import type { Members } from "./members.ts";
 import { Student } from "./student.ts";
@@ -39,21 +38,23 @@ export class Guide {
     this.values = withRoom(this.values, slotCount * this.stride);
   }
 
-  logPredictive(slot: number, point: number, law: CovarianceLaw): number {
+  logPredictive(slot: number, point: number): number {
     const { lists, sizes, guided } = this.members;
     const at = slot * this.stride;
     for (; guided[slot] < sizes[slot]; guided[slot]++) {
-      if (guided[slot] === 0) this.start(at, lists[slot][0], law);
+      if (guided[slot] === 0) this.start(at, lists[slot][0]);
       else this.takeIn(at, lists[slot][guided[slot]]);
     }
     this.tail.setDof(1 / (1 / this.events.tail.dof + 1 / this.values[at]));
     return this.logDensity(at, point, this.tail) - this.events.rows.base.space.logUnitVolume;
   }
 
-  private start(at: number, point: number, { scale, likeness }: CovarianceLaw): void {
+  private start(at: number, point: number): void {
     const { values } = this;
     const { rows, chart } = this.events;
     const { base } = rows;
+    rows.shapes.chooseFor(point);
+    const { scale, likeness } = rows.shapes.law;
     values[at] = likeness;
     for (let d = 0; d < base.space.width; d++) values[at + 1 + d] = base.arrayOf(point)[base.startOf(point) + d];
     chart.aim(values, at + 1);

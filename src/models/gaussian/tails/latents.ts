@@ -22,12 +22,10 @@ export class Latents {
     this.whitening = new Float64Array(events.triangle);
   }
 
-  /** Draws Σ given a packed scatter of `size` points about the centre. Of none, it comes from the prior. */
-  drawShape(slot: number, size: number, scatter: Float64Array, start: number, random: Random): void {
-    const { matrix, whitening, events } = this;
-    for (let k = 0; k < matrix.length; k++) matrix[k] = size > 0 ? scatter[start + k] : 0;
-    events.rows.base.drawWhiteningGiven(size + 1, matrix, random, whitening);
-    events.setWhitening(slot, whitening);
+  /** Draws Σ for the chosen pattern: from the prior, or given a packed scatter of `size` points about the centre. */
+  drawShape(slot: number, random: Random, size: number = 0, scatter?: Float64Array, start: number = 0): void {
+    this.events.rows.shapes.drawWhitening(size + 1, scatter, start, random, this.whitening);
+    this.events.setWhitening(slot, this.whitening);
   }
 
   /** Draws the event of a lone point: Σ and an offspring's offset from the prior, and the centre that far back. */
@@ -37,10 +35,11 @@ export class Latents {
     const { base } = rows;
     for (let d = 0; d < base.space.width; d++) place[d] = base.arrayOf(point)[base.startOf(point) + d];
     chart.aim(place, 0);
+    rows.shapes.chooseFor(point);
     let weight: number;
     do {
       weight = tail.drawWeight(random);
-      this.drawShape(slot, 0, matrix, 0, random);
+      this.drawShape(slot, random);
       events.drawOffsets(slot, weight, rows.variancesOf(point), random, truth, measured);
       for (let d = 0; d < offset.length; d++) offset[d] = -measured[d];
     } while (!events.moveCentre(slot, place, offset));
@@ -52,7 +51,7 @@ export class Latents {
     truth[0] = east * Math.cos(turn) - north * Math.sin(turn);
     truth[1] = east * Math.sin(turn) + north * Math.cos(turn);
     this.addTruth(weight, matrix.fill(0), 0);
-    this.drawShape(slot, 1, matrix, 0, random);
+    this.drawShape(slot, random, 1, matrix);
   }
 
   /** Draws a member's u and true offset z, and adds u z zᵀ to a packed scatter. */

@@ -30,8 +30,10 @@ export class Members {
   remove(slot: number, point: number): void {
     const list = this.lists[slot];
     const last = --this.sizes[slot];
-    let place = last;
-    while (list[place] !== point) place--;
+    // The moves take points out in the order in which they joined, or in the reverse.
+    let steps = 0;
+    while (list[steps] !== point && list[last - steps] !== point) steps++;
+    const place = list[steps] === point ? steps : last - steps;
     if (place < last) list.copyWithin(place, place + 1, last + 1);
     if (place < this.guided[slot]) this.guided[slot]--;
   }

@@ -6,6 +6,7 @@
  * partition is rebuilt, θ belongs to a slot, and points come and go. Between those times it belongs to the set of the
  * slot's points, as one of the `Candidates`. A lone point's θ is summed out.
  */
+import { sum } from "../../../math/arrays.ts";
 import type { Random } from "../../../math/random.ts";
 import type { KernelFactor } from "../../../parts/kernel/factor.ts";
 import { type Box, drawUniform } from "../../../process/axes.ts";
@@ -16,7 +17,7 @@ import type { Term } from "../../../process/outputs.ts";
 import type { Partition } from "../../../process/partition.ts";
 import type { PointTree } from "../../../process/point-tree.ts";
 import type { PointValues } from "../../../process/point-values.ts";
-import type { CovarianceLaw } from "../families/family.ts";
+import type { Varying } from "../../../process/pooling/varying.ts";
 import { describeEvent } from "../features.ts";
 import type { GaussianModel } from "../model.ts";
 import type { Space } from "../space.ts";
@@ -42,7 +43,7 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
   readonly form = {};
   readonly tree: PointTree;
   readonly space: Space;
-  readonly varying: readonly never[] = [];
+  readonly varying: readonly Varying[];
   readonly radii: Float64Array;
   readonly featureCount: number;
   readonly events: TailedEvents;
@@ -58,7 +59,6 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
   private readonly trial: TailedEvents;
   private readonly position: Float64Array;
   private readonly stored: Float64Array;
-  private law: CovarianceLaw;
   /** Whether any θ may belong to a slot. */
   private hasDrawn = false;
 
@@ -89,7 +89,8 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
     this.shader = tailedShader(this.events);
     this.position = new Float64Array(dimensions);
     this.stored = new Float64Array(width);
-    this.law = this.sharedChanged();
+    this.varying = base.varying.map((widths) => this.pool(widths));
+    this.sharedChanged();
   }
 
   reserve(slotCount: number): void {
@@ -118,12 +119,12 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
 
   logPredictive(slot: number, point: number): number {
     this.settle();
-    return this.guide.logPredictive(slot, point, this.law);
+    return this.guide.logPredictive(slot, point);
   }
 
   logMarginal(slot: number): number {
     this.settle();
-    return this.members.sizes[slot] === 1 ? this.logSingle[0] : this.candidates.logRatio(slot, this.law);
+    return this.members.sizes[slot] === 1 ? this.logSingle[0] : this.candidates.logRatio(slot);
   }
 
   /** `logMarginal` needs none, but `logPredictive` only guides. */
@@ -141,8 +142,8 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
     const [points, count] = [this.members.lists[slot], this.members.sizes[slot]];
     if (count === 1) this.latents.drawLone(slot, points[0], random);
     else {
-      if (!this.isDrawn(slot)) this.candidates.take(slot, this.law, this.events);
-      proposal.fit(points, count, this.law);
+      if (!this.isDrawn(slot)) this.candidates.take(slot, this.events);
+      proposal.fit(points, count);
       let logLikelihood = events.logLikelihoodOf(slot, points, count);
       if (proposal.draw(trial, 0, random)) {
         const logProposed = trial.logLikelihoodOf(0, points, count);
@@ -160,8 +161,9 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
     this.markDrawn(slot);
   }
 
-  drawFromPrior(slot: number, random: Random, box: Box): void {
-    this.latents.drawShape(slot, 0, this.stored, 0, random);
+  drawFromPrior(slot: number, random: Random, box: Box, pattern?: number): void {
+    this.events.rows.shapes.choose(pattern);
+    this.latents.drawShape(slot, random);
     drawUniform(box, this.base.dataset.domain.axes, random, this.position);
     this.space.embed(this.position, this.stored, 0);
     this.events.setCentre(slot, this.stored, 0);
@@ -209,16 +211,14 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
     this.settle();
     const slots: number[] = [];
     for (let slot = 0; slot < slotCount; slot++) {
-      if (sizes[slot] > 1) this.candidates.take(slot, this.law, this.events);
+      if (sizes[slot] > 1) this.candidates.take(slot, this.events);
       else if (sizes[slot] === 1 && this.space.radius > 0)
         this.latents.drawLone(slot, this.members.lists[slot][0], random);
       else continue;
       slots.push(slot);
     }
     this.shared.run(slots, random);
-    this.law = this.sharedChanged();
-    this.candidates.forget();
-    for (const slot of slots) if (sizes[slot] > 1) this.candidates.keep(slot, this.events, slot);
+    this.keepOnly(slots);
   }
 
   /** Between sweeps it has the clusters' events too. */
@@ -235,7 +235,7 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
     this.candidates.random.words.set(values.subarray(HEAD.random, HEAD.eventsLength));
     this.base.loadShared(values.subarray(HEAD.length, end));
     this.candidates.load(values.subarray(end, end + values[HEAD.eventsLength]));
-    this.law = this.sharedChanged();
+    this.sharedChanged();
   }
 
   logSharedPrior(): number {
@@ -254,6 +254,46 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
   writeTerm(features: Float64Array, start: number, term: Term): void {
     this.base.writeTerm(features, start, term);
     term.tailDof = this.events.tail.dof;
+  }
+
+  /** After the shared parameters have changed, and these slots' events with them. */
+  private keepOnly(slots: readonly number[]): void {
+    this.sharedChanged();
+    this.candidates.forget();
+    for (const slot of slots) if (this.members.sizes[slot] > 1) this.candidates.keep(slot, this.events, slot);
+  }
+
+  /** The replicates' widths move as the shared ones do: given the points' u and true offsets, with Σ summed out. */
+  private pool(widths: Varying): Varying {
+    const { shared, candidates, members, base } = this;
+    let gathered: number[] | undefined;
+    return {
+      ...widths,
+      weigh: ({ slots }) => {
+        const telling = slots.map((own) => own.filter((slot) => members.sizes[slot] > 1));
+        const { likeness } = base.covarianceLaw();
+        const worth = (slot: number): number => (2 * this.space.dimensions) / (1 / members.sizes[slot] + 1 / likeness);
+        this.settle();
+        gathered = telling.flat();
+        for (const slot of gathered) candidates.take(slot, this.events);
+        shared.gather(gathered, candidates.random);
+        return {
+          logLikelihood(pattern, log) {
+            base.stretches.set(pattern, log);
+            return sum(telling[pattern].map((slot) => shared.logMarginal(slot)));
+          },
+          information: (pattern) => sum(telling[pattern].map(worth)),
+        };
+      },
+      take: (logFactors, shift) => {
+        widths.take(logFactors, shift);
+        this.sharedChanged();
+        if (!gathered) return;
+        shared.drawShapes(gathered, candidates.random);
+        this.keepOnly(gathered);
+        gathered = undefined;
+      },
+    };
   }
 
   private isDrawn(slot: number): boolean {
@@ -282,20 +322,20 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
   }
 
   /** On the globe a lone point's marginal is the mean share of an event's offspring that do not pass the antipode. */
-  private sharedChanged(): CovarianceLaw {
+  private sharedChanged(): void {
     const { dimensions, width, radius } = this.space;
     const { tail, rows } = this.events;
-    const law = this.base.covarianceLaw();
+    rows.shapes.refresh();
+    const { law } = rows.shapes;
     for (let d = 0; d < width; d++) {
       const error = Math.sqrt(rows.typical[Math.max(0, d - (width - dimensions))]);
       this.radii[d] = Math.hypot(this.base.radii[d], (Math.sqrt(dimensions) + 1.5) * error);
     }
-    if (radius === 0) return law;
+    if (radius === 0) return;
     const square = (4 * radius * radius) / law.scale[0];
     const kept = tail.nodes().reduce((total, { weight, probability }) => {
       return total - probability * Math.expm1(-0.5 * law.likeness * Math.log1p(weight * square));
     }, 0);
     this.logSingle[0] = Math.log(kept);
-    return law;
   }
 }

@@ -62,7 +62,10 @@ export class Proposal {
   }
 
   /** Fits q to the first `count` points, which are at least two. */
-  fit(points: Int32Array, count: number, law: CovarianceLaw): void {
+  fit(points: Int32Array, count: number): void {
+    const { shapes } = this.rows;
+    shapes.chooseFor(points[0]);
+    const { law } = shapes;
     const { variances, matrix, scatter } = this;
     const { dof, dimensions } = this.tail;
     this.load(points, count);
@@ -87,12 +90,12 @@ export class Proposal {
     for (let d = 0; d < dimensions; d++) {
       this.doubts[d] = variances[d] * Math.max(0, 1 / (ofCentre * this.counts[d]) - this.share);
     }
-    this.logMarginal = this.rows.base.logMarginalGiven(this.freedom + 1, scatter);
+    this.logMarginal = shapes.logMarginal(this.freedom + 1, scatter, 0);
   }
 
-  /** Draws θ from q into a slot. Returns false if its centre is nowhere. */
+  /** Draws θ from q into a slot, straight after `fit`. Returns false if its centre is nowhere. */
   draw(events: TailedEvents, slot: number, random: Random): boolean {
-    this.rows.base.drawWhiteningGiven(this.freedom + 1, this.scatter, random, this.matrix);
+    this.rows.shapes.drawWhitening(this.freedom + 1, this.scatter, 0, random, this.matrix);
     events.setWhitening(slot, this.matrix);
     events.setCentre(slot, this.home, 0);
     return this.displace(events, slot, this.mean, random);

@@ -1,13 +1,15 @@
-/** Each point's stored coordinates, and the variances of its known errors on a cluster's axes. */
+/** Each point's stored coordinates, the variances of its known errors on a cluster's axes, and its replicate's prior. */
 import { withRoom } from "../../../math/arrays.ts";
 import { mix, type Random } from "../../../math/random.ts";
 import { noteAsMark, noteOfMark } from "../../../process/cluster-model.ts";
 import type { GaussianModel } from "../model.ts";
+import { Shapes } from "./shapes.ts";
 
 const number = new Float64Array(1);
 const words = new Int32Array(number.buffer);
 
 export class Rows {
+  readonly shapes: Shapes;
   readonly hasErrors: boolean;
   /** Point by point. An imputed point borrows the errors of a fitted one. */
   readonly variances: Float64Array;
@@ -26,6 +28,7 @@ export class Rows {
     // A simulation has no rows, but may have errors to lend.
     const lent = Math.max(0, ...(errors ?? []).map((own) => own?.length ?? 0));
     const length = rows.length || lent;
+    this.shapes = new Shapes(base);
     this.dimensions = dimensions;
     this.storedCount = rows.length;
     this.lenderCount = count || length;

@@ -48,25 +48,49 @@ export class SharedUpdate {
     this.whitening = new Float64Array(events.triangle);
   }
 
-  /** `slots` are the clusters that have a say, and their events are changed in place. */
+  /**
+   * `slots` are the clusters that have a say, and their events are changed in place. Given the points' u and true
+   * offsets, the Gaussian model's own update serves, with a centre as one more point.
+   */
   run(slots: readonly number[], random: Random): void {
+    const { lists, sizes } = this.members;
+    const { triangle, rows } = this.events;
     this.walk(slots, random);
+    this.gather(slots, random);
+    const shrunk = new Float64Array(slots.length * triangle);
+    for (const [k, slot] of slots.entries()) {
+      rows.shapes.chooseFor(lists[slot][0]);
+      shrunk.set(rows.shapes.shrink(this.scatters, slot * triangle), k * triangle);
+    }
+    const counts = Int32Array.from(slots, (slot) => sizes[slot] + 1);
+    this.base.updateGiven(counts, shrunk, slots.length, random);
     this.drawShapes(slots, random);
   }
 
-  /** Given the points' u and true offsets, the Gaussian model's own update serves, with a centre as one more point. */
-  private drawShapes(slots: readonly number[], random: Random): void {
-    const { latents } = this;
+  /** Draws the points' u and true offsets, and keeps each slot's scatter. Its Σ is then summed out until `drawShapes`. */
+  gather(slots: readonly number[], random: Random): void {
     const { lists, sizes } = this.members;
     const { triangle } = this.events;
-    const scatters = withRoom(this.scatters, slots.length * triangle).fill(0);
-    this.scatters = scatters;
-    slots.forEach((slot, k) => {
-      for (let i = 0; i < sizes[slot]; i++) latents.addMember(slot, lists[slot][i], random, scatters, k * triangle);
-    });
-    const counts = Int32Array.from(slots, (slot) => sizes[slot] + 1);
-    this.base.updateGiven(counts, scatters, slots.length, random);
-    for (const [k, slot] of slots.entries()) latents.drawShape(slot, sizes[slot], scatters, k * triangle, random);
+    this.scatters = withRoom(this.scatters, lists.length * triangle).fill(0);
+    for (const slot of slots) {
+      for (let i = 0; i < sizes[slot]; i++)
+        this.latents.addMember(slot, lists[slot][i], random, this.scatters, slot * triangle);
+    }
+  }
+
+  /** Of a gathered slot, given its centre. */
+  logMarginal(slot: number): number {
+    const { triangle, rows } = this.events;
+    rows.shapes.chooseFor(this.members.lists[slot][0]);
+    return rows.shapes.logMarginal(this.members.sizes[slot] + 1, this.scatters, slot * triangle);
+  }
+
+  drawShapes(slots: readonly number[], random: Random): void {
+    const { triangle, rows } = this.events;
+    for (const slot of slots) {
+      rows.shapes.chooseFor(this.members.lists[slot][0]);
+      this.latents.drawShape(slot, random, this.members.sizes[slot], this.scatters, slot * triangle);
+    }
   }
 
   /**
