@@ -175,7 +175,7 @@ describe("the joint distribution is kept", { timeout: TIMEOUT }, () => {
   });
 
   it("with replicates of their own widths", async () => {
-    const few = { ...model, eventRate: prior(2), weightRate: prior(1), backgroundRate: prior(3) };
+    const few = { ...model, eventRate: 3, weightRate: 0.75, backgroundRate: 3 };
     const scores = await geweke({
       ...heavy,
       model: few,
