@@ -54,7 +54,8 @@ export class ConditionalSampler implements Sampler {
           born = this.born.get(tile);
           sizes = partition.sizes;
         }
-        if (parent !== label) guard?.enter(point, drawn, parent);
+        // A point whose new cluster was refused enters its old one again.
+        if (drawn !== label) guard?.enter(point, parent === label ? label : drawn, parent);
         labels[point] = parent;
         if (parent >= 0) sizes[parent]++;
       }
