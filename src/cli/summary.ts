@@ -6,6 +6,7 @@ import { contrastSentences } from "../results/comparison.ts";
 import { mainshockSentence } from "../results/mainshock.ts";
 import { nounsOfFinding, orderSentence } from "../results/order.ts";
 import type { FitResult } from "../results/result.ts";
+import { shapeSentence } from "../results/shapes.ts";
 import type { Summary } from "../results/summary.ts";
 
 const SHOWN = { clusters: 8, columns: 8, letters: 44 };
@@ -125,7 +126,7 @@ export function describeFit(result: FitResult): string {
     describeCount(summary, nouns.cluster),
     `The point estimate has ${showCount(estimate.clusters, nouns.cluster)} and ` +
       `${showCount(estimate.backgroundPoints, `background ${nouns.point}`)} (${share}%).`,
-    ...(order ? [order] : []),
+    ...[order, shapeSentence(summary)].flatMap((sentence) => sentence ?? []),
     ...(estimate.groups !== undefined && estimate.groups < estimate.clusters
       ? [`Joining the ${nouns.cluster}s that touch leaves ${showCount(estimate.groups, "group")}.`]
       : []),

@@ -14,13 +14,13 @@ const FORMAT_ONE: Config = {
   background: "uniform",
 };
 const FORMAT_ONE_BY_MODEL = new Map<string, Config>([
-  ["gaussian", { rounding: "off" }],
+  ["gaussian", { rounding: "off", covariance: { tilt: false } }],
   ["sequences", { screen: false }],
   ["documents", { standingTopics: false, mostWordConcentration: 1e6 }],
 ]);
 
 const FORMAT_TWO_BY_MODEL = new Map<string, Config>([
-  ["gaussian", { evenAlong: ["all"], sources: { unevenShare: 0 } }],
+  ["gaussian", { evenAlong: ["all"], covariance: { tilt: false }, sources: { unevenShare: 0 } }],
 ]);
 
 /** In format 2, molecules went with no time, mask or hold-out. */
@@ -33,6 +33,16 @@ export function asReleased<Settings extends Config>(stored: Settings, version: n
   return { readerVersion: 2, ...(stored.replicate && { replicateLayout: "strips", pooling: "complete" }), ...stored };
 }
 
+/** Pinned settings fill in what the stored ones leave out, within a group of settings too. */
+function withPinned<Settings extends Config>(pinned: Config, stored: Settings): Settings {
+  const groups = (["covariance", "sources"] as const).filter((key) => pinned[key]);
+  return {
+    ...pinned,
+    ...stored,
+    ...Object.fromEntries(groups.map((key) => [key, { ...pinned[key], ...stored[key] }])),
+  };
+}
+
 /** With those of the run's own model too. `table` is needed only if the settings do not name the model. */
 export function settingsOfFormat<Settings extends Config>(
   version: number,
@@ -43,8 +53,8 @@ export function settingsOfFormat<Settings extends Config>(
   const shared = asReleased(stored, version);
   if (version > 2) return shared;
   const { name } = chooseModel(shared, table);
-  if (version === 1) return { ...FORMAT_ONE_BY_MODEL.get(name), ...shared };
+  if (version === 1) return withPinned({ ...FORMAT_ONE_BY_MODEL.get(name) }, shared);
   const hadNoMolecules = isCv || stored.time || stored.holdOut || stored.masks?.length;
   const pinned = { ...FORMAT_TWO_BY_MODEL.get(name), ...(hadNoMolecules && WITHOUT_MOLECULES.get(name)) };
-  return { ...pinned, ...shared, ...(pinned.sources && { sources: { ...pinned.sources, ...shared.sources } }) };
+  return withPinned(pinned, shared);
 }

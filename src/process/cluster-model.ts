@@ -64,13 +64,15 @@ export interface GaussianForm {
 
 /**
  * The prior of events that are Gaussian in flat space: Σ is inverse Wishart with e + D - 1 degrees of freedom and the
- * scale e diag(s²), or for round clusters e diag(s²) over one chi-square with e.
+ * scale e diag(s²), or for round clusters e diag(s²) over one chi-square with e. In the plane that scale may have a
+ * correlation.
  */
 export interface WidthLaw {
   readonly isRound: boolean;
   /** e, and s in the data's units, as they are now. In `update` they are those being tried. */
   likeness(): number;
   width(axis: number): number;
+  correlation(): number;
   /** A drawn event's own standard deviation. */
   widthOf(slot: number, axis: number): number;
   /** `updateShared`, for a posterior with one more factor, which depends on e and s. */

@@ -151,6 +151,47 @@ describe.each(Object.entries(cases))("learning the %s", (_, { config, nodes, log
   });
 });
 
+it("the widths and tilt of clusters in the plane have their posterior", async () => {
+  const random = new Random(5);
+  const clusters = [3, 4, 6].map((size) =>
+    Array.from({ length: size }, () => random.normal()).map((u) => [
+      0.5 + 0.02 * u,
+      0.5 + 0.02 * u + 0.01 * random.normal(),
+    ]),
+  );
+  const dof = 9;
+  const config = { window: [0, 1].map(() => [0, 1]), edges: "ignore", covariance: { dof } };
+  const { state, problem } = await startChain(clusters.flat(), config);
+  const { leastWidths } = problem.dataset.covariance;
+  const scatters = clusters.map((members) => {
+    const means = [0, 1].map((d) => members.reduce((sum, point) => sum + point[d], 0) / members.length);
+    const entry = (i, j) => members.reduce((sum, point) => sum + (point[i] - means[i]) * (point[j] - means[j]), 0);
+    return [entry(0, 0), entry(1, 0), entry(1, 1)];
+  });
+  const nodes = grid(steps(-6, -2, 40), steps(-6, -2, 40))
+    .flatMap((pair) => steps(-3, 3, 40).map((tilt) => [...pair, tilt]))
+    .filter((node) => leastWidths.every((least, d) => Math.exp(node[d]) > least * Math.cosh(node[2])));
+  const logs = nodes.map(([x, y, tilt]) => {
+    const [xx, xy, yy] = [Math.exp(2 * x), Math.tanh(tilt) * Math.exp(x + y), Math.exp(2 * y)].map(
+      (v) => (dof - 1) * v,
+    );
+    const logDeterminant = ([a, b, c]) => Math.log((xx + a) * (yy + c) - (xy + b) ** 2);
+    return scatters.reduce(
+      (total, scatter, k) =>
+        total + (dof * logDeterminant([0, 0, 0]) - (dof + clusters[k].length - 1) * logDeterminant(scatter)) / 2,
+      -Math.abs(x - y) - Math.abs(tilt),
+    );
+  });
+  const logTotal = logSumExp(logs);
+  const exact = [0, 1, 2].map((i) => nodes.reduce((sum, node, k) => sum + node[i] * Math.exp(logs[k] - logTotal), 0));
+  const sizes = Int32Array.from(clusters, ({ length }) => length);
+  const next = () => {
+    state.model.updateGiven(sizes, Float64Array.from(scatters.flat()), sizes.length, random);
+    return state.model.saveShared().filter((_, i) => i !== 2);
+  };
+  await expectMeans(next, exact, 10_000, 0.03);
+});
+
 describe("the widths and likeness of clusters in the plane", () => {
   const random = new Random(4);
   const clusters = [2, 3, 3, 7, 600].map((size, k) =>
@@ -163,7 +204,8 @@ describe("the widths and likeness of clusters in the plane", () => {
 
   // Thousands of clusters take Metropolis steps. A lone point tells nothing, so many of them change only that.
   it.each([0, 4000])("have their posterior with %d lone points added", async (extra) => {
-    const { model } = (await startChain(clusters.flat(), { window, edges: "ignore" })).state;
+    const { model } = (await startChain(clusters.flat(), { window, edges: "ignore", covariance: { tilt: false } }))
+      .state;
     const nodes = grid(steps(-5.5, -2, 24), steps(-5.5, -2.5, 24)).flatMap((pair) =>
       steps(-6, 7, 20).map((likeness) => [...pair, likeness]),
     );

@@ -21,7 +21,10 @@ const SQUARE = [
  * The expected number of inner events for each unit of the box's volume, and its standard error. A point in the box has
  * Poisson siblings, of a weight that is Ga(α + 1, β), and counts for one over the number of its cluster's points there.
  */
-function simulateInnerEvents({ sides, margins, widths, likeness, isRound = false, shape, rate }, trials) {
+function simulateInnerEvents(
+  { sides, margins, widths, likeness, isRound = false, correlation = 0, shape, rate },
+  trials,
+) {
   const random = new Random(1);
   const root = (freedom) => Math.sqrt(random.gamma(freedom / 2, 0.5) / likeness);
   const [offset, centre] = [new Float64Array(sides.length), new Float64Array(sides.length)];
@@ -32,6 +35,7 @@ function simulateInnerEvents({ sides, margins, widths, likeness, isRound = false
       for (let k = 0; k < d; k++) offset[d] -= whitening[d][k] * offset[k];
       offset[d] /= whitening[d][d];
     }
+    if (correlation) offset[1] = correlation * offset[0] + Math.sqrt(1 - correlation ** 2) * offset[1];
   };
   const isInside = (side, d) => Math.abs(centre[d] + widths[d] * offset[d] - side / 2) < side / 2;
   let [total, squares] = [0, 0];
@@ -62,6 +66,8 @@ it.each([
   ["clusters as wide as the window", { ...PLOT, widths: [100, 200], likeness: 1.05, shape: 5, rate: 0.2 }],
   ["narrow margins", { ...PLOT, widths: [100, 40], margins: [150, 200], likeness: 4 }],
   ["clusters much alike", { ...PLOT, widths: [70, 70], likeness: 300 }],
+  ["thin tilted clusters", { ...PLOT, widths: [150, 120], likeness: 50, correlation: -0.98 }],
+  ["tilted clusters of many widths", { ...PLOT, widths: [100, 60], likeness: 1.5, correlation: 0.8 }],
   ["the Dirichlet process", { ...PLOT, widths: [50, 30], likeness: 2.5, shape: 0 }],
   ["a line", { ...PLOT, sides: [1], margins: [1], widths: [0.05], likeness: 1.3 }],
   [
@@ -70,8 +76,8 @@ it.each([
   ],
   ["three axes", { ...PLOT, sides: [1, 1, 2], margins: [1, 1, 2], widths: [0.03, 0.05, 0.3], likeness: 1.2 }],
 ])("%s: the expected number of inner events is within a fiftieth", (_, setting) => {
-  const { sides, margins, widths, likeness, isRound } = setting;
-  const law = { isRound, likeness: () => likeness, width: (d) => widths[d] };
+  const { sides, margins, widths, likeness, isRound, correlation = 0 } = setting;
+  const law = { isRound, likeness: () => likeness, width: (d) => widths[d], correlation: () => correlation };
   const inner = new InnerEvents(law, [{ sides, count: 3 }], margins);
   const [expected, error] = simulateInnerEvents(setting, 200_000);
   const count = inner.expectedCount(setting) / sides.reduce((volume, side) => volume * side, 3);
@@ -81,7 +87,7 @@ it.each([
 
 const prior = (mean) => ({ shape: 4, rate: 4 / mean });
 const CUT = {
-  ...learnedCovariance({ least: 0.06, most: 0.2, dof: 8 }),
+  ...learnedCovariance({ least: 0.06, most: 0.2, dof: 8, mayTilt: true }),
   model: {
     window: SQUARE,
     covariance: { dof: 8 },
@@ -152,7 +158,7 @@ async function parametersGivenLabels(settings, isSummed) {
     state.partition.rebuild();
     for (const [name, value] of Object.entries({ ...state.prior.rates, ...state.model.scalars() })) {
       trace[name] ??= [];
-      if (round >= 200) trace[name].push(Math.log(value));
+      if (round >= 200) trace[name].push(Math.log(Math.abs(value)));
     }
   }
   return Object.entries(trace).map(([name, values]) => {

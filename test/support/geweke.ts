@@ -68,21 +68,26 @@ function statistics({ prior, background, partition, model, exposure, variation }
       ]),
     ),
     ...(variation && variationStatistics(variation)),
-    ...(tracksShared && Object.fromEntries(Object.entries(model.scalars()).map(([name, x]) => [name, Math.log(x)]))),
+    ...(tracksShared &&
+      Object.fromEntries(Object.entries(model.scalars()).map(([name, x]) => [name, Math.log(Math.abs(x))]))),
   };
 }
 
 /**
  * Settings for `geweke` under which a Gaussian model in flat space learns its covariances' prior. The typical widths lie
  * between `least` and `most` times the window's `sides`, and the degrees of freedom are learned too unless `dof` is given.
+ * With `mayTilt`, so is the correlation of two axes.
  */
-export function learnedCovariance({ least, most, dof, sides = [1, 1] }) {
+export function learnedCovariance({ least, most, dof, sides = [1, 1], mayTilt = false }) {
   const definition = {
     ...gaussian,
     prepare(...inputs) {
       const { dataset, settings } = gaussian.prepare(...inputs);
       const [leastWidths, mostWidths] = [least, most].map((width) => Float64Array.from(sides, () => width));
-      return { dataset: { ...dataset, covariance: { ...dataset.covariance, leastWidths, mostWidths } }, settings };
+      return {
+        dataset: { ...dataset, covariance: { ...dataset.covariance, leastWidths, mostWidths, mayTilt } },
+        settings,
+      };
     },
   };
   function drawShared(random) {
@@ -90,9 +95,19 @@ export function learnedCovariance({ least, most, dof, sides = [1, 1] }) {
     const logDensity = logWidths.reduce((total, value) => total - Math.abs(value - mean(logWidths)), 0);
     const logExcess = Math.log(10) + 2 * random.normal();
     if (Math.log(random.uniform()) > logDensity || logExcess > Math.log(1e5)) return drawShared(random);
+    const tilt = mayTilt ? Math.log(random.uniform() / random.uniform()) : 0;
+    if (Math.abs(tilt) > 3 || Math.exp(Math.min(...logWidths)) < least * Math.cosh(tilt)) return drawShared(random);
     const freedom = dof ?? sides.length + Math.exp(logExcess);
     const scale = logWidths.map((value, d) => (freedom - sides.length + 1) * (sides[d] * Math.exp(value)) ** 2);
-    return { settings: { covariance: { dof: freedom, scale } }, values: Float64Array.of(...logWidths, logExcess) };
+    const cross = Math.tanh(tilt) * Math.sqrt(scale[0] * scale[1]);
+    const matrix = [
+      [scale[0], cross],
+      [cross, scale[1]],
+    ];
+    return {
+      settings: { covariance: { dof: freedom, scale: mayTilt ? matrix : scale } },
+      values: Float64Array.of(...logWidths, logExcess, ...(mayTilt ? [tilt] : [])),
+    };
   }
   return { definition, drawShared };
 }

@@ -3,7 +3,8 @@
  *
  * With e = d - D + 1, a learned Ψ is e diag(s²), so s is a typical cluster's standard deviation along each axis and e
  * says how alike the clusters are. The log widths are uniform between their limits and drawn weakly towards each
- * other; log(e - 1) is normal.
+ * other; log(e - 1) is normal. With a large e the clusters share one shape. In the plane that shape may be tilted: Ψ then
+ * has a correlation tanh z. On a diagonal, z is the log ratio of the ellipse's axes, so it has that ratio's prior.
  */
 import { fastLog, quickLogGamma } from "../../math/fast.ts";
 import { Walker } from "../../math/metropolis.ts";
@@ -13,6 +14,8 @@ import type { CovarianceSettings } from "./dataset.ts";
 import type { Space } from "./space.ts";
 
 const LIKENESS = { logMedian: Math.log(10), logSd: 2, logMost: Math.log(1e5) };
+/** The greatest |z|. */
+const MOST_TILT = 3;
 const REMEMBERED_SIZES = 512;
 const HALF_LOG_PI = 0.5 * Math.log(Math.PI);
 /** With one step a sweep, d is the slowest scalar of the chain. */
@@ -25,7 +28,7 @@ export class CovariancePrior {
   dof = 0;
   /** Ψ, packed. */
   readonly scale: Float64Array;
-  /** The log widths, then log(e - 1). */
+  /** The log widths, then log(e - 1), then z if it is learned. */
   readonly values: Float64Array;
   private halfLogDeterminant = 0;
   private readonly dimensions: number;
@@ -55,7 +58,7 @@ export class CovariancePrior {
     const widths = settings.leastWidths.map((least, d) =>
       Math.min(Math.max(width, 1.01 * least), 0.99 * settings.mostWidths[d]),
     );
-    this.values = Float64Array.of(...widths.map(Math.log), LIKENESS.logMedian);
+    this.values = Float64Array.of(...widths.map(Math.log), LIKENESS.logMedian, ...(settings.mayTilt ? [0] : []));
     this.derive();
   }
 
@@ -70,6 +73,11 @@ export class CovariancePrior {
   /** e. */
   get likeness(): number {
     return this.dof - this.dimensions + 1;
+  }
+
+  /** tanh z. */
+  get correlation(): number {
+    return this.settings.mayTilt ? Math.tanh(this.values[this.dimensions + 1]) : 0;
   }
 
   /** s along one axis. */
@@ -113,10 +121,15 @@ export class CovariancePrior {
       total -= 0.5 * ((values[dimensions] - LIKENESS.logMedian) / LIKENESS.logSd) ** 2;
     }
     if (!this.learnsScale) return total;
+    const tilt = settings.mayTilt ? Math.abs(values[dimensions + 1]) : 0;
+    if (tilt > MOST_TILT) return -Infinity;
+    total -= tilt;
+    // A tilted ellipse is this many times as wide along an axis as where that axis crosses it.
+    const thinning = Math.cosh(tilt);
     const middle = groups.reduce((sum, [d]) => sum + values[d], 0) / groups.length;
     for (const [d] of groups) {
       const width = Math.exp(values[d]);
-      if (width < settings.leastWidths[d] || width > settings.mostWidths[d]) return -Infinity;
+      if (width < thinning * settings.leastWidths[d] || width > settings.mostWidths[d]) return -Infinity;
       total -= Math.abs(values[d] - middle);
     }
     return total;
@@ -145,6 +158,7 @@ export class CovariancePrior {
         if (isSliced) walker.slice(axes, 2 * step);
         else walker.step(axes, step);
       }
+      if (this.settings.mayTilt) walker.slice([this.dimensions + 1], 4 / Math.sqrt(information));
     }
     if (this.learnsDof && isSliced) walker.slice([this.dimensions], Math.min(4, 16 / Math.sqrt(1 + count)));
     for (let round = 0; this.learnsDof && !isSliced && round < DOF_STEPS; round++) {
@@ -218,6 +232,7 @@ export class CovariancePrior {
     this.dof = dof;
     if (settings.scale) scale.set(settings.scale);
     else for (let d = 0; d < dimensions; d++) scale[packedIndex(d, d)] = this.likeness * Math.exp(2 * values[d]);
+    if (settings.mayTilt) scale[1] = this.correlation * Math.sqrt(scale[0] * scale[2]);
     work.set(scale);
     factorise(work, 0, dimensions);
     this.halfLogDeterminant = logDiagonal(work, 0, dimensions);

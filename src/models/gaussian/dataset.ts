@@ -25,6 +25,8 @@ export interface CovarianceSettings {
   readonly leastWidths: Float64Array;
   readonly mostWidths: Float64Array;
   readonly startingWidth: number;
+  /** Whether a learned scale has a correlation, which only that of `full` clusters in the plane may. */
+  readonly mayTilt?: boolean;
 }
 
 /** `covariance` is on the axes of the Gaussian factor, which is the first. */
@@ -142,7 +144,8 @@ export function prepareDataset(
     for (let d = 0; d < dimensions; d++) position[d] = coordinates[d][row];
     space.embed(position, positions, start);
   });
-  const { dof, scale } = settings.covariance ?? {};
+  const { dof, scale, tilt = true } = settings.covariance ?? {};
+  const type = checkedType(settings.covariance ?? {}, selection.axes);
   if (dof !== undefined && dof <= dimensions - 1) {
     throw new InputError(
       `"covariance.dof" must be above ${dimensions - 1} for ${dimensions} coordinates; it is ${dof}.`,
@@ -188,7 +191,8 @@ export function prepareDataset(
     ...(isPlain &&
       filledPart(observation.domain.box, arranged.positions, arranged.count, settings.filledShare, areClumped)),
     covariance: {
-      type: checkedType(settings.covariance ?? {}, selection.axes),
+      type,
+      mayTilt: tilt && type === "full" && scale === undefined && dimensions === 2 && radius === 0,
       dof,
       scale: scale === undefined ? undefined : readScale(scale, space),
       leastWidths,

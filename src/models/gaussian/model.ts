@@ -292,6 +292,8 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
       scalars[`width_${kind === "longitude" ? sphereOf(this.dataset.domain.axes[d]).unit : name}`] =
         prior.width(d) * space.units[d];
     });
+    const [x, y] = this.dataset.domain.axes;
+    if (this.dataset.covariance.mayTilt) scalars[`correlation_${x.name}_${y.name}`] = prior.correlation;
     if (prior.learnsDof) scalars.covarianceDof = prior.dof;
     return scalars;
   }

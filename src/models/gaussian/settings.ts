@@ -20,6 +20,7 @@ export const gaussianShape = {
   covariance: z
     .strictObject({
       type: covarianceTypeSchema.optional().describe("Round or elliptic clusters, each its own size or all alike"),
+      tilt: z.boolean().optional().describe("Whether the typical cluster in a plane may be tilted; by default it may"),
       dof: positive.optional(),
       scale: z.union([positive, z.array(positive), z.array(z.array(z.number()))]).optional(),
     })

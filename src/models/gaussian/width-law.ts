@@ -3,7 +3,7 @@ import { packedIndex } from "../../math/triangular.ts";
 import type { WidthLaw } from "../../process/cluster-model.ts";
 import type { GaussianModel } from "./model.ts";
 
-/** Undefined on the globe, for a shared covariance, and for a scale that is not diagonal. */
+/** Undefined on the globe, for a shared covariance, and for a stated scale that is not diagonal. */
 export function widthLawOf(model: GaussianModel): WidthLaw | undefined {
   const { units, radius } = model.space;
   const { type, scale } = model.dataset.covariance;
@@ -11,6 +11,7 @@ export function widthLawOf(model: GaussianModel): WidthLaw | undefined {
   if (radius > 0 || !isDiagonal || (type !== "full" && type !== "isotropic")) return undefined;
   return {
     isRound: type === "isotropic",
+    correlation: () => model.prior.correlation,
     likeness: () => model.covarianceLaw().likeness,
     width: (axis) => {
       const law = model.covarianceLaw();

@@ -4,20 +4,21 @@
  *     A = ∫ p(θ) [1 - (β / (β + m(θ)))^α] dθ, where m is the share of an event's density that falls in the box.
  *
  * Summing the outer events out of the posterior leaves the factor exp(-ν A). The distribution of m is computed at the
- * nodes of a lattice in the log widths and 1 / e, when first needed, and is interpolated by parabolas between them.
+ * nodes of a lattice in 1 / e, the log widths and the thinness 1 - √(1 - ρ²) that a correlation ρ brings, when first needed,
+ * and is interpolated by parabolas between them.
  */
 import type { WidthLaw } from "../../process/cluster-model.ts";
 import type { PartitionPrior } from "../../process/partition-prior.ts";
-import { addVisibleShares, type Boxes, type Sampled, SHARES, sampleCovariances } from "./visible-shares.ts";
+import { addVisibleShares, type Boxes, type Sampled, SHARES, sampleCovariances, tilted } from "./visible-shares.ts";
 
-const SPACING = { logWidth: 0.4, inverseLikeness: 0.1 };
+const SPACING = { logWidth: 0.4, inverseLikeness: 0.1, thinness: 0.25 };
 /** A node's key has a digit to this base for each index. */
 const BASE = 4096;
 
 export class InnerEvents {
   private readonly nodes: Map<number, Float64Array> = new Map();
   private readonly samples: Sampled[][] = [];
-  /** A place in the lattice and a node near it: 1 / e first, then the log widths. */
+  /** A place in the lattice and a node near it: 1 / e first, then the log widths, then the thinness. */
   private readonly place: Float64Array;
   private readonly node: Int32Array;
   /** For each of the `SHARES`: the volume of such events, and the chance that one is inner. */
@@ -30,17 +31,16 @@ export class InnerEvents {
     private readonly boxes: readonly Boxes[],
     private readonly margins: readonly number[],
   ) {
-    this.place = new Float64Array(1 + margins.length).fill(Number.NaN);
+    this.place = new Float64Array(2 + margins.length).fill(Number.NaN);
     this.node = new Int32Array(this.place.length);
   }
 
   /** A, for the model's present widths and the prior's present weights. For the Dirichlet process it is A / α. */
   expectedCount({ shape, rate }: Pick<PartitionPrior, "shape" | "rate">): number {
-    const { law, place, volumes, chances, rates } = this;
+    const { place, volumes, chances, rates } = this;
     let hasMoved = false;
     for (let d = 0; d < place.length; d++) {
-      const value =
-        d === 0 ? 1 / (SPACING.inverseLikeness * law.likeness()) : Math.log(law.width(d - 1)) / SPACING.logWidth;
+      const value = this.placeAlong(d);
       hasMoved ||= value !== place[d];
       place[d] = value;
     }
@@ -60,6 +60,13 @@ export class InnerEvents {
     return total;
   }
 
+  private placeAlong(d: number): number {
+    const { law } = this;
+    if (d === 0) return 1 / (SPACING.inverseLikeness * law.likeness());
+    if (d <= this.margins.length) return Math.log(law.width(d - 1)) / SPACING.logWidth;
+    return (1 - Math.sqrt(1 - law.correlation() ** 2)) / SPACING.thinness;
+  }
+
   private interpolate(d: number, key: number, weight: number): void {
     const { place, node, volumes } = this;
     if (d === place.length) {
@@ -67,7 +74,9 @@ export class InnerEvents {
       for (let i = 0; i < own.length; i++) volumes[i] += weight * own[i];
       return;
     }
-    const middle = Math.max(d === 0 ? 1 : -Infinity, Math.round(place[d]));
+    const isThinness = d === place.length - 1;
+    const nearest = Math.max(d === 0 || isThinness ? 1 : -Infinity, Math.round(place[d]));
+    const middle = isThinness ? Math.min(nearest, 1 / SPACING.thinness - 1) : nearest;
     const offset = place[d] - middle;
     for (let side = -1; side <= 1; side++) {
       node[d] = middle + side;
@@ -78,10 +87,12 @@ export class InnerEvents {
 
   private compute(key: number): Float64Array {
     const [first, ...others] = this.node;
+    const correlation = Math.sqrt(1 - (1 - (others.pop() ?? 0) * SPACING.thinness) ** 2);
     const widths = others.map((index) => Math.exp(index * SPACING.logWidth));
     this.samples[first] ??= sampleCovariances(widths.length, 1 / (SPACING.inverseLikeness * first), this.law.isRound);
+    const sample = correlation > 0 ? tilted(this.samples[first], correlation) : this.samples[first];
     const volumes = new Float64Array(SHARES.length);
-    for (const boxes of this.boxes) addVisibleShares(volumes, boxes, this.margins, widths, this.samples[first]);
+    for (const boxes of this.boxes) addVisibleShares(volumes, boxes, this.margins, widths, sample);
     this.nodes.set(key, volumes);
     return volumes;
   }

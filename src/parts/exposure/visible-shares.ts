@@ -80,6 +80,18 @@ export function sampleCovariances(dimensions: number, likeness: number, isRound:
   });
 }
 
+/** A sample in the plane for a scale with this correlation. It has both signs, as a box's corners see both. */
+export function tilted(sample: readonly Sampled[], correlation: number): Sampled[] {
+  const rest = Math.sqrt(1 - correlation ** 2);
+  return sample.flatMap(({ weight, covariance: [xx, xy, yy], shifts }) =>
+    [correlation, -correlation].map((slope) => {
+      const cross = slope * xx + rest * xy;
+      const covariance = Float64Array.of(xx, cross, slope * cross + rest * (slope * xy + rest * yy));
+      return { weight: weight / 2, covariance, shifts };
+    }),
+  );
+}
+
 /** Adds to the two nearest of the `SHARES`, so that the mean share is kept. */
 function addVolume(volumes: Float64Array, share: number, volume: number): void {
   const last = SHARES.length - 1;

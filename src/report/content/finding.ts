@@ -5,6 +5,7 @@ import { nounsOf } from "../../process/outputs.ts";
 import { mainshockSentence } from "../../results/mainshock.ts";
 import { hasOnlyBursts, nounsOfFinding, orderSentence } from "../../results/order.ts";
 import type { FitResult } from "../../results/result.ts";
+import { shapeSentence } from "../../results/shapes.ts";
 import type { Summary } from "../../results/summary.ts";
 import { showCount, showNumber, showShare } from "../plots/format.ts";
 import { fieldAnswer } from "./answers.ts";
@@ -150,7 +151,13 @@ function checkSentences(result: FitResult, { model }: FitContent): string[] {
 }
 
 export function paragraphsOf(result: FitResult, content: FitContent): string[] {
-  const found = [countSentence(result), estimateSentence(result), groupSentence(result), mainshockSentence(result)]
+  const found = [
+    countSentence(result),
+    estimateSentence(result),
+    groupSentence(result),
+    mainshockSentence(result),
+    shapeSentence(result.summary),
+  ]
     .filter(Boolean)
     .join(" ");
   const [answer, checks] = [fieldAnswer(result, content.model), checkSentences(result, content)];
