@@ -90,6 +90,12 @@ export function scalarsOf(
   };
 }
 
+/** The rows of a source that is alone in its event are repeats and no cluster, so they are labelled as background. */
+function withoutLoneSources({ sources, background, partition: { sizes } }: State, labels: Int32Array): Int32Array {
+  if (!sources || background.mass === 0) return labels;
+  return labels.map((slot) => (slot >= 0 && sizes[slot] === 1 ? BACKGROUND : slot));
+}
+
 export class Recorder {
   readonly trace: Record<string, number[]>;
   /** The points, from the first up to the second, whose labels a draw needs for anything but the tally. */
@@ -174,7 +180,7 @@ export class Recorder {
     }
     const logLikelihood = sources?.logLikelihood(state) ?? Number.NaN;
     const scalars = { clusters, logLikelihood, ...heldOut, ...scalarsOf(state, background / total) };
-    this.tally.add(labels, partition.slotCount, this.features);
+    this.tally.add(withoutLoneSources(state, labels), partition.slotCount, this.features);
     this.keep(state, scalars, labels, this.keepsNextWhole ? this.occupiedEvents(state, width) : undefined);
   }
 

@@ -1,5 +1,6 @@
 // What the count of molecules is sensitive to: the area of their background, and errors that differ between axes.
 import { describe, expect, it } from "vitest";
+import { fit } from "../../src/fit/fit.ts";
 import { mean } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { settingsOfFormat } from "../../src/migrations/settings.ts";
@@ -37,6 +38,19 @@ describe("the share of their box that molecules fill", () => {
   it("stays too low in a run of format 2", () => {
     expect(shareOf(blink(1, 250), settingsOfFormat(2, ON))).toBeLessThan(0.98);
   });
+});
+
+it("a molecule that is alone in its event is labelled as background", async () => {
+  // Nearly every molecule is an event's only point.
+  const rates = { eventRate: 4e-2, weightShape: 1000, weightRate: 1e6, backgroundRate: 1e-8 };
+  const known = { covariance: { dof: 1000, scale: 4e5 }, sources: { error: 2, errorShape: 1000, outlierShare: 0 } };
+  const lengths = { chains: 1, warmup: 50, samples: 50, threads: 1 };
+  const { summary } = await fit(
+    blink(1, 40, () => [2, 2]),
+    { ...rates, ...known, ...lengths },
+  );
+  expect(summary.posterior.clusters.mean).toBeGreaterThan(30);
+  expect(summary.estimate.clusters).toBe(0);
 });
 
 describe("the share of molecules whose error differs between axes", () => {
