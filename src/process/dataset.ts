@@ -22,6 +22,8 @@ export interface Selection {
   readonly padding?: readonly number[];
   /** True if the rows are places and no more, whose density may have a trend and whose window may have an outline. */
   readonly isSpatial?: boolean;
+  /** If rows repeat about a place, as those of a molecule do: roughly how many count as one point. */
+  readonly rowsPerPoint?: number;
   /** For places with times: the axis of time, along which the background is even unless the user says otherwise. */
   readonly timeAxis?: number;
 }

@@ -40,6 +40,34 @@ describe("the share of their box that molecules fill", () => {
   });
 });
 
+describe("a trend in the density of molecules, with clusters among them", () => {
+  /** Of 20 patterns whose density changes by `slope` either side of its mean, those that get a smooth background. */
+  function countFound(slope, settings = {}) {
+    const isFound = (seed) => {
+      const random = new Random(seed, 5);
+      const place = () => [1800 * random.uniform(), 1800 * random.uniform()];
+      const around = (centre, width, length) =>
+        Array.from({ length }, () => centre.map((at) => at + width * random.normal()));
+      const molecules = [
+        ...Array.from({ length: 30 }, () => around(place(), 28, 11)).flat(),
+        ...Array.from({ length: 1200 }, place).filter(([x]) => 2 * random.uniform() < 1 + slope * (x / 900 - 1)),
+      ];
+      const rows = molecules.flatMap((at) => around(at, 12, 1 + Math.floor(-4 * Math.log(random.uniform()))));
+      const data = { x: rows.map(([x]) => x), y: rows.map(([, y]) => y) };
+      const { background } = prepareProblem(data, { repeats: "on", outline: "extent", ...settings }).config;
+      return (background.type ?? background) === "smooth";
+    };
+    return Array.from({ length: 20 }, (_, i) => isFound(i + 1)).filter(Boolean).length;
+  }
+
+  it("is mostly found, as it was not in format 2", () => {
+    expect(countFound(0.8)).toBeGreaterThan(10);
+    expect(countFound(0.8, { readerVersion: 2 })).toBeLessThan(10);
+  });
+
+  it("is not found where there is none", () => expect(countFound(0)).toBe(0));
+});
+
 it("a molecule that is alone in its event is labelled as background", async () => {
   // Nearly every molecule is an event's only point.
   const rates = { eventRate: 4e-2, weightShape: 1000, weightRate: 1e6, backgroundRate: 1e-8 };

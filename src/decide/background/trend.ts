@@ -60,6 +60,11 @@ function thinned(rows: Int32Array, share: number): Int32Array {
   return share >= 1 ? rows : rows.filter((row) => (row * Math.SQRT2) % 1 < share);
 }
 
+/** The separate points among thinned rows. In finer cells, the repeats of clustered points would drown a trend. */
+function pointsAmong({ rowsPerPoint = 1 }: Selection, rows: Int32Array, all: Int32Array): number {
+  return Math.min(rows.length, all.length / rowsPerPoint);
+}
+
 /** The blocks of `box`, `along` to an axis and each `side` cells wide. Only cells that lie wholly in the window count. */
 function surveyBlocks(
   { coordinates }: Selection,
@@ -161,7 +166,8 @@ function trendInWindow(selection: Selection, all: Int32Array, domain: Domain): T
   const dimensions = domain.axes.length;
   const rows = thinned(all, POINTS.most / all.length);
   const box = withoutRim(domain.box);
-  const cells = (rows.length * volumeWithin({ ...domain, gaps: undefined }, box)) / volumeWithin(domain);
+  const cells =
+    (pointsAmong(selection, rows, all) * volumeWithin({ ...domain, gaps: undefined }, box)) / volumeWithin(domain);
   const steps = Math.min(cells, 10 * POINTS.most) ** (1 / dimensions);
   const along = Math.min(BLOCKS.along[dimensions], Math.floor(steps / BLOCKS.leastCells ** (1 / dimensions)));
   const blocks = along > 2 ? surveyBlocks(selection, rows, domain, box, along, Math.ceil(steps / along)) : [];
@@ -185,7 +191,7 @@ function trendOverReplicates(selection: Selection, all: Int32Array, domain: Doma
   const groups = regions
     .map((region, k) => {
       const box = withoutRim(region.box);
-      const wanted = (rows.length * volumeWithin({ ...region, gaps: undefined }, box)) / volume;
+      const wanted = (pointsAmong(selection, rows, all) * volumeWithin({ ...region, gaps: undefined }, box)) / volume;
       const side = Math.ceil(Math.min(wanted, POINTS.most) ** (1 / dimensions) / along);
       // Cells come in whole numbers, so the chance of an empty one is scaled to a size that all replicates share.
       const scale = (along * side) ** dimensions / wanted;

@@ -40,6 +40,8 @@ export interface PointSelection extends Selection {
 const LEAST_ROWS_FOR_GRID = 30;
 /** With this share of the rows at the place of another, repeats are taken to be exact and not scattered. */
 const EXACT_SHARE = 0.1;
+/** The rows of a molecule, for the guesses that come before the fit. */
+const USUAL_ROWS = 4;
 
 const count = (value: number): string => value.toLocaleString("en-US");
 
@@ -182,7 +184,7 @@ function describeRounding({ axes }: Selection, steps: readonly number[]): string
 export function selectRepeats(
   table: Table,
   given: Selection,
-  settings: GaussianSettings,
+  settings: GaussianSettings & ReaderSettings,
   remarks: Reasons,
 ): { selection: PointSelection; settings: GaussianSettings } {
   const isOff = settings.repeats === "off";
@@ -200,6 +202,7 @@ export function selectRepeats(
   const kind = isOff || molecules ? undefined : kindOfPlaces(settings, places);
   if (molecules) {
     selection = { ...given, localisations: molecules.localisations };
+    if (readsAsOf(3, settings)) selection = { ...selection, rowsPerPoint: USUAL_ROWS };
     decided = molecules.settings;
   } else if (kind) {
     const standIns = places.firstRows.map((first, row) => (kind === "places" || places.isPile[first] ? first : row));
