@@ -83,6 +83,7 @@ export function scalarsOf(
     ...rates,
     backgroundRate: background.save()[0],
     backgroundShare,
+    ...background.scalars(),
     ...scalarsOfBlocks(blocks),
     ...heads?.scalars(),
     ...exposure?.scalars(),

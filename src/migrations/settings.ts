@@ -21,6 +21,7 @@ const FORMAT_ONE_BY_MODEL = new Map<string, Config>([
 
 const FORMAT_TWO_BY_MODEL = new Map<string, Config>([
   ["gaussian", { evenAlong: ["all"], covariance: { tilt: false }, sources: { unevenShare: 0 } }],
+  ["sequences", { populationBursts: false }],
 ]);
 
 /** In format 2, molecules went with no time, mask or hold-out. */

@@ -19,6 +19,8 @@ import { sequencesShape } from "./sequences/settings.ts";
 export { BACKGROUND_STARTS, STEADY_SOURCES } from "./gaussian/limits.ts";
 export { createSteadyKernel, prepareSteady } from "./gaussian/steady.ts";
 export { TermModel } from "./gaussian/term-model.ts";
+export { PopulationBackground } from "./sequences/population/background.ts";
+export type { PopulationDataset } from "./sequences/population/plan.ts";
 
 interface BuiltInModel {
   readonly definition: ModelDefinition;

@@ -43,6 +43,13 @@ export interface BackgroundField {
   ): void;
 }
 
+/** The field of a background that the device takes as fixed, because the host draws all of it in `move`. */
+export function fixedField(logRates: Float64Array): BackgroundField {
+  const one = Float64Array.of(1);
+  const flat = { isSmooth: false, strides: [], places: new Float64Array(0), unit: 1, heights: one, phaseHeights: one };
+  return { ...flat, logFixed: logRates, updateFromCounts: () => {} };
+}
+
 export interface MoveOptions {
   readonly isWarmingUp: boolean;
   readonly holdsParameters: boolean;
@@ -74,6 +81,8 @@ export interface Background {
   rateAt(position: Float64Array, pattern: number): number;
   /** Takes note of where an imputed point lies, for a background that depends on it. */
   setImputed?(point: number, position: Float64Array, pattern: number): void;
+  /** Its own scalars for the trace, besides the mean rate. Always the same names. */
+  scalars(): Record<string, number>;
   /** The mean rate over the box, then whatever else is sampled. */
   save(): Float64Array;
   load(values: Float64Array): void;
@@ -114,6 +123,10 @@ export class UniformBackground implements Background {
 
   rateAt(): number {
     return this.rate;
+  }
+
+  scalars(): Record<string, number> {
+    return {};
   }
 
   save(): Float64Array {

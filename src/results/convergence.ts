@@ -16,10 +16,10 @@ export function shortfallOf({ rhat, essBulk }: ScalarSummary, ess: number): numb
   return Math.max(ess / (essBulk ?? Infinity), ((rhat ?? 1) ** 2 - 1) / (MOST_RHAT ** 2 - 1));
 }
 
-/** The names of the scalars that must be precise. */
+/** The names of the scalars that must be precise. A count of something else that is all but absent need not be. */
 export function decisiveScalars(traces: readonly Readonly<Record<string, readonly number[]>>[]): string[] {
-  const isEmpty = traces.every(
-    ({ clusters }) => clusters.filter((count) => count === 0).length >= EMPTY_SHARE * clusters.length,
-  );
-  return Object.keys(traces[0]).filter((name) => !isEmpty || ABOUT_ALL_POINTS.test(name));
+  const isAbsent = (name: string): boolean =>
+    traces.every(({ [name]: draws }) => draws.filter((value) => value === 0).length >= EMPTY_SHARE * draws.length);
+  const isEmpty = isAbsent("clusters");
+  return Object.keys(traces[0]).filter((name) => ABOUT_ALL_POINTS.test(name) || !(isEmpty || isAbsent(name)));
 }

@@ -37,6 +37,7 @@ const SETTINGS = {
   "the parallel sampler": { sampler: "parallel" },
   "a Dirichlet process": { prior: "dirichlet-process" },
   "more than 40 pairs of a type and a warp": { neuron: "neuron", types: 3, warps: 7, reverse: true },
+  "population bursts": { neuron: "neuron", populationBursts: true },
   "the documents model": { text: ["text"] },
   "the baseline with a period": { text: ["text"], period: 0.5 },
   "a prior on the weights' shape or rate": { weightRate: { shape: 1, rate: 1 } },

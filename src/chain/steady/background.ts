@@ -1,9 +1,10 @@
 /** A background of steady sources on top of an even part, as the rest of a chain and the predictions see it. */
 import { cumulativeSums } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
+import { PopulationBackground, type PopulationDataset } from "../../models/index.ts";
 import { type SteadyDataset, type SteadyPlan, type SteadySum, unevenPart } from "../../parts/steady/plan.ts";
 import { drawUniform } from "../../process/axes.ts";
-import type { Background, BackgroundField, MoveOptions } from "../../process/background.ts";
+import { type Background, type BackgroundField, fixedField, type MoveOptions } from "../../process/background.ts";
 import { drawFromCumulative } from "../../process/backgrounds/lattice.ts";
 import { createBackground } from "../../process/backgrounds/plan.ts";
 import { Sheets } from "../../process/backgrounds/sheets.ts";
@@ -55,16 +56,7 @@ export class SteadyBackground implements Background {
       (pattern, k) => volumeWithin(pattern) / volumeWithin(unevenPart(pattern, plan.unevenAxes)) / plan.spans[k],
     );
     this.place = new Float64Array(plan.unevenAxes.length);
-    const one = Float64Array.of(1);
-    const flat = {
-      isSmooth: false,
-      strides: [],
-      places: new Float64Array(0),
-      unit: 1,
-      heights: one,
-      phaseHeights: one,
-    };
-    this.field = { ...flat, logFixed: this.logRates, updateFromCounts: () => this.update() };
+    this.field = fixedField(this.logRates);
     this.take(this.sources.none());
   }
 
@@ -102,6 +94,10 @@ export class SteadyBackground implements Background {
     this.sum ??= kernel.sumOf(logWeights, state.floor.logLeast + Math.log(MAPPED_SHARE));
     const steady = this.sum(place, starts[pattern], starts[pattern + 1]);
     return state.background.highestRate + steady / plan.spans[pattern];
+  }
+
+  scalars(): Record<string, number> {
+    return {};
   }
 
   save(): Float64Array {
@@ -142,13 +138,13 @@ export function headsOf({ steady, rows, count, domain }: SteadyDataset): Heads |
 
 /** A dataset's background, for one chain or for predictions. */
 export function backgroundOf(
-  dataset: SteadyDataset,
+  dataset: SteadyDataset & PopulationDataset,
   prior: Rate,
   random: Random,
   heads?: Heads,
   exposures?: Float64Array,
 ): Background {
-  return dataset.steady
-    ? new SteadyBackground(dataset.steady, dataset, prior, random, heads)
-    : createBackground(dataset, prior, exposures);
+  if (dataset.steady) return new SteadyBackground(dataset.steady, dataset, prior, random, heads);
+  const base = createBackground(dataset, prior, exposures);
+  return dataset.population ? new PopulationBackground(dataset.population, dataset, base) : base;
 }

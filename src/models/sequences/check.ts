@@ -8,7 +8,7 @@ import { findBursts } from "./bursts/evidence.ts";
 import type { Recording, SequenceDataset } from "./dataset.ts";
 import { sequenceOf } from "./features.ts";
 import { firstSpikes, partOf, pointsInOrder, rasterOf } from "./search/raster.ts";
-import { judgeRepetition } from "./search/repetition.ts";
+import { findPatterns, judgeRepetition } from "./search/repetition.ts";
 import { LEAST_SPIKES, searchSettings, sliceSizes } from "./search/scale.ts";
 import { Search } from "./search/search.ts";
 import { lengthOf, shapeOf, Templates } from "./templates.ts";
@@ -89,11 +89,12 @@ function checkSteadiness(background: Recording): ModelCheck[] {
 
 function checkLeftovers(dataset: SequenceDataset, background: Recording, sourceCount: number): ModelCheck {
   const name = "patterns left over";
-  const { sequenceLength, typeLabels } = dataset;
+  const { sequenceLength, typeLabels, hasPopulationBursts } = dataset;
   const random = new Random(0);
   const raster = rasterOf(background, pointsInOrder(background), sliceSizes(background)[0], sequenceLength, random);
   const search = new Search(raster, searchSettings(background, [sequenceLength / 2, sequenceLength], 0), random);
-  const { evidence, inSequence } = judgeRepetition(raster, search.run(1));
+  const mixture = findPatterns(search, 1, hasPopulationBursts);
+  const { evidence, inSequence } = judgeRepetition(raster, mixture, hasPopulationBursts);
   const share = ((sum(inSequence) / inSequence.length) * background.count) / sourceCount;
   if (evidence < LEFTOVER.evidence || share < LEFTOVER.share) {
     return { name, passed: true, text: "No further pattern repeats in the background." };

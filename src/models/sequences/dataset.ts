@@ -1,6 +1,7 @@
 /** The sequence model's dataset: the spikes, the priors, and the time scale. */
 import type { Dataset } from "../../process/dataset.ts";
 import type { TemplateValues } from "./fixed-templates.ts";
+import type { PopulationDataset } from "./population/plan.ts";
 import type { WarpGrid } from "./warps.ts";
 
 export type Range = readonly [number, number];
@@ -31,6 +32,8 @@ export interface Recording extends Dataset {
   readonly warps: WarpGrid;
   /** The step of the clock, if spike times are rounded. */
   readonly resolution: number;
+  /** Whether population bursts are a kind of their own. */
+  readonly hasPopulationBursts: boolean;
 }
 
 /** The lags within neurons. Arrays over points cover the fitted and the held-out ones. */
@@ -47,7 +50,7 @@ export interface BurstIntervals {
   readonly isFast?: readonly boolean[];
 }
 
-export interface SequenceDataset extends Recording {
+export interface SequenceDataset extends Recording, PopulationDataset {
   /** Present if a burst is one source. */
   readonly bursts?: BurstIntervals;
   /** True if the prior all but rules out sequences, so that no start need be sought. */

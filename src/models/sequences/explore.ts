@@ -5,9 +5,10 @@ import type { Pilot, Stage, Start } from "../../process/model-definition.ts";
 import { BACKGROUND, EXCLUDED } from "../../process/partition.ts";
 import type { SequenceDataset } from "./dataset.ts";
 import { SequenceModel } from "./model.ts";
+import type { Match, Pattern } from "./search/pattern.ts";
 import { forEachTerm } from "./search/pursuit.ts";
 import { firstSpikes, pointsInOrder, type Raster, rasterOf } from "./search/raster.ts";
-import { judgeRepetition } from "./search/repetition.ts";
+import { findPatterns, judgeRepetition } from "./search/repetition.ts";
 import { LEAST_SPIKES, searchSettings, sliceSizes } from "./search/scale.ts";
 import { type Mixture, Search } from "./search/search.ts";
 import {
@@ -27,6 +28,8 @@ const RESTARTS = { spikes: 30_000, most: 3 };
 /** Types may be this many times shorter than the longest, and the user's hint as much too long. */
 const SCALE_RANGE = 6;
 const PATIENCE = 2;
+/** Population bursts are sought for so many rounds. A chain without them would tile each with sequences, and be slow to stop. */
+const STARTING_ROUNDS = 20;
 
 /** The middle of the warps' grid. The search works in warps relative to it. */
 function middleWarp({ warps }: SequenceDataset): number {
@@ -42,16 +45,18 @@ function findMixture(dataset: SequenceDataset, random: Random): { raster: Raster
     new Search(rasterOf(dataset, ordered, size, sequenceLength, random), settings, random);
   const [size, ...largerSizes] = sliceSizes(dataset);
   let search = searchOf(size);
-  let mixture = search.run(typeLabels.length);
+  const run = (known?: readonly Pattern[]): Mixture =>
+    findPatterns(search, typeLabels.length, dataset.hasPopulationBursts, known);
+  let mixture = run();
   for (let restart = 2; restart <= Math.min(RESTARTS.most, RESTARTS.spikes / count); restart++) {
-    const other = search.run(typeLabels.length);
+    const other = run();
     if (other.score > mixture.score) mixture = other;
   }
   const isScarce = (): boolean => typeLabels.some((_, type) => !(mixture.matches[type]?.length >= ENOUGH_SEQUENCES));
   for (const larger of largerSizes) {
     if (!isScarce()) break;
     search = searchOf(larger);
-    mixture = search.run(typeLabels.length, mixture.patterns);
+    mixture = run(mixture.patterns);
   }
   if (search.raster.times.length === count) return { raster: search.raster, mixture };
   const whole = searchOf(count);
@@ -112,6 +117,14 @@ function labelsOf(
   return labels;
 }
 
+/** At most `most` of the `repeating` patterns. The others are left to population bursts. */
+function strongest(mixture: Mixture, repeating: readonly Pattern[], most: number): Mixture {
+  const matchesOf = (pattern: Pattern): readonly Match[] => mixture.matches[mixture.patterns.indexOf(pattern)];
+  const gainOf = (pattern: Pattern): number => sum(matchesOf(pattern).map(({ score }) => score));
+  const patterns = [...repeating].sort((a, b) => gainOf(b) - gainOf(a)).slice(0, most);
+  return { ...mixture, patterns, matches: patterns.map(matchesOf) };
+}
+
 /** Labels and templates from the search, unless nothing repeats. */
 function findStart(
   dataset: SequenceDataset,
@@ -119,8 +132,10 @@ function findStart(
 ): { labels: Int32Array; shared: Float64Array; startingSize: number } | null {
   const { recording, points } = firstSpikes(dataset, dataset.bursts);
   if (recording.count < LEAST_SPIKES) return null;
-  const { raster, mixture } = findMixture({ ...dataset, ...recording }, random);
-  if (judgeRepetition(raster, mixture).patterns.length === 0) return null;
+  const { raster, mixture: found } = findMixture({ ...dataset, ...recording }, random);
+  const { patterns } = judgeRepetition(raster, found, dataset.hasPopulationBursts);
+  if (patterns.length === 0) return null;
+  const mixture = dataset.hasPopulationBursts ? strongest(found, patterns, dataset.typeLabels.length) : found;
   const labels = labelsOf(dataset, points, raster, mixture, random);
   const clustered = labels.reduce((total, label) => total + +(label >= 0), 0);
   const shared = new SequenceModel(dataset, templatesOf(dataset, mixture, random)).saveShared();
@@ -133,9 +148,14 @@ export async function exploreSequences(
   random: Random,
   stage: Stage = async (work) => work(),
 ): Promise<Start> {
-  const start = dataset.fixed || dataset.expectsNone ? null : await stage(() => findStart(dataset, random));
+  const population = dataset.population && { ...dataset.population, rounds: STARTING_ROUNDS };
+  if (dataset.fixed || dataset.expectsNone) {
+    return population ? { background: (await pilot({ ...dataset, population }, {}, 0)).background } : {};
+  }
+  const start = await stage(() => findStart(dataset, random));
+  // Vague templates must have their chance before population bursts take every busy moment.
   if (!start) return {};
   const { labels, shared, startingSize } = start;
-  const { rates, background } = await pilot({ ...dataset, startingSize }, { labels, shared }, 0);
+  const { rates, background } = await pilot({ ...dataset, population, startingSize }, { labels, shared }, 0);
   return { labels, shared, rates, background };
 }

@@ -13,4 +13,9 @@ export const sequenceLimits: readonly Limit<SequenceSettings>[] = [
     isIn: ({ settings }) => Number(settings.types) * warpGrid(settings).grid.values.length > MOST_PAIRS,
   }),
   withoutMaps({ name: "the sequences model", isIn: ({ settings }) => settings.model === "sequences" }),
+  {
+    part: { name: "population bursts", isIn: ({ settings }) => settings.populationBursts === true },
+    excludes: [{ name: "a background rate of 0", isIn: ({ settings }) => settings.backgroundRate === 0 }],
+    advice: "Their spikes are background, so leave one of the two out.",
+  },
 ];

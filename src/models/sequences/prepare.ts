@@ -7,6 +7,7 @@ import { burstDuration } from "./bursts/intervals.ts";
 import type { SpikeSelection } from "./columns.ts";
 import type { BurstIntervals, Range, Recording, SequenceDataset, TemplatePrior } from "./dataset.ts";
 import { readTemplates, type TemplateValues, templateTable } from "./fixed-templates.ts";
+import { choosePopulationBursts, planPopulationBursts } from "./population/plan.ts";
 import { leastWidth } from "./search/scale.ts";
 import type { SequenceSettings } from "./settings.ts";
 import { expectsNone, surveyRecording } from "./survey.ts";
@@ -127,6 +128,7 @@ export function prepareSpikes(
     positions[start] = times[row] - origin;
   });
   const warps = warpGrid(given);
+  const populationBursts = choosePopulationBursts(given, remarks);
   const recording: Recording = {
     ...arranged,
     domain,
@@ -137,6 +139,7 @@ export function prepareSpikes(
     typeLabels: fixed?.typeLabels ?? Array.from({ length: types }, (_, type) => String(type + 1)),
     warps: warps.grid,
     resolution: smallestStep(arranged.positions.subarray(0, arranged.count)),
+    hasPopulationBursts: populationBursts,
   };
   if (fixed) noteUnused(given, remarks);
   const survey = surveyRecording(recording, given, fixed && longestTemplate(fixed.values, recording), remarks);
@@ -151,6 +154,7 @@ export function prepareSpikes(
       fixed: fixed?.values,
       sequenceLength,
       bursts: survey.bursts,
+      population: populationBursts ? planPopulationBursts(recording, survey.sequenceLength) : undefined,
       expectsNone: expectsNone(recording, { ...given, ...survey.settings }),
     },
     settings: {
@@ -160,6 +164,7 @@ export function prepareSpikes(
       ...(!fixed && { sequenceLength, widthPseudoCount: prior.widthPseudoCount }),
       ...(given.prior !== "dirichlet-process" && { weightShape: given.weightShape ?? WEIGHT_SHAPE }),
       ...survey.settings,
+      ...(populationBursts && { populationBursts }),
       ...limits,
       ...warps.settings,
     },

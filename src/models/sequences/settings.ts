@@ -46,6 +46,10 @@ export const sequencesShape = {
   maxRate: positive.optional().describe("Leave out units with more spikes a second"),
   shuffles: z.int().min(0).max(1000).optional().describe("Refits on shuffled spikes, to tell sequences from chance"),
   burstGap: positive.optional().describe("The longest interval within a burst; by default found from the data"),
+  populationBursts: z
+    .boolean()
+    .optional()
+    .describe("Count all neurons firing at once, in no order, as background; on unless the background is set"),
   screen: z
     .boolean()
     .optional()

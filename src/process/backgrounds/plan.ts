@@ -222,8 +222,8 @@ export function planBackground<Data extends Dataset>(
   };
 }
 
-export function isUneven({ background, steady }: Planned & { readonly steady?: object }): boolean {
-  return background !== undefined || steady !== undefined;
+export function isUneven(dataset: Planned & { readonly steady?: object; readonly population?: object }): boolean {
+  return (dataset.background ?? dataset.steady ?? dataset.population) !== undefined;
 }
 
 /** A background for one chain. It starts even, at a rate that would give half of the points. `exposures` are the patterns'. */

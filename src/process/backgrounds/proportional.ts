@@ -66,6 +66,10 @@ export class ProportionalBackground implements Background {
     return this.level.rateAt(position, pattern) * this.shape.heightAt(position, pattern);
   }
 
+  scalars(): Record<string, number> {
+    return {};
+  }
+
   save(): Float64Array {
     return this.level.save();
   }

@@ -172,6 +172,10 @@ export class SampledBackground implements Background {
     );
   }
 
+  scalars(): Record<string, number> {
+    return {};
+  }
+
   save(): Float64Array {
     return Float64Array.from([this.level.save(), ...this.factorValues()].flatMap((values) => Array.from(values)));
   }

@@ -128,6 +128,10 @@ export class StepsBackground implements Background {
     return this.cellRates[this.cellOf(position[0])];
   }
 
+  scalars(): Record<string, number> {
+    return {};
+  }
+
   save(): Float64Array {
     const values = [this.meanRate, this.level];
     for (let cell = 0; cell < this.cellCount; cell = this.endOfStep(cell)) values.push(cell, this.cellRates[cell]);

@@ -11,6 +11,8 @@ const BIN_EXCESS = { ratio: 2, nats: 3 };
 const TAIL = 0.05;
 /** The whole excess counts if it is this many times its due, by this log-likelihood ratio, after this share of spikes. */
 const EXCESS = { ratio: 2.5, nats: 15, share: 0.02 };
+/** What is due from keeping step counts for this much, since a burst that is missed does more harm than one too many. */
+const IN_STEP = 2 / 3;
 
 export interface BurstEvidence {
   /** The longest lag within a burst. */
@@ -33,26 +35,53 @@ function peakOf(counts: Float64Array, dues: Float64Array, exposures: Float64Arra
 }
 
 /**
+ * For each bin of lags: the short intervals that are due if a neuron only keeps step with the others, as it does in a
+ * population burst. Each of their spikes that comes before its own next one stands for its share of a spike.
+ */
+function duesInStep(raster: Raster, edges: Float64Array, resolution: number, isLeftOut?: Uint8Array): Float64Array {
+  const { times, neurons, rates } = raster;
+  const totalRate = sum(rates);
+  const dues = new Float64Array(edges.length);
+  const nextSpikes = new Int32Array(raster.neuronCount).fill(times.length);
+  // The first spike beyond each bin.
+  const ends = new Int32Array(edges.length).fill(times.length);
+  for (let spike = times.length - 1; spike >= 0; spike--) {
+    const neuron = neurons[spike];
+    const next = nextSpikes[neuron];
+    nextSpikes[neuron] = spike;
+    if (isLeftOut?.[spike]) continue;
+    const odds = rates[neuron] / (totalRate - rates[neuron]);
+    for (let bin = 0, first = spike + 1; bin < edges.length && first < next; first = ends[bin++]) {
+      while (ends[bin] > first && times[ends[bin] - 1] - times[spike] + resolution / 2 >= edges[bin]) ends[bin]--;
+      if (ends[bin] > first) dues[bin] += odds * (Math.min(ends[bin], next) - first);
+    }
+  }
+  return dues;
+}
+
+/**
  * Chance gives a neuron short intervals in proportion to its rate squared, so a few fast units would hide the bursts of
  * all the others. If the neurons show none together, the others are therefore judged without those units.
  */
 export function findBursts(raster: Raster, resolution: number, inSequence?: Uint8Array): BurstEvidence | undefined {
-  const ofAll = findPooledBursts(raster, resolution, inSequence);
+  const ofAll = findPooledBursts(raster, resolution, inSequence, true);
   if (ofAll) return ofAll;
   const isFast = fastUnits(raster.rates);
   if (!isFast.includes(true)) return undefined;
   const isLeftOut = Uint8Array.from(raster.neurons, (neuron, spike) => inSequence?.[spike] || Number(isFast[neuron]));
-  return findPooledBursts(raster, resolution, isLeftOut);
+  return findPooledBursts(raster, resolution, isLeftOut, true);
 }
 
 /**
  * Compares the lags after the spikes that are not `inSequence` with those of Poisson neurons under the raster's gain.
- * Spikes in sequences are left out because a sharp response that fires twice also makes a short interval.
+ * Spikes in sequences are left out because a sharp response that fires twice also makes a short interval. If it
+ * `allowsSynchrony`, the lags must also outnumber those of neurons that keep step with each other.
  */
 export function findPooledBursts(
   raster: Raster,
   resolution: number,
   inSequence?: Uint8Array,
+  allowsSynchrony: boolean = false,
 ): BurstEvidence | undefined {
   const { times, neurons, gains, duration, neuronCount } = raster;
   const rates = new Float64Array(neuronCount);
@@ -73,6 +102,8 @@ export function findPooledBursts(
     const bin = binOf(edges, lag, resolution);
     if (bin >= 0) counts[bin]++;
   }
+  const inStep = allowsSynchrony ? duesInStep(raster, edges, resolution, inSequence) : [];
+  for (const [bin, due] of inStep.entries()) dues[bin] = Math.max(dues[bin], IN_STEP * due);
   const isInExcess = Array.from(
     counts,
     (count, bin) => count >= BIN_EXCESS.ratio * dues[bin] && logRatio(count, dues[bin]) >= BIN_EXCESS.nats,

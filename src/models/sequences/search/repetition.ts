@@ -10,7 +10,7 @@ import { fastLog } from "../../../math/fast.ts";
 import { type Match, type Pattern, responseAt } from "./pattern.ts";
 import { forEachTerm } from "./pursuit.ts";
 import { firstFrom, type Raster } from "./raster.ts";
-import type { Mixture } from "./search.ts";
+import type { Mixture, Search } from "./search.ts";
 
 const PROFILE_BINS = 128;
 /** An occurrence is one neuron's own doing if that neuron has more than this share of its spikes. */
@@ -61,7 +61,17 @@ function headStart({ rates, duration }: Raster, backgroundRates: Float64Array): 
   return duration * sum(rates.map((rate, neuron) => rate * Math.log((rate * ratio) / backgroundRates[neuron])));
 }
 
-export function judgeRepetition(raster: Raster, mixture: Mixture): Repetition {
+/** What a population burst would pay to stand where an occurrence does, timed by its pooled spikes alone. */
+function priceOfBurst({ duration }: Raster, pattern: Pattern): number {
+  const timing = Math.hypot(pattern.spread, pattern.width) * Math.sqrt((2 * Math.PI) / pattern.size);
+  return 1 + Math.max(0, Math.log(duration / (pattern.support * timing)));
+}
+
+/**
+ * Each occurrence is set against a rise in the pooled rate that costs nothing. That is too hard on a faint pattern, so if
+ * the model `hasPopulationBursts`, the occurrences may instead be set all together against those, which have a price.
+ */
+export function judgeRepetition(raster: Raster, mixture: Mixture, hasPopulationBursts: boolean): Repetition {
   const { neurons, gains } = raster;
   const totalRate = sum(mixture.rates);
   const inSequence = new Uint8Array(neurons.length);
@@ -78,10 +88,11 @@ export function judgeRepetition(raster: Raster, mixture: Mixture): Repetition {
   const patterns = mixture.patterns.filter((pattern, index) => {
     const profile = pooledProfile(pattern);
     const matches = mixture.matches[index].filter((match) => isShared(pattern, match));
-    const credits = matches.map(
-      (match) => match.score - Math.max(0, pooledGain(raster, pattern, profile, match, totalRate)),
-    );
-    const own = sum(credits.map((credit) => Math.max(0, credit))) - pattern.cost;
+    const pooled = matches.map((match) => pooledGain(raster, pattern, profile, match, totalRate));
+    const creditsAt = (price: number): number[] =>
+      matches.map(({ score }, k) => score - Math.max(0, pooled[k] - price));
+    const together = hasPopulationBursts ? sum(creditsAt(priceOfBurst(raster, pattern))) : 0;
+    const own = Math.max(together, sum(creditsAt(0).map((credit) => Math.max(0, credit)))) - pattern.cost;
     evidence += Math.max(0, own);
     if (own < LEAST_EVIDENCE) return false;
     for (const match of matches) {
@@ -93,4 +104,20 @@ export function judgeRepetition(raster: Raster, mixture: Mixture): Repetition {
   });
   if (evidence >= LEAST_EVIDENCE && patterns.length > 0) return { patterns, evidence, inSequence };
   return { patterns: [], evidence: 0, inSequence: inSequence.fill(0) };
+}
+
+/**
+ * `search.run`. Population bursts make a pattern that does not repeat. Where they are a kind of their own, it is found
+ * beside the `typeCount` others, and takes the place of none.
+ */
+export function findPatterns(
+  search: Search,
+  typeCount: number,
+  hasPopulationBursts: boolean,
+  known: readonly Pattern[] = [],
+): Mixture {
+  const mixture = search.run(Math.max(typeCount, known.length), known);
+  if (!hasPopulationBursts || mixture.patterns.length !== typeCount) return mixture;
+  const isCrowdedOut = judgeRepetition(search.raster, mixture, true).patterns.length < typeCount;
+  return isCrowdedOut ? search.run(typeCount + 1, mixture.patterns) : mixture;
 }

@@ -3,7 +3,7 @@ import { Random } from "../../../math/random.ts";
 import type { Range, Recording } from "../dataset.ts";
 import { lengthOf } from "../templates.ts";
 import { pointsInOrder, type Raster, rasterOf, rotated, withGains } from "./raster.ts";
-import { judgeRepetition, type Repetition } from "./repetition.ts";
+import { findPatterns, judgeRepetition, type Repetition } from "./repetition.ts";
 import { type Mixture, Search, type SearchSettings } from "./search.ts";
 
 /** With fewer spikes there is nothing to search. */
@@ -23,6 +23,8 @@ const GOOD_ENOUGH = 0.95;
  * A pattern must have `ratio` times the evidence of each of `most` such turns, unless one has left no doubt.
  */
 const ROTATIONS = { most: 3, ratio: 1.3, clearRatio: 4, clearEvidence: 100 };
+/** A quick search often misses a faint pattern, or finds only a part. It is repeated as often as fits into this many spikes. */
+const LOOKS = { spikes: 6000, most: 6 };
 /** A gain in log-likelihood after which no larger slice is searched. */
 const CONVINCING_GAIN = 500;
 
@@ -79,7 +81,7 @@ export interface Scale {
 /** A rung's patterns, credited with all that they add to steady Poisson neurons. */
 function judgePlainly(search: Search, mixture: Mixture): Repetition {
   const { patterns, score } = mixture;
-  return { ...judgeRepetition(search.raster, mixture), patterns, evidence: score - search.empty.score };
+  return { ...judgeRepetition(search.raster, mixture, false), patterns, evidence: score - search.empty.score };
 }
 
 /**
@@ -96,16 +98,28 @@ export function findScale(
   const [shortest, longest] = hint ? HINT_RANGE.map((factor) => factor * hint) : plausibleLengths(recording, limit);
   const rungCount = 1 + Math.floor(Math.log(longest / shortest) / Math.log(RUNG_RATIO));
   const typeCount = Math.min(MOST_TYPES_FOR_SCALE, recording.typeLabels.length);
+  const { hasPopulationBursts } = recording;
   const random = new Random(0);
   const ordered = pointsInOrder(recording);
+  const looks = hasPopulationBursts && screens ? Math.min(LOOKS.most, LOOKS.spikes / recording.count) : 1;
   const searchAt = (raster: Raster, reach: number): Rung => {
     const search = new Search(raster, searchSettings(recording, [reach / RUNG_RATIO, reach], 0), random);
-    const mixture = search.run(typeCount);
-    return { raster, reach, ...(screens ? judgeRepetition(raster, mixture) : judgePlainly(search, mixture)) };
+    const mixture = findPatterns(search, typeCount, hasPopulationBursts);
+    const judged = screens ? judgeRepetition(raster, mixture, hasPopulationBursts) : judgePlainly(search, mixture);
+    return { raster, reach, ...judged };
   };
-  const isChance = ({ raster, reach, evidence }: Rung): boolean => {
+  const lookAgain = (first: Rung): Rung => {
+    let best = first;
+    for (let look = 2; look <= looks; look++) {
+      const other = searchAt(first.raster, first.reach);
+      if (other.evidence > best.evidence) best = other;
+    }
+    return best;
+  };
+  const isChance = ({ raster, reach, evidence }: Rung, isFaint: boolean): boolean => {
     for (let round = 0; round < ROTATIONS.most; round++) {
-      const ofChance = searchAt(rotated(raster, reach, random), reach).evidence;
+      const first = searchAt(rotated(raster, reach, random), reach);
+      const ofChance = (isFaint ? lookAgain(first) : first).evidence;
       if (evidence < ROTATIONS.ratio * ofChance) return true;
       if (evidence > ROTATIONS.clearRatio * ofChance && evidence > ROTATIONS.clearEvidence) return false;
     }
@@ -118,8 +132,10 @@ export function findScale(
       const reach = longest / RUNG_RATIO ** (rungCount - 1 - rung);
       return searchAt(screens ? withGains(slice, reach) : { ...slice, gains: slice.gains.map(() => 1) }, reach);
     });
+    const isFaint = rungs.every(({ evidence }) => evidence <= ROTATIONS.clearEvidence);
+    if (isFaint) rungs = rungs.map(lookAgain);
     let found = chooseRung(rungs);
-    while (screens && found && isChance(found)) {
+    while (screens && found && isChance(found, isFaint)) {
       rungs = rungs.filter((rung) => rung !== found);
       found = chooseRung(rungs);
     }
