@@ -5,6 +5,7 @@ import { cpuSeconds } from "../support/clock.ts";
 import * as option from "../support/options.ts";
 import { check, percent, show, startTable } from "../support/output.ts";
 import { definePart } from "../support/part.ts";
+import { simulateRest } from "../support/rest.ts";
 import { unpatternedTrains, withBursts } from "../support/spike-trains.ts";
 
 /** A fit of data without clusters is wrong if it puts more than this share of the rows in some. */
@@ -43,11 +44,29 @@ function spikes(seed: number, hasGain: boolean): Columns {
   return columns;
 }
 
+/** Twenty trials, of which a second in every six was recorded. */
+function trials(seed: number): Columns {
+  const random = new Random(seed);
+  const rates = Array.from({ length: 20 }, () => random.gamma(4, 4));
+  const time = Array.from({ length: random.poisson(500) }, () => 6 * random.integer(20) + random.uniform());
+  return { neuron: time.map(() => 1 + random.categorical(rates)), time };
+}
+
+/** From 10 to 30 population bursts, whose size and the neurons' rates differ from seed to seed. */
+function rest(seed: number): Columns {
+  const random = new Random(seed, 3);
+  const [bursts, size] = [10 + random.integer(21), 10 + random.integer(31)];
+  return { ...simulateRest(seed, { bursts, size, unevenness: random.uniform() }).spikes };
+}
+
 const KINDS = {
   "uniform-points": (seed) => plot(seed, 1, 1, false),
   "slanted-plot": (seed) => plot(seed, 1000, 200, true),
   "poisson-spikes": (seed) => spikes(seed, false),
   "shared-gain": (seed) => spikes(seed, true),
+  "small-poisson-spikes": (seed) => ({ ...unpatternedTrains("steady", seed, 500) }),
+  "trial-gaps": trials,
+  "population-bursts": rest,
   "long-poisson-spikes": (seed) => ({ ...unpatternedTrains("steady", seed) }),
   "long-shared-gain": (seed) => ({ ...unpatternedTrains(seed % 2 === 0 ? "states" : "waves", seed) }),
   "bursts-and-gain": (seed) => {

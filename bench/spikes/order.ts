@@ -4,7 +4,8 @@ import { check, percent, startTable } from "../support/output.ts";
 import { definePart } from "../support/part.ts";
 import { type RestDesign, simulateRest } from "../support/rest.ts";
 
-const SHORT: Config = { chains: 1, warmup: 60, samples: 40, threads: 1, backend: "cpu" };
+/** Population bursts are turned off, so that every one reaches the test. */
+const SHORT: Config = { chains: 1, warmup: 60, samples: 40, threads: 1, backend: "cpu", populationBursts: false };
 const DESIGNS: Record<string, Partial<RestDesign>> = {
   plain: {},
   "uneven rates": { unevenness: 1 },

@@ -1,4 +1,4 @@
-/** Recordings that hold no sequence, made without the model's own simulator. Tests use them too. */
+/** Recordings that hold no sequence or only faint ones, made without the model's own simulator. Tests use them too. */
 import { Random } from "../../src/math/random.ts";
 
 export interface Trains {
@@ -34,6 +34,25 @@ export function unpatternedTrains(kind: GainKind, seed: number, count: number = 
     if (MOST_GAIN * random.uniform() > gainAt(time)) continue;
     trains.neuron.push(1 + random.categorical(rates));
     trains.time.push(time);
+  }
+  return trains;
+}
+
+/** A minute of 20 neurons, with `count` sequences that last 2 s and hold fewer spikes than the background does meanwhile. */
+export function faintTrains(seed: number, count: number): Trains {
+  const random = new Random(seed, 5);
+  const trains: Trains = { neuron: [], time: [] };
+  const fire = (size: number, timeOf: (neuron: number) => number): void => {
+    for (let left = random.poisson(size); left > 0; left--) {
+      const neuron = random.integer(20);
+      trains.neuron.push(1 + neuron);
+      trains.time.push(timeOf(neuron));
+    }
+  };
+  fire(480, () => 60 * random.uniform());
+  for (let k = 0; k < count; k++) {
+    const start = (58 * (k + random.uniform())) / count;
+    fire(13, (neuron) => start + neuron / 10 + 0.08 * random.normal());
   }
   return trains;
 }

@@ -120,6 +120,7 @@ export function describeFit(result: FitResult): string {
   const order = orderSentence(estimate);
   const contrasts = contrastSentences(result);
   const mainshock = mainshockSentence(result);
+  const bursts = Math.round(summary.posterior.populationBursts?.mean ?? 0);
   const lines = [
     `${source}: ${showCount(points, nouns.point)}, ${summary.model} model`,
     ...describeRows(summary),
@@ -127,6 +128,7 @@ export function describeFit(result: FitResult): string {
     `The point estimate has ${showCount(estimate.clusters, nouns.cluster)} and ` +
       `${showCount(estimate.backgroundPoints, `background ${nouns.point}`)} (${share}%).`,
     ...[order, shapeSentence(summary)].flatMap((sentence) => sentence ?? []),
+    ...(bursts > 0 ? [`The background holds about ${showCount(bursts, "population burst")}.`] : []),
     ...(estimate.groups !== undefined && estimate.groups < estimate.clusters
       ? [`Joining the ${nouns.cluster}s that touch leaves ${showCount(estimate.groups, "group")}.`]
       : []),

@@ -1,0 +1,82 @@
+// Population bursts in whole fits: they are counted, they are no sequences, and they hide none.
+import { describe, expect, it } from "vitest";
+import { simulateRest } from "../../bench/support/rest.ts";
+import { faintTrains, withBursts } from "../../bench/support/spike-trains.ts";
+import { describeFit } from "../../src/cli/summary.ts";
+import { fit } from "../../src/fit/fit.ts";
+import { settingsOfFormat } from "../../src/migrations/settings.ts";
+import { prepareProblem } from "../../src/problem/problem.ts";
+import { BACKGROUND } from "../../src/process/partition.ts";
+import { runTo, startChain } from "../support/chains.ts";
+import { SHORT } from "./support.ts";
+
+describe("population bursts", { timeout: 120_000 }, () => {
+  it("are counted under their own name, as background, and are not taken for neurons that burst", async () => {
+    const result = await fit(simulateRest(1, { bursts: 19 }).spikes, SHORT);
+    const { estimate, posterior, points } = result.summary;
+    expect(result.config.repeats).toBe("off");
+    expect(estimate.backgroundPoints).toBe(points);
+    expect(Math.abs(posterior.populationBursts.mean - 19)).toBeLessThan(1);
+    expect(describeFit(result)).toMatch(/background holds about (19|20) population bursts/);
+  });
+
+  it("leave room for neurons that do burst", () => {
+    const { spikes } = simulateRest(2, { bursts: 19, followers: 0.3 });
+    expect(prepareProblem(spikes, { sequenceLength: 0.2, screen: false }).config.repeats).toBe("on");
+  });
+
+  it("do not take the place of a rarer sequence, whose template is learned", async () => {
+    const rest = simulateRest(3, { bursts: 50, replays: 20, interval: 2 });
+    const { estimate, posterior } = (await fit(rest.spikes, { ...SHORT, types: 1, reverse: true })).summary;
+    expect(estimate.ordered).toBeGreaterThanOrEqual(18);
+    expect(Math.abs(posterior.populationBursts.mean - 30)).toBeLessThan(2);
+  });
+
+  it("come out the same from a start with only sequences and from one with only bursts", async () => {
+    const rest = simulateRest(4, { bursts: 16, replays: 8 });
+    const { chain, state, problem } = await startChain(rest.spikes, rest.search);
+    const { positions, origin } = problem.dataset;
+    const counts = () => [state.partition.clusterCount, state.background.bursts.length];
+    const settled = async () => {
+      const totals = [0, 0];
+      await runTo(chain, chain.sweeps + 60);
+      for (let draw = 0; draw < 40; draw++) {
+        await chain.step();
+        for (const [kind, count] of counts().entries()) totals[kind] += count / 40;
+      }
+      return totals;
+    };
+    const { bursts } = state.background;
+    const ofBursts = Int32Array.from(positions, (time) =>
+      bursts.findIndex((burst) => Math.abs(time - burst.time) < 2.5 * burst.width),
+    );
+    expect(counts()[0]).toBe(0);
+    for (const { time } of rest.replays) expect(bursts.some((burst) => burst.holds(time - origin))).toBe(true);
+    const fromBursts = await settled();
+    state.background.load(state.background.save().subarray(0, 1));
+    state.partition.load(ofBursts.map((label) => Math.max(BACKGROUND, label)));
+    state.refreshFloor();
+    expect(counts()[0]).toBeGreaterThanOrEqual(16);
+    expect(counts()[1]).toBe(0);
+    for (const count of [...fromBursts, ...(await settled())]) expect(Math.abs(count - 8)).toBeLessThan(1);
+  });
+
+  it("are left out where the settings state the background, and in a run of format 2", () => {
+    const { spikes, search } = simulateRest(1, { bursts: 4 });
+    const has = (settings) => prepareProblem(spikes, settings).dataset.population !== undefined;
+    expect(has(search)).toBe(true);
+    expect(has({ ...search, background: "uniform" })).toBe(false);
+    expect(has({ ...search, background: "uniform", populationBursts: true })).toBe(true);
+    expect(has(settingsOfFormat(2, search))).toBe(false);
+  });
+});
+
+it("the screen sees most faint sequences of neurons that burst, and none where there are none", () => {
+  const seen = (count, populationBursts) =>
+    [1, 2, 3, 4, 5, 6].filter((seed) => {
+      const { neuron, time } = withBursts(faintTrains(seed, count), 1.5, 0.005);
+      return !prepareProblem({ neuron, time }, { types: 1, burstGap: 0.015, populationBursts }).dataset.expectsNone;
+    }).length;
+  expect(seen(10, true)).toBeGreaterThan(Math.max(3, seen(10, false)));
+  expect(seen(0, true)).toBe(0);
+}, 60_000);
