@@ -9,6 +9,7 @@ import { tilesForEachChosen } from "../../src/models/sequences/order/tiles.ts";
 import { headlineOf } from "../../src/report/content/finding.ts";
 import { SHORT } from "./support.ts";
 
+const WITHOUT_BURSTS = { ...SHORT, populationBursts: false };
 const orderCheck = ({ summary }) => summary.checks.find(({ name }) => name === "neurons fire in order");
 
 describe("false discovery rates", () => {
@@ -32,13 +33,13 @@ describe("the tiles that a fit chose from", () => {
   });
 });
 
-describe("population bursts", { timeout: 120_000 }, () => {
+describe("population bursts that the model does not allow for", { timeout: 120_000 }, () => {
   it.for([
     ["learned", () => ({ types: 1 })],
     ["given", ({ search }) => search],
   ])("are called so under %s templates", async ([, settingsOf]) => {
     const rest = simulateRest(1, { bursts: 19 });
-    const result = await fit(rest.spikes, { ...SHORT, ...settingsOf(rest) });
+    const result = await fit(rest.spikes, { ...WITHOUT_BURSTS, ...settingsOf(rest) });
     expect(result.summary.estimate.clusters).toBeGreaterThanOrEqual(19);
     expect(result.summary.estimate.ordered).toBe(0);
     expect(orderCheck(result).passed).toBe(false);
@@ -53,7 +54,7 @@ describe("population bursts", { timeout: 120_000 }, () => {
     "of some neurons, which burst, get no more small p-values than chance under %s templates",
     async ([, settingsOf]) => {
       const rest = simulateRest(2, { bursts: 100, interval: 1.5, recruited: 0.7, followers: 0.5, unevenness: 0.5 });
-      const { events } = await fit(rest.spikes, { ...SHORT, warmup: 20, samples: 15, ...settingsOf(rest) });
+      const { events } = await fit(rest.spikes, { ...WITHOUT_BURSTS, warmup: 20, samples: 15, ...settingsOf(rest) });
       const count = events.order_p.length;
       expect(count).toBeGreaterThan(80);
       for (const level of [0.01, 0.05, 0.2]) {
