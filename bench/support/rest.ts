@@ -25,6 +25,8 @@ export interface Rest {
   readonly spikes: Trains;
   /** The settings that search for the track at ten times its speed. */
   readonly search: Config;
+  /** The middle of each burst, replays included. */
+  readonly bursts: readonly number[];
   /** The middle of each replay, and its direction. */
   readonly replays: readonly { time: number; direction: number }[];
 }
@@ -88,6 +90,7 @@ export function simulateRest(seed: number, given: Partial<RestDesign> = {}): Res
   return {
     spikes: { neuron, time },
     search: { templates, warpCentre: 1 / SPEED, maxWarp: 2, reverse: true },
+    bursts: bursts.map(({ time }) => time),
     replays: bursts.filter(({ direction }) => direction !== 0),
   };
 }

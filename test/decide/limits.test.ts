@@ -37,6 +37,7 @@ const SETTINGS = {
   "the parallel sampler": { sampler: "parallel" },
   "a Dirichlet process": { prior: "dirichlet-process" },
   "more than 40 pairs of a type and a warp": { neuron: "neuron", types: 3, warps: 7, reverse: true },
+  "an even background at each replicate's own rate": { replicate: "plot", background: "uniform" },
   "population bursts": { neuron: "neuron", populationBursts: true },
   "the documents model": { text: ["text"] },
   "the baseline with a period": { text: ["text"], period: 0.5 },

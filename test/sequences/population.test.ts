@@ -5,6 +5,7 @@ import { faintTrains, withBursts } from "../../bench/support/spike-trains.ts";
 import { describeFit } from "../../src/cli/summary.ts";
 import { fit } from "../../src/fit/fit.ts";
 import { settingsOfFormat } from "../../src/migrations/settings.ts";
+import { Burst, saveBursts } from "../../src/models/sequences/population/burst.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { BACKGROUND } from "../../src/process/partition.ts";
 import { runTo, startChain } from "../support/chains.ts";
@@ -35,7 +36,7 @@ describe("population bursts", { timeout: 120_000 }, () => {
   it("come out the same from a start with only sequences and from one with only bursts", async () => {
     const rest = simulateRest(4, { bursts: 16, replays: 8 });
     const { chain, state, problem } = await startChain(rest.spikes, rest.search);
-    const { positions, origin } = problem.dataset;
+    const { positions, origin, population } = problem.dataset;
     const counts = () => [state.partition.clusterCount, state.background.bursts.length];
     const settled = async () => {
       const totals = [0, 0];
@@ -46,18 +47,24 @@ describe("population bursts", { timeout: 120_000 }, () => {
       }
       return totals;
     };
-    const { bursts } = state.background;
-    const ofBursts = Int32Array.from(positions, (time) =>
-      bursts.findIndex((burst) => Math.abs(time - burst.time) < 2.5 * burst.width),
-    );
-    expect(counts()[0]).toBe(0);
-    for (const { time } of rest.replays) expect(bursts.some((burst) => burst.holds(time - origin))).toBe(true);
+    const middles = rest.bursts.map((time) => time - origin);
+    const start = (bursts, labels) => {
+      const [law, base] = [state.background.law.values.slice(), Float64Array.of(6)];
+      state.background.load(saveBursts(6, { law, bursts, rest: base }));
+      state.partition.load(labels);
+      state.refreshFloor();
+      return counts();
+    };
+    const nearest = Int32Array.from(positions, (time) => middles.findIndex((own) => Math.abs(time - own) < 0.15));
+    const bursts = middles.map((time) => new Burst(population, time, Math.log(0.05), Math.log(20)));
+    expect(
+      start(
+        bursts,
+        nearest.map(() => BACKGROUND),
+      ),
+    ).toEqual([0, 16]);
     const fromBursts = await settled();
-    state.background.load(state.background.save().subarray(0, 1));
-    state.partition.load(ofBursts.map((label) => Math.max(BACKGROUND, label)));
-    state.refreshFloor();
-    expect(counts()[0]).toBeGreaterThanOrEqual(16);
-    expect(counts()[1]).toBe(0);
+    expect(start([], nearest)).toEqual([16, 0]);
     for (const count of [...fromBursts, ...(await settled())]) expect(Math.abs(count - 8)).toBeLessThan(1);
   });
 

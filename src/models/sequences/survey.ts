@@ -92,16 +92,18 @@ function intervalsOf(recording: Recording, gap: number, given: Settings): BurstI
 
 /** A shared gain, unless the settings say anything of the background. */
 function chooseGain(
-  { domain, count }: Recording,
+  { domain, count, hasPopulationBursts }: Recording,
   length: number,
   given: Settings,
   remarks: Reasons,
 ): BackgroundSettings {
-  if (given.background !== undefined || given.backgroundRate !== undefined) return {};
+  // Beside population bursts, it is the steps that give each replicate a rate of its own.
+  const isNeeded = hasPopulationBursts && domain.replicates !== undefined && typeof given.backgroundRate !== "number";
+  if (given.background !== undefined || (given.backgroundRate !== undefined && !isNeeded)) return {};
   const cellLength = Math.max(GAIN_CELLS.lengths * length, (GAIN_CELLS.spikes * domain.observedVolume) / count);
   const cells = Math.min(GAIN_CELLS.most, Math.floor((domain.box[0][1] - domain.box[0][0]) / cellLength));
-  if (cells < 2) return {};
-  const value = { type: "steps" as const, cells: [cells] };
+  if (cells < 2 && !isNeeded) return {};
+  const value = { type: "steps" as const, cells: [Math.max(2, cells)] };
   const evidence = "The background rates of all neurons may rise and fall together, in steps that outlast a sequence.";
   remarks.decisions.push({ key: "background", value, evidence, override: { background: "uniform" }, isRoutine: true });
   return { background: value };

@@ -88,6 +88,10 @@ export class PatternBackground implements Background {
     this.imputedPatterns[place] = pattern;
   }
 
+  scalars(): Record<string, number> {
+    return {};
+  }
+
   /** After the mean rate come the shared rate and the factors. */
   save(): Float64Array {
     const values = new Float64Array(2 + this.factors.length);

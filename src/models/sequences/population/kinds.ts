@@ -124,7 +124,8 @@ class KindChanges {
     for (const point of members) {
       total += Math.log(burst.rateAt(spikes.times[point])) + responses.logBackground[spikes.neurons[point]];
     }
-    return total - this.state.prior.logClusterFactor(members.length) - marginals.logMarginal(slot);
+    const prior = this.state.priorOf(this.state.partition.patternOf(members[0]));
+    return total - prior.logClusterFactor(members.length) - marginals.logMarginal(slot);
   }
 }
 
