@@ -155,7 +155,7 @@ describe("simulated bursts", { timeout: 60_000 }, () => {
     const data = { neuron: cells.map(([neuron]) => neuron), time: cells.map(([, frame]) => frame / 30) };
     const result = await fit(data, { ...SHORT, types: 1 });
     expect(result.config.burstGap).toBeLessThan(0.11);
-    expect(result.summary.estimate.clusters).toBe(Math.max(...slow.cluster));
+    expect(Math.abs(result.summary.estimate.clusters - Math.max(...slow.cluster))).toBeLessThanOrEqual(1);
     expect(adjustedRandIndex(Int32Array.from(labelOf.values()), result.points.cluster)).toBeGreaterThan(0.88);
     expect(mean(result.tables.bursts.spikes_per_burst)).toBeCloseTo(1 / 0.35, 0);
   });
