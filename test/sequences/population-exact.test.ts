@@ -188,7 +188,7 @@ describe("sequences among population bursts match the enumerated posterior", { t
 });
 
 describeOnOneAdapter("sequences among population bursts", () => {
-  it("match the enumerated posterior", () => expectExact({ sampler: "parallel", backend: "gpu" }, 2400), 300_000);
+  it("match the enumerated posterior", () => expectExact({ sampler: "parallel", backend: "gpu" }, 4400), 300_000);
 });
 
 const JOINT = { widths: [0.05, 0.4], weights: { least: 2, forRootWidth: 6, ratio: 3 }, count: { shape: 4, rate: 2 } };

@@ -29,6 +29,7 @@ export class PopulationBackground implements Background {
   mass = 0;
   highestRate = 0;
   private readonly timeline: Timeline;
+  private readonly heldOutTimes: Float64Array;
   private readonly window: WindowTest;
   /** The whole recording, on which each time belongs to one pattern. */
   private readonly clock: Sheets;
@@ -43,7 +44,7 @@ export class PopulationBackground implements Background {
 
   constructor(
     private readonly plan: PopulationPlan,
-    { domain, positions, rows }: Dataset,
+    { domain, positions, rows, count }: Dataset,
     private readonly base: Background,
   ) {
     this.sheets = base.sheets;
@@ -51,7 +52,8 @@ export class PopulationBackground implements Background {
     this.logRates = new Float64Array(rows.length);
     this.field = fixedField(this.logRates);
     this.law = new BurstLaw(plan);
-    this.timeline = new Timeline(positions.subarray(0, rows.length));
+    this.timeline = new Timeline(positions.subarray(0, Math.min(count, rows.length)));
+    this.heldOutTimes = positions.subarray(count, rows.length);
     this.window = new WindowTest(domain);
     this.clock = new Sheets(domain, true);
     this.derive();
@@ -70,7 +72,7 @@ export class PopulationBackground implements Background {
       walkBursts(scene);
       this.law.update(this.bursts, random);
     }
-    if (!holdsParameters) this.updateBase(random);
+    if (!holdsParameters) this.updateBase(state.partition.pointCount, random);
     this.derive();
     state.refreshFloor();
   }
@@ -92,13 +94,7 @@ export class PopulationBackground implements Background {
   }
 
   rateAt(position: Float64Array, pattern: number): number {
-    const { bursts, starts, ends } = this;
-    const time = position[0] - this.plan.origin;
-    let rate = this.base.rateAt(position, pattern);
-    for (let k = firstFrom({ times: ends }, time); k < bursts.length && starts[k] <= time; k++) {
-      if (bursts[k].holds(time)) rate += bursts[k].rateAt(time);
-    }
-    return rate;
+    return this.base.rateAt(position, pattern) + this.rateOfBursts(position[0] - this.plan.origin);
   }
 
   setImputed(point: number, position: Float64Array, pattern: number): void {
@@ -124,18 +120,27 @@ export class PopulationBackground implements Background {
     this.derive();
   }
 
+  private rateOfBursts(time: number): number {
+    const { bursts, starts, ends } = this;
+    let rate = 0;
+    for (let k = firstFrom({ times: ends }, time); k < bursts.length && starts[k] <= time; k++) {
+      if (bursts[k].holds(time)) rate += bursts[k].rateAt(time);
+    }
+    return rate;
+  }
+
   /** Fills the timeline. */
   private lay(state: State, random: Random): void {
     const { timeline, base } = this;
     const { labels, pointCount } = state.drawRepeats(random);
-    timeline.arrange((state.model as SequenceModel).spikes.times, pointCount);
-    this.baseRates = withRoom(this.baseRates, pointCount);
-    const { points, times, isFree, rates } = timeline;
+    timeline.arrange((state.model as SequenceModel).spikes.times, this.logRates.length, pointCount);
+    const { count, points, times, isFree, rates } = timeline;
+    this.baseRates = withRoom(this.baseRates, count);
     const { logRates } = base;
     const mask = pointMask(logRates);
     const position = new Float64Array(1);
     let [logRate, rate] = [Number.NaN, 0];
-    for (let i = 0; i < pointCount; i++) {
+    for (let i = 0; i < count; i++) {
       const point = points[i];
       isFree[i] = +(labels[point] === BACKGROUND);
       if (point >= this.logRates.length) {
@@ -149,14 +154,14 @@ export class PopulationBackground implements Background {
       }
       rates[i] = rate;
     }
-    this.baseRates.set(rates.subarray(0, pointCount));
+    this.baseRates.set(rates.subarray(0, count));
     for (const burst of this.bursts) timeline.change(burst, 1);
   }
 
   /** Draws which of the background's spikes are the base's, and then the base given those. */
-  private updateBase(random: Random): void {
+  private updateBase(pointCount: number, random: Random): void {
     const { count, points, isFree, rates } = this.timeline;
-    this.baseLabels = withRoom(this.baseLabels, count);
+    this.baseLabels = withRoom(this.baseLabels, pointCount).fill(EXCLUDED);
     const { baseRates, baseLabels: labels } = this;
     let backgroundCount = 0;
     for (let i = 0; i < count; i++) {
@@ -166,7 +171,7 @@ export class PopulationBackground implements Background {
       labels[points[i]] = isOwn ? BACKGROUND : EXCLUDED;
       backgroundCount += +isOwn;
     }
-    this.base.update({ labels, pointCount: count, backgroundCount }, random);
+    this.base.update({ labels, pointCount, backgroundCount }, random);
   }
 
   private derive(): void {
@@ -185,11 +190,13 @@ export class PopulationBackground implements Background {
     if (base.logRates.length === logRates.length) logRates.set(base.logRates);
     else logRates.fill(base.logRates[0]);
     if (bursts.length === 0) return;
+    const add = (point: number, rate: number): void => {
+      logRates[point] = Math.log(Math.exp(logRates[point]) + rate);
+    };
     rates.fill(0);
     for (const burst of bursts) timeline.change(burst, 1);
-    for (let i = 0; i < count; i++) {
-      const point = points[i];
-      if (rates[i] > 0 && point < logRates.length) logRates[point] = Math.log(Math.exp(logRates[point]) + rates[i]);
-    }
+    for (let i = 0; i < count; i++) if (rates[i] > 0 && points[i] < logRates.length) add(points[i], rates[i]);
+    const firstHeldOut = logRates.length - this.heldOutTimes.length;
+    for (const [i, time] of this.heldOutTimes.entries()) add(firstHeldOut + i, this.rateOfBursts(time));
   }
 }

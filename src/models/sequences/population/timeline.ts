@@ -1,4 +1,4 @@
-/** All spikes in order of time, each with the background's rate there: what the moves on population bursts work on. */
+/** The fitted and imputed spikes in order of time, each with the background's rate there: what the moves on population bursts work on. */
 import { indices, withRoom } from "../../../math/arrays.ts";
 import { fastLog } from "../../../math/fast.ts";
 import type { Burst } from "./burst.ts";
@@ -8,13 +8,13 @@ export class Timeline {
   /** Each spike's number in the partition. */
   points: Int32Array;
   times: Float64Array;
-  /** Whether it is the background's: in no sequence, not held out, and no follower. */
+  /** Whether it is the background's: in no sequence, and no follower. */
   isFree: Uint8Array;
   /** λ0. */
   rates: Float64Array;
   /** What `gain` last found: the sum of the burst's rates at the free spikes. */
   rateSum = 0;
-  /** The fitted and the held-out spikes. */
+  /** The fitted spikes. */
   private readonly ordered: Int32Array;
 
   constructor(times: Float64Array) {
@@ -26,12 +26,13 @@ export class Timeline {
     this.rates = new Float64Array(times.length);
   }
 
-  /** Takes in the imputed spikes up to `pointCount`, in place of any earlier ones. `times` is in the partition's order. */
-  arrange(times: Float64Array, pointCount: number): void {
+  /** Takes in the imputed spikes from `first` up to `end`, in place of any earlier ones. `times` is in the partition's order. */
+  arrange(times: Float64Array, first: number, end: number): void {
     const { ordered } = this;
+    const pointCount = ordered.length + end - first;
     if (pointCount === ordered.length && this.count === ordered.length) return;
-    const imputed = indices(pointCount - ordered.length)
-      .map((i) => ordered.length + i)
+    const imputed = indices(end - first)
+      .map((i) => first + i)
       .sort((a, b) => times[a] - times[b] || a - b);
     this.count = pointCount;
     this.points = withRoom(this.points, pointCount);
