@@ -31,7 +31,12 @@ export function updateSharedRates(state: State, random: Random, exposure?: () =>
   updateRates(prior, countSizes(partition), random, () => priors.exposure(), rateTerms);
 }
 
-/** Comes after the shared parameters are drawn. The model's quantities need its statistics to be current. */
-export function updateVariation(state: State, random: Random, withModel: boolean = true): void {
-  state.variation?.update(clustersOf(state), random, withModel);
+/** Comes straight after the background's update, whose counts it uses: a model's own update may change labels. */
+export function updateOwnRates(state: State, random: Random): void {
+  state.variation?.update(clustersOf(state), random, false);
+}
+
+/** Comes after the model's shared parameters are drawn, and needs its statistics to be current. */
+export function updateOwnShapes(state: State, random: Random): void {
+  state.variation?.update(clustersOf(state), random, true);
 }

@@ -8,7 +8,7 @@ import type { State } from "../process/state.ts";
 import type { ClusterMoves, Effort, ProposalRates } from "./cluster-moves.ts";
 import { drawEvents } from "./draw-events.ts";
 import type { ExposureMoves } from "./exposure/moves.ts";
-import { findHomes, updateSharedRates, updateVariation } from "./pooling.ts";
+import { findHomes, updateOwnRates, updateOwnShapes, updateSharedRates } from "./pooling.ts";
 import type { Sampler } from "./sampler.ts";
 import { shiftHeads } from "./shift-heads.ts";
 
@@ -54,10 +54,11 @@ export function updateParameters(state: State, random: Random, outer?: OuterEven
   findHomes(state);
   updateSharedRates(state, random, outer?.exposure);
   state.updateBackground(random);
+  updateOwnRates(state, random);
   if (outer) outer.updateShared(random);
   else state.model.updateShared(state.partition, random, state);
   state.sources?.updateShared(state.partition, random);
-  updateVariation(state, random);
+  updateOwnShapes(state, random);
   state.refreshFloor();
 }
 

@@ -154,3 +154,26 @@ it("finds that a condition has one type of sequence in place of another", async 
     result.tables.replicates[`event_rate_${ofA}`][7],
   );
 });
+
+it("moves each trial's background on its spikes of the moment, though the templates' update relabels some", async () => {
+  const random = new Random(2);
+  const spikes = Array.from({ length: 240 }, (_, i) => ({
+    trial: i % 2,
+    neuron: random.integer(6),
+    time: i < 120 ? 10 * random.uniform() : (i % 9) + 0.5 + 0.1 * random.normal(),
+  }));
+  const { chain, state } = await startChain(spikes, {
+    ...{ types: 1, replicate: "trial", window: [[0, 10]], edges: "ignore", sequenceLength: 0.5 },
+    ...{ background: "uniform", repeats: "off", init: "random", warmup: 0, backend: "cpu" },
+  });
+  const [rates] = state.background.varying;
+  const { weigh } = rates;
+  const excesses = [];
+  rates.weigh = (clusters) => {
+    const evidence = weigh(clusters);
+    excesses.push(evidence.information(0) + evidence.information(1) - state.partition.backgroundCount);
+    return evidence;
+  };
+  for (let sweep = 0; sweep < 30; sweep++) await chain.step();
+  expect(excesses).toEqual(new Array(30).fill(0));
+});

@@ -16,7 +16,7 @@ import {
 import type { Random } from "../../math/random.ts";
 import type { Effort } from "../../moves/cluster-moves.ts";
 import { planRounds } from "../../moves/parallel/plan.ts";
-import { updateSharedRates, updateVariation } from "../../moves/pooling.ts";
+import { updateOwnRates, updateOwnShapes, updateSharedRates } from "../../moves/pooling.ts";
 import { type Kernel, observedMass, type SweepOptions } from "../../moves/sweep.ts";
 import type { Job } from "../../problem/problem.ts";
 import type { ModelDefinition } from "../../process/model-definition.ts";
@@ -283,9 +283,10 @@ export class ParallelDriver {
     const { field } = background;
     if (field) field.updateFromCounts(nodeCounts, phaseCounts, partition, random);
     else background.update(partition, random);
+    updateOwnRates(state, random);
     if (drawsShared && imputer?.outer) imputer.outer.updateShared(random);
     else if (drawsShared) this.model.updateShared(partition, shared, random);
-    updateVariation(state, random, drawsShared);
+    if (drawsShared) updateOwnShapes(state, random);
   }
 
   /** Brings what is kept for each point up to date with the parameters. */

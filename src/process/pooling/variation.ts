@@ -19,9 +19,10 @@ export class Variation {
     );
   }
 
-  update(clusters: PatternClusters, random: Random, withModel: boolean): void {
+  /** Moves the model's quantities, or else the others. */
+  update(clusters: PatternClusters, random: Random, areOfModel: boolean): void {
     for (const each of this.hierarchies) {
-      if (withModel || !this.ofModel.includes(each.quantity)) each.update(clusters, random);
+      if (this.ofModel.includes(each.quantity) === areOfModel) each.update(clusters, random);
     }
   }
 
