@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { mean } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
+import { startChain } from "../support/chains.ts";
 
 const LOG_FACTOR = 0.7;
 const random = new Random(3);
@@ -35,6 +36,16 @@ describe.each(["full", "isotropic", "shared", "shared-isotropic"])("a stretched 
     });
     for (const [i, value] of stretched.entries()) expect(value / widened[i]).toBeCloseTo(1, 7);
     expect(pair[1].varying[0].shared() / pair[0].varying[0].shared()).toBeCloseTo(Math.exp(LOG_FACTOR), 9);
+  });
+
+  it("stays above the floor of the widths, where identical rows would draw it down without end", async () => {
+    const thrice = Object.fromEntries(Object.entries(data).map(([name, own]) => [name, [...own, ...own, ...own]]));
+    const settings = { coords: ["x", "y"], replicate: "plot", covariance: { type }, repeats: "off", edges: "ignore" };
+    const { chain, state } = await startChain(thrice, { ...settings, background: "uniform", warmup: 0 });
+    state.partition.load(state.model.dataset.rows.map((row) => row % data.x.length));
+    for (let sweep = 0; sweep < 60; sweep++) await chain.step();
+    const { logRoom } = state.model.covarianceLaw();
+    expect(Math.min(...state.model.stretches.logs) + logRoom).toBeGreaterThan(-1e-6);
   });
 
   it("has a prior that is flat in the logarithm of the shared width", () => {

@@ -107,6 +107,7 @@ export function learnedCovariance({ least, most, dof, sides = [1, 1], mayTilt = 
     return {
       settings: { covariance: { dof: freedom, scale: mayTilt ? matrix : scale } },
       values: Float64Array.of(...logWidths, logExcess, ...(mayTilt ? [tilt] : [])),
+      logRoom: Math.min(...logWidths) - Math.log(least * Math.cosh(tilt)),
     };
   }
   return { definition, drawShared };
@@ -136,6 +137,8 @@ async function replicate(settings, seed) {
   const effects = drawEffects?.(random);
   const process = { ...model, edges: "correct", ...simulation, ...shared?.settings, ...truth, effects };
   const varied = conditions && drawVariation(conditions, { ...model, width: shared }, random);
+  // The prior is cut off where a replicate's width is below the floor.
+  if (varied?.saved.width?.subarray(0, plots).some((log) => log < -shared.logRoom)) return undefined;
   const simulated = plots ? simulatePlots(process, seed, plots, varied?.ownProcess) : simulate({ ...process, seed });
   if (!simulated) return undefined;
   const { cluster, ...data } = simulated;

@@ -164,9 +164,9 @@ describe("the joint distribution is kept", { timeout: TIMEOUT }, () => {
     fit: { ...fit, tailDof: 4, covariance: { dof: 12 } },
     definition,
     drawShared(random) {
-      const { settings, values } = drawShared(random);
+      const { settings, values, logRoom } = drawShared(random);
       const head = [4, random.bits(), random.bits(), random.bits(), random.bits(), 0];
-      return { settings: { ...settings, tailDof: 4 }, values: Float64Array.of(...head, ...values) };
+      return { settings: { ...settings, tailDof: 4 }, values: Float64Array.of(...head, ...values), logRoom };
     },
   };
 

@@ -11,6 +11,7 @@ import { Walker } from "../../math/metropolis.ts";
 import type { Random } from "../../math/random.ts";
 import { factorise, logDiagonal, packedIndex, packedLength } from "../../math/triangular.ts";
 import type { CovarianceSettings } from "./dataset.ts";
+import type { Narrowest } from "./families/family.ts";
 import type { Space } from "./space.ts";
 
 const LIKENESS = { logMedian: Math.log(10), logSd: 2, logMost: Math.log(1e5) };
@@ -47,6 +48,7 @@ export class CovariancePrior {
     private readonly settings: CovarianceSettings,
     private readonly space: Space,
     random: Random,
+    private readonly narrowest: Narrowest,
   ) {
     const { dimensions } = space;
     this.dimensions = dimensions;
@@ -78,6 +80,14 @@ export class CovariancePrior {
   /** tanh z. */
   get correlation(): number {
     return this.settings.mayTilt ? Math.tanh(this.values[this.dimensions + 1]) : 0;
+  }
+
+  /** A tilted ellipse is cosh z times as wide along an axis as where that axis crosses it. */
+  get logRoom(): number {
+    const { values, settings } = this;
+    let room = Infinity;
+    for (const [d] of this.groups) room = Math.min(room, values[d] - Math.log(settings.leastWidths[d]));
+    return settings.mayTilt ? room - Math.log(Math.cosh(values[this.dimensions + 1])) : room;
   }
 
   /** s along one axis. */
@@ -122,14 +132,11 @@ export class CovariancePrior {
     }
     if (!this.learnsScale) return total;
     const tilt = settings.mayTilt ? Math.abs(values[dimensions + 1]) : 0;
-    if (tilt > MOST_TILT) return -Infinity;
+    if (tilt > MOST_TILT || this.logRoom + this.narrowest.logLeast < 0) return -Infinity;
     total -= tilt;
-    // A tilted ellipse is this many times as wide along an axis as where that axis crosses it.
-    const thinning = Math.cosh(tilt);
     const middle = groups.reduce((sum, [d]) => sum + values[d], 0) / groups.length;
     for (const [d] of groups) {
-      const width = Math.exp(values[d]);
-      if (width < thinning * settings.leastWidths[d] || width > settings.mostWidths[d]) return -Infinity;
+      if (Math.exp(values[d]) > settings.mostWidths[d]) return -Infinity;
       total -= Math.abs(values[d] - middle);
     }
     return total;

@@ -82,9 +82,9 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     this.space = new Space(dataset.domain);
     const { dimensions, width } = this.space;
     this.positions = tree.positions;
-    this.prior = new CovariancePrior(dataset.covariance, this.space, random);
-    this.moments = new Moments(width);
     this.stretches = new Stretches(patternsOf(dataset.domain).length);
+    this.prior = new CovariancePrior(dataset.covariance, this.space, random, this.stretches);
+    this.moments = new Moments(width);
     const events = makeEvents(this.space);
     this.events = events;
     this.gaussianForm = {

@@ -1,11 +1,13 @@
 /** Each replicate's factor c on the widths: its clusters have the prior of the others, in lengths c times as long. */
-import { withRoom } from "../../math/arrays.ts";
+import { extent, withRoom } from "../../math/arrays.ts";
 import { OF_SIZES, type Varying } from "../../process/pooling/varying.ts";
 import type { GaussianModel } from "./model.ts";
 
 export class Stretches {
   /** log c and c² of each pattern. The last entry is for an event of no pattern, and stays 1. */
   readonly logs: Float64Array;
+  /** The least of them, as of the last `take`. */
+  logLeast = 0;
   private readonly squares: Float64Array;
   /** The pattern of each slot. */
   private homes: Int32Array = new Int32Array(0);
@@ -46,6 +48,7 @@ export function varyingWidths(model: GaussianModel): Varying[] {
       name: "width",
       latitude: OF_SIZES,
       shared: () => model.typicalWidth(),
+      leastLog: () => -model.covarianceLaw().logRoom,
       weigh: ({ slots }) => {
         const telling = slots.map((own) => own.filter((slot) => moments.size(slot) > 1));
         const { likeness } = model.covarianceLaw();
@@ -64,14 +67,18 @@ export function varyingWidths(model: GaussianModel): Varying[] {
         };
       },
       logPrior(shift) {
-        const saved = model.saveShared();
+        const [saved, logLeast] = [model.saveShared(), stretches.logLeast];
+        // The replicates' own widths stay as they are, and so above the floor.
+        stretches.logLeast = 0;
         model.widen(shift);
         const logPrior = model.logSharedPrior();
         model.loadShared(saved);
+        stretches.logLeast = logLeast;
         return logPrior;
       },
       take(logFactors, shift) {
         for (const [pattern, log] of logFactors.entries()) stretches.set(pattern, log);
+        [stretches.logLeast] = extent(stretches.logs);
         model.widen(shift);
       },
     },

@@ -12,6 +12,15 @@ import type { Evidence, PatternClusters, Varying } from "./varying.ts";
 /** As a share of the prior's scale. */
 const STARTING_SPREAD = 0.3;
 const FIRST = [0];
+/** The slope of the log density below a floor: as good as a wall, but a chain that starts there finds its way up. */
+const STEEP = 1e12;
+
+function withFloor(evidence: Evidence, least: number = -Infinity): Evidence {
+  return {
+    ...evidence,
+    logLikelihood: (r, log) => evidence.logLikelihood(r, Math.max(least, log)) + STEEP * Math.min(0, log - least),
+  };
+}
 
 /** Plain data: what each quantity's `Hierarchy` saved, by its name. Each starts with the patterns' log factors. */
 export type SavedVariation = Readonly<Record<string, Float64Array>>;
@@ -63,7 +72,7 @@ export class Hierarchy {
    */
   update(clusters: PatternClusters, random: Random): void {
     const { logFactors, centres } = this.levels;
-    const evidence = this.quantity.weigh(clusters);
+    const evidence = withFloor(this.quantity.weigh(clusters), this.quantity.leastLog?.());
     this.moveReplicates(evidence, random);
     this.moveCentres(random);
     this.moveSpread(random);

@@ -17,6 +17,14 @@ export interface CovarianceLaw {
   /** d, and the degrees of freedom of the variance along one axis. */
   readonly dof: number;
   readonly likeness: number;
+  /** For a learned scale: the logarithm of how many times the shared widths exceed their floor. */
+  readonly logRoom: number;
+}
+
+/** The floor on the shared widths holds for each replicate's too. */
+export interface Narrowest {
+  /** The least log factor on the widths, or 0 if that is less. */
+  readonly logLeast: number;
 }
 
 /** The clusters of two or more points. */

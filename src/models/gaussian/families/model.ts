@@ -20,10 +20,13 @@ const LOG_PEAK = 0;
 const SPREAD = 1;
 const MEAN = 2;
 
-function createFamily({ covariance, domain }: GaussianDataset, space: Space, random: Random): CovarianceFamily {
-  if (covariance.type === "shared") return new SharedFamily(covariance, space, domain.axes, random);
-  if (covariance.type === "isotropic") return new IsotropicFamily(covariance, space, random);
-  return new SharedIsotropicFamily(covariance, space, random);
+function createFamily(
+  { dataset: { covariance, domain }, space, stretches }: GaussianModel,
+  random: Random,
+): CovarianceFamily {
+  if (covariance.type === "shared") return new SharedFamily(covariance, space, domain.axes, random, stretches);
+  if (covariance.type === "isotropic") return new IsotropicFamily(covariance, space, random, stretches);
+  return new SharedIsotropicFamily(covariance, space, random, stretches);
 }
 
 /** Keeps a model's geometry and events, and hands its marginals and shared parameters to a family. */
@@ -40,7 +43,7 @@ function withFamily(Base: ModelClass): ModelClass {
       makeEvents?: (space: Space) => GaussianEvents,
     ) {
       super(dataset, random, tree, makeEvents);
-      this.family = createFamily(dataset, this.space, random);
+      this.family = createFamily(this, random);
       this.centre = new Float64Array(this.space.dimensions);
       this.scatter = new Float64Array(packedLength(this.space.dimensions));
       this.familyChanged();

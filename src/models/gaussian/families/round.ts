@@ -10,7 +10,14 @@ import { packedIndex, packedLength } from "../../../math/triangular.ts";
 import type { CentreLaw } from "../centres.ts";
 import type { CovarianceSettings } from "../dataset.ts";
 import type { Space } from "../space.ts";
-import { type CovarianceFamily, type CovarianceLaw, FIXED_DOF, logMarginalAtMean, type Scatters } from "./family.ts";
+import {
+  type CovarianceFamily,
+  type CovarianceLaw,
+  FIXED_DOF,
+  logMarginalAtMean,
+  type Narrowest,
+  type Scatters,
+} from "./family.ts";
 
 /** The normal prior of log(e - 1), where e is learned. */
 const LIKENESS = { logMedian: Math.log(10), logSd: 2, logMost: Math.log(1e5) };
@@ -31,6 +38,7 @@ abstract class RoundFamily {
     settings: CovarianceSettings,
     private readonly space: Space,
     random: Random,
+    private readonly narrowest: Narrowest,
   ) {
     const { dimensions, units, width, logUnitVolume } = space;
     this.dimensions = dimensions;
@@ -68,7 +76,7 @@ abstract class RoundFamily {
   law(): CovarianceLaw {
     const scale = new Float64Array(packedLength(this.dimensions));
     for (let d = 0; d < this.dimensions; d++) scale[packedIndex(d, d)] = this.centreScale(0) / this.squaredUnits[d];
-    return { scale, dof: this.centreDof(1), likeness: this.centreDof(1) };
+    return { scale, dof: this.centreDof(1), likeness: this.centreDof(1), logRoom: this.values[0] - this.logLeastWidth };
   }
 
   centreLaw(): CentreLaw {
@@ -98,7 +106,8 @@ abstract class RoundFamily {
 
   /** The log of a learned width is uniform between its limits. */
   protected logWidthPrior(): number {
-    return this.values[0] < this.logLeastWidth || this.values[0] > this.logMostWidth ? -Infinity : 0;
+    const [logWidth] = this.values;
+    return logWidth + this.narrowest.logLeast < this.logLeastWidth || logWidth > this.logMostWidth ? -Infinity : 0;
   }
 
   protected writeWhitening(width: number, out: Float64Array): void {
@@ -113,8 +122,8 @@ export class IsotropicFamily extends RoundFamily implements CovarianceFamily {
   private scale = 0;
   private readonly sizeTerms: Float64Array = new Float64Array(REMEMBERED_SIZES);
 
-  constructor(settings: CovarianceSettings, space: Space, random: Random) {
-    super(settings, space, random);
+  constructor(settings: CovarianceSettings, space: Space, random: Random, narrowest: Narrowest) {
+    super(settings, space, random, narrowest);
     this.derive();
   }
 
@@ -209,8 +218,8 @@ export class IsotropicFamily extends RoundFamily implements CovarianceFamily {
 export class SharedIsotropicFamily extends RoundFamily implements CovarianceFamily {
   private halfPrecision = 0;
 
-  constructor(settings: CovarianceSettings, space: Space, random: Random) {
-    super(settings, space, random);
+  constructor(settings: CovarianceSettings, space: Space, random: Random, narrowest: Narrowest) {
+    super(settings, space, random, narrowest);
     if (this.givenScale !== undefined) this.drawWidth(0, 0, random);
     this.load(this.values);
   }

@@ -18,7 +18,14 @@ import type { Axis } from "../../../process/axes.ts";
 import { CovariancePrior } from "../covariance-prior.ts";
 import type { CovarianceSettings } from "../dataset.ts";
 import type { Space } from "../space.ts";
-import { type CovarianceFamily, type CovarianceLaw, FIXED_DOF, logMarginalAtMean, type Scatters } from "./family.ts";
+import {
+  type CovarianceFamily,
+  type CovarianceLaw,
+  FIXED_DOF,
+  logMarginalAtMean,
+  type Narrowest,
+  type Scatters,
+} from "./family.ts";
 
 export class SharedFamily implements CovarianceFamily {
   private readonly prior: CovariancePrior;
@@ -35,9 +42,10 @@ export class SharedFamily implements CovarianceFamily {
     private readonly space: Space,
     private readonly axes: readonly Axis[],
     random: Random,
+    narrowest: Narrowest,
   ) {
     const { dimensions } = space;
-    this.prior = new CovariancePrior({ ...settings, dof: settings.dof ?? dimensions + 1 }, space, random);
+    this.prior = new CovariancePrior({ ...settings, dof: settings.dof ?? dimensions + 1 }, space, random, narrowest);
     this.whitening = new Float64Array(packedLength(dimensions));
     this.metric = this.whitening.slice();
     this.factor = this.whitening.slice();
@@ -86,7 +94,7 @@ export class SharedFamily implements CovarianceFamily {
     for (let i = 0; i < this.space.dimensions; i++) {
       for (let j = 0; j <= i; j++) scale[packedIndex(i, j)] = FIXED_DOF * productEntry(this.factor, 0, i, j);
     }
-    return { scale, dof: FIXED_DOF, likeness: FIXED_DOF };
+    return { scale, dof: FIXED_DOF, likeness: FIXED_DOF, logRoom: this.prior.logRoom };
   }
 
   widen(shift: number): void {

@@ -4,7 +4,6 @@ import wishart from "../../../../shaders/parallel/models/covariances/wishart.wgs
 import flat from "../../../../shaders/parallel/models/flat.wgsl?raw";
 import gaussian from "../../../../shaders/parallel/models/gaussian.wgsl?raw";
 import globe from "../../../../shaders/parallel/models/globe.wgsl?raw";
-import { extent } from "../../../math/arrays.ts";
 import { Random } from "../../../math/random.ts";
 import { factorise, invert, logDiagonal, packedIndex, packedLength } from "../../../math/triangular.ts";
 import type { ParallelFactor } from "../../../parts/kernel/factor.ts";
@@ -108,7 +107,7 @@ class ParallelGaussians implements ParallelModel {
       logVolume: halfLogDeterminant + (dimensions / 2) * Math.log((2 * Math.PI) / prior.dof) + space.logUnitVolume,
       widths: Array.from({ length: width }, (_, d) => (shrink * widthOf(Math.max(0, d - width + dimensions))) / step),
       logOwnFactors: this.model.stretches.logs,
-      leastStretch: Math.exp(extent(this.model.stretches.logs)[0]),
+      leastStretch: Math.exp(this.model.stretches.logLeast),
       logSingleShifts: [0, 0],
       logMostMark: 0,
       logMarkOdds: [-logSingle[0], -logSingle[0]],

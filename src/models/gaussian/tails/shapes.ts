@@ -19,8 +19,8 @@ export class Shapes {
   /** To be called after the base model's shared parameters have changed. It chooses no pattern. */
   refresh(): void {
     this.shared = this.base.covarianceLaw();
-    const { scale, dof, likeness } = this.shared;
-    this.law = { scale: scale.slice(), dof, likeness };
+    const { scale, dof, likeness, logRoom } = this.shared;
+    this.law = { scale: scale.slice(), dof, likeness, logRoom };
     this.stretch = 1;
   }
 
