@@ -14,7 +14,7 @@ const rates = (volume) => ({
 const UNIT = [0, 1];
 const POINTS = {
   model: { ...rates(1), window: [UNIT, UNIT] },
-  ...learnedCovariance({ least: 0.03, most: 0.06, dof: 12 }),
+  ...learnedCovariance({ least: 0.008, most: 0.06, dof: 12 }),
   conditions: [0, 0, 1],
   replicates: REPLICATES,
   sweeps: 12,

@@ -23,10 +23,11 @@ const RATES = ["eventRate", "weightShape", "weightRate", "backgroundRate"];
 const SETTLING_ROUNDS = { shared: 4, imputing: 40 };
 
 /** The root of the mean squared distance between a clustered point and its cluster's mean, in the tree's coordinates. */
-function clusterWidth({ labels }, { count, positions, dimensions }) {
+function clusterWidth({ labels }, { count, positions, dimensions }, isCounted = () => true) {
   const clusters = new Map();
   for (let point = 0; point < count; point++) {
-    if (labels[point] >= 0) clusters.set(labels[point], [...(clusters.get(labels[point]) ?? []), point]);
+    if (labels[point] >= 0 && isCounted(point))
+      clusters.set(labels[point], [...(clusters.get(labels[point]) ?? []), point]);
   }
   let [squares, freedom] = [0, 0];
   for (const points of clusters.values()) {
@@ -37,6 +38,15 @@ function clusterWidth({ labels }, { count, positions, dimensions }) {
     }
   }
   return Math.sqrt(squares / Math.max(1, freedom));
+}
+
+/** How far the replicates' own widths are from those of their clusters. No mean of either alone would show them come apart. */
+function widthMisfit(partition, tree, saved, plots) {
+  const gaps = Array.from({ length: plots }, (_, plot) => {
+    const width = clusterWidth(partition, tree, (point) => tree.patternOf(point) === plot);
+    return width > 0 ? Math.abs(Math.log(width / (Math.SQRT2 * saved.at(-1))) - saved[plot]) : 0;
+  });
+  return mean(gaps);
 }
 
 function variance(values) {
@@ -51,6 +61,7 @@ function statistics({ prior, background, partition, model, exposure, variation }
   sizes.delete(BACKGROUND);
   const { eventRate, weightShape, weightRate } = prior.rates;
   // Where the rates have log-normal factors, a few huge data sets would otherwise make up all of a count's variance.
+  const widths = variation?.save().width;
   const tamed = variation ? Math.log1p : Number;
   return {
     eventRate: Math.log(eventRate),
@@ -68,6 +79,7 @@ function statistics({ prior, background, partition, model, exposure, variation }
       ]),
     ),
     ...(variation && variationStatistics(variation)),
+    ...(widths && { widthMisfit: widthMisfit(partition, model.tree, widths, variation.priors.count) }),
     ...(tracksShared &&
       Object.fromEntries(Object.entries(model.scalars()).map(([name, x]) => [name, Math.log(Math.abs(x))]))),
   };
