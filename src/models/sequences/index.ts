@@ -25,7 +25,8 @@ export const sequences: ModelDefinition<SequenceSettings, SpikeSelection, Sequen
   create: (dataset, random) => new SequenceModel(dataset, startingTemplates(dataset, random)),
   // It pays for types times warps once an event, where the collapsed sweep pays at every change to a cluster.
   preferredSampler: () => "conditional",
-  plan: () => ({ ...USUAL_PLAN, sweepCost: 2 }),
+  // Where nothing repeats, there are no templates to learn in warm-up.
+  plan: ({ expectsNone }) => ({ ...USUAL_PLAN, sweepCost: 2, lengths: expectsNone ? { shortWarmup: 150 } : {} }),
   parallel: sequenceParallel,
   explore: exploreSequences,
   align: alignSequences,
