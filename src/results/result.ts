@@ -3,6 +3,7 @@
 import { coOccupancyMatrix } from "../analysis/co-occupancy.ts";
 import { summariseDraws } from "../analysis/diagnostics.ts";
 import { type Estimate, estimateClusters } from "../analysis/estimate/estimate.ts";
+import { joinGroups } from "../analysis/estimate/groups.ts";
 import { scoreHeldOut } from "../analysis/held-out/score.ts";
 import { independentProbability } from "../analysis/independence.ts";
 import type { BackendName } from "../backends/open.ts";
@@ -135,14 +136,18 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
     ...(sources && { source: numberSources(pointOfRow, sources) }),
   };
   const sizes = sizesOf(labelled, estimate.clusters.length);
-  const groups = numberGroups(estimate.clusters, sizes.rows);
+  const {
+    events,
+    tables = {},
+    links = [],
+  } = definition.tabulate(dataset, { ...estimate, draws, heads }, table, remarks);
+  const groups = numberGroups(joinGroups(estimate.clusters, links), sizes.rows);
   const independent = independentProbability(records.flatMap(({ independence }) => independence ?? []));
   const points: RowLabels = {
     ...labelled,
     group: labelled.cluster.map((label) => (label >= 0 ? groups[label] : label)),
     ...(independent && { independentProbability: inTableOrder(pointOfRow, independent) }),
   };
-  const { events, tables = {} } = definition.tabulate(dataset, { ...estimate, draws, heads }, table, remarks);
   const posterior = Object.fromEntries(
     Object.keys(records[0].trace).map((name) => [name, summariseDraws(records.map(({ trace }) => trace[name]))]),
   );

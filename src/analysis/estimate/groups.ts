@@ -28,18 +28,34 @@ export class Contacts {
 
   /** For each cluster, one member of its group. A cluster of size 0 touches none. */
   groups(sizes: Int32Array): Int32Array {
-    const parents = sizes.map((_, cluster) => cluster);
-    const rootOf = (cluster: number): number => {
-      let root = cluster;
-      for (; parents[root] !== root; root = parents[root]) parents[root] = parents[parents[root]];
-      return root;
-    };
-    for (const [pair, points] of this.shared) {
+    const touching = [...this.shared].flatMap(([pair, points]): Link[] => {
       const [first, second] = [Math.floor(pair / this.count), pair % this.count];
       const smaller = Math.min(sizes[first], sizes[second]);
-      if (smaller > 0 && points >= Math.max(LEAST_POINTS, LEAST_SHARE * smaller))
-        parents[rootOf(first)] = rootOf(second);
-    }
-    return parents.map((_, cluster) => rootOf(cluster));
+      return smaller > 0 && points >= Math.max(LEAST_POINTS, LEAST_SHARE * smaller) ? [[first, second]] : [];
+    });
+    return rootsOf(sizes.length, touching);
   }
+}
+
+type Link = readonly [number, number];
+
+/** For each of `count` things, one of those that it is linked to, directly or not. */
+function rootsOf(count: number, links: readonly Link[]): Int32Array {
+  const parents = Int32Array.from({ length: count }, (_, own) => own);
+  const rootOf = (own: number): number => {
+    let root = own;
+    for (; parents[root] !== root; root = parents[root]) parents[root] = parents[parents[root]];
+    return root;
+  };
+  for (const [first, second] of links) parents[rootOf(first)] = rootOf(second);
+  return parents.map((_, own) => rootOf(own));
+}
+
+/** The clusters' groups, once those of each linked pair of clusters are one. */
+export function joinGroups(clusters: readonly { group: number }[], links: readonly Link[]): { group: number }[] {
+  const roots = rootsOf(
+    clusters.reduce((count, { group }) => Math.max(count, group + 1), 0),
+    links.map(([first, second]) => [clusters[first].group, clusters[second].group]),
+  );
+  return clusters.map(({ group }) => ({ group: roots[group] }));
 }

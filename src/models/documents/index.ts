@@ -9,12 +9,13 @@ import { documentOutputs } from "./outputs/index.ts";
 import { seedLabels } from "./seeds.ts";
 import type { DocumentSettings } from "./settings.ts";
 import { simulateDocuments } from "./simulate.ts";
+import { linkStories } from "./stories.ts";
 import { timelineColumns } from "./timeline.ts";
 
 /** A chain's usual length is this many words read, within the limits below. */
 const WORD_UPDATES = 2e7;
-/** A fit that is not yet precise may read this many times as many. */
-const BUDGET_FACTOR = 10;
+/** A fit that is not yet precise may run this many times its usual sweeps, and read this many times those words. */
+const BUDGET = { sweeps: 10, words: 2.5 };
 /** Reading this many words takes as long as a sweep spends on a point in the plane. */
 const WORDS_A_POINT = 4;
 const SWEEPS = { least: 100, most: 2000 };
@@ -30,7 +31,7 @@ export const documents: ModelDefinition<DocumentSettings, DocumentSelection, Doc
   plan({ corpus, count }) {
     const affordable = WORD_UPDATES / (corpus.starts[count] + 10 * count);
     const sweeps = Math.min(SWEEPS.most, Math.max(SWEEPS.least, 20 * Math.round(affordable / 20)));
-    const maxSweeps = Math.min(BUDGET_FACTOR * sweeps, Math.max(sweeps, Math.round(BUDGET_FACTOR * affordable)));
+    const maxSweeps = Math.min(BUDGET.sweeps * sweeps, Math.max(sweeps, Math.round(BUDGET.words * affordable)));
     const lengths = { warmup: (3 * sweeps) / 5, samples: sweeps / 5, thin: 2, maxSweeps };
     return { ...USUAL_PLAN, lengths, sweepCost: (corpus.starts[count] / count + 10) / WORDS_A_POINT };
   },
@@ -41,7 +42,10 @@ export const documents: ModelDefinition<DocumentSettings, DocumentSelection, Doc
     return hasBackground ? { labels: seedLabels(dataset, random) } : {};
   },
   sources: ({ firstPostings }) => firstPostings,
-  tabulate: (dataset, fitted, table, remarks) => ({ events: timelineColumns(dataset, fitted, table, remarks) }),
+  tabulate: (dataset, fitted, table, remarks) => ({
+    events: timelineColumns(dataset, fitted, table, remarks),
+    links: linkStories(dataset, fitted),
+  }),
   check: checkDocuments,
   outputs: documentOutputs,
   simulate: simulateDocuments,
