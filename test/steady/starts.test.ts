@@ -6,6 +6,7 @@ import { Random } from "../../src/math/random.ts";
 import { logGamma, logSumExp } from "../../src/math/special.ts";
 import { drawEvents, moveBackground } from "../../src/moves/sweep.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
+import { Cutoffs } from "../../src/process/cutoffs.ts";
 import { logTimeMarginal } from "../omori/support.ts";
 import { clustersOf, enumerate, expectMeans, indicators, logClusterPrior, partitions } from "../support/enumerate.ts";
 import { logGaussianMarginal } from "../support/gaussian.ts";
@@ -134,6 +135,14 @@ describe("sequences that start where the background is match the enumerated post
       drawEvents(state, random);
       await sampler.assign(state, random, backend, (await backend.drawParents(state, random.bits(), true)).parents);
       state.partition.rebuild();
+    });
+  });
+
+  it("under cutoffs that refuse many new clusters", () => {
+    const cutoffs = new Cutoffs({ most: 300, power: 1.5, openChance: 0.05 });
+    return expectExact({ sampler: "conditional" }, 12_000, (chain) => {
+      chain.state.cutoffs = cutoffs;
+      return chain.step();
     });
   });
 
