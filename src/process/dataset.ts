@@ -116,8 +116,8 @@ export interface Domain {
   /** The volume that is observed and not held out, averaged over the marks. */
   readonly observedVolume: number;
   readonly gaps?: Gaps;
-  /** Present if edges are corrected. Margins that are not stated are measured. */
-  readonly correction?: { readonly margins?: readonly number[] };
+  /** Present if edges are corrected. Margins that are not stated are measured, and are capped for heavy tails. */
+  readonly correction?: { readonly margins?: readonly number[]; readonly isCapped?: boolean };
   /** The masks' points are the held-out ones, unless there are patches: then they are neither fitted nor scored. */
   readonly masks?: readonly Mask[];
   readonly patches?: Patches;

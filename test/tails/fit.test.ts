@@ -47,6 +47,17 @@ describe("heavy tails", TIMEOUT, () => {
     expect(halos(gaussian).passed).toBe(true);
   });
 
+  it("have a capped margin in a window, and a note without one", async () => {
+    const { x, y } = studentClusters(2, 1, { clusters: 2, background: 20 });
+    const settings = { tailDof: 2, covariance: { dof: 1e4, scale: 1 }, window: SQUARE };
+    const { chain } = await startChain({ x, y }, settings);
+    // One Student offset in 100 is over 9.9 widths, and one in 2,000 over 45.
+    for (const margin of (await runTo(chain, 1)).snapshot().imputed.margins) expect(margin / 0.149).toBeCloseTo(1, 0);
+    const notesOf = (given) => prepareProblem({ x, y }, { tails: "heavy", ...given }).remarks.notes.join();
+    expect(notesOf({})).toContain("tailDof comes out too high");
+    expect(notesOf({ window: SQUARE })).not.toContain("tailDof");
+  });
+
   it("find nothing in even points", async () => {
     const { x, y } = studentClusters(2, 3, { clusters: 0, background: 500 });
     expect((await fit({ x, y }, { ...SHORT, tails: "heavy" })).summary.estimate.clusters).toBe(0);

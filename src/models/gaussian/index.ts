@@ -18,6 +18,7 @@ import { gaussianParallel } from "./parallel/model.ts";
 import { withRepeats } from "./repeats/definition.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { simulateGaussian } from "./simulate.ts";
+import { withTailedEdges } from "./tails/edges.ts";
 import { selectErrors } from "./tails/errors.ts";
 import { errorColumns } from "./tails/simulate.ts";
 import { withTails } from "./tails/terms.ts";
@@ -40,7 +41,7 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
       };
     },
     prepare(selection, observation, settings, remarks) {
-      const dataset: GaussianDataset = { ...NO_PLACES, ...kernel.prepare(selection, observation, settings) };
+      const dataset = withTailedEdges({ ...NO_PLACES, ...kernel.prepare(selection, observation, settings) }, remarks);
       const { filledBox, filledShare } = dataset;
       if (!filledBox || !filledShare || settings.filledShare) return { dataset, settings: {} };
       remarks.decisions.push({

@@ -18,7 +18,7 @@ const MEASUREMENTS = { count: 12, shrinkage: 0.8 };
  * If this many draws leave an event beyond the margins, its imputed points are all but impossible, and would lead it
  * further off. It then gets a weight that imputes none, and starts again from its observed points.
  */
-const REDRAWS = { most: 2000, logWeightAfter: -20 };
+const REDRAWS = { most: 2000, mostSteps: 100, logWeightAfter: -20 };
 
 export class Margins {
   /** Along each axis. There are none if edges are ignored. */
@@ -74,13 +74,16 @@ export class Margins {
    */
   confine(state: State, slot: number, random: Random): void {
     let draws = 0;
-    while (!this.holds(state, slot) && draws++ < REDRAWS.most) state.model.drawParameters(slot, random);
-    if (draws > REDRAWS.most) state.setLogWeight(slot, REDRAWS.logWeightAfter);
+    // Where θ outlasts a sweep, a draw is a Metropolis step, and dear. Stepping until θ is back inside keeps its law there.
+    const most = state.model.renumber ? REDRAWS.mostSteps : REDRAWS.most;
+    while (!this.holds(state, slot) && draws++ < most) state.model.drawParameters(slot, random);
+    if (draws > most) state.setLogWeight(slot, REDRAWS.logWeightAfter);
   }
 
   /** Whether a slot's event may lie where it does. */
   holds({ model, homes, sources }: State, slot: number): boolean {
-    if (!this.lengths || sources || !model.gaussianForm || model.gaussianForm.powerLaw) return true;
+    const isGaussian = model.gaussianForm && !model.gaussianForm.powerLaw;
+    if (!this.lengths || sources || !(isGaussian || this.domain.correction?.isCapped)) return true;
     model.locate(slot, this.centre);
     return this.boxes[homes[slot]].contains(this.centre) && this.covers[homes[slot]].contains(this.centre);
   }

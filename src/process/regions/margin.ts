@@ -9,6 +9,8 @@ import type { Window } from "./window.ts";
 const TRIAL = { events: 400, offspring: 10 };
 /** Allows for the clusters' width to grow after it was measured. */
 const SAFETY = 1.15;
+/** A capped margin is at most this many times the distance that one offspring in a hundred exceeds. */
+const CAP = { times: 1.5, quantile: 0.99 };
 /** Cells along the axes on which a window has gaps. */
 const CELLS = { polygon: 64, intervals: 4096, both: 32 };
 
@@ -28,15 +30,14 @@ export function widen(box: Box, axes: readonly Axis[], margins: readonly number[
 export function measureMargins(
   model: ClusterModel,
   slot: number,
-  window: Window & Pick<Domain, "patternBox" | "replicates">,
+  window: Window & Pick<Domain, "patternBox" | "replicates" | "correction">,
   random: Random,
 ): number[] {
   const { axes } = window;
   const box = window.patternBox ?? window.box;
   const centre = new Float64Array(axes.length);
   const position = new Float64Array(axes.length);
-  const largest = new Float64Array(axes.length);
-  const second = new Float64Array(axes.length);
+  const distances = axes.map((): number[] => []);
   for (let event = 0; event < TRIAL.events; event++) {
     model.drawFromPrior(
       slot,
@@ -49,13 +50,15 @@ export function measureMargins(
       if (model.drawOffspring(slot, random, position) === NO_OFFSPRING) continue;
       for (let d = 0; d < axes.length; d++) {
         const offset = position[d] - centre[d];
-        const distance = Math.abs(axes[d].kind === "longitude" ? wrapLongitude(offset) : offset);
-        second[d] = Math.max(second[d], Math.min(largest[d], distance));
-        largest[d] = Math.max(largest[d], distance);
+        distances[d].push(Math.abs(axes[d].kind === "longitude" ? wrapLongitude(offset) : offset));
       }
     }
   }
-  return box.map(([low, high], d) => Math.min(high - low, SAFETY * second[d]));
+  return box.map(([low, high], d) => {
+    const sorted = Float64Array.from(distances[d]).sort();
+    const cap = window.correction?.isCapped ? CAP.times * sorted[Math.floor(CAP.quantile * sorted.length)] : Infinity;
+    return Math.min(high - low, SAFETY * (sorted.at(-2) ?? 0), cap);
+  });
 }
 
 export interface Cover {

@@ -69,7 +69,10 @@ function decayAnswer(result: FitResult, { points, clusters, onsets }: SpatialCon
   ].join(" ");
 }
 
-function widthAnswer({ events }: FitResult, { points: { axes }, clusters }: SpatialContent): string | undefined {
+function widthAnswer(
+  { events, config }: FitResult,
+  { points: { axes }, clusters }: SpatialContent,
+): string | undefined {
   const widths = axes.flatMap((axis) => {
     const sds = numbersOf(events, `sd_${lengthName(axis)}`).sort();
     if (sds.length === 0) return [];
@@ -79,6 +82,7 @@ function widthAnswer({ events }: FitResult, { points: { axes }, clusters }: Spat
   });
   if (widths.length === 0 || axes.length > MOST_AXES) return undefined;
   const subject = clusters.sizes.length > 1 ? "The clusters' median" : "The cluster's";
+  if (config.tails === "heavy" || config.tailDof) return `${subject} core has a width of ${showList(widths)}.`;
   return `${subject} width, as a standard deviation, is ${showList(widths)}.`;
 }
 
