@@ -31,7 +31,7 @@ export const SUITES: Readonly<Record<string, Suite>> = {
   exact: { about: "Whether the samplers draw from the posterior", parts: ["posteriors", "calibration"] },
   convergence: {
     about: "How fast chains mix, and when fits stop",
-    parts: ["defaults", "held-out", "coverage", "drift", "mixing", "groups", "births"],
+    parts: ["defaults", "held-out", "coverage", "drift", "large", "mixing", "groups", "births"],
   },
   points: {
     about: "Accuracy on points in space",

@@ -212,7 +212,8 @@ export class Chain {
       state.prior.temperature = temperature;
       if (!this.parallel) state.refreshFloor();
     }
-    const options = isWarmingUp ? warmupOptions(sweeps, config.warmup, config, dataset.count) : {};
+    const hasManyScales = state.model.marginals?.guides?.draft.hasManyScales === true;
+    const options = isWarmingUp ? warmupOptions(sweeps, config.warmup, config, dataset.count, hasManyScales) : {};
     const recorder =
       !isWarmingUp && (sweeps + 1 - config.warmup) % config.thin === 0 ? this.ensureRecorder() : undefined;
     if (this.device) {

@@ -4,6 +4,12 @@ import type { Random } from "./random.ts";
 /** A slice grows to at most this many widths, and is given up after this many shrinkings. */
 const SLICE = { mostWidths: 8, mostShrinkings: 60 };
 
+/**
+ * First intervals for slices of a log width and of a log shape, where many clusters fix those tightly. Steps of the
+ * posterior's own size would take hundreds of sweeps to follow a partition that is still forming.
+ */
+export const BOLD_SLICES = { logWidth: 0.25, logShape: 2 } as const;
+
 /** A walker over a log density, which remembers its current value so that each step costs one evaluation. */
 export class Walker {
   private logCurrent: number;

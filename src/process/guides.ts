@@ -16,6 +16,8 @@ export interface Dealer {
 
 /** A cluster in the making, among a few nearby points. */
 export interface Draft {
+  /** Whether the clusters now differ so much in width that tight ones will lie within wide ones. */
+  readonly hasManyScales: boolean;
   /** Starts with `points[0]` alone. The others are then named by their places in `points`. */
   start(points: Int32Array, count: number): void;
   /** Adds (`sign` 1) or removes (-1) a point. */

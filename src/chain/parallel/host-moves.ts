@@ -22,6 +22,9 @@ const LARGE = { sweepsBetween: 16 };
 /** Where ordinary proposals are too large, as for wide clusters on a dense background, the host does all that a CPU would. */
 const CROWDED = { leastShare: 0.1, memory: 0.8, sweepsBetween: 4, firstSweeps: 6 };
 
+/** Only the host can carve tight clusters out of wide ones. Smaller data run long enough for the device to find them. */
+const LEAST_NESTED_POINTS = 30_000;
+
 /** Clusters form most easily in the first sweeps, while the background is held low. */
 function isCrowdedTurn(sweeps: number): boolean {
   return sweeps < CROWDED.firstSweeps || sweeps % CROWDED.sweepsBetween === 1;
@@ -40,7 +43,9 @@ export class HostMoves {
     const memory = sweeps === 0 ? 0 : CROWDED.memory;
     const abandonedShare = memory * this.needs.abandonedShare + (1 - memory) * share;
     const decides = isCrowdedTurn(sweeps + 1) && sweeps + 1 < warmup;
-    const isCrowded = decides ? abandonedShare > CROWDED.leastShare : this.needs.isCrowded;
+    const { marginals, tree } = this.state.model;
+    const isNested = tree.count > LEAST_NESTED_POINTS && marginals?.guides?.draft.hasManyScales === true;
+    const isCrowded = decides ? isNested || abandonedShare > CROWDED.leastShare : this.needs.isCrowded;
     this.needs = { hasLargeClusters, abandonedShare, isCrowded };
   }
 

@@ -7,7 +7,7 @@
  * has a correlation tanh z. On a diagonal, z is the log ratio of the ellipse's axes, so it has that ratio's prior.
  */
 import { fastLog, quickLogGamma } from "../../math/fast.ts";
-import { Walker } from "../../math/metropolis.ts";
+import { BOLD_SLICES, Walker } from "../../math/metropolis.ts";
 import type { Random } from "../../math/random.ts";
 import { factorise, logDiagonal, packedIndex, packedLength } from "../../math/triangular.ts";
 import type { CovarianceSettings } from "./dataset.ts";
@@ -19,10 +19,20 @@ const LIKENESS = { logMedian: Math.log(10), logSd: 2, logMost: Math.log(1e5) };
 const MOST_TILT = 3;
 const REMEMBERED_SIZES = 512;
 const HALF_LOG_PI = 0.5 * Math.log(Math.PI);
-/** With one step a sweep, d is the slowest scalar of the chain. */
-const DOF_STEPS = 3;
-/** Slice steps take three times the evaluations of Metropolis steps, and are used while one costs no more than this. */
+/** Slice steps take three times the evaluations of Metropolis steps. Each width gets one while it costs no more than this. */
 const MOST_SLICED_WORK = 3000;
+/** With an e below this, a cluster's variance has no mean: clusters come in every width. */
+const MANY_SCALES = 2;
+
+/** Whether a prior with these `values` and a learned d has clusters of every width. */
+export function hasManyScales(values: Float64Array, dimensions: number): boolean {
+  return 1 + Math.exp(values[dimensions]) < MANY_SCALES;
+}
+
+/** The `values` of a prior with these widths, whose clusters are about as unlike as they can be. */
+export function ofManyScales(widths: Float64Array, { mayTilt }: CovarianceSettings): Float64Array {
+  return Float64Array.of(...widths.map(Math.log), Math.log(0.01), ...(mayTilt ? [0] : []));
+}
 
 export class CovariancePrior {
   /** d. */
@@ -88,6 +98,10 @@ export class CovariancePrior {
     let room = Infinity;
     for (const [d] of this.groups) room = Math.min(room, values[d] - Math.log(settings.leastWidths[d]));
     return settings.mayTilt ? room - Math.log(Math.cosh(values[this.dimensions + 1])) : room;
+  }
+
+  get hasManyScales(): boolean {
+    return this.likeness < MANY_SCALES;
   }
 
   /** s along one axis. */
@@ -163,14 +177,13 @@ export class CovariancePrior {
       for (const axes of this.groups.length > 1 ? [this.groups.flat(), ...this.groups] : this.groups) {
         const step = 2 / Math.sqrt(information * axes.length);
         if (isSliced) walker.slice(axes, 2 * step);
+        else if (axes.length === this.dimensions) walker.slice(axes, BOLD_SLICES.logWidth);
         else walker.step(axes, step);
       }
       if (this.settings.mayTilt) walker.slice([this.dimensions + 1], 4 / Math.sqrt(information));
     }
-    if (this.learnsDof && isSliced) walker.slice([this.dimensions], Math.min(4, 16 / Math.sqrt(1 + count)));
-    for (let round = 0; this.learnsDof && !isSliced && round < DOF_STEPS; round++) {
-      walker.step([this.dimensions], Math.min(2, 3 / Math.sqrt(1 + count)));
-    }
+    const dofWidth = isSliced ? Math.min(4, 16 / Math.sqrt(1 + count)) : BOLD_SLICES.logShape;
+    if (this.learnsDof) walker.slice([this.dimensions], dofWidth);
     this.derive();
   }
 

@@ -1,18 +1,17 @@
 /** Builds the Gaussian model's dataset, with the limits and the starting guess for cluster widths. */
 import { InputError } from "../../data/errors.ts";
 import { type ReaderSettings, readsAsOf } from "../../data/reader-version.ts";
-import { quantileOfSorted } from "../../math/arrays.ts";
 import { factorise, packedIndex, packedLength } from "../../math/triangular.ts";
 import type { KernelDataset } from "../../parts/kernel/factor.ts";
 import { isTimeAxis, volumeOf } from "../../process/axes.ts";
 import { type Observation, patternsOfPoints, type Selection } from "../../process/dataset.ts";
-import { type PointTree, TILE_SIZE } from "../../process/point-tree.ts";
 import { arrangeRows } from "../../process/tile-order.ts";
 import { type CovarianceType, checkedType } from "./families/settings.ts";
 import { featureCountOf } from "./features.ts";
 import { filledPart } from "./filled-share.ts";
 import type { GaussianSettings } from "./settings.ts";
 import { Space } from "./space.ts";
+import { guessWidth, SAMPLED_POINTS } from "./spacings.ts";
 import { hasHeavyTails } from "./tails/settings.ts";
 
 /** The inverse Wishart prior in the model's own units. What is undefined is learned. */
@@ -64,7 +63,6 @@ const STARTING_SIZE = 25;
 const TAILED_COST = 4;
 /** Up to this many points, offering every heavy-tailed event to every point is a small part of a sweep. */
 const MOST_UNCUT = 1000;
-const SAMPLED_POINTS = 2000;
 
 function readScale(scale: number | number[] | number[][], { dimensions, units }: Space): Float64Array {
   const rows = typeof scale === "number" ? Array.from(units, () => scale) : scale;
@@ -87,27 +85,6 @@ function readScale(scale: number | number[] | number[][], { dimensions, units }:
     throw new InputError('"covariance.scale" must be a symmetric, positive definite matrix.');
   }
   return packed;
-}
-
-/** The spacing of neighbours where the points are dense, as a standard deviation along one axis. */
-function guessWidth(
-  { positions, count, patterns }: Pick<PointTree, "positions" | "count" | "patterns">,
-  { width, dimensions }: Space,
-): number {
-  const spacings: number[] = [];
-  for (let point = 0; point < count; point += Math.ceil(count / SAMPLED_POINTS)) {
-    const first = point - (point % TILE_SIZE);
-    const squares: number[] = [];
-    for (let other = first; other < Math.min(count, first + TILE_SIZE); other++) {
-      let square = 0;
-      for (let d = 0; d < width; d++) square += (positions[point * width + d] - positions[other * width + d]) ** 2;
-      if (square > 0 && patterns?.[point] === patterns?.[other]) squares.push(square);
-    }
-    if (squares.length > 0) spacings.push(Math.sqrt(squares.sort((a, b) => a - b)[Math.min(4, squares.length >> 2)]));
-  }
-  if (spacings.length === 0) return 0.01;
-  const spacing = quantileOfSorted(Float64Array.from(spacings).sort(), 0.2);
-  return (spacing * (0.9 + 3.4 / dimensions)) / Math.sqrt(dimensions);
 }
 
 /**

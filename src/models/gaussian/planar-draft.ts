@@ -37,6 +37,10 @@ export class PlanarDraft implements Draft {
     private readonly prior: CovariancePrior,
   ) {}
 
+  get hasManyScales(): boolean {
+    return this.prior.hasManyScales;
+  }
+
   start(points: Int32Array, count: number): void {
     if (this.offsets.length < 2 * count) this.offsets = withRoom(this.offsets, 2 * count);
     this.logArea = 2 * this.plane.project(points, count, this.offsets);

@@ -10,7 +10,10 @@ export class Neighbours {
   readonly length: number;
   private readonly isKnown: Uint8Array;
   private readonly radii: Float64Array;
+  /** For the point in hand: the first `count` candidates, and their squared distances. */
+  private readonly candidates: Int32Array;
   private readonly squares: Float64Array;
+  private count = 0;
 
   constructor(
     private readonly tree: PointTree,
@@ -20,7 +23,8 @@ export class Neighbours {
     this.lists = new Int32Array(tree.count * this.length);
     this.isKnown = new Uint8Array(tree.count);
     this.radii = new Float64Array(tree.dimensions).fill(1);
-    this.squares = new Float64Array(this.length);
+    this.candidates = new Int32Array(this.length + 3 * TILE_SIZE);
+    this.squares = new Float64Array(this.candidates.length);
   }
 
   /** Where a point's list starts. */
@@ -32,16 +36,22 @@ export class Neighbours {
   private find(point: number): void {
     const { tree, length, squares } = this;
     // Points that are close in the tree's order give a first list, and so a bound on how far to search.
-    const first = Math.max(0, Math.min(tree.count - length, point - (length >> 1)));
-    squares.fill(Infinity)[0] = -1;
-    this.lists[point * length] = point;
-    for (let other = first; other < first + length; other++) this.offer(point, other);
-    const tiles = tree.findTilesAroundPoint(point, this.radii, Math.sqrt(Math.max(0, squares[length - 1])));
+    const own = Math.floor(point / TILE_SIZE);
+    const span = Math.ceil(length / TILE_SIZE) + 1;
+    const first = Math.max(0, Math.min(tree.tileCount - span, own - (span >> 1)));
+    const end = Math.min(tree.tileCount, first + span);
+    this.count = 0;
+    for (let tile = first; tile < end; tile++) this.offerTile(point, tile, Infinity);
+    let bound = this.keepNearest();
+    const tiles = tree.findTilesAroundPoint(point, this.radii, Math.sqrt(Math.max(0, bound)));
     for (let t = 0; t < tiles; t++) {
-      for (let other = tree.found[t] * TILE_SIZE, end = tree.tileEnd(tree.found[t]); other < end; other++) {
-        if (other < first || other >= first + length) this.offer(point, other);
-      }
+      const tile = tree.found[t];
+      if ((tile >= first && tile < end) || this.squaredDistanceToTile(point, tile) >= bound) continue;
+      this.offerTile(point, tile, bound);
+      if (this.count > squares.length - TILE_SIZE) bound = this.keepNearest();
     }
+    this.keepNearest();
+    this.sortInto(point * length);
     this.isKnown[point] = 1;
   }
 
@@ -55,16 +65,66 @@ export class Neighbours {
     return square;
   }
 
-  private offer(point: number, other: number): void {
-    const { squares, lists, length } = this;
-    const square = this.squaredDistance(point, other);
-    if (other === point || square >= squares[length - 1]) return;
-    let at = length - 1;
-    for (; squares[at - 1] > square; at--) {
-      squares[at] = squares[at - 1];
-      lists[point * length + at] = lists[point * length + at - 1];
+  private squaredDistanceToTile(point: number, tile: number): number {
+    const { positions, dimensions, boxes } = this.tree;
+    let square = 0;
+    for (let d = 0, at = this.tree.boxOf(tile); d < dimensions; d++, at += 2) {
+      const place = positions[point * dimensions + d];
+      const gap = Math.max(0, boxes[at] - place, place - boxes[at + 1]);
+      square += gap * gap;
     }
-    squares[at] = square;
-    lists[point * length + at] = other;
+    return square;
+  }
+
+  private offerTile(point: number, tile: number, bound: number): void {
+    const { squares, candidates } = this;
+    let { count } = this;
+    for (let other = tile * TILE_SIZE, end = this.tree.tileEnd(tile); other < end; other++) {
+      const square = other === point ? -1 : this.squaredDistance(point, other);
+      squares[count] = square;
+      candidates[count] = other;
+      count += Number(square < bound);
+    }
+    this.count = count;
+  }
+
+  /** Hoare's selection. Returns the squared distance of the last that is kept. */
+  private keepNearest(): number {
+    const { squares, candidates } = this;
+    const last = this.length - 1;
+    for (let low = 0, high = this.count - 1; low < high; ) {
+      const pivot = squares[last];
+      let i = low;
+      let j = high;
+      while (i <= j) {
+        while (squares[i] < pivot) i++;
+        while (squares[j] > pivot) j--;
+        if (i > j) break;
+        const square = squares[i];
+        const candidate = candidates[i];
+        squares[i] = squares[j];
+        candidates[i++] = candidates[j];
+        squares[j] = square;
+        candidates[j--] = candidate;
+      }
+      if (j < last) low = i;
+      if (last < i) high = j;
+    }
+    this.count = this.length;
+    return squares[last];
+  }
+
+  private sortInto(start: number): void {
+    const { squares, candidates, lists, length } = this;
+    for (let i = 0; i < length; i++) {
+      const square = squares[i];
+      let at = i;
+      for (; at > 0 && squares[at - 1] > square; at--) {
+        squares[at] = squares[at - 1];
+        lists[start + at] = lists[start + at - 1];
+      }
+      squares[at] = square;
+      lists[start + at] = candidates[i];
+    }
   }
 }

@@ -3,7 +3,7 @@
  *
  * With e = dof - D + 1, the prior σ² ~ InvGamma(e / 2, scale / 2) is the one that IW(dof, scale I) gives each axis.
  */
-import { Walker } from "../../../math/metropolis.ts";
+import { BOLD_SLICES, Walker } from "../../../math/metropolis.ts";
 import type { Random } from "../../../math/random.ts";
 import { logGamma } from "../../../math/special.ts";
 import { packedIndex, packedLength } from "../../../math/triangular.ts";
@@ -19,6 +19,8 @@ import {
   type Scatters,
 } from "./family.ts";
 
+/** With more clusters than this, the Metropolis steps are too short to travel far. */
+const MANY_CLUSTERS = 1000;
 /** The normal prior of log(e - 1), where e is learned. */
 const LIKENESS = { logMedian: Math.log(10), logSd: 2, logMost: Math.log(1e5) };
 const REMEMBERED_SIZES = 512;
@@ -159,6 +161,8 @@ export class IsotropicFamily extends RoundFamily implements CovarianceFamily {
       for (let round = 0; round < 2; round++) walker.step([0], 2 / Math.sqrt(information));
     }
     if (this.givenLikeness === undefined) walker.step([1], Math.min(2, 4 / Math.sqrt(1 + count)));
+    if (count > MANY_CLUSTERS && this.givenScale === undefined) walker.slice([0], BOLD_SLICES.logWidth);
+    if (count > MANY_CLUSTERS && this.givenLikeness === undefined) walker.slice([1], BOLD_SLICES.logShape);
     this.derive();
   }
 
