@@ -124,6 +124,13 @@ it("finds no cluster where replicates differ only in density, and says nothing o
   expect(sentences).not.toMatch(/width|size/);
 });
 
+it("finds that clusters are rarer in a condition that has none, and not merely too small to see", async () => {
+  const data = study({ none: { eventRate: 1e-9 }, some: {} }, { eventRate: 4, replicates: 4 });
+  const result = await fit(data, { ...SHORT, ...COMPARED, samples: 400 });
+  expect(contrastOf(result, "eventRate").ratio_q05).toBeGreaterThan(2);
+  expect([...result.tables.replicates.clusters.slice(0, 4)]).toEqual([0, 0, 0, 0]);
+});
+
 it("takes each condition for one replicate if none are named, and warns of that", () => {
   const { replicate, ...data } = study({ a: {}, b: {} }, { replicates: 1 });
   const { remarks, dataset, config, spec } = prepareProblem(data, { condition: "condition" });

@@ -2,7 +2,7 @@
 import { mean } from "../../src/math/arrays.ts";
 
 /** The scales of the half-normal spread, and of the differences between conditions. */
-const SCALES = { eventRate: [1, 1.5], meanWeight: [0.5, 1], width: [0.5, 1], backgroundRate: [1, 1.5] };
+const SCALES = { eventRate: [1, 1.5], meanWeight: [0.5, 0.6], width: [0.5, 0.6], backgroundRate: [1, 1.5] };
 const SETTINGS = { eventRate: "eventRate", meanWeight: "weightRate", width: "width", backgroundRate: "backgroundRate" };
 
 /** Draws the factors of the quantities whose settings in `learned` are priors. */

@@ -32,9 +32,12 @@ export interface Latitude {
   readonly conditions: number;
 }
 
-/** Rates differ far more than sizes and widths do. */
+/**
+ * Rates differ far more than sizes and widths do. Were those as free, a condition without clusters could as well have
+ * many that are too small or too wide to see, and its rate would be unknown.
+ */
 export const OF_RATES: Latitude = { spread: 1, conditions: 1.5 };
-export const OF_SIZES: Latitude = { spread: 0.5, conditions: 1 };
+export const OF_SIZES: Latitude = { spread: 0.5, conditions: 0.6 };
 
 const SHARE = "shareOf_";
 
