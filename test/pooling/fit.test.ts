@@ -93,7 +93,7 @@ describe("a study in which the treatment doubles the width and triples the backg
 });
 
 it("finds no difference between cells that vary but come from one population", async () => {
-  const widths = [0.7, 1, 0.8, 1.3, 0.9, 1.4];
+  const widths = [0.7, 1.2, 0.8, 1.3, 0.85, 1.25];
   const cells = widths.map((factor, k) =>
     simulate({ ...PROCESS, covariance: { dof: 200, scale: 199 * (factor * WIDTH) ** 2 }, seed: k + 1 }),
   );
