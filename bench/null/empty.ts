@@ -1,7 +1,8 @@
 import { Random } from "../../src/math/random.ts";
-import { type Columns, fit, type Summary, simulate } from "../../src/node.ts";
+import { type Columns, type Config, fit, type Summary, simulate } from "../../src/node.ts";
 import { CORPUS } from "../support/clean-data.ts";
 import { cpuSeconds } from "../support/clock.ts";
+import { columnsOf, etasCatalogue } from "../support/etas.ts";
 import * as option from "../support/options.ts";
 import { check, percent, show, startTable } from "../support/output.ts";
 import { definePart } from "../support/part.ts";
@@ -59,7 +60,37 @@ function rest(seed: number): Columns {
   return { ...simulateRest(seed, { bursts, size, unevenness: random.uniform() }).spikes };
 }
 
+function evenQuakes(seed: number): Columns {
+  const random = new Random(seed);
+  const count = random.poisson(200);
+  const column = (draw: () => number): number[] => Array.from({ length: count }, draw);
+  const [x, y, time] = [100, 100, 365].map((length) => column(() => length * random.uniform()));
+  return { x, y, time, mag: column(() => 2 + random.gamma(1, Math.LN10)) };
+}
+
+/** Even on the sky. Nearer stars move faster, and all drift one way, so the other coordinates are skewed and heavy-tailed. */
+function starField(seed: number): Columns {
+  const random = new Random(seed);
+  const parallax = Array.from({ length: random.poisson(200) }, () => 0.1 + random.gamma(2, 2.5));
+  const motion = (drift: number): number[] => parallax.map((near) => near * (drift + 6 * random.normal()));
+  const [ra, dec] = [120, -30].map((low) => parallax.map(() => low + 2 * random.uniform()));
+  return { ra, dec, pmra: motion(-3), pmdec: motion(2), parallax };
+}
+
+const OMORI: Config = { timeShape: "omori" };
+/** What the user would have to say of a kind. */
+const SETTINGS: Record<string, Config> = {
+  "even-quakes": OMORI,
+  faults: OMORI,
+  "faults-as-bells": { time: "time" },
+  "star-field": { coords: ["ra", "dec", "pmra", "pmdec", "parallax"] },
+};
+
 const KINDS = {
+  "even-quakes": evenQuakes,
+  faults: (seed) => columnsOf(etasCatalogue(seed, false, 200)),
+  "faults-as-bells": (seed) => columnsOf(etasCatalogue(seed, false, 200)),
+  "star-field": starField,
   "uniform-points": (seed) => plot(seed, 1, 1, false),
   "slanted-plot": (seed) => plot(seed, 1000, 200, true),
   "poisson-spikes": (seed) => spikes(seed, false),
@@ -105,7 +136,13 @@ export default definePart({
       const started = cpuSeconds();
       const tally = { wrong: 0, most: 0, patterned: 0, repeating: 0, failing: 0 };
       for (let seed = first; seed < first + seeds; seed++) {
-        const { summary, config: used } = await fit(KINDS[kind](seed), { backend: "cpu", threads: 1, ...config, seed });
+        const { summary, config: used } = await fit(KINDS[kind](seed), {
+          backend: "cpu",
+          threads: 1,
+          ...SETTINGS[kind],
+          ...config,
+          seed,
+        });
         const share = 1 - summary.estimate.backgroundPoints / summary.points;
         tally.wrong += Number(share > MOST_CLUSTERED);
         tally.most = Math.max(tally.most, share);

@@ -11,7 +11,7 @@ const TARGETS = { shareError: 0.1, right: 0.85, rightWithout: 0.97 };
 
 export default definePart({
   about: "Which quakes are independent, on simulated faults, against windows and nearest neighbours",
-  options: { seeds: option.seeds(20), first: option.number(201, "the first seed"), config: option.config },
+  options: { seeds: option.seeds(20), first: option.number(301, "the first seed"), config: option.config },
   async run({ seeds, first, config }) {
     for (const hasAftershocks of [true, false]) {
       const row = startTable(`ETAS catalogues ${hasAftershocks ? "with" : "without"} aftershocks`, [

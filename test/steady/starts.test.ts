@@ -109,8 +109,7 @@ function exactMeans() {
 }
 const EXACT = exactMeans();
 
-const start = (settings, data = DATA) =>
-  startWithSources(data, { ...SETTINGS, ...settings }, { ...STEADY, scale: [STEADY.scale / SIDE ** 2] });
+const start = (settings, data = DATA) => startWithSources(data, { ...SETTINGS, ...settings }, STEADY);
 
 async function expectExact(settings, draws, step = (chain) => chain.step()) {
   const { chain, dataset } = await start(settings);
