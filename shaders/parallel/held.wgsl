@@ -12,7 +12,7 @@ fn weighHeld(members: Members, coordinates: vec3i) -> Held {
 }
 
 // The same for a cluster of one point, in the first entries.
-fn weighLone(point: vec4i, coordinate: i32) -> Held {
+fn weighLone(number: u32, coordinate: i32) -> Held {
   return Held(vec3i(coordinate), vec3f(0.0));
 }
 

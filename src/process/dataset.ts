@@ -112,6 +112,8 @@ export interface Domain {
   readonly parentBox: Box;
   /** With replicates, `box` is around them all. This one is as large as any of them, and sets their scale. */
   readonly patternBox?: Box;
+  /** In the part of a domain on some of its axes, which has no `replicates`: each pattern's box, unless they lie in strips. */
+  readonly ownBoxes?: readonly Box[];
   readonly replicates?: Replicates;
   /** The volume that is observed and not held out, averaged over the marks. */
   readonly observedVolume: number;
@@ -192,4 +194,9 @@ export interface Remarks {
 /** Remarks on the way from a table to a dataset, where every guess is made. */
 export interface Reasons extends Remarks {
   readonly decisions: Decision[];
+}
+
+/** Each pattern's box, where there are replicates in frames of their own. */
+export function ownBoxesOf({ replicates, ownBoxes }: Domain): readonly Box[] | undefined {
+  return replicates && !replicates.strips ? replicates.patterns.map(({ box }) => box) : ownBoxes;
 }

@@ -41,12 +41,14 @@ const CASES = {
   "time alone": [{ time: PLANE.time }, { ...COMMON, window: [[0, 10]], eventRate: 0.3, backgroundRate: 0.2 }],
 };
 
-function logPosteriorOf(settings) {
-  const decay = { delay: settings.omoriDelay / 10, exponent: settings.omoriExponent, start: -0.001 };
+/** `startOf` gives the earliest onset for a row. */
+function logPosteriorOf(settings, startOf = () => -0.001) {
+  const decay = { delay: settings.omoriDelay / 10, exponent: settings.omoriExponent };
   const known = new Map();
   const logCluster = (members) => {
     const times = members.map((i) => PLANE.time[i] / 10);
-    const logTimes = logTimeMarginal(times, decay, { steps: 120 }) - (members.length - 1) * Math.log(10);
+    const logTimes =
+      logTimeMarginal(times, decay, { from: startOf(members[0]), steps: 120 }) - (members.length - 1) * Math.log(10);
     const places = members.map((i) => [PLANE.x[i], PLANE.y[i]]);
     const logPlaces = settings.covariance ? logGaussianMarginal(places, settings.covariance) : 0;
     return logClusterPrior(members.length, settings) + logTimes + logPlaces;
@@ -59,6 +61,16 @@ function logPosteriorOf(settings) {
       },
       labels.filter((label) => label < 0).length * Math.log(settings.backgroundRate),
     );
+}
+
+/** The second opens just before its first row. */
+function expectUnlikeReplicates(settings, draws, options) {
+  const plot = [1, 1, 2, 2, 2];
+  const logPosterior = logPosteriorOf(FLAT, (row) => (plot[row] === 1 ? 0 : 0.4) - 0.001);
+  const spans = (members) => members.some((i) => plot[i] !== plot[members[0]]);
+  const exact = enumerate(5, true, (labels) => (clustersOf(labels).some(spans) ? -Infinity : logPosterior(labels)));
+  const replicates = { replicate: "plot", replicateWindows: { 2: [SIDE, SIDE, [4, 10]] }, pooling: "complete" };
+  return expectChain({ ...PLANE, plot }, { ...FLAT, ...replicates, ...settings }, exact, draws, options);
 }
 
 async function expectChain(data, settings, exact, draws, { mostError = 0.02, extra = () => [] } = {}) {
@@ -121,6 +133,10 @@ describe("Omori clusters match an enumeration", () => {
     await expectChain({ ...PLANE, plot }, { ...FLAT, replicate: "plot", sampler }, exact, 4000);
   });
 
+  it.each(["conditional", "parallel"])("in replicates of unlike length, with %s", (sampler) =>
+    expectUnlikeReplicates({ sampler }, 4000),
+  );
+
   it("with the decay learned", () => expectLearnedDecay({}, 8000));
 });
 
@@ -169,6 +185,9 @@ describeOnOneAdapter("Omori clusters", (adapter) => {
     const exact = enumerate(5, true, logPosteriorOf(settings));
     await expectChain(data, { ...settings, backend: "gpu", sampler: "conditional" }, exact, 1600, { mostError: 0.035 });
   });
+
+  it("match the enumeration in replicates of unlike length, on the parallel sampler", () =>
+    expectUnlikeReplicates({ backend: "gpu", sampler: "parallel" }, 1600, { mostError: 0.035 }));
 
   it("match the enumeration with the decay learned, on the parallel sampler", () =>
     expectLearnedDecay({ backend: "gpu", sampler: "parallel" }, 3000, 0.035));

@@ -14,9 +14,15 @@ struct Decay {
   // The coordinates of the earliest onset and of the latest offspring.
   start: i32,
   end: i32,
+  // Each pattern's earliest onset, where they differ.
+  starts: array<vec4i, START_VECTORS>,
 }
 
 @group(0) @binding(30) var<uniform> decay: Decay;
+
+fn startOf(pattern: i32) -> i32 {
+  return select(decay.start, decay.starts[pattern / 4 * i32(HAS_STARTS)][pattern % 4], HAS_STARTS);
+}
 
 fn lagOf(time: i32, onset: i32) -> f32 {
   return (f32(time - onset) + 0.5) * decay.step;
@@ -61,19 +67,19 @@ struct Leads {
 }
 
 // `nearness` is the sum of 1 / (c + time - first) over the other members.
-fn leadsOf(first: i32, size: f32, nearness: f32) -> Leads {
+fn leadsOf(first: i32, size: f32, nearness: f32, start: i32) -> Leads {
   let left = lagOf(decay.end, first);
   let steepness = decay.exponent * nearness + size * exp(logKernel(left)) / massOf(left);
   let fall = 1.5 / massOf(clamp(1.0 / max(steepness, 1e-9), 8.0 * decay.step, 2.0));
-  return Leads(massOf(lagOf(max(first, decay.start), decay.start)), select(0.0, fall, size > 1.0));
+  return Leads(massOf(lagOf(max(first, start), start)), select(0.0, fall, size > 1.0));
 }
 
 fn quantileOf(leads: Leads, share: f32) -> f32 {
   return lagWithMass(share * leads.most / (1.0 + (1.0 - share) * leads.most * leads.fall));
 }
 
-fn onsetBefore(first: i32, lead: f32) -> i32 {
-  return min(first, max(decay.start, first - i32(min(lead / decay.step, f32(FARTHEST)))));
+fn onsetBefore(first: i32, lead: f32, start: i32) -> i32 {
+  return min(first, max(start, first - i32(min(lead / decay.step, f32(FARTHEST)))));
 }
 
 // The log factor but for the other members' kernels.
@@ -88,6 +94,7 @@ const LOG_UNIT = 1.0 / 32768.0;
 // Three passes find each cluster's first member, its nearness, and the kernels from its onset.
 fn weighHeld(members: Members, coordinates: vec3i) -> Held {
   var held = Held(coordinates, vec3f(0.0));
+  let start = startOf(patternOf(members.anchors.y));
   var firsts = vec3i(FARTHEST);
   var sizes = vec3f(0.0);
   for (var walk = members; stepOn(&walk);) {
@@ -100,8 +107,8 @@ fn weighHeld(members: Members, coordinates: vec3i) -> Held {
     nearness += vec3f(walk.isIn) / (decay.delay + gaps);
   }
   for (var i = 0u; i < 3u; i++) {
-    let leads = leadsOf(firsts[i], sizes[i], max(nearness[i], 0.0));
-    let drawn = onsetBefore(firsts[i], quantileOf(leads, drawUniform()));
+    let leads = leadsOf(firsts[i], sizes[i], max(nearness[i], 0.0), start);
+    let drawn = onsetBefore(firsts[i], quantileOf(leads, drawUniform()), start);
     let onset = select(coordinates[i], drawn, coordinates[i] == UNDRAWN);
     held.coordinates[i] = onset;
     held.logFactors[i] = logFactorOf(leads, firsts[i], sizes[i], onset) - logKernel(lagOf(firsts[i], onset));
@@ -115,9 +122,11 @@ fn weighHeld(members: Members, coordinates: vec3i) -> Held {
   return held;
 }
 
-fn weighLone(point: vec4i, coordinate: i32) -> Held {
-  let leads = Leads(massOf(lagOf(point[LAST], decay.start)), 0.0);
-  let onset = select(coordinate, onsetBefore(point[LAST], quantileOf(leads, drawUniform())), coordinate == UNDRAWN);
+fn weighLone(number: u32, coordinate: i32) -> Held {
+  let time = pointAt(number)[LAST];
+  let start = startOf(patternOf(number));
+  let leads = Leads(massOf(lagOf(time, start)), 0.0);
+  let onset = select(coordinate, onsetBefore(time, quantileOf(leads, drawUniform()), start), coordinate == UNDRAWN);
   return Held(vec3i(onset), vec3f(logPeakAt(onset) + log(leads.most)));
 }
 
@@ -125,7 +134,7 @@ fn weighLone(point: vec4i, coordinate: i32) -> Held {
 fn logLeastHeld(cluster: Cluster) -> f32 {
   let size = f32(cluster.size);
   let onset = heldBy(cluster);
-  let leads = leadsOf(loadPlace(cluster.low)[LAST], size, size / decay.delay);
+  let leads = leadsOf(loadPlace(cluster.low)[LAST], size, size / decay.delay, startOf(cluster.pattern));
   let logKernels = (size - 1.0) * logKernel(lagOf(loadPlace(cluster.high)[LAST], onset));
   return size * logPeakAt(onset) + logKernels + log(leads.most / (1.0 + leads.fall * leads.most));
 }
@@ -165,9 +174,10 @@ fn moveHeld(invocation: Invocation) {
   var centre = loadPlace(events[slot].centre);
   let onset = min(centre[LAST], first);
   startStream(HELD_STREAM, words[4] | FLAG);
-  let scaled = rate * lagOf(max(first, decay.start), decay.start);
+  let start = startOf(patternOf(words[4]));
+  let scaled = rate * lagOf(max(first, start), start);
   let share = min(drawUniform() * scaled * meanGrowth(-min(scaled, 1e30)), 0.99999994);
-  let proposed = onsetBefore(first, -logOnePlus(-share) / rate);
+  let proposed = onsetBefore(first, -logOnePlus(-share) / rate, start);
   // The two masses differ by the kernel's integral between them, which keeps their ratio precise.
   let left = lagOf(decay.end, max(onset, proposed));
   let gained = (decay.delay + left) * unitMass(f32(abs(onset - proposed)) * decay.step / (decay.delay + left));
@@ -233,9 +243,9 @@ struct Guide {
 }
 
 fn guideOf(stats: Stats, size: f32, origin: vec4i) -> Guide {
-  let lead = min(quantileOf(leadsOf(stats.first, size, stats.nearness), 0.4), 2.0);
+  let lead = min(quantileOf(leadsOf(stats.first, size, stats.nearness, decay.start), 0.4), 2.0);
   let reach = max(stats.nearness, 1e-9) / max(stats.squares, 1e-9);
-  let logPeak = logPeakAt(onsetBefore(stats.first, lead));
+  let logPeak = logPeakAt(onsetBefore(stats.first, lead, decay.start));
   return Guide(guideOf_0(stats.places, size, origin), stats.first, lead, logPeak, reach, stats.nearness * reach);
 }
 

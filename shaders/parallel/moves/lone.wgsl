@@ -3,7 +3,7 @@
 
 fn weighAlone(number: u32, coordinate: i32) -> Held {
   startStream(LONE_STREAM, number);
-  return weighLone(pointAt(number), coordinate);
+  return weighLone(number, coordinate);
 }
 
 // With a held coordinate, a point's odds depend on its state. A coin then says which of the two states it may leave.

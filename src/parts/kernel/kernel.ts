@@ -3,7 +3,7 @@ import type { Columns, Table } from "../../data/table.ts";
 import { indices, placesOfValues } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
 import { volumeOf } from "../../process/axes.ts";
-import type { Domain, Observation, Reasons, Selection } from "../../process/dataset.ts";
+import { type Domain, type Observation, ownBoxesOf, type Reasons, type Selection } from "../../process/dataset.ts";
 import type { ModelCheck } from "../../process/model-check.ts";
 import type { FittedClusters } from "../../process/model-definition.ts";
 import { emptyTerm, type Names, type Term, type TermSource } from "../../process/outputs.ts";
@@ -36,6 +36,7 @@ export function domainOn(domain: Domain, own: readonly number[]): Domain {
     box,
     correction: domain.correction,
     patternBox: domain.patternBox && pick(domain.patternBox, own),
+    ownBoxes: ownBoxesOf(domain)?.map((each) => pick(each, own)),
     observedVolume: volumeOf(box, axes),
     parentBox: pick(domain.parentBox, own),
   };

@@ -12,23 +12,40 @@ import { Singles } from "./singles.ts";
 
 export interface OmoriSpec extends FactorSpec, DecaySettings {
   readonly magnitudeColumn: string | undefined;
+  /** Where each replicate's window starts, if no onset may be earlier. They all end together. */
+  readonly openings?: readonly number[];
 }
 
 export class OmoriFactor extends AxisFactor<OnsetPosterior> {
-  private readonly singles: Singles;
+  /** Each pattern's earliest onset. */
+  readonly starts: readonly number[] | undefined;
+  /** For the points of the patterns that open together. */
+  private readonly singles: readonly { points: Int32Array; table: Singles; logs: Float64Array }[];
 
   constructor(
     readonly prior: DecayPrior,
-    spec: FactorSpec,
+    spec: OmoriSpec,
     dataset: KernelDataset,
-    tree: PointTree,
+    private readonly points: PointTree,
   ) {
-    super(prior.decay, spec, dataset, tree, Math.max(1, dataset.rows.length));
-    this.singles = new Singles(
-      Float64Array.from(dataset.rows, (_, point) => this.valueAt(point)),
-      prior.decay,
-    );
+    super(prior.decay, spec, dataset, points, Math.max(1, dataset.rows.length));
+    this.starts = spec.openings?.map((opening) => prior.decay.start + opening);
+    const groups = new Map<number, number[]>();
+    for (let point = 0; point < dataset.rows.length; point++) {
+      const opening = spec.openings?.[points.patternOf(point)] ?? 0;
+      if (!groups.has(opening)) groups.set(opening, []);
+      groups.get(opening)?.push(point);
+    }
+    this.singles = Array.from(groups, ([opening, own]) => {
+      const times = Float64Array.from(own, (point) => this.valueAt(point));
+      return { points: Int32Array.from(own), table: new Singles(times, prior.decay, opening), logs: times };
+    });
     this.decayChanged();
+  }
+
+  override add(slot: number, point: number): void {
+    if (this.starts) this.clusters[slot].start = this.starts[this.points.patternOf(point)];
+    super.add(slot, point);
   }
 
   override get form(): Partial<GaussianForm> {
@@ -91,7 +108,10 @@ export class OmoriFactor extends AxisFactor<OnsetPosterior> {
 
   private decayChanged(): void {
     for (const cluster of this.clusters) cluster.forget();
-    this.singles.write(this.logSingle);
+    for (const { points, table, logs } of this.singles) {
+      table.write(logs);
+      for (let i = 0; i < points.length; i++) this.logSingle[points[i]] = logs[i];
+    }
     this.singlesChanged();
     this.lawChanged();
   }

@@ -1,6 +1,7 @@
 /** The factor in time of clusters that start at once and decay. */
 import { findColumn } from "../../../data/find-column.ts";
 import { showCoordinates } from "../../../process/axes.ts";
+import { ownBoxesOf } from "../../../process/dataset.ts";
 import type { Feature } from "../../../process/limits.ts";
 import { intervalColumns } from "../../../process/model-definition.ts";
 import { timeKind } from "../axis-factor.ts";
@@ -34,15 +35,18 @@ export const omoriKind: FactorKind<OmoriSettings, OmoriSpec> = {
     const dataset = alongTime.prepare(selection, observation, settings);
     const { box, correction } = dataset.domain;
     const usual = dataset.count === 0 ? SIMULATED : undefined;
+    const [[origin, end]] = box;
+    const isCorrected = correction || settings.edges === "correct";
     const spec: OmoriSpec = {
       ...dataset.factors[0],
       hasOnset: true,
       magnitudeColumn: settings.magnitude === NO_MAGNITUDE ? undefined : settings.magnitude,
       exponent: settings.omoriExponent ?? usual?.exponent,
-      delay: settings.omoriDelay ? settings.omoriDelay / (box[0][1] - box[0][0]) : usual?.delay,
+      delay: settings.omoriDelay ? settings.omoriDelay / (end - origin) : usual?.delay,
       leastDelay: leastDelayOf(dataset.positions.slice(0, dataset.count)),
       ...(settings.sequenceStarts === "background" && { isBrisk: true }),
-      start: correction || settings.edges === "correct" ? START.corrected : START.ignored,
+      start: isCorrected ? START.corrected : START.ignored,
+      openings: isCorrected ? undefined : ownBoxesOf(dataset.domain)?.map(([[low]]) => (low - origin) / (end - origin)),
     };
     return { ...dataset, factors: [spec] };
   },

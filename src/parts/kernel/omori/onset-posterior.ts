@@ -48,6 +48,8 @@ export function sumOfLogs(times: Float64Array, count: number, onset: number, del
 export class OnsetPosterior implements AxisCluster {
   times: Float64Array = new Float64Array(4);
   count = 0;
+  /** The earliest onset in its pattern, to be set before the first time is added. */
+  start: number;
   /** NaN if they have changed since they were asked for. */
   private logIntegral = Number.NaN;
   private logGuess = Number.NaN;
@@ -59,7 +61,9 @@ export class OnsetPosterior implements AxisCluster {
   private nearness = 0;
   private squaredNearness = 0;
 
-  constructor(private readonly decay: Decay) {}
+  constructor(private readonly decay: Decay) {
+    this.start = decay.start;
+  }
 
   clear(): void {
     this.count = 0;
@@ -93,7 +97,7 @@ export class OnsetPosterior implements AxisCluster {
     if (!Number.isNaN(this.logGuess)) return this.logGuess;
     const { decay } = this;
     if (!decay.isActive(this.earliest())) return 0;
-    const longest = this.first - decay.start;
+    const longest = this.first - this.start;
     const most = decay.mass(longest);
     const fall = (1.5 * most) / decay.mass(this.fallingLead());
     let total = 0;
@@ -128,7 +132,7 @@ export class OnsetPosterior implements AxisCluster {
     const first = this.earliest();
     if (!decay.isActive(first)) return first;
     const { masses, logBounds, areas } = steps;
-    const longest = first - decay.start;
+    const longest = first - this.start;
     const most = decay.mass(longest);
     let count = 0;
     for (let lead = 0, next = this.fallingLead() / 2, total = 0; masses[count] < most; next *= STEP_GROWTH) {
@@ -192,7 +196,7 @@ export class OnsetPosterior implements AxisCluster {
   private integrate(): number {
     const { first } = this;
     const unit = this.decay.delay / Math.max(1, this.decay.exponent + this.decay.delay / this.fallingLead());
-    const longest = first - this.decay.start;
+    const longest = first - this.start;
     const end = Math.log1p(longest / unit);
     const logTop = this.logLikelihood(first);
     let total = 0;

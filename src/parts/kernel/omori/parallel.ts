@@ -36,6 +36,8 @@ class ParallelOmori implements ParallelModel {
     this.source = [
       `const WIDTH_0 = ${this.last}u;`,
       `const BINS_AN_OCTAVE = ${BINS.anOctave}.0;`,
+      `const START_VECTORS = ${Math.ceil((factor.starts?.length ?? 1) / 4)}u;`,
+      `const HAS_STARTS = ${factor.starts !== undefined};`,
       `const PARTS_A_BIN = ${BINS.parts}.0;`,
       places.source.replace(WRAPPED, "$&_0"),
       omori,
@@ -58,6 +60,8 @@ class ParallelOmori implements ParallelModel {
     const numbers = { delay: decay.delay, exponent: decay.exponent, step };
     for (const [field, value] of Object.entries(numbers)) record.floats[record.offsetOf(field)] = value;
     record.integers[record.offsetOf("start")] = Math.ceil(this.stepsTo(decay.start));
+    const starts = this.factor.starts?.map((start) => Math.ceil(this.stepsTo(start)));
+    record.integers.set(starts ?? [], record.offsetOf("starts"));
     record.integers[record.offsetOf("end")] = Math.ceil(this.stepsTo(END));
     const { logVolume, widths, logMarkOdds, ...rest } = this.places.pack(allocate, logLevel);
     const logMostAlone = Math.log(decay.mass(1 - decay.start)) + decay.logPeak(1);

@@ -17,16 +17,18 @@ export class Singles {
   /** Row k holds the differences of order k between the nodes' values, over k!. */
   private readonly differences: Float64Array = new Float64Array(6 * NODES);
 
-  constructor(times: Float64Array, decay: Decay) {
-    const { start } = decay;
+  /** The times are those of a window that starts at `opening`, and whose earliest onset is as much later. */
+  constructor(times: Float64Array, decay: Decay, opening: number = 0) {
+    const start = decay.start + opening;
     const logOdds = (time: number): number => Math.log((time - start) / (END - time));
-    const [low, pitch] = [logOdds(0), (logOdds(1) - logOdds(0)) / PIECES];
+    const [low, pitch] = [logOdds(opening), (logOdds(1) - logOdds(opening)) / PIECES];
     this.places = times.map((time) => Math.max(0, Math.min(PIECES, (logOdds(time) - low) / pitch)));
     this.nodes = Float64Array.from(
       { length: NODES },
       (_, i) => END - (END - start) / (1 + Math.exp(low + (i - 2) * pitch)),
     );
     this.lone = decay.cluster();
+    this.lone.start = start;
   }
 
   /** Writes the logarithms under the decay as it now is. */
