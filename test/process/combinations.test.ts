@@ -2,7 +2,7 @@
 import { expect, it } from "vitest";
 import { gpuPool } from "../../src/backends/open.ts";
 import { Random } from "../../src/math/random.ts";
-import { geweke, gewekeFailures } from "../support/geweke.ts";
+import { geweke, gewekeFailures, learnedCovariance } from "../support/geweke.ts";
 import { describeOnOneAdapter } from "../support/gpu.ts";
 
 const prior = (mean) => ({ shape: 4, rate: 4 / mean });
@@ -64,6 +64,40 @@ function settingsOf({ covariance, time, window, hidden, plots, sampler }) {
   return { model, fit, plots: plots > 1 ? plots : undefined, sweeps: 10 };
 }
 
+const POOLED = {
+  part: ["nothing more", "exposure", "heavy tails"],
+  time: ["omori"],
+  window: CHOICES.window,
+  hidden: CHOICES.hidden,
+};
+const PARTS = {
+  "nothing more": {},
+  exposure: {
+    exposure: {
+      window: SQUARE,
+      values: [
+        [1, 0.3],
+        [0.15, 0.7],
+      ],
+    },
+  },
+  "heavy tails": { tailDof: 5 },
+};
+
+/** Two conditions of one plot each, with their own rates, sizes and learned widths. */
+function pooledSettingsOf({ part, ...combination }) {
+  const { model, fit } = settingsOf({ ...combination, covariance: "full", plots: 1 });
+  const few = { eventRate: prior(2), weightRate: prior(1), backgroundRate: prior(4) };
+  return {
+    model: { ...model, ...few, ...PARTS[part], covariance: { dof: 12 } },
+    fit: { ...fit, repeats: "off", background: "uniform" },
+    ...learnedCovariance({ least: 0.01, most: 0.06, dof: 12 }),
+    conditions: [0, 1],
+    sweeps: 10,
+  };
+}
+
+const POOLED_TITLE = "partly pooled, $part, $time, $window, $hidden, $sampler";
 const TITLE = "$covariance, $time, $window, $hidden, $plots plots, $sampler";
 const REPLICATES = Number(process.env.GEWEKE_REPLICATES ?? 100);
 
@@ -72,6 +106,12 @@ it.each(sample({ ...CHOICES, sampler: ["conditional", "collapsed", "parallel", "
   async (combination) =>
     expect(gewekeFailures(await geweke({ ...settingsOf(combination), replicates: REPLICATES }))).toEqual([]),
 );
+
+it.each(sample({ ...POOLED, sampler: ["conditional"] }, 3, 3))(POOLED_TITLE, async (combination) => {
+  const scores = await geweke({ ...pooledSettingsOf(combination), replicates: REPLICATES });
+  expect(scores).toHaveProperty("widthMisfit");
+  expect(gewekeFailures(scores)).toEqual([]);
+});
 
 describeOnOneAdapter("combinations", (adapter) => {
   it.each(sample({ ...CHOICES, sampler: ["parallel"] }, 4, 2))(TITLE, async (combination) => {

@@ -14,7 +14,7 @@ import { drawVariation, variationStatistics } from "./variation.ts";
 export const GEWEKE_LIMIT = 4;
 /** The least mobility: 0 for a chain that stands still, and 1 for one that forgets its start where the data say nothing. */
 const LEAST_MOBILITY = 0.01;
-const NOTHING_TO_FIT = /no rows|cover every point/;
+const NOTHING_TO_FIT = /no rows|no row is left|cover every point/;
 const RATES = ["eventRate", "weightShape", "weightRate", "backgroundRate"];
 /**
  * `simulate` tells neither the shared parameters nor the unobserved points. So many rounds draw them given the true
@@ -173,7 +173,12 @@ async function replicate(settings, seed) {
   state.prior.rates = rates;
   state.background.load(Float64Array.of(backgroundRate));
   state.partition.load(rows.map((row, point) => (point < count ? cluster[row] - 1 : EXCLUDED)));
-  if (shared) state.model.loadShared(shared.values);
+  if (shared) {
+    // Those of a time's shape and of tails come first.
+    const values = state.model.saveShared();
+    values.set(shared.values, values.length - shared.values.length);
+    state.model.loadShared(values);
+  }
   const terms = state.exposure?.plan.terms;
   state.exposure?.load(Float64Array.from(terms, ({ name, scale }) => effects[name] * scale));
   if (varied) state.variation.load(varied.saved);
