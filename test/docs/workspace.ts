@@ -55,6 +55,9 @@ export const PROJECT = "project";
 /** The real files of the guide, each with its folder among the public data. */
 const PUBLIC_FILES = {
   "redwood.csv": "trees",
+  "bei.csv": "trees",
+  "elev.asc": "trees",
+  "grad.asc": "trees",
   "fgfr1.csv": "smlm-blinking",
   "songbird_spikes.txt": "songbird-hvc",
   "2013-q1.csv": "congress-press",
