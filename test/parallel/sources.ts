@@ -14,6 +14,7 @@ export async function parallelSources() {
       imputes: index % 3 === 0,
       emission: state.emission.parallel,
       hasPatterns: index % 4 === 1,
+      locals: index % 4 === 1 ? 3 : 0,
       hasHeads: index % 4 === 2,
       mostMembers: 100,
     });
