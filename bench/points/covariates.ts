@@ -16,10 +16,10 @@ const PROCESS: Config = {
   weightShape: 1000,
   weightRate: 125,
   backgroundRate: 30,
-  covariance: { dof: 1000, scale: 1000 * 0.025 ** 2 },
+  covariance: { dof: 1000, scale: 1000 * 0.015 ** 2 },
 };
 
-/** Hills a few clusters wide, with a variance of about 1. */
+/** Hills several clusters wide, with a variance of about 1. */
 function hills(name: string, random: Random): { name: string; window: [number, number][]; values: number[][] } {
   const waves = Array.from({ length: 8 }, () => [
     6 * random.normal(),
@@ -46,17 +46,17 @@ export default definePart({
   options: {
     datasets: option.number(100, "how many data sets"),
     first: option.number(1, "the first seed"),
-    ess: option.number(100, "the effective sample size of each fit"),
+    samples: option.number(1000, "the draws of each fit's one chain"),
   },
-  async run({ datasets, first, ess }) {
+  async run({ datasets, first, samples }) {
     const arms: Record<string, Config> = {
-      clusters: { ess },
+      clusters: { warmup: 150, samples, chains: 1 },
       "no clusters": {
         eventRate: 1e-12,
         covariance: { dof: 1000, scale: 1e-9 },
         edges: "ignore",
         warmup: 50,
-        samples: 600,
+        samples: 300,
         chains: 1,
       },
     };

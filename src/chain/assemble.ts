@@ -5,7 +5,7 @@ import { AuxiliarySampler } from "../moves/auxiliary.ts";
 import { ClusterMoves, STARTING_PROPOSAL_RATES } from "../moves/cluster-moves.ts";
 import { CollapsedSampler } from "../moves/collapsed.ts";
 import { ConditionalSampler } from "../moves/conditional.ts";
-import { ExposureMoves, REGROUP_RATES } from "../moves/exposure/moves.ts";
+import { ExposureMoves, regroupRatesFor } from "../moves/exposure/moves.ts";
 import { FixedEventsSampler } from "../moves/fixed-events.ts";
 import { ParallelSampler } from "../moves/parallel/sampler.ts";
 import { RjmcmcSampler } from "../moves/rjmcmc/sampler.ts";
@@ -92,9 +92,10 @@ export function createKernel(job: Job, state: State, backend: Backend): Kernel {
   const sampler = createSampler(job, state);
   if (dataset.needsCutoffs && config.sampler === "conditional") state.cutoffs = new Cutoffs();
   const imputer = createImputer(dataset.domain, config.warmup, state, sampler.usesEvents);
+  const usual = regroupRatesFor(dataset.count);
   const regroupRates = {
-    splitMerge: perPoint(config.splitMergeMoves, REGROUP_RATES.splitMerge),
-    raiseCluster: perPoint(config.raiseMoves, REGROUP_RATES.raiseCluster),
+    splitMerge: perPoint(config.splitMergeMoves, usual.splitMerge),
+    raiseCluster: perPoint(config.raiseMoves, usual.raiseCluster),
   };
   return {
     sampler,

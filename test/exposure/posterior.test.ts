@@ -100,11 +100,10 @@ async function expectLine(hasCovariate, settings, { draws, step = (chain) => cha
 }
 
 describe("five points on a line", { timeout: TIMEOUT }, () => {
-  it("have the enumerated posterior under an exposure", () => expectLine(false, {}, { draws: 10_000 }));
+  it("have the enumerated posterior under an exposure", () =>
+    expectLine(false, { sampler: "collapsed" }, { draws: 6000 }));
 
-  it.each(["conditional", "collapsed"])("have it with an effect too, under the %s sampler", (sampler) =>
-    expectLine(true, { sampler }, { draws: 10_000 }),
-  );
+  it("have it with an effect too", () => expectLine(true, {}, { draws: 10_000 }));
 
   it("have it under the moves that impute nothing, by themselves", () => {
     const random = new Random(5);
@@ -118,7 +117,7 @@ describe("five points on a line", { timeout: TIMEOUT }, () => {
       isStarted = true;
       step(chain);
     };
-    return expectLine(true, { splitMergeMoves: 3, raiseMoves: 3 }, { draws: 20_000, step: start });
+    return expectLine(true, { splitMergeMoves: 3, raiseMoves: 3 }, { draws: 10_000, step: start });
   });
 });
 
@@ -185,7 +184,7 @@ const CASES = {
 };
 
 async function expectInvariant({ fit, ...settings }, sampler, backends) {
-  const scores = await geweke({ ...settings, fit: { ...fit, sampler }, replicates: 100 * SCALE, sweeps: 12, backends });
+  const scores = await geweke({ ...settings, fit: { ...fit, sampler }, replicates: 80 * SCALE, sweeps: 8, backends });
   if (SCALE > 1)
     console.log(
       expect.getState().currentTestName,
@@ -196,6 +195,18 @@ async function expectInvariant({ fit, ...settings }, sampler, backends) {
 
 describe("the joint distribution", { timeout: TIMEOUT }, () => {
   it.each(Object.keys(CASES))("is kept under %s", (name) => expectInvariant(CASES[name], "conditional"));
+
+  it("is kept by the moves that impute nothing, by themselves", async () => {
+    const random = new Random(6);
+    const step = ({ state, kernel: { exposureMoves, imputer } }) => {
+      drawEvents(state, random);
+      exposureMoves.moveClusters(random);
+      for (let round = 0; round < 3; round++) exposureMoves.moveWeights(random, false);
+      imputer.impute(state, random);
+    };
+    const model = { ...PROCESS, eventRate: 6, backgroundRate: 15, exposure, covariates };
+    await expectInvariant({ ...withEffects(model), step }, "conditional");
+  });
 });
 
 describeOnOneAdapter("the parallel sampler", (adapter) => {

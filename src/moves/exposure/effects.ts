@@ -12,7 +12,7 @@ import { factorise, invert, logDiagonal, packedIndex, packedLength } from "../..
 import { Surface } from "../../process/maps/exposure.ts";
 import { UNSEEN } from "../../process/maps/plan.ts";
 import type { State } from "../../process/state.ts";
-import { type Change, drawsFor, NOISE, type Sight } from "./sight.ts";
+import { type Change, drawsFor, roomFor, type Sight } from "./sight.ts";
 
 /** Each effect is normal about 0, for a standard deviation of its covariate or for a level against the first. */
 export const EFFECT_SD = 2;
@@ -197,9 +197,7 @@ export class EffectsMove {
       }
       spreads[k] = sight.weightOf(slots[k]) * Math.sqrt(squares / draws);
     }
-    // Room in proportion to each event's spread gives the least noise for the work.
-    const spread = sum(spreads);
-    const room = Math.min(spread / NOISE, (MOST_DRAWS.perPoint * this.count + MOST_DRAWS.besides) / spread);
+    const room = roomFor(sum(spreads), MOST_DRAWS.perPoint * this.count + MOST_DRAWS.besides);
     let total = 0;
     change.next = next;
     for (let k = 0; k < slots.length; k++) {

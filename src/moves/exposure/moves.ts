@@ -9,9 +9,11 @@ import type { Domain } from "../../process/dataset.ts";
 import { type Exposure, meanExposure, mostLevel } from "../../process/maps/exposure.ts";
 import { BACKGROUND } from "../../process/partition.ts";
 import type { State, Stratum } from "../../process/state.ts";
+import { effortFor } from "../warmup.ts";
 import { EffectsMove } from "./effects.ts";
 import { Regroup } from "./regroup.ts";
-import { type Change, drawsFor, NOISE, Sight } from "./sight.ts";
+import { drawsFor, Sight } from "./sight.ts";
+import { WeightMoves } from "./weights.ts";
 
 /** Proposals a sweep for each point, where the map thins nearly all offspring away. */
 export interface RegroupRates {
@@ -19,7 +21,11 @@ export interface RegroupRates {
   readonly raiseCluster: number;
 }
 
-export const REGROUP_RATES: RegroupRates = { splitMerge: 0.12, raiseCluster: 0.05 };
+/** Small data can afford more of them. */
+export function regroupRatesFor(pointCount: number): RegroupRates {
+  return { splitMerge: effortFor(pointCount, 0.12, 2, 300), raiseCluster: effortFor(pointCount, 0.05, 0.4, 60) };
+}
+
 /** The share of the clusters that are offered a new event in a sweep. */
 const REDRAWN_SHARE = 0.25;
 /** The least share of the sweeps in which the usual cluster moves run too. They alone suit clusters that an edge cuts. */
@@ -30,7 +36,7 @@ export class ExposureMoves {
   private readonly regroup: Regroup;
   private readonly meanExposure: number;
   private readonly effects: EffectsMove | undefined;
-  private readonly change: Change = { next: new Float64Array(0), after: 0, before: 0, offset: 0, bound: 0 };
+  private readonly weights: WeightMoves;
 
   constructor(
     private readonly state: State,
@@ -40,6 +46,7 @@ export class ExposureMoves {
     private readonly rates: RegroupRates,
   ) {
     this.sight = new Sight(state, exposure, domain);
+    this.weights = new WeightMoves(state, this.sight);
     this.regroup = new Regroup(state, this.sight, imputer.margins);
     this.meanExposure = meanExposure(exposure.plan);
     const most = mostLevel(exposure.plan, state.model.tree.count);
@@ -62,27 +69,29 @@ export class ExposureMoves {
     const { partition, model, background } = state;
     this.imputer.confine(state, random);
     this.imputer.forget(state);
-    const effort = (1 - this.keptShare) ** 2;
+    const effort = 1 - this.keptShare;
     const anchors = this.seenSlots().map((slot) => partition.first[slot]);
     for (const anchor of anchors) if (random.uniform() < effort * REDRAWN_SHARE) regroup.redraw(anchor, random);
     const raises = background.mass > 0 ? rates.raiseCluster * Math.max(1, raiseEffort) : 0;
     regroup.run(Math.ceil(effort * rates.splitMerge * model.tree.count), Math.ceil(raises * model.tree.count), random);
   }
 
-  /** Moves the weights, and then the effects. The partition may be an outline. */
-  moveWeights(random: Random, holdsEffects: boolean): void {
+  /** Moves the weights, their rate and the effects. The partition may be an outline. */
+  moveWeights(random: Random, holdsParameters: boolean): void {
     const { state, imputer, effects } = this;
     imputer.confine(state, random);
     imputer.forget(state);
     const seen = this.seenSlots();
-    for (const slot of seen) this.redrawWeight(slot, random);
-    if (!effects || holdsEffects) return;
-    const masked: number[] = [];
-    imputer.drawMaskedBackground(state, random, (position, _mark, pattern) => {
-      masked.push(this.exposure.sortAt(position, pattern));
-    });
-    const unseen = state.strata().flatMap((stratum) => this.drawUnseenEvents(stratum, random));
-    effects.run([...seen, ...unseen], masked, random);
+    const unseen = holdsParameters ? [] : state.strata().flatMap((stratum) => this.drawUnseenEvents(stratum, random));
+    const slots = [...seen, ...unseen];
+    this.weights.run(slots, !holdsParameters, random);
+    if (effects && !holdsParameters) {
+      const masked: number[] = [];
+      imputer.drawMaskedBackground(state, random, (position, _mark, pattern) => {
+        masked.push(this.exposure.sortAt(position, pattern));
+      });
+      effects.run(slots, masked, random);
+    }
     for (const slot of unseen) state.partition.release(slot);
   }
 
@@ -109,22 +118,6 @@ export class ExposureMoves {
     const slots: number[] = [];
     for (let slot = 0; slot < slotCount; slot++) if (sizes[slot] > 0) slots.push(slot);
     return slots;
-  }
-
-  /** Proposes from Ga(α + n, β + m̂), which leaves the ratio exp(-(w' - w) (m - m̂)). */
-  private redrawWeight(slot: number, random: Random): void {
-    const { state, sight, change, exposure } = this;
-    const size = state.partition.sizes[slot];
-    sight.survey(slot, drawsFor(size), random);
-    const { mean, variance } = sight;
-    change.next = exposure.surface.heights;
-    change.before = sight.weightOf(slot);
-    change.after = random.gamma(state.prior.shape + size, sight.rateOf(slot) + mean);
-    const growth = change.after - change.before;
-    change.offset = growth * mean;
-    change.bound = Math.abs(growth) * Math.max(mean, exposure.level - mean);
-    const room = Math.min(4 * drawsFor(size), (growth * growth * variance) / NOISE);
-    if (Math.log(random.uniform()) < sight.exchange(slot, change, room, random)) sight.setWeight(slot, change.after);
   }
 
   /** The prior's events that show no point, each in a slot that is open and empty. */

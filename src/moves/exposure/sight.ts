@@ -26,6 +26,14 @@ export interface Change {
 /** The variance that auxiliary offspring may add to a log acceptance ratio. */
 export const NOISE = 0.5;
 
+/**
+ * The `room` of an exchange for each unit of an event's root mean square d, where those add up to `spread`. Such shares
+ * give the least noise for the work, which is at most `mostDraws`.
+ */
+export function roomFor(spread: number, mostDraws: number): number {
+  return Math.min(spread / NOISE, mostDraws / spread);
+}
+
 /** The draws that estimate the visible mass of a cluster of `size` points. */
 export function drawsFor(size: number): number {
   return size === 0 ? 2 : 6 + (size >> 1);
