@@ -157,12 +157,11 @@ function withEffects(model) {
 
 const learned = learnedCovariance({ least: 0.03, most: 0.12, dof: 12 });
 const CASES = {
-  "an exposure": { model: { ...PROCESS, exposure } },
+  "an exposure, with learned widths": { ...learned, model: { ...PROCESS, covariance: { dof: 12 }, exposure } },
   "effects, with held-out patches": {
     ...withEffects({ ...PROCESS, exposure, covariates }),
     fit: { holdOut: { share: 0.3, patch: 0.15 } },
   },
-  "effects, with learned widths": { ...learned, ...withEffects({ ...PROCESS, covariance: { dof: 12 }, covariates }) },
   "effects in two replicates, each with its own rates and half of the window": {
     ...withEffects({ ...PROCESS, covariates }),
     conditions: [0, 0],
