@@ -9,6 +9,7 @@ import type { MapSettings } from "../process/maps/settings.ts";
 import type { RegionSettings } from "../process/regions/settings.ts";
 import { type ProcessSettings, resolvePriors } from "../process/settings.ts";
 import { countRows, leaveOut } from "./window/left-out.ts";
+import { MOST_CORRECTED_DIMENSIONS } from "./window/observe.ts";
 
 export interface Exposed {
   /** Without the rows where nothing can be seen. */
@@ -17,9 +18,20 @@ export interface Exposed {
   readonly maps?: { readonly plan: MapPlan; readonly sortOfRow: Int32Array };
 }
 
-/** An outline around the points would cut away the very places that they avoid. */
-export function windowUnderMaps({ axes }: Selection, settings: MapSettings & RegionSettings): RegionSettings {
-  return MAPS.isIn({ settings, axes }) && !settings.window ? { outline: settings.outline ?? "extent" } : {};
+/** With more rows, edges cut a smaller share of the clusters, and correcting them under a map is slow. */
+const MOST_CORRECTED_ROWS = 2000;
+
+/**
+ * An outline around the points would cut away the very places that they avoid. And a cluster that an edge cuts looks as
+ * if a map had thinned it, so edges are corrected even in a default window.
+ */
+export function windowUnderMaps(
+  { axes, coordinates, rows }: Selection,
+  settings: MapSettings & RegionSettings,
+): RegionSettings {
+  if (!MAPS.isIn({ settings, axes }) || settings.window) return {};
+  const corrects = axes.length <= MOST_CORRECTED_DIMENSIONS && (rows ?? coordinates[0]).length <= MOST_CORRECTED_ROWS;
+  return { outline: settings.outline ?? "extent", ...(corrects && { edges: settings.edges ?? "correct" }) };
 }
 
 function showNumber(value: number): number {
@@ -57,8 +69,10 @@ export function decideExposure(
   if (unseen.length > 0) {
     remarks.warnings.push(`Left out the rows that ${reason}: ${unseen.length}, first ${table.locate(unseen[0])}.`);
   }
-  if (plan.terms.length > 0 && !domain.correction && settings.edges === undefined) {
-    remarks.notes.push("Clusters that the window's edge cuts can bias the effects. Give --window to allow for them.");
+  if (!domain.correction && settings.edges === undefined) {
+    remarks.notes.push(
+      "Clusters that the window's edge cuts can bias a fit with maps. Give --edges correct to allow for them.",
+    );
   }
   const isOpen = settings.exposure && settings.exposureUnit === undefined;
   if (isOpen) {

@@ -95,6 +95,14 @@ describe("the cells", () => {
   });
 });
 
+it("corrects the edges of a default window, or says that it does not", () => {
+  const [few, many] = [200, 3000].map((backgroundRate) =>
+    prepareProblem(places({ window, eventRate: 1e-9, backgroundRate }), { exposure: halves(1, 0.9) }),
+  );
+  expect([few.config.edges, many.config.edges]).toEqual(["correct", "ignore"]);
+  expect([few, many].map(({ remarks }) => remarks.notes.join().includes("--edges correct"))).toEqual([false, true]);
+});
+
 it("simulates clusters and background in proportion to the maps", () => {
   const maps = {
     exposure: { axes: ["y"], ...halves(1, 0.5) },

@@ -19,7 +19,7 @@ import { isOffGlobe, type Pattern, remarkOnStrays, type Site, settleSite } from 
 export type ObserveSettings = RegionSettings & Pick<ProcessSettings, "prior">;
 
 /** In more dimensions than this, most of a box is margin. */
-const MOST_CORRECTED_DIMENSIONS = 3;
+export const MOST_CORRECTED_DIMENSIONS = 3;
 /** With less of the window observed, the chain would do little but impute. */
 const LEAST_OBSERVED_SHARE = 0.02;
 const LISTED_STRAYS = 100;
@@ -39,7 +39,7 @@ function readCorrection(settings: ObserveSettings, { window: { axes }, isKnown }
 export function edgesDecision(value: RegionSettings["edges"]): Decision {
   const [evidence, edges] =
     value === "correct"
-      ? ["The window is known, so clusters may reach beyond its edges.", "ignore"]
+      ? ["Clusters may reach beyond the window's edges.", "ignore"]
       : ["Clusters are taken to lie wholly inside the window.", "correct"];
   return { key: "edges", value, evidence, override: { edges }, isRoutine: true };
 }
