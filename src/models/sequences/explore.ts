@@ -28,6 +28,11 @@ const RESTARTS = { spikes: 30_000, most: 3 };
 /** Types may be this many times shorter than the longest, and the user's hint as much too long. */
 const SCALE_RANGE = 6;
 const PATIENCE = 2;
+/**
+ * A faint pattern is easily missed, or found in part, and then its length is too short. So a search that finds little is
+ * repeated, as often as fits into this many spikes, and every other time for longer patterns.
+ */
+const ATTEMPTS = { spikes: 10_000, most: 5, enoughEvidence: 100, longer: 2.5 };
 /** Population bursts are sought for so many rounds. A chain without them would tile each with sequences, and be slow to stop. */
 const STARTING_ROUNDS = 20;
 
@@ -129,17 +134,17 @@ function strongest(mixture: Mixture, repeating: readonly Pattern[], most: number
 function findStart(
   dataset: SequenceDataset,
   random: Random,
-): { labels: Int32Array; shared: Float64Array; startingSize: number } | null {
+): { labels: Int32Array; shared: Float64Array; startingSize: number; evidence: number } | null {
   const { recording, points } = firstSpikes(dataset, dataset.bursts);
   if (recording.count < LEAST_SPIKES) return null;
   const { raster, mixture: found } = findMixture({ ...dataset, ...recording }, random);
-  const { patterns } = judgeRepetition(raster, found, dataset.hasPopulationBursts);
+  const { patterns, evidence } = judgeRepetition(raster, found, dataset.hasPopulationBursts);
   if (patterns.length === 0) return null;
   const mixture = dataset.hasPopulationBursts ? strongest(found, patterns, dataset.typeLabels.length) : found;
   const labels = labelsOf(dataset, points, raster, mixture, random);
   const clustered = labels.reduce((total, label) => total + +(label >= 0), 0);
   const shared = new SequenceModel(dataset, templatesOf(dataset, mixture, random)).saveShared();
-  return { labels, shared, startingSize: Math.max(2, clustered / mixture.matches.flat().length) };
+  return { labels, shared, startingSize: Math.max(2, clustered / mixture.matches.flat().length), evidence };
 }
 
 export async function exploreSequences(
@@ -152,7 +157,13 @@ export async function exploreSequences(
   if (dataset.fixed || dataset.expectsNone) {
     return population ? { background: (await pilot({ ...dataset, population }, {}, 0)).background } : {};
   }
-  const start = await stage(() => findStart(dataset, random));
+  const attempts = dataset.hasPopulationBursts ? Math.min(ATTEMPTS.most, ATTEMPTS.spikes / dataset.count) : 1;
+  let start = await stage(() => findStart(dataset, random));
+  for (let attempt = 2; attempt <= attempts && (start?.evidence ?? 0) < ATTEMPTS.enoughEvidence; attempt++) {
+    const sequenceLength = dataset.sequenceLength * (attempt % 2 === 0 ? ATTEMPTS.longer : 1);
+    const other = await stage(() => findStart({ ...dataset, sequenceLength }, random));
+    if (other && other.evidence > (start?.evidence ?? 0)) start = other;
+  }
   // Vague templates must have their chance before population bursts take every busy moment.
   if (!start) return {};
   const { labels, shared, startingSize } = start;
