@@ -13,7 +13,7 @@ const MOST_WIDTHS = 3;
 /** A word marks an event if so many of its documents have it, and this is more than chance by so many nats. */
 const MARK = { documents: 2, nats: 1 };
 /** Events of one story share this many marks, and this part of their weight. */
-const LEAST_SHARED = { marks: 2, part: 0.15 };
+const LEAST_SHARED = { marks: 2, part: 0.1 };
 /** They are also more alike than this share of the events that do not happen together, of which so many pairs are tried. */
 const CHANCE = { level: 0.99, pairs: 2000 };
 
