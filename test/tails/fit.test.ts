@@ -11,13 +11,17 @@ import { runTo, startChain } from "../support/chains.ts";
 import { describeOnOneAdapter, expectKernelMatches } from "../support/gpu.ts";
 
 const SHORT = { chains: 1, warmup: 80, samples: 80, backend: "cpu" };
+const SQUARE = [
+  [0, 1],
+  [0, 1],
+];
 const TIMEOUT = { timeout: 300_000 };
 const halos = ({ summary }) => summary.checks.find(({ name }) => name === "no halos");
 
 describe("heavy tails", TIMEOUT, () => {
   it("count clusters that Gaussian tails give halos, and predict their tails", async () => {
     const { cluster, ...data } = studentClusters(2, 1);
-    const heavy = await fit(data, { ...SHORT, tails: "heavy" });
+    const heavy = await fit(data, { ...SHORT, tails: "heavy", window: SQUARE });
     const { clusters, tailDof } = heavy.summary.posterior;
     expect(Math.abs(clusters.mean / 12 - 1)).toBeLessThan(0.2);
     expect(Math.abs(tailDof.mean - 2)).toBeLessThan(0.5);
@@ -128,10 +132,6 @@ describe("known errors", TIMEOUT, () => {
 });
 
 const BOTH = { tails: "heavy", errors: ["x=dx", "y=dy"] };
-const SQUARE = [
-  [0, 1],
-  [0, 1],
-];
 
 it.each([
   [
