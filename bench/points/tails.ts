@@ -41,7 +41,7 @@ export default definePart({
   options: {
     datasets: option.number(5, "simulations of each kind", 0),
     folds: option.number(5, "folds of the trees and the earthquakes", 0),
-    magnitude: option.number(2.5, "the least magnitude of the earthquakes"),
+    magnitude: option.number(3, "the least magnitude of the earthquakes"),
   },
   async run({ datasets, folds, magnitude }) {
     if (datasets > 0) await countClusters(datasets);
