@@ -1,5 +1,5 @@
 // Serves and builds the demo. Its addresses are relative, so the built files work from any folder of any site.
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vite";
 import { noticesPlugin } from "../scripts/notices.js";
@@ -38,11 +38,7 @@ export default defineConfig({
   publicDir: false,
   resolve: { alias: { "neyman-scott": path("../src/index.ts") } },
   plugins: [...plugins(), noticesPlugin({ files })],
-  worker: {
-    format: "es",
-    rolldownOptions: { external: existsSync(path("../node_modules/geotiff")) ? [] : ["geotiff"] },
-    plugins: () => [...plugins(), noticesPlugin({ files, isWorker: true })],
-  },
+  worker: { format: "es", plugins: () => [...plugins(), noticesPlugin({ files, isWorker: true })] },
   // Found only when the worker asks for them, these would make the development server reload the page.
   optimizeDeps: { entries: ["index.html", "worker/main.ts", "worker/fit/chain.ts"] },
   // The largest chunk is the HDF5 reader, which only an NWB file loads.

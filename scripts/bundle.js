@@ -38,7 +38,6 @@ export async function bundle(input, outDir) {
       emptyOutDir: true,
       rolldownOptions: {
         input: { ...input, ...WORKER },
-        external: ["geotiff"],
         // The chunks that browsers share must not import node:module, as they would for the platform "node".
         platform: "neutral",
         output: { chunkFileNames: "[name]-[hash].js", topLevelVar: false },

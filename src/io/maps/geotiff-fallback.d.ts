@@ -1,2 +1,0 @@
-/** Applies only where `npm ci` has not run since the package was added. */
-declare module "geotiff*";
