@@ -103,7 +103,7 @@ describeOnAdapters("the parent draws match the reference", (adapter) => {
     const state = await simulatedState(PAPER);
     const random = new Random(5);
     const logRates = Float64Array.from({ length: state.model.tree.count }, () => 5 + 2 * random.normal());
-    state.floor.refresh(state.model, logRates, 4);
+    state.floor.refresh(state.model, logRates, Float64Array.of(4));
     for (const slot of [0, 7]) state.setLogWeight(slot, -Infinity);
     state.partition.tiles = state.partition.tiles.filter((tile) => tile % 3 !== 1);
     await expectKernelMatches(adapter.gpu, state);
@@ -145,7 +145,7 @@ describeOnOneAdapter("the parent draws have the right frequency", (adapter) => {
     const random = new Random(4);
     const x = Float64Array.from({ length: 2 ** 18 }, () => random.uniform());
     const state = await stateOf({ x, cluster: new Int32Array(x.length) });
-    state.floor.refresh(state.model, Float64Array.of(0), sign * Math.log(1e-6));
+    state.floor.refresh(state.model, Float64Array.of(0), Float64Array.of(sign * Math.log(1e-6)));
     const backend = new GpuBackend(adapter.gpu, state.model.shader, x.length);
     const repeats = 150;
     let seen = 0;
