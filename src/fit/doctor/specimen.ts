@@ -1,5 +1,6 @@
 /** Simulated data in their true clusters, on which the kernels are tried. */
 import type { BackendPool } from "../../backends/open.ts";
+import { applyParameters, createState, parametersOf } from "../../chain/assemble.ts";
 import { Chain } from "../../chain/chain.ts";
 import { Random } from "../../math/random.ts";
 import { drawEvents, updateParameters } from "../../moves/sweep.ts";
@@ -7,15 +8,26 @@ import type { Config } from "../../problem/config.ts";
 import { type Problem, prepareProblem } from "../../problem/problem.ts";
 import { simulate } from "../../problem/simulate.ts";
 import { BACKGROUND } from "../../process/partition.ts";
+import type { State } from "../../process/state.ts";
 
 export interface SimulatedProblem extends Problem {
   /** Each fitted point's true cluster, or -1. */
   readonly truth: Int32Array;
   /** The same as a chain holds it, with each row that repeats an earlier one in the background. */
   readonly trueSources: Int32Array;
+  /** A draw given those labels. */
+  readonly parameters: ReturnType<typeof parametersOf>;
 }
 
-const SETTLING_ROUNDS = 10;
+/** Templates of spikes need this many rounds. Chains that were still climbing would differ by their speeds alone. */
+const SETTLING = { rounds: 100, mostPoints: 5e6 };
+
+function settle(state: State, labels: Int32Array, rounds: number, random: Random): void {
+  for (let round = 0; round < rounds; round++) {
+    state.partition.load(labels);
+    updateParameters(state, random);
+  }
+}
 
 export function simulateProblem(simulation: Config, fit: Config): SimulatedProblem {
   const { cluster, source, ...columns } = simulate(simulation);
@@ -25,15 +37,19 @@ export function simulateProblem(simulation: Config, fit: Config): SimulatedProbl
   const firstRows = new Map<unknown, number>();
   for (let row = (source?.length ?? 0) - 1; row >= 0; row--) firstRows.set(source[row], row);
   const isRepeat = (row: number): boolean => source && firstRows.get(source[row]) !== row;
-  return { ...problem, truth, trueSources: truth.map((label, point) => (isRepeat(rows[point]) ? BACKGROUND : label)) };
+  const trueSources = truth.map((label, point) => (isRepeat(rows[point]) ? BACKGROUND : label));
+  const random = new Random(problem.config.seed);
+  const state = createState(problem.definition, problem, random);
+  settle(state, trueSources, Math.min(SETTLING.rounds, SETTLING.mostPoints / rows.length), random);
+  return { ...problem, truth, trueSources, parameters: parametersOf(state) };
 }
 
 /** A chain at the true labels, with parameters and events drawn for them. They are the same on every backend. */
 export async function chainAtTruth(problem: SimulatedProblem, backends: BackendPool): Promise<Chain> {
   const chain = await Chain.start(problem.definition, problem, 0, backends);
   const random = new Random(1);
-  chain.state.partition.load(problem.trueSources);
-  for (let round = 0; round < SETTLING_ROUNDS; round++) updateParameters(chain.state, random);
+  applyParameters(chain.state, problem.parameters);
+  settle(chain.state, problem.trueSources, 1, random);
   drawEvents(chain.state, random);
   return chain;
 }
