@@ -5,7 +5,8 @@
 // a round is reversible. Any later reason to give up depends on the union of the two clusters alone.
 
 const MOST_UNION_TILES = 256u;
-// A larger union is taken up less often, since its neighbours in the workgroup wait for it.
+// A union k times as large is taken up in one round of k. All such jobs share those rounds, since a round lasts as long
+// as its longest job.
 const CHEAP_SIZE = 128.0;
 const HALVES_LESS_WHOLE = vec3f(1.0, 1.0, -1.0);
 
@@ -52,7 +53,11 @@ fn claimClusters(invocation: Invocation) {
 fn worthOf(size: f32) -> f32 {
   let shape = sweep.weightShape;
   let logOdds = shape * log((size + 1.5 * shape) / (1.47 * max(shape, 1.0) * (1.0 + 1.0 / sweep.weightRate)));
-  return min(1.0, CHEAP_SIZE / size) * select(exp(clamp(0.5 * logOdds, -3.0, 0.0)), 1.0, shape < 1.0);
+  return select(exp(clamp(0.5 * logOdds, -3.0, 0.0)), 1.0, shape < 1.0);
+}
+
+fn largestUnion() -> f32 {
+  return min(f32(MOST_MEMBERS), CHEAP_SIZE / uniformOf(randomBits(keyOf(ofThisRound(THRESHOLD_STREAM)), NONE)));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -71,7 +76,7 @@ fn pickPairs(invocation: Invocation) {
   }
   let size = clusters[slots.x].size + select(0u, clusters[slots.y].size, isMerge);
   startStream(ofThisRound(PRIORITY_STREAM), proposal);
-  if (size > MOST_MEMBERS || drawUniform() > worthOf(f32(size))) {
+  if (f32(size) > largestUnion() || drawUniform() > worthOf(f32(size))) {
     return;
   }
   if (isMerge && !HOLDS) {

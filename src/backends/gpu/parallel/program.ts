@@ -25,7 +25,10 @@ interface Pipeline {
   readonly variables: readonly VariableInfo[];
 }
 
-/** A dispatch from a launch costs the host more than this many idle invocations cost the device. */
+/**
+ * A dispatch from a launch costs the host more than this many idle invocations cost a software adapter. On hardware
+ * they cost nothing, and Dawn takes about two milliseconds to check a launch.
+ */
 const LEAST_LAUNCHED = 2048;
 
 const FEW_STEPS = 64;
@@ -174,7 +177,7 @@ export class Program {
       const groups = Math.ceil(invocations / SHARED.WORKGROUP_SIZE);
       pass.setPipeline(pipeline);
       pass.setBindGroup(0, group);
-      if (launch !== undefined && invocations > LEAST_LAUNCHED) {
+      if (launch !== undefined && gpu.isSoftware && invocations > LEAST_LAUNCHED) {
         pass.dispatchWorkgroupsIndirect(launches, 4 * WORD_BYTES * launch);
       } else pass.dispatchWorkgroups(Math.min(groups, SHARED.ROW_LENGTH), Math.ceil(groups / SHARED.ROW_LENGTH));
     }
