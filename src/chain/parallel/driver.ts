@@ -68,7 +68,7 @@ export class ParallelDriver {
     private readonly state: State,
     private readonly kernel: Kernel,
   ) {
-    this.hostMoves = new HostMoves(state, kernel);
+    this.hostMoves = new HostMoves(state, kernel, job.config.warmup);
   }
 
   static async open(
@@ -143,8 +143,7 @@ export class ParallelDriver {
       backgroundCount -= sizes[slot];
       if (sizes[slot] > largest) largest = sizes[slot];
     }
-    if (isWarmingUp)
-      this.hostMoves.hear(sweeps, config.warmup, 2 * largest > this.sweep.mostMembers, outcome.abandonedShare);
+    if (isWarmingUp) this.hostMoves.hear(sweeps, 2 * largest > this.sweep.mostMembers, outcome.abandonedShare);
     state.partition.outline(sizes, backgroundCount - state.emission.parallel.hear(outcome.emitted));
     if (outcome.clusters) model.loadClusters?.(outcome.clusters, sizes.length);
     const { imputer, exposureMoves } = kernel;

@@ -22,6 +22,9 @@ const LARGE = { sweepsBetween: 16 };
 /** Where ordinary proposals are too large, as for wide clusters on a dense background, the host does all that a CPU would. */
 const CROWDED = { leastShare: 0.1, memory: 0.8, sweepsBetween: 4, firstSweeps: 6 };
 
+/** On large data the host's turn costs as much as a hundred sweeps of a GPU, so after warm-up the background's is rare. */
+const RARE_BACKGROUND = { leastPoints: 150_000, sweepsBetween: 16 };
+
 /** Only the host can carve tight clusters out of wide ones. Smaller data run long enough for the device to find them. */
 const LEAST_NESTED_POINTS = 30_000;
 
@@ -36,13 +39,14 @@ export class HostMoves {
   constructor(
     private readonly state: State,
     private readonly kernel: Kernel,
+    private readonly warmup: number,
   ) {}
 
   /** Takes note of a sweep of warm-up. The points count as crowded only from a turn that can still tune the moves' rates. */
-  hear(sweeps: number, warmup: number, hasLargeClusters: boolean, share: number): void {
+  hear(sweeps: number, hasLargeClusters: boolean, share: number): void {
     const memory = sweeps === 0 ? 0 : CROWDED.memory;
     const abandonedShare = memory * this.needs.abandonedShare + (1 - memory) * share;
-    const decides = isCrowdedTurn(sweeps + 1) && sweeps + 1 < warmup;
+    const decides = isCrowdedTurn(sweeps + 1) && sweeps + 1 < this.warmup;
     const { marginals, tree } = this.state.model;
     const isNested = tree.count > LEAST_NESTED_POINTS && marginals?.guides?.draft.hasManyScales === true;
     const isCrowded = decides ? isNested || abandonedShare > CROWDED.leastShare : this.needs.isCrowded;
@@ -70,7 +74,11 @@ export class HostMoves {
 
   /** The device takes a background's own events as fixed. */
   private areDueForBackground(sweeps: number): boolean {
-    return this.state.background.move !== undefined && isCrowdedTurn(sweeps);
+    const { background, model } = this.state;
+    const isRare = sweeps >= this.warmup && model.tree.count > RARE_BACKGROUND.leastPoints;
+    return (
+      background.move !== undefined && (isRare ? sweeps % RARE_BACKGROUND.sweepsBetween === 1 : isCrowdedTurn(sweeps))
+    );
   }
 
   private areDueForClusters(sweeps: number): boolean {
