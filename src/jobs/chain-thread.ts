@@ -1,4 +1,6 @@
-/** A worker thread that runs chains, as the thread that started it sees it. */
+/** A worker that runs chains, as the thread that started it sees it. */
+import { fork } from "node:child_process";
+import type { EventEmitter } from "node:events";
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -6,7 +8,7 @@ import { Worker } from "node:worker_threads";
 import type { FinishedChain, Step } from "../chain/drive.ts";
 import { InputError } from "../data/errors.ts";
 import type { Dataset } from "../process/dataset.ts";
-import { type Order, type Reply, visitArrays } from "./worker-protocol.ts";
+import { type Order, type Reply, type Request, visitArrays, withOwnArrays } from "./worker-protocol.ts";
 
 /** Smaller arrays are cheaper to copy than to share. */
 const LEAST_SHARED_BYTES = 1 << 16;
@@ -27,18 +29,48 @@ export function shareArrays(dataset: Dataset): void {
   });
 }
 
-export class ChainThread {
-  private readonly worker: Worker;
+interface Link {
+  readonly events: EventEmitter;
+  send(request: Request): void;
+  read(reply: Reply): Reply;
+  end(): Promise<unknown>;
+}
 
-  constructor(path: string) {
-    // Flags for the main script, such as --input-type, would stop a worker from loading.
-    this.worker = new Worker(path, { execArgv: [] });
-  }
+/** Flags for the main script, such as --input-type, would stop a worker from loading. */
+const NO_FLAGS = { execArgv: [] };
+
+export function onThread(path: string): Link {
+  const worker = new Worker(path, NO_FLAGS);
+  return {
+    events: worker,
+    send: (request) => worker.postMessage(request),
+    read: (reply) => reply,
+    end: () => worker.terminate(),
+  };
+}
+
+/** For a chain on a GPU. Threads cannot share a device, nor open their own: that takes over variables and standard error. */
+export function inProcess(path: string): Link {
+  const child = fork(path, [], {
+    ...NO_FLAGS,
+    serialization: "advanced",
+    stdio: ["ignore", "ignore", "ignore", "ipc"],
+  });
+  return {
+    events: child,
+    send: (request) => child.send(request),
+    read: withOwnArrays,
+    end: async () => child.kill("SIGKILL"),
+  };
+}
+
+export class ChainThread {
+  constructor(private readonly link: Link) {}
 
   /** Aborting has the chain saved after its current sweep, and rejects with the signal's reason. */
   run(order: Order, signal: AbortSignal, onStep: (step: Step) => void): Promise<FinishedChain> {
-    const { worker } = this;
-    const stop = (): void => worker.postMessage("stop");
+    const { events, send, read } = this.link;
+    const stop = (): void => send("stop");
     return new Promise<FinishedChain>((resolve, reject) => {
       const hear = (reply: Reply): void => {
         if (reply.kind === "step") onStep(reply.step);
@@ -47,24 +79,26 @@ export class ChainThread {
         else if (reply.name === "InputError") reject(new InputError(reply.message));
         else reject(Object.assign(new Error(reply.message), { name: reply.name, stack: reply.stack }));
       };
-      worker.on("message", (reply: Reply) => {
+      events.on("message", (reply: Reply) => {
         try {
-          hear(reply);
+          hear(read(reply));
         } catch (error) {
           reject(error);
         }
       });
-      worker.on("error", reject);
-      worker.on("exit", (code) => reject(new Error(`A chain's thread ended early, with status ${code}.`)));
-      worker.postMessage(order);
+      events.on("error", reject);
+      events.on("exit", (code, name) =>
+        reject(new Error(`A chain's worker ended early, with status ${code ?? name}.`)),
+      );
+      send(order);
       signal.addEventListener("abort", stop);
     }).finally(() => {
       signal.removeEventListener("abort", stop);
-      for (const event of ["message", "error", "exit"]) worker.removeAllListeners(event);
+      for (const event of ["message", "error", "exit"]) events.removeAllListeners(event);
     });
   }
 
   async close(): Promise<void> {
-    await this.worker.terminate();
+    await this.link.end();
   }
 }

@@ -24,6 +24,8 @@ const PER_POINT = {
 /** What a chain holds for an event or a point that is not in the data, with the room that its arrays keep for growth. */
 const PER_UNSEEN = { event: 700, point: 100 };
 const BYTES_A_THREAD = 50e6;
+/** What a process adds to that: Node and a GPU's driver, and its own copies of the data and of the chain's record. */
+const PER_PROCESS = { bytes: 300e6, point: 100 };
 /** A kept draw's scalars, in the chain, its checkpoint and the summaries. */
 const BYTES_A_DRAW = 600;
 /** Unless threads are asked for, those that run at once take no more than these bytes or this share of the machine's. */
@@ -111,6 +113,8 @@ function adviceOn({ kept, draws, running, unseen }: MemoryNeeds): string {
 export interface MemoryPlan {
   /** The most chains that may run at once. */
   readonly lanes: number;
+  /** The same if each has a process of its own. */
+  readonly processes: number;
   /** The most threads that may help each of so many chains. */
   helpers(lanes: number): number;
 }
@@ -134,6 +138,7 @@ export function planMemory(tasks: readonly ChainTask[], allowed: number = Infini
   const room = Math.min(Math.min(limit, free) - kept, isAsked ? Infinity : usual);
   return {
     lanes: Math.max(1, Math.floor(room / running)),
+    processes: Math.floor(room / (running + PER_PROCESS.bytes + PER_PROCESS.point * tasks[0].problem.dataset.count)),
     helpers: (lanes) => Math.max(0, Math.floor((room / lanes - running) / helper)),
   };
 }

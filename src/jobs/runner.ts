@@ -19,9 +19,10 @@ import { withProblemLengths } from "../fit/plan.ts";
 import { Relief } from "../fit/relief.ts";
 import { sum } from "../math/arrays.ts";
 import { chooseModel } from "../models/index.ts";
+import { workloadOf } from "../problem/sampler.ts";
 import { sweepCount } from "../problem/schedule.ts";
 import type { Remarks } from "../process/dataset.ts";
-import { ChainThread, findWorker, shareArrays } from "./chain-thread.ts";
+import { ChainThread, findWorker, inProcess, onThread, shareArrays } from "./chain-thread.ts";
 import { type CheckpointFile, loadChain, openStore } from "./checkpoint.ts";
 import { collectGarbage, type MemoryPlan, planMemory } from "./memory.ts";
 import { withSlabThreads } from "./slab-threads.ts";
@@ -124,20 +125,24 @@ interface Crew {
 
 function hireCrew(backends: BackendPool, remarks: Remarks, waiting: number, threads: number, memory: MemoryPlan): Crew {
   const backend = backends.name;
-  const worker = backend === "gpu" ? undefined : findWorker();
-  const lanes = Math.min(waiting, memory.lanes, worker ? threads : lanesOn(backend));
+  const [link, room] = backend === "gpu" ? [inProcess, memory.processes] : [onThread, memory.lanes];
+  const workers = Math.min(waiting, room, threads);
+  const worker = workers > 1 ? findWorker() : undefined;
+  // Each process opens the device for itself, and an idle one would keep a core busy.
+  if (worker) backends.gpu?.close();
+  const lanes = worker ? workers : Math.min(waiting, memory.lanes, lanesOn(backend));
   return {
     backends,
     remarks,
     memory,
     lanes,
-    threads: worker && lanes > 1 ? Array.from({ length: lanes }, () => new ChainThread(worker)) : [],
+    threads: worker ? Array.from({ length: lanes }, () => new ChainThread(link(worker))) : [],
     spareThreads: backend === "cpu" ? Math.min(Math.floor(threads / lanes) - 1, memory.helpers(lanes)) : 0,
   };
 }
 
 function runTask(
-  { problem: { definition, dataset, config }, index, checkpoint }: SavedTask,
+  { problem, index, checkpoint }: SavedTask,
   { backends, remarks, lanes, threads, spareThreads }: Crew,
   {
     lane,
@@ -147,11 +152,12 @@ function runTask(
     onStep,
   }: { lane: number; signal: AbortSignal } & Pick<Drive, "from" | "maxSeconds" | "onStep">,
 ): Promise<FinishedChain> {
+  const { definition, dataset, config } = problem;
   const common = { job: { dataset, config }, index, remarks, from, maxSeconds };
-  const backend = backends.name;
-  if (threads.length > 0 || spareThreads > 0) shareArrays(dataset);
-  if (backend !== "gpu" && threads.length > 0) {
-    const order = { ...common, model: definition.name, backend, checkpoint, lanes, spareThreads };
+  if (!backends.gpu && (threads.length > 0 || spareThreads > 0)) shareArrays(dataset);
+  if (threads.length > 0) {
+    const where = { backend: backends.gpu ? (config.backend ?? "auto") : backends.name, workload: workloadOf(problem) };
+    const order = { ...common, ...where, model: definition.name, checkpoint, lanes, spareThreads };
     return threads[lane].run(order, signal, onStep);
   }
   return withSlabThreads(definition, common.job, spareThreads, (helpers) => {
@@ -176,7 +182,10 @@ export async function runChainsInNode(
         done[position] < sweepCount(round[position].problem.config) && chains[position]?.stoppedAt === undefined,
     );
   const hire = (backends: BackendPool, round: readonly SavedTask[], memory: MemoryPlan): Crew => {
-    const threads = options.rule && isShortRound(round) ? 1 : usefulThreads(round, done, options.rule?.maxSweeps);
+    // A software adapter keeps every core busy by itself.
+    const isCrowded = backends.gpu?.isSoftware && round[0].problem.config.threads === undefined;
+    const threads =
+      isCrowded || (options.rule && isShortRound(round)) ? 1 : usefulThreads(round, done, options.rule?.maxSweeps);
     const most = options.rule ? round.length : waitingOf(round).length;
     return hireCrew(backends, remarks, most, threads, memory);
   };

@@ -1,5 +1,6 @@
-/** What a chain's worker thread is told, and what it answers. */
+/** What a chain's worker is told, and what it answers. */
 
+import type { BackendName, Workload } from "../backends/open.ts";
 import type { FinishedChain, SavedChain, Step } from "../chain/drive.ts";
 import type { Job } from "../problem/problem.ts";
 import type { Remarks } from "../process/dataset.ts";
@@ -9,7 +10,9 @@ export interface Order {
   readonly model: string;
   readonly job: Job;
   readonly index: number;
-  readonly backend: "cpu" | "reference";
+  /** As the user chose it if it is a GPU, since that says what its failure means. */
+  readonly backend: BackendName | "auto";
+  readonly workload: Workload;
   readonly remarks: Remarks;
   readonly checkpoint: CheckpointFile | undefined;
   /** Where the chain is, if it has no checkpoint. */
@@ -36,4 +39,14 @@ export function visitArrays(value: unknown, visit: (array: ArrayBufferView, owne
     if (ArrayBuffer.isView(item)) visit(item, value, key);
     else visitArrays(item, visit);
   }
+}
+
+/** The arrays in a message between processes arrive as views of one buffer. This gives each its own, in place. */
+export function withOwnArrays<Message>(message: Message): Message {
+  const copies = new Map<ArrayBufferView, unknown>();
+  visitArrays(message, (array, owner, key) => {
+    if (!copies.has(array)) copies.set(array, Reflect.construct(array.constructor, [array]));
+    Reflect.set(owner, key, copies.get(array));
+  });
+  return message;
 }

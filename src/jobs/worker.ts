@@ -1,24 +1,30 @@
-/** The entry point of a worker thread, which runs the chains that it is sent, one after another, or helps with one. */
+/** The entry point of a worker thread or process, which runs the chains that it is sent, one after another, or helps with one. */
 import { parentPort } from "node:worker_threads";
-import { openBackend } from "../backends/open.ts";
+import { useDawn } from "../backends/gpu/node/dawn.ts";
+import { type BackendPool, openBackend } from "../backends/open.ts";
 import { driveChain, type Step } from "../chain/drive.ts";
 import { chooseModel } from "../models/index.ts";
 import { sweepCount } from "../problem/schedule.ts";
+import type { Remarks } from "../process/dataset.ts";
 import { openStore } from "./checkpoint.ts";
 import { serveSlabs, withSlabThreads } from "./slab-threads.ts";
-import { type Order, type Reply, type Request, visitArrays } from "./worker-protocol.ts";
+import { type Order, type Reply, type Request, visitArrays, withOwnArrays } from "./worker-protocol.ts";
 
 const MILLISECONDS_BETWEEN_REPORTS = 50;
 
 const stop = new AbortController();
+/** A device keeps its compiled kernels from one order to the next. */
+let opened: { backends: BackendPool; remarks: Remarks } | undefined;
 
 function reply(message: Reply, transfer: ArrayBuffer[] = []): void {
-  parentPort?.postMessage(message, transfer);
+  if (parentPort) parentPort.postMessage(message, transfer);
+  else process.send?.(message);
 }
 
 async function run(order: Order): Promise<void> {
-  const { model, job, index, backend, remarks, checkpoint, from, lanes, maxSeconds, spareThreads } = order;
-  const backends = await openBackend(backend, { pointCount: job.dataset.count, suitsGpu: false }, remarks);
+  const { model, job, index, backend, workload, checkpoint, from, lanes, maxSeconds, spareThreads } = order;
+  opened ??= { backends: await openBackend(backend, workload, order.remarks), remarks: order.remarks };
+  const { backends, remarks } = opened;
   const store = checkpoint && openStore(checkpoint, lanes);
   const phaseEnds = [job.config.warmup, sweepCount(job.config)];
   let lastReport = -Infinity;
@@ -44,7 +50,6 @@ async function run(order: Order): Promise<void> {
       onStep,
     }),
   );
-  await backends.close();
   const buffers = new Set<ArrayBuffer>();
   for (const large of [chain.record.tally, chain.record.labels, chain.record.coOccupancy]) {
     visitArrays(large, ({ buffer }) => buffer instanceof ArrayBuffer && buffers.add(buffer));
@@ -63,4 +68,13 @@ function hear(request: Request): void {
   });
 }
 
-if (!serveSlabs()) parentPort?.on("message", hear);
+/** A terminal signals the whole group, and the parent then says what to do. Without it there is nothing to do. */
+function serveParentProcess(): void {
+  useDawn();
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(name, () => {});
+  process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
+  process.on("message", (request: Request) => hear(withOwnArrays(request)));
+}
+
+if (!parentPort) serveParentProcess();
+else if (!serveSlabs()) parentPort.on("message", hear);

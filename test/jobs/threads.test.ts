@@ -1,4 +1,5 @@
 // The worker exists only once built, so these tests use the built library.
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
 import { inLanes } from "../../src/fit/chains.ts";
@@ -22,6 +23,14 @@ function watchWorkers() {
   process.on("worker", add);
   onTestFinished(() => void process.off("worker", add));
   return workers;
+}
+
+function watchProcesses() {
+  const children = [];
+  const add = ({ process }) => children.push(process);
+  subscribe("child_process", add);
+  onTestFinished(() => void unsubscribe("child_process", add));
+  return children;
 }
 
 it("gives the same draws on one thread and on two, which share the data", async () => {
@@ -82,6 +91,27 @@ describeOnOneAdapter("chains that share a device", () => {
     expect(both.trace.logLikelihood.slice(0, 10)).toEqual(alone.trace.logLikelihood);
     // One after the other, the first chain would be sampling from the eleventh sweep on.
     expect(phases.indexOf("sampling")).toBeGreaterThan(10);
+  });
+
+  it("have a process each if threads are asked for, with the same draws", async () => {
+    const children = watchProcesses();
+    const alone = await fit(data, { ...LONG, backend: "gpu" });
+    expect(children).toHaveLength(0);
+    const apart = await fit(data, { ...LONG, backend: "gpu", threads: 2 });
+    expect(children.map(({ killed }) => killed)).toEqual([true, true]);
+    expect(apart.summary).toMatchObject({ backend: "gpu", adapter: alone.summary.adapter, sampler: "parallel" });
+    expect(apart.summary.notes).toEqual(alone.summary.notes);
+    for (const key of ["trace", "points", "events", "wholeDraws"]) expect(apart[key], key).toEqual(alone[key]);
+  });
+
+  it("end their processes on an abort, and report one that dies", async () => {
+    const children = watchProcesses();
+    const endless = { samples: 100_000, threads: 2, backend: "gpu" };
+    const stop = new AbortController();
+    const options = { signal: stop.signal, onProgress: () => stop.abort(new Error("enough")) };
+    await expect(fit(data, endless, options)).rejects.toThrow("enough");
+    await expect(fit(data, endless, { onProgress: () => children[2].kill("SIGKILL") })).rejects.toThrow("SIGKILL");
+    expect(children.map(({ killed }) => killed)).toEqual([true, true, true, true]);
   });
 
   it("go on with a thread each when they have to leave it", async () => {

@@ -58,6 +58,7 @@ export class Gpu {
   /** What has ended the use of the device, for all chains. */
   failure: GpuFailure | undefined;
   private pending: GPUCommandEncoder | undefined;
+  private isClosed = false;
 
   constructor(
     readonly device: GPUDevice,
@@ -72,7 +73,7 @@ export class Gpu {
       submitSteps: 2 ** 30,
     };
     device.lost.then(({ message }) => {
-      this.failure ??= new GpuFailure(`the device was lost: ${message.trim()}`);
+      if (!this.isClosed) this.failure ??= new GpuFailure(`the device was lost: ${message.trim()}`);
     });
     // Safari does not call `onuncapturederror`.
     device.addEventListener("uncapturederror", (event) => {
@@ -122,6 +123,7 @@ export class Gpu {
   /** In Node an idle device keeps a core busy and the process alive until this is called. */
   close(): void {
     this.pending = undefined;
+    this.isClosed = true;
     this.device.destroy();
   }
 }
