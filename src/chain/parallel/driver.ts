@@ -255,9 +255,10 @@ export class ParallelDriver {
   ): Promise<void> {
     const { partition } = this.state;
     await this.fetch();
-    this.unpack(recorder);
-    this.refresh();
-    partition.rebuild();
+    if (!this.unpack(recorder)) {
+      this.refresh();
+      partition.rebuild();
+    }
     this.hostMoves.run(random, sweeps, options);
     partition.rebuild();
     this.sweep.load(random);
