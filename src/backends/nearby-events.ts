@@ -8,13 +8,12 @@ export class NearbyEvents {
   slots: Int32Array = new Int32Array(0);
   private pairs: Int32Array = new Int32Array(0);
 
-  build(state: State): void {
+  build(state: State, slotCount = state.partition.slotCount, logShare = state.logNegligibleShare): void {
     const { tree } = state.model;
-    const logShare = state.logNegligibleShare;
     this.starts = withRoom(this.starts, tree.tileCount + 2).fill(0);
     const { starts } = this;
     let length = 0;
-    for (let slot = 0; slot < state.partition.slotCount; slot++) {
+    for (let slot = 0; slot < slotCount; slot++) {
       const count = state.findTilesInReach(slot, logShare);
       if (length + 2 * count > this.pairs.length) this.pairs = withRoom(this.pairs, length + 2 * count);
       for (let i = 0; i < count; i++) {

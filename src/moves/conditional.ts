@@ -18,6 +18,11 @@ import type { State } from "../process/state.ts";
 import { HeadGuard } from "./head-guard.ts";
 import type { Sampler } from "./sampler.ts";
 
+/** A smaller term is lost in the rounding of a total. */
+const LOG_LEAST_SHARE = -40;
+/** Makes a bound of a sum that was taken in single precision. */
+const ROUNDING_MARGIN = 1.01;
+
 export class ConditionalSampler implements Sampler {
   readonly usesEvents = true;
   readonly usesParents = true;
@@ -38,6 +43,7 @@ export class ConditionalSampler implements Sampler {
     for (let t = 0; t < tiles.length; t++) {
       const tile = tiles[t];
       let born = this.born.get(tile);
+      let shares = born && backend.sumTerms?.(state, tile, born, LOG_LEAST_SHARE);
       let { sizes } = partition;
       const offered = cutoffs && backend.eventsNear(tile);
       for (let point = tile * TILE_SIZE, end = model.tree.tileEnd(tile); point < end; point++) {
@@ -45,13 +51,14 @@ export class ConditionalSampler implements Sampler {
         if (label === EXCLUDED || (cutoffs?.cuts(label) && !offered?.includes(label))) continue;
         if (label >= 0) sizes[label]--;
         let parent = parents[point];
-        if (born) parent = this.offerBorn(state, point, parent, born, backend, random);
+        if (born) parent = this.offerBorn(state, point, parent, born, shares, backend, random);
         if (parent >= 0 && sizes[parent] === 0) parent = this.redraw(state, point, born, backend, random);
         if (guard && !guard.lets(point, parent, random)) parent = label;
         const drawn = parent;
         if (parent === NEW_CLUSTER) {
           parent = this.start(state, point, logShare, backend, random);
           born = this.born.get(tile);
+          shares = born && backend.sumTerms?.(state, tile, born, LOG_LEAST_SHARE);
           sizes = partition.sizes;
         }
         // A point whose new cluster was refused enters its old one again.
@@ -63,32 +70,38 @@ export class ConditionalSampler implements Sampler {
     }
   }
 
+  /** `shares` has the backend's sums of the born clusters' terms, which die in no sweep that bore them. */
   private offerBorn(
     state: State,
     point: number,
     parent: number,
     born: number[],
+    shares: Float32Array | undefined,
     backend: Backend,
     random: Random,
   ): number {
     const { floor, logWeights } = state;
     const logFloor = floor.logTotal[point & pointMask(floor.logTotal)];
-    const count = this.addLive(state, point, born, 0);
-    let share = 0;
+    let count = shares ? 0 : this.addLive(state, point, born, 0);
+    let share = shares ? ROUNDING_MARGIN * shares[point % TILE_SIZE] : 0;
     for (let i = 0; i < count; i++)
-      if (this.logTerms[i] > logFloor - 40) share += Math.exp(this.logTerms[i] - logFloor);
+      if (this.logTerms[i] > logFloor + LOG_LEAST_SHARE) share += Math.exp(this.logTerms[i] - logFloor);
     if (share === 0) return parent;
     // The old options weigh at least the floor, which settles most draws without scoring them again.
     const u = random.uniform();
     if (u > share * (1 - u)) return parent;
-    // The draw stands once the old options reach this weight, as the one that was drawn often does alone.
-    const logEnough = logSumExp(this.logTerms, count) - Math.log(u / (1 - u));
-    if (parent >= 0 && logWeights[parent] + state.logLikelihood(parent, point) > logEnough) return parent;
+    // The draw stands once the old options weigh enough, as the one that was drawn often does alone.
+    const logOdds = Math.log(u / (1 - u));
+    const logDrawn = parent >= 0 ? logWeights[parent] + state.logLikelihood(parent, point) : -Infinity;
+    if (logDrawn > logFloor + Math.log(share) - logOdds) return parent;
+    if (shares) count = this.addLive(state, point, born, 0);
+    const logEnough = logSumExp(this.logTerms, count) - logOdds;
     let old = Math.exp(logFloor - logEnough);
+    if (old > 1) return parent;
     for (const slot of backend.eventsNear(Math.floor(point / TILE_SIZE))) {
       const logShare =
         logWeights[slot] > -Infinity ? logWeights[slot] + state.logLikelihood(slot, point) - logEnough : -Infinity;
-      if (logShare > -40) old += Math.exp(logShare);
+      if (logShare > LOG_LEAST_SHARE) old += Math.exp(logShare);
       if (old > 1) return parent;
     }
     return this.options[random.categoricalFromLogs(this.logTerms, count)];

@@ -24,6 +24,11 @@ export interface Backend {
   drawParents(state: State, seed: number, allowNew: boolean): Promise<ParentDraws>;
   /** The slots that the last `drawParents` considered for the points of a tile. */
   eventsNear(tile: number): Int32Array;
+  /**
+   * For each point of a tile, the sum of those terms of `slots` that exceed e^`logShare` of its floor, in that floor and in
+   * single precision. Valid until the next call. Undefined if the backend has no quick way.
+   */
+  sumTerms?(state: State, tile: number, slots: readonly number[], logShare: number): Float32Array | undefined;
   /** The scorer of births and deaths, made when first asked for. */
   jumpScorer(): JumpScorer;
   dispose(): void;

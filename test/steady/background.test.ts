@@ -1,10 +1,11 @@
 // A background of steady sources: what is decided, what it promises to the chain, and what it does to fits.
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { columnsOf, etasCatalogue } from "../../bench/support/etas.ts";
 import { Chain } from "../../src/chain/chain.ts";
 import { fit } from "../../src/fit/fit.ts";
 import { mean } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
+import { logSumExp } from "../../src/math/special.ts";
 import { settingsOfFormat } from "../../src/migrations/settings.ts";
 import { simulateFromFit } from "../../src/predict/simulate.ts";
 import { emptyBackground } from "../../src/predict/stored-fit.ts";
@@ -102,6 +103,29 @@ describe("a chain with steady sources", () => {
     await runTo(chain, 16);
     expect(chain.state.background.sources.logWeights.length).toBeGreaterThan(0);
     expect((await runTo(again, 16)).snapshot()).toEqual(chain.snapshot());
+  });
+
+  it("gives each point the intensity of all its sources, less their discounts", async () => {
+    const { chain, state } = await startChain(columnsOf(QUAKES), { ...OMORI, warmup: 12 });
+    await runTo(chain, 12);
+    const { logRates, logWeights, state: own, fromOwn, logSpans } = state.background.sources;
+    expect(logWeights.length).toBeGreaterThan(3);
+    fromOwn.forEach((other, point) => {
+      const terms = logWeights.map((_, slot) => own.logWeights[slot] + own.logLikelihood(slot, point));
+      const logSum = logSumExp([own.background.logRates[0], ...terms]);
+      expect(Math.abs(logRates[other] + logSpans[0] - logSum)).toBeLessThan(2e-5);
+    });
+  });
+
+  it("draws the same labels whether or not the backend sums the terms of new clusters", async () => {
+    const start = () => startChain(columnsOf(QUAKES), { ...OMORI, warmup: 20 });
+    const [summed, plain] = [await start(), await start()];
+    const sums = vi.spyOn(summed.kernel.backend, "sumTerms");
+    vi.spyOn(plain.kernel.backend, "sumTerms").mockReturnValue(undefined);
+    await runTo(summed.chain, 20);
+    await runTo(plain.chain, 20);
+    expect(sums.mock.results.filter(({ value }) => value).length).toBeGreaterThan(100);
+    expect(summed.labels()).toEqual(plain.labels());
   });
 
   it("draws as many background points in a part of the window as its intensity says, gaps or not", async () => {

@@ -8,6 +8,7 @@
 import { EXP_RANGE, fastExp } from "../../math/fast.ts";
 import { Random } from "../../math/random.ts";
 import { type Backend, NEW_CLUSTER, type ParentDraws } from "../../process/backend.ts";
+import { OMITTED_SHARE } from "../../process/floor.ts";
 import type { JumpScorer } from "../../process/jumps.ts";
 import { BACKGROUND } from "../../process/partition.ts";
 import { TILE_SIZE } from "../../process/point-tree.ts";
@@ -33,10 +34,27 @@ export class CpuBackend implements Backend {
   constructor(private readonly usesSimd: boolean = true) {}
 
   async drawParents(state: State, seed: number, allowNew: boolean): Promise<ParentDraws> {
-    const { tree } = state.model;
-    if (this.parents.length !== tree.count) this.parents = new Int32Array(tree.count);
+    const logShare = state.logNegligibleShare;
     this.nearby.build(state);
-    return { parents: this.parents, logIntensity: this.drawTiles(state, new Random(seed), allowNew) };
+    const logIntensity = this.drawTiles(state, new Random(seed), logShare, allowNew);
+    return { parents: this.parents, logIntensity };
+  }
+
+  /**
+   * Draws each point's parent among the background and the first `count` events, whatever the partition holds, and writes
+   * its log λ(x). Where that is -Infinity, the parent is `NEW_CLUSTER`.
+   */
+  drawAmong(state: State, count: number, random: Random, logIntensities: Float64Array): Int32Array {
+    const logShare = Math.log(OMITTED_SHARE / (count + 1));
+    this.nearby.build(state, count, logShare);
+    this.drawTiles(state, random, logShare, false, logIntensities);
+    return this.parents;
+  }
+
+  sumTerms(state: State, tile: number, slots: readonly number[], logShare: number): Float32Array | undefined {
+    const { gaussianForm: form, tree } = state.model;
+    if (!form || !this.usesSimd || tree.isMixed(tile)) return undefined;
+    return GaussianTiles.open()?.sum(state, form, tile, slots, logShare);
   }
 
   eventsNear(tile: number): Int32Array {
@@ -50,10 +68,17 @@ export class CpuBackend implements Backend {
 
   dispose(): void {}
 
-  private drawTiles(state: State, random: Random, allowNew: boolean): number {
+  private drawTiles(
+    state: State,
+    random: Random,
+    logShare: number,
+    allowNew: boolean,
+    logIntensities?: Float64Array,
+  ): number {
+    const { count } = state.model.tree;
+    if (this.parents.length !== count) this.parents = new Int32Array(count);
     const { starts, slots } = this.nearby;
     const { tiles } = state.partition;
-    const logShare = state.logNegligibleShare;
     const form = state.model.gaussianForm;
     const simd = form && this.usesSimd ? GaussianTiles.open() : null;
     simd?.start(state, allowNew);
@@ -61,7 +86,7 @@ export class CpuBackend implements Backend {
     for (let t = 0; t < tiles.length; t++) {
       const drawn =
         form && simd && !state.model.tree.isMixed(tiles[t])
-          ? simd.draw(state, form, tiles[t], this.nearby, logShare, allowNew, random, this.parents)
+          ? simd.draw(state, form, tiles[t], this.nearby, logShare, allowNew, random, this.parents, logIntensities)
           : Number.NaN;
       if (!Number.isNaN(drawn)) {
         logIntensity += drawn;
@@ -74,6 +99,9 @@ export class CpuBackend implements Backend {
         this.addEvent(state, slots[at], first, end, logShare, random);
       }
       logIntensity += this.finishTile(first, end, allowNew);
+      for (let i = 0; logIntensities && i < end - first; i++) {
+        logIntensities[first + i] = this.logUnits[i] + Math.log(this.intensities[i]);
+      }
     }
     return logIntensity;
   }

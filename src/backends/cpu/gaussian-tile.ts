@@ -1,4 +1,5 @@
 /** Draws a tile's parents among Gaussian events with WebAssembly SIMD. */
+import { fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import { NEW_CLUSTER } from "../../process/backend.ts";
 import type { GaussianForm } from "../../process/cluster-model.ts";
@@ -12,6 +13,11 @@ import bytes from "./gaussian-tile.wat";
 /** 32-bit sums hold terms of up to e^this times the floor. */
 const LARGEST_EXPONENT = 70;
 const BYTES_A_SUM = 16;
+
+/** The 64-bit words that the kernel has for an event. */
+function strideOf({ stride, powerLaw }: GaussianForm, dimensions: number): number {
+  return dimensions + ((stride - dimensions + (powerLaw ? 2 : 1)) >> 1);
+}
 
 export class GaussianTiles {
   private static shared: GaussianTiles | null | undefined;
@@ -66,7 +72,10 @@ export class GaussianTiles {
     this.newWeights.fill(allowNew ? 1 - background : 0);
   }
 
-  /** Fills in the tile's `parents` and returns its Σ log λ(x), or NaN if the tile is beyond the kernel's limits. */
+  /**
+   * Fills in the tile's `parents`, and any `logIntensities`. Returns its Σ log λ(x), or NaN if the tile is beyond the
+   * kernel's limits.
+   */
   draw(
     state: State,
     form: GaussianForm,
@@ -76,39 +85,21 @@ export class GaussianTiles {
     allowNew: boolean,
     random: Random,
     parents: Int32Array,
+    logIntensities?: Float64Array,
   ): number {
-    const { tree } = state.model;
-    const { positions, uniforms, choices, intensities, options } = this;
-    const { dimensions } = tree;
-    const { powerLaw } = form;
-    const width = dimensions - (powerLaw ? 1 : 0);
+    const { uniforms, choices, intensities, options } = this;
+    const { logTotal } = state.floor;
     const first = tile * TILE_SIZE;
-    const size = tree.tileEnd(tile) - first;
+    const size = state.model.tree.tileEnd(tile) - first;
     const count = nearby.starts[tile + 1] - nearby.starts[tile];
-    const logUnit = state.floor.logTotal[first & pointMask(state.floor.logTotal)];
-    const stride = dimensions + ((form.stride - width + 1) >> 1);
-    if (count * (8 * stride + BYTES_A_SUM) > this.centres.byteLength) return Number.NaN;
-    for (let event = 0; event < count; event++) {
-      const slot = nearby.slots[nearby.starts[tile] + event];
-      const logPeak =
-        state.logWeights[slot] +
-        form.values[slot * form.stride] +
-        (powerLaw ? powerLaw.logPeaks[slot] - powerLaw.logUnit : 0);
-      if (!(logPeak - state.floor.logLeastTotal < LARGEST_EXPONENT)) return Number.NaN;
-      this.packEvent(form, width, slot, event * stride, logPeak - logUnit);
-      options[2 + event] = slot;
-    }
-    const source = tree.positions;
-    for (let d = 0; d < dimensions; d++) {
-      for (let i = 0, at = first * dimensions + d; i < size; i++, at += dimensions)
-        positions[d * TILE_SIZE + i] = source[at];
-    }
+    if (!this.pack(state, form, tile, nearby.slots, nearby.starts[tile], count)) return Number.NaN;
     for (let i = 0; i < size; i++) uniforms[i] = random.uniform();
-    let logIntensity =
-      state.floor.logTotal.length === 1 ? size * logUnit : this.packFloor(state, first, size, allowNew);
-
-    this.kernel(width, count, 8 * stride, logShare, powerLaw?.exponent ?? 0, 1 / (powerLaw?.delay ?? 1));
-
+    let logIntensity = logTotal.length === 1 ? size * logTotal[0] : this.packFloor(state, first, size, allowNew);
+    this.run(state, form, count, logShare);
+    for (let i = 0, mask = pointMask(logTotal); logIntensities && i < size; i++) {
+      logIntensities[first + i] =
+        intensities[i] > 0 ? logTotal[(first + i) & mask] + fastLog(intensities[i]) : -Infinity;
+    }
     let product = 1;
     for (let i = 0; i < size; i++) {
       parents[first + i] = options[2 + choices[i]];
@@ -119,6 +110,68 @@ export class GaussianTiles {
       }
     }
     return logIntensity + Math.log(product);
+  }
+
+  /** As `Backend.sumTerms`. The next draws need a new `start`. */
+  sum(
+    state: State,
+    form: GaussianForm,
+    tile: number,
+    slots: readonly number[],
+    logShare: number,
+  ): Float32Array | undefined {
+    const { logTotal } = state.floor;
+    if (!this.pack(state, form, tile, slots, 0, slots.length)) return undefined;
+    const first = tile * TILE_SIZE;
+    const mask = pointMask(logTotal);
+    for (let i = 0, size = state.model.tree.tileEnd(tile) - first; i < size; i++) {
+      this.logUnits[i] = logTotal[(first + i) & mask] - logTotal[first & mask];
+      this.backgrounds[i] = 0;
+    }
+    this.run(state, form, slots.length, logShare);
+    return this.intensities;
+  }
+
+  /** Hands the kernel a tile's points and `count` of the `slots`. Says whether they are within its limits. */
+  private pack(
+    { model: { tree }, floor, logWeights }: State,
+    form: GaussianForm,
+    tile: number,
+    slots: ArrayLike<number>,
+    start: number,
+    count: number,
+  ): boolean {
+    const { positions, options } = this;
+    const { dimensions, positions: source } = tree;
+    const { powerLaw } = form;
+    const width = dimensions - (powerLaw ? 1 : 0);
+    const first = tile * TILE_SIZE;
+    const size = tree.tileEnd(tile) - first;
+    const logUnit = floor.logTotal[first & pointMask(floor.logTotal)];
+    const stride = strideOf(form, dimensions);
+    if (count * (8 * stride + BYTES_A_SUM) > this.centres.byteLength) return false;
+    for (let event = 0; event < count; event++) {
+      const slot = slots[start + event];
+      const logPeak =
+        logWeights[slot] +
+        form.values[slot * form.stride] +
+        (powerLaw ? powerLaw.logPeaks[slot] - powerLaw.logUnit : 0);
+      if (!(logPeak - floor.logLeastTotal < LARGEST_EXPONENT)) return false;
+      this.packEvent(form, width, slot, event * stride, logPeak - logUnit);
+      options[2 + event] = slot;
+    }
+    for (let d = 0; d < dimensions; d++) {
+      for (let i = 0, at = first * dimensions + d; i < size; i++, at += dimensions)
+        positions[d * TILE_SIZE + i] = source[at];
+    }
+    return true;
+  }
+
+  private run({ model: { tree } }: State, form: GaussianForm, count: number, logShare: number): void {
+    const { powerLaw } = form;
+    const width = tree.dimensions - (powerLaw ? 1 : 0);
+    const stride = strideOf(form, tree.dimensions);
+    this.kernel(width, count, 8 * stride, logShare, powerLaw?.exponent ?? 0, 1 / (powerLaw?.delay ?? 1));
   }
 
   private packEvent(

@@ -6,6 +6,7 @@
  * 1 / n, the integral of exp(-u n). Given u ~ Exp(n), every other point so sees the source's weight times exp(-u).
  * Where sequences start at sources, their heads are members too, and a keeper that is a head is pinned.
  */
+import { CpuBackend } from "../../backends/cpu/backend.ts";
 import { placesOfValues, sum } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
 import { createSteadyKernel } from "../../models/index.ts";
@@ -16,11 +17,9 @@ import { effortFor } from "../../moves/warmup.ts";
 import type { SteadyKernel, SteadyPlan } from "../../parts/steady/plan.ts";
 import type { MoveOptions } from "../../process/background.ts";
 import { type Dataset, patternsOfPoints } from "../../process/dataset.ts";
-import { OMITTED_SHARE } from "../../process/floor.ts";
 import type { Heads } from "../../process/heads.ts";
 import { BACKGROUND, EXCLUDED } from "../../process/partition.ts";
 import { PartitionPrior, startingRates } from "../../process/partition-prior.ts";
-import { TILE_SIZE } from "../../process/point-tree.ts";
 import { pointMask } from "../../process/point-values.ts";
 import { ParentBoxes } from "../../process/regions/parent-boxes.ts";
 import { windowVolume } from "../../process/regions/window.ts";
@@ -66,8 +65,8 @@ export class SteadySources {
   private readonly fromOwn: Int32Array;
   /** For each point: the source that it would be of, were it background. Given the sources, no label has a say in that. */
   private readonly parents: Int32Array;
-  private readonly intensities: Float64Array;
-  private readonly likelihoods: Float64Array = new Float64Array(TILE_SIZE);
+  private readonly logIntensities: Float64Array;
+  private readonly backend: CpuBackend = new CpuBackend();
 
   /** If `whole` has no rows, the sources can only be loaded. */
   constructor(
@@ -98,7 +97,7 @@ export class SteadySources {
     this.fromOwn = placesIn(dataset.rows, rows);
     this.starts = new Int32Array(plan.spans.length + 1);
     this.parents = new Int32Array(count);
-    this.intensities = new Float64Array(rows.length);
+    this.logIntensities = new Float64Array(rows.length);
     this.logRates = new Float64Array(rows.length);
   }
 
@@ -246,35 +245,23 @@ export class SteadySources {
     return values;
   }
 
-  /** Fills `logRates` and `parents`. Each term replaces the choice so far with its share of the sum so far. */
+  /** Fills `logRates` and `parents`. */
   private evaluate(random: Random): void {
-    const { state, parents, intensities, likelihoods, logWeights, starts } = this;
+    const { state, parents, logIntensities, logWeights, starts } = this;
     const { tree } = state.model;
     const { logRates: logEven } = state.background;
-    const mask = pointMask(logEven);
-    for (let point = 0; point < intensities.length; point++) intensities[point] = Math.exp(logEven[point & mask]);
-    parents.fill(BACKGROUND);
-    const logShare = Math.log(OMITTED_SHARE / (logWeights.length + 1));
-    const logLeast = state.floor.logLeast + logShare;
-    for (let slot = 0; slot < logWeights.length; slot++) {
-      for (let t = 0, tiles = state.findTilesInReach(slot, logShare); t < tiles; t++) {
-        const [first, end] = [tree.found[t] * TILE_SIZE, tree.tileEnd(tree.found[t])];
-        state.logLikelihoods(slot, first, end, likelihoods);
-        for (let point = first; point < end; point++) {
-          const logTerm = state.logWeights[slot] + likelihoods[point - first];
-          if (!(logTerm > logLeast)) continue;
-          const term = Math.exp(logTerm);
-          intensities[point] += term;
-          if (random.uniform() * intensities[point] < term) parents[point] = slot;
-        }
-      }
-    }
-    for (let point = 0; point < intensities.length; point++) {
+    const drawn = this.backend.drawAmong(state, logWeights.length, random, logIntensities);
+    for (let point = 0; point < parents.length; point++) parents[point] = Math.max(BACKGROUND, drawn[point]);
+    for (let point = parents.length; point < logIntensities.length; point++) {
       const pattern = tree.patternOf(point);
-      for (let slot = starts[pattern]; point >= parents.length && slot < starts[pattern + 1]; slot++) {
-        intensities[point] += Math.exp(logWeights[slot] + state.model.logLikelihood(slot, point));
+      let intensity = Math.exp(logEven[point & pointMask(logEven)]);
+      for (let slot = starts[pattern]; slot < starts[pattern + 1]; slot++) {
+        intensity += Math.exp(logWeights[slot] + state.model.logLikelihood(slot, point));
       }
-      this.logRates[this.fromOwn[point]] = Math.log(intensities[point]) - this.logSpans[pattern];
+      logIntensities[point] = Math.log(intensity);
+    }
+    for (let point = 0; point < logIntensities.length; point++) {
+      this.logRates[this.fromOwn[point]] = logIntensities[point] - this.logSpans[tree.patternOf(point)];
     }
   }
 }
