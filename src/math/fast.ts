@@ -55,3 +55,9 @@ export function expLessOne(x: number): number {
 export function logOnePlus(x: number): number {
   return Math.abs(x) < 0.002 ? x * (1 - x * (1 / 2 - x * (1 / 3 - x / 4))) : fastLog(Math.max(1e-300, 1 + x));
 }
+
+/** log(e^a + e^b), with the smaller term right to a relative 1e-9. */
+export function quickLogAddExp(a: number, b: number): number {
+  const larger = a > b ? a : b;
+  return larger === -Infinity ? larger : larger + logOnePlus(anyExp(-Math.abs(a - b)));
+}

@@ -20,11 +20,13 @@ export function shiftHeads(state: State, heads: Heads, random: Random): void {
   const [options, logTerms] = [new Int32Array(REACH + 1).fill(NO_POINT), new Float64Array(REACH + 1)];
   const errorOf = (slot: number, point: number): number =>
     point === NO_POINT ? 0 : logPredictiveError(state, slot, point);
-  for (let slot = 0; slot < partition.slotCount; slot++) {
-    const head = heads.of(partition, slot);
+  const seconds = new Int32Array(partition.slotCount);
+  const firsts = heads.ofSlots(partition, seconds);
+  for (let slot = 0; slot < firsts.length; slot++) {
+    const head = firsts[slot];
     if (head === NO_POINT || heads.isPinned(head)) continue;
     const before = random.uniform() < 0.5 ? head : NO_POINT;
-    const core = before === NO_POINT ? head : heads.of(partition, slot, head);
+    const core = before === NO_POINT ? head : seconds[slot];
     if (core === NO_POINT || heads.isPinned(core) || ranks[core] - ranks[head] > REACH) continue;
     if (before !== NO_POINT) partition.move(before, BACKGROUND);
     const logJoin = Math.log(prior.joinWeight(partition.sizes[slot]));

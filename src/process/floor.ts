@@ -2,7 +2,7 @@
  * The two options that every point always has: the background and a new cluster. Their sum, the floor, is the unit in
  * which the scores of clusters are held, and the yardstick for leaving out clusters that are far away.
  */
-import { logAddExp } from "../math/special.ts";
+import { quickLogAddExp } from "../math/fast.ts";
 import type { ClusterModel } from "./cluster-model.ts";
 import type { Emission } from "./emission.ts";
 import { type PointValues, pointMask } from "./point-values.ts";
@@ -50,7 +50,7 @@ export class Floor {
       // A pattern's points lie side by side, and often have one floor.
       const isSame =
         point > 0 && logBackground[point] === logBackground[point - 1] && logNew[point] === logNew[point - 1];
-      logTotal[point] = isSame ? logTotal[point - 1] : logAddExp(logBackground[point], logNew[point]);
+      logTotal[point] = isSame ? logTotal[point - 1] : quickLogAddExp(logBackground[point], logNew[point]);
       if (logTotal[point] - single < least) least = logTotal[point] - single;
       if (logTotal[point] < leastTotal) leastTotal = logTotal[point];
     }

@@ -11,6 +11,7 @@ import { indices, mean, placesOfValues } from "../math/arrays.ts";
 import { Walker } from "../math/metropolis.ts";
 import type { Random } from "../math/random.ts";
 import { NO_POINT, type Partition } from "./partition.ts";
+import { TILE_SIZE } from "./point-tree.ts";
 
 /** Plain data, with an entry for each row of the table. */
 export interface HeadPlan {
@@ -41,19 +42,23 @@ class Magnitudes {
   draw(present: number, heads: Int32Array, random: Random): number {
     const { sd } = this;
     const effect = Float64Array.of(present);
-    const excesses = Float64Array.from(heads, (head) => this.excesses[head]).filter(Number.isFinite);
-    const total = excesses.reduce((a, b) => a + b, 0);
-    const logDensity = (): number =>
-      effect[0] * total - excesses.length * this.logMean(effect[0]) - 0.5 * (effect[0] * sd) ** 2;
-    new Walker(effect, logDensity, random).slice([0], 3 / (sd * Math.sqrt(1 + excesses.length)));
+    let [count, total] = [0, 0];
+    for (const head of heads) {
+      if (head === NO_POINT || !Number.isFinite(this.excesses[head])) continue;
+      count++;
+      total += this.excesses[head];
+    }
+    const logDensity = (): number => effect[0] * total - count * this.logMean(effect[0]) - 0.5 * (effect[0] * sd) ** 2;
+    new Walker(effect, logDensity, random).slice([0], 3 / (sd * Math.sqrt(1 + count)));
     return effect[0];
   }
 
   writeTilts(effect: number, logTilts: Float64Array): void {
     const logMean = this.logMean(effect);
-    this.excesses.forEach((excess, point) => {
-      if (Number.isFinite(excess)) logTilts[point] = effect * excess - logMean;
-    });
+    const { excesses } = this;
+    for (let point = 0; point < excesses.length; point++) {
+      if (Number.isFinite(excesses[point])) logTilts[point] = effect * excesses[point] - logMean;
+    }
   }
 
   private logMean(effect: number): number {
@@ -104,18 +109,33 @@ export class Heads {
     return head;
   }
 
-  /** A slot's head, or the one that it would have `without` a point. */
-  of({ first, next }: Partition, slot: number, without: number = NO_POINT): number {
+  /** A slot's head. */
+  of({ first, next }: Partition, slot: number): number {
     let head = NO_POINT;
     for (let point = first[slot]; point !== NO_POINT; point = next[point]) {
-      if (point !== without && this.precedes(point, head)) head = point;
+      if (this.precedes(point, head)) head = point;
     }
     return head;
   }
 
-  /** Each slot's head. */
-  ofSlots(partition: Partition): Int32Array {
-    return indices(partition.slotCount).map((slot) => this.of(partition, slot));
+  /** Each slot's head. Any `seconds` are given the points that come next. */
+  ofSlots({ labels, slotCount, tiles }: Partition, seconds?: Int32Array): Int32Array {
+    const { ranks, order } = this;
+    const earliest = new Int32Array(slotCount).fill(ranks.length);
+    const next = earliest.slice();
+    for (let t = 0; t < tiles.length; t++) {
+      for (let point = tiles[t] * TILE_SIZE, end = Math.min(ranks.length, point + TILE_SIZE); point < end; point++) {
+        const slot = labels[point];
+        if (slot < 0 || ranks[point] > next[slot]) continue;
+        next[slot] = Math.max(ranks[point], earliest[slot]);
+        earliest[slot] = Math.min(ranks[point], earliest[slot]);
+      }
+    }
+    for (let slot = 0; slot < slotCount; slot++) {
+      earliest[slot] = earliest[slot] < ranks.length ? order[earliest[slot]] : NO_POINT;
+      if (seconds) seconds[slot] = next[slot] < ranks.length ? order[next[slot]] : NO_POINT;
+    }
+    return earliest;
   }
 
   /** What a cluster's log tilt gains when `point` joins it. */
@@ -145,10 +165,9 @@ export class Heads {
     for (const point of pinned) logTilts[point] = Infinity;
   }
 
-  /** The next value of a, which is then to be loaded. The partition must list its members. */
+  /** The next value of a, which is then to be loaded. */
   drawEffect(partition: Partition, random: Random): number {
-    const heads = this.ofSlots(partition).filter((head) => head !== NO_POINT);
-    return this.magnitudes?.draw(this.effect, heads, random) ?? 0;
+    return this.magnitudes?.draw(this.effect, this.ofSlots(partition), random) ?? 0;
   }
 
   scalars(): Record<string, number> {
