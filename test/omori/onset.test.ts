@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { fewTerms } from "../../src/math/few-terms.ts";
 import { Random } from "../../src/math/random.ts";
 import { Decay, START } from "../../src/parts/kernel/omori/decay.ts";
 import { OnsetPosterior } from "../../src/parts/kernel/omori/onset-posterior.ts";
@@ -20,6 +21,20 @@ function clusterOf(times, decay) {
   for (const time of times) cluster.add(time);
   return cluster;
 }
+
+it("sums the log masses of many onsets from a few, under any decay", () => {
+  const random = new Random(4);
+  const places = Float64Array.from({ length: 3000 }, () => logUniform(1e-5, 2, random));
+  const weights = places.map(() => 1 + random.integer(20));
+  const few = fewTerms({ places, weights });
+  expect(few.places.length).toBeLessThan(250);
+  for (let trial = 0; trial < 100; trial++) {
+    const { delay, exponent } = anyDecay(random);
+    const logMass = (place) => Math.log(Math.expm1((1 - exponent) * Math.log1p(place / delay)) / (1 - exponent));
+    const sumOf = (terms) => terms.places.reduce((sum, place, k) => sum + terms.weights[k] * logMass(place), 0);
+    expect(Math.abs(sumOf(few) - sumOf({ places, weights }))).toBeLessThan(1e-10 * 10 * places.length);
+  }
+});
 
 describe("an onset's posterior", () => {
   it("has the marginal of a fine quadrature over the whole range of the priors, while members come and go", () => {

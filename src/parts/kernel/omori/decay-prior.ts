@@ -1,4 +1,7 @@
 /** The decay that all clusters share: log c is uniform between limits, and log p is normal within limits. */
+import { sum } from "../../../math/arrays.ts";
+import { fastLog } from "../../../math/fast.ts";
+import { fewTerms, type Terms } from "../../../math/few-terms.ts";
 import { Walker } from "../../../math/metropolis.ts";
 import type { Random } from "../../../math/random.ts";
 import { Decay } from "./decay.ts";
@@ -12,12 +15,6 @@ export interface DecaySettings {
   readonly isBrisk?: boolean;
   /** One of `START`. */
   readonly start: number;
-}
-
-/** The clusters whose onsets are active. */
-interface Sequences {
-  readonly sizes: Int32Array;
-  readonly onsets: Float64Array;
 }
 
 /** With a longer delay, a cluster would hardly decay within the window. */
@@ -70,20 +67,24 @@ export class DecayPrior {
     );
   }
 
-  /** Slices each parameter given the onsets. `logsOf` gives the sum of log(1 + lag / delay) over all members. */
-  update({ sizes, onsets }: Sequences, logsOf: (delay: number) => number, random: Random): void {
+  /**
+   * Slices each parameter given the active onsets. `sequences` has each one's time to the end, weighted by its size.
+   * `logsOf` gives the sum of log(1 + lag / delay) over all members.
+   */
+  update(sequences: Terms, logsOf: (delay: number) => number, random: Random): void {
     const { settings, logs, decay } = this;
+    const { places, weights } = fewTerms(sequences);
     let known = { delay: Number.NaN, logs: 0 };
     const logDensity = (): number => {
       this.derive();
       let total = this.logDensity();
       if (total === -Infinity) return total;
       if (known.delay !== decay.delay) known = { delay: decay.delay, logs: logsOf(decay.delay) };
-      for (let k = 0; k < sizes.length; k++) total += sizes[k] * decay.logPeak(onsets[k]);
+      for (let k = 0; k < places.length; k++) total -= weights[k] * fastLog(decay.mass(places[k]));
       return total - decay.exponent * known.logs;
     };
     const walker = new Walker(logs, logDensity, random);
-    const error = 1 / Math.sqrt(sizes.reduce((total, size) => total + size, 1));
+    const error = 1 / Math.sqrt(1 + sum(sequences.weights));
     for (let round = 0; round < ROUNDS; round++) {
       if (settings.delay === undefined) walker.slice([0], 10 * error);
       if (settings.exponent === undefined) walker.slice([1], 2 * error);

@@ -1,11 +1,12 @@
 /** One chain's Omori factor: an event's location is its onset, and all events share the decay. */
-import { indices } from "../../../math/arrays.ts";
+import { withRoom } from "../../../math/arrays.ts";
 import type { Random } from "../../../math/random.ts";
 import type { GaussianForm } from "../../../process/cluster-model.ts";
 import type { Partition } from "../../../process/partition.ts";
 import type { PointTree } from "../../../process/point-tree.ts";
 import { AxisFactor } from "../axis-factor.ts";
 import type { FactorSpec, KernelDataset } from "../factor.ts";
+import { END } from "./decay.ts";
 import type { DecayPrior, DecaySettings } from "./decay-prior.ts";
 import { type OnsetPosterior, sumOfLogs } from "./onset-posterior.ts";
 import { Singles } from "./singles.ts";
@@ -21,6 +22,7 @@ export class OmoriFactor extends AxisFactor<OnsetPosterior> {
   readonly starts: readonly number[] | undefined;
   /** For the points of the patterns that open together. */
   private readonly singles: readonly { points: Int32Array; table: Singles; logs: Float64Array }[];
+  private lags: Float64Array = new Float64Array(0);
 
   constructor(
     readonly prior: DecayPrior,
@@ -71,17 +73,19 @@ export class OmoriFactor extends AxisFactor<OnsetPosterior> {
   updateGivenOnsets({ sizes, slotCount }: Partition, logsOf: (delay: number) => number, random: Random): void {
     const { prior, clusters, locations } = this;
     if (prior.isFixed) return;
-    const slots = indices(slotCount).filter((slot) => sizes[slot] > 0 && prior.decay.isActive(locations[slot]));
-    const lags = new Float64Array(slots.reduce((total, slot) => total + clusters[slot].count, 0));
-    let at = 0;
-    for (const slot of slots) {
-      for (let i = 0, { times, count } = clusters[slot]; i < count; i++) lags[at++] = times[i] - locations[slot];
+    const [places, weights] = [new Float64Array(slotCount), new Float64Array(slotCount)];
+    let [active, lagCount] = [0, 0];
+    for (let slot = 0; slot < slotCount; slot++) {
+      if (!(sizes[slot] > 0 && prior.decay.isActive(locations[slot]))) continue;
+      places[active] = END - locations[slot];
+      weights[active++] = sizes[slot];
+      const { times, count } = clusters[slot];
+      const lags = withRoom(this.lags, lagCount + count);
+      for (let i = 0; i < count; i++) lags[lagCount++] = times[i] - locations[slot];
+      this.lags = lags;
     }
-    const sequences = {
-      sizes: slots.map((slot) => sizes[slot]),
-      onsets: Float64Array.from(slots, (slot) => locations[slot]),
-    };
-    prior.update(sequences, (delay) => logsOf(delay) + sumOfLogs(lags, lags.length, 0, delay), random);
+    const sequences = { places: places.subarray(0, active), weights: weights.subarray(0, active) };
+    prior.update(sequences, (delay) => logsOf(delay) + sumOfLogs(this.lags, lagCount, 0, delay), random);
     this.lawChanged();
   }
 

@@ -31,6 +31,8 @@ const steps = { masses: new Float64Array(64), logBounds: new Float64Array(64), a
 /** The three-point rule on [0, 1]. */
 const ROUGH = { nodes: [0.112701665379258, 0.5, 0.887298334620742], weights: [5 / 18, 8 / 18, 5 / 18] };
 
+const KNOWN = { first: 1, guess: 2, integral: 4 } as const;
+
 /** The sum of log(1 + (time - onset) / delay) over the first `count` times. */
 export function sumOfLogs(times: Float64Array, count: number, onset: number, delay: number): number {
   const scale = 1 / delay;
@@ -50,10 +52,11 @@ export class OnsetPosterior implements AxisCluster {
   count = 0;
   /** The earliest onset in its pattern, to be set before the first time is added. */
   start: number;
-  /** NaN if they have changed since they were asked for. */
+  /** Which of the numbers below are up to date, as bits of `KNOWN`. */
+  private known = 0;
   private logIntegral = Number.NaN;
   private logGuess = Number.NaN;
-  /** The earliest time, or NaN while it and the three numbers that follow are out of date. */
+  /** The earliest time, with which the three numbers that follow are known. */
   private first = Number.NaN;
   /** The log density of offspring at an onset that is `first`. */
   private logPeak = 0;
@@ -72,7 +75,7 @@ export class OnsetPosterior implements AxisCluster {
 
   /** To be called when the decay has changed. */
   forget(): void {
-    this.logIntegral = this.logGuess = this.first = Number.NaN;
+    this.known = 0;
   }
 
   add(time: number): void {
@@ -88,13 +91,15 @@ export class OnsetPosterior implements AxisCluster {
 
   /** log ∫ g. */
   logMarginal(): number {
-    if (Number.isNaN(this.logIntegral)) this.logIntegral = this.decay.isActive(this.earliest()) ? this.integrate() : 0;
+    if (this.known & KNOWN.integral) return this.logIntegral;
+    this.logIntegral = this.decay.isActive(this.earliest()) ? this.integrate() : 0;
+    this.known |= KNOWN.integral;
     return this.logIntegral;
   }
 
   /** By three nodes, spread as a height (1 + fall u)^-2 would have them. */
   guessLogMarginal(): number {
-    if (!Number.isNaN(this.logGuess)) return this.logGuess;
+    if (this.known & KNOWN.guess) return this.logGuess;
     const { decay } = this;
     if (!decay.isActive(this.earliest())) return 0;
     const longest = this.first - this.start;
@@ -109,6 +114,7 @@ export class OnsetPosterior implements AxisCluster {
       total += ROUGH.weights[i] * squeeze * squeeze * anyExp(logHeight - logTop);
     }
     this.logGuess = logTop + fastLog(total * most * (1 + fall));
+    this.known |= KNOWN.guess;
     return this.logGuess;
   }
 
@@ -163,24 +169,30 @@ export class OnsetPosterior implements AxisCluster {
   }
 
   private earliest(): number {
-    if (!Number.isNaN(this.first)) return this.first;
+    if (this.known & KNOWN.first) return this.first;
     const { times, count } = this;
-    this.first = Infinity;
-    for (let i = 0; i < count; i++) if (times[i] < this.first) this.first = times[i];
-    this.logPeak = this.decay.logPeak(this.first);
-    this.nearness = this.squaredNearness = 0;
-    for (let i = 0; i < count; i++) this.addNearness(times[i], 1);
-    return this.first;
+    const { delay } = this.decay;
+    let first = Infinity;
+    for (let i = 0; i < count; i++) if (times[i] < first) first = times[i];
+    let total = 0;
+    let squares = 0;
+    for (let i = 0; i < count; i++) {
+      const nearness = 1 / (delay + times[i] - first);
+      total += nearness;
+      squares += nearness * nearness;
+    }
+    this.first = first;
+    this.logPeak = this.decay.logPeak(first);
+    this.nearness = total;
+    this.squaredNearness = squares;
+    this.known |= KNOWN.first;
+    return first;
   }
 
   /** Takes note of a member that has come (`sign` 1) or gone (-1). */
   private follow(time: number, sign: number): void {
-    this.logIntegral = this.logGuess = Number.NaN;
-    if (time > this.first) this.addNearness(time, sign);
-    else this.first = Number.NaN;
-  }
-
-  private addNearness(time: number, sign: number): void {
+    this.known = this.known & KNOWN.first && time > this.first ? KNOWN.first : 0;
+    if (this.known === 0) return;
     const nearness = 1 / (this.decay.delay + time - this.first);
     this.nearness += sign * nearness;
     this.squaredNearness += sign * nearness * nearness;
