@@ -16,7 +16,7 @@ import { ratesOfPattern } from "../process/pooling/priors.ts";
 import { isWithin } from "../process/regions/box.ts";
 import { measureMargins, widen } from "../process/regions/margin.ts";
 import type { ProcessSettings } from "../process/settings.ts";
-import { type SimulatedPoints, simulatePoints } from "../process/simulate.ts";
+import { drawOccupiedSizes, type SimulatedPoints, simulatePoints } from "../process/simulate.ts";
 import { moveOntoBackground, startsOnBackground } from "./starts.ts";
 import { emptyBackground } from "./stored-fit.ts";
 
@@ -105,6 +105,7 @@ export class Replicator {
       random,
       undefined,
       extract.pattern,
+      drawOccupiedSizes(thinned, volumeOf(parentBox, axes), random),
     );
     if (this.starts) moveOntoBackground(offspring, this.starts, this.domain, this.background, random);
     const others = this.drawBackground(extract);

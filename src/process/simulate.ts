@@ -80,6 +80,27 @@ export function drawClusterSizes(
   return sizes;
 }
 
+/**
+ * As `drawClusterSizes` under known rates, without the empty events, by inverting the negative binomial distribution of the
+ * rest. Undefined unless most events are empty.
+ */
+export function drawOccupiedSizes(
+  { eventRate, weightShape: shape, weightRate: rate }: Omit<SimulationDefaults, "backgroundRate">,
+  volume: number,
+  random: Random,
+): number[] | undefined {
+  const occupied = -Math.expm1(-shape * Math.log1p(1 / rate));
+  if (!(occupied > 0 && occupied < 0.5)) return undefined;
+  refuseIfHuge(eventRate * volume * Math.max(occupied, shape / rate));
+  return Array.from({ length: random.poisson(eventRate * volume * occupied) }, () => {
+    let size = 0;
+    for (let left = occupied * random.uniform(), chance = 1 - occupied; left > 0 && chance > 0; left -= chance) {
+      chance *= (shape + size) / (++size * (1 + rate));
+    }
+    return size;
+  });
+}
+
 /** Events on the domain's `parentBox` with their offspring, and background: those that fall in its window, shuffled. */
 export function simulatePoints(
   model: ClusterModel,
@@ -89,9 +110,10 @@ export function simulatePoints(
   random: Random,
   exposure?: Exposure,
   pattern?: number,
+  givenSizes?: readonly number[],
 ): SimulatedPoints {
   const level = exposure?.level ?? 1;
-  const sizes = drawClusterSizes(settings, defaults, volumeOf(parentBox, axes), random, level);
+  const sizes = givenSizes ?? drawClusterSizes(settings, defaults, volumeOf(parentBox, axes), random, level);
   const backgroundMass = drawBackgroundRate(settings, defaults, random) * volumeOf(box, axes) * level;
   refuseIfHuge(backgroundMass);
   const backgroundCount = random.poisson(backgroundMass);

@@ -8,6 +8,7 @@ import { Random } from "../../src/math/random.ts";
 import { checkRipley, simulateFromFit } from "../../src/predict/index.ts";
 import { simulate } from "../../src/problem/simulate.ts";
 import { drawUniform } from "../../src/process/axes.ts";
+import { drawOccupiedSizes } from "../../src/process/simulate.ts";
 import { expectMeans } from "../support/enumerate.ts";
 import { fitWith, largestRatioError } from "./support.ts";
 
@@ -22,6 +23,18 @@ const thomasDraw = (changes = {}) => ({
   rates: { eventRate: 30, weightShape: 1e4, weightRate: 1e3 },
   shared: Float64Array.of(Math.log(WIDTH), 0),
   ...changes,
+});
+
+it("draws the events that have offspring as often as a gamma-mixed Poisson law has each size", () => {
+  const [rates, volume] = [{ eventRate: 1e6, weightShape: 0.02, weightRate: 0.1 }, 2];
+  const sizes = drawOccupiedSizes(rates, volume, new Random(1));
+  const random = new Random(2);
+  const plain = Array.from({ length: random.poisson(2e6) }, () => random.poisson(random.gamma(0.02, 0.1)));
+  expect(sizes).not.toContain(0);
+  for (const least of [1, 2, 4, 8, 16, 32]) {
+    const [one, other] = [sizes, plain].map((own) => own.filter((size) => size >= least && size < 2 * least).length);
+    expect(Math.abs(one - other)).toBeLessThan(4 * Math.sqrt(one + other));
+  }
 });
 
 function thomasData(side, seed) {
