@@ -19,6 +19,8 @@ export class Space {
   readonly logUnitVolume: number;
   private readonly box: Box;
   private readonly west: number;
+  /** The last latitude, which a grid's row shares, with its circle's radius and height. */
+  private readonly parallel: Float64Array = Float64Array.of(Number.NaN, 0, 0);
 
   constructor({ axes, box: wholeBox, patternBox: box = wholeBox }: Domain) {
     this.west = (wholeBox[0][0] + wholeBox[0][1]) / 2 - 180;
@@ -38,10 +40,15 @@ export class Space {
       out[start + d + shift] = (position[d] - this.box[d][0]) / this.units[d];
     if (shift === 0) return;
     const longitude = position[0] * RADIANS_PER_DEGREE;
-    const latitude = position[1] * RADIANS_PER_DEGREE;
-    out[start] = this.radius * Math.cos(latitude) * Math.cos(longitude);
-    out[start + 1] = this.radius * Math.cos(latitude) * Math.sin(longitude);
-    out[start + 2] = this.radius * Math.sin(latitude);
+    const { parallel } = this;
+    if (position[1] !== parallel[0]) {
+      parallel[0] = position[1];
+      parallel[1] = this.radius * Math.cos(position[1] * RADIANS_PER_DEGREE);
+      parallel[2] = this.radius * Math.sin(position[1] * RADIANS_PER_DEGREE);
+    }
+    out[start] = parallel[1] * Math.cos(longitude);
+    out[start + 1] = parallel[1] * Math.sin(longitude);
+    out[start + 2] = parallel[2];
   }
 
   /** The reverse of `embed`. Longitudes come out within 180 degrees of the window's middle. */

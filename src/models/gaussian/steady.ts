@@ -1,5 +1,6 @@
 /** Gaussian steady sources, each with a shape of its own. */
 
+import { anyExp } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import type { SteadyKernel } from "../../parts/steady/plan.ts";
 import type { Dataset, Observation, Selection } from "../../process/dataset.ts";
@@ -31,21 +32,26 @@ export function createSteadyKernel(dataset: Dataset, random: Random): SteadyKern
     loadEvent: (slot, values, start) => events.load(slot, values, start),
     logPeak: (slot) => events.logPeak(slot),
     sumOf(logWeights, logLeast) {
-      const boxes = Array.from(logWeights, (logWeight, slot) => {
-        const box = new Float64Array(2 * space.width);
-        events.reach(slot, logLeast - logWeight, box);
-        return box;
-      });
-      const bands = new Bands(boxes.map(([low, high]) => [low, high]));
+      const length = 2 * space.width;
+      const boxes = new Float64Array(length * logWeights.length);
+      const bands = new Bands(
+        Array.from(logWeights, (logWeight, slot) => {
+          events.reach(slot, logLeast - logWeight, boxes.subarray(slot * length));
+          return [boxes[slot * length], boxes[slot * length + 1]];
+        }),
+      );
       return (position, first, end) => {
         space.embed(position, stored, 0);
+        const near = bands.near(stored[0]);
         let total = 0;
-        for (const slot of bands.near(stored[0])) {
-          const box = boxes[slot];
+        for (let i = 0; i < near.length; i++) {
+          const slot = near[i];
           let isNear = slot >= first && slot < end;
-          for (let d = 1; isNear && d < stored.length; d++)
-            isNear = stored[d] > box[2 * d] && stored[d] < box[2 * d + 1];
-          if (isNear) total += Math.exp(logWeights[slot] + events.logDensity(slot, stored, 0));
+          for (let d = 1, at = slot * length + 2; isNear && d < stored.length; d++, at += 2)
+            isNear = stored[d] > boxes[at] && stored[d] < boxes[at + 1];
+          if (!isNear) continue;
+          const logTerm = logWeights[slot] + events.logDensity(slot, stored, 0);
+          if (logTerm > logLeast) total += anyExp(logTerm);
         }
         return total;
       };
