@@ -5,6 +5,7 @@
  * A coin takes the cluster's core to be all of it, or all but its head. Given the core, the head is drawn among none and
  * the background's points that come just before it, by the guides. The true marginals then correct that draw.
  */
+import { indices } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import type { Heads } from "../process/heads.ts";
 import { BACKGROUND, NO_POINT } from "../process/partition.ts";
@@ -22,7 +23,10 @@ export function shiftHeads(state: State, heads: Heads, random: Random): void {
     point === NO_POINT ? 0 : logPredictiveError(state, slot, point);
   const seconds = new Int32Array(partition.slotCount);
   const firsts = heads.ofSlots(partition, seconds);
-  for (let slot = 0; slot < firsts.length; slot++) {
+  // Clusters vie for the same points, and their numbers can depend on their heads.
+  const slots = indices(firsts.length);
+  random.shuffle(slots);
+  for (const slot of slots) {
     const head = firsts[slot];
     if (head === NO_POINT || heads.isPinned(head)) continue;
     const before = random.uniform() < 0.5 ? head : NO_POINT;

@@ -147,7 +147,7 @@ describe("sequences that start where the background is match the enumerated post
 
   it("under the moves of clusters, heads and sources alone", () => {
     const random = new Random(4);
-    return expectExact({}, 20_000, ({ state, kernel }) => {
+    return expectExact({}, 160_000, ({ state, kernel }) => {
       kernel.clusterMoves.run(state, { splitMerge: 0.4, raiseCluster: 0.2 }, random);
       moveBackground(state, random, {});
     });

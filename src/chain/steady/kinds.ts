@@ -3,6 +3,7 @@
  * events' kinds are independent. Each takes one Metropolis step, so a fault that was built as a cluster can become a
  * steady source, and a steady source that is really a sequence can become a cluster.
  */
+import { indices } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import { logClusterPosterior, logCorrectionOf, passesCorrection } from "../../moves/marginals.ts";
 import { BACKGROUND, type EXCLUDED, NO_POINT } from "../../process/partition.ts";
@@ -57,6 +58,11 @@ function propose(from: Kind, slot: number, to: Kind, starts: Starts | undefined,
 
 export function changeKinds(one: Kind, other: Kind, starts: Starts | undefined, random: Random): void {
   const [ofOne, ofOther] = [occupiedSlots(one), occupiedSlots(other)];
-  for (const slot of ofOne) propose(one, slot, other, starts, random);
-  for (const slot of ofOther) propose(other, slot, one, starts, random);
+  const order = indices(ofOne.length + ofOther.length);
+  // Heads tie the kinds together through their number, so the order of the steps must not depend on the kinds.
+  if (starts) random.shuffle(order);
+  for (const event of order) {
+    if (event < ofOne.length) propose(one, ofOne[event], other, starts, random);
+    else propose(other, ofOther[event - ofOne.length], one, starts, random);
+  }
 }
