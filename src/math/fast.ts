@@ -58,6 +58,6 @@ export function logOnePlus(x: number): number {
 
 /** log(e^a + e^b), with the smaller term right to a relative 1e-9. */
 export function quickLogAddExp(a: number, b: number): number {
-  const larger = a > b ? a : b;
+  const larger = Math.max(a, b);
   return larger === -Infinity ? larger : larger + logOnePlus(anyExp(-Math.abs(a - b)));
 }

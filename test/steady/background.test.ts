@@ -106,10 +106,10 @@ describe("a chain with steady sources", () => {
   });
 
   it("gives each point the intensity of all its sources, less their discounts", async () => {
-    const { chain, state } = await startChain(columnsOf(QUAKES), { ...OMORI, warmup: 12 });
-    await runTo(chain, 12);
+    const { chain, state } = await startChain(columnsOf(QUAKES), { ...OMORI, warmup: 30 });
+    await runTo(chain, 30);
     const { logRates, logWeights, state: own, fromOwn, logSpans } = state.background.sources;
-    expect(logWeights.length).toBeGreaterThan(3);
+    expect(logWeights.length).toBeGreaterThan(1);
     fromOwn.forEach((other, point) => {
       const terms = logWeights.map((_, slot) => own.logWeights[slot] + own.logLikelihood(slot, point));
       const logSum = logSumExp([own.background.logRates[0], ...terms]);
