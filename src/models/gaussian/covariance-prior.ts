@@ -6,6 +6,7 @@
  * other; log(e - 1) is normal. With a large e the clusters share one shape. In the plane that shape may be tilted: Ψ then
  * has a correlation tanh z. On a diagonal, z is the log ratio of the ellipse's axes, so it has that ratio's prior.
  */
+import { withRoom } from "../../math/arrays.ts";
 import { fastLog, quickLogGamma } from "../../math/fast.ts";
 import { BOLD_SLICES, Walker } from "../../math/metropolis.ts";
 import type { Random } from "../../math/random.ts";
@@ -49,10 +50,10 @@ export class CovariancePrior {
   /** Σ log Γ((d - i) / 2) over the axes i. */
   private logGammaOfDof = 0;
   private readonly work: Float64Array;
-  /** In `update`: the product of |Ψ + S| / |Ψ| over the clusters of each small size, and how many there are. */
-  private readonly products: Float64Array = new Float64Array(REMEMBERED_SIZES);
-  private readonly sizeCounts: Int32Array = new Int32Array(REMEMBERED_SIZES);
-  private readonly smallSizes: number[] = [];
+  /** In `update`, in the plane: the scatters in order of their clusters' sizes, and where those of each size end. */
+  private sorted: Float64Array = new Float64Array(0);
+  private readonly ends: Int32Array = new Int32Array(REMEMBERED_SIZES);
+  private readonly runs: { size: number; end: number }[] = [];
 
   constructor(
     private readonly settings: CovarianceSettings,
@@ -168,7 +169,7 @@ export class CovariancePrior {
       this.derive();
       return logPrior + this.logMarginals(sizes, scatters, count) + (logFactor?.() ?? 0);
     };
-    this.countSizes(sizes, count);
+    if (this.dimensions === 2) this.sortBySize(sizes, scatters, count);
     const walker = new Walker(this.values, logDensity, random);
     const isSliced = (count * this.dimensions ** 4) / 16 <= MOST_SLICED_WORK;
     if (this.learnsScale) {
@@ -195,17 +196,39 @@ export class CovariancePrior {
     return total;
   }
 
-  private countSizes(sizes: Int32Array, count: number): void {
-    const { sizeCounts, smallSizes } = this;
-    for (const size of smallSizes) sizeCounts[size] = 0;
-    smallSizes.length = 0;
+  /** A counting sort. Each large cluster is a run by itself, after the others. */
+  private sortBySize(sizes: Int32Array, scatters: Float64Array, count: number): void {
+    const { ends, runs } = this;
+    const sorted = withRoom(this.sorted, 3 * count);
+    this.sorted = sorted;
+    let [largest, end] = [0, 0];
     for (let k = 0; k < count; k++) {
-      if (sizes[k] < REMEMBERED_SIZES && sizeCounts[sizes[k]]++ === 0) smallSizes.push(sizes[k]);
+      if (sizes[k] >= REMEMBERED_SIZES) continue;
+      ends[sizes[k]] += 3;
+      if (sizes[k] > largest) largest = sizes[k];
     }
+    runs.length = 0;
+    for (let size = 0; size <= largest; size++) {
+      if (ends[size] === 0) continue;
+      end += ends[size];
+      ends[size] = end;
+      runs.push({ size, end });
+    }
+    for (let k = 0; k < count; k++) {
+      const size = sizes[k];
+      if (size < REMEMBERED_SIZES) ends[size] -= 3;
+      else {
+        end += 3;
+        runs.push({ size, end });
+      }
+      const at = size < REMEMBERED_SIZES ? ends[size] : end - 3;
+      for (let i = 0; i < 3; i++) sorted[at + i] = scatters[3 * k + i];
+    }
+    ends.fill(0, 0, largest + 1);
   }
 
   private logMarginals(sizes: Int32Array, scatters: Float64Array, count: number): number {
-    if (this.dimensions === 2) return this.logPlanarMarginals(sizes, scatters, count);
+    if (this.dimensions === 2) return this.logPlanarMarginals();
     const { scale, work, dimensions } = this;
     let total = 0;
     for (let k = 0; k < count; k++) {
@@ -216,28 +239,26 @@ export class CovariancePrior {
     return total;
   }
 
-  /** Clusters of one size share a logarithm. */
-  private logPlanarMarginals(sizes: Int32Array, scatters: Float64Array, count: number): number {
-    const { products, smallSizes, dof, halfLogDeterminant } = this;
-    const [xx, xy, yy] = this.scale;
+  /** Clusters of one size share a logarithm: that of the product of their |Ψ + S| / |Ψ|. */
+  private logPlanarMarginals(): number {
+    const { sorted, scale, dof, halfLogDeterminant } = this;
+    const xx = scale[0];
+    const xy = scale[1];
+    const yy = scale[2];
     const unit = Math.exp(-2 * halfLogDeterminant);
     let total = 0;
-    for (const size of smallSizes) products[size] = 1;
-    for (let k = 0; k < count; k++) {
-      const size = sizes[k];
-      const cross = xy + scatters[3 * k + 1];
-      const diagonal = (xx + scatters[3 * k]) * (yy + scatters[3 * k + 2]);
-      const growth = unit * Math.max(diagonal - cross * cross, 1e-15 * diagonal);
-      if (size >= REMEMBERED_SIZES) total += this.logMarginal(size, halfLogDeterminant + 0.5 * Math.log(growth));
-      else if (products[size] < 1e100) products[size] *= growth;
-      else {
-        total -= 0.5 * (dof + size - 1) * fastLog(products[size]);
-        products[size] = growth;
+    let at = 0;
+    for (const { size, end } of this.runs) {
+      total += ((end - at) / 3) * this.logMarginal(size, halfLogDeterminant);
+      while (at < end) {
+        let product = 1;
+        for (; at < end && product < 1e100; at += 3) {
+          const cross = xy + sorted[at + 1];
+          const diagonal = (xx + sorted[at]) * (yy + sorted[at + 2]);
+          product *= unit * Math.max(diagonal - cross * cross, 1e-15 * diagonal);
+        }
+        total -= 0.5 * (dof + size - 1) * fastLog(product);
       }
-    }
-    for (const size of smallSizes) {
-      total += this.sizeCounts[size] * this.logMarginal(size, halfLogDeterminant);
-      total -= 0.5 * (dof + size - 1) * fastLog(products[size]);
     }
     return total;
   }
