@@ -2,8 +2,6 @@
 
 // The lists hang at these heights above the leaves, and at the root.
 const LEVELS = 7u;
-// Precision is asked of clusters with this many observed points. Fewer may take any shape by chance, and decide little.
-const LEAST_JUDGED = 16u;
 
 struct Description {
   logWeight: f32,
@@ -13,6 +11,12 @@ struct Description {
 }
 
 @group(0) @binding(27) var<storage, read_write> descriptions: array<Description>;
+
+// Precision is asked of clusters with this many observed points. Fewer may take any shape by chance, and decide little.
+// In larger data, chance lines up more of them.
+fn leastJudged() -> u32 {
+  return clamp(sweep.pointCount / 2000u, 16u, 64u);
+}
 
 fn heightOf(level: u32) -> u32 {
   return min(sweep.treeDepth, level * (level + 3u) / 2u);
@@ -68,7 +72,7 @@ fn drawEvents(invocation: Invocation) {
   startStream(EVENT_STREAM, keeper);
   let own = enter(cluster.pattern);
   let drawn = drawTheta(cluster.stats, f32(cluster.size), loadPlace(cluster.origin));
-  if (cluster.seen >= LEAST_JUDGED && !isResolved(cluster.stats, f32(cluster.size), drawn)) {
+  if (cluster.seen >= leastJudged() && !isResolved(cluster.stats, f32(cluster.size), drawn)) {
     atomicOr(&work.faults, LOST_PRECISION);
   }
   let logWeight = drawLogGamma(sweep.weightShape + f32(cluster.size)) - log(1.0 + own.weightRate);
