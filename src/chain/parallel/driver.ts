@@ -120,11 +120,15 @@ export class ParallelDriver {
     const describes = recorder !== undefined && (!tally || recorder.keepsNextWhole);
     const range = recorder && (tally ? recorder.labelRange : ([0, dataset.count] as const));
     const imputes = kernel.imputer !== undefined;
+    const pace = {
+      haste: isWarmingUp ? Math.max(0, 3 - (sweeps >> 1)) : 0,
+      isWide: !this.sweep.program.gpu.isSoftware,
+    };
     this.isAhead = true;
     this.fetched = undefined;
     const outcome = await this.sweep.run(
       {
-        rounds: planRounds(state, config, random, isWarmingUp ? Math.max(0, 3 - (sweeps >> 1)) : 0),
+        rounds: planRounds(state, config, random, pace),
         scores: recorder !== undefined || scores === true,
         tally,
         reads: {

@@ -30,23 +30,31 @@ interface Effort {
   readonly anchors: number;
 }
 
+/** What a sweep has time for. */
+export interface Pace {
+  /** The number of further rounds of each move, for the sweeps in which clusters form. */
+  readonly haste?: number;
+  /** On a hardware GPU a round takes a fraction of a millisecond, however many proposals it has. */
+  readonly isWide?: boolean;
+}
+
 /** Small data can afford more, unless they are so small that one round covers them. Large data average noise away. */
-function effortFor(pointCount: number): Record<Round["move"], Effort> {
+function effortFor(pointCount: number, isWide: boolean): Record<Round["move"], Effort> {
+  if (isWide && pointCount > 32) return { raise: { rounds: 3, anchors: 1 }, splitMerge: { rounds: 5, anchors: 1.5 } };
   if (pointCount > 150_000) return { raise: { rounds: 1, anchors: 0.5 }, splitMerge: { rounds: 1, anchors: 0.8 } };
   const [raises, splits] = pointCount <= 32 ? [1, 1] : pointCount > 30_000 ? [1, 2] : [2, 4];
   return { raise: { rounds: raises, anchors: 1 }, splitMerge: { rounds: splits, anchors: 1.5 } };
 }
 
-/** `haste` is the number of further rounds of each move, for the sweeps in which clusters form. */
 export function planRounds(
   { model, prior, background }: State,
   { raiseMoves, splitMergeMoves }: MoveCounts,
   random: Random,
-  haste: number = 0,
+  { haste = 0, isWide = false }: Pace = {},
 ): Round[] {
   const { count } = model.tree;
   const meanSize = ((prior.shape || 1) * prior.volume) / (prior.rate * prior.exposure);
-  const efforts = effortFor(count);
+  const efforts = effortFor(count, isWide);
   const roundsOf = (move: Round["move"], stated: number | undefined): Round[] => {
     const { rounds, anchors } = efforts[move];
     const length = stated === 0 ? 0 : Math.min(MOST_ROUNDS / 2, rounds + haste);
