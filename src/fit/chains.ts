@@ -11,7 +11,7 @@ import type { Remarks } from "../process/dataset.ts";
 import type { Cut } from "../results/verdicts/advice.ts";
 import { withProblemLengths } from "./plan.ts";
 import { Relief } from "./relief.ts";
-import { mostSweepsOf, reviewRound, type StoppingRule } from "./rounds.ts";
+import { mostSweepsOf, reviewRound, ruleOn, type StoppingRule } from "./rounds.ts";
 
 /** Chain number `index`, from 0, of a problem. */
 export interface ChainTask {
@@ -48,6 +48,8 @@ export interface FinishedChains extends ChainFacts {
   readonly stoppedAt: number[];
   /** Present if the time ran out. */
   readonly cut?: Cut;
+  /** The limit on their sweeps, if their adapter has raised it. */
+  readonly maxSweeps?: number;
 }
 
 export interface RunnerOptions extends RunOptions {
@@ -143,7 +145,9 @@ export async function inRounds<Task extends ChainTask>(
     first.map((task) => ({ ...task, problem: withProblemLengths(task.problem, lengths) }));
   // An async function keeps its variables while it waits, and here they would hold the whole round before.
   const finish = async (tasks: readonly Task[]): Promise<FinishedChains | Task[]> => {
-    const chains = await runRound(tasks);
+    const finished = await runRound(tasks);
+    const own = rule && ruleOn(finished.adapter, rule);
+    const chains = own === rule ? finished : { ...finished, maxSweeps: own?.maxSweeps };
     const { config } = tasks[0].problem;
     const reached = Math.min(...chains.stoppedAt);
     const cutShort = (lengths: Lengths): FinishedChains => {
@@ -151,15 +155,15 @@ export async function inRounds<Task extends ChainTask>(
       return { ...chains, cut: { sweepsLeft, isWarm: reached >= config.warmup } };
     };
     if (reached < Infinity) return cutShort(config);
-    if (!rule) return chains;
-    const { ess, next } = reviewRound(rule, config, chains.records);
+    if (!own) return chains;
+    const { ess, next } = reviewRound(own, config, chains.records);
     if (!next) {
       meter.end(ess);
       return chains;
     }
     if (performance.now() >= deadline) return cutShort(next.forecast);
     onRound?.(next.round);
-    meter.expect(lengthened(next.forecast), { ess, targetEss: rule.ess });
+    meter.expect(lengthened(next.forecast), { ess, targetEss: own.ess });
     return lengthened(next.round);
   };
   let outcome = await finish(first);

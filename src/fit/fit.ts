@@ -22,11 +22,12 @@ export interface FitOptions extends RunOptions {
 }
 
 /** The problem with the lengths at which its chains ended. Those of merged fits may differ: it has the shortest's. */
-export function asFinished(problem: Problem, { records, sweeps }: FinishedChains): Problem {
+export function asFinished(problem: Problem, { records, sweeps, maxSweeps }: FinishedChains): Problem {
   const counts = records.map(({ trace }) => trace.clusters.length);
   const samples = Math.min(...counts);
   const warmup = sweeps[counts.indexOf(samples)] - samples * problem.config.thin;
-  return withProblemLengths({ ...problem, config: { ...problem.config, chains: records.length } }, { warmup, samples });
+  const config = { ...problem.config, chains: records.length, ...(maxSweeps && { maxSweeps }) };
+  return withProblemLengths({ ...problem, config }, { warmup, samples });
 }
 
 /** Pools finished chains. `read` is the seconds that passed before they started, and `options` are for any shuffles. */

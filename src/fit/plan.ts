@@ -5,6 +5,7 @@ import { InputError } from "../data/errors.ts";
 import type { Spec } from "../decide/spec.ts";
 import { type Config, parseConfig } from "../problem/config.ts";
 import { type Problem, prepareProblem } from "../problem/problem.ts";
+import { samplerOn } from "../problem/sampler.ts";
 import {
   DEFAULT_ESS,
   defaultBudget,
@@ -38,6 +39,8 @@ export interface PlanOptions {
 const MOST_SWEEPS = 1e9;
 /** By default, chains that are far from the posterior may run this many times their usual length, however large. */
 const DRIFT_ROUNDS = 3;
+/** The same for any chain that stays on a hardware GPU. Simulated points need about five to settle. */
+const HARDWARE_ROUNDS = 8;
 
 export function withProblemLengths(problem: Problem, lengths: Lengths): Problem {
   return { ...problem, config: withLengths(problem.config, lengths) };
@@ -89,5 +92,10 @@ export function planFit(data: TableInput, given: Config, options: PlanOptions = 
     { warmup, samples: Math.min(samples, room) },
   );
   const isBrief = driftSweeps <= brief;
-  return { problem: { ...problem, config }, rule: { ess, maxSweeps: budget, driftSweeps, lengthensWarmup, isBrief } };
+  const rule = { ess, maxSweeps: budget, driftSweeps, lengthensWarmup, isBrief };
+  // Saved draws take memory, which is planned before the adapter is known.
+  const isOpen = settings.maxSweeps === undefined && !config.saveDraws && samplerOn("gpu", problem) === "parallel";
+  const afforded = Math.min(MOST_SWEEPS, Math.round(HARDWARE_ROUNDS * usual * Math.max(1, ess / DEFAULT_ESS)));
+  const onHardware = isOpen && afforded > driftSweeps && { hardwareSweeps: afforded };
+  return { problem: { ...problem, config }, rule: { ...rule, ...onHardware } };
 }

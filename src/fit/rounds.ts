@@ -5,6 +5,7 @@
  */
 import { summariseDraws } from "../analysis/diagnostics.ts";
 import { type Drift, driftOf } from "../analysis/drift.ts";
+import { namesHardware } from "../backends/gpu/adapters.ts";
 import type { ChainRecord } from "../chain/recorder.ts";
 import { type Lengths, type Schedule, sweepCount } from "../problem/schedule.ts";
 import { decisiveScalars, shortfallOf } from "../results/convergence.ts";
@@ -15,6 +16,8 @@ export interface StoppingRule {
   readonly maxSweeps: number;
   /** A larger budget, for chains that are still far from the posterior when `maxSweeps` is spent. */
   readonly driftSweeps?: number;
+  /** The budget in place of both, for chains whose sweeps a hardware GPU makes cheap. */
+  readonly hardwareSweeps?: number;
   /** False if the user has fixed the warm-up. */
   readonly lengthensWarmup: boolean;
   /** Whether the whole budget is little enough work for any machine. */
@@ -38,6 +41,13 @@ const FAR_SHARE = 0.02;
 
 function isFar({ early, late }: Drift): boolean {
   return Math.abs(early - late) > FAR_SHARE * Math.abs(late);
+}
+
+/** The rule for chains that have all run on this adapter so far. */
+export function ruleOn(adapter: string | null, rule: StoppingRule): StoppingRule {
+  const { hardwareSweeps } = rule;
+  if (hardwareSweeps === undefined || !namesHardware(adapter)) return rule;
+  return { ...rule, maxSweeps: hardwareSweeps, driftSweeps: hardwareSweeps };
 }
 
 /** The most sweeps that a chain can come to. */

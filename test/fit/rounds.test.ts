@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { summariseDraws } from "../../src/analysis/diagnostics.ts";
 import { driftOf } from "../../src/analysis/drift.ts";
-import { chainsOf, runChainsHere } from "../../src/fit/chains.ts";
-import { concludeFit, fit } from "../../src/fit/fit.ts";
+import { chainsOf, inRounds, ProgressMeter, runChainsHere } from "../../src/fit/chains.ts";
+import { asFinished, concludeFit, fit } from "../../src/fit/fit.ts";
 import { planFit } from "../../src/fit/plan.ts";
 import { reviewRound } from "../../src/fit/rounds.ts";
 import { Random } from "../../src/math/random.ts";
@@ -101,6 +101,43 @@ it("plans room for large data to drift, and the same room when they resume in a 
   const round = { warmup: 250, samples: 75 };
   expect(plan({}, round).problem.config).toEqual({ ...problem.config, ...round, tuning: 100 });
   expect([plan({ warmup: 100 }).rule.driftSweeps, plan({ maxSweeps: 300 }).rule.driftSweeps]).toEqual([250, 300]);
+});
+
+describe("large data whose chains disagree", () => {
+  const random = new Random(1);
+  const [x, y] = [0, 1].map(() => Float64Array.from({ length: 100_000 }, () => random.uniform()));
+  const window = Array(2).fill([0, 1]);
+  async function endOn(adapter, settings = {}) {
+    const { problem, rule } = planFit({ x, y }, { window, background: "uniform", repeats: "off", ...settings });
+    const tasks = chainsOf(problem);
+    const chains = await inRounds(
+      tasks,
+      { rule },
+      new ProgressMeter(tasks, {}),
+      async ([
+        {
+          problem: { config },
+        },
+      ]) => ({
+        records: recordsOf(tasks.map((_, k) => Array.from({ length: config.samples }, (_, i) => k + (i % 2)))),
+        sweeps: tasks.map(() => sweepCount(config)),
+        stoppedAt: [],
+        adapter,
+      }),
+    );
+    return [chains.sweeps[0], asFinished(problem, chains).config.maxSweeps];
+  }
+
+  it("run longer on a hardware GPU alone, and the config says how long", async () => {
+    expect(await endOn("nvidia h100 80gb hbm3")).toEqual([2000, 2000]);
+    expect(await endOn("llvmpipe llvm 15")).toEqual([250, 750]);
+    expect(await endOn(null)).toEqual([250, 750]);
+  });
+
+  it("keep there to a stated limit, and to the usual one under a sampler that leaves the work to the host", async () => {
+    expect(await endOn("apple m2", { maxSweeps: 400 })).toEqual([400, 400]);
+    expect(await endOn("apple m2", { sampler: "conditional" })).toEqual([250, 750]);
+  });
 });
 
 describe("a fit without samples", () => {

@@ -38,6 +38,11 @@ export function isSoftware({ info }: GPUAdapter): boolean {
   return info.isFallbackAdapter || SOFTWARE_NAMES.test(`${info.architecture} ${info.device} ${info.description}`);
 }
 
+/** Whether a fit that names this adapter is known to have had a real GPU. */
+export function namesHardware(adapter: string | null): boolean {
+  return adapter !== null && adapter !== UNNAMED && !SOFTWARE_NAMES.test(adapter);
+}
+
 function nameOf({ info }: GPUAdapter): string {
   const name = info.device || [info.vendor, info.architecture].join(" ");
   return name.replace(/[-\s]+/g, " ").trim() || UNNAMED;
