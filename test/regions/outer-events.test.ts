@@ -174,6 +174,7 @@ it.each([
     "replicates of two sizes",
     {
       replicate: "plot",
+      pooling: "complete",
       replicateWindows: {
         b: [
           [0.5, 1],
