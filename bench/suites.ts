@@ -26,7 +26,7 @@ export const SUITES: Readonly<Record<string, Suite>> = {
   },
   gpu: {
     about: "The device, which is a hardware GPU if there is one",
-    parts: ["sweep", "kernels", "mixing", "batching", "million", "host", "rat", "quakes", "replicates"],
+    parts: ["sweep", "kernels", "mixing", "batching", "fits", "host", "rat", "quakes", "replicates"],
   },
   exact: { about: "Whether the samplers draw from the posterior", parts: ["posteriors", "calibration"] },
   convergence: {

@@ -35,21 +35,27 @@ function paperSet(folder: string, count: number, settings: Config): LargeSet {
 export const LARGE_SETS = {
   points: (folder, count) => paperSet(folder, count, {}),
   window: (folder, count) => paperSet(folder, count, { window: squareOf(count) }),
-  molecules(folder, count) {
+  molecules(folder, count): LargeSet {
     const { x, y, frame, uncertainty, cluster } = simulate({
       repeats: "on",
       window: squareOf(count / ROWS_A_MOLECULE),
     });
     return { file: written(folder, { x, y, frame, uncertainty }), settings: {}, truth: cluster as Int32Array };
   },
-  spikes(folder, count) {
+  spikes(folder, count): LargeSet {
     const rates = { eventRate: 1, backgroundRate: 90, duration: count / SPIKES_A_SECOND };
     const { neuron, time, cluster } = simulate({ model: "sequences", types: 2, ...rates });
     return { file: written(folder, { neuron, time }), settings: { types: 2 }, truth: cluster as Int32Array };
   },
-  accidents: () => ({ file: sharedData("road-accidents", "britain.csv.gz"), settings: {} }),
-  quakes: () => ({
+  accidents: (): LargeSet => ({ file: sharedData("road-accidents", "britain.csv.gz"), settings: {} }),
+  quakes: (): LargeSet => ({
     file: sharedData("quakes-socal", "2009-2010.csv.gz"),
     settings: { time: "time", timeShape: "omori" },
   }),
 } satisfies Record<string, (folder: string, count: number) => LargeSet>;
+
+/** Writes the settings into the folder, for the command line. */
+export function flagsOf(folder: string, settings: Config): string[] {
+  writeFileSync(join(folder, "settings.json"), JSON.stringify(settings));
+  return ["--config", "settings.json"];
+}

@@ -18,7 +18,7 @@ export function withPointFile(count: number, run: (folder: string, data: Simulat
 }
 
 /** The adjusted Rand index of the folder's last fit. */
-export async function accuracyOf(folder: string, { truth }: Simulated): Promise<number> {
+export async function accuracyOf(folder: string, { truth }: Pick<Simulated, "truth">): Promise<number> {
   const points = await readPath(join(folder, "fit", "points.csv"));
   return adjustedRandIndex(truth, findColumn(points, "cluster").numbers());
 }
