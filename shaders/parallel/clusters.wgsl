@@ -18,8 +18,8 @@ fn keeperOf(bits: u32, when: u32) -> u32 {
 }
 
 fn clusterOf(number: u32, point: vec4i) -> Cluster {
-  let place = storePlace(point);
-  return Cluster(1u, 1u, keeperBits(number, 0u), NONE, NO_IDENTITY, patternOf(number), place, place, place, statsOf(point, point));
+  let place = storePlace(placeInTree(number, point));
+  return Cluster(1u, 1u, keeperBits(number, 0u), NONE, NO_IDENTITY, patternOf(number), place, place, storePlace(point), statsOf(point, point));
 }
 
 // Adds a point to the statistics alone, as a proposal does.
@@ -33,8 +33,8 @@ fn addPoint(cluster: ptr<function, Cluster>, point: vec4i) {
 fn admitPoint(cluster: ptr<function, Cluster>, number: u32, point: vec4i) {
   (*cluster).seen++;
   (*cluster).keeperBits = max((*cluster).keeperBits, keeperBits(number, 0u));
-  (*cluster).low = storePlace(min(loadPlace((*cluster).low), point));
-  (*cluster).high = storePlace(max(loadPlace((*cluster).high), point));
+  (*cluster).low = storePlace(min(loadPlace((*cluster).low), placeInTree(number, point)));
+  (*cluster).high = storePlace(max(loadPlace((*cluster).high), placeInTree(number, point)));
 }
 
 // All but the list of imputed points.

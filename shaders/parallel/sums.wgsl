@@ -40,7 +40,7 @@ fn sumTiles(invocation: Invocation) {
       for (var i = 0u; i < SUMS; i++) {
         total[i] += terms[i];
       }
-      box = Box(min(box.low, point), max(box.high, point));
+      box = Box(min(box.low, placeInTree(number, point)), max(box.high, placeInTree(number, point)));
       keeper = max(keeper, keeperBits(number, stage.index));
       left &= left - 1u;
       continuing {

@@ -14,7 +14,7 @@ import type { Job } from "../problem/problem.ts";
 import { samplerOn } from "../problem/sampler.ts";
 import { sweepCount, temperatureAt } from "../problem/schedule.ts";
 import type { Dataset } from "../process/dataset.ts";
-import type { ModelDefinition, Pilot, Position, Start } from "../process/model-definition.ts";
+import type { ModelDefinition, Pilot, Position, SourcePilot, Start } from "../process/model-definition.ts";
 import { logPosteriorDensity } from "../process/posterior-density.ts";
 import type { State } from "../process/state.ts";
 import { applyParameters, createKernel, createState, parametersOf } from "./assemble.ts";
@@ -93,7 +93,14 @@ export class Chain {
     const parts = partsOf(definition, job, backends, helpers);
     const pilot: Pilot<Dataset> = (dataset, start, sweeps) =>
       Chain.pilot(parts, dataset, start, sweeps, new Random(random.bits()));
-    const start = job.config.init === "random" ? undefined : await definition.explore(job.dataset, pilot, random);
+    const gpu = parts.job.config.sampler === "parallel" ? backends.gpu : undefined;
+    const onDevice: SourcePilot | undefined =
+      gpu &&
+      (async (sweeps) => (await import("./parallel/group.ts")).groupSources(gpu, definition, job, sweeps, random));
+    const start =
+      job.config.init === "random"
+        ? undefined
+        : await definition.explore(job.dataset, pilot, random, undefined, onDevice);
     return Chain.from(parts, start ?? {}, random);
   }
 

@@ -191,10 +191,10 @@ export class Recorder {
     const sorted =
       this.hasDullEvents && events && this.withoutDull(draw.labels, sizes, events.values, 1 + state.model.featureCount);
     const { labels, clusters, dullPoints } = sorted || { labels: draw.labels, clusters: sizes.length, dullPoints: 0 };
-    const backgroundShare = draw.backgroundShare + dullPoints / this.job.dataset.count;
+    const backgroundShare = draw.backgroundShare + dullPoints / (state.sources?.count ?? this.job.dataset.count);
     const heldOut = this.scoreHeldOut(state, draw.heldOutMass);
     const scalars = { clusters, logLikelihood, ...heldOut, ...scalarsOf(state, backgroundShare) };
-    if (!draw.isCounted && events) this.tally.add(labels, sizes.length, events.values);
+    if (!draw.isCounted && events) this.tally.add(withoutLoneSources(state, labels), sizes.length, events.values);
     this.keep(state, scalars, labels, this.keepsNextWhole ? events : undefined);
     // Describing large data is dear, so the draws that thinning is sure to drop again are never described.
     const numbers = this.job.config.samples * (events?.values.length ?? 0);
@@ -204,6 +204,11 @@ export class Recorder {
   /** Takes over what a device has counted. */
   takeTally(counted: TallySnapshot): void {
     this.tally = LabelTally.restore(counted, true);
+  }
+
+  /** Takes the sources that a device has been read for. A chain ends on a kept draw, so they are then its last one's. */
+  takeHeads({ sources }: State): void {
+    if (this.trace.clusters) this.heads = sources?.heads.slice();
   }
 
   /** Completes the last draw. A sweep knows this only after the draw has been added. */

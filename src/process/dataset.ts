@@ -167,7 +167,7 @@ export interface Dataset {
   readonly positions: Float64Array;
   /** A guess at the mean cluster size, where sampling starts. */
   readonly startingSize: number;
-  /** Whether the chain groups the points into sources, which only the conditional and collapsed samplers can. */
+  /** Whether the chain groups the points into sources. */
   readonly samplesSources?: boolean;
   /** Whether the events reach so far that the conditional sampler should give them `Cutoffs`. */
   readonly needsCutoffs?: boolean;

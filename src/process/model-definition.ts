@@ -74,6 +74,9 @@ export type Pilot<Data> = (
   sweeps: number,
 ) => Promise<Position & { logPosterior: number; logLikelihood: number }>;
 
+/** Groups a dataset's points into sources on a device, in so many sweeps with no clusters. Undefined if it fails. */
+export type SourcePilot = (sweeps: number) => Promise<Pick<Position, "labels" | "sources" | "shared"> | undefined>;
+
 export const SAMPLER_NAMES = ["collapsed", "conditional", "rjmcmc", "parallel"] as const;
 export type SamplerName = (typeof SAMPLER_NAMES)[number];
 
@@ -151,7 +154,7 @@ export interface ModelDefinition<
   /** Present if the parallel sampler covers the model. */
   readonly parallel?: ParallelSupport<Data>;
   /** Looks for a good start among short runs, for a posterior with many modes. */
-  explore(dataset: Data, pilot: Pilot<Data>, random: Random, stage?: Stage): Promise<Start>;
+  explore(dataset: Data, pilot: Pilot<Data>, random: Random, stage?: Stage, onDevice?: SourcePilot): Promise<Start>;
   /**
    * Removes what the posterior leaves free, such as the order of types, before chains are averaged. It changes the
    * draws in place, and returns the matching change to a chain's per-cluster means and variances.

@@ -20,6 +20,8 @@ export class PointTree {
   revision = 0;
   /** Each node's box, laid out as `query` is. Node 1 is the root and node n has children 2n and 2n + 1. */
   boxes: Float64Array;
+  /** The box of all the points as they were sorted, laid out likewise. */
+  readonly bounds: Float64Array;
   /** The boxes of the points as they were sorted, and the furthest that `follow` has stretched one. */
   private readonly sortedBoxes: Float64Array;
   private stretch = 0;
@@ -44,6 +46,7 @@ export class PointTree {
     this.tileCount = Math.ceil(count / TILE_SIZE);
     const nodeCount = 2 << (32 - Math.clz32(Math.max(1, this.tileCount) - 1));
     this.boxes = this.sortedBoxes = new Float64Array(nodeCount * 2 * dimensions);
+    this.bounds = this.boxes.subarray(2 * dimensions, 4 * dimensions);
     this.spans = new Int32Array(2 * nodeCount);
     this.query = new Float64Array(2 * dimensions);
     this.nodeOfTile = new Int32Array(this.tileCount);

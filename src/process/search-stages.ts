@@ -17,7 +17,7 @@ export function withSavedSearch(
   finished: FinishedStage[],
   onStage: () => Promise<void>,
 ): ModelDefinition {
-  const explore: ModelDefinition["explore"] = async (dataset, pilot, random) => {
+  const explore: ModelDefinition["explore"] = async (dataset, pilot, random, _stage, onDevice) => {
     let next = 0;
     let isWithinStage = false;
     const stage: Stage = async <Value>(work: () => Value | Promise<Value>): Promise<Value> => {
@@ -33,7 +33,7 @@ export function withSavedSearch(
       return structuredClone(value) as Value;
     };
     const savedPilot: Pilot<Dataset> = (...parts) => stage(() => pilot(...parts));
-    return definition.explore(dataset, savedPilot, random, stage);
+    return definition.explore(dataset, savedPilot, random, stage, onDevice);
   };
   return { ...definition, explore };
 }

@@ -7,6 +7,9 @@
 
 import type { Random } from "../math/random.ts";
 import type { Background } from "./background.ts";
+import type { ParallelEmission } from "./emission.ts";
+import type { Allocate, Records } from "./model-shader.ts";
+import type { Grid } from "./parallel-model.ts";
 import type { Block } from "./parameters.ts";
 import type { Partition } from "./partition.ts";
 
@@ -25,7 +28,40 @@ export interface HeldOutRows {
   readonly mass: number;
 }
 
+/** One run of a kernel. `stage` tells its runs apart, and `steps` is about how many loop steps an invocation takes. */
+export interface SourceKernel {
+  readonly kernel: string;
+  readonly invocations: number;
+  readonly stage?: number;
+  readonly steps?: number;
+}
+
+/** Sources in the sweep that stays on the device. Between two readings the host has only their number and parameters. */
+export interface ParallelSources extends ParallelEmission {
+  /** The array that holds the state of each point. */
+  readonly stateArray: string;
+  /** Why the device cannot go on, if it cannot. */
+  readonly obstacle: string | undefined;
+  /** As `Sources.logLikelihood` for the sweep last heard, before the intensity's integral is taken off. */
+  readonly logDensity: number;
+  /** Comes before all else. An invocation may take `loopSteps`. */
+  open(grid: Grid, loopSteps: number): void;
+  /** Returns false if a source has more points than the device can go through. */
+  packState(allocate: Allocate): boolean;
+  unpackState(records: Records): void;
+  /** The kernels that follow the parents of the next sweep. It comes before `pack`. */
+  planMoves(random: Random): SourceKernel[];
+  /** Without `logVolume`, that of the last call. */
+  pack(allocate: Allocate, logVolume?: number): number;
+  /** Turns labels that the device's counters saw into those of the points' sources, in place. */
+  restoreLabels(labels: Int32Array): void;
+  /** Draws the parameters from what was last heard. The kernels complete that, once they are packed anew. */
+  updateShared(random: Random): SourceKernel[];
+}
+
 export interface Sources extends Block {
+  readonly count: number;
+  readonly parallel: ParallelSources;
   /** The head of each fitted point's source. */
   readonly heads: Int32Array;
   /** How many numbers `save` writes for each fitted point. */

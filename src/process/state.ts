@@ -60,7 +60,7 @@ export class State {
     this.logNewCluster = new Float64Array(variation || heads ? model.tree.count + heldOutCount : 1);
     this.blocks = sources ? [model, sources] : [model];
     this.partition = new Partition(model, heldOutCount);
-    this.emission = model.emission;
+    this.emission = sources ? { ...model.emission, parallel: sources.parallel } : model.emission;
     this.floor = new Floor(this.emission);
     this.refreshFloor();
   }

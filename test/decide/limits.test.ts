@@ -23,6 +23,8 @@ const ROWS = {
   text: column((row) => `alpha${row % 7} beta${row % 11} gamma`),
 };
 
+const MOLECULES = { repeats: "on", sources: { kind: "molecules" } };
+
 /** Settings that give a fit each feature. */
 const SETTINGS = {
   "a background with a grid or a rhythm": { background: { rhythm: { period: 0.5 } } },
@@ -42,7 +44,10 @@ const SETTINGS = {
   "the documents model": { text: ["text"] },
   "the baseline with a period": { text: ["text"], period: 0.5 },
   "a prior on the weights' shape or rate": { weightRate: { shape: 1, rate: 1 } },
-  molecules: { repeats: "on", sources: { kind: "molecules" } },
+  molecules: MOLECULES,
+  "molecules with a coordinate of time": { ...MOLECULES, time: "time" },
+  "molecules with masks or held-out patches": { ...MOLECULES, holdOut: { share: 0.2 } },
+  "molecules with corrected edges of anything but one box": { ...MOLECULES, replicate: "plot", edges: "correct" },
   "more than 3 coordinates of space": { coords: ["x", "y", "a", "b"] },
   "more than 4 coordinates": { coords: ["x", "y", "a", "b", "c"] },
   "more than 3 coordinates on the globe": { coords: ["x", "y", "a", "b"], geographic: true },

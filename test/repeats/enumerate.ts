@@ -21,14 +21,18 @@ function pool(observations) {
   return { at, variance, log };
 }
 
-/** The log probability of a sequence of steps, each uniform within its bin, with the bins' Dirichlet shares integrated out. */
-function logDirichletSteps(bins, concentrations, widths) {
+/** The log probability of a sequence of steps, each uniform within its bin, with the bins' Dirichlet shares integrated out or held. */
+function logDirichletSteps(bins, concentrations, widths, isHeld) {
   const seen = concentrations.slice();
-  return bins.reduce((log, bin) => log + Math.log(seen[bin]++ / (seen.reduce((a, b) => a + b) - 1) / widths[bin]), 0);
+  return bins.reduce((log, bin) => {
+    const share = seen[bin] / seen.reduce((a, b) => a + b);
+    if (!isHeld) seen[bin]++;
+    return log + Math.log(share / widths[bin]);
+  }, 0);
 }
 
 /** For frames 0 to 6, which make seven stretches, and gaps in the bins 1, 2, 3 to 4 and 5 to 6. */
-function logFrames(molecules, frames, drawsStarts) {
+function logFrames(molecules, frames, drawsStarts, isHeld) {
   const sorted = molecules.map((rows) => rows.map((row) => frames[row]).sort());
   const gaps = sorted.flatMap((times) => times.slice(1).map((time, i) => time - times[i]));
   if (gaps.includes(0)) return -Infinity;
@@ -36,8 +40,8 @@ function logFrames(molecules, frames, drawsStarts) {
   const starts = sorted.map(([first]) => first);
   const bins = gaps.map((gap) => Math.ceil(Math.log2(gap)));
   return (
-    (drawsStarts ? logDirichletSteps(starts, ones, ones) : 0) +
-    logDirichletSteps(bins, [4, 0.5, 0.5, 0.5], [1, 1, 2, 2])
+    (drawsStarts ? logDirichletSteps(starts, ones, ones, isHeld) : 0) +
+    logDirichletSteps(bins, [4, 0.5, 0.5, 0.5], [1, 1, 2, 2], isHeld)
   );
 }
 
@@ -55,9 +59,9 @@ function logCounts(molecules, rowCount, meanRows) {
 }
 
 /** Every choice of outliers and, by quadrature, of the floor under the uncertainties: the rows' variances and a log weight. */
-function varianceCases({ rows, uncertainties, sources: { error, outlierShare } }) {
+function varianceCases({ rows, uncertainties, isHeld, sources: { error, outlierShare } }) {
   const median = uncertainties?.toSorted((a, b) => a - b)[rows.length >> 1];
-  return (uncertainties ? [-4, -3, -2, -1, 0, 1, 2, 3, 4] : [0]).flatMap((z) => {
+  return (uncertainties && !isHeld ? [-4, -3, -2, -1, 0, 1, 2, 3, 4] : [0]).flatMap((z) => {
     const floor = 1 / (1 + Math.exp(2 - 1.5 * z));
     return Array.from({ length: outlierShare > 0 ? 2 ** rows.length : 1 }, (_, bits) => {
       const isOutlier = (row) => (bits >> row) & 1;
@@ -139,14 +143,17 @@ function logUnevenPlaces(model, molecules) {
         );
       }
       const density = [...sums.values()].reduce((sum, [prior, x, y]) => sum + (x * y) / prior, 0);
-      const logKinds =
+      const logKinds = model.isHeld ? -molecules.length * Math.LN2 :
         logGamma(1 + round.length) + logGamma(1 + molecules.length - round.length) - logGamma(2 + molecules.length);
       return logKinds + Math.log(density);
     });
   };
 }
 
-/** The posterior means of `jointIndicators`, for round clusters of a known `width` and a background rate at each row. */
+/**
+ * The posterior means of `jointIndicators`, for round clusters of a known `width` and a background rate at each row. If
+ * the model `isHeld`, the floor, the uneven share and the frames' chances keep the values that a chain starts with.
+ */
 export function enumerateJoint(model) {
   const { rows, frames, width, backgroundRates, sources, timeWidth } = model;
 
@@ -155,7 +162,7 @@ export function enumerateJoint(model) {
     const molecules = clustersOf(moleculeOf);
     const logOrders = molecules.reduce((log, { length }) => log + logGamma(length + 1), 0);
     const logRows =
-      logCounts(molecules, rows.length, sources.rows) + (frames ? logFrames(molecules, frames, !timeWidth) : logOrders);
+      logCounts(molecules, rows.length, sources.rows) + (frames ? logFrames(molecules, frames, !timeWidth, model.isHeld) : logOrders);
     const logPlaces =
       sources.errorShape > 1e4 || sources.unevenShare === 0
         ? logPlacesIn(withSpreads(varianceCases(model), molecules, sources.errorShape), rows, molecules, width)

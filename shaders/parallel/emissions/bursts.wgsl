@@ -22,6 +22,14 @@ fn logBackgroundAt(number: u32, point: vec4i) -> f32 {
   return burstFloors[number];
 }
 
+fn standInFor(number: u32) -> u32 {
+  return number;
+}
+
+fn placeInTree(number: u32, point: vec4i) -> vec4i {
+  return point;
+}
+
 fn isSource(number: u32) -> bool {
   return atomicLoad(&ancestors[number]) == NONE;
 }

@@ -20,7 +20,7 @@ fn claimOfCell(anchor: u32) -> u32 {
 fn claimCells(invocation: Invocation) {
   let proposal = numberOf(invocation);
   let anchor = drawAnchor(proposal);
-  if (anchor < sweep.pointCount) {
+  if (anchor < sweep.pointCount && standInFor(anchor) == anchor) {
     let claim = claimOfCell(anchor);
     work.items[proposal] = vec2u(anchor, claim);
     atomicMax(&claims[claim], priorityOf(proposal));

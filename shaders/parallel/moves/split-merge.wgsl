@@ -20,7 +20,7 @@ fn drawNeighbour(anchor: u32) -> u32 {
   var best = anchor;
   var least = 3e38;
   for (var attempt = 0u; attempt < 3u; attempt++) {
-    let number = first + (((drawBits() >> 16u) * count) >> 16u);
+    let number = standInFor(first + (((drawBits() >> 16u) * count) >> 16u));
     let gap = length(offsetOf(pointAt(number), place) / sweep.radii);
     if (gap < least && number != anchor && patternOf(number) == patternOf(anchor)) {
       best = number;

@@ -166,7 +166,7 @@ export class ParallelDriver {
     }
     recorder?.addFromDevice(state, {
       sizes,
-      backgroundShare: (backgroundCount - outcome.inherited) / dataset.count,
+      backgroundShare: (backgroundCount - outcome.inherited) / (state.sources?.count ?? dataset.count),
       logLikelihood,
       heldOutMass: kernel.imputer?.heldOutCount ?? 0,
       isCounted: tally !== undefined,
@@ -176,6 +176,7 @@ export class ParallelDriver {
     exposureMoves?.moveWeights(random, holdsParameters === true);
     if (exposureMoves) imputer?.impute(state, random, false);
     if (!holdsParameters) this.updateParameters(outcome, drawsShared, random);
+    if (!holdsParameters) await this.sweep.sources?.updateShared(random);
     if (imputes) this.sweep.loadImputed();
     return logLikelihood;
   }
@@ -205,6 +206,8 @@ export class ParallelDriver {
       this.numbers = unpacked.numbers;
       identities = unpacked.identities;
     }
+    this.sweep.sources?.unpack();
+    recorder?.takeHeads(state);
     this.refresh();
     partition.labels.set(labels);
     partition.rebuild();

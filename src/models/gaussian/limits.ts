@@ -38,6 +38,17 @@ export function timeAxisOf({ settings, axes }: Combination<GaussianSettings>): n
   return named < 0 && settings.time !== undefined ? axes.length - 1 : named;
 }
 
+function moleculesWith(name: string, isIn: Feature<GaussianSettings>["isIn"]): Feature<GaussianSettings> {
+  return { name: `molecules with ${name}`, isIn: (fit) => MOLECULES.isIn(fit) && isIn(fit) };
+}
+
+function isOneBox(fit: Combination): boolean {
+  const { window = {} } = fit.settings;
+  if (REPLICATES.isIn(fit)) return false;
+  if (Array.isArray(window)) return window.length === fit.axes.length;
+  return Object.keys(window).every((key) => key === "ranges");
+}
+
 /** With these coordinates, a column of frames or uncertainties is no sign of molecules. */
 export const MOLECULE_AXES: Limit<GaussianSettings> = {
   part: MOLECULES,
@@ -58,7 +69,7 @@ export const MOLECULE_AXES: Limit<GaussianSettings> = {
 
 export const MOLECULE_SETTINGS: Limit<GaussianSettings> = {
   part: MOLECULES,
-  excludes: [samplerFeature("rjmcmc"), samplerFeature("parallel"), MAPS, HEAVY_TAILS, KNOWN_ERRORS],
+  excludes: [samplerFeature("rjmcmc"), MAPS, HEAVY_TAILS, KNOWN_ERRORS],
   advice: AS_POINTS,
 };
 
@@ -126,6 +137,12 @@ export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSetting
   parallelLimit<GaussianSettings>(
     HEAVY_TAILS,
     KNOWN_ERRORS,
+    moleculesWith("a coordinate of time", (fit) => timeAxisOf(fit) >= 0),
+    moleculesWith("masks or held-out patches", ({ settings }) => Boolean(settings.masks?.length || settings.holdOut)),
+    moleculesWith(
+      "corrected edges of anything but one box",
+      (fit) => fit.settings.edges === "correct" && !isOneBox(fit),
+    ),
     {
       name: "a time shape without places",
       isIn: ({ settings: { timeShape = "gaussian" }, axes }) => timeShape !== "gaussian" && axes.length === 1,

@@ -15,7 +15,6 @@ import { NO_OFFSPRING } from "../../process/cluster-model.ts";
 import { type Domain, patternsOf } from "../../process/dataset.ts";
 import { BACKGROUND } from "../../process/partition.ts";
 import type { PartitionPrior } from "../../process/partition-prior.ts";
-import type { PointTree } from "../../process/point-tree.ts";
 import { windowVolume } from "../../process/regions/window.ts";
 import { HIDDEN, OBSERVED, OUTSIDE, type Zone, Zones } from "../../process/regions/zones.ts";
 import type { State, Stratum } from "../../process/state.ts";
@@ -58,16 +57,6 @@ export function drawSize({ shape, rate, logEmptyProbability }: PartitionPrior, r
   return 1 + random.poisson((1 - time) * random.gamma(shape + 1, rate + time));
 }
 
-function boundsOfTree({ positions, dimensions, count }: PointTree): Float64Array {
-  const bounds = Float64Array.from({ length: 2 * dimensions }, (_, i) => (i % 2 === 0 ? Infinity : -Infinity));
-  for (let i = 0; i < count * dimensions; i++) {
-    const at = 2 * (i % dimensions);
-    bounds[at] = Math.min(bounds[at], positions[i]);
-    bounds[at + 1] = Math.max(bounds[at + 1], positions[i]);
-  }
-  return bounds;
-}
-
 type Keep = (position: Float64Array, mark: number, pattern: number, zone: Zone) => void;
 
 export class Imputer {
@@ -79,7 +68,6 @@ export class Imputer {
   private readonly position: Float64Array;
   /** Whether the window is a flat box without masks. The box of the points, in the model's coordinates, is then observed. */
   private readonly isSolid: boolean;
-  private interior: Float64Array | undefined;
 
   /** Outer events are summed out only for a sampler that `usesEvents`: with θ integrated out, any may reach the box. */
   constructor(
@@ -118,8 +106,6 @@ export class Imputer {
       this.domain.observedVolume >= RESTS.leastShare * state.prior.volume;
     if (this.sweeps++ % 2 === 1 && isWhole && isLight && !hasMoved) return;
     this.forget(state);
-    // Sources move, and bounds kept from an earlier sweep would be state that no checkpoint holds.
-    if (state.sources) this.interior = undefined;
     const imputesOffspring = this.domain.correction || this.domain.masks || this.domain.patches || state.exposure;
     // A θ that outlasts a sweep could not be brought back when a redraw is undone.
     const mayRedraw = isWhole && state.model.marginals !== undefined && !state.model.renumber && !state.sources;
@@ -202,11 +188,10 @@ export class Imputer {
       const range = this.domain.box[d];
       if (position[d] < range[0] + margins[d] || position[d] > range[1] - margins[d]) return false;
     }
-    this.interior ??= boundsOfTree(model.tree);
-    const { query } = model.tree;
+    const { query, bounds } = model.tree;
     if (!model.reach(slot, logLeast - logWeights[slot], query)) return false;
     for (let d = 0; d < query.length; d += 2) {
-      if (!(query[d] > this.interior[d] && query[d + 1] < this.interior[d + 1])) return false;
+      if (!(query[d] > bounds[d] && query[d + 1] < bounds[d + 1])) return false;
     }
     return true;
   }

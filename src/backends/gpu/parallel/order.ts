@@ -29,6 +29,7 @@ interface Situation {
   readonly hasField: boolean;
   readonly countsShared: boolean;
   readonly emission: ParallelEmission;
+  readonly sourceMoves: readonly Dispatch[];
   readonly holds: boolean;
   readonly memberSteps: number;
 }
@@ -86,6 +87,7 @@ export function dispatchesOf({ rounds, scores, tally }: Order, situation: Situat
     invocations: Math.ceil(count / 8),
     steps: 8 * STEPS.events,
   });
+  list.push(...situation.sourceMoves);
   sumTiles(tileCount, 1);
   list.push({ kernel: "settleClusters", stage: 1, ...eachCluster });
   emit("drawn");

@@ -17,6 +17,7 @@ import { Reader } from "./reader.ts";
 import { makeRoom } from "./room.ts";
 import { Settings } from "./settings.ts";
 import { parallelSource, SHARED } from "./source.ts";
+import { DeviceSources } from "./sources.ts";
 
 /** Plain data: what the device carries from one sweep to the next, besides the labels. */
 export interface Carried {
@@ -33,6 +34,7 @@ const MOST_MEMBERS = 2048;
 export class ParallelSweep {
   clusterCount = 0;
   readonly reader: Reader;
+  readonly sources: DeviceSources | undefined;
   private readonly points: ParallelPoints;
   private readonly settings: Settings;
   private readonly outcomes: Outcomes;
@@ -52,6 +54,7 @@ export class ParallelSweep {
     this.points = new ParallelPoints(program, model, state.model.tree);
     this.settings = new Settings(program, model, state, this.points);
     this.outcomes = new Outcomes(program, this.reader, count, model.sharedWords, state);
+    this.sources = state.sources && new DeviceSources(program, this.reader, state.sources, model.grid);
     const packed: DeviceArray[] = [];
     const padded = TILE_SIZE * this.points.tileCount;
     state.emission.parallel.packPoints(
@@ -104,6 +107,7 @@ export class ParallelSweep {
     }
     events.write(0, words);
     this.points.uploadLabels(labels);
+    this.sources?.load();
     this.settings.loadField();
     this.clusterCount = count;
     this.settings.keeperKey = carried?.keeperKey ?? [random.bits(), random.bits()];
@@ -125,6 +129,7 @@ export class ParallelSweep {
       labels: { array: program.array("labels"), count: this.points.count },
       events: { array: program.array("events"), count: clusterCount },
     };
+    await this.sources?.fetch();
     const { labels, events } = await this.reader.read(parts, true);
     const width = this.model.grid.origin.length;
     const [centre, identity] = [events.offsetOf("centre"), events.offsetOf("identity")];
@@ -140,6 +145,7 @@ export class ParallelSweep {
   async run(order: Order, random: Random): Promise<Outcome> {
     const { program, points, settings, state, clusterCount, isSettled } = this;
     const [hasField, countsShared] = [state.background.field !== undefined, this.model.sharedWords > 0];
+    const sourceMoves = this.sources?.planMoves(random) ?? [];
     const { births, widths } = settings.packParameters(order, random);
     const room = makeRoom(program, points, state, order, clusterCount, births);
     const slotBound = room.slotCapacity;
@@ -168,13 +174,14 @@ export class ParallelSweep {
         hasField,
         countsShared,
         emission,
+        sourceMoves,
         memberSteps: this.model.memberSteps,
       }),
     );
     this.isSettled = !countsShared && !holds && !this.imputes;
     const outcome = await this.outcomes.read(order, clusterCount, slotBound, settings.logVolume);
     this.clusterCount = outcome.sizes.length;
-    return outcome;
+    return this.sources?.hear(order, outcome) ?? outcome;
   }
 
   dispose(): void {

@@ -29,20 +29,9 @@ import { GAUSSIAN_SPECIMENS, withFactor } from "./specimens.ts";
 /** The grid reaches this many times as far as the points, the window or ten stated widths do, for margins and centres. */
 const GRID_ROOM = 4;
 
-function gridOf(
-  { tree: { positions, dimensions, count }, space }: GaussianModel,
-  { covariance }: GaussianDataset,
-): Grid {
-  let extent = 1;
-  const origin = Float64Array.from({ length: dimensions }, (_, d) => {
-    let [low, high] = [Infinity, -Infinity];
-    for (let at = d; at < count * dimensions; at += dimensions) {
-      if (positions[at] < low) low = positions[at];
-      if (positions[at] > high) high = positions[at];
-    }
-    extent = Math.max(extent, high - low);
-    return (low + high) / 2;
-  });
+function gridOf({ tree: { bounds, dimensions }, space }: GaussianModel, { covariance }: GaussianDataset): Grid {
+  const origin = Float64Array.from({ length: dimensions }, (_, d) => (bounds[2 * d] + bounds[2 * d + 1]) / 2);
+  const extent = Math.max(1, ...origin.map((_, d) => bounds[2 * d + 1] - bounds[2 * d]));
   const likeness = covariance.dof === undefined ? 1 : covariance.dof - space.dimensions + 1;
   const widest = Math.sqrt(Math.max(0, ...(covariance.scale ?? [])) / likeness);
   return { origin, step: (GRID_ROOM * Math.max(extent, 10 * widest)) / FARTHEST_STEP };
@@ -62,7 +51,7 @@ class ParallelGaussians implements ParallelModel {
 
   constructor(
     private readonly model: GaussianModel,
-    dataset: GaussianDataset,
+    private readonly dataset: GaussianDataset,
   ) {
     const { width, dimensions, radius } = model.space;
     this.grid = gridOf(model, dataset);
@@ -74,8 +63,9 @@ class ParallelGaussians implements ParallelModel {
     this.matrix = new Float64Array(packedLength(dimensions));
   }
 
+  /** A row is written where it was measured, wherever its molecule has moved the model's copy. */
   writePoint(point: number, out: Float64Array): void {
-    const coordinates = this.model.arrayOf(point);
+    const coordinates = point < this.dataset.count ? this.dataset.positions : this.model.arrayOf(point);
     for (let d = 0, start = this.model.startOf(point); d < this.model.space.width; d++) out[d] = coordinates[start + d];
   }
 

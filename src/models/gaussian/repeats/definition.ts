@@ -107,10 +107,10 @@ export function withRepeats(
     create: (dataset, random) =>
       plain.create(dataset.molecules ? { ...dataset, positions: dataset.positions.slice() } : dataset, random),
     createSources: (dataset, model) => dataset.molecules && new Molecules(dataset, dataset.molecules, model),
-    explore(dataset, pilot, random) {
+    explore(dataset, pilot, random, _stage, onDevice) {
       const explorePlain = (points: GaussianDataset): Promise<Start> => plain.explore(points, pilot, random);
       return dataset.molecules
-        ? exploreMolecules(dataset, dataset.molecules, pilot, explorePlain, random)
+        ? exploreMolecules(dataset, dataset.molecules, pilot, explorePlain, random, onDevice)
         : explorePlain(dataset);
     },
     plan(dataset) {

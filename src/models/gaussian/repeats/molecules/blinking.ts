@@ -7,7 +7,6 @@
  * functions with Dirichlet priors: b on equal stretches of the recording, and g on gaps that double. Where time is a
  * coordinate, a molecule's time is its head's. The intensity there then takes the place of b.
  */
-import { fastLog } from "../../../../math/fast.ts";
 import type { Random } from "../../../../math/random.ts";
 import { NO_POINT } from "../../../../process/partition.ts";
 import type { MoleculeData } from "./data.ts";
@@ -32,7 +31,7 @@ export class Blinking {
   readonly frames: Int32Array | undefined;
   private readonly starts: Float64Array;
   private readonly gaps: Float64Array;
-  private readonly stretchLength: number;
+  readonly stretchLength: number;
   private readonly startWidths: Float64Array;
   private readonly gapWidths: Float64Array;
 
@@ -62,6 +61,10 @@ export class Blinking {
     return this.values[0];
   }
 
+  get stretchCount(): number {
+    return this.starts.length;
+  }
+
   /** The weight of a molecule of this row alone. */
   startWeight(point: number): number {
     return this.frames ? this.endChance * this.start(this.frames[point]) : this.endChance;
@@ -88,37 +91,32 @@ export class Blinking {
   }
 
   /** The log probability of every molecule's number of rows, and of their frames. */
-  logDensity({ sizes, first, next }: Grouping): number {
-    const { frames, endChance } = this;
-    let molecules = 0;
-    let total = 0;
-    for (let head = 0; head < sizes.length; head++) {
-      if (sizes[head] === 0) continue;
-      molecules++;
-      if (!frames) continue;
-      for (let point = first[head], before = NO_FRAME; point !== NO_POINT; point = next[point]) {
-        total += fastLog(this.step(before, frames[point]));
-        before = frames[point];
-      }
-    }
-    return total + molecules * Math.log(endChance) + (sizes.length - molecules) * Math.log1p(-endChance);
+  logDensity(grouping: Grouping): number {
+    const { moleculeCount, sizes } = grouping;
+    const logStarts = this.data.frameShare ? moleculeCount * Math.log(this.data.frameShare) : 0;
+    return logStarts + this.logDensityOfCounts(moleculeCount, sizes.length, this.countFrames(grouping));
+  }
+
+  /** `counts` has the number of first rows in each stretch, and then that of gaps in each step. */
+  logDensityOfCounts(molecules: number, rows: number, counts: ArrayLike<number>): number {
+    const { endChance } = this;
+    const ofCounts = molecules * Math.log(endChance) + (rows - molecules) * Math.log1p(-endChance);
+    return this.values.subarray(1).reduce((total, chance, i) => total + counts[i] * Math.log(chance), ofCounts);
   }
 
   /** Draws p, b and g from their conditionals. */
   update(grouping: Grouping, random: Random): void {
-    const { frames } = this;
-    const { sizes, first, next, moleculeCount } = grouping;
+    this.updateFromCounts(grouping.moleculeCount, grouping.sizes.length, this.countFrames(grouping), random);
+  }
+
+  updateFromCounts(molecules: number, rows: number, counts: ArrayLike<number>, random: Random): void {
     if (this.data.meanRows === undefined) {
-      const ends = random.gamma(1 + moleculeCount);
-      this.values[0] = Math.min(1 - 1e-12, ends / (ends + random.gamma(1 + sizes.length - moleculeCount)));
+      const ends = random.gamma(1 + molecules);
+      this.values[0] = Math.min(1 - 1e-12, ends / (ends + random.gamma(1 + rows - molecules)));
     }
-    if (!frames) return;
-    const starts = this.startWidths.map((width) => width / this.stretchLength);
-    const gaps = this.gapPrior();
-    for (let point = 0; point < sizes.length; point++) {
-      if (sizes[point] > 0 && starts.length > 0) starts[Math.floor(frames[first[point]] / this.stretchLength)]++;
-      if (next[point] !== NO_POINT) gaps[stepOfGap(frames[next[point]] - frames[point])]++;
-    }
+    if (!this.frames) return;
+    const starts = this.startWidths.map((width, i) => width / this.stretchLength + counts[i]);
+    const gaps = this.gapPrior().map((concentration, i) => concentration + counts[starts.length + i]);
     if (starts.length > 0)
       this.starts.set(random.dirichlet(starts).map((share, i) => Math.max(share, LEAST_SHARE) / this.startWidths[i]));
     this.gaps.set(random.dirichlet(gaps).map((share, i) => Math.max(share, LEAST_SHARE) / this.gapWidths[i]));
@@ -135,6 +133,16 @@ export class Blinking {
   drawGap(random: Random): number {
     const step = random.categorical(this.gaps.map((chance, i) => chance * this.gapWidths[i]));
     return Math.floor(2 ** (step - 1)) + 1 + random.integer(this.gapWidths[step]);
+  }
+
+  private countFrames({ sizes, first, next }: Grouping): Float64Array {
+    const { frames, stretchCount } = this;
+    const counts = new Float64Array(this.values.length - 1);
+    for (let point = 0; frames && point < sizes.length; point++) {
+      if (sizes[point] > 0 && stretchCount > 0) counts[Math.floor(frames[first[point]] / this.stretchLength)]++;
+      if (next[point] !== NO_POINT) counts[stretchCount + stepOfGap(frames[next[point]] - frames[point])]++;
+    }
+    return counts;
   }
 
   /** Most rows follow another at once, and every longer gap is about as likely as the next. */

@@ -10,7 +10,7 @@ import { indices } from "../../../../math/arrays.ts";
 import type { Random } from "../../../../math/random.ts";
 import { UniformBackground } from "../../../../process/background.ts";
 import { Sheets } from "../../../../process/backgrounds/sheets.ts";
-import type { Pilot, Position, Start } from "../../../../process/model-definition.ts";
+import type { Pilot, Position, SourcePilot, Start } from "../../../../process/model-definition.ts";
 import { saveBlocks } from "../../../../process/parameters.ts";
 import { EXCLUDED, Partition } from "../../../../process/partition.ts";
 import { arrangeRows } from "../../../../process/tile-order.ts";
@@ -37,7 +37,11 @@ function countClustered(labels: Int32Array): number {
   return labels.reduce((count, label) => count + Number(label >= 0), 0);
 }
 
-function groupRows(dataset: GaussianDataset, data: MoleculeData, random: Random): Partial<Position> {
+function groupRows(
+  dataset: GaussianDataset,
+  data: MoleculeData,
+  random: Random,
+): Pick<Position, "labels" | "sources" | "shared"> {
   const model = createModel({ ...dataset, positions: dataset.positions.slice() }, random);
   const molecules = new Molecules(dataset, data, model, 1);
   const { observedVolume } = dataset.domain;
@@ -50,9 +54,7 @@ function groupRows(dataset: GaussianDataset, data: MoleculeData, random: Random)
   }
   const sources = new Float64Array(dataset.count * molecules.stride);
   molecules.save(sources);
-  // Where the model has no background, each molecule starts as a cluster.
-  const labels = partition.labels.map((label, point) => (label === EXCLUDED || data.hasBackground ? label : point));
-  return { labels, sources, shared: saveBlocks([model, molecules]) };
+  return { labels: partition.labels, sources, shared: saveBlocks([model, molecules]) };
 }
 
 /** The molecules of a run as a plain dataset, whose `rows` are their heads. */
@@ -84,8 +86,12 @@ export async function exploreMolecules(
   pilot: Pilot<GaussianDataset>,
   explorePlain: (molecules: GaussianDataset) => Promise<Start>,
   random: Random,
+  onDevice?: SourcePilot,
 ): Promise<Partial<Position>> {
-  const grouped = groupRows(dataset, data, random);
+  const grouped = (await onDevice?.(FIRST_PASSES)) ?? groupRows(dataset, data, random);
+  // Where the model has no background, each molecule starts as a cluster.
+  if (!data.hasBackground)
+    grouped.labels.set(grouped.labels.map((label, point) => (label === EXCLUDED ? label : point)));
   if (!dataset.explores) return grouped;
   const sweeps = Math.max(JOINT_RUN.least, Math.min(JOINT_RUN.most, Math.round(JOINT_RUN.updates / dataset.count)));
   const joint = await pilot(dataset, grouped, sweeps);

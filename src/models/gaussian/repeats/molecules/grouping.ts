@@ -26,6 +26,8 @@ export class Grouping {
   readonly width: number;
   /** How many numbers `save` writes for each row. */
   readonly stride: number;
+  /** While the molecules are on a device, and all else here is stale: their number. */
+  countElsewhere: number | undefined;
 
   /** Starts with each row as a molecule at its own place, which `tree` must hold. */
   constructor(
@@ -48,6 +50,7 @@ export class Grouping {
   }
 
   get moleculeCount(): number {
+    if (this.countElsewhere !== undefined) return this.countElsewhere;
     const { sizes } = this;
     let count = 0;
     for (let point = 0; point < sizes.length; point++) if (sizes[point] > 0) count++;
@@ -138,6 +141,7 @@ export class Grouping {
 
   load(values: Float64Array, tiles: Int32Array): void {
     const { heads, next, first, sizes, rowsElsewhere, spreads, positions, dimensions, width, stride } = this;
+    this.countElsewhere = undefined;
     for (const tile of tiles) {
       for (let point = tile * TILE_SIZE, end = this.tree.tileEnd(tile); point < end; point++) {
         const at = point * stride;

@@ -18,6 +18,7 @@ import type { MoleculeData } from "./data.ts";
 import { Grouping } from "./grouping.ts";
 import { scoreMaskedRows, scoreThinnedRows } from "./held-out.ts";
 import { LocalIntensity } from "./intensity.ts";
+import { ParallelMolecules } from "./parallel/molecules.ts";
 import type { MoleculeParts, Neighbourhood } from "./parts.ts";
 import { Regroup } from "./regroup.ts";
 import { Relocate } from "./relocate.ts";
@@ -47,6 +48,7 @@ export class Molecules implements Sources {
   readonly heads: Int32Array;
   readonly stride: number;
   readonly moves: { regroup: Regroup; splitMerge: SplitMerge; relocate: Relocate };
+  readonly parallel: ParallelMolecules;
   private readonly everyTile: Int32Array;
   private readonly around: Neighbourhood;
   private readonly margins: Float64Array;
@@ -78,10 +80,15 @@ export class Molecules implements Sources {
     this.heads = grouping.heads;
     this.stride = grouping.stride;
     this.moves = { regroup: new Regroup(parts), splitMerge: new SplitMerge(parts), relocate: new Relocate(parts) };
+    this.parallel = new ParallelMolecules(parts, data, dataset.domain, model.tree);
     this.everyTile = indices(rowTree.tileCount);
     this.around = { tile: 0, reach: 0, box: new Float64Array(2 * width), tiles: new Int32Array(0), count: 0 };
     this.margins = new Float64Array(dimensions);
     this.radii = new Float64Array(width);
+  }
+
+  get count(): number {
+    return this.parts.grouping.moleculeCount;
   }
 
   move(setting: SourceSetting, random: Random): void {

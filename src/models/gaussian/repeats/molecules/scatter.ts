@@ -23,6 +23,14 @@ function logPriorRatio({ start, logSd, least, most }: ErrorRange, proposed: numb
   return (Math.log(current / start) ** 2 - Math.log(proposed / start) ** 2) / (2 * logSd ** 2);
 }
 
+export function floorOf(logit: number): number {
+  return 1 / (1 + Math.exp(-logit));
+}
+
+export function logFloorPrior(logit: number): number {
+  return -0.5 * ((logit - FLOOR_PRIOR.mean) / FLOOR_PRIOR.sd) ** 2;
+}
+
 export class Scatter {
   /** s, logit f, the shape of `spread`, each σ in the data's units, and `spread`'s uneven share if it is learned. */
   readonly values: Float64Array;
@@ -32,10 +40,11 @@ export class Scatter {
   readonly scales: Float64Array;
   /** The density at its centre of a Gaussian of those widths. */
   peak = 0;
-  private floor = 0;
+  /** f. */
+  floor = 0;
   /** The two parts of the density at its centre, in units of `peak`. */
-  private corePeak = 0;
-  private outlierPeak = 0;
+  corePeak = 0;
+  outlierPeak = 0;
   private readonly dimensions: number;
   /**
    * In `update`: each row's weight, which is less for an outlier; its weighted `squareOf`; and each molecule's sum along
@@ -69,6 +78,15 @@ export class Scatter {
   /** σ of each of the data's `errors`. */
   get errors(): Float64Array {
     return this.values.subarray(3, 3 + this.data.errors.length);
+  }
+
+  get floorLogit(): number {
+    return this.values[1];
+  }
+
+  set floorLogit(logit: number) {
+    this.values[1] = logit;
+    this.derive();
   }
 
   /** vᵢ. */
@@ -145,7 +163,7 @@ export class Scatter {
    * out.
    */
   update(grouping: Grouping, random: Random): void {
-    const { values, data, dimensions, scales } = this;
+    const { data, dimensions, scales } = this;
     const { rows, positions, heads, spreads, width } = grouping;
     const count = heads.length;
     this.work ??= {
@@ -173,32 +191,65 @@ export class Scatter {
       }
     }
     this.spread.update(grouping, sums, random);
-    values[2] = this.spread.shape;
-    if (data.unevenShare === undefined) values[values.length - 1] = this.spread.unevenShare;
-    if (data.outlierShare === undefined) {
-      const part = random.gamma(OUTLIER_PRIOR.outliers + outliers);
-      const share = part / (part + random.gamma(OUTLIER_PRIOR.others + count - outliers));
-      if (share < OUTLIER_PRIOR.most) values[0] = share;
-    }
-    data.errors.forEach((range, i) => {
+    this.setKinds(this.spread.shape, this.spread.unevenShare);
+    this.drawOutlierShare(outliers, count, random);
+    const totals = data.errors.map(({ axes }) => {
       let sum = 0;
-      for (const d of range.axes) for (let at = d; at < sums.length; at += dimensions) sum += sums[at] / spreads[at];
-      const error = values[3 + i] * Math.sqrt(sum / random.gamma((count * range.axes.length) / 2, 0.5));
-      if (Math.log(random.uniform()) < logPriorRatio(range, error, values[3 + i])) values[3 + i] = error;
+      for (const d of axes) for (let at = d; at < sums.length; at += dimensions) sum += sums[at] / spreads[at];
+      return sum;
     });
+    this.drawErrors(totals, count, random);
     this.rescale(grouping, random);
+  }
+
+  /** Takes a and π. */
+  setKinds(shape: number, unevenShare: number): void {
+    this.values[2] = shape;
+    if (this.data.unevenShare === undefined) this.values[this.values.length - 1] = unevenShare;
+    this.load(this.values);
+  }
+
+  drawOutlierShare(outliers: number, count: number, random: Random): void {
+    if (this.data.outlierShare !== undefined) return;
+    const part = random.gamma(OUTLIER_PRIOR.outliers + outliers);
+    const share = part / (part + random.gamma(OUTLIER_PRIOR.others + count - outliers));
+    if (share < OUTLIER_PRIOR.most) this.values[0] = share;
+    this.derive();
+  }
+
+  /** `squares` has, for each σ, the sum of all `count` rows' squared offsets along its axes in units of their variance. */
+  drawErrors(squares: readonly number[], count: number, random: Random): void {
+    const { errors } = this;
+    this.data.errors.forEach((range, i) => {
+      const error = errors[i] * Math.sqrt(squares[i] / random.gamma((count * range.axes.length) / 2, 0.5));
+      if (Math.log(random.uniform()) < logPriorRatio(range, error, errors[i])) errors[i] = error;
+    });
     this.derive();
   }
 
   /**
-   * Multiplies every σ² by a factor and divides every τ by it, which the rows cannot see. Under flat priors on log σ
-   * the factor is a gamma variable, which is the proposal. Each step above holds one of the two fixed, and hardly moves
-   * their ratio if molecules are large.
+   * Multiplies every σ² by a factor, by which the caller divides every τ, so that the rows cannot see it. There are
+   * `count` free τ, whose reciprocals add up to `precisions`. Under flat priors on log σ the factor is a gamma variable,
+   * which is the proposal. Each step above holds one of the two fixed, and hardly moves their ratio if molecules are large.
    */
+  drawRescaling(count: number, precisions: number, random: Random): number {
+    const { errors } = this;
+    const { shape } = this.spread;
+    const factor = random.gamma(shape * count, shape * precisions);
+    const root = Math.sqrt(factor);
+    const logRatio = this.data.errors.reduce(
+      (sum, range, i) => sum + logPriorRatio(range, errors[i] * root, errors[i]),
+      0,
+    );
+    if (!(Math.log(random.uniform()) < logRatio)) return 1;
+    for (let i = 0; i < errors.length; i++) errors[i] *= root;
+    this.derive();
+    return factor;
+  }
+
   private rescale(grouping: Grouping, random: Random): void {
     const { sizes, spreads } = grouping;
-    const { errors, dimensions } = this;
-    const { shape } = this.spread;
+    const { dimensions } = this;
     let count = 0;
     let precisions = 0;
     for (let head = 0; head < sizes.length; head++) {
@@ -207,14 +258,7 @@ export class Scatter {
       count += free;
       for (let d = 0; d < free; d++) precisions += 1 / spreads[head * dimensions + d];
     }
-    const factor = random.gamma(shape * count, shape * precisions);
-    const root = Math.sqrt(factor);
-    const logRatio = this.data.errors.reduce(
-      (sum, range, i) => sum + logPriorRatio(range, errors[i] * root, errors[i]),
-      0,
-    );
-    if (!(Math.log(random.uniform()) < logRatio)) return;
-    for (let i = 0; i < errors.length; i++) errors[i] *= root;
+    const factor = this.drawRescaling(count, precisions, random);
     for (let head = 0; head < sizes.length; head++) {
       for (let d = 0; sizes[head] > 0 && d < dimensions; d++) spreads[head * dimensions + d] /= factor;
     }
@@ -228,8 +272,8 @@ export class Scatter {
 
   private updateFloor(variances: Float64Array, squares: Float64Array, random: Random): void {
     const logDensity = (logit: number): number => {
-      const floor = 1 / (1 + Math.exp(-logit));
-      let total = -0.5 * ((logit - FLOOR_PRIOR.mean) / FLOOR_PRIOR.sd) ** 2;
+      const floor = floorOf(logit);
+      let total = logFloorPrior(logit);
       for (let point = 0; point < squares.length; point++) {
         const variance = (1 - floor) * variances[point] + floor;
         total -= 0.5 * (this.dimensions * fastLog(variance) + squares[point] / variance);
@@ -237,13 +281,12 @@ export class Scatter {
       return total;
     };
     const propose = (logit: number): number => logit + drawStep(FLOOR_PRIOR.sd, squares.length, random);
-    this.values[1] = walk(this.values[1], logDensity, propose, FLOOR_STEPS, random);
-    this.derive();
+    this.floorLogit = walk(this.floorLogit, logDensity, propose, FLOOR_STEPS, random);
   }
 
   private derive(): void {
     const { values, widths, scales, dimensions } = this;
-    this.floor = 1 / (1 + Math.exp(-values[1]));
+    this.floor = floorOf(values[1]);
     this.corePeak = 1 - values[0];
     this.outlierPeak = values[0] * OUTLIER_VARIANCE ** (-dimensions / 2);
     this.peak = (2 * Math.PI) ** (-dimensions / 2);

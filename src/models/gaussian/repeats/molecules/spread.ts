@@ -16,9 +16,15 @@ import type { Grouping } from "./grouping.ts";
 export const SHAPE_PRIOR = { logMedian: Math.log(20), logSd: 1.5, least: 2, most: 1e4 } as const;
 const REMEMBERED_TERMS = 384;
 const STEPS = 3;
-const SHARE_STEP = 0.5;
+export const SHARE_STEP = 0.5;
 /** Log odds beyond this decide a molecule's kind. */
 const MOST_LOG_ODDS = 300;
+
+/** Of log a. */
+export function logShapePrior(shape: number): number {
+  const { logMedian, logSd, least, most } = SHAPE_PRIOR;
+  return shape > least && shape < most ? -0.5 * ((Math.log(shape) - logMedian) / logSd) ** 2 : -Infinity;
+}
 
 /** An argument named `squares` has, for each axis, a sum of squared offsets in units of their usual variance. */
 export class Spread {
@@ -133,17 +139,16 @@ export class Spread {
 
   private updateShape(sizes: Int32Array, squares: Float64Array, areRound: Uint8Array, random: Random): void {
     const { dimensions } = this;
-    const { logMedian, logSd, least, most } = SHAPE_PRIOR;
     const logDensity = (shape: number): number => {
-      if (!(shape > least && shape < most)) return -Infinity;
+      let total = logShapePrior(shape);
+      if (total === -Infinity) return total;
       this.load(shape);
-      let total = -0.5 * ((Math.log(shape) - logMedian) / logSd) ** 2;
       for (let head = 0; head < sizes.length; head++) {
         if (sizes[head] > 0) total += this.logMarginal(areRound[head] === 1, sizes[head], squares, head * dimensions);
       }
       return total - ((sizes.length * dimensions) / 2) * Math.log(shape);
     };
-    const propose = (shape: number): number => shape * Math.exp(drawStep(logSd, sizes.length, random));
+    const propose = (shape: number): number => shape * Math.exp(drawStep(SHAPE_PRIOR.logSd, sizes.length, random));
     this.load(walk(this.shape, logDensity, propose, STEPS, random));
   }
 

@@ -1,0 +1,71 @@
+/** A chain's sources on the device, for a model that samples them. */
+import type { Random } from "../../../math/random.ts";
+import type { Allocate, Records } from "../../../process/model-shader.ts";
+import type { Grid } from "../../../process/parallel-model.ts";
+import type { ParallelSources, Sources } from "../../../process/sources.ts";
+import { GpuFailure } from "../device.ts";
+import type { DeviceArray } from "../device-array.ts";
+import type { Order } from "./order.ts";
+import type { Outcome } from "./outcome.ts";
+import type { Dispatch, Program } from "./program.ts";
+import type { Reader } from "./reader.ts";
+
+export class DeviceSources {
+  private readonly own: ParallelSources;
+  private readonly pointCount: number;
+  private fetched: Records | undefined;
+
+  constructor(
+    private readonly program: Program,
+    private readonly reader: Reader,
+    { parallel, heads }: Sources,
+    grid: Grid,
+  ) {
+    this.own = parallel;
+    this.pointCount = heads.length;
+    parallel.open(grid, program.gpu.limits.loopSteps);
+  }
+
+  /** Takes the host's sources. */
+  load(): void {
+    const packed: DeviceArray[] = [];
+    if (!this.own.packState(this.allocateIn(packed))) throw new GpuFailure("too many rows repeat one source");
+    for (const array of packed) array.upload().releaseHost();
+  }
+
+  planMoves(random: Random): Dispatch[] {
+    if (this.own.obstacle) throw new GpuFailure(this.own.obstacle);
+    return this.own.planMoves(random);
+  }
+
+  /** The outcome with the labels of the points' sources, and with the density of both in place of the intensity. */
+  hear({ scores, reads }: Order, outcome: Outcome): Outcome {
+    this.own.hear(outcome.emitted);
+    if (scores && reads.labels) this.own.restoreLabels(outcome.labels.integers);
+    return { ...outcome, logIntensity: this.own.logDensity };
+  }
+
+  /** Draws the sources' parameters, given the last sweep. */
+  async updateShared(random: Random): Promise<void> {
+    const kernels = this.own.updateShared(random);
+    const packed: DeviceArray[] = [];
+    this.own.pack(this.allocateIn(packed));
+    for (const array of packed) array.upload();
+    await this.program.run(kernels);
+  }
+
+  /** Reads the sources, which `unpack` then hands to the host. */
+  async fetch(): Promise<void> {
+    const state = { array: this.program.array(this.own.stateArray), count: this.pointCount };
+    this.fetched = (await this.reader.read({ state }, true)).state;
+  }
+
+  unpack(): void {
+    if (this.fetched) this.own.unpackState(this.fetched);
+    this.fetched = undefined;
+  }
+
+  private allocateIn(packed: DeviceArray[]): Allocate {
+    return (name, count) => packed[packed.push(this.program.array(name).allocate(count)) - 1];
+  }
+}
