@@ -24,6 +24,9 @@ const { cluster: _, ...SPIKES } = simulate({ model: "sequences", types: 2, durat
 const BURSTING = { model: "sequences", duration: 25, backgroundRate: 20, burstSize: 2, seed: 3 };
 const BURSTS = (({ neuron, time }) => ({ neuron, time }))(simulate(BURSTING));
 const AFTERSHOCKS = (({ x, y, time }) => ({ x, y, time }))(simulate({ timeShape: "omori", seed: 3 }));
+const BLINKING = (({ x, y, frame, uncertainty }) => ({ x, y, frame, uncertainty }))(
+  simulate({ repeats: "on", eventRate: 6, backgroundRate: 50, seed: 3 }),
+);
 const LENGTHS = { chains: 1, warmup: 40, samples: 60, thin: 1, sampler: "parallel" };
 
 /** One cluster of 5,000 points among small ones. */
@@ -66,6 +69,8 @@ const FITS = {
   ],
   spikes: [SPIKES, { types: 2, repeats: "off" }],
   bursts: [BURSTS, { burstGap: 0.02, sequenceLength: 0.5 }],
+  molecules: [{ x: BLINKING.x, y: BLINKING.y }, { repeats: "on" }],
+  "molecules with frames, uncertainties and corrected edges": [BLINKING, { window: Array(2).fill([0, 1]) }],
 };
 
 function expectSameMeans(own, expected) {
@@ -179,6 +184,20 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
         const { trace } = await runTo(await begin(problem, pool), 600);
         const names = ["logLikelihood", "heldOutLogLikelihood", "sources", "backgroundShare", "backgroundRate"];
         return names.map((name) => summariseDraws([trace[name]]));
+      }),
+    );
+    expectSameMeans(own, expected);
+  });
+
+  it("draws molecules and their parameters as the CPU does", async () => {
+    const [data, settings] = FITS["molecules with frames, uncertainties and corrected edges"];
+    const problem = prepareProblem(data, { ...LENGTHS, ...settings, warmup: 100 });
+    const [own, expected] = await Promise.all(
+      [await poolOf(), hostPool("cpu")].map(async (pool) => {
+        const { trace, wholeDraws } = (await runTo(await begin(problem, pool), 500)).record();
+        const names = ["logLikelihood", "sources", "rowsPerSource", "error_x", "clusters", "backgroundShare"];
+        const shared = [...wholeDraws[0].shared.keys()].map((i) => wholeDraws.map(({ shared }) => shared[i]));
+        return [...names.map((name) => trace[name]), ...shared].map((draws) => summariseDraws([draws]));
       }),
     );
     expectSameMeans(own, expected);

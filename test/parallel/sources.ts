@@ -3,9 +3,20 @@ import { parallelSource } from "../../src/backends/gpu/parallel/source.ts";
 import { startChain } from "../support/chains.ts";
 import { CASES } from "./copies.ts";
 
+const MOLECULES = Object.fromEntries(
+  ["a line", "a plane", "a volume"].map((name, index) => {
+    const { rows, config } = CASES[name];
+    const blinking = (copy) => rows(copy).map((row, frame) => ({ ...row, ...(index > 0 && { frame }) }));
+    return [
+      `molecules in ${name}`,
+      { rows: blinking, config: () => ({ ...config(1), sources: { kind: "molecules" } }) },
+    ];
+  }),
+);
+
 export async function parallelSources() {
   const sources = {};
-  for (const [index, [name, { rows, config }]] of Object.entries(CASES).entries()) {
+  for (const [index, [name, { rows, config }]] of Object.entries({ ...CASES, ...MOLECULES }).entries()) {
     const { state, problem } = await startChain(rows(0), { concentration: undefined, ...config(1), init: "random" });
     const { parallel } = problem.definition;
     const field = index % 2 === 0 ? undefined : { isSmooth: index % 4 === 1, strides: [1, 5] };

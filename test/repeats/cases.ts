@@ -55,4 +55,3 @@ export const CASES = {
     sources: { rows: 2.5, error: 0.02, outlierShare: 0, errorShape: 2 },
   },
 };
-

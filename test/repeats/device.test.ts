@@ -14,7 +14,7 @@ import { enumerateJoint, jointIndicators } from "./enumerate.ts";
 const SIDE = Number(process.env.MOLECULE_SIDE ?? 32);
 const COPIES = SIDE ** 2;
 const PITCH = 6;
-const SWEEPS = { warmup: 30, kept: Number(process.env.MOLECULE_SWEEPS ?? 30) };
+const SWEEPS = { warmup: Number(process.env.MOLECULE_WARMUP ?? 30), kept: Number(process.env.MOLECULE_SWEEPS ?? 30) };
 /** A right sampler passes this many standard errors in all but one of 150,000 comparisons. */
 const ERRORS = 4.5;
 
@@ -36,7 +36,9 @@ function startCopies({ rows, frames, uncertainties, width, sources, backgroundRa
   const coords = ["x", "y", "z"].slice(0, rows[0].length);
   const data = Array.from({ length: COPIES }, (_, copy) =>
     rows.map((row, i) => ({
-      ...Object.fromEntries(coords.map((name, d) => [name, row[d] + PITCH * [copy % SIDE, Math.floor(copy / SIDE), 0][d]])),
+      ...Object.fromEntries(
+        coords.map((name, d) => [name, row[d] + PITCH * [copy % SIDE, Math.floor(copy / SIDE), 0][d]]),
+      ),
       ...(frames && { frame: frames[i] }),
       ...(uncertainties && { uncertainty: uncertainties[i] }),
     })),
@@ -55,7 +57,9 @@ async function expectEnumeration(gpu, model, isRun) {
   const size = model.rows.length;
   const backgroundRates = model.backgroundRates ?? model.rows.map(() => model.backgroundRate);
   if (model.backgroundRates)
-    state.background.field = fixedField(Float64Array.from(dataset.rows, (row) => Math.log(backgroundRates[row % size])));
+    state.background.field = fixedField(
+      Float64Array.from(dataset.rows, (row) => Math.log(backgroundRates[row % size])),
+    );
   state.partition.load(new Int32Array(dataset.count).fill(-1));
   const { parallel, heads } = state.sources;
   const planMoves = parallel.planMoves.bind(parallel);
@@ -74,7 +78,10 @@ async function expectEnumeration(gpu, model, isRun) {
     sweep.sources.unpack();
     for (let copy = 0; copy < COPIES; copy++) {
       const own = Array.from(points.subarray(size * copy, size * (copy + 1)), (point) => heads[point]);
-      const values = jointIndicators(own.map((head) => labels[head]), own);
+      const values = jointIndicators(
+        own.map((head) => labels[head]),
+        own,
+      );
       for (let i = 0; i < values.length; i++) means[i][copy] += values[i] / SWEEPS.kept;
     }
   }
@@ -85,7 +92,6 @@ async function expectEnumeration(gpu, model, isRun) {
     // An event too rare to have been seen has no variance, so allow for a few visits.
     return Math.abs(middle - exact[i]) / (error + 1 / (COPIES * SWEEPS.kept));
   });
-  console.log(Math.max(...scores).toFixed(2), Math.max(...means.map((own, i) => Math.abs(mean(own) - exact[i]))).toFixed(4));
   expect(Math.max(...scores)).toBeLessThan(ERRORS);
 }
 

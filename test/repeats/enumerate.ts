@@ -143,8 +143,9 @@ function logUnevenPlaces(model, molecules) {
         );
       }
       const density = [...sums.values()].reduce((sum, [prior, x, y]) => sum + (x * y) / prior, 0);
-      const logKinds = model.isHeld ? -molecules.length * Math.LN2 :
-        logGamma(1 + round.length) + logGamma(1 + molecules.length - round.length) - logGamma(2 + molecules.length);
+      const logKinds = model.isHeld
+        ? -molecules.length * Math.LN2
+        : logGamma(1 + round.length) + logGamma(1 + molecules.length - round.length) - logGamma(2 + molecules.length);
       return logKinds + Math.log(density);
     });
   };
@@ -162,7 +163,8 @@ export function enumerateJoint(model) {
     const molecules = clustersOf(moleculeOf);
     const logOrders = molecules.reduce((log, { length }) => log + logGamma(length + 1), 0);
     const logRows =
-      logCounts(molecules, rows.length, sources.rows) + (frames ? logFrames(molecules, frames, !timeWidth, model.isHeld) : logOrders);
+      logCounts(molecules, rows.length, sources.rows) +
+      (frames ? logFrames(molecules, frames, !timeWidth, model.isHeld) : logOrders);
     const logPlaces =
       sources.errorShape > 1e4 || sources.unevenShare === 0
         ? logPlacesIn(withSpreads(varianceCases(model), molecules, sources.errorShape), rows, molecules, width)

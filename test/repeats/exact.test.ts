@@ -64,6 +64,11 @@ describe.each(Object.entries(CASES))("molecules from %s", (_, model) => {
   });
 });
 
+it("molecules match the enumeration under the plain parallel sampler, which takes over from a device", async () => {
+  const { chain, statistics, exact } = await start(PLAIN, { sampler: "parallel" });
+  await expectMeans(() => chain.step().then(statistics), exact, 16_000);
+});
+
 describe("molecules in slabs", () => {
   it("match the enumeration, with rows in four tiles", async () => {
     const model = { ...PLAIN, backgroundRate: 2, rows: [0.2, 0.3, 0.45, 0.55, 0.8].map((x) => [x]) };

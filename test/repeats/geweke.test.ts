@@ -1,6 +1,7 @@
 // A joint-distribution test of molecules. Parameters and data are drawn from the prior and a chain starts at the truth,
 // which is a draw from the posterior, so sweeps that keep the posterior invariant leave every statistic's mean alone.
 import { expect, it } from "vitest";
+import { gpuPool } from "../../src/backends/open.ts";
 import { Random } from "../../src/math/random.ts";
 import { gaussian } from "../../src/models/gaussian/index.ts";
 import { drawEvents } from "../../src/moves/sweep.ts";
@@ -8,9 +9,10 @@ import { simulate } from "../../src/problem/simulate.ts";
 import { EXCLUDED } from "../../src/process/partition.ts";
 import { startChain } from "../support/chains.ts";
 import { gewekeFailures, gewekeScores } from "../support/geweke.ts";
+import { describeOnOneAdapter } from "../support/gpu.ts";
 
-const REPLICATES = Number(process.env.GEWEKE_REPLICATES ?? 300);
-const SWEEPS = 20;
+const ON_CPU = { sampler: "conditional", replicates: 300, sweeps: 20 };
+const ON_DEVICE = { sampler: "parallel", replicates: 100, sweeps: 12 };
 /** `simulate` does not tell the unobserved molecules. So many rounds draw them given the true labels. */
 const IMPUTING_ROUNDS = 40;
 const ERROR = { start: 0.02, logSd: 0.5, least: 0.008, most: 0.05 };
@@ -138,13 +140,14 @@ function statistics({ prior, background, partition, model, sources }) {
   };
 }
 
-async function replicate(truth, seed) {
+async function replicate(truth, seed, { sampler, sweeps }, pool) {
   const [x, y] = truth.coordinates.map((values) => values.map((value) => Math.min(1, Math.max(0, value))));
   const settings = { ...PROCESS, ...PRIORS, edgeMargin: 0.35, sources: { kind: "molecules" }, rounding: "off" };
   const { chain, state, kernel, problem } = await startChain(
     { x, y, uncertainty: truth.uncertainty },
-    { ...settings, sampler: "conditional", init: "random", seed },
+    { ...settings, sampler, init: "random", seed },
     definitionFor(truth),
+    pool,
   );
   loadTruth(state, problem.dataset.rows, truth);
   state.refreshFloor();
@@ -156,18 +159,31 @@ async function replicate(truth, seed) {
     state.partition.rebuild();
   }
   const draws = [];
-  for (let sweep = 0; sweep < SWEEPS; sweep++) {
+  for (let sweep = 0; sweep < sweeps; sweep++) {
     await chain.step();
+    await chain.sync();
     draws.push(statistics(state));
   }
+  expect(chain.isOnDevice).toBe(pool !== undefined);
+  chain.dispose();
   return { truth: before, draws };
 }
 
-it("sweeps of molecules and clusters keep the joint distribution", { timeout: 600_000 }, async () => {
+async function expectJointDistribution(lengths, pool) {
   const all = [];
-  for (let seed = 1; all.length < REPLICATES; seed++) {
+  for (let seed = 1; all.length < Number(process.env.GEWEKE_REPLICATES ?? lengths.replicates); seed++) {
     const truth = drawTruth(seed);
-    if (truth) all.push(await replicate(truth, seed));
+    if (truth) all.push(await replicate(truth, seed, lengths, pool));
   }
   expect(gewekeFailures(gewekeScores(all))).toEqual([]);
+}
+
+it("sweeps of molecules and clusters keep the joint distribution", { timeout: 600_000 }, () =>
+  expectJointDistribution(ON_CPU),
+);
+
+describeOnOneAdapter("sweeps of molecules and clusters", (adapter) => {
+  it("keep the joint distribution", { timeout: 600_000 }, async () =>
+    expectJointDistribution(ON_DEVICE, await gpuPool(adapter.gpu, true, { notes: [], warnings: [] })),
+  );
 });

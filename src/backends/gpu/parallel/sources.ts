@@ -38,11 +38,11 @@ export class DeviceSources {
     return this.own.planMoves(random);
   }
 
-  /** The outcome with the labels of the points' sources, and with the density of both in place of the intensity. */
+  /** The outcome with the labels of the points' sources, and the density of both for the intensity. No repeat is background. */
   hear({ scores, reads }: Order, outcome: Outcome): Outcome {
-    this.own.hear(outcome.emitted);
+    const repeats = this.own.hear(outcome.emitted);
     if (scores && reads.labels) this.own.restoreLabels(outcome.labels.integers);
-    return { ...outcome, logIntensity: this.own.logDensity };
+    return { ...outcome, logIntensity: this.own.logDensity, inherited: repeats };
   }
 
   /** Draws the sources' parameters, given the last sweep. */
