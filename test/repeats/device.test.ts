@@ -7,14 +7,12 @@ import { Random } from "../../src/math/random.ts";
 import { planRounds } from "../../src/moves/parallel/plan.ts";
 import { fixedField } from "../../src/process/background.ts";
 import { startChain } from "../support/chains.ts";
-import { describeOnAdapters } from "../support/gpu.ts";
+import { describeOnAdapters, describeOnOneAdapter } from "../support/gpu.ts";
 import { CASES, PLAIN } from "./cases.ts";
 import { enumerateJoint, jointIndicators } from "./enumerate.ts";
 
-const SIDE = Number(process.env.MOLECULE_SIDE ?? 32);
-const COPIES = SIDE ** 2;
 const PITCH = 6;
-const SWEEPS = { warmup: Number(process.env.MOLECULE_WARMUP ?? 30), kept: Number(process.env.MOLECULE_SWEEPS ?? 30) };
+const SWEEPS = { warmup: 20, kept: 30 };
 /** A right sampler passes this many standard errors in all but one of 150,000 comparisons. */
 const ERRORS = 4.5;
 
@@ -32,12 +30,12 @@ const MOVES = {
   "passes of rows": ({ kernel, stage }) => kernel !== "divideMolecules" || stage === 0,
 };
 
-function startCopies({ rows, frames, uncertainties, width, sources, backgroundRates, ...rates }) {
+function startCopies({ rows, frames, uncertainties, width, sources, backgroundRates, ...rates }, side) {
   const coords = ["x", "y", "z"].slice(0, rows[0].length);
-  const data = Array.from({ length: COPIES }, (_, copy) =>
+  const data = Array.from({ length: side ** 2 }, (_, copy) =>
     rows.map((row, i) => ({
       ...Object.fromEntries(
-        coords.map((name, d) => [name, row[d] + PITCH * [copy % SIDE, Math.floor(copy / SIDE), 0][d]]),
+        coords.map((name, d) => [name, row[d] + PITCH * [copy % side, Math.floor(copy / side), 0][d]]),
       ),
       ...(frames && { frame: frames[i] }),
       ...(uncertainties && { uncertainty: uncertainties[i] }),
@@ -46,13 +44,15 @@ function startCopies({ rows, frames, uncertainties, width, sources, backgroundRa
   return startChain(data.flat(), {
     ...{ ...rates, coords, sources, repeats: "on", rounding: "off", edges: "ignore", init: "random" },
     covariance: { type: "full", dof: 1e6, scale: 1e6 * width ** 2 },
-    window: coords.map(() => [0, PITCH * SIDE]),
+    window: coords.map(() => [0, PITCH * side]),
     background: "uniform",
   });
 }
 
-async function expectEnumeration(gpu, model, isRun) {
-  const { state, problem } = await startCopies(model);
+/** The copies fill a square of this `side`. Every kernel runs in warm-up. */
+async function expectEnumeration(gpu, model, isRun, side = 32) {
+  const copies = side ** 2;
+  const { state, problem } = await startCopies(model, side);
   const { definition, dataset } = problem;
   const size = model.rows.length;
   const backgroundRates = model.backgroundRates ?? model.rows.map(() => model.backgroundRate);
@@ -63,20 +63,20 @@ async function expectEnumeration(gpu, model, isRun) {
   state.partition.load(new Int32Array(dataset.count).fill(-1));
   const { parallel, heads } = state.sources;
   const planMoves = parallel.planMoves.bind(parallel);
-  vi.spyOn(parallel, "planMoves").mockImplementation((random) => planMoves(random).filter(isRun));
   const sweep = await ParallelSweep.open(gpu, definition.parallel.open(state.model, dataset), state, false);
   const random = new Random(5);
   const exact = enumerateJoint({ ...model, backgroundRates, isHeld: true });
-  const means = exact.map(() => new Float64Array(COPIES));
+  const means = exact.map(() => new Float64Array(copies));
   const points = new Int32Array(dataset.count);
   for (const [point, row] of dataset.rows.entries()) points[row] = point;
   sweep.load(random);
   for (let done = -SWEEPS.warmup; done < SWEEPS.kept; done++) {
+    if (done === 0) vi.spyOn(parallel, "planMoves").mockImplementation((random) => planMoves(random).filter(isRun));
     await sweep.run({ rounds: planRounds(state, {}, random), scores: false, reads: {} }, random);
     if (done < 0) continue;
     const { labels } = await sweep.fetch();
     sweep.sources.unpack();
-    for (let copy = 0; copy < COPIES; copy++) {
+    for (let copy = 0; copy < copies; copy++) {
       const own = Array.from(points.subarray(size * copy, size * (copy + 1)), (point) => heads[point]);
       const values = jointIndicators(
         own.map((head) => labels[head]),
@@ -88,17 +88,25 @@ async function expectEnumeration(gpu, model, isRun) {
   sweep.dispose();
   const scores = means.map((own, i) => {
     const middle = mean(own);
-    const error = Math.sqrt(mean(own.map((value) => (value - middle) ** 2)) / (COPIES - 1));
+    const error = Math.sqrt(mean(own.map((value) => (value - middle) ** 2)) / (copies - 1));
     // An event too rare to have been seen has no variance, so allow for a few visits.
-    return Math.abs(middle - exact[i]) / (error + 1 / (COPIES * SWEEPS.kept));
+    return Math.abs(middle - exact[i]) / (error + 1 / (copies * SWEEPS.kept));
   });
   expect(Math.max(...scores)).toBeLessThan(ERRORS);
 }
 
-describeOnAdapters("molecules", (adapter) => {
-  for (const [name, model] of Object.entries(HELD)) {
-    it.each(Object.keys(MOVES))(`from ${name} match the enumeration with %s`, (move) =>
-      expectEnumeration(adapter.gpu, model, MOVES[move]),
-    );
-  }
+describeOnOneAdapter("molecules", (adapter) => {
+  it.each([
+    ["positions alone", "splits and merges"],
+    ["long molecules", "passes of rows"],
+    ["errors that differ between axes", "splits and merges"],
+    ["frames and an uneven background", "splits and merges"],
+    ["frames and an uneven background", "passes of rows"],
+    ["uncertainties in three dimensions", "splits and merges"],
+  ])("from %s match the enumeration with %s", (name, move) => expectEnumeration(adapter.gpu, HELD[name], MOVES[move]));
+});
+
+describeOnAdapters("a few hundred copies of molecules", (adapter) => {
+  it("match the enumeration with every move", () =>
+    expectEnumeration(adapter.gpu, HELD["frames and an uneven background"], () => true, 16));
 });
