@@ -147,6 +147,8 @@ export interface Observation {
   readonly heldOutRows: Int32Array;
   /** The rows of the selection that are neither. */
   readonly leftOut?: readonly LeftOut[];
+  /** On the first two axes: the parts of a default window that hold a dense group far from the rest. */
+  readonly remote?: readonly Box[];
 }
 
 /** Stretches of time that hold one fixed event each. */

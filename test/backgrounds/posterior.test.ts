@@ -75,6 +75,42 @@ describe.each(["collapsed", "conditional", "rjmcmc"])("the %s sampler", (sampler
     expectPosterior({ type: "smooth", cells: 2, concentration: 4 / 3 }, sampler, smoothMoment));
 });
 
+describe("an even background with a bare box", () => {
+  const background = { bare: [[[0.6, 0.9]]] };
+
+  it.each(["collapsed", "conditional", "parallel"])("is exact under %s", async (sampler) => {
+    const points = times.map((time) => [time]);
+    const ofClusters = gaussianPosterior(points, { ...config, backgroundRate: 1 });
+    const exact = enumerate(times.length, true, (labels) => {
+      const count = labels.filter((label) => label < 0).length;
+      const ofLevel = logGamma(level.shape + count) - count * Math.log(level.rate + LENGTH - 0.3);
+      return labels[3] < 0 ? -Infinity : ofClusters(labels) + ofLevel;
+    });
+    const run = await startChain(points, { ...config, background, backgroundRate: level, sampler });
+    const next = async () => {
+      await run.chain.step();
+      await run.chain.sync();
+      return indicators(run.labels());
+    };
+    await expectMeans(next, exact, 10_000);
+  });
+
+  it("imputes nothing there, nor in the window's gap", async () => {
+    const window = [
+      [0, 1],
+      [2, 2.5],
+    ];
+    const masks = [{ ranges: [[0.4, 0.7]] }];
+    const settings = { ...config, window, masks, eventRate: 1e-9, backgroundRate: level, background };
+    const { chain, state } = await startChain([0.1, 0.2, 0.22, 2.3], settings);
+    const next = async () => {
+      await chain.step();
+      return [state.background.highestRate];
+    };
+    await expectMeans(next, [(level.shape + 4) / (level.rate + 1)], 10_000);
+  });
+});
+
 it("counts the points that are imputed in a window's gap", async () => {
   // With next to no events, this is a Poisson process whose first cell is seen on a quarter of its length.
   const seen = [0.1, 0.2, 0.22, 1.3];

@@ -4,8 +4,10 @@ import { chooseWindow } from "../../src/decide/window/choose.ts";
 import { fit } from "../../src/fit/fit.ts";
 import { indices } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
+import { simulateFromFit } from "../../src/predict/simulate.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { simulate } from "../../src/problem/simulate.ts";
+import { createBackground } from "../../src/process/backgrounds/plan.ts";
 import { volumeWithin } from "../../src/process/regions/window.ts";
 import { pattern, poissonSpikes, slanted } from "../regions/patterns.ts";
 import { evidenceOf } from "../support/results.ts";
@@ -94,6 +96,37 @@ describe("a tight group far from the rest", () => {
     expect(clustered.length).toBeGreaterThan(labels.length / 2);
     expect([new Set(clustered).size, summary.rows.leftOut[0].count]).toEqual([1, 1]);
     expect(prepareProblem(data, { readerVersion: 2 }).dataset.count).toBe(plot.x.length);
+  });
+
+  it.each([
+    ["clusters that are far larger", { background: 300, clusters: 12, size: 60 }],
+    ["no cluster", { background: 600 }],
+  ])("is a cluster beside a plot with %s", async (_, rest) => {
+    const own = pattern({ seed: 2, ...rest });
+    const result = await fit(joined([own, 0, 0], [group(4, 6), 4, 0]), { chains: 1, warmup: 60, samples: 30 });
+    const labels = new Set(result.points.cluster.slice(own.x.length));
+    expect([labels.size, labels.has(0)]).toEqual([1, false]);
+    expect(Math.abs(result.summary.posterior.backgroundRate.mean / rest.background - 1)).toBeLessThan(0.1);
+    const { x, cluster } = simulateFromFit(result);
+    const background = x.filter((_, row) => cluster[row] === 0);
+    expect(Math.max(...background)).toBeLessThan(2);
+    expect(Math.abs(background.length / rest.background - 1)).toBeLessThan(0.25);
+  });
+
+  it("keeps its background if it is no denser than the plot's", () => {
+    const hasBare = (seed) => {
+      const small = slanted(pattern({ seed: seed + 50, background: 20 }), 0, 0.2, 0.2);
+      return prepareProblem(joined([pattern({ seed, background: 500 }), 0, 0], [small, 4, 0])).config.background.bare;
+    };
+    expect(SEEDS.filter(hasBare)).toEqual([]);
+  });
+
+  it("is bare of background on the globe, across the date line", () => {
+    const { x, y } = joined([plot, 0, 0], [group(3, 9), 4, 0]);
+    const { dataset } = prepareProblem({ lon: x.map((east) => ((east + 357) % 360) - 180), lat: y });
+    const { logRates } = createBackground(dataset, 1);
+    const bare = [...dataset.rows].filter((_, point) => logRates[point] < 0);
+    expect([bare.length, Math.min(...bare)]).toEqual([9, plot.x.length]);
   });
 
   it("is no code for a missing value, nor rows with swapped coordinates", () => {

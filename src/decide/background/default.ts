@@ -92,6 +92,20 @@ function evenInTime(
   return { key: "evenAlong", value: [name], evidence, override: { evenAlong: "all" } };
 }
 
+/**
+ * Nothing lies around a remote group, so the background does not reach it. Were it even there too, a group that is
+ * smaller than the other clusters would pass for background. A group of rows may be just one molecule, though.
+ */
+function bareAroundGroups(
+  { rowsPerPoint }: Selection,
+  { remote = [] }: Observation,
+): (Decision & { value: BackgroundSettings["background"] }) | undefined {
+  if (remote.length === 0 || rowsPerPoint !== undefined) return undefined;
+  const value = { bare: remote.map((box) => box.map(([low, high]): [number, number] => [low, high])) };
+  const evidence = "The background does not reach a dense group that lies far from the rest, so that is a cluster.";
+  return { key: "background", value, evidence, override: { background: "uniform" } };
+}
+
 /** The setting, where it is filled in. */
 export function defaultBackground(
   selection: Selection,
@@ -108,6 +122,11 @@ export function defaultBackground(
   if (steady) {
     remarks.decisions.push(steady);
     return { evenAlong: steady.value, ...ALL_OF_THE_BOX };
+  }
+  const bare = decision?.value === "uniform" && bareAroundGroups(selection, observation);
+  if (bare) {
+    remarks.decisions.push(bare);
+    return { background: bare.value };
   }
   if (decision) remarks.decisions.push(decision);
   const background = decision?.value ?? settings.background;

@@ -18,6 +18,8 @@ export interface ChosenWindow {
   readonly masks?: RegionSettings["masks"];
   /** True if the file states it, and it is not inferred from the rows. */
   readonly isKnown?: boolean;
+  /** The parts that hold a dense group far from the rest. */
+  readonly dense?: readonly Box[];
   /** What was chosen, if it is more than the rows' extent. */
   readonly findings: string[];
 }
@@ -130,5 +132,5 @@ export function chooseWindow(
     ...(intervals && { intervals }),
     ...(others.length > 0 && { ranges: others }),
   };
-  return { window, findings };
+  return { window, dense: parts?.dense, findings };
 }

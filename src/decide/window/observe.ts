@@ -153,7 +153,7 @@ export function observePattern(table: Table, selection: Selection, pattern: Patt
   ];
   const domain = { ...regions, parentBox, observedVolume, correction, poissonScore };
   return {
-    observation: { domain, rows: sorted[OBSERVED], heldOutRows: sorted[HELD_OUT], leftOut },
+    observation: { domain, rows: sorted[OBSERVED], heldOutRows: sorted[HELD_OUT], leftOut, remote: site.remote },
     settings: filled,
     strays,
     decisions,

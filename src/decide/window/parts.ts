@@ -4,11 +4,11 @@
  * The rows are cut along wide, empty bands. Clusters without a background leave such bands too, so a piece is a plot
  * only if it has points all over its box, and either clusters of its own or points right into its corners.
  */
-import { extent, indices, mean, sum } from "../../math/arrays.ts";
+import { extent, indices, mean, quantileOfSorted, sum } from "../../math/arrays.ts";
 import { type Box, isGeographic, RADIANS_PER_DEGREE } from "../../process/axes.ts";
 import type { Selection } from "../../process/dataset.ts";
 import { valuesOf } from "../../process/regions/box.ts";
-import type { Polygon, Vertex } from "../../process/regions/polygon.ts";
+import { boundsOf, type Polygon, type Vertex } from "../../process/regions/polygon.ts";
 import { findOutline } from "./outline.ts";
 
 /** A plot has so many rows, and points in this share of a grid of so many cells along each side of its box. */
@@ -21,6 +21,8 @@ const STRUCTURE = { nats: 0.45, points: 400, neighbour: 3 };
 const BAND = { side: 0.25, length: 0.05, spacings: 25, cells: 32 };
 /** A tight group has so many rows at different places, and spans at most this share of a plot's side. */
 const GROUP = { rows: 5, side: 0.25 };
+/** A group is dense at so many times the median density of a plot's cells, which hold so many rows on average. */
+const DENSE = { times: 3, rowsInCell: 8 };
 /** Beyond so many cuts in a row, or with a smaller share of the rows in plots, the pieces are clusters. */
 const MOST_CUTS = 12;
 const LEAST_IN_PLOTS = 0.75;
@@ -134,6 +136,23 @@ function isTight(plane: Plane, piece: Int32Array, side: number): boolean {
   return distinct >= Math.max(GROUP.rows, piece.length / 4) && Math.max(...sidesOf(plane, piece)) <= GROUP.side * side;
 }
 
+function areaOf(plane: Plane, piece: Int32Array): number {
+  const [width, height] = sidesOf(plane, piece);
+  // n even points span (n - 1) / (n + 1) of each side.
+  return width * height * ((piece.length + 1) / (piece.length - 1)) ** 2;
+}
+
+/** The median density of a plot's cells, which is about that of its background. */
+function usualDensity(plane: Plane, plot: Int32Array): number {
+  const box = boxOf(plane, plot);
+  const along = Math.ceil(Math.sqrt(plot.length / DENSE.rowsInCell));
+  const step = (i: number, d: number): number =>
+    Math.min(along - 1, Math.floor((along * (plane[d][i] - box[d][0])) / (box[d][1] - box[d][0])));
+  const counts = new Float64Array(along ** 2);
+  for (const i of plot) counts[step(i, 0) * along + step(i, 1)]++;
+  return (quantileOfSorted(counts.sort(), 0.5) * counts.length) / areaOf(plane, plot);
+}
+
 interface Parts {
   readonly plots: Int32Array[];
   readonly groups: Int32Array[];
@@ -184,13 +203,16 @@ export function remoteGroups(selection: Selection, bulk: Int32Array, strays: Int
     .map((piece) => piece.map((i) => rows[i]));
 }
 
-/** A window of several parts around `bulk` and its `remote` groups, unless there is but one. */
+/**
+ * A window of several parts around `bulk` and its `remote` groups, unless there is but one. `dense` has the parts of
+ * the groups that are denser than the plots. Any other may be a small plot itself.
+ */
 export function findParts(
   selection: Selection,
   bulk: Int32Array,
   remote: readonly Int32Array[],
   hasHoles: boolean,
-): { polygon: Polygon; plots: number; groups: number } | undefined {
+): { polygon: Polygon; plots: number; groups: number; dense: Box[] } | undefined {
   const rows = new Int32Array(bulk.length + sum(remote.map(({ length }) => length)));
   const places = indices(rows.length);
   let end = 0;
@@ -224,5 +246,9 @@ export function findParts(
     ...plots.flatMap((plot) => outlineOf(plot) ?? [framed(plot, 1 / (plot.length - 1))]),
     ...groups.map((group) => framed(group, 0.5)),
   ];
-  return { polygon, plots: plots.length, groups: groups.length };
+  const least = DENSE.times * mean(plots.map((plot) => usualDensity(plane, plot)));
+  const dense = groups
+    .filter((group) => group.length > least * areaOf(plane, group))
+    .map((group) => boundsOf(framed(group, 0.5)[0]));
+  return { polygon, plots: plots.length, groups: groups.length, dense };
 }

@@ -31,6 +31,8 @@ export interface Site {
   /** True unless the window is inferred from the rows. */
   readonly isKnown: boolean;
   readonly strays: Int32Array;
+  /** The parts of a default window that hold a dense group far from the rest. */
+  readonly remote?: readonly Box[];
   /** The settings that give the same window, masks and patches again. */
   readonly settings: RegionSettings;
   readonly decisions: Decision[];
@@ -114,6 +116,7 @@ export function settleSite(
     window: readWindow(chosen.window, axes),
     isKnown: chosen.isKnown ?? false,
     strays: Int32Array.from([...far.filter((row) => !grouped.has(row)), ...offGlobe]).sort(),
+    remote: chosen.dense,
     settings: {
       window: chosen.window,
       ...(chosen.masks && { masks: [...(settings.masks ?? []), ...chosen.masks] }),

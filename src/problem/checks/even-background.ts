@@ -9,7 +9,8 @@ import { tailOfF, withoutRim } from "../../decide/background/trend.ts";
 import { extent, indices, mean, sum } from "../../math/arrays.ts";
 import type { SteadyDataset } from "../../parts/steady/plan.ts";
 import { type Box, isGeographic, wrapLongitude } from "../../process/axes.ts";
-import { isUneven } from "../../process/backgrounds/plan.ts";
+import { volumeBeside } from "../../process/backgrounds/bare.ts";
+import { bareBoxesOf, isUneven } from "../../process/backgrounds/plan.ts";
 import { type Domain, patternsOf, type Selection } from "../../process/dataset.ts";
 import { visitCells } from "../../process/maps/cells.ts";
 import { type Exposure, exposureOf } from "../../process/maps/exposure.ts";
@@ -98,8 +99,9 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
   const isPartial = domain.masks || domain.patches || dataset.samplesSources;
   const { steady }: SteadyDataset = dataset;
   const even = domain.axes.flatMap((_, d) => (steady?.unevenAxes.includes(d) ? [] : [d]));
+  const bare = bareBoxesOf(dataset);
   // Replicates differ by their steady sources.
-  const isShaped = steady ? replicates !== undefined || even.length === 0 : isUneven(dataset);
+  const isShaped = steady ? replicates !== undefined || even.length === 0 : isUneven(dataset) && !bare;
   if (isShaped || config.backgroundRate === 0 || isPartial || (!replicates && even.length > PARTS.axes))
     return undefined;
   const hasOwnRates = dataset.pooling !== undefined && !dataset.maps && typeof config.backgroundRate === "object";
@@ -108,7 +110,9 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
   exposure?.load(exposure.surface.effects.map((_, i) => mean(draws.flat().map(({ effects }) => effects?.[i] ?? 0))));
   const points = indices(count);
   const tally = (parts: Parts, own: Iterable<number>): Tally[] => {
-    const volumes = parts.windows.map((window) => (exposure ? exposureWithin(exposure, window) : volumeWithin(window)));
+    const volumes = parts.windows.map((window) =>
+      exposure ? exposureWithin(exposure, window) : bare ? volumeBeside(bare, window) : volumeWithin(window),
+    );
     const seen = new Float64Array(volumes.length);
     for (const point of own) {
       const part = parts.of(rows[point]);

@@ -3,7 +3,7 @@
 import { showRatio } from "../../decide/background/default.ts";
 import { findTrend, MOST_TREND_AXES } from "../../decide/background/trend.ts";
 import { mean, sum } from "../../math/arrays.ts";
-import { isUneven } from "../../process/backgrounds/plan.ts";
+import { bareBoxesOf, isUneven } from "../../process/backgrounds/plan.ts";
 import { CHECK_LEVEL, type ModelCheck } from "../../process/model-check.ts";
 import type { Problem } from "../problem.ts";
 import type { Check, Checked } from "./check.ts";
@@ -30,11 +30,15 @@ function shareInSwells(problem: Problem, fitted: Checked): number {
   return sum(sizes.filter(isSwell)) / count;
 }
 
+function hasShape({ dataset }: Problem): boolean {
+  return isUneven(dataset) && !bareBoxesOf(dataset);
+}
+
 function checkSwells(problem: Problem, fitted: Checked): ModelCheck | undefined {
   const share = shareInSwells(problem, fitted);
   if (share <= SWELL.share) return undefined;
   const even = problem.dataset.domain.replicates ? "--background piecewise or smooth" : "--background smooth";
-  const uneven = isUneven(problem.dataset) ? "--background piecewise, or more background.cells" : even;
+  const uneven = hasShape(problem) ? "--background piecewise, or more background.cells" : even;
   const remedy = problem.dataset.maps ? "more --covariates" : uneven;
   const text =
     `Wide, faint clusters hold ${Math.round(100 * share)}% of the points, and may be a trend in the background's density. ` +
@@ -48,7 +52,7 @@ export const checkTrend: Check = (problem, fitted) => {
   if (!selection.isSpatial || domain.axes.length > MOST_TREND_AXES || config.backgroundRate === 0) return undefined;
   const swells = checkSwells(problem, fitted);
   const trend =
-    isUneven(dataset) || dataset.maps || domain.replicates
+    hasShape(problem) || dataset.maps || domain.replicates
       ? undefined
       : findTrend(selection, rows.subarray(0, count), domain);
   // With no test of a trend and no cluster, nothing here could fail.

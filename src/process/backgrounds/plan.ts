@@ -9,6 +9,7 @@ import { boxAround } from "../patterns/shift.ts";
 import { PatternBackground } from "../pooling/background.ts";
 import { windowVolume } from "../regions/window.ts";
 import type { ProcessSettings, Rate } from "../settings.ts";
+import { type BareBoxes, BareShape, readBareBoxes, volumeBeside } from "./bare.ts";
 import { describeExtent, type Grid, MapOnSheets, readGrid } from "./grid.ts";
 import { nestedGrid } from "./grid-table.ts";
 import { ProportionalBackground } from "./proportional.ts";
@@ -20,7 +21,7 @@ import { StepsBackground } from "./steps.ts";
 
 /** An uneven background's shape, with the coordinates of each row of the table. */
 interface BackgroundPlan {
-  readonly shape: (SampledShape & { readonly isStepped: boolean }) | Grid;
+  readonly shape: (SampledShape & { readonly isStepped: boolean }) | Grid | BareBoxes;
   readonly coordinates: readonly Float64Array[];
 }
 
@@ -31,6 +32,8 @@ type Planned = Pick<Dataset, "domain" | "rows" | "count" | "filledBox" | "maps" 
 /** In days since 1970, whose first Monday is day 4. */
 const NAMED_RHYTHMS = { daily: { period: 1, cells: 24, start: 0 }, weekly: { period: 7, cells: 7, start: 4 } };
 const USUAL_STEPS = 12;
+/** Bare boxes must leave this share of the window. */
+const LEAST_BESIDE = 1e-4;
 const MOST = { defaultAxes: 3, smoothAxes: 6, cellsTimesPhases: 2_000_000, steps: 5_000_000 };
 
 /**
@@ -199,10 +202,18 @@ export function planBackground<Data extends Dataset>(
   let options: BackgroundOptions;
   if (background === "daily" || background === "weekly") options = { rhythm: background };
   else options = typeof background === "string" ? { type: background } : background;
-  const { type = "uniform", grid, cells, rhythm } = options;
+  const { type = "uniform", grid, bare, cells, rhythm } = options;
   const isSampled = type !== "uniform" || cells !== undefined || rhythm !== undefined;
-  if (!isSampled && grid === undefined) return { dataset, settings: {} };
+  if (!isSampled && grid === undefined && bare === undefined) return { dataset, settings: {} };
   if (backgroundRate === 0) throw new InputError('"background" has no meaning when "backgroundRate" is 0.');
+  if (bare) {
+    if (isSampled || grid || dataset.domain.replicates)
+      throw new InputError('"background.bare" is for an even background, without replicates.');
+    const shape = readBareBoxes(bare, dataset.domain);
+    if (volumeBeside(shape, dataset.domain) < LEAST_BESIDE * windowVolume(dataset.domain))
+      throw new InputError('"background.bare" covers the window. For no background at all, set "backgroundRate" to 0.');
+    return { dataset: { ...dataset, filledBox: undefined, background: { shape, coordinates } }, settings: {} };
+  }
   if (grid) {
     if (isSampled)
       throw new InputError('"background.grid" fixes the shape, so it takes no "type", "cells" or "rhythm".');
@@ -226,6 +237,11 @@ export function isUneven(dataset: Planned & { readonly steady?: object; readonly
   return (dataset.background ?? dataset.steady ?? dataset.population) !== undefined;
 }
 
+/** Present if the background is even, but for boxes that have none. */
+export function bareBoxesOf({ background }: Planned): BareBoxes | undefined {
+  return background && "bare" in background.shape ? background.shape : undefined;
+}
+
 /** A background for one chain. It starts even, at a rate that would give half of the points. `exposures` are the patterns'. */
 export function createBackground(dataset: Planned, prior: Rate, exposures?: Float64Array): Background {
   const { domain, rows, count, background, filledBox } = dataset;
@@ -240,10 +256,14 @@ export function createBackground(dataset: Planned, prior: Rate, exposures?: Floa
     const times = Float64Array.from(rows, (row) => coordinates[0][row]);
     return new StepsBackground(prior, domain, shape.cells[0], times, count);
   }
+  const writePosition = writerOf(dataset, coordinates);
+  if ("bare" in shape) {
+    const even = new UniformBackground(prior, sheets, count / 2, volumeBeside(shape, domain));
+    return new ProportionalBackground(even, new BareShape(shape, domain, sheets), rows.length, writePosition);
+  }
   // The gaps' share of the points is imputed.
   const level = new UniformBackground(prior, sheets, (count / 2) * (sheets.volume / windowVolume(domain)));
-  const writePosition = writerOf(dataset, coordinates);
   return "rhythms" in shape
     ? new SampledBackground(level, shape, rows.length, writePosition)
-    : new ProportionalBackground(level, shape, rows.length, writePosition);
+    : new ProportionalBackground(level, new MapOnSheets(shape, sheets), rows.length, writePosition);
 }

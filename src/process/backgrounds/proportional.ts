@@ -1,29 +1,38 @@
-/** A background in proportion to a user's grid. Only its mean rate is sampled, just as a uniform background's is. */
+/** A background in proportion to a fixed shape. Only its level is sampled, just as a uniform background's is. */
 import type { Random } from "../../math/random.ts";
 import type { Background, BackgroundField, BackgroundLabels } from "../background.ts";
 import type { PointValues } from "../point-values.ts";
-import { type Grid, MapOnSheets } from "./grid.ts";
 import type { Sheets } from "./sheets.ts";
 
 /** Stands in for zero at a point, so that a chain that starts with the point in the background can leave that state. */
 const LEAST_HEIGHT = 1e-100;
+
+/** Positions are as the model sees them. */
+export interface FixedShape {
+  readonly highest: number;
+  /** As a background's. */
+  readonly skipsGaps?: boolean;
+  heightAt(position: Float64Array, pattern: number): number;
+  /** Returns the position's pattern. */
+  draw(random: Random, position: Float64Array): number;
+}
 
 export class ProportionalBackground implements Background {
   readonly logRates: PointValues;
   private readonly logHeights: Float64Array;
 
   readonly sheets: Sheets;
-  private readonly shape: MapOnSheets;
+  readonly skipsGaps: boolean | undefined;
 
-  /** `level` is the uniform background with the same mean. `writePosition` gives the first `count` points, and returns their patterns. */
+  /** `level` is the uniform background with the same mass. `writePosition` gives the first `count` points, and returns their patterns. */
   constructor(
     private readonly level: Background,
-    grid: Grid,
+    private readonly shape: FixedShape,
     count: number,
     writePosition: (point: number, position: Float64Array) => number,
   ) {
     this.sheets = level.sheets;
-    this.shape = new MapOnSheets(grid, level.sheets);
+    this.skipsGaps = shape.skipsGaps;
     const position = new Float64Array(level.sheets.axes.length);
     this.logRates = new Float64Array(count);
     this.logHeights = this.logRates.map((_, point) =>

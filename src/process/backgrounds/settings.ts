@@ -37,6 +37,10 @@ const optionsSchema = z.strictObject({
     .union([gridSchema, z.record(z.string(), z.array(bound))])
     .optional()
     .describe("A map to which the background is proportional"),
+  bare: z
+    .array(z.array(z.tuple([bound, bound])).min(1))
+    .optional()
+    .describe("Boxes in which an even background has no points"),
 });
 export type BackgroundOptions = z.infer<typeof optionsSchema>;
 

@@ -5,8 +5,16 @@ import { type Box, isGeographic } from "../axes.ts";
 import type { Mask } from "../dataset.ts";
 import { Bands } from "./bands.ts";
 import { intersect, readBox } from "./box.ts";
-import type { RegionSettings } from "./settings.ts";
+import type { Ranges, RegionSettings } from "./settings.ts";
 import type { Window } from "./window.ts";
+
+/** The pieces of a box that lie in the window's box, of which the date line can make two. */
+export function boxesWithin(ranges: Ranges, window: Window, name: string): Box[] {
+  const [[low, high], ...others] = readBox(ranges, window.axes, name);
+  const turns = isGeographic(window.axes) ? [-360, 0, 360] : [0];
+  const boxes = turns.map((turn) => intersect([[low + turn, high + turn], ...others], window.box));
+  return boxes.filter((box) => box !== undefined);
+}
 
 /** The masks, cut to the window's box. */
 export function readMasks(
@@ -15,7 +23,6 @@ export function readMasks(
   categories: Categories | undefined,
 ): Mask[] {
   const codes = new Map(categories?.labels.map((label, code) => [label, code]));
-  const turns = isGeographic(window.axes) ? [-360, 0, 360] : [0];
   return settings.flatMap(({ ranges, marks: labels, scored }, index) => {
     const name = `Mask ${index + 1}`;
     const marks = labels?.map((label) => {
@@ -23,10 +30,9 @@ export function readMasks(
       if (code !== undefined) return code;
       throw new InputError(`${name} names "${label}", but the data have no such neuron or author.`);
     });
-    const [[low, high], ...others] = readBox(ranges, window.axes, name);
-    const boxes = turns.map((turn) => intersect([[low + turn, high + turn], ...others], window.box));
-    if (!boxes.some(Boolean)) throw new InputError(`${name} lies outside the window.`);
-    return boxes.flatMap((box) => (box ? [{ box, marks, ...(scored === false && { isHidden: true }) }] : []));
+    const boxes = boxesWithin(ranges, window, name);
+    if (boxes.length === 0) throw new InputError(`${name} lies outside the window.`);
+    return boxes.map((box) => ({ box, marks, ...(scored === false && { isHidden: true }) }));
   });
 }
 
