@@ -6,8 +6,9 @@
 import { indices } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import { logClusterPosterior, logCorrectionOf, passesCorrection } from "../../moves/marginals.ts";
-import { BACKGROUND, type EXCLUDED, NO_POINT } from "../../process/partition.ts";
+import { BACKGROUND, EXCLUDED, NO_POINT } from "../../process/partition.ts";
 import type { State } from "../../process/state.ts";
+import type { HiddenPoints } from "./hidden.ts";
 import type { Starts } from "./starts.ts";
 
 /** The events of one kind. */
@@ -19,6 +20,10 @@ export interface Kind {
   readonly elsewhere: typeof BACKGROUND | typeof EXCLUDED;
   /** The log density of a point on the axes that its state lacks, in each pattern. */
   readonly logRest: readonly number[];
+  /** Present if its events gain imputed points as they come, and lose them as they go. Otherwise one that has any stays. */
+  readonly hidden?: HiddenPoints;
+  /** Whether an event may go as if it had no imputed points. That is not reversible, so it is for warm-up alone. */
+  readonly forgets?: boolean;
 }
 
 function occupiedSlots({ state: { partition } }: Kind): number[] {
@@ -26,26 +31,34 @@ function occupiedSlots({ state: { partition } }: Kind): number[] {
 }
 
 function propose(from: Kind, slot: number, to: Kind, starts: Starts | undefined, random: Random): void {
-  const { partition } = from.state;
-  const members: number[] = [];
+  const { partition, model } = from.state;
+  const [members, lost]: number[][] = [[], []];
   for (let point = partition.first[slot]; point !== NO_POINT; point = partition.next[point]) {
-    // A steady source has no imputed points, so a cluster that has any stays.
-    if (point >= partition.firstImputed) return;
-    members.push(point);
+    (point < partition.firstImputed ? members : lost).push(point);
   }
+  if (members.length === 0 || (lost.length > 0 && !from.forgets && !from.hidden?.mayLose(members))) return;
   const isCluster = from.elsewhere === BACKGROUND;
   const points = isCluster ? members : members.map((point) => from.across[point]);
   if (starts && !starts.allows(points, isCluster)) return;
   const logOddsOfStart = (isCluster ? -1 : 1) * (starts?.logOddsOfCluster(points, isCluster) ?? 0);
   const pattern = partition.patternOf(members[0]);
   const trial = to.state.partition.open();
-  for (const point of members) to.state.model.add(trial, from.across[point]);
-  const logWeightOf = ({ state, logRest }: Kind, own: number, member: number): number =>
-    logClusterPosterior(state, own, members.length, member) + members.length * logRest[pattern];
+  const across = members.map((point) => from.across[point]);
+  for (const point of across) to.state.model.add(trial, point);
+  for (const point of lost) model.remove(slot, point);
+  const logWeightOf = ({ state, logRest, hidden }: Kind, own: number, fitted: number[]): number =>
+    logClusterPosterior(state, own, fitted.length, fitted[0]) +
+    fitted.length * logRest[pattern] +
+    (hidden?.logGain(fitted) ?? 0);
+  const logCorrection = (): number =>
+    logCorrectionOf(to.state, trial) +
+    (to.hidden?.offer(trial, across, random) ?? 0) -
+    logCorrectionOf(from.state, slot) -
+    (from.hidden?.logCorrection(members, lost) ?? 0);
   const isAccepted =
-    Math.log(random.uniform()) <
-      logWeightOf(to, trial, from.across[members[0]]) - logWeightOf(from, slot, members[0]) + logOddsOfStart &&
-    passesCorrection(logCorrectionOf(to.state, trial) - logCorrectionOf(from.state, slot), random);
+    Math.log(random.uniform()) < logWeightOf(to, trial, across) - logWeightOf(from, slot, members) + logOddsOfStart &&
+    passesCorrection(logCorrection(), random);
+  for (const point of lost) model.add(slot, point);
   to.state.partition.release(trial);
   if (!isAccepted) return;
   const target = to.state.partition.open();
@@ -53,6 +66,8 @@ function propose(from: Kind, slot: number, to: Kind, starts: Starts | undefined,
     to.state.partition.move(from.across[point], target);
     partition.move(point, from.elsewhere);
   }
+  for (const point of lost) partition.move(point, EXCLUDED);
+  to.hidden?.admit(target);
   starts?.follow(points, !isCluster);
 }
 

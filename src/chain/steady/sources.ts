@@ -2,9 +2,10 @@
  * A chain's steady sources: a process of their own on the uneven axes, to which the clusters' points are `EXCLUDED`.
  *
  * Between two of their moves they are a fixed background to the clusters. One point of each, picked uniformly, is its
- * keeper, and is `EXCLUDED` to the clusters, so that no source is emptied. Picking it multiplies the joint density by
- * 1 / n, the integral of exp(-u n). Given u ~ Exp(n), every other point so sees the source's weight times exp(-u).
- * Where sequences start at sources, their heads are members too, and a keeper that is a head is pinned.
+ * keeper, and is `EXCLUDED` to the clusters, so that no source is emptied. Picking it from n fitted points multiplies the
+ * joint density by 1 / n, the integral of exp(-u n). Given u ~ Exp(n), every other point so sees the source's weight times
+ * exp(-u). Where sequences start at sources, their heads are members too, and a keeper that is a head is
+ * pinned.
  */
 import { CpuBackend } from "../../backends/cpu/backend.ts";
 import { placesOfValues, sum } from "../../math/arrays.ts";
@@ -18,7 +19,7 @@ import type { SteadyKernel, SteadyPlan } from "../../parts/steady/plan.ts";
 import type { MoveOptions } from "../../process/background.ts";
 import { type Dataset, patternsOfPoints } from "../../process/dataset.ts";
 import type { Heads } from "../../process/heads.ts";
-import { BACKGROUND, EXCLUDED } from "../../process/partition.ts";
+import { BACKGROUND, EXCLUDED, NO_POINT } from "../../process/partition.ts";
 import { PartitionPrior, startingRates } from "../../process/partition-prior.ts";
 import { pointMask } from "../../process/point-values.ts";
 import { ParentBoxes } from "../../process/regions/parent-boxes.ts";
@@ -27,6 +28,7 @@ import type { Rate } from "../../process/settings.ts";
 import { countSizes } from "../../process/size-counts.ts";
 import { State } from "../../process/state.ts";
 import { EvenPart } from "./even-part.ts";
+import { HiddenPoints } from "./hidden.ts";
 import { changeKinds, type Kind } from "./kinds.ts";
 import { Starts } from "./starts.ts";
 
@@ -35,7 +37,7 @@ import { Starts } from "./starts.ts";
  * and the sources, pattern by pattern.
  */
 const HEAD = { evenRate: 0, eventRate: 1, weightShape: 2, weightRate: 3, splitMerge: 4, raise: 5, seed: 6, length: 7 };
-/** The weight of the sources that have no point, and the effect of magnitudes. */
+/** The weight of the sources that have no fitted point, and the effect of magnitudes. */
 const OF_HEADS = { emptyWeight: 7, effect: 8, length: 9 };
 /** What it writes of a source before its θ. */
 const SOURCE = { logWeight: 0, logDiscount: 1, keeper: 2, pattern: 3, length: 4 };
@@ -59,6 +61,7 @@ export class SteadySources {
   private readonly proposalRates: ProposalRates = { ...STARTING_PROPOSAL_RATES };
   private readonly logSpans: readonly number[];
   private readonly headLength: number;
+  private readonly hidden: HiddenPoints | undefined;
   /** The observed region's. */
   private readonly volume: number;
   private readonly toOwn: Int32Array;
@@ -93,6 +96,7 @@ export class SteadySources {
       new ParentBoxes(dataset.domain),
       rows.length - count,
     );
+    this.hidden = plan.lostShares && new HiddenPoints(plan, plan.lostShares, domain, this.state);
     this.toOwn = placesIn(rows, dataset.rows);
     this.fromOwn = placesIn(dataset.rows, rows);
     this.starts = new Int32Array(plan.spans.length + 1);
@@ -111,7 +115,7 @@ export class SteadySources {
   /** Moves the sources, and points and events between them and `clusters`. Returns what must then be loaded. */
   move(clusters: State, random: Random, { isWarmingUp, holdsParameters }: MoveOptions): Float64Array {
     const { state, parents, fromOwn, heads } = this;
-    const { labels } = state.partition;
+    const labels = state.partition.labels.subarray(0, state.partition.firstImputed);
     const starts = heads && new Starts(heads, clusters.partition, state, this.toOwn, random);
     const stretch = starts?.stretch ?? 1;
     this.stretchBy(stretch);
@@ -120,16 +124,21 @@ export class SteadySources {
       labels[point] = isClustered && !starts?.has(fromOwn[point]) ? EXCLUDED : parents[point];
       if (!isClustered) clusters.partition.move(fromOwn[point], BACKGROUND);
     }
-    state.partition.load(labels, this.logWeights.length);
+    if (this.hidden) this.hidden.loadWith(labels, this.logWeights, stretch, random);
+    else state.partition.load(labels, this.logWeights.length);
     if (state.background.mass > 0) flipLonePoints(state, random);
     const effort = {
       splitMerge: effortFor(parents.length, 0.5, 4, 10_000),
       raiseCluster: effortFor(parents.length, 0.3, 1.5, 4000),
     };
     this.moves.run(state, this.proposalRates, random, isWarmingUp ? effort : undefined);
+    // A change that brings imputed points seldom passes where a mask's border is near, so the plain one is tried too.
+    const hidden = this.hidden && !state.model.renumber && random.uniform() < 0.5 ? this.hidden : undefined;
+    // Clusters that stand in for a source beside a mask nearly always have points in it.
+    const forgets = isWarmingUp && hidden !== undefined;
     const kinds: [Kind, Kind] = [
-      { state: clusters, across: this.toOwn, elsewhere: BACKGROUND, logRest: this.logSpans.map(() => 0) },
-      { state, across: fromOwn, elsewhere: EXCLUDED, logRest: this.logSpans.map((logSpan) => -logSpan) },
+      { state: clusters, across: this.toOwn, elsewhere: BACKGROUND, logRest: this.logSpans.map(() => 0), forgets },
+      { state, across: fromOwn, elsewhere: EXCLUDED, logRest: this.logSpans.map((logSpan) => -logSpan), hidden },
     ];
     changeKinds(...kinds, starts, random);
     if (!holdsParameters) this.updateParameters(stretch, random);
@@ -197,11 +206,11 @@ export class SteadySources {
     model.updateShared(partition, random, state);
   }
 
-  /** The total weight of the sources that have no point. */
-  private drawEmptyWeight(random: Random): number {
+  /** The total weight of the sources that have no fitted point. `unseen` has the sizes of those with imputed ones. */
+  private drawEmptyWeight(unseen: readonly number[], random: Random): number {
     const { rates, volume, shape, rate, logEmptyProbability } = this.state.prior;
-    const count = random.poisson(rates.eventRate * volume * Math.exp(logEmptyProbability));
-    return count > 0 ? random.gamma(count * shape, rate + 1) : 0;
+    const count = random.poisson(rates.eventRate * volume * Math.exp(logEmptyProbability)) + unseen.length;
+    return count > 0 ? random.gamma(count * shape + sum(unseen), rate + 1) : 0;
   }
 
   private saveHead(sourceCount: number, seed: number): Float64Array {
@@ -222,24 +231,27 @@ export class SteadySources {
   private draw(clusters: State, stretch: number, random: Random): Float64Array {
     const { state, kernel } = this;
     const { partition } = state;
-    const { sizes, first, next } = partition;
-    const slots = Array.from({ length: partition.slotCount }, (_, slot) => slot)
-      .filter((slot) => sizes[slot] > 0)
+    const { sizes, first, next, firstImputed } = partition;
+    const occupied = Array.from({ length: partition.slotCount }, (_, slot) => slot).filter((slot) => sizes[slot] > 0);
+    const slots = occupied
+      .filter((slot) => partition.hasMoreFitted(slot, 0))
       .sort((a, b) => partition.patternOf(first[a]) - partition.patternOf(first[b]));
     const values = this.saveHead(slots.length, random.bits());
     const stride = SOURCE.length + kernel.eventLength;
     values[HEAD.evenRate] /= stretch;
     values[HEAD.weightRate] *= stretch;
-    if (this.heads) values[OF_HEADS.emptyWeight] = this.drawEmptyWeight(random) / stretch;
+    const unseen = occupied.filter((slot) => !partition.hasMoreFitted(slot, 0)).map((slot) => sizes[slot]);
+    if (this.heads) values[OF_HEADS.emptyWeight] = this.drawEmptyWeight(unseen, random) / stretch;
     slots.forEach((slot, rank) => {
       const at = values.length - (slots.length - rank) * stride;
       state.drawEvent(slot, sizes[slot], random);
-      let keeper = first[slot];
-      for (let steps = random.integer(sizes[slot]); steps > 0; steps--) keeper = next[keeper];
+      const fitted: number[] = [];
+      for (let own = first[slot]; own !== NO_POINT; own = next[own]) if (own < firstImputed) fitted.push(own);
+      const keeper = fitted[random.integer(fitted.length)];
       const point = this.fromOwn[keeper];
       if (clusters.partition.labels[point] < 0) clusters.partition.move(point, EXCLUDED);
       const logWeight = state.logWeights[slot] - Math.log(stretch);
-      values.set([logWeight, Math.log(random.uniform()) / sizes[slot], keeper, state.homes[slot]], at);
+      values.set([logWeight, Math.log(random.uniform()) / fitted.length, keeper, state.homes[slot]], at);
       kernel.saveEvent(slot, values, at + SOURCE.length);
     });
     return values;

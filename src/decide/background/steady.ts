@@ -4,10 +4,10 @@ import { InputError } from "../../data/errors.ts";
 import { prepareSteady, STEADY_SOURCES } from "../../models/index.ts";
 import { selectionOn } from "../../parts/kernel/kernel.ts";
 import { type SteadyDataset, unevenPart } from "../../parts/steady/plan.ts";
-import { spanOf } from "../../parts/steady/span.ts";
+import { spansOf } from "../../parts/steady/span.ts";
 import { isGeographic } from "../../process/axes.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
-import { type Dataset, type Observation, patternsOf, type Selection } from "../../process/dataset.ts";
+import type { Dataset, Observation, Selection } from "../../process/dataset.ts";
 import type { HeadPlan } from "../../process/heads.ts";
 import { obstacleTo } from "../../process/limits.ts";
 import { windowVolume } from "../../process/regions/window.ts";
@@ -57,20 +57,15 @@ export function planSteady(
   const domain = unevenPart(dataset.domain, unevenAxes);
   const own = selectionOn(selection, unevenAxes);
   const rows = { rows: dataset.rows.slice(0, dataset.count), heldOutRows: dataset.rows.slice(dataset.count) };
-  const patterns = patternsOf(dataset.domain);
-  const fitted = patterns.map((): number[] => []);
-  for (const row of rows.rows) fitted[dataset.domain.replicates?.ofRow[row] ?? 0].push(row);
+  const leastWidth = areToldByWidth(selection, settings) ? settings.maxWidth : 0;
+  const sources = prepareSteady(own, { ...observation, ...rows, domain }, leastWidth);
   return {
     ...dataset,
     steady: {
       unevenAxes,
-      dataset: prepareSteady(
-        own,
-        { ...observation, ...rows, domain },
-        areToldByWidth(selection, settings) ? settings.maxWidth : 0,
-      ),
+      dataset: sources,
       priors: resolvePriors(WEIGHTS, dataset.count, windowVolume(domain)),
-      spans: patterns.map((pattern, k) => spanOf(pattern, unevenAxes, selection.coordinates, fitted[k])),
+      ...spansOf(dataset.domain, unevenAxes, own.coordinates, sources.rows.subarray(0, sources.count)),
       ...(heads && { heads }),
     },
   };

@@ -40,7 +40,7 @@ const RESTS = { leastPoints: 2000, leastShare: 0.8 };
  * The posterior is conditioned on no wholly unobserved cluster having more points than both this and the data. Where the
  * data have few clusters, the priors would otherwise hide one of any size now and then.
  */
-const MOST_UNSEEN_POINTS = 100_000;
+export const MOST_UNSEEN_POINTS = 100_000;
 
 /** A cluster with this many imputed points for each observed one is held in place by them, and gets further rounds. */
 const MOSTLY_UNSEEN = { ratio: 3, rounds: 8 };

@@ -20,6 +20,8 @@ export interface SteadyPlan {
   readonly priors: ProcessPriors;
   /** S in each pattern. */
   readonly spans: readonly number[];
+  /** Present if masks hide some places for longer than others: the share of S that is lost at each of `dataset`'s points. */
+  readonly lostShares?: Float64Array;
   /** Present if sequences start where the background is. */
   readonly heads?: HeadPlan;
 }
