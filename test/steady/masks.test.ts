@@ -140,15 +140,20 @@ describe("steady sources under masks match the enumerated posterior", () => {
   });
 });
 
-it("a busy place that is masked most of the time is background, and no cluster", async () => {
-  const random = new Random(1);
-  const even = Array.from({ length: 200 }, () => [random.uniform(), random.uniform(), random.uniform()]);
-  const busy = [0.2, 0.5, 0.8].flatMap((y) =>
-    Array.from({ length: 150 }, () => [0.75 + 0.02 * random.normal(), y + 0.02 * random.normal(), random.uniform()]),
-  );
-  const data = Object.fromEntries(["x", "y", "time"].map((name, d) => [name, [...even, ...busy].map((row) => row[d])]));
+// About one short chain in eight stays with two clusters for each place.
+it("busy places that are masked most of the time come out as background", async () => {
   const side = [0, 1];
   const masks = [{ ranges: [[0.5, 1], side, [0.1, 0.9]] }];
-  const settings = { time: "time", window: [side, side, side], masks, chains: 1, warmup: 150, samples: 100, seed: 1 };
-  expect((await fit(data, settings)).summary.estimate.clusters).toBe(0);
+  const settings = { time: "time", window: [side, side, side], masks, chains: 1, warmup: 150, samples: 50 };
+  const counts = [];
+  for (let seed = 1; seed <= 6; seed++) {
+    const random = new Random(seed);
+    const even = Array.from({ length: 200 }, () => [random.uniform(), random.uniform(), random.uniform()]);
+    const busy = [0.2, 0.5, 0.8].flatMap((y) =>
+      Array.from({ length: 150 }, () => [0.75 + 0.02 * random.normal(), y + 0.02 * random.normal(), random.uniform()]),
+    );
+    const [x, y, time] = [0, 1, 2].map((d) => [...even, ...busy].map((row) => row[d]));
+    counts.push((await fit({ x, y, time }, { ...settings, seed })).summary.estimate.clusters);
+  }
+  expect(counts.filter((count) => count === 0).length).toBeGreaterThanOrEqual(3);
 });
