@@ -34,8 +34,8 @@ export interface Workload {
   readonly noteOnGpu?: string;
 }
 
-/** Below this a round trip to the device saves less than chains on several threads do. */
-export const LEAST_GPU_POINTS = 100_000;
+/** Below this, opening the device and compiling its kernels take about as long as it saves over four threads. */
+export const LEAST_GPU_POINTS = 20_000;
 
 /** The most bytes a point in one binding of the sweep that stays on the device. */
 const BINDING_BYTES_PER_POINT = 12;

@@ -1,6 +1,5 @@
 /** One chain that its caller advances a sweep at a time and can look at in between: the basis of a live view. */
 import type { BackendName, BackendPool } from "../backends/open.ts";
-import { LEAST_GPU_POINTS } from "../backends/open.ts";
 import { parametersOf } from "../chain/assemble.ts";
 import { Chain } from "../chain/chain.ts";
 import { scalarsOf } from "../chain/recorder.ts";
@@ -23,6 +22,9 @@ import { inOwnWindows } from "../results/replicates.ts";
 import { type FitResult, sortByRows, summarise } from "../results/result.ts";
 import { pointsOfRows } from "../results/rows.ts";
 import { chainsOf, openBackendFor } from "./chains.ts";
+
+/** From this size on, reading a device after every sweep costs more than the sweep. */
+const LEAST_LAZY_POINTS = 100_000;
 
 /** The data as the model reads them, with one entry for each row of the table. */
 export interface LivePoints {
@@ -152,7 +154,7 @@ export class LiveChain {
     const sweeps = chain.sweeps + 1;
     await chain.step();
     const { config, dataset } = this.problem;
-    const isLazy = config.sampler === "parallel" && dataset.count >= LEAST_GPU_POINTS;
+    const isLazy = config.sampler === "parallel" && dataset.count >= LEAST_LAZY_POINTS;
     if (read ?? (!isLazy || chain.sweeps === sweepCount(config))) await chain.fetch();
     await this.catchUp(sweeps);
     this.seconds[phase] += (performance.now() - before) / 1000;
