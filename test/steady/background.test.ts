@@ -225,7 +225,8 @@ describe("a fit with steady sources", () => {
   });
 
   it.for(["omori", "gaussian"])("finds no %s cluster on faults without aftershocks", async (timeShape) => {
-    const { summary } = await fit(columnsOf(etasCatalogue(502, false, 200)), { ...OMORI, ...SHORT, timeShape });
+    const settings = { ...OMORI, ...SHORT, chains: 4, samples: 200, timeShape };
+    const { summary } = await fit(columnsOf(etasCatalogue(502, false, 200)), settings);
     expect(summary.estimate.clusters).toBe(0);
     expect(summary.checks.find(({ name }) => name === "even background").passed).toBe(true);
   });
