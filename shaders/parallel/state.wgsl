@@ -133,6 +133,7 @@ struct Work {
   // Handed out so far.
   slotCount: atomic<u32>,
   entryCount: atomic<u32>,
+  borderCount: atomic<u32>,
   faults: atomic<u32>,
   // Each round's jobs, and those of them that had more points or tiles to go through than an invocation may.
   jobCounts: array<atomic<u32>, ROUNDS>,

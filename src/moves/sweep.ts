@@ -62,10 +62,13 @@ export function updateParameters(state: State, random: Random, outer?: OuterEven
   state.refreshFloor();
 }
 
-/** The integral of the intensity over the observed region. The imputed points' number estimates the part outside it. */
-export function observedMass({ partition, background, logWeights, emission }: State): number {
+/**
+ * The integral of the intensity over the observed region, less the weights of the slots before `first`. The imputed
+ * points' number estimates the part outside it.
+ */
+export function observedMass({ partition, background, logWeights, emission }: State, first: number = 0): number {
   let mass = background.mass + emission.mass - (partition.pointCount - partition.firstImputed);
-  for (let slot = 0; slot < partition.slotCount; slot++) mass += Math.exp(logWeights[slot]);
+  for (let slot = first; slot < partition.slotCount; slot++) mass += Math.exp(logWeights[slot]);
   return mass;
 }
 

@@ -73,8 +73,8 @@ export interface WidthLaw {
   likeness(): number;
   width(axis: number): number;
   correlation(): number;
-  /** A drawn event's own standard deviation. */
-  widthOf(slot: number, axis: number): number;
+  /** An entry of a drawn event's own Σ. */
+  covarianceOf(slot: number, row: number, column: number): number;
   /** `updateShared`, for a posterior with one more factor, which depends on e and s. */
   update(partition: Partition, random: Random, logFactor: () => number): void;
 }

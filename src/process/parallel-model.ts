@@ -67,10 +67,10 @@ export interface ParallelModel {
   drawHeld?(slot: number, random: Random): number;
   /** Packs `model`, and `table` if there is one. `logLevel` is about the least level for which `reachOf` is called. */
   pack(allocate: Allocate, logLevel: number): Scales;
-  /** Sets the θ of the first `count` slots from the device's `events`. */
-  loadEvents(events: Records, count: number): void;
-  /** Sets the statistics of the first `count` slots from the device's `clusters`, if `updateShared` reads them. */
-  loadClusters?(clusters: Records, count: number): void;
+  /** Sets the θ of the first `count` slots, or of those that `slots` lists, from the device's `events`. */
+  loadEvents(events: Records, count: number, slots?: Int32Array): void;
+  /** Likewise sets their statistics from the device's `clusters`, if `updateShared` reads them. */
+  loadClusters?(clusters: Records, count: number, slots?: Int32Array): void;
   /** As the model's own, for a partition that holds sizes and imputed points, but no labels of fitted points. */
   updateShared(partition: Partition, totals: Uint32Array, random: Random): void;
   /** Turns the device's features, measured from `reference` in the tree's coordinates, into the model's. */

@@ -94,9 +94,11 @@ export class Partition {
   /** Numbers one more imputed point, `EXCLUDED` until it is moved. */
   appendImputed(): number {
     const point = this.pointCount++;
-    this.labels = withRoom(this.labels, this.pointCount);
-    this.next = withRoom(this.next, this.pointCount);
-    this.previous = withRoom(this.previous, this.pointCount);
+    if (point === this.labels.length) {
+      this.labels = withRoom(this.labels, this.pointCount);
+      this.next = withRoom(this.next, this.labels.length);
+      this.previous = withRoom(this.previous, this.labels.length);
+    }
     this.labels[point] = EXCLUDED;
     return point;
   }

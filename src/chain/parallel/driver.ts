@@ -20,6 +20,7 @@ import { updateOwnRates, updateOwnShapes, updateSharedRates } from "../../moves/
 import { type Kernel, observedMass, type SweepOptions } from "../../moves/sweep.ts";
 import type { Job } from "../../problem/problem.ts";
 import type { ModelDefinition } from "../../process/model-definition.ts";
+import type { Records } from "../../process/model-shader.ts";
 import type { ParallelModel } from "../../process/parallel-model.ts";
 import type { State } from "../../process/state.ts";
 import type { Recorder } from "../recorder.ts";
@@ -124,6 +125,8 @@ export class ParallelDriver {
       haste: isWarmingUp ? Math.max(0, 3 - (sweeps >> 1)) : 0,
       isWide: !this.sweep.program.gpu.isSoftware,
     };
+    const needsBorder = kernel.imputer?.needsOnlyBorder(state) === true;
+    const needsAll = imputes && !needsBorder;
     this.isAhead = true;
     this.fetched = undefined;
     const outcome = await this.sweep.run(
@@ -132,15 +135,16 @@ export class ParallelDriver {
         scores: recorder !== undefined || scores === true,
         tally,
         reads: {
-          clusters: model.loadClusters && (drawsShared || imputes),
-          events: imputes || state.variation !== undefined,
+          clusters: model.loadClusters && (drawsShared || needsAll),
+          events: needsAll || state.variation !== undefined,
+          border: needsBorder,
           descriptions: describes,
           labels: range,
         },
       },
       random,
     );
-    const { sizes } = outcome;
+    const { sizes, border } = outcome;
     if (outcome.flaw && !isWarmingUp) throw new GpuFailure(outcome.flaw);
     let [largest, backgroundCount] = [0, dataset.count];
     for (let slot = 0; slot < sizes.length; slot++) {
@@ -152,12 +156,16 @@ export class ParallelDriver {
     if (outcome.clusters) model.loadClusters?.(outcome.clusters, sizes.length);
     const { imputer, exposureMoves } = kernel;
     const isScored = recorder !== undefined || scores === true;
-    if (imputes) this.refresh();
-    if (outcome.events) this.loadEvents(outcome);
+    if (needsAll) this.refresh();
+    if (outcome.events) this.loadEvents(outcome.events, sizes.length);
+    if (border) {
+      model.loadClusters?.(border.clusters, border.slots.length, border.slots);
+      this.loadEvents(border.events, border.slots.length, border.slots);
+    }
     // Under a map the draw is kept before its weights and effects move, and only its masks need imputing for that.
     if (!exposureMoves || (isScored && (dataset.domain.masks || dataset.domain.patches)))
-      imputer?.impute(state, random, false);
-    const mass = imputes ? observedMass(state) : state.background.mass + state.emission.mass + outcome.weight;
+      imputer?.impute(state, random, false, border?.slots.sort());
+    const mass = observedMass(state, sizes.length) + outcome.weight;
     const logLikelihood =
       outcome.logIntensity + (exposureMoves && isScored ? exposureMoves.logLikelihoodBesides(random) : -mass);
     if (range) {
@@ -266,18 +274,20 @@ export class ParallelDriver {
       this.refresh();
       partition.rebuild();
     }
+    this.kernel.imputer?.release();
     this.hostMoves.run(random, sweeps, options);
     partition.rebuild();
     this.sweep.load(random);
   }
 
-  private loadEvents({ events, sizes }: Outcome): void {
+  private loadEvents(events: Records, count: number, slots?: Int32Array): void {
     const { state } = this;
-    this.model.loadEvents(events, sizes.length);
+    this.model.loadEvents(events, count, slots);
     const [logWeight, pattern] = [events.offsetOf("logWeight"), events.offsetOf("pattern")];
-    for (let slot = 0; slot < sizes.length; slot++) {
-      state.setLogWeight(slot, events.floats[slot * events.stride + logWeight]);
-      state.setHome(slot, events.integers[slot * events.stride + pattern]);
+    for (let k = 0; k < count; k++) {
+      const slot = slots ? slots[k] : k;
+      state.setLogWeight(slot, events.floats[k * events.stride + logWeight]);
+      state.setHome(slot, events.integers[k * events.stride + pattern]);
     }
   }
 

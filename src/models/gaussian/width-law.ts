@@ -17,7 +17,7 @@ export function widthLawOf(model: GaussianModel): WidthLaw | undefined {
       const law = model.covarianceLaw();
       return units[axis] * Math.sqrt(law.scale[packedIndex(axis, axis)] / law.likeness);
     },
-    widthOf: (slot, axis) => units[axis] * Math.sqrt(model.events.covariance(slot, axis, axis)),
+    covarianceOf: (slot, row, column) => units[row] * units[column] * model.events.covariance(slot, row, column),
     update: (partition, random, logFactor) => model.updateWith(partition, random, logFactor),
   };
 }

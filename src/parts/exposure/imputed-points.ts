@@ -57,6 +57,12 @@ export class ImputedPoints {
     }
   }
 
+  /** Brings back the next `size` points that were forgotten and have not been written over, as the cluster in `slot`. */
+  recall({ partition }: State, size: number, slot: number): void {
+    for (let i = 0; i < size; i++) partition.move(partition.appendImputed(), slot);
+    this.count += size;
+  }
+
   /** Tells the model and the background where `point` is. */
   store({ model, background }: State, point: number, index: number): void {
     const { position, dimensions } = this;

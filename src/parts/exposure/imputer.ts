@@ -18,6 +18,7 @@ import type { PartitionPrior } from "../../process/partition-prior.ts";
 import { windowVolume } from "../../process/regions/window.ts";
 import { HIDDEN, OBSERVED, OUTSIDE, type Zone, Zones } from "../../process/regions/zones.ts";
 import type { State, Stratum } from "../../process/state.ts";
+import { Crossings } from "./crossings.ts";
 import { ImputedPoints, type SavedPoints } from "./imputed-points.ts";
 import { Margins } from "./margins.ts";
 import { type OuterEvents, reachOf } from "./outer-events.ts";
@@ -28,6 +29,8 @@ export interface Imputed extends SavedPoints {
   readonly margins: readonly number[] | undefined;
   /** Whether the outer events are summed out. */
   readonly isSummed?: boolean;
+  /** The sizes of the unseen clusters that are held. Their points come first. */
+  readonly held?: Int32Array;
 }
 
 /**
@@ -35,6 +38,13 @@ export interface Imputed extends SavedPoints {
  * the imputed points hold little back, and are drawn in every other sweep only.
  */
 const RESTS = { leastPoints: 2000, leastShare: 0.8 };
+
+/**
+ * Finding the unseen events costs a draw for every event, and where the partition is an outline no move touches them:
+ * they bear only on the parameters. So they are held for as many sweeps as add `delay` to the parameters' correlation
+ * time, which is those sweeps times the unseen share of the events.
+ */
+const HOLDS = { delay: 0.25, mostSweeps: 32 };
 
 /**
  * The posterior is conditioned on no wholly unobserved cluster having more points than both this and the data. Where the
@@ -68,6 +78,9 @@ export class Imputer {
   private readonly position: Float64Array;
   /** Whether the window is a flat box without masks. The box of the points, in the model's coordinates, is then observed. */
   private readonly isSolid: boolean;
+  /** Present if each pattern's unobserved region is the outside of its box. */
+  private readonly crossings: Crossings | undefined;
+  private held: Int32Array | undefined;
 
   /** Outer events are summed out only for a sampler that `usesEvents`: with θ integrated out, any may reach the box. */
   constructor(
@@ -79,7 +92,17 @@ export class Imputer {
     this.points = new ImputedPoints(domain.axes.length);
     this.regions = patternsOf(domain).map((pattern) => new Zones(pattern));
     this.position = new Float64Array(domain.axes.length);
-    this.isSolid = !(domain.replicates || domain.gaps || domain.masks || domain.patches || isGeographic(domain.axes));
+    const patterns = patternsOf(domain);
+    const areBoxes =
+      !isGeographic(domain.axes) && ![domain, ...patterns].some((own) => own.gaps || own.masks || own.patches);
+    this.isSolid = areBoxes && !domain.replicates;
+    this.crossings =
+      areBoxes && domain.correction
+        ? new Crossings(
+            patterns.map(({ box }) => box),
+            this.points,
+          )
+        : undefined;
     this.windowVolume = windowVolume(domain);
   }
 
@@ -92,14 +115,23 @@ export class Imputer {
     return this.margins.outer;
   }
 
+  /** Whether an outline's events need be known only if they reach as far as the outermost points. */
+  needsOnlyBorder({ model: { gaussianForm }, exposure, sources }: State): boolean {
+    return this.isSolid && !exposure && !sources && gaussianForm !== undefined && !gaussianForm.powerLaw;
+  }
+
   /**
    * Called with every occupied slot's event drawn. It leaves it so, with -Infinity as any other slot's log weight.
    * Unless the partition `isWhole`, it is an outline, whose imputed points are lost and whose events cannot be redrawn.
+   * Given the slots on the `border`, it reads no other's event or statistics.
    */
-  impute(state: State, random: Random, isWhole: boolean = true): void {
+  impute(state: State, random: Random, isWhole: boolean = true, border?: Int32Array): void {
     const { partition } = state;
     const hasMoved = this.margins.place(state, this.sweeps, random);
-    this.confine(state, random);
+    if (border) for (const slot of border) this.margins.confine(state, slot, random);
+    else this.confine(state, random);
+    const period = isWhole ? 1 : this.sweepsHeld(state);
+    if (hasMoved || this.sweeps % period === 0) this.release();
     const isLight =
       !state.exposure &&
       state.model.tree.count >= RESTS.leastPoints &&
@@ -108,15 +140,33 @@ export class Imputer {
     this.forget(state);
     const imputesOffspring = this.domain.correction || this.domain.masks || this.domain.patches || state.exposure;
     // A θ that outlasts a sweep could not be brought back when a redraw is undone.
-    const mayRedraw = isWhole && state.model.marginals !== undefined && !state.model.renumber && !state.sources;
+    const mayRedraw = isWhole && followsPoints(state);
     const logLeast = state.floor.logLeast + state.logNegligibleShare;
-    for (let slot = 0; slot < partition.slotCount; slot++) {
+    // An outline's clusters fill its first slots, and the held ones follow.
+    const slotCount = period > 1 ? partition.clusterCount : partition.slotCount;
+    if (period > 1) this.holdUnseenEvents(state, random);
+    for (const slot of border ?? []) this.imputeOffspring(state, slot, mayRedraw, random);
+    for (let slot = 0; !border && slot < slotCount; slot++) {
       if (partition.sizes[slot] === 0) state.setLogWeight(slot, -Infinity);
       else if (imputesOffspring && !this.isInterior(state, slot, logLeast))
         this.imputeOffspring(state, slot, mayRedraw, random);
     }
-    if (imputesOffspring) for (const stratum of state.strata()) this.imputeUnseenEvents(state, stratum, random);
+    if (imputesOffspring && period === 1) this.imputeAllUnseenEvents(state, random);
     this.imputeBackground(state, random);
+  }
+
+  /** For how many sweeps an outline's unseen clusters are held. */
+  sweepsHeld(state: State): number {
+    const { correction, masks, patches, observedVolume } = this.domain;
+    if (!correction || masks || patches || state.exposure || this.outer || !followsPoints(state)) return 1;
+    if (state.model.tree.count < RESTS.leastPoints) return 1;
+    const unseenShare = Math.max(0, 1 - observedVolume / state.prior.volume);
+    return Math.max(1, Math.min(HOLDS.mostSweeps, Math.floor(HOLDS.delay / unseenShare)));
+  }
+
+  /** To be called before moves on the whole partition, which may change the held clusters. */
+  release(): void {
+    this.held = undefined;
   }
 
   /** Completes the drawing of the events, which must come before their imputed points are forgotten. */
@@ -166,13 +216,20 @@ export class Imputer {
   }
 
   save(): Imputed {
-    const { sweeps, margins, outer } = this;
-    return { ...this.points.save(), sweeps, margins: margins.lengths, ...(outer && { isSummed: true }) };
+    const { sweeps, margins, outer, held } = this;
+    return {
+      ...this.points.save(),
+      sweeps,
+      margins: margins.lengths,
+      ...(outer && { isSummed: true }),
+      ...(held && { held }),
+    };
   }
 
   /** To be called before the partition loads its labels. */
   load(state: State, saved: Imputed): void {
     this.sweeps = saved.sweeps;
+    this.held = saved.held;
     if (saved.margins) this.margins.set(state, saved.margins, saved.isSummed === true);
     this.points.load(state, saved);
   }
@@ -215,6 +272,8 @@ export class Imputer {
   }
 
   private offerBrood(state: State, slot: number, random: Random): void {
+    const law = !state.exposure && state.model.gaussianForm?.widthLaw;
+    if (law && this.crossings?.draw(state, law, slot, random)) return;
     for (let left = random.poisson(Math.exp(state.logWeights[slot])); left > 0; left--) {
       this.offerOffspring(state, slot, random);
     }
@@ -242,6 +301,26 @@ export class Imputer {
     }
     if (points.count - end < least) points.count = end;
     else points.discard(first, end);
+  }
+
+  /** Brings the held clusters back into an outline, with new events, or draws new ones to hold. */
+  private holdUnseenEvents(state: State, random: Random): void {
+    const { partition } = state;
+    if (!this.held) {
+      const first = partition.clusterCount;
+      this.imputeAllUnseenEvents(state, random);
+      this.held = partition.sizes.slice(first, partition.slotCount).filter((size) => size > 0);
+      return;
+    }
+    for (const size of this.held) {
+      const slot = partition.open();
+      this.points.recall(state, size, slot);
+      this.drawEvent(state, slot, size, random);
+    }
+  }
+
+  private imputeAllUnseenEvents(state: State, random: Random): void {
+    for (const stratum of state.strata()) this.imputeUnseenEvents(state, stratum, random);
   }
 
   private imputeUnseenEvents(state: State, { prior, pattern, volume }: Stratum, random: Random): void {
@@ -288,6 +367,11 @@ export class Imputer {
     this.points.keep(this.position, mark, homes[slot], zone);
     return true;
   }
+}
+
+/** Whether an event can be drawn from its points alone, with no θ that outlasts a sweep. */
+function followsPoints({ model, sources }: State): boolean {
+  return model.marginals !== undefined && !model.renumber && !sources;
 }
 
 /** Whether a background has mass outside the windows, whose points must then be imputed. */

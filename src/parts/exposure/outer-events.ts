@@ -129,7 +129,7 @@ export class OuterEvents {
     const { centre } = this;
     model.locate(slot, centre);
     for (let d = 0; d < centre.length; d++) {
-      const length = reach * this.law.widthOf(slot, d);
+      const length = reach * Math.sqrt(this.law.covarianceOf(slot, d, d));
       const range = this.boxes[homes[slot]][d];
       if (centre[d] + length < range[0] || centre[d] - length > range[1]) return false;
     }

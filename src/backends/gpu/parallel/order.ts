@@ -15,7 +15,9 @@ export interface Order {
   readonly scores: boolean;
   readonly tally?: ParallelTally;
   /** What to read back, besides the sizes and totals. With `scores`, a repeat has the label of its source. */
-  readonly reads: { clusters?: boolean; events?: boolean; descriptions?: boolean; labels?: readonly [number, number] };
+  readonly reads: Partial<Record<"clusters" | "events" | "border" | "descriptions", boolean>> & {
+    labels?: readonly [number, number];
+  };
 }
 
 /** What the kernels of a sweep depend on, besides its order. */
@@ -41,7 +43,7 @@ export function proposalsOf({ stride }: Round, pointCount: number): number {
   return Math.ceil(pointCount / stride);
 }
 
-export function dispatchesOf({ rounds, scores, tally }: Order, situation: Situation): Dispatch[] {
+export function dispatchesOf({ rounds, scores, tally, reads }: Order, situation: Situation): Dispatch[] {
   const { points, clusterCount, slotBound, isSettled, flips, hasField, countsShared, emission } = situation;
   const { count, tileCount, imputedTileEnd, nodeBound } = points;
   const eachCluster = { invocations: Math.min(count, slotBound), launch: SHARED.CLUSTERS_LAUNCH };
@@ -90,6 +92,7 @@ export function dispatchesOf({ rounds, scores, tally }: Order, situation: Situat
   list.push(...situation.sourceMoves);
   sumTiles(tileCount, 1);
   list.push({ kernel: "settleClusters", stage: 1, ...eachCluster });
+  if (reads.border) list.push({ kernel: "listBorder", ...eachCluster });
   emit("drawn");
   if (scores) emit("scored");
   if (countsShared) add("countShared", count);

@@ -28,8 +28,23 @@ export interface Outcome {
   /** Those that were asked for. */
   readonly clusters: Records;
   readonly events: Records;
+  readonly border: Border | undefined;
   readonly descriptions: Records;
   readonly labels: Records;
+}
+
+/** The events that reach an edge, with their clusters, in no fixed order. */
+export interface Border {
+  readonly slots: Int32Array;
+  readonly events: Records;
+  readonly clusters: Records;
+}
+
+function borderOf(records: Records, count: number): Border {
+  const part = (name: string): Records => ({ ...records, offsetOf: (field) => records.offsetOf(`${name}.${field}`) });
+  const slots = new Int32Array(count);
+  for (let i = 0, at = records.offsetOf("slot"); i < count; i++, at += records.stride) slots[i] = records.integers[at];
+  return { slots, events: part("event"), clusters: part("cluster") };
 }
 
 const FIRST_SHARED = SHARED.TOTAL_SPACING * (1 + SHARED.INTENSITY_TOTALS);
@@ -47,6 +62,8 @@ function abandonedShareOf(rounds: readonly Round[], { words, offsetOf }: Records
 export class Outcomes {
   /** The fields of the uniform `sweep` that say where in `totals` each kind of count starts. */
   readonly places: Readonly<Record<"firstShared" | "firstNodeCount" | "firstPhaseCount" | "firstEmitted", number>>;
+  /** As last heard. */
+  private borderCount = 0;
 
   constructor(
     private readonly program: Program,
@@ -76,6 +93,7 @@ export class Outcomes {
     const [totals, census] = [program.array("totals"), program.array("census")];
     for (let count = Math.min(slotBound, this.pointCount, Math.ceil(1.05 * lastCount) + 256); ; ) {
       const ofClusters = (name: string, isWanted?: boolean) => isWanted && { array: program.array(name), count };
+      const borderRoom = Math.min(count, Math.ceil(1.1 * this.borderCount) + 256);
       const read = await this.reader.read({
         work: { array: work, count: work.offsetOf("items") },
         totals: { array: totals, count: totals.count },
@@ -83,6 +101,7 @@ export class Outcomes {
         sizes: ofClusters("sizes", true),
         clusters: ofClusters("clusters", reads.clusters),
         events: ofClusters("events", reads.events),
+        border: reads.border && { array: program.array("border"), count: borderRoom },
         descriptions: ofClusters("descriptions", reads.descriptions),
         labels: reads.labels && {
           array: program.array(scores ? "rowLabels" : "labels"),
@@ -95,8 +114,9 @@ export class Outcomes {
       if (faults & SHARED.POOL_FULL) throw new GpuFailure("it ran out of room for clusters");
       if (read.totals.words[SHARED.LONG_LIST_TOTAL]) throw new GpuFailure("too many clusters overlap");
       const clusterCount = read.census.words[census.offsetOf("clusters")];
-      if (clusterCount > count) {
-        count = clusterCount;
+      this.borderCount = read.work.words[work.offsetOf("borderCount")];
+      if (clusterCount > count || this.borderCount > borderRoom) {
+        count = Math.max(count, clusterCount);
         continue;
       }
       tally?.hear(read.roll);
@@ -107,6 +127,7 @@ export class Outcomes {
       return {
         ...read,
         sizes: read.sizes.integers.subarray(0, clusterCount),
+        border: read.border && borderOf(read.border, this.borderCount),
         logIntensity: logIntensity - this.pointCount * logVolume,
         weight: readFixed(words, 0),
         flaw: FLAWS.find(([bit]) => faults & bit)?.[1],

@@ -60,7 +60,10 @@ export class ParallelPoints {
   uploadImputed({ labels, firstImputed, pointCount }: Partition, clusterCount: number): void {
     const { program } = this;
     const first = TILE_SIZE * this.tileCount;
-    const room = TILE_SIZE * Math.ceil((pointCount - firstImputed) / TILE_SIZE);
+    let room = 0;
+    for (let point = firstImputed; point < pointCount; point++)
+      if (labels[point] >= 0 && labels[point] < clusterCount) room++;
+    room = TILE_SIZE * Math.ceil(room / TILE_SIZE);
     const { stride } = program.array("points");
     const own = {
       points: new Int32Array(room * stride),

@@ -34,6 +34,7 @@ export function makeRoom(
   if (slots > MOST_CLUSTERS) throw new GpuFailure("there are more clusters than it can hold");
   program.array("clusters").reserve(slots);
   for (const name of ["events", "sums", "sizes", "rowSizes"]) program.array(name).reserve(clusters);
+  if (order.reads.border) program.array("border").reserve(clusters);
   if (order.scores) program.array("descriptions").reserve(clusters);
   const proposals = Math.max(1, ...order.rounds.map((round) => proposalsOf(round, points.count)));
   const work = program.array("work");

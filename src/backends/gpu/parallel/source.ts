@@ -1,6 +1,7 @@
 /** The WGSL of the sweep that stays on the device, and the constants that it shares with the host. */
 import common from "../../../../shaders/common.wgsl?raw";
 import background from "../../../../shaders/parallel/background.wgsl?raw";
+import border from "../../../../shaders/parallel/border.wgsl?raw";
 import clusters from "../../../../shaders/parallel/clusters.wgsl?raw";
 import events from "../../../../shaders/parallel/events.wgsl?raw";
 import heads from "../../../../shaders/parallel/heads.wgsl?raw";
@@ -20,6 +21,7 @@ import tree from "../../../../shaders/parallel/tree.wgsl?raw";
 import { MOST_ROUNDS } from "../../../moves/parallel/plan.ts";
 import type { BackgroundField } from "../../../process/background.ts";
 import type { ParallelEmission } from "../../../process/emission.ts";
+import { OMITTED_SHARE } from "../../../process/floor.ts";
 import { END_OF_LIST, FARTHEST_STEP, type ParallelModel } from "../../../process/parallel-model.ts";
 import { BACKGROUND } from "../../../process/partition.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
@@ -110,6 +112,7 @@ export function parallelSource(
     BACKGROUND,
     FARTHEST: FARTHEST_STEP,
     LOG_LISTED_SHARE,
+    LOG_OMITTED_SHARE: Math.log(OMITTED_SHARE),
     MOST_MEMBERS: `${mostMembers}u`,
     WIDTH: `${width}u`,
     HAS_MARKS: model.marks !== undefined,
@@ -128,5 +131,6 @@ export function parallelSource(
     ...[common, special, model.source, model.drawHeld ? "" : held, state, random, clusters, tree, sums],
     ...[proposals, lone, raise, splitMerge, ranks, events, parents, background, emission.source, tally],
     hasHeads ? heads : NO_HEADS,
+    imputes ? border : "",
   ].join("\n");
 }

@@ -104,18 +104,18 @@ class ParallelGaussians implements ParallelModel {
     };
   }
 
-  loadEvents(events: Records, count: number): void {
+  loadEvents(events: Records, count: number, slots?: Int32Array): void {
     const { grid, place, matrix } = this;
     const [centre, whitening] = [events.offsetOf("centre"), events.offsetOf("theta.whitening")];
-    for (let slot = 0, at = 0; slot < count; slot++, at += events.stride) {
+    for (let k = 0, at = 0; k < count; k++, at += events.stride) {
       readPlace(grid, events.integers, at + centre, place);
       for (let i = 0; i < matrix.length; i++) matrix[i] = events.floats[at + whitening + i] / grid.step;
-      this.model.events.set(slot, matrix, place, 0, 0, this.idle);
+      this.model.events.set(slots ? slots[k] : k, matrix, place, 0, 0, this.idle);
     }
   }
 
   /** The moments are taken about the mean, so their first sums are 0. */
-  loadClusters(clusters: Records, count: number): void {
+  loadClusters(clusters: Records, count: number, slots?: Int32Array): void {
     const { values, stride } = this.model.moments;
     const { origin, step } = this.grid;
     const { floats, integers } = clusters;
@@ -124,7 +124,9 @@ class ParallelGaussians implements ParallelModel {
     const [pattern, size, from, mean, scatter] = ["pattern", "size", "origin", "stats.mean", "stats.scatter"].map(
       (name) => clusters.offsetOf(name),
     );
-    for (let slot = 0, at = 0, to = 0; slot < count; slot++, at += clusters.stride, to += stride) {
+    for (let k = 0, at = 0; k < count; k++, at += clusters.stride) {
+      const slot = slots ? slots[k] : k;
+      const to = slot * stride;
       this.model.stretches.place(slot, integers[at + pattern]);
       values[to] = integers[at + size];
       for (let d = 0; d < width; d++) {

@@ -115,11 +115,12 @@ class ParallelSequences implements ParallelModel {
     };
   }
 
-  loadEvents(records: Records, count: number): void {
+  loadEvents(records: Records, count: number, slots?: Int32Array): void {
     const { events, dataset } = this.model;
     const { origin, step } = this.grid;
     const [centre, kind, warp] = ["centre", "theta.kind", "theta.warp"].map((name) => records.offsetOf(name));
-    for (let slot = 0, at = 0; slot < count; slot++, at += records.stride) {
+    for (let k = 0, at = 0; k < count; k++, at += records.stride) {
+      const slot = slots ? slots[k] : k;
       events.types[slot] = records.words[at + kind];
       events.warps[slot] = dataset.warps.values[records.words[at + warp]];
       const time = origin[0] + step * records.integers[at + centre];

@@ -74,17 +74,18 @@ class ParallelOmori implements ParallelModel {
   }
 
   /** The onsets come with the clusters. */
-  loadEvents(events: Records, count: number): void {
-    this.places.loadEvents(events, count);
+  loadEvents(events: Records, count: number, slots?: Int32Array): void {
+    this.places.loadEvents(events, count, slots);
   }
 
   /** A slot's list of times is left empty, for its imputed points to join. */
-  loadClusters(clusters: Records, count: number): void {
+  loadClusters(clusters: Records, count: number, slots?: Int32Array): void {
     const { factor, grid, last } = this;
     const { stride, floats, integers, words } = clusters;
     const offsetOf = (field: string): number => clusters.offsetOf(field.replace("stats.", "stats.places."));
-    this.places.loadClusters?.({ stride, floats, integers, words, offsetOf }, count);
-    for (let slot = 0, at = offsetOf("origin") + last; slot < count; slot++, at += stride) {
+    this.places.loadClusters?.({ stride, floats, integers, words, offsetOf }, count, slots);
+    for (let k = 0, at = offsetOf("origin") + last; k < count; k++, at += stride) {
+      const slot = slots ? slots[k] : k;
       factor.clear(slot);
       factor.setLocation(slot, grid.origin[last] + grid.step * (integers[at] - 0.5));
     }
