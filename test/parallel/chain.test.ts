@@ -52,6 +52,7 @@ const FITS = {
     POINTS,
     { window: SQUARE, holdOut: { share: 0.1 }, background: "smooth" },
   ],
+  "points with a margin so narrow that its unseen clusters are held": [POINTS, { window: SQUARE, edgeMargin: 0.02 }],
   "round clusters of one size": [POINTS, { covariance: { type: "shared-isotropic" } }],
   "a giant cluster": [withGiant(), {}],
   "wide clusters on a dense background": crowded(),
