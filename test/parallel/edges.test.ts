@@ -17,7 +17,7 @@ const HELD = {
   },
   spikes: {
     model: {
-      ...{ ...RATES, model: "sequences", window: [[0, 1]], neurons: 4, types: 2 },
+      ...{ ...RATES, model: "sequences", window: [[0, 1]], edgeMargin: 1, neurons: 4, types: 2 },
       ...{ typeConcentration: 3, neuronConcentration: 2, backgroundNeuronConcentration: 2 },
       ...{ widthScale: 0.03, widthPseudoCount: 20, offsetPseudoCount: 0.5 },
     },
