@@ -32,6 +32,9 @@ struct Sweep {
   rounds: array<Round, ROUNDS>,
   // Imputed points follow the last tile, and end at this one.
   imputedTileEnd: u32,
+  // Whether the sums at a sweep's end are kept for the next, and the first tile that they lack at this one's start.
+  keepsSums: u32,
+  firstUnsummed: u32,
   treeDepth: u32,
   slotCapacity: u32,
   claimMask: u32,

@@ -16,7 +16,7 @@ const SUM_WORDS = FIXED_WORDS + 2u * SUMS;
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn sumTiles(invocation: Invocation) {
-  let tile = numberOf(invocation);
+  let tile = numberOf(invocation) + select(sweep.firstUnsummed, 0u, stage.index == 1u);
   if (tile >= select(sweep.imputedTileEnd, sweep.tileCount, stage.index == 1u)) {
     return;
   }
@@ -71,7 +71,7 @@ fn sumTiles(invocation: Invocation) {
   }
 }
 
-// Turns the sums into clusters, and leaves them at zero.
+// Turns the sums into clusters, and leaves them at zero unless they wait for imputed points.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn settleClusters(invocation: Invocation) {
   let slot = numberOf(invocation);
@@ -79,7 +79,9 @@ fn settleClusters(invocation: Invocation) {
     return;
   }
   let words = sums[slot];
-  sums[slot] = array<u32, SUM_WORDS>();
+  if (stage.index == 0u || sweep.keepsSums == 0u) {
+    sums[slot] = array<u32, SUM_WORDS>();
+  }
   var cluster = Cluster();
   cluster.seen = words[SIZE_WORD];
   cluster.size = cluster.seen + words[IMPUTED_WORD];

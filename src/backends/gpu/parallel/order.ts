@@ -27,6 +27,8 @@ interface Situation {
   readonly slotBound: number;
   /** Whether the device's clusters follow from its labels. */
   readonly isSettled: boolean;
+  /** The tiles before this one are already in the clusters' sums. */
+  readonly firstUnsummed: number;
   readonly flips: boolean;
   readonly hasField: boolean;
   readonly countsShared: boolean;
@@ -62,7 +64,7 @@ export function dispatchesOf({ rounds, scores, tally, reads }: Order, situation:
     add("moveHeld", clusterCount);
   }
   if (!isSettled) {
-    sumTiles(imputedTileEnd, 0);
+    sumTiles(imputedTileEnd - situation.firstUnsummed, 0);
     add("settleClusters", clusterCount);
   }
   if (flips) add("flipLonePoints", Math.max(tileCount, clusterCount));

@@ -40,6 +40,8 @@ export class ParallelSweep {
   private readonly outcomes: Outcomes;
   /** Whether the device's clusters follow from its labels. */
   private isSettled = false;
+  /** The tiles before this one are already in the clusters' sums. */
+  private firstUnsummed = 0;
 
   private constructor(
     readonly program: Program,
@@ -113,6 +115,8 @@ export class ParallelSweep {
     this.settings.keeperKey = carried?.keeperKey ?? [random.bits(), random.bits()];
     this.settings.sumUnit = carried?.sumUnit;
     this.isSettled = false;
+    if (this.firstUnsummed > 0) this.program.gpu.encoder.clearBuffer(this.program.array("sums").buffer);
+    this.firstUnsummed = 0;
     if (this.imputes) this.loadImputed();
   }
 
@@ -143,7 +147,7 @@ export class ParallelSweep {
   }
 
   async run(order: Order, random: Random): Promise<Outcome> {
-    const { program, points, settings, state, clusterCount, isSettled } = this;
+    const { program, points, settings, state, clusterCount, isSettled, firstUnsummed } = this;
     const [hasField, countsShared] = [state.background.field !== undefined, this.model.sharedWords > 0];
     const sourceMoves = this.sources?.planMoves(random) ?? [];
     const { births, widths } = settings.packParameters(order, random);
@@ -153,6 +157,11 @@ export class ParallelSweep {
     settings.packRounds(order.rounds, random);
     settings.packKeys(widths, random);
     settings.set("draw", order.tally?.prepare(slotBound) ?? 0);
+    const [flips, holds] = [births > 0, this.model.drawHeld !== undefined];
+    const areSumsLasting = !countsShared && !holds;
+    const keepsSums = areSumsLasting && this.imputes;
+    settings.set("keepsSums", Number(keepsSums));
+    settings.set("firstUnsummed", firstUnsummed);
     settings.uniform.upload();
     program.array("launches").upload();
     const emission = state.emission.parallel;
@@ -162,13 +171,13 @@ export class ParallelSweep {
     header[work.offsetOf("slotCount")] = clusterCount;
     settings.packLocals(new Float32Array(header.buffer), work);
     work.write(0, header);
-    const [flips, holds] = [births > 0, this.model.drawHeld !== undefined];
     await program.run(
       dispatchesOf(order, {
         points,
         clusterCount,
         slotBound,
         isSettled,
+        firstUnsummed,
         flips,
         holds,
         hasField,
@@ -178,7 +187,8 @@ export class ParallelSweep {
         memberSteps: this.model.memberSteps,
       }),
     );
-    this.isSettled = !countsShared && !holds && !this.imputes;
+    this.isSettled = areSumsLasting && !this.imputes;
+    this.firstUnsummed = keepsSums ? points.tileCount : 0;
     const outcome = await this.outcomes.read(order, clusterCount, slotBound, settings.logVolume);
     this.clusterCount = outcome.sizes.length;
     return this.sources?.hear(order, outcome) ?? outcome;
