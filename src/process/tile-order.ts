@@ -6,31 +6,59 @@ import { TILE_SIZE } from "./point-tree.ts";
 /** Sorting goes on inside a tile, down to runs this long, so that consecutive points mostly share a cluster. */
 const SORTED_RUN = 4;
 
-/** Moves the row of rank `nth` along `axis` into place, with smaller rows before it (Hoare's selection). */
-function select(rows: Float64Array, width: number, order: Int32Array, axis: number, span: number[], nth: number): void {
-  let [low, high] = span;
+/** The rows being sorted, where each came from, and room for two lists of them. */
+interface Sorting {
+  readonly rows: Float64Array;
+  readonly width: number;
+  readonly order: Int32Array;
+  readonly highs: Int32Array;
+  readonly lows: Int32Array;
+}
+
+/**
+ * Moves the row of rank `nth` along `axis` into place, with smaller rows before it (Hoare's selection). The rows at which
+ * its two scans would stop are listed first, which takes no branch that a processor could guess wrong.
+ */
+function select(
+  { rows, width, order, highs, lows }: Sorting,
+  axis: number,
+  low: number,
+  high: number,
+  nth: number,
+): void {
   while (low < high) {
     const a = rows[low * width + axis];
     const b = rows[nth * width + axis];
     const c = rows[high * width + axis];
     const pivot = Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
+    let highCount = 0;
+    let lowCount = 1;
+    lows[0] = low - 1;
+    for (let i = low, at = low * width + axis; i <= high; i++, at += width) {
+      highs[highCount] = lows[lowCount] = i;
+      highCount += +(rows[at] >= pivot);
+      lowCount += +(rows[at] <= pivot);
+    }
+    highs[highCount] = high + 1;
+    let k = 0;
     let i = low;
     let j = high;
-    while (i <= j) {
-      while (rows[i * width + axis] < pivot) i++;
-      while (rows[j * width + axis] > pivot) j--;
-      if (i > j) break;
+    for (; highs[k] <= lows[lowCount - 1 - k]; k++) {
+      i = highs[k];
+      j = lows[lowCount - 1 - k];
       for (let d = 0; d < width; d++) {
         const value = rows[i * width + d];
         rows[i * width + d] = rows[j * width + d];
         rows[j * width + d] = value;
       }
       const index = order[i];
-      order[i++] = order[j];
-      order[j--] = index;
+      order[i] = order[j];
+      order[j] = index;
     }
-    if (j < nth) low = i;
-    if (nth < i) high = j;
+    const above = i === j ? i + 1 : Math.min(highs[k], j);
+    const below = i === j ? i - 1 : Math.max(lows[lowCount - 1 - k], i);
+    if (below < nth) low = above;
+    if (nth < above) high = below;
   }
 }
 
@@ -40,6 +68,8 @@ function select(rows: Float64Array, width: number, order: Int32Array, axis: numb
  */
 function sortIntoTiles(positions: Float64Array, dimensions: number, count: number): Int32Array {
   const order = indices(count);
+  const [highs, lows] = [new Int32Array(count + 1), new Int32Array(count + 1)];
+  const sorting = { rows: positions, width: dimensions, order, highs, lows };
   const split = (first: number, end: number): void => {
     const last = Math.min(count, end) - 1;
     if (last - first < SORTED_RUN) return;
@@ -55,11 +85,14 @@ function sortIntoTiles(positions: Float64Array, dimensions: number, count: numbe
         if (value > high) high = value;
       }
       // The margin keeps a tie from being broken by rounding, which would change with the data's units.
-      if (high - low > widest * (1 + 1e-6)) [widest, widestAxis] = [high - low, axis];
+      if (high - low > widest * (1 + 1e-6)) {
+        widest = high - low;
+        widestAxis = axis;
+      }
     }
     const unit = end - first > TILE_SIZE ? TILE_SIZE : 1;
     const middle = unit * (((first + end) / unit) >> 1);
-    if (middle <= last) select(positions, dimensions, order, widestAxis, [first, last], middle);
+    if (middle <= last) select(sorting, widestAxis, first, last, middle);
     split(first, middle);
     split(middle, end);
   };
