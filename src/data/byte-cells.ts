@@ -4,6 +4,10 @@ import { type DecimalMark, parsePlainNumber } from "./parse-number.ts";
 
 const pageShift = 11;
 const pageRows = 1 << pageShift;
+const longestDecimal = 32;
+const minus = 45;
+const point = 46;
+const zero = 48;
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = new TextEncoder();
 
@@ -61,6 +65,19 @@ export class ByteCells implements Cells {
     const end = page.offsets[index + 1];
     if (start === end) return "";
     return page === this.decodedPage ? this.decoded.slice(start, end) : decoder.decode(page.bytes.subarray(start, end));
+  }
+
+  copyDecimal(row: number, out: Uint8Array, at: number): number {
+    const { bytes, offsets } = this.pages[row >> pageShift];
+    const start = offsets[row & (pageRows - 1)];
+    const end = offsets[(row & (pageRows - 1)) + 1];
+    if (end === start || end - start > longestDecimal || bytes[end - 1] === point) return -1;
+    for (let from = start, points = 0; from < end; from++) {
+      const byte = bytes[from];
+      out[at++] = byte;
+      if ((byte - zero) >>> 0 > 9 && !(byte === point ? points++ === 0 : byte === minus && from === start)) return -1;
+    }
+    return at;
   }
 
   quickValues(mark: DecimalMark): Float64Array {

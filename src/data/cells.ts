@@ -11,6 +11,8 @@ export interface Cells {
    * text. The array may be the source's own, in which case those texts are missing values.
    */
   quickValues?(mark: DecimalMark): Float64Array;
+  /** As a column's, for `text`. */
+  copyDecimal?(row: number, out: Uint8Array, at: number): number;
 }
 
 /** Wraps numbers without copying them. */

@@ -98,6 +98,10 @@ export class CellColumn implements Column {
     return plainSpelling(text, mark) ?? text;
   }
 
+  copyDecimal(row: number, out: Uint8Array, at: number): number {
+    return this.cells.copyDecimal && this.mark() !== "," ? this.cells.copyDecimal(row, out, at) : -1;
+  }
+
   numbers(): Float64Array {
     if (this.knownNumbers) return this.knownNumbers;
     const { cells } = this;

@@ -26,6 +26,8 @@ export interface Column {
   categories(): Categories;
   /** One cell for copying to a result file: like `text`, but a missing value keeps its spelling, such as `NA`. */
   original(row: number): string;
+  /** Copies `original` into `out` if that is a plain decimal of at most 32 bytes, and returns its end, or else -1. */
+  copyDecimal?(row: number, out: Uint8Array, at: number): number;
   /** The same column with only these rows. */
   select(rows: Int32Array): Column;
 }
