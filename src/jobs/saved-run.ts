@@ -8,6 +8,7 @@ import { InputError } from "../data/errors.ts";
 import { specSchema } from "../decide/spec.ts";
 import type { ChainTask } from "../fit/chains.ts";
 import { parseJsonConfig } from "../io/json-config.ts";
+import { extent } from "../math/arrays.ts";
 import { isKnownByTileOrder } from "../migrations/runs.ts";
 import { type Config, parseConfig } from "../problem/config.ts";
 import { tuningOf } from "../problem/schedule.ts";
@@ -87,24 +88,34 @@ export function openRun(folder: string): SavedRun {
   return { folder, checkpoint, manifest: { ...manifest, settings: parseConfig(manifest.settings, name) } };
 }
 
+function sortedRows(rows: Int32Array): Int32Array {
+  const counts = new Int32Array(Math.max(0, extent(rows)[1] + 1));
+  for (let i = 0; i < rows.length; i++) counts[rows[i]]++;
+  const sorted = new Int32Array(rows.length);
+  for (let row = 0, at = 0; row < counts.length; row++)
+    for (let left = counts[row]; left > 0; left--) sorted[at++] = row;
+  return sorted;
+}
+
 /** The tasks with their checkpoint files. */
 export function savedTasks({ checkpoint, manifest }: SavedRun, tasks: readonly ChainTask[]): SavedTask[] {
   const isFixed = ([key]: [string, unknown]): boolean => !FREE_SETTINGS.includes(key);
   const settings = Object.entries(manifest.settings).filter(isFixed);
   settings.sort(([a], [b]) => (a < b ? -1 : 1));
+  const known = new Map<Int32Array, { sorted: Int32Array; order: string }>();
   return tasks.map(({ problem, index }, position) => {
     const { seed, thin } = problem.config;
     const { rows } = problem.dataset;
-    const own = isKnownByTileOrder(manifest.formatVersion)
-      ? rows
-      : [rows.toSorted(), JSON.stringify(problem.spec.settings)];
+    const { sorted, order } = known.get(rows) ?? { sorted: sortedRows(rows), order: fingerprintOf(rows) };
+    known.set(rows, { sorted, order });
+    const own = isKnownByTileOrder(manifest.formatVersion) ? rows : [sorted, JSON.stringify(problem.spec.settings)];
     const chain = [position, index, seed, tuningOf(problem.config), thin, own];
     const identity = fingerprintOf([manifest.input.sha256, settings, manifest.details, chain]);
     const path = join(checkpoint, `chain-${position + 1}.bin`);
     return {
       problem,
       index,
-      checkpoint: { path, identity, order: fingerprintOf(rows), seconds: manifest.checkpointSeconds },
+      checkpoint: { path, identity, order, seconds: manifest.checkpointSeconds },
     };
   });
 }

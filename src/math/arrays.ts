@@ -58,3 +58,11 @@ export function cumulativeSums(values: Float64Array): Float64Array {
   for (let i = 1; i < sums.length; i++) sums[i] += sums[i - 1];
   return sums;
 }
+
+/** As `values.filter`, which is several times slower on typed arrays. */
+export function filtered(values: Int32Array, isKept: (value: number, place: number) => boolean): Int32Array {
+  const kept = new Int32Array(values.length);
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (isKept(values[i], i)) kept[count++] = values[i];
+  return count < kept.length ? kept.slice(0, count) : kept;
+}

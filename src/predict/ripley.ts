@@ -6,7 +6,7 @@
  */
 import { type Envelope, envelopeOf, RipleyEstimator, type RipleyWindow } from "../analysis/ripley.ts";
 import { InputError } from "../data/errors.ts";
-import { extent, mean } from "../math/arrays.ts";
+import { extent, filtered, mean } from "../math/arrays.ts";
 import { Random } from "../math/random.ts";
 import type { Problem } from "../problem/problem.ts";
 import {
@@ -21,6 +21,7 @@ import {
 import type { Domain, Selection } from "../process/dataset.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
 import { shiftBox } from "../process/patterns/shift.ts";
+import { isWithin } from "../process/regions/box.ts";
 import { windowTest } from "../process/regions/window.ts";
 import { OBSERVED, zoneTest } from "../process/regions/zones.ts";
 import { patternOf } from "./pattern.ts";
@@ -101,12 +102,7 @@ function describeBox(box: Box, domain: Domain): string {
 }
 
 function rowsWithin(rows: Int32Array, { coordinates, axes }: Selection, box: Box): Int32Array {
-  const position = new Float64Array(axes.length);
-  const domain = { axes };
-  return rows.filter((row) => {
-    for (let d = 0; d < position.length; d++) position[d] = coordinates[d][row];
-    return isInBox(position, box, domain);
-  });
+  return box.reduce((left, range, d) => filtered(left, (row) => isWithin(coordinates[d][row], range, axes[d])), rows);
 }
 
 /** If values lie on a grid, as whole days or pixels do, a function that rounds others to it: ties shape L at small radii. */

@@ -4,7 +4,7 @@
  * The rows are cut along wide, empty bands. Clusters without a background leave such bands too, so a piece is a plot
  * only if it has points all over its box, and either clusters of its own or points right into its corners.
  */
-import { extent, indices, mean, quantileOfSorted, sum } from "../../math/arrays.ts";
+import { extent, filtered, indices, mean, quantileOfSorted, sum } from "../../math/arrays.ts";
 import { type Box, isGeographic, RADIANS_PER_DEGREE } from "../../process/axes.ts";
 import type { Selection } from "../../process/dataset.ts";
 import { valuesOf } from "../../process/regions/box.ts";
@@ -34,7 +34,7 @@ type Plane = readonly [Float64Array, Float64Array];
 function planeOf({ axes, coordinates }: Selection, rows: Int32Array): { plane: Plane; parallel: number } {
   const [xs, ys] = [0, 1].map((d) => valuesOf(coordinates[d], rows, axes[d]));
   const parallel = isGeographic(axes) ? Math.cos(mean(ys) * RADIANS_PER_DEGREE) : 1;
-  return { plane: [xs.map((x) => x * parallel), ys], parallel };
+  return { plane: [parallel === 1 ? xs : xs.map((x) => x * parallel), ys], parallel };
 }
 
 function valuesIn(values: Float64Array, piece: Int32Array): Float64Array {
@@ -51,19 +51,20 @@ function sidesOf(plane: Plane, piece: Int32Array): number[] {
   return boxOf(plane, piece).map(([low, high]) => high - low);
 }
 
-/** The widest stretch of an axis that holds none of the values, if it spans a bin. */
-function widestBand(values: Float64Array): { start: number; width: number } {
+/** The widest stretch of an axis that holds none of the values, if it spans a bin, and the length of its shorter side. */
+function widestBand(values: Float64Array): { start: number; width: number; side: number } {
   const [low, high] = extent(values);
   const [firsts, lasts] = [Infinity, -Infinity].map((none) => new Float64Array(BINS + 1).fill(none));
-  for (const value of values) {
-    const bin = Math.floor((BINS * (value - low)) / (high - low));
-    firsts[bin] = Math.min(firsts[bin], value);
-    lasts[bin] = Math.max(lasts[bin], value);
+  for (let i = 0; i < values.length; i++) {
+    const bin = Math.floor((BINS * (values[i] - low)) / (high - low));
+    if (values[i] < firsts[bin]) firsts[bin] = values[i];
+    if (values[i] > lasts[bin]) lasts[bin] = values[i];
   }
-  let [widest, start] = [{ start: low, width: 0 }, low];
+  let [widest, start] = [{ start: low, width: 0, side: 0 }, low];
   firsts.forEach((first, bin) => {
     if (first === Infinity) return;
-    if (first - start > widest.width) widest = { start, width: first - start };
+    if (first - start > widest.width)
+      widest = { start, width: first - start, side: Math.min(start - low, high - first) };
     start = lasts[bin];
   });
   return widest;
@@ -79,17 +80,18 @@ function spacingOf(plane: Plane, piece: Int32Array, axis: number): number {
   return (box[axis][1] - box[axis][0]) / sum(isFilled);
 }
 
-/** The two sides of the widest band, the larger first, if it is wider than `least` says. */
+/** The two sides of the widest band, the larger first, if it is wider than `least` says, which is at least `share` of one side's length. */
 function cut(
   plane: Plane,
   piece: Int32Array,
   least: (halves: Int32Array[], axis: number) => number,
+  share: number = 0,
 ): Int32Array[] | undefined {
   const bands = plane.map((values) => widestBand(valuesIn(values, piece)));
   const axis = bands[0].width >= bands[1].width ? 0 : 1;
-  const { start, width } = bands[axis];
-  if (width === 0) return undefined;
-  const halves = [true, false].map((isLow) => piece.filter((i) => plane[axis][i] <= start === isLow));
+  const { start, width, side } = bands[axis];
+  if (width <= share * side) return undefined;
+  const halves = [true, false].map((isLow) => filtered(piece, (i) => plane[axis][i] <= start === isLow));
   halves.sort((a, b) => b.length - a.length);
   return width > least(halves, axis) ? halves : undefined;
 }
@@ -162,6 +164,7 @@ interface Parts {
 function withGroups(plane: Plane, piece: Int32Array, plots: Int32Array[]): Parts | undefined {
   const inPlots = sum(plots.map(({ length }) => length));
   if (inPlots < LEAST_IN_PLOTS * piece.length) return undefined;
+  if (inPlots === piece.length) return { plots, groups: [] };
   const isTaken = new Uint8Array(plane[0].length);
   for (const plot of plots) for (const i of plot) isTaken[i] = 1;
   const side = Math.min(...plots.flatMap((plot) => sidesOf(plane, plot)));
@@ -180,7 +183,7 @@ function plotsIn(plane: Plane, piece: Int32Array, cuts: number): Int32Array[] {
     );
     return Math.max(BAND.side * Math.min(...sides), BAND.length * sides[axis], BAND.spacings * spacing);
   };
-  const halves = cuts < MOST_CUTS && cut(plane, piece, leastBand);
+  const halves = cuts < MOST_CUTS && cut(plane, piece, leastBand, BAND.length);
   // What is not cut at all is one plot whatever it holds.
   if (!halves && cuts === 0) return [piece];
   const inner = halves ? halves.flatMap((half) => plotsIn(plane, half, cuts + 1)) : [];

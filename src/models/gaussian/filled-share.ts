@@ -80,8 +80,10 @@ export function filledPart(
 ): { filledShare: number; filledBox: Box } | undefined {
   const dimensions = box.length;
   if (dimensions < 2 || dimensions > 3) return undefined;
-  const touches = (axis: number, bound: number): boolean =>
-    positions.some((x, i) => x === bound && i % dimensions === axis);
+  const touches = (axis: number, bound: number): boolean => {
+    for (let at = axis; at < positions.length; at += dimensions) if (positions[at] === bound) return true;
+    return false;
+  };
   if (!box.every((_, axis) => touches(axis, 0) && touches(axis, 1))) return undefined;
   const lengthOn = (axis: number): number => meanStripLength(positions, dimensions, count, axis);
   const estimate = (): number =>

@@ -109,22 +109,23 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
   const exposure = exposureOf(dataset);
   exposure?.load(exposure.surface.effects.map((_, i) => mean(draws.flat().map(({ effects }) => effects?.[i] ?? 0))));
   const points = indices(count);
-  const tally = (parts: Parts, own: Iterable<number>): Tally[] => {
+  const tally = (parts: Parts, own: ArrayLike<number>): Tally[] => {
     const volumes = parts.windows.map((window) =>
       exposure ? exposureWithin(exposure, window) : bare ? volumeBeside(bare, window) : volumeWithin(window),
     );
     const seen = new Float64Array(volumes.length);
-    for (const point of own) {
-      const part = parts.of(rows[point]);
-      if (part >= 0) seen[part] += backgroundProbability[point];
+    for (let i = 0; i < own.length; i++) {
+      const part = backgroundProbability[own[i]] > 0 ? parts.of(rows[own[i]]) : -1;
+      if (part >= 0) seen[part] += backgroundProbability[own[i]];
     }
     const rate = sum(seen) / sum(volumes);
     return volumes
       .map((volume, part) => ({ seen: seen[part], expected: rate * volume }))
       .filter(({ expected }) => expected >= PARTS.points);
   };
-  const tallyWithin = (window: Domain, own: ArrayLike<number> & Iterable<number>): Tally[] => {
-    const total = sum(Float32Array.from(own, (point) => backgroundProbability[point]));
+  const tallyWithin = (window: Domain, own: ArrayLike<number>): Tally[] => {
+    let total = 0;
+    for (let i = 0; i < own.length; i++) total += backgroundProbability[own[i]];
     return tally(
       isScattered(window) && !steady ? plotsOf(selection, window) : blocksOf(selection, window, even, total),
       own,

@@ -23,7 +23,7 @@ const SWELL = { width: 0.06, backgroundProbability: 0.3, share: 0.02 };
 function shareInSwells(problem: Problem, fitted: Checked): number {
   const { count } = problem.dataset;
   const { sizes, widths } = spreadsOf(problem, fitted);
-  const faint = totalsOf(fitted, count, (point) => fitted.backgroundProbability[point]);
+  const faint = totalsOf(fitted, count, fitted.backgroundProbability);
   const isSwell = (size: number, k: number): boolean =>
     faint[k] > SWELL.backgroundProbability * size &&
     mean(widths.map((along) => Math.log(along[k]))) > Math.log(SWELL.width);

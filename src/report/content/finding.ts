@@ -74,7 +74,10 @@ function estimateSentence(result: FitResult): string {
       ? ` of ${showCount(largest, point)}`
       : `, typically of ${showCount(median, point)} and at most ${showNumber(largest)},`;
   const rest = backgroundPoints > 0 ? `${showShare(backgroundPoints / summary.points)} of the ${point}s` : "nothing";
-  const sure = points.probability.filter((probability) => storedProbability(probability) >= SURE * CERTAIN).length;
+  let sure = 0;
+  for (let row = 0; row < points.probability.length; row++) {
+    if (storedProbability(points.probability[row]) >= SURE * CERTAIN) sure++;
+  }
   return (
     `The best single summary, which the figures show, has ${showCount(clusters, cluster)}${size} and leaves ${rest} ` +
     `to the background. It places ${showShare(sure / summary.points)} of the ${point}s with a probability of ${SURE} or more.`

@@ -1,7 +1,8 @@
 /** Chooses the points that a report shows, and reads result columns. */
 
+import { tabulate } from "../../data/cells.ts";
 import type { Column, Columns } from "../../data/table.ts";
-import { extent, indices } from "../../math/arrays.ts";
+import { extent, filtered, indices } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
 import { sitesOf } from "../../predict/site.ts";
 import type { Problem } from "../../problem/problem.ts";
@@ -26,7 +27,7 @@ export function quotedColumn({ problem, table }: FitResult): Column | undefined 
 
 /** The rows that have a label, repeats included. */
 export function fittedRows({ points: { cluster } }: FitResult): Int32Array {
-  return indices(cluster.length).filter((row) => cluster[row] >= 0);
+  return filtered(indices(cluster.length), (row) => cluster[row] >= 0);
 }
 
 /** At most `most` of the rows, at random and the same every time. If any are left out, `omissions` gets a sentence. */
@@ -38,7 +39,7 @@ export function sampleRows(rows: Int32Array, most: number, noun: string, omissio
   );
   const random = new Random();
   let wanted = most;
-  return rows.filter((_, i) => {
+  return filtered(rows, (_, i) => {
     const isKept = random.uniform() * (rows.length - i) < wanted;
     if (isKept) wanted--;
     return isKept;
@@ -69,7 +70,7 @@ export function shownPoints(
   box: Box = shownBox(problem),
 ): ShownPoints {
   const { axes, replicates } = problem.dataset.domain;
-  const pick = (values: ArrayLike<number>): Float64Array => new Float64Array(rows).map((row) => values[row]);
+  const pick = (values: ArrayLike<number>): Float64Array => tabulate(rows.length, (i) => values[rows[i]]);
   return {
     axes,
     box,

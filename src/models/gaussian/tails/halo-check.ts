@@ -84,19 +84,27 @@ function chanceOfPairs({ dataset, space, chart }: Scene, shapes: readonly Shape[
   const ball = Math.exp(dimensions * Math.log(reach * Math.sqrt(Math.PI)) - logGamma(dimensions / 2 + 1));
   const window = volumeOf(patternBox ?? box, axes) / Math.exp(space.logUnitVolume);
   const offset = new Float64Array(dimensions);
-  let [count, mean] = [0, 0];
-  for (const core of shapes) {
-    for (const halo of shapes) {
-      if (halo.home !== core.home) continue;
+  const leastRatio = LEAST_RATIO ** dimensions;
+  const widths = Float64Array.from(shapes.flatMap((shape) => [...shape.widths]));
+  let count = 0;
+  let mean = 0;
+  for (const [k, core] of shapes.entries()) {
+    for (let h = 0; h < shapes.length; h++) {
+      let ratio = 1;
+      for (let d = 0; d < dimensions; d++) {
+        const along = widths[h * dimensions + d] / widths[k * dimensions + d];
+        ratio *= along * +(along > 1);
+      }
+      const halo = shapes[h];
+      if (ratio < leastRatio || halo.home !== core.home) continue;
       chart.offset(halo.place, 0, core.place, 0, offset);
-      let [square, chance, ratio] = [0, ball / window, 1];
+      let square = 0;
+      let chance = ball / window;
       for (let d = 0; d < dimensions; d++) {
         const variance = halo.widths[d] ** 2 / halo.size + core.widths[d] ** 2 / core.size;
         square += offset[d] ** 2 / variance;
         chance *= Math.sqrt(variance);
-        ratio *= halo.widths[d] > core.widths[d] ? halo.widths[d] / core.widths[d] : 0;
       }
-      if (ratio < LEAST_RATIO ** dimensions) continue;
       mean += Math.min(1, chance);
       if (square < reach * reach) count++;
     }
