@@ -249,11 +249,11 @@ export class Recorder {
       if (isDull[slot]) dullPoints += sizes[slot];
       else clusters++;
     }
-    return {
-      labels: dullPoints > 0 ? labels.map((slot) => (slot >= 0 && isDull[slot] ? BACKGROUND : slot)) : labels,
-      clusters,
-      dullPoints,
-    };
+    const kept = dullPoints > 0 ? labels.slice() : labels;
+    for (let point = 0; dullPoints > 0 && point < kept.length; point++) {
+      if (kept[point] >= 0 && isDull[kept[point]]) kept[point] = BACKGROUND;
+    }
+    return { labels: kept, clusters, dullPoints };
   }
 
   /** A point that repeats another takes the label of its source. */

@@ -98,3 +98,7 @@ export function readPlace({ origin, step }: Grid, integers: Int32Array, at: numb
 export function readFixed(words: Uint32Array, at: number): number {
   return ((words[at + 1] | 0) * 2 ** 32 + words[at]) / 2 ** 20;
 }
+
+export function momentsOf(length: number): FeatureMoments {
+  return { means: new Float64Array(length), variances: new Float64Array(length) };
+}

@@ -3,12 +3,8 @@
 import type { TallySnapshot } from "../../analysis/estimate/tally.ts";
 import type { Identities, PointCounters } from "../../backends/gpu/parallel/tally.ts";
 import type { Records } from "../../process/model-shader.ts";
-import { type FeatureMoments, type ParallelModel, readPlace } from "../../process/parallel-model.ts";
+import { momentsOf, type ParallelModel, readPlace } from "../../process/parallel-model.ts";
 import type { KeptEvents } from "../recorder.ts";
-
-function momentsOf(length: number): FeatureMoments {
-  return { means: new Float64Array(length), variances: new Float64Array(length) };
-}
 
 /** For each of `count` events: its log weight, then the `featureCount` numbers that the model's `describe` would write. */
 export function eventsOf(model: ParallelModel, featureCount: number, descriptions: Records, count: number): KeptEvents {
@@ -25,10 +21,9 @@ export function eventsOf(model: ParallelModel, featureCount: number, description
     for (let i = 0; i < featureCount; i++) events[to++] = own.means[i];
   }
   const pattern = descriptions.offsetOf("pattern");
-  return {
-    values: events,
-    patterns: Int32Array.from({ length: count }, (_, rank) => integers[rank * stride + pattern]),
-  };
+  const patterns = new Int32Array(count);
+  for (let rank = 0; rank < count; rank++) patterns[rank] = integers[rank * stride + pattern];
+  return { values: events, patterns };
 }
 
 export function tallyOf(

@@ -87,7 +87,8 @@ class Places {
       offset[0] = wrapLongitude(offset[0], -180) * this.degree * Math.cos(centre[1] * RADIANS_PER_DEGREE);
       offset[1] *= this.degree;
     }
-    let [squares, volume] = [0, 1];
+    let squares = 0;
+    let volume = 1;
     for (let i = 0, at = 0; i < offset.length; i++, at++) {
       for (let j = 0; j < i; j++) offset[i] -= factor[at++] * offset[j];
       offset[i] /= factor[at];
@@ -95,6 +96,7 @@ class Places {
       squares += offset[i] ** 2;
       volume *= Math.sqrt(2 * Math.PI) * factor[at];
     }
+    if (squares > (2 * REACH) ** 2) return 0;
     return (Math.exp(logWeight - squares / 2) / volume) * (profile?.density(position[profile.axis]) ?? 1);
   }
 }

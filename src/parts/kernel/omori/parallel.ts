@@ -2,7 +2,13 @@
 import omori from "../../../../shaders/parallel/models/omori.wgsl?raw";
 import type { Random } from "../../../math/random.ts";
 import type { Allocate, Records } from "../../../process/model-shader.ts";
-import type { FeatureMoments, Grid, ParallelModel, Scales } from "../../../process/parallel-model.ts";
+import {
+  type FeatureMoments,
+  type Grid,
+  momentsOf,
+  type ParallelModel,
+  type Scales,
+} from "../../../process/parallel-model.ts";
 import type { Partition } from "../../../process/partition.ts";
 import type { ParallelFactor } from "../factor.ts";
 import type { ProductModel } from "../product.ts";
@@ -23,6 +29,9 @@ class ParallelOmori implements ParallelModel {
   readonly featureCount: number;
   readonly sharedWords = 2 * BINS.anOctave * BINS.octaves;
   private readonly last: number;
+  /** The features of the places, on the device and in the model. */
+  private readonly placed: FeatureMoments;
+  private readonly restored: FeatureMoments;
 
   constructor(
     private readonly places: ParallelModel,
@@ -33,6 +42,8 @@ class ParallelOmori implements ParallelModel {
     this.last = this.grid.origin.length - 1;
     this.memberSteps = places.memberSteps;
     this.featureCount = places.featureCount + 1;
+    this.placed = momentsOf(places.featureCount);
+    this.restored = momentsOf(model.featureCount - 1);
     this.source = [
       `const WIDTH_0 = ${this.last}u;`,
       `const BINS_AN_OCTAVE = ${BINS.anOctave}.0;`,
@@ -107,8 +118,18 @@ class ParallelOmori implements ParallelModel {
 
   restoreFeatures(reference: Float64Array, device: FeatureMoments, out: FeatureMoments): void {
     const { factor, grid, last } = this;
-    const [from, to] = [device.means.length - 1, out.means.length - 1];
-    this.places.restoreFeatures(reference, withoutLast(device), withoutLast(out));
+    const from = device.means.length - 1;
+    const to = out.means.length - 1;
+    const { placed, restored } = this;
+    for (let i = 0; i < from; i++) {
+      placed.means[i] = device.means[i];
+      placed.variances[i] = device.variances[i];
+    }
+    this.places.restoreFeatures(reference, placed, restored);
+    for (let i = 0; i < to; i++) {
+      out.means[i] = restored.means[i];
+      out.variances[i] = restored.variances[i];
+    }
     out.means[to] = factor.origin + factor.span * (reference[last] + grid.step * device.means[from]);
     out.variances[to] = device.variances[from] * (factor.span * grid.step) ** 2;
   }
@@ -116,10 +137,6 @@ class ParallelOmori implements ParallelModel {
   private stepsTo(time: number): number {
     return (time - this.grid.origin[this.last]) / this.grid.step;
   }
-}
-
-function withoutLast({ means, variances }: FeatureMoments): FeatureMoments {
-  return { means: means.subarray(0, -1), variances: variances.subarray(0, -1) };
 }
 
 export const omoriParallel: ParallelFactor = {
