@@ -4,7 +4,7 @@ import { anyExp } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import type { SteadyKernel } from "../../parts/steady/plan.ts";
 import type { Dataset, Observation, Selection } from "../../process/dataset.ts";
-import { Bands } from "../../process/regions/bands.ts";
+import { BoxGrid } from "../../process/regions/box-grid.ts";
 import { createModel } from "./create.ts";
 import { type GaussianDataset, prepareDataset } from "./dataset.ts";
 import { Space } from "./space.ts";
@@ -32,24 +32,16 @@ export function createSteadyKernel(dataset: Dataset, random: Random): SteadyKern
     loadEvent: (slot, values, start) => events.load(slot, values, start),
     logPeak: (slot) => events.logPeak(slot),
     sumOf(logWeights, logLeast) {
-      const length = 2 * space.width;
-      const boxes = new Float64Array(length * logWeights.length);
-      const bands = new Bands(
-        Array.from(logWeights, (logWeight, slot) => {
-          events.reach(slot, logLeast - logWeight, boxes.subarray(slot * length));
-          return [boxes[slot * length], boxes[slot * length + 1]];
-        }),
+      const boxes = new BoxGrid(space.width, logWeights.length, (slot, box) =>
+        events.reach(slot, logLeast - logWeights[slot], box),
       );
       return (position, first, end) => {
         space.embed(position, stored, 0);
-        const near = bands.near(stored[0]);
+        const near = boxes.near(stored);
         let total = 0;
         for (let i = 0; i < near.length; i++) {
           const slot = near[i];
-          let isNear = slot >= first && slot < end;
-          for (let d = 1, at = slot * length + 2; isNear && d < stored.length; d++, at += 2)
-            isNear = stored[d] > boxes[at] && stored[d] < boxes[at + 1];
-          if (!isNear) continue;
+          if (slot < first || slot >= end) continue;
           const logTerm = logWeights[slot] + events.logDensity(slot, stored, 0);
           if (logTerm > logLeast) total += anyExp(logTerm);
         }
