@@ -4,17 +4,7 @@ import { type Command, Help, type Option } from "commander";
 /** What most fits need, in the order in which it is shown. */
 const COMMON_FLAGS = [
   ...["--out", "--model", "--coords", "--time", "--neuron", "--text", "--window", "--types"],
-  ...[
-    "--repeats",
-    "--replicate",
-    "--condition",
-    "--time-shape",
-    "--seed",
-    "--config",
-    "--grid",
-    "--help-all",
-    "--help",
-  ],
+  ...["--repeats", "--replicate", "--time-shape", "--seed", "--config", "--grid", "--help-all", "--help"],
 ];
 
 /** Makes `--help` show only the common flags, and adds `--help-all`. */
