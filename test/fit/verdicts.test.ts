@@ -29,7 +29,7 @@ function judge(traces, { points = 1000, disputedPoints = 0, config = {}, shifts 
     records: shifts.map((_, chain) => ({ trace: mapped((chains) => chains[chain]) })),
     posterior: mapped(summariseDraws),
     estimate: { disputedPoints, clusters: [{ size: points / 2 }] },
-    draws: shifts.map((shift) => Array(5).fill({ shift, events: new Float64Array(10), background: [0.1] })),
+    draws: shifts.map((shift) => Array(5).fill({ shift, rates: {}, events: new Float64Array(10), background: [0.1] })),
   });
 }
 
