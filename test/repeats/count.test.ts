@@ -88,11 +88,14 @@ describe("the share of molecules whose error differs between axes", () => {
     ["none", (random) => new Array(2).fill(drawError(random)), 0],
     ["all", (random) => [drawError(random), drawError(random)], 1],
   ])("is learned if it is %s", async (_, errorsOf, truth) => {
-    const { chain, state } = await startChain(blink(1, 250, errorsOf), { repeats: "on" });
     const draws = [];
-    for (let sweeps = 30; sweeps < 100; sweeps++) {
-      await runTo(chain, sweeps);
-      draws.push([state.sources.parts.scatter.spread.unevenShare, state.sources.scalars().sources]);
+    // One data set's posterior mean lies about 3% from its true count.
+    for (const seed of [1, 2, 3, 4]) {
+      const { chain, state } = await startChain(blink(seed, 250, errorsOf), { repeats: "on" });
+      for (let sweeps = 30; sweeps < 100; sweeps++) {
+        await runTo(chain, sweeps);
+        draws.push([state.sources.parts.scatter.spread.unevenShare, state.sources.scalars().sources]);
+      }
     }
     expect(Math.abs(mean(draws.map(([share]) => share)) - truth)).toBeLessThan(0.2);
     expect(Math.abs(mean(draws.map(([, count]) => count)) / 250 - 1)).toBeLessThan(0.05);
