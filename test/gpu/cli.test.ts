@@ -14,7 +14,17 @@ it("doctor without an adapter says that fits run on the CPU, and what to install
 describeOnOneAdapter("doctor", () => {
   it("passes every kernel, and times a sweep", () => {
     const { status, stdout } = neyman(["doctor", "--points", "5000"]);
-    for (const model of ["gaussian", "sequences", "documents", "points", "globe", "round", "spikes", "bursts"])
+    for (const model of [
+      "gaussian",
+      "sequences",
+      "documents",
+      "points",
+      "globe",
+      "round",
+      "molecules",
+      "spikes",
+      "bursts",
+    ])
       expect(stdout).toMatch(new RegExp(`${model} +ok`));
     expect(stdout).toMatch(/\d+ dispatches, 1 round trip[\s\S]*cpu, one thread[\s\S]*gpu, parallel[\s\S]*drawEvents/);
     expect(status).toBe(0);

@@ -3,11 +3,12 @@ import type { BackendPool } from "../../backends/open.ts";
 import { applyParameters, createState, parametersOf } from "../../chain/assemble.ts";
 import { Chain } from "../../chain/chain.ts";
 import { Random } from "../../math/random.ts";
-import { drawEvents, updateParameters } from "../../moves/sweep.ts";
+import { drawEvents, moveSources, updateParameters } from "../../moves/sweep.ts";
 import type { Config } from "../../problem/config.ts";
 import { type Problem, prepareProblem } from "../../problem/problem.ts";
 import { simulate } from "../../problem/simulate.ts";
 import { BACKGROUND } from "../../process/partition.ts";
+import type { Sources } from "../../process/sources.ts";
 import type { State } from "../../process/state.ts";
 
 export interface SimulatedProblem extends Problem {
@@ -15,12 +16,29 @@ export interface SimulatedProblem extends Problem {
   readonly truth: Int32Array;
   /** The same as a chain holds it, with each row that repeats an earlier one in the background. */
   readonly trueSources: Int32Array;
+  /** If a chain samples sources: a grouping of the rows that suits those labels, which then exclude the repeats. */
+  readonly sources?: Float64Array;
   /** A draw given those labels. */
   readonly parameters: ReturnType<typeof parametersOf>;
 }
 
 /** Templates of spikes need this many rounds. Chains that were still climbing would differ by their speeds alone. */
 const SETTLING = { rounds: 100, mostPoints: 5e6 };
+
+const GROUPING_ROUNDS = 30;
+
+/** A simulation does not say where its sources lie, so a state that samples them finds them. Returns what they save. */
+function group(state: State, sources: Sources, labels: Int32Array, random: Random): Float64Array {
+  state.partition.load(labels);
+  for (let round = 0; round < GROUPING_ROUNDS; round++) {
+    moveSources(state, random);
+    updateParameters(state, random);
+  }
+  labels.set(state.partition.labels);
+  const values = new Float64Array(labels.length * sources.stride);
+  sources.save(values);
+  return values;
+}
 
 function settle(state: State, labels: Int32Array, rounds: number, random: Random): void {
   for (let round = 0; round < rounds; round++) {
@@ -40,8 +58,9 @@ export function simulateProblem(simulation: Config, fit: Config): SimulatedProbl
   const trueSources = truth.map((label, point) => (isRepeat(rows[point]) ? BACKGROUND : label));
   const random = new Random(problem.config.seed);
   const state = createState(problem.definition, problem, random);
+  const sources = state.sources && group(state, state.sources, trueSources, random);
   settle(state, trueSources, Math.min(SETTLING.rounds, SETTLING.mostPoints / rows.length), random);
-  return { ...problem, truth, trueSources, parameters: parametersOf(state) };
+  return { ...problem, truth, trueSources, sources, parameters: parametersOf(state) };
 }
 
 /** A chain at the true labels, with parameters and events drawn for them. They are the same on every backend. */
@@ -49,6 +68,7 @@ export async function chainAtTruth(problem: SimulatedProblem, backends: BackendP
   const chain = await Chain.start(problem.definition, problem, 0, backends);
   const random = new Random(1);
   applyParameters(chain.state, problem.parameters);
+  if (problem.sources) chain.state.sources?.load(problem.sources);
   settle(chain.state, problem.trueSources, 1, random);
   drawEvents(chain.state, random);
   return chain;

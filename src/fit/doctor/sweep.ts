@@ -8,8 +8,9 @@ import type { Chain } from "../../chain/chain.ts";
 import { mean, quantileOfSorted } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
 import { planRounds } from "../../moves/parallel/plan.ts";
-import { drawEvents } from "../../moves/sweep.ts";
+import { drawEvents, moveSources } from "../../moves/sweep.ts";
 import type { SamplerName } from "../../process/model-definition.ts";
+import { BACKGROUND } from "../../process/partition.ts";
 import { chainAtTruth, type SimulatedProblem } from "./specimen.ts";
 
 export interface SweepAgreement {
@@ -41,13 +42,13 @@ const COMPARED_SWEEPS = 24;
 const KEPT_DRAWS = 48;
 const TIMED_SWEEPS = 7;
 
-/** Adds to each block's number of clusters, of background points and of points in clusters of under ten. */
+/** Adds to each block's number of clusters, of background points, of points in clusters of under ten, and of repeats. */
 function addCensus(labels: Int32Array, count: number, sign: number, totals: readonly Float64Array[]): void {
   const sizes = new Int32Array(count);
   for (let point = 0; point < count; point++) if (labels[point] >= 0) sizes[labels[point]]++;
   for (let point = 0; point < count; point++) {
     const [block, size] = [Math.floor(point / BLOCK), labels[point] < 0 ? 0 : sizes[labels[point]]];
-    totals[size === 0 ? 1 : 0][block] += sign / (size || 1);
+    totals[size > 0 ? 0 : labels[point] === BACKGROUND ? 1 : 3][block] += sign / (size || 1);
     if (size > 0 && size < 10) totals[2][block] += sign;
   }
 }
@@ -66,7 +67,7 @@ export async function deviationsOnDevice(
   const model = definition.parallel?.open(own.state.model, dataset);
   if (!model) throw new Error(`The ${definition.name} model has no sweep for the device.`);
   const device = await ParallelSweep.open(gpu, model, own.state, false);
-  const totals = [0, 1, 2].map(() => new Float64Array(Math.ceil(dataset.count / BLOCK)));
+  const totals = [0, 1, 2, 3].map(() => new Float64Array(Math.ceil(dataset.count / BLOCK)));
   const random = new Random(2);
   try {
     device.load(random);
@@ -111,6 +112,7 @@ export async function compareSweeps(gpu: Gpu, problem: SimulatedProblem): Promis
   const random = new Random(3);
   const plain = { ...problem, config: { ...problem.config, sampler: "parallel" as const } };
   const deviations = await deviationsOnDevice(gpu, plain, async ({ state, kernel }) => {
+    moveSources(state, random);
     drawEvents(state, random);
     await kernel.sampler.assign(state, random, kernel.backend, undefined);
     state.partition.rebuild();

@@ -38,8 +38,20 @@ export function withFactor({ specimen }: ParallelFactor): Specimen {
   return onGlobe(specimen.name, "full", [[0, 1]], specimen.settings);
 }
 
+/** Events of ten molecules, each of which gives four rows with frames and uncertainties. */
+const MOLECULES: Specimen = {
+  name: "molecules",
+  settings(pointCount) {
+    const sources = { kind: "molecules", rows: 4, error: 0.004, errorShape: 10, unevenShare: 0.5, outlierShare: 0.05 };
+    const own = { repeats: "on", sources, weightRate: 0.9, eventRate: 10, backgroundRate: 100 };
+    const settings = { ...inPlane("", "full").settings(pointCount).fit, ...own };
+    return { simulation: settings, fit: settings };
+  },
+};
+
 export const GAUSSIAN_SPECIMENS: readonly Specimen[] = [
   inPlane("points", "full"),
   onGlobe("globe", "full"),
   inPlane("round", "isotropic"),
+  MOLECULES,
 ];
