@@ -53,6 +53,7 @@ const CAUSES = {
     raiseMoves: 0,
     labelOf: (point) => point,
   },
+  "the localisation error is too small": { data: POINTS, repeats: "on", sources: { error: 1e-9 } },
   "a binding holds": { data: POINTS, limits: { bindingBytes: 2 ** 15 } },
   // No data reach these two within a test's time.
   "more clusters than it can hold": {
@@ -97,6 +98,18 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
     expect(remarks.warnings).toEqual(warnings);
     expect(chain.isOnDevice).toBe(warnings.length === 0);
     chain.dispose();
+  });
+
+  it("leaves once a molecule has more rows than an invocation may go through, and goes on growing it", async () => {
+    const settings = { repeats: "on", sources: { error: 0.01 }, window: SQUARE, edges: "ignore", init: "random" };
+    const rates = { eventRate: 1e-100, weightShape: 9, weightRate: 0.3, backgroundRate: 0.25 };
+    const remarks = { notes: [], warnings: [] };
+    const problem = prepareProblem(around(300, 0.01), { ...LENGTHS, ...settings, ...rates });
+    const chain = await begin(problem, await poolOf(true, remarks));
+    chain.state.partition.load(problem.dataset.rows.map(() => -1));
+    await withLimits(adapter.gpu, { loopSteps: 1600 }, () => runTo(chain, 100));
+    expect(remarks.warnings).toEqual([expect.stringMatching(/a molecule has over 100 rows.*continued on the CPU/)]);
+    expect(Math.max(...chain.state.sources.parts.grouping.sizes)).toBeGreaterThan(200);
   });
 
   it.each([true, false])("meets a shader that does not compile (required: %s)", async (isRequired) => {

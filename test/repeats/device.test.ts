@@ -18,7 +18,7 @@ const ERRORS = 4.5;
 
 const framed = CASES["frames, learned counts and an uneven background"];
 const HELD = {
-  "positions alone": PLAIN,
+  "replicates that overlap": { ...PLAIN, plots: 4 },
   "long molecules": { ...PLAIN, sources: { ...PLAIN.sources, rows: 4, error: 0.03 } },
   "errors that differ between axes": CASES["errors that differ between axes"],
   "frames and an uneven background": { ...framed, sources: { ...framed.sources, rows: 3 } },
@@ -30,13 +30,17 @@ const MOVES = {
   "passes of rows": ({ kernel, stage }) => kernel !== "divideMolecules" || stage === 0,
 };
 
-function startCopies({ rows, frames, uncertainties, width, sources, backgroundRates, ...rates }, side) {
+function startCopies({ rows, frames, uncertainties, width, sources, backgroundRates, plots, ...rates }, side) {
   const coords = ["x", "y", "z"].slice(0, rows[0].length);
   const data = Array.from({ length: side ** 2 }, (_, copy) =>
     rows.map((row, i) => ({
       ...Object.fromEntries(
-        coords.map((name, d) => [name, row[d] + PITCH * [copy % side, Math.floor(copy / side), 0][d]]),
+        coords.map((name, d) => [
+          name,
+          row[d] + PITCH * [(copy % side) - (copy % (plots ?? 1)), Math.floor(copy / side), 0][d],
+        ]),
       ),
+      ...(plots && { plot: copy % plots }),
       ...(frames && { frame: frames[i] }),
       ...(uncertainties && { uncertainty: uncertainties[i] }),
     })),
@@ -46,6 +50,7 @@ function startCopies({ rows, frames, uncertainties, width, sources, backgroundRa
     covariance: { type: "full", dof: 1e6, scale: 1e6 * width ** 2 },
     window: coords.map(() => [0, PITCH * side]),
     background: "uniform",
+    ...(plots && { replicate: "plot", pooling: "complete" }),
   });
 }
 
@@ -97,7 +102,7 @@ async function expectEnumeration(gpu, model, isRun, side = 32) {
 
 describeOnOneAdapter("molecules", (adapter) => {
   it.each([
-    ["positions alone", "splits and merges"],
+    ["replicates that overlap", "splits and merges"],
     ["long molecules", "passes of rows"],
     ["errors that differ between axes", "splits and merges"],
     ["frames and an uneven background", "splits and merges"],

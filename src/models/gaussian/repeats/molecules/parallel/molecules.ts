@@ -25,10 +25,8 @@ import { FRAME_ENTRIES, SURVEY_SUMS, Survey } from "./survey.ts";
 
 /** A priority holds its pair's number in this many bits. */
 const PAIR_BITS = 22;
-/** A round has a pair for about every so many molecules. More would mostly stand in each other's way. */
-const MOLECULES_A_PAIR = 1;
-/** Small data can afford more rounds. Large data average their noise away. */
-const ROUNDS = { least: 4, most: 8, work: 400_000 };
+/** So many rounds regroup the rows about as much as one pass of the host's moves. */
+const ROUNDS = 8;
 /** Every round takes up unions of this many rows, or of this many typical molecules. */
 const CHEAP = { rows: 64, molecules: 8 };
 /** A bound on the loop steps that a kernel takes for each row of a molecule, and a generous mean for a job. */
@@ -84,9 +82,10 @@ export class ParallelMolecules implements ParallelSources {
     return survey ? survey.logDensity + tree.count * logPeak - survey.moleculeCount * this.logVolume : Number.NaN;
   }
 
+  /** A round has about one pair for each molecule. More would mostly stand in each other's way. */
   private get stride(): number {
     const { count } = this.tree;
-    const usual = Math.min(MOLECULES_A_PAIR / this.parts.blinking.endChance, count / 2);
+    const usual = Math.min(1 / this.parts.blinking.endChance, count / 2);
     return Math.max(1, Math.round(usual), Math.ceil(count / 2 ** PAIR_BITS));
   }
 
@@ -121,11 +120,10 @@ export class ParallelMolecules implements ParallelSources {
     const { count } = this.tree;
     this.survey = new Survey(this.parts, this.data, random);
     const eachPair = { invocations: Math.ceil(count / this.stride), steps: STEPS.job };
-    const rounds = Math.max(ROUNDS.least, Math.min(ROUNDS.most, Math.round(ROUNDS.work / count)));
     const ofRound = ["claimMolecules", "pickMolecules", "passRows", "divideMolecules"];
     return [
       { kernel: "prepareMolecules", invocations: count },
-      ...Array.from({ length: rounds }, (_, stage) => ofRound.map((kernel) => ({ kernel, stage, ...eachPair }))).flat(),
+      ...Array.from({ length: ROUNDS }, (_, stage) => ofRound.map((kernel) => ({ kernel, stage, ...eachPair }))).flat(),
       ...["listMolecules", "relocateMolecules", "surveyMolecules"].map((kernel) => ({ kernel, invocations: count })),
     ];
   }
