@@ -102,7 +102,7 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
 
   it("leaves once a molecule has more rows than an invocation may go through, and goes on growing it", async () => {
     const settings = { repeats: "on", sources: { error: 0.01 }, window: SQUARE, edges: "ignore", init: "random" };
-    const rates = { eventRate: 1e-100, weightShape: 9, weightRate: 0.3, backgroundRate: 0.25 };
+    const rates = { eventRate: 1e-100, weightShape: 9, weightRate: 0.3, backgroundRate: 0.25, raiseMoves: 0 };
     const remarks = { notes: [], warnings: [] };
     const problem = prepareProblem(around(300, 0.01), { ...LENGTHS, ...settings, ...rates });
     const chain = await begin(problem, await poolOf(true, remarks));

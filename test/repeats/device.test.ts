@@ -2,10 +2,12 @@
 // far apart are independent chains, so each sweep gives a thousand draws and thousands of jobs run at once.
 import { expect, it, vi } from "vitest";
 import { ParallelSweep } from "../../src/backends/gpu/parallel/sweep.ts";
+import { groupSources } from "../../src/chain/parallel/group.ts";
 import { mean } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { planRounds } from "../../src/moves/parallel/plan.ts";
 import { fixedField } from "../../src/process/background.ts";
+import { EXCLUDED } from "../../src/process/partition.ts";
 import { startChain } from "../support/chains.ts";
 import { describeOnAdapters, describeOnOneAdapter } from "../support/gpu.ts";
 import { CASES, PLAIN } from "./cases.ts";
@@ -109,6 +111,18 @@ describeOnOneAdapter("molecules", (adapter) => {
     ["frames and an uneven background", "passes of rows"],
     ["uncertainties in three dimensions", "splits and merges"],
   ])("from %s match the enumeration with %s", (name, move) => expectEnumeration(adapter.gpu, HELD[name], MOVES[move]));
+
+  it("find every row's partner, even beside a tile that holds two replicates", async () => {
+    const random = new Random(1);
+    const rows = Array.from({ length: 1000 }, (_, molecule) => {
+      const [x, y] = [random.uniform(), random.uniform()];
+      return [0, 1].map(() => ({ x: x + 1e-5 * random.normal(), y: y + 1e-5 * random.normal(), plot: molecule % 7 }));
+    });
+    const settings = { sources: { error: 1e-5 }, replicate: "plot", pooling: "complete", background: "uniform" };
+    const { problem } = await startChain(rows.flat(), { ...settings, repeats: "on", init: "random" });
+    const { labels } = await groupSources(adapter.gpu, problem.definition, problem, 40, random);
+    expect(labels.filter((label) => label !== EXCLUDED)).toHaveLength(1000);
+  });
 });
 
 describeOnAdapters("a few hundred copies of molecules", (adapter) => {
