@@ -192,7 +192,9 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
 
   it("draws molecules and their parameters as the CPU does", async () => {
     const [data, settings] = FITS["molecules with frames, uncertainties and corrected edges"];
-    const problem = prepareProblem(data, { ...LENGTHS, ...settings, warmup: 100 });
+    // With four clusters, learned priors wander for thousands of sweeps, which so short a chain's error would not show.
+    const fixed = { eventRate: 6, weightShape: 9, weightRate: 0.3, covariance: { dof: 5, scale: 1e-3 } };
+    const problem = prepareProblem(data, { ...LENGTHS, ...settings, ...fixed, warmup: 100 });
     const [own, expected] = await Promise.all(
       [await poolOf(), hostPool("cpu")].map(async (pool) => {
         const { trace, wholeDraws } = (await runTo(await begin(problem, pool), 500)).record();
