@@ -66,3 +66,15 @@ export function filtered(values: Int32Array, isKept: (value: number, place: numb
   for (let i = 0; i < values.length; i++) if (isKept(values[i], i)) kept[count++] = values[i];
   return count < kept.length ? kept.slice(0, count) : kept;
 }
+
+/** The first place in `sorted` whose value is at least `least`, or its length. */
+export function firstAtLeast(sorted: ArrayLike<number>, least: number): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] < least) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

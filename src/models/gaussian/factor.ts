@@ -24,6 +24,7 @@ export const gaussianKind: FactorKind<GaussianSettings, FactorSpec, GaussianData
       extent: extentsOf(dataset.domain.axes, fitted.clusters),
     }),
   }),
+  link: () => [],
   names: () => ({ minorColumns: /^correlation_/ }),
   check({ dataset, fitted }, { time }) {
     const axis = dataset.domain.axes.findIndex((own) => isTimeAxis(own, time));

@@ -81,7 +81,7 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
     },
     sources: () => undefined,
     explore: exploreWidths,
-    tabulate: (dataset, fitted, table) => ({ events: kernel.tabulate(dataset, fitted, table) }),
+    tabulate: (dataset, fitted, table) => kernel.tabulate(dataset, fitted, table),
     check: (dataset, fitted, settings) => kernel.check(dataset, fitted, settings),
     simulate: (settings, random) => simulateGaussian(kernel, settings, random),
     outputs: {

@@ -269,6 +269,7 @@ export function timeKind(name: string): Omit<FactorKind<{ time?: string }>, "cre
       const [axis] = dataset.domain.axes;
       return intervalColumns(axis.name, fitted.clusters, 1, (times) => showCoordinates(times, axis));
     },
+    link: () => [],
     names: () => ({}),
     check: () => [],
   };

@@ -85,6 +85,8 @@ export interface FactorKind<Settings = object, Spec extends FactorSpec = FactorS
   create(spec: Spec, dataset: Data, tree: PointTree, random: Random): KernelFactor;
   /** Its columns of `events.csv`. */
   tabulate(fit: FactorFit<Spec, Data>, table: Table): Columns;
+  /** Pairs of clusters, numbered from 0, that belong to one group. With replicates, `patterns` has each point's. */
+  link(fit: FactorFit<Spec, Data>, table: Table, patterns: Int32Array | undefined): [number, number][];
   names(settings: Settings): Partial<Names>;
   check(fit: FactorFit<Spec, Data>, settings: Settings): ModelCheck[];
 }

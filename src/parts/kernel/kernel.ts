@@ -1,11 +1,18 @@
 /** The kinds of factor that a model offers, and all that follows from a dataset's list of factors. */
-import type { Columns, Table } from "../../data/table.ts";
+import type { Table } from "../../data/table.ts";
 import { indices, placesOfValues } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
 import { volumeOf } from "../../process/axes.ts";
-import { type Domain, type Observation, ownBoxesOf, type Reasons, type Selection } from "../../process/dataset.ts";
+import {
+  type Domain,
+  type Observation,
+  ownBoxesOf,
+  patternsOfPoints,
+  type Reasons,
+  type Selection,
+} from "../../process/dataset.ts";
 import type { ModelCheck } from "../../process/model-check.ts";
-import type { FittedClusters } from "../../process/model-definition.ts";
+import type { FittedClusters, Tabulation } from "../../process/model-definition.ts";
 import { emptyTerm, type Names, type Term, type TermSource } from "../../process/outputs.ts";
 import type { PosteriorDraw } from "../../process/parameters.ts";
 import { PointTree } from "../../process/point-tree.ts";
@@ -106,12 +113,12 @@ export class Kernel<Settings> {
   }
 
   /** The last factor's columns come first. */
-  tabulate(dataset: KernelDataset, fitted: FittedClusters, table: Table): Columns {
-    return merged(
-      fitsOf(dataset, fitted)
-        .map((fit) => this.kindOf(fit.spec).tabulate(fit, table))
-        .reverse(),
-    );
+  tabulate(dataset: KernelDataset, fitted: FittedClusters, table: Table): Tabulation {
+    const [fits, patterns] = [fitsOf(dataset, fitted), patternsOfPoints(dataset)];
+    return {
+      events: merged(fits.map((fit) => this.kindOf(fit.spec).tabulate(fit, table)).reverse()),
+      links: fits.flatMap((fit) => this.kindOf(fit.spec).link(fit, table, patterns)),
+    };
   }
 
   /** The last factor has the last word, but the minor columns are those of all. */

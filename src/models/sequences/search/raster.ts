@@ -1,5 +1,5 @@
 /** Spikes in order of time, for the search for templates. */
-import { indices } from "../../../math/arrays.ts";
+import { firstAtLeast, indices } from "../../../math/arrays.ts";
 import type { Random } from "../../../math/random.ts";
 import { segmentRates } from "../../../math/segments.ts";
 import { followerTest } from "../bursts/intervals.ts";
@@ -115,12 +115,5 @@ export function rasterOf(
 
 /** The first spike at or after `time`. */
 export function firstFrom({ times }: Pick<Raster, "times">, time: number): number {
-  let low = 0;
-  let high = times.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (times[middle] < time) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstAtLeast(times, time);
 }

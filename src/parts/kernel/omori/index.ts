@@ -10,6 +10,7 @@ import { chooseTimeAndMagnitude, NO_MAGNITUDE, wantsOmori } from "./columns.ts";
 import { START } from "./decay.ts";
 import { DecayPrior, EXPONENT, MOST_DELAY } from "./decay-prior.ts";
 import { OmoriFactor, type OmoriSpec } from "./factor.ts";
+import { linksToMainshocks } from "./mainshocks.ts";
 import { memberColumns } from "./members.ts";
 import type { OmoriSettings } from "./settings.ts";
 
@@ -59,6 +60,10 @@ export const omoriKind: FactorKind<OmoriSettings, OmoriSpec> = {
       // Every model gives an event's location under the names of the axes.
       ...alongTime.tabulate(fit, table),
     };
+  },
+  link(fit, table, patterns) {
+    const { magnitudeColumn } = fit.spec;
+    return magnitudeColumn === undefined ? [] : linksToMainshocks(fit, findColumn(table, magnitudeColumn), patterns);
   },
   names: ({ time = "onset" }) => ({
     title: "clusters with Omori decay",
