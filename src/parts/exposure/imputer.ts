@@ -21,7 +21,7 @@ import type { State, Stratum } from "../../process/state.ts";
 import { Crossings } from "./crossings.ts";
 import { ImputedPoints, type SavedPoints } from "./imputed-points.ts";
 import { Margins } from "./margins.ts";
-import { type OuterEvents, reachOf } from "./outer-events.ts";
+import type { OuterEvents } from "./outer-events.ts";
 
 /** Plain data: what an imputer carries from one sweep to the next. */
 export interface Imputed extends SavedPoints {
@@ -188,7 +188,7 @@ export class Imputer {
       state.model.locate(slot, this.position);
       if (!this.margins.covers[state.homes[slot]].contains(this.position)) return false;
     }
-    return !this.outer || this.outer.isNearBox(slot, reachOf(state.prior));
+    return !this.outer || this.outer.isNearBox(slot);
   }
 
   /** Draws the background's unobserved points. Those that a map thins away are summed out for good. */

@@ -45,7 +45,7 @@ function volumeOfBoxes(domain: Domain, margins: readonly number[] = domain.axes.
 }
 
 /** How far from the box outer events are drawn, in their own standard deviations. */
-export function reachOf({ shape, rate }: PartitionPrior): number {
+function reachOf({ shape, rate }: PartitionPrior): number {
   return -normalQuantile(NEGLIGIBLE.points / Math.max(NEGLIGIBLE.leastWeight, (shape + 1) / rate));
 }
 
@@ -83,6 +83,8 @@ export class OuterEvents {
   private readonly inner: InnerEvents;
   private readonly boxes: readonly Box[];
   private readonly centre: Float64Array;
+  /** The reach, and the weights' prior for which it holds. */
+  private near = { shape: Number.NaN, rate: Number.NaN, reach: 0 };
 
   constructor(
     private readonly state: State,
@@ -124,12 +126,14 @@ export class OuterEvents {
     }
   }
 
-  isNearBox(slot: number, reach: number): boolean {
-    const { model, homes } = this.state;
+  isNearBox(slot: number): boolean {
+    const { model, homes, prior } = this.state;
     const { centre } = this;
+    const { shape, rate } = prior;
+    if (this.near.shape !== shape || this.near.rate !== rate) this.near = { shape, rate, reach: reachOf(prior) };
     model.locate(slot, centre);
     for (let d = 0; d < centre.length; d++) {
-      const length = reach * Math.sqrt(this.law.covarianceOf(slot, d, d));
+      const length = this.near.reach * Math.sqrt(this.law.covarianceOf(slot, d, d));
       const range = this.boxes[homes[slot]][d];
       if (centre[d] + length < range[0] || centre[d] - length > range[1]) return false;
     }
