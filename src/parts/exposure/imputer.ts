@@ -90,19 +90,14 @@ export class Imputer {
   ) {
     this.margins = new Margins(domain, warmup, usesEvents);
     this.points = new ImputedPoints(domain.axes.length);
-    this.regions = patternsOf(domain).map((pattern) => new Zones(pattern));
-    this.position = new Float64Array(domain.axes.length);
     const patterns = patternsOf(domain);
+    this.regions = patterns.map((pattern) => new Zones(pattern));
+    this.position = new Float64Array(domain.axes.length);
     const areBoxes =
       !isGeographic(domain.axes) && ![domain, ...patterns].some((own) => own.gaps || own.masks || own.patches);
     this.isSolid = areBoxes && !domain.replicates;
-    this.crossings =
-      areBoxes && domain.correction
-        ? new Crossings(
-            patterns.map(({ box }) => box),
-            this.points,
-          )
-        : undefined;
+    const boxes = patterns.map(({ box }) => box);
+    this.crossings = areBoxes && domain.correction ? new Crossings(boxes, this.points) : undefined;
     this.windowVolume = windowVolume(domain);
   }
 
