@@ -147,6 +147,7 @@ export function planMemory(tasks: readonly ChainTask[], allowed: number = Infini
 export function collectGarbage(tasks: readonly ChainTask[]): void {
   if (tasks[0].problem.dataset.count < LEAST_POINTS_TO_COLLECT) return;
   setFlagsFromString("--expose-gc");
-  runInNewContext("gc(); gc()");
+  // The second collection only waits for the first to free its arrays.
+  runInNewContext("gc(); gc({ type: 'minor' })");
   setFlagsFromString("--no-expose-gc");
 }

@@ -102,7 +102,11 @@ function describeBox(box: Box, domain: Domain): string {
 }
 
 function rowsWithin(rows: Int32Array, { coordinates, axes }: Selection, box: Box): Int32Array {
-  return box.reduce((left, range, d) => filtered(left, (row) => isWithin(coordinates[d][row], range, axes[d])), rows);
+  const isOutside = new Uint8Array(coordinates[0].length);
+  for (const [d, values] of coordinates.entries()) {
+    for (let row = 0; row < values.length; row++) isOutside[row] ||= +!isWithin(values[row], box[d], axes[d]);
+  }
+  return filtered(rows, (row) => isOutside[row] === 0);
 }
 
 /** If values lie on a grid, as whole days or pixels do, a function that rounds others to it: ties shape L at small radii. */

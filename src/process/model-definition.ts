@@ -1,5 +1,6 @@
 /** A model from table to results. A new model is one folder that exports one of these. */
 
+import { tabulate } from "../data/cells.ts";
 import type { Columns, Table } from "../data/table.ts";
 import type { Random } from "../math/random.ts";
 import type { ClusterModel } from "./cluster-model.ts";
@@ -190,6 +191,6 @@ export function intervalColumns(
   show: (values: Float64Array) => Columns[string] = (values) => values,
 ): Columns {
   const at = (z: number): Columns[string] =>
-    show(Float64Array.from(clusters, ({ mean, sd }) => mean[feature] + z * sd[feature]));
+    show(tabulate(clusters.length, (k) => clusters[k].mean[feature] + z * clusters[k].sd[feature]));
   return { [name]: at(0), [`${name}_q05`]: at(-Z_95), [`${name}_q95`]: at(Z_95) };
 }

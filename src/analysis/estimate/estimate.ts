@@ -218,13 +218,14 @@ export function estimateClusters(tallies: readonly TallySnapshot[], options: Est
 
   const clusterOf = (chain: number, identity: number): number => labelOf[candidates.ofIdentity[chain][identity]] - 1;
   const { means, variances } = poolFeatures(tallies, clusterOf, chosen.length, options);
+  const sds = variances.map(Math.sqrt);
   const groups = contacts.groups(sizes);
   const clusters = Array.from(chosen, (candidate, rank) => ({
     size: sizes[candidate],
     support: candidates.appearances[candidate] / draws,
     group: groups[candidate],
     mean: means.slice(rank * featureCount, (rank + 1) * featureCount),
-    sd: variances.subarray(rank * featureCount, (rank + 1) * featureCount).map(Math.sqrt),
+    sd: sds.slice(rank * featureCount, (rank + 1) * featureCount),
   }));
   return { labels, probability, backgroundProbability, clusters, disputedPoints };
 }

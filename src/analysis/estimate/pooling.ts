@@ -40,11 +40,11 @@ function addToGuide(guide: Guide, { identities, counts }: TallySnapshot, candida
 function matchToGuide(tally: TallySnapshot, guide: Guide, candidates: Candidates): Int32Array {
   const { identities, counts, appearances, sizeSums } = tally;
   const matcher = new OverlapMatcher();
-  for (let from = 0; from < counts.length; from++) {
-    if (counts[from] === 0) continue;
-    const first = from - (from % COUNTERS);
-    for (let at = first; at < first + COUNTERS; at++) {
-      if (guide.counts[at] > 0) matcher.add(identities[from], guide.candidates[at], counts[from] * guide.counts[at]);
+  for (let first = 0; candidates.count > 0 && first < counts.length; first += COUNTERS) {
+    for (let from = first; from < first + COUNTERS && counts[from] > 0; from++) {
+      for (let at = first; at < first + COUNTERS; at++) {
+        if (guide.counts[at] > 0) matcher.add(identities[from], guide.candidates[at], counts[from] * guide.counts[at]);
+      }
     }
   }
   return matcher.match(tally.identityCount, candidates.count, (identity, candidate, overlap) => {

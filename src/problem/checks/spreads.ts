@@ -27,6 +27,7 @@ export function spreadsOf(
     const west = domain.box[d][0] - 1e-9;
     const values = selection.coordinates[d];
     for (let point = 0; point < count; point++) {
+      if (fitted.labels[point] === 0) continue;
       terms[point] = kind === "longitude" ? wrapLongitude(values[rows[point]], west) : values[rows[point]];
     }
     const centres = totalsOf(fitted, count, terms).map((total, k) => total / sizes[k]);

@@ -22,11 +22,15 @@ const SWELL = { width: 0.06, backgroundProbability: 0.3, share: 0.02 };
 
 function shareInSwells(problem: Problem, fitted: Checked): number {
   const { count } = problem.dataset;
-  const { sizes, widths } = spreadsOf(problem, fitted);
   const faint = totalsOf(fitted, count, fitted.backgroundProbability);
+  const counts = totalsOf(fitted, count, new Float32Array(count).fill(1));
+  const labels = fitted.labels.slice();
+  for (let point = 0; point < count; point++) {
+    if (!(faint[labels[point]] > SWELL.backgroundProbability * counts[labels[point]])) labels[point] = 0;
+  }
+  const { sizes, widths } = spreadsOf(problem, { ...fitted, labels });
   const isSwell = (size: number, k: number): boolean =>
-    faint[k] > SWELL.backgroundProbability * size &&
-    mean(widths.map((along) => Math.log(along[k]))) > Math.log(SWELL.width);
+    size > 0 && mean(widths.map((along) => Math.log(along[k]))) > Math.log(SWELL.width);
   return sum(sizes.filter(isSwell)) / count;
 }
 

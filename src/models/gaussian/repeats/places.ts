@@ -44,8 +44,10 @@ export class Places {
     this.firstRows = new Int32Array(rowCount);
     this.counts = new Int32Array(rowCount);
     this.isPile = new Uint8Array(rowCount);
+    // With the hashes known, the processor waits for several far entries of the table at once.
+    for (let row = 0; row < rowCount; row++) this.firstRows[row] = this.hashOf(row, 0, 0);
     for (let row = 0; row < rowCount; row++) {
-      const at = this.locate(row, 0, 0);
+      const at = this.table[this.firstRows[row]] < 0 ? this.firstRows[row] : this.locate(row, 0, 0);
       if (this.table[at] < 0) this.table[at] = row;
       else this.repeatCount++;
       this.firstRows[row] = this.table[at];
@@ -85,6 +87,17 @@ export class Places {
   /** Where the table has, or would have, the place that is `shift` cells from a row's along an axis. */
   private locate(row: number, axis: number, shift: number): number {
     const { keys, key, table } = this;
+    for (let at = this.hashOf(row, axis, shift); ; at = (at + 1) & (table.length - 1)) {
+      if (table[at] < 0) return at;
+      let d = 0;
+      while (d < key.length && keys[d][table[at]] === key[d]) d++;
+      if (d === key.length) return at;
+    }
+  }
+
+  /** Writes that place into `key`, and returns where the search for it starts. */
+  private hashOf(row: number, axis: number, shift: number): number {
+    const { keys, key, table } = this;
     let hash = 0;
     for (let d = 0; d < key.length; d++) {
       // Adding turns -0 into 0.
@@ -93,11 +106,6 @@ export class Places {
       hash = Math.imul(hash ^ (hash >>> 15) ^ words[1], 0x85ebca6b);
       hash = Math.imul(hash ^ (hash >>> 16), 0xc2b2ae35);
     }
-    for (let at = (hash ^ (hash >>> 15)) & (table.length - 1); ; at = (at + 1) & (table.length - 1)) {
-      if (table[at] < 0) return at;
-      let d = 0;
-      while (d < key.length && keys[d][table[at]] === key[d]) d++;
-      if (d === key.length) return at;
-    }
+    return (hash ^ (hash >>> 15)) & (table.length - 1);
   }
 }
