@@ -8,10 +8,12 @@ import { Worker } from "node:worker_threads";
 import type { FinishedChain, Step } from "../chain/drive.ts";
 import { InputError } from "../data/errors.ts";
 import type { Dataset } from "../process/dataset.ts";
-import { type Order, type Reply, type Request, visitArrays, withOwnArrays } from "./worker-protocol.ts";
+import { GROUP_SIGNALS, type Order, type Reply, type Request, visitArrays, withOwnArrays } from "./worker-protocol.ts";
 
 /** Smaller arrays are cheaper to copy than to share. */
 const LEAST_SHARED_BYTES = 1 << 16;
+/** The parent may hear of a signal to the group later than of a process that it has ended. */
+const MILLISECONDS_TO_HEAR = 200;
 
 /** The built worker, beside this file. There is none where another bundler has taken the library in. */
 export function findWorker(): string | undefined {
@@ -56,9 +58,13 @@ export function inProcess(path: string): Link {
     serialization: "advanced",
     stdio: ["ignore", "ignore", "ignore", "ipc"],
   });
+  // A message fails only if the process is ending. Its exit says why, and is told again if it came between two orders.
+  const afterSending = (error: Error | null): void => {
+    if (error && (child.exitCode ?? child.signalCode) !== null) child.emit("exit", child.exitCode, child.signalCode);
+  };
   return {
     events: child,
-    send: (request) => child.send(request),
+    send: (request) => child.send(request, afterSending),
     read: withOwnArrays,
     end: async () => child.kill("SIGKILL"),
   };
@@ -87,9 +93,12 @@ export class ChainThread {
         }
       });
       events.on("error", reject);
-      events.on("exit", (code, name) =>
-        reject(new Error(`A chain's worker ended early, with status ${code ?? name}.`)),
-      );
+      events.on("exit", (code, name) => {
+        const error = new Error(`A chain's worker ended early, with status ${code ?? name}.`);
+        // A process that is still starting cannot yet ignore a signal to its whole group, and has nothing to save.
+        if (GROUP_SIGNALS.includes(name)) setTimeout(() => reject(signal.reason ?? error), MILLISECONDS_TO_HEAR);
+        else reject(error);
+      });
       send(order);
       signal.addEventListener("abort", stop);
     }).finally(() => {

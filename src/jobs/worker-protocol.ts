@@ -6,6 +6,9 @@ import type { Job } from "../problem/problem.ts";
 import type { Remarks } from "../process/dataset.ts";
 import type { CheckpointFile } from "./checkpoint.ts";
 
+/** What a terminal or a scheduler sends to a worker's process as well as to its parent. */
+export const GROUP_SIGNALS: readonly string[] = ["SIGINT", "SIGTERM", "SIGHUP"];
+
 export interface Order {
   readonly model: string;
   readonly job: Job;

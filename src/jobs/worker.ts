@@ -8,7 +8,7 @@ import { sweepCount } from "../problem/schedule.ts";
 import type { Remarks } from "../process/dataset.ts";
 import { openStore } from "./checkpoint.ts";
 import { serveSlabs, withSlabThreads } from "./slab-threads.ts";
-import { type Order, type Reply, type Request, visitArrays, withOwnArrays } from "./worker-protocol.ts";
+import { GROUP_SIGNALS, type Order, type Reply, type Request, visitArrays, withOwnArrays } from "./worker-protocol.ts";
 
 const MILLISECONDS_BETWEEN_REPORTS = 50;
 
@@ -71,7 +71,7 @@ function hear(request: Request): void {
 /** A terminal signals the whole group, and the parent then says what to do. Without it there is nothing to do. */
 function serveParentProcess(): void {
   useDawn();
-  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(name, () => {});
+  for (const name of GROUP_SIGNALS) process.on(name, () => {});
   process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
   process.on("message", (request: Request) => hear(withOwnArrays(request)));
 }

@@ -114,6 +114,16 @@ describeOnOneAdapter("chains that share a device", () => {
     expect(children.map(({ killed }) => killed)).toEqual([true, true, true, true]);
   });
 
+  it("take it as an abort if its signal ends processes that are still starting", async () => {
+    const children = watchProcesses();
+    const stop = new AbortController();
+    const running = fit(data, { ...LONG, threads: 2, backend: "gpu" }, { signal: stop.signal });
+    await expect.poll(() => children.length, { interval: 1, timeout: 60_000 }).toBe(2);
+    for (const child of children) child.kill("SIGINT");
+    children[0].once("exit", () => stop.abort(new Error("enough")));
+    await expect(running).rejects.toThrow("enough");
+  });
+
   it("go on with a thread each when they have to leave it", async () => {
     const workers = watchWorkers();
     const tooNarrow = { ...LONG, init: "random", covariance: { dof: 9, scale: 1e-19 }, backend: "gpu" };
