@@ -67,16 +67,31 @@ fn findNext(search: ptr<function, Search>) -> u32 {
   return found;
 }
 
-// The tile of the leaf that a descent towards a place ends at.
-fn tileNear(place: vec4i, pattern: i32, start: u32) -> u32 {
-  var node = enclosing(start, Box(place, place), pattern);
+// Without patterns: the tile of the leaf that a descent towards a place ends at.
+fn tileNear(place: vec4i, start: u32) -> u32 {
+  var node = enclosing(start, Box(place, place), 0);
   while (node < (1u << sweep.treeDepth)) {
     let left = boxOf(2u * node);
     let right = boxOf(2u * node + 1u);
     let toLeft = vec4f(max(max(left.low - place, place - left.high), vec4i(0)));
     let toRight = vec4f(max(max(right.low - place, place - right.high), vec4i(0)));
-    let isNearer = dot(toRight, toRight) < dot(toLeft, toLeft) || !hasPattern(2u * node, pattern);
-    node = 2u * node + u32(isNearer && right.low.x <= right.high.x && hasPattern(2u * node + 1u, pattern));
+    let isNearer = dot(toRight, toRight) < dot(toLeft, toLeft);
+    node = 2u * node + u32(isNearer && right.low.x <= right.high.x);
   }
   return nodes[node].tile;
+}
+
+const DRAWN_TILES = 8.0;
+
+// Any of the first few tiles that meet a box, or else that of `point`. A descent towards the box would not do: a tile of two
+// patterns may cover both, and would hide the tiles beside it for good.
+fn drawTileIn(box: Box, point: u32) -> u32 {
+  let pattern = patternOf(point);
+  var leaf = leafOf(point / TILE_SIZE);
+  var search = searchUnder(enclosing(leaf, box, pattern), box, pattern, 0u);
+  for (var count = 1.0; count <= DRAWN_TILES && search.node != 0u; count += 1.0) {
+    let found = findNext(&search);
+    leaf = select(leaf, found, found != 0u && drawUniform() * count <= 1.0);
+  }
+  return nodes[leaf].tile;
 }

@@ -15,7 +15,12 @@ fn drawNeighbour(anchor: u32) -> u32 {
   let normals = drawNormals();
   let offset = vec4f(drawNormals(), drawNormals()) * sweep.radii * exp(0.9 * normals.x);
   let place = displaced(placeOf(pointAt(anchor)), offset);
-  let first = TILE_SIZE * tileNear(place, patternOf(anchor), leafOf(anchor / TILE_SIZE));
+  var first = 0u;
+  if (HAS_PATTERNS) {
+    first = TILE_SIZE * drawTileIn(Box(displaced(place, -0.3 * sweep.radii), displaced(place, 0.3 * sweep.radii)), anchor);
+  } else {
+    first = TILE_SIZE * tileNear(place, leafOf(anchor / TILE_SIZE));
+  }
   let count = min(TILE_SIZE, sweep.pointCount - first);
   var best = anchor;
   var least = 3e38;

@@ -4,7 +4,6 @@
 // pair runs only if it holds the molecules of both of its rows. A job leaves those two rows in every molecule that it
 // makes, so the same pairs win after the moves as before. Any later reason to give up depends on a job's union alone.
 
-const PARTNER_TILES = 8.0;
 const PARTNER_TRIES = 12u;
 // A pair is kept if its squared distance, in units of its variance, is below this over a uniform draw.
 const NEAR_SQUARE = 8.0;
@@ -23,19 +22,6 @@ fn firstRowOf(pair: u32) -> u32 {
 
 fn pairPriority(pair: u32) -> u32 {
   return (bitsOfRound(PAIR_PRIORITY_STREAM, pair) << PAIR_BITS) | 0x80000000u | pair;
-}
-
-// Any of the first few tiles that meet a box, or else that of `row`. A descent towards the box would not do: a tile of two
-// patterns may cover both, and would hide the tiles beside it for good.
-fn drawTileIn(box: Box, row: u32) -> u32 {
-  let pattern = patternOf(row);
-  var leaf = leafOf(row / TILE_SIZE);
-  var search = searchUnder(enclosing(leaf, box, pattern), box, pattern, 0u);
-  for (var count = 1.0; count <= PARTNER_TILES && search.node != 0u; count += 1.0) {
-    let found = findNext(&search);
-    leaf = select(leaf, found, found != 0u && drawUniform() * count <= 1.0);
-  }
-  return nodes[leaf].tile;
 }
 
 // A row near a place that lies about an error away from the first, or NONE.
