@@ -24,7 +24,7 @@ const FORMAT_TWO_BY_MODEL = new Map<string, Config>([
   ["sequences", { populationBursts: false }],
 ]);
 
-/** In format 2, molecules went with no time, mask or hold-out. */
+/** In format 2, molecules went with no time, mask or hold-out, and not with the parallel sampler. */
 const WITHOUT_MOLECULES = new Map<string, Config>([["gaussian", { frame: "none", uncertainty: "none" }]]);
 
 /** Stored settings, with those that all models need to mean what they did. They are enough to read the data. */
@@ -55,7 +55,7 @@ export function settingsOfFormat<Settings extends Config>(
   if (version > 2) return shared;
   const { name } = chooseModel(shared, table);
   if (version === 1) return withPinned({ ...FORMAT_ONE_BY_MODEL.get(name) }, shared);
-  const hadNoMolecules = isCv || stored.time || stored.holdOut || stored.masks?.length;
+  const hadNoMolecules = isCv || stored.time || stored.holdOut || stored.masks?.length || stored.sampler === "parallel";
   const pinned = { ...FORMAT_TWO_BY_MODEL.get(name), ...(hadNoMolecules && WITHOUT_MOLECULES.get(name)) };
   return withPinned(pinned, shared);
 }

@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { adjustedRandIndex, fit, simulate } from "../../src/index.ts";
 import { Random } from "../../src/math/random.ts";
+import { settingsOfFormat } from "../../src/migrations/settings.ts";
 import { findGrid } from "../../src/models/gaussian/repeats/grid.ts";
 import { Places } from "../../src/models/gaussian/repeats/places.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
@@ -268,15 +269,33 @@ describe("molecules", () => {
     expect(() => prepareProblem(broken, { frame: "frame" })).toThrow(/row 6/);
   });
 
-  it.each([[{ sampler: "rjmcmc" }], [{ sampler: "parallel" }]])(
+  it.each([[{ sampler: "rjmcmc" }], [{ sampler: "parallel", holdOut: { share: 0.2 } }]])(
     "are refused with %j if asked for, and else left out with a warning",
     (settings) => {
       expect(() => prepareProblem(measured, { ...settings, repeats: "on" })).toThrow(
-        /Molecules cannot be combined with/,
+        /Molecules cannot be combined with|cannot be combined with molecules/,
       );
       expect(decide(measured, settings).warnings).toMatch(/suggest molecules that blink/);
     },
   );
+
+  it("are guessed under the parallel sampler, but not in its runs of format 2", () => {
+    const settings = { sampler: "parallel" };
+    expect(decide(measured, settings).config.repeats).toBe("on");
+    expect(decide(measured, settingsOfFormat(2, { ...settings, model: "gaussian" })).config.repeats).toBe("off");
+    const window = {
+      type: "Polygon",
+      coordinates: [
+        [
+          [-1e5, -1e5],
+          [1e6, -1e5],
+          [-1e5, 1e6],
+          [-1e5, -1e5],
+        ],
+      ],
+    };
+    expect(decide(measured, { ...settings, window }).config.repeats).toBe("off");
+  });
 
   it("are not guessed on the globe, where an uncertainty says nothing of repeats", () => {
     expect(decide({ lon: x, lat: y, uncertainty }).config.repeats).toBe("off");

@@ -8,6 +8,7 @@ import {
   type Feature,
   GLOBE,
   type Limit,
+  obstacleTo,
   parallelLimit,
   REPLICATES,
   STRIPS,
@@ -67,11 +68,25 @@ export const MOLECULE_AXES: Limit<GaussianSettings> = {
   advice: AS_POINTS,
 };
 
-export const MOLECULE_SETTINGS: Limit<GaussianSettings> = {
+const MOLECULE_SETTINGS: Limit<GaussianSettings> = {
   part: MOLECULES,
   excludes: [samplerFeature("rjmcmc"), MAPS, HEAVY_TAILS, KNOWN_ERRORS],
   advice: AS_POINTS,
 };
+
+const MOLECULES_OFF_DEVICE: readonly Feature<GaussianSettings>[] = [
+  moleculesWith("a coordinate of time", (fit) => timeAxisOf(fit) >= 0),
+  moleculesWith("masks or held-out patches", ({ settings }) => Boolean(settings.masks?.length || settings.holdOut)),
+  moleculesWith("corrected edges of anything but one box", (fit) => fit.settings.edges === "correct" && !isOneBox(fit)),
+];
+
+/** What bars molecules that nobody asked for, before the edges are decided. The fit then goes on without them. */
+export function obstacleToGuessedMolecules({ settings, axes }: Combination<GaussianSettings>): string | undefined {
+  const edges = settings.edges ?? (settings.window || settings.replicateWindows ? "correct" : undefined);
+  const fit = { settings: { ...settings, edges, repeats: "on", sources: { kind: "molecules" } }, axes } as const;
+  const isOffDevice = settings.sampler === "parallel" && MOLECULES_OFF_DEVICE.some(({ isIn }) => isIn(fit));
+  return obstacleTo(MOLECULE_SETTINGS, fit) ?? (isOffDevice ? "these settings of the parallel sampler" : undefined);
+}
 
 export const STEADY_SOURCES: Limit<GaussianSettings & BackgroundSettings> = {
   part: {
@@ -137,12 +152,7 @@ export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSetting
   parallelLimit<GaussianSettings>(
     HEAVY_TAILS,
     KNOWN_ERRORS,
-    moleculesWith("a coordinate of time", (fit) => timeAxisOf(fit) >= 0),
-    moleculesWith("masks or held-out patches", ({ settings }) => Boolean(settings.masks?.length || settings.holdOut)),
-    moleculesWith(
-      "corrected edges of anything but one box",
-      (fit) => fit.settings.edges === "correct" && !isOneBox(fit),
-    ),
+    ...MOLECULES_OFF_DEVICE,
     {
       name: "a time shape without places",
       isIn: ({ settings: { timeShape = "gaussian" }, axes }) => timeShape !== "gaussian" && axes.length === 1,

@@ -9,7 +9,7 @@ import { showCoordinate } from "../../../process/axes.ts";
 import type { Reasons, Selection } from "../../../process/dataset.ts";
 import { obstacleTo } from "../../../process/limits.ts";
 import { REPEATED, repeatsDecision } from "../../../process/repeats.ts";
-import { MOLECULE_AXES, MOLECULE_SETTINGS, timeAxisOf } from "../limits.ts";
+import { MOLECULE_AXES, obstacleToGuessedMolecules, timeAxisOf } from "../limits.ts";
 import type { GaussianSettings } from "../settings.ts";
 import { chooseColumn, framesOfTimes, readFrames, readUncertainties, unitRatio } from "./columns.ts";
 import { dither } from "./dither.ts";
@@ -128,7 +128,7 @@ function selectMolecules(
   if (!isAsked && columns.length === 0) return undefined;
   // Catalogues of events have times and errors too. Only a column of frames marks a microscope.
   if (!isStated && localisations.frameLength && names.frame === NO_COLUMN) return undefined;
-  const badSettings = !isAsked && obstacleTo(MOLECULE_SETTINGS, fit);
+  const badSettings = !isAsked && obstacleToGuessedMolecules(fit);
   if (badSettings) {
     remarks.warnings.push(
       `The columns (${columns.join(", ")}) suggest molecules that blink, but these cannot be modelled with ` +
