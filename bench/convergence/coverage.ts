@@ -22,15 +22,17 @@ const FIXED = { warmup: 300, samples: 600 };
 /** The rates come from their priors, so a 90% interval should hold the truth 90% of the time. */
 export default definePart({
   about: "How often 90% intervals hold the truth under the stopping rule, and at fixed lengths",
-  options: { datasets: option.number(200, "how many data sets") },
-  async run({ datasets }) {
+  options: { datasets: option.number(200, "how many data sets"), first: option.first },
+  async run({ datasets, first }) {
     const random = new Random(1);
     const covered: Record<string, Record<string, number[]>> = { fixed: {}, rule: {} };
     const sweeps: number[] = [];
-    for (let seed = 1; seed <= datasets; seed++) {
+    for (let seed = 1; seed < first + datasets; seed++) {
       const rates = Object.fromEntries(
         Object.entries(PRIORS).map(([name, { shape, rate }]) => [name, random.gamma(shape, rate)]),
       );
+      // A seed has the same rates wherever the run begins.
+      if (seed < first) continue;
       const { x, y, cluster } = simulate({ ...KNOWN, ...rates, seed });
       const truth = { ...rates, clusters: new Set([0, ...(cluster as Int32Array)]).size - 1 };
       const config: Config = { ...KNOWN, ...PRIORS, seed, threads: 1 };
