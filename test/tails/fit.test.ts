@@ -4,6 +4,7 @@ import { starField, studentClusters } from "../../bench/support/tailed-data.ts";
 import { hostPool } from "../../src/backends/open.ts";
 import { Chain } from "../../src/chain/chain.ts";
 import { adjustedRandIndex, fit, predictIntensity, predictLabels, simulate, simulateFromFit } from "../../src/index.ts";
+import { Random } from "../../src/math/random.ts";
 import { Student } from "../../src/models/gaussian/tails/student.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { simulatedState } from "../gpu/states.ts";
@@ -49,6 +50,20 @@ describe("heavy tails", TIMEOUT, () => {
     expect(heavy.summary.posterior.tailDof.q05).toBeGreaterThan(10);
     expect(adjustedRandIndex(gaussian.points.cluster, heavy.points.cluster)).toBeGreaterThan(0.97);
     expect(halos(gaussian).passed).toBe(true);
+  });
+
+  it("are not advised for tight clusters beside the middle of a slanted fault", async () => {
+    const random = new Random(1);
+    const scatter = (count, aside, length, width) =>
+      Array.from({ length: count }, () => {
+        const [along, across] = [length * random.normal(), aside + width * random.normal()];
+        return { x: 0.5 + along + across, y: 0.5 + along - across };
+      });
+    const background = Array.from({ length: 60 }, () => ({ x: random.uniform(), y: random.uniform() }));
+    const beside = [-0.012, 0.012].flatMap((aside) => scatter(30, aside, 0.001, 0.001));
+    const result = await fit([...scatter(40, 0, 0.07, 0.001), ...beside, ...background], SHORT);
+    expect(result.summary.estimate.clusters).toBe(3);
+    expect(halos(result).passed).toBe(true);
   });
 
   it("have a capped margin in a window, and a note without one", async () => {

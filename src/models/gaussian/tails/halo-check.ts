@@ -5,7 +5,7 @@
  * about Poisson. Or it may widen the cluster, which then has more points at its very middle than a Gaussian would.
  */
 import { logGamma, normalCdf } from "../../../math/special.ts";
-import { factorise, packedIndex } from "../../../math/triangular.ts";
+import { factorise, packedIndex, packedLength } from "../../../math/triangular.ts";
 import { widthOf } from "../../../parts/kernel/factor.ts";
 import { volumeOf } from "../../../process/axes.ts";
 import { patternsOf } from "../../../process/dataset.ts";
@@ -38,6 +38,8 @@ interface Shape {
   readonly place: Float64Array;
   readonly widths: Float64Array;
   readonly factor: Float64Array;
+  /** The covariance of its centre, packed. */
+  readonly doubt: Float64Array;
 }
 
 interface Scene {
@@ -61,8 +63,9 @@ function shapesOf({ space, chart, tree }: Scene, { labels, clusters }: FittedClu
     chart.aim(place, 0);
     for (const i of axes) for (let j = 0; j <= i; j++) factor[packedIndex(i, j)] /= units[i] * units[j];
     const widths = units.map((_, d) => Math.sqrt(factor[packedIndex(d, d)]));
+    const doubt = factor.map((entry) => entry / size);
     const isFit = size >= CLUSTERS.leastSize && factorise(factor, 0, dimensions);
-    return isFit ? [{ label: k + 1, size, place, widths, factor, home: homes[k + 1] }] : [];
+    return isFit ? [{ label: k + 1, size, place, widths, factor, doubt, home: homes[k + 1] }] : [];
   });
 }
 
@@ -84,6 +87,7 @@ function chanceOfPairs({ dataset, space, chart }: Scene, shapes: readonly Shape[
   const ball = Math.exp(dimensions * Math.log(reach * Math.sqrt(Math.PI)) - logGamma(dimensions / 2 + 1));
   const window = volumeOf(patternBox ?? box, axes) / Math.exp(space.logUnitVolume);
   const offset = new Float64Array(dimensions);
+  const doubt = new Float64Array(packedLength(dimensions));
   const leastRatio = LEAST_RATIO ** dimensions;
   const widths = Float64Array.from(shapes.flatMap((shape) => [...shape.widths]));
   let count = 0;
@@ -98,15 +102,12 @@ function chanceOfPairs({ dataset, space, chart }: Scene, shapes: readonly Shape[
       const halo = shapes[h];
       if (ratio < leastRatio || halo.home !== core.home) continue;
       chart.offset(halo.place, 0, core.place, 0, offset);
-      let square = 0;
+      for (let at = 0; at < doubt.length; at++) doubt[at] = halo.doubt[at] + core.doubt[at];
+      factorise(doubt, 0, dimensions);
       let chance = ball / window;
-      for (let d = 0; d < dimensions; d++) {
-        const variance = halo.widths[d] ** 2 / halo.size + core.widths[d] ** 2 / core.size;
-        square += offset[d] ** 2 / variance;
-        chance *= Math.sqrt(variance);
-      }
+      for (let d = 0; d < dimensions; d++) chance *= doubt[packedIndex(d, d)];
       mean += Math.min(1, chance);
-      if (square < reach * reach) count++;
+      if (whiten(doubt, offset) < reach * reach) count++;
     }
   }
   if (mean === 0) return [];
