@@ -99,6 +99,7 @@ export async function sweep(state: State, kernel: Kernel, random: Random, option
   if (!options.holdsParameters) updateParameters(state, random, imputer?.outer);
   if (sampler.usesEvents || imputer || observe) drawEvents(state, random);
   exposureMoves?.moveClusters(random, options.effort?.raiseCluster);
+  await exposureMoves?.runRounds(backend, random, options.holdsParameters === true);
   exposureMoves?.moveWeights(random, options.holdsParameters === true);
   imputer?.impute(state, random);
   const needsParents = sampler.usesParents || (observe && !state.model.marginals?.markGuides?.isDecisive());

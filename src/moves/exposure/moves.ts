@@ -5,6 +5,7 @@
 import { sum } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import type { Imputer } from "../../parts/exposure/imputer.ts";
+import type { Backend } from "../../process/backend.ts";
 import type { Domain } from "../../process/dataset.ts";
 import { type Exposure, meanExposure, mostLevel } from "../../process/maps/exposure.ts";
 import { BACKGROUND } from "../../process/partition.ts";
@@ -12,6 +13,7 @@ import type { State, Stratum } from "../../process/state.ts";
 import { effortFor } from "../warmup.ts";
 import { EffectsMove } from "./effects.ts";
 import { Regroup } from "./regroup.ts";
+import { Relabel } from "./relabel.ts";
 import { drawsFor, Sight } from "./sight.ts";
 import { WeightMoves } from "./weights.ts";
 
@@ -21,12 +23,24 @@ export interface RegroupRates {
   readonly raiseCluster: number;
 }
 
+const LEAST: RegroupRates = { splitMerge: 0.12, raiseCluster: 0.05 };
+
 /** Small data can afford more of them. */
 export function regroupRatesFor(pointCount: number): RegroupRates {
-  return { splitMerge: effortFor(pointCount, 0.12, 2, 300), raiseCluster: effortFor(pointCount, 0.05, 0.4, 60) };
+  return {
+    splitMerge: effortFor(pointCount, LEAST.splitMerge, 2, 300),
+    raiseCluster: effortFor(pointCount, LEAST.raiseCluster, 0.4, 60),
+  };
 }
 
-/** The share of the clusters that are offered a new event in a sweep. */
+/**
+ * The higher the peak exposure is over the mean, the more imputing costs and the less the moves that follow it achieve.
+ * So rounds of labels, rates and cluster moves that impute nothing come between: `perPeak` times that ratio, and fewer
+ * in large data.
+ */
+const ROUNDS = { perPeak: 0.5, most: 6, work: 20_000 };
+
+/** The share of the clusters that are offered a new event in a round. */
 const REDRAWN_SHARE = 0.25;
 /** The least share of the sweeps in which the usual cluster moves run too. They alone suit clusters that an edge cuts. */
 const LEAST_IMPUTED_MOVES = 0.15;
@@ -37,6 +51,7 @@ export class ExposureMoves {
   private readonly meanExposure: number;
   private readonly effects: EffectsMove | undefined;
   private readonly weights: WeightMoves;
+  private readonly relabel: Relabel;
 
   constructor(
     private readonly state: State,
@@ -46,6 +61,7 @@ export class ExposureMoves {
     private readonly rates: RegroupRates,
   ) {
     this.sight = new Sight(state, exposure, domain);
+    this.relabel = new Relabel(state, this.sight, imputer);
     this.weights = new WeightMoves(state, this.sight);
     this.regroup = new Regroup(state, this.sight, imputer.margins);
     this.meanExposure = meanExposure(exposure.plan);
@@ -65,15 +81,25 @@ export class ExposureMoves {
 
   /** The partition must be whole. Early in warm-up, when clusters form, a `raiseEffort` above 1 adds proposals. */
   moveClusters(random: Random, raiseEffort: number = 1): void {
-    const { state, regroup, rates } = this;
-    const { partition, model, background } = state;
-    this.imputer.confine(state, random);
-    this.imputer.forget(state);
-    const effort = 1 - this.keptShare;
-    const anchors = this.seenSlots().map((slot) => partition.first[slot]);
-    for (const anchor of anchors) if (random.uniform() < effort * REDRAWN_SHARE) regroup.redraw(anchor, random);
-    const raises = background.mass > 0 ? rates.raiseCluster * Math.max(1, raiseEffort) : 0;
-    regroup.run(Math.ceil(effort * rates.splitMerge * model.tree.count), Math.ceil(raises * model.tree.count), random);
+    const { state, imputer, rates } = this;
+    imputer.confine(state, random);
+    imputer.forget(state);
+    this.regroupAt(rates.splitMerge, rates.raiseCluster * Math.max(1, raiseEffort), random);
+  }
+
+  /** Follows `moveClusters`. No round changes the exposure, so their number may depend on it. */
+  async runRounds(backend: Backend, random: Random, holdsParameters: boolean): Promise<void> {
+    const { splitMerge, raiseCluster } = this.rates;
+    const most = effortFor(this.state.model.tree.count, 0, ROUNDS.most, ROUNDS.work);
+    for (let left = Math.floor(Math.min(most, ROUNDS.perPeak / this.keptShare)); left > 0; left--) {
+      await this.moveLabels(backend, random, holdsParameters);
+      this.regroupAt(Math.min(splitMerge, LEAST.splitMerge), Math.min(raiseCluster, LEAST.raiseCluster), random);
+    }
+  }
+
+  /** Moves the labels and the rates. Follows `moveClusters`. */
+  moveLabels(backend: Backend, random: Random, holdsParameters: boolean): Promise<void> {
+    return this.relabel.run(this.seenSlots(), backend, random, holdsParameters);
   }
 
   /** Moves the weights, their rate and the effects. The partition may be an outline. */
@@ -113,6 +139,16 @@ export class ExposureMoves {
     return total - sum(this.seenSlots().map(massOf));
   }
 
+  private regroupAt(splitMerge: number, raiseCluster: number, random: Random): void {
+    const { regroup } = this;
+    const { partition, model, background } = this.state;
+    const effort = 1 - this.keptShare;
+    const anchors = this.seenSlots().map((slot) => partition.first[slot]);
+    for (const anchor of anchors) if (random.uniform() < effort * REDRAWN_SHARE) regroup.redraw(anchor, random);
+    const raises = background.mass > 0 ? raiseCluster : 0;
+    regroup.run(Math.ceil(effort * splitMerge * model.tree.count), Math.ceil(raises * model.tree.count), random);
+  }
+
   private seenSlots(): number[] {
     const { sizes, slotCount } = this.state.partition;
     const slots: number[] = [];
@@ -130,9 +166,7 @@ export class ExposureMoves {
     for (let left = random.poisson(prior.rates.eventRate * volume); left > 0; left--) {
       if (!imputer.drawFromPrior(state, slot, random, pattern)) continue;
       const weight = random.gamma(prior.shape, sight.rateOf(slot));
-      let offspring = random.poisson(weight * level);
-      while (offspring > 0 && random.uniform() * level >= sight.drawHeight(slot, random)) offspring--;
-      if (offspring > 0) continue;
+      if (sight.showsAny(slot, random.poisson(weight * level), random)) continue;
       sight.setWeight(slot, weight);
       slots.push(slot);
       slot = partition.open();

@@ -88,6 +88,13 @@ export class Sight {
     return sort === UNSEEN ? 0 : this.exposure.surface.heights[sort];
   }
 
+  /** Draws whether any of so many offspring at the highest exposure is seen. */
+  showsAny(slot: number, count: number, random: Random): boolean {
+    const { level } = this.exposure;
+    for (let i = 0; i < count; i++) if (random.uniform() * level < this.drawHeight(slot, random)) return true;
+    return false;
+  }
+
   /** Sets `mean`, which estimates m, and `variance`. */
   survey(slot: number, draws: number, random: Random): void {
     let total = 0;
