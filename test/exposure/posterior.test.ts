@@ -5,7 +5,7 @@ import { sum } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { logGamma, normalCdf } from "../../src/math/special.ts";
 import { EFFECT_SD } from "../../src/moves/exposure/effects.ts";
-import { drawEvents } from "../../src/moves/sweep.ts";
+import { drawEvents, updateParameters } from "../../src/moves/sweep.ts";
 import { planMaps } from "../../src/process/maps/plan.ts";
 import { startChain } from "../support/chains.ts";
 import { clustersOf, expectMeans, indicators, partitions } from "../support/enumerate.ts";
@@ -119,6 +119,18 @@ describe("five points on a line", { timeout: TIMEOUT }, () => {
     };
     return expectLine(true, { splitMergeMoves: 3, raiseMoves: 3 }, { draws: 10_000, step: start });
   });
+
+  it("have it when only the scans of the labels make and unmake clusters", () => {
+    const random = new Random(7);
+    let isStarted = false;
+    const step = async ({ state, kernel: { exposureMoves, backend } }) => {
+      if (!isStarted) drawEvents(state, random);
+      isStarted = true;
+      exposureMoves.moveClusters(random);
+      for (let round = 0; round < 4; round++) await exposureMoves.moveLabels(backend, random, false);
+    };
+    return expectLine(false, { splitMergeMoves: 0, raiseMoves: 0 }, { draws: 10_000, step });
+  });
 });
 
 const prior = (mean) => ({ shape: 4, rate: 4 / mean });
@@ -206,6 +218,23 @@ describe("the joint distribution", { timeout: TIMEOUT }, () => {
     const model = { ...PROCESS, eventRate: 6, backgroundRate: 15, exposure, covariates };
     await expectInvariant({ ...withEffects(model), step }, "conditional");
   });
+
+  it.each([
+    ["one pattern", {}],
+    ["two replicates", { conditions: [0, 0] }],
+  ])("is kept by the scans of the labels and the rates, in %s", async (_, settings) => {
+    const random = new Random(8);
+    const step = async ({ state, kernel: { exposureMoves, imputer, backend } }) => {
+      // Nothing else moves the replicates' own factors.
+      if (state.variation) updateParameters(state, random);
+      drawEvents(state, random);
+      exposureMoves.moveClusters(random);
+      for (let round = 0; round < 6; round++) await exposureMoves.moveLabels(backend, random, false);
+      imputer.impute(state, random);
+    };
+    const model = { ...PROCESS, weightShape: prior(2), backgroundRate: 15, exposure };
+    await expectInvariant({ ...settings, model, step }, "conditional");
+  });
 });
 
 describeOnOneAdapter("the parallel sampler", (adapter) => {
@@ -217,7 +246,7 @@ describeOnOneAdapter("the parallel sampler", (adapter) => {
     expectInvariant(CASES[name], "parallel", await pool()),
   );
 
-  it.runIf(SCALE > 1)("has the enumerated posterior", { timeout: TIMEOUT }, async () =>
-    expectLine(true, { sampler: "parallel" }, { draws: 2000, pool: await pool() }),
+  it("has the enumerated posterior", { timeout: TIMEOUT }, async () =>
+    expectLine(true, { sampler: "parallel" }, { draws: 3000, pool: await pool() }),
   );
 });
