@@ -19,6 +19,16 @@ const PROCESS: Config = {
   covariance: { dof: 1000, scale: 1000 * 0.015 ** 2 },
 };
 
+/**
+ * What each fit is told. Intervals cover as they say over truths that are drawn from the priors. This process is at the
+ * edge of those, with clusters all alike, so only a fit that knows it tests the sampler alone.
+ */
+const ARMS = {
+  clusters: { warmup: 150 },
+  known: { ...PROCESS, warmup: 50 },
+  poisson: { eventRate: 1e-12, covariance: { dof: 1000, scale: 1e-9 }, edges: "ignore", warmup: 50, samples: 300 },
+} satisfies Record<string, Config>;
+
 /** Hills several clusters wide, with a variance of about 1. */
 function hills(name: string, random: Random): { name: string; window: [number, number][]; values: number[][] } {
   const waves = Array.from({ length: 8 }, () => [
@@ -46,26 +56,17 @@ export default definePart({
   options: {
     datasets: option.number(100, "how many data sets"),
     first: option.number(1, "the first seed"),
+    arms: option.keys(ARMS, "the fits: by default, with the clusters' process known, or without clusters"),
     samples: option.number(1000, "the draws of each fit's one chain"),
   },
-  async run({ datasets, first, samples }) {
-    const arms: Record<string, Config> = {
-      clusters: { warmup: 150, samples, chains: 1 },
-      "no clusters": {
-        eventRate: 1e-12,
-        covariance: { dof: 1000, scale: 1e-9 },
-        edges: "ignore",
-        warmup: 50,
-        samples: 300,
-        chains: 1,
-      },
-    };
-    const found: Record<string, { covers: number; error: number; length: number }[]> = {};
+  async run({ datasets, first, arms, samples }) {
+    const found: Record<string, { covers: number; error: number; length: number; square: number }[]> = {};
     for (let seed = first; seed < first + datasets; seed++) {
       const random = new Random(seed, 3);
       const covariates = Object.keys(EFFECTS).map((name) => hills(name, random));
       const { x, y } = simulate({ ...PROCESS, covariates, effects: EFFECTS, seed });
-      for (const [arm, settings] of Object.entries(arms)) {
+      for (const arm of arms) {
+        const settings: Config = { samples, chains: 1, ...ARMS[arm] };
         const { summary } = await fit({ x, y }, { window: PROCESS.window, covariates, seed, threads: 1, ...settings });
         for (const [name, truth] of Object.entries(EFFECTS)) {
           const posterior = summary.posterior[`effect_${name}`];
@@ -75,15 +76,24 @@ export default definePart({
             covers: Number(low <= truth && truth <= high),
             error: Number(posterior.mean) - truth,
             length: high - low,
+            square: ((Number(posterior.mean) - truth) / Number(posterior.sd)) ** 2,
           });
         }
       }
     }
-    const row = startTable(`${datasets} data sets`, ["covariate and model", "covered", "mean error", "mean length"]);
+    const row = startTable(`${datasets} data sets`, [
+      "covariate and model",
+      "covered",
+      "mean error",
+      "mean length",
+      "mean z²",
+    ]);
     for (const [key, fits] of Object.entries(found)) {
       row(
         key,
-        ...(["covers", "error", "length"] as const).map((figure) => show(mean(fits.map((each) => each[figure])), 3)),
+        ...(["covers", "error", "length", "square"] as const).map((figure) =>
+          show(mean(fits.map((each) => each[figure])), 3),
+        ),
       );
     }
   },
