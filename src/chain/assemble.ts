@@ -11,7 +11,7 @@ import { ParallelSampler } from "../moves/parallel/sampler.ts";
 import { RjmcmcSampler } from "../moves/rjmcmc/sampler.ts";
 import type { Sampler } from "../moves/sampler.ts";
 import type { Kernel } from "../moves/sweep.ts";
-import { createImputer } from "../parts/exposure/imputer.ts";
+import { createImputer, hidesOffspring } from "../parts/exposure/imputer.ts";
 import type { Job } from "../problem/problem.ts";
 import type { Backend } from "../process/backend.ts";
 import { Cutoffs } from "../process/cutoffs.ts";
@@ -80,7 +80,7 @@ export function applyParameters(state: State, given: Partial<Parameters>): void 
 function createSampler({ dataset, config }: Job, { model }: State): Sampler {
   if (dataset.periods) return new FixedEventsSampler(dataset.periods);
   if (config.sampler === "rjmcmc") return new RjmcmcSampler(dataset.domain, config);
-  if (config.sampler === "parallel") return new ParallelSampler(config);
+  if (config.sampler === "parallel") return new ParallelSampler(config, hidesOffspring(dataset.domain));
   if (!model.marginals) return new AuxiliarySampler(new RjmcmcSampler(dataset.domain, config));
   return config.sampler === "collapsed" ? new CollapsedSampler() : new ConditionalSampler();
 }

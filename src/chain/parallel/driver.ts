@@ -69,7 +69,7 @@ export class ParallelDriver {
     private readonly state: State,
     private readonly kernel: Kernel,
   ) {
-    this.hostMoves = new HostMoves(state, kernel, job.config.warmup);
+    this.hostMoves = new HostMoves(state, kernel, job);
   }
 
   static async open(
@@ -275,7 +275,7 @@ export class ParallelDriver {
       partition.rebuild();
     }
     this.kernel.imputer?.release();
-    this.hostMoves.run(random, sweeps, options);
+    await this.hostMoves.run(random, sweeps, options);
     partition.rebuild();
     this.sweep.load(random);
   }

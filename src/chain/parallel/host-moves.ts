@@ -5,7 +5,10 @@
  */
 import type { Random } from "../../math/random.ts";
 import type { Effort } from "../../moves/cluster-moves.ts";
+import { drawFreely } from "../../moves/parallel/sampler.ts";
 import { drawEvents, type Kernel, moveBackground, type SweepOptions } from "../../moves/sweep.ts";
+import { hidesOffspring } from "../../parts/exposure/imputer.ts";
+import type { Job } from "../../problem/problem.ts";
 import type { State } from "../../process/state.ts";
 
 /** Plain data: what warm-up has seen of the device's limits. */
@@ -22,8 +25,10 @@ const LARGE = { sweepsBetween: 16 };
 /** Where ordinary proposals are too large, as for wide clusters on a dense background, the host does all that a CPU would. */
 const CROWDED = { leastShare: 0.1, memory: 0.8, sweepsBetween: 4, firstSweeps: 6 };
 
-/** On large data the host's turn costs as much as a hundred sweeps of a GPU, so after warm-up the background's is rare. */
-const RARE_BACKGROUND = { leastPoints: 150_000, sweepsBetween: 16 };
+/** On larger data the host's turn costs as much as dozens of sweeps on a GPU, so it is rarer, most of all after warm-up. */
+const LEAST_DEAR_POINTS = 150_000;
+const SWEEPS_BETWEEN_DEAR = 16;
+const BETWEEN_EDGES = { small: 4, middling: 16, large: 64 };
 
 /** Only the host can carve tight clusters out of wide ones. Smaller data run long enough for the device to find them. */
 const LEAST_NESTED_POINTS = 30_000;
@@ -39,14 +44,14 @@ export class HostMoves {
   constructor(
     private readonly state: State,
     private readonly kernel: Kernel,
-    private readonly warmup: number,
+    private readonly job: Job,
   ) {}
 
   /** Takes note of a sweep of warm-up. The points count as crowded only from a turn that can still tune the moves' rates. */
   hear(sweeps: number, hasLargeClusters: boolean, share: number): void {
     const memory = sweeps === 0 ? 0 : CROWDED.memory;
     const abandonedShare = memory * this.needs.abandonedShare + (1 - memory) * share;
-    const decides = isCrowdedTurn(sweeps + 1) && sweeps + 1 < this.warmup;
+    const decides = isCrowdedTurn(sweeps + 1) && sweeps + 1 < this.job.config.warmup;
     const { marginals, tree } = this.state.model;
     const isNested = tree.count > LEAST_NESTED_POINTS && marginals?.guides?.draft.hasManyScales === true;
     const isCrowded = decides ? isNested || abandonedShare > CROWDED.leastShare : this.needs.isCrowded;
@@ -54,17 +59,38 @@ export class HostMoves {
   }
 
   areDue(sweeps: number): boolean {
-    return this.areDueForClusters(sweeps) || this.areDueForBackground(sweeps) || this.areDueForMap(sweeps);
+    return (
+      this.areDueForClusters(sweeps) ||
+      this.areDueForBackground(sweeps) ||
+      this.areDueForMap(sweeps) ||
+      this.areDueForEdges(sweeps)
+    );
   }
 
   /** The state must be whole and current. */
-  run(random: Random, sweeps: number, options: SweepOptions): void {
+  async run(random: Random, sweeps: number, options: SweepOptions): Promise<void> {
+    const { state } = this;
+    const { exposureMoves, imputer, backend } = this.kernel;
     if (this.areDueForClusters(sweeps)) this.moveClusters(random, options.effort);
-    if (this.areDueForBackground(sweeps)) moveBackground(this.state, random, options);
-    if (!this.areDueForMap(sweeps)) return;
-    drawEvents(this.state, random);
-    this.kernel.exposureMoves?.moveClusters(random, options.effort?.raiseCluster);
-    this.kernel.imputer?.impute(this.state, random);
+    if (this.areDueForBackground(sweeps)) moveBackground(state, random, options);
+    const [isMapDue, areEdgesDue] = [this.areDueForMap(sweeps), this.areDueForEdges(sweeps)];
+    if (!isMapDue && !areEdgesDue) return;
+    drawEvents(state, random);
+    if (isMapDue) exposureMoves?.moveClusters(random, options.effort?.raiseCluster);
+    imputer?.impute(state, random);
+    if (!areEdgesDue) return;
+    await drawFreely(state, random, backend);
+    imputer?.dropOuterEvents();
+  }
+
+  /** The device keeps one observed point in every cluster that has any. */
+  private areDueForEdges(sweeps: number): boolean {
+    const { dataset, config } = this.job;
+    const { small, middling, large } = BETWEEN_EDGES;
+    const dear = sweeps < config.warmup ? large / 2 : large;
+    const period = dataset.count > LEAST_DEAR_POINTS ? dear : dataset.count > LEAST_NESTED_POINTS ? middling : small;
+    // These fall on the host's other turns.
+    return hidesOffspring(dataset.domain) && sweeps % period === (middling + 1) % period;
   }
 
   /** The device's own moves are held back by the points that a map thins away. */
@@ -75,10 +101,8 @@ export class HostMoves {
   /** The device takes a background's own events as fixed. */
   private areDueForBackground(sweeps: number): boolean {
     const { background, model } = this.state;
-    const isRare = sweeps >= this.warmup && model.tree.count > RARE_BACKGROUND.leastPoints;
-    return (
-      background.move !== undefined && (isRare ? sweeps % RARE_BACKGROUND.sweepsBetween === 1 : isCrowdedTurn(sweeps))
-    );
+    const isRare = sweeps >= this.job.config.warmup && model.tree.count > LEAST_DEAR_POINTS;
+    return background.move !== undefined && (isRare ? sweeps % SWEEPS_BETWEEN_DEAR === 1 : isCrowdedTurn(sweeps));
   }
 
   private areDueForClusters(sweeps: number): boolean {

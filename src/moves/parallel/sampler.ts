@@ -10,6 +10,7 @@ import { BACKGROUND, EXCLUDED, NO_POINT } from "../../process/partition.ts";
 import { TILE_SIZE } from "../../process/point-tree.ts";
 import { pointMask } from "../../process/point-values.ts";
 import type { State } from "../../process/state.ts";
+import { ConditionalSampler } from "../conditional.ts";
 import { RaiseCluster } from "../raise-cluster.ts";
 import type { Sampler } from "../sampler.ts";
 import { SplitMerge } from "../split-merge.ts";
@@ -105,6 +106,19 @@ export function splitAndMergeByClaims(state: State, move: SplitMerge, round: Rou
   for (const [first, second] of winners) move.proposePair(state, first, second, random);
 }
 
+/** The sweeps between two calls of `drawFreely`. */
+const SWEEPS_BETWEEN_FREE = 4;
+
+/**
+ * A draw of every point without keepers, which cannot be done all at once. Where offspring can be hidden, it alone lets a
+ * cluster gain its first observed point or lose its last. The events must be drawn, and the hidden points imputed.
+ */
+export async function drawFreely(state: State, random: Random, backend: Backend): Promise<void> {
+  const { parents } = await backend.drawParents(state, random.bits(), true);
+  new ConditionalSampler().assign(state, random, backend, parents);
+  state.partition.rebuild();
+}
+
 export class ParallelSampler implements Sampler {
   readonly usesEvents = true;
   readonly usesParents = false;
@@ -112,10 +126,14 @@ export class ParallelSampler implements Sampler {
   private readonly raise: RaiseCluster = new RaiseCluster();
   private readonly splitMerge: SplitMerge = new SplitMerge();
 
-  constructor(private readonly counts: MoveCounts) {}
+  constructor(
+    private readonly counts: MoveCounts,
+    private readonly hidesOffspring: boolean = false,
+  ) {}
 
   async assign(state: State, random: Random, backend: Backend): Promise<void> {
-    await drawAroundKeepers(state, random, backend);
+    const isFree = this.hidesOffspring && random.integer(SWEEPS_BETWEEN_FREE) === 0;
+    await (isFree ? drawFreely : drawAroundKeepers)(state, random, backend);
     if (state.background.mass > 0) flipLonePoints(state, random);
     for (const round of planRounds(state, this.counts, random)) {
       if (round.move === "raise") raiseInCells(state, this.raise, round, random);

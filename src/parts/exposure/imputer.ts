@@ -133,7 +133,7 @@ export class Imputer {
       this.domain.observedVolume >= RESTS.leastShare * state.prior.volume;
     if (this.sweeps++ % 2 === 1 && isWhole && isLight && !hasMoved) return;
     this.forget(state);
-    const imputesOffspring = this.domain.correction || this.domain.masks || this.domain.patches || state.exposure;
+    const imputesOffspring = hidesOffspring(this.domain) || state.exposure;
     // A θ that outlasts a sweep could not be brought back when a redraw is undone.
     const mayRedraw = isWhole && followsPoints(state);
     const logLeast = state.floor.logLeast + state.logNegligibleShare;
@@ -374,6 +374,11 @@ function hasGapsToFill({ skipsGaps, sheets }: Background, volume: number): boole
   return !skipsGaps && sheets.volume > volume * (1 + 1e-12);
 }
 
+/** Whether an event may have offspring where nothing was observed. */
+export function hidesOffspring({ correction, masks, patches }: Domain): boolean {
+  return Boolean(correction || masks || patches);
+}
+
 /** An imputer for one chain, unless there is nothing to impute. */
 export function createImputer(
   domain: Domain,
@@ -381,7 +386,6 @@ export function createImputer(
   { background, exposure }: State,
   usesEvents: boolean,
 ): Imputer | undefined {
-  const isNeeded =
-    exposure || domain.correction || domain.masks || domain.patches || hasGapsToFill(background, windowVolume(domain));
+  const isNeeded = exposure || hidesOffspring(domain) || hasGapsToFill(background, windowVolume(domain));
   return isNeeded ? new Imputer(domain, warmup, usesEvents) : undefined;
 }
