@@ -31,7 +31,7 @@ function longestTask(events: readonly TraceEvent[], measure: "dur" | "tdur"): nu
 async function useDemo(page: Page): Promise<string[]> {
   await page.getByRole("button", { name: "100,000 points" }).click();
   await page.getByRole("heading", { name: "100,000 points" }).waitFor();
-  await page.getByText("More settings").click();
+  await page.getByText("More settings", { exact: true }).click();
   await page.fill("#json", JSON.stringify(SCHEDULE));
   await page.locator("#json").blur();
   await page.getByText("Warming up:").waitFor();
