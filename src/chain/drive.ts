@@ -193,7 +193,8 @@ export async function driveChain(drive: Drive): Promise<FinishedChain> {
       const now = performance.now();
       seconds[phase] += (now - before) / 1000;
       before = now;
-      drive.onStep({ phase, sweeps: chain.sweeps, clusters: chain.clusterCount });
+      // A kept draw's count leaves out the clusters that show no point.
+      drive.onStep({ phase, sweeps: chain.sweeps, clusters: chain.trace.clusters?.at(-1) ?? chain.clusterCount });
       if (now < nextTurn) continue;
       await takeTurn();
       nextTurn = performance.now() + MILLISECONDS_BETWEEN_TURNS;
