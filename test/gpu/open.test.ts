@@ -104,7 +104,8 @@ describe("choosing a backend", () => {
 
 async function labelsAfter(chain, sweeps) {
   for (let sweep = 0; sweep < sweeps; sweep++) await chain.step();
-  return chain.state.partition.labels.slice();
+  const { labels, pointCount } = chain.state.partition;
+  return labels.slice(0, pointCount);
 }
 
 describeOnAdapters("a device", () => {
