@@ -2,6 +2,7 @@
  * The rounds of cluster moves in one sweep of the parallel sampler. They follow from the size of the data and from the
  * hyperparameters, which the moves hold fixed, and never from the partition.
  */
+import { sum } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import type { State } from "../../process/state.ts";
 
@@ -22,7 +23,8 @@ export interface MoveCounts {
 export const MOST_ROUNDS = 12;
 /** A cell of the grid is this many times as long as a neighbourhood's reach. */
 export const CELL_PITCH = 3;
-const MOST_PROPOSALS = 2 ** 22 - 1;
+/** In all rounds of a sweep together. A device keeps room for a cluster from each, in bindings of as little as 128 MiB. */
+const MOST_PROPOSALS = 5e5;
 
 interface Effort {
   readonly rounds: number;
@@ -60,9 +62,11 @@ export function planRounds(
     const length = stated === 0 ? 0 : Math.min(MOST_ROUNDS / 2, rounds + haste);
     const usual = Math.min(meanSize, count / 8) / (haste > 0 && move === "raise" ? 3 : anchors);
     const spacing = stated === undefined ? usual : (count * length) / stated;
-    const stride = Math.max(1, Math.round(spacing), Math.ceil(count / MOST_PROPOSALS));
+    const stride = Math.max(1, Math.round(spacing));
     return Array.from({ length }, () => ({ move, stride, scale: 1.3 * Math.exp(0.45 * random.normal()) }));
   };
   const raises = roundsOf("raise", background.mass === 0 ? 0 : raiseMoves);
-  return [...raises, ...roundsOf("splitMerge", splitMergeMoves)];
+  const rounds = [...raises, ...roundsOf("splitMerge", splitMergeMoves)];
+  const excess = sum(rounds.map(({ stride }) => count / stride)) / MOST_PROPOSALS;
+  return excess > 1 ? rounds.map((round) => ({ ...round, stride: Math.ceil(round.stride * excess) })) : rounds;
 }
