@@ -67,13 +67,11 @@ export function filtered(values: Int32Array, isKept: (value: number, place: numb
   return count < kept.length ? kept.slice(0, count) : kept;
 }
 
-/** The first place in `sorted` whose value is at least `least`, or its length. */
-export function firstAtLeast(sorted: ArrayLike<number>, least: number): number {
-  let low = 0;
-  let high = sorted.length;
+/** The first place from `low` up to `high` whose value is at least `bound`, or `high`. */
+export function firstAtLeast(sorted: Float64Array | Int32Array, low: number, high: number, bound: number): number {
   while (low < high) {
-    const middle = (low + high) >> 1;
-    if (sorted[middle] < least) low = middle + 1;
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < bound) low = middle + 1;
     else high = middle;
   }
   return low;

@@ -1,9 +1,8 @@
 /** The baseline's times: an event's documents are spread evenly over the period that its centre lies in. */
 import { InputError } from "../../data/errors.ts";
-import { withRoom } from "../../math/arrays.ts";
+import { firstAtLeast, withRoom } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import type { Periods } from "../../process/dataset.ts";
-import { firstAtLeast } from "./bisect.ts";
 import { Learned } from "./learned.ts";
 import type { EventTime, Times } from "./times.ts";
 

@@ -3,9 +3,9 @@
  * that are close in time have nothing to do with each other, so proposals that start from these waste far less.
  */
 
+import { firstAtLeast } from "../../math/arrays.ts";
 import { fastLog } from "../../math/fast.ts";
 import { patternsOfPoints } from "../../process/dataset.ts";
-import { firstAtLeast } from "./bisect.ts";
 import type { DocumentDataset } from "./dataset.ts";
 import { indexWords, type WordIndex } from "./word-index.ts";
 

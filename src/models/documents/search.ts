@@ -7,8 +7,9 @@
  * dropped once the bound is `MARGIN` times the level. By Markov's inequality its likelihood then exceeds the level
  * with probability under `MARGIN`, and what is left out has an expected total a thousand times smaller than is allowed.
  */
+
+import { firstAtLeast } from "../../math/arrays.ts";
 import { fastLog } from "../../math/fast.ts";
-import { firstAtLeast } from "./bisect.ts";
 import type { DocumentDataset } from "./dataset.ts";
 import type { DocumentEvent } from "./event.ts";
 import { logTimeDensity } from "./times.ts";

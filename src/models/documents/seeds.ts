@@ -3,10 +3,9 @@
  * its fellows. So the chain starts from small groups that share more rare words than chance allows, which it then
  * grows, merges or dissolves.
  */
-import { indices } from "../../math/arrays.ts";
+import { firstAtLeast, indices } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import { BACKGROUND, EXCLUDED } from "../../process/partition.ts";
-import { firstAtLeast } from "./bisect.ts";
 import type { DocumentDataset } from "./dataset.ts";
 import { wordsOf } from "./texts.ts";
 import { indexWords } from "./word-index.ts";

@@ -1,5 +1,5 @@
 /** The fitted and imputed spikes in order of time, each with the background's rate there: what the moves on population bursts work on. */
-import { indices, withRoom } from "../../../math/arrays.ts";
+import { firstAtLeast, indices, withRoom } from "../../../math/arrays.ts";
 import { fastLog } from "../../../math/fast.ts";
 import type { Burst } from "./burst.ts";
 
@@ -49,15 +49,7 @@ export class Timeline {
 
   /** The first spike at or after `time`. */
   firstFrom(time: number): number {
-    const { times } = this;
-    let low = 0;
-    let high = this.count;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (times[middle] < time) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return firstAtLeast(this.times, 0, this.count, time);
   }
 
   /** Adds a burst to the rates (`sign` 1) or takes it out (-1). */

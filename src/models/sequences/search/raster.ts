@@ -115,5 +115,5 @@ export function rasterOf(
 
 /** The first spike at or after `time`. */
 export function firstFrom({ times }: Pick<Raster, "times">, time: number): number {
-  return firstAtLeast(times, time);
+  return firstAtLeast(times, 0, times.length, time);
 }

@@ -60,7 +60,7 @@ export function linksToMainshocks(
     if (size < LEAST_MEMBERS || magnitude === -Infinity) return [];
     const [least, most] = across.length > 0 ? [low[across[0]], high[across[0]]] : [0, 0];
     let [candidates, last, lag] = [0, -1, Infinity];
-    for (let at = firstAtLeast(keys, least); keys[at] <= most; at++) {
+    for (let at = firstAtLeast(keys, 0, keys.length, least); keys[at] <= most; at++) {
       const point = sorted[at];
       const isInside = (d: number): boolean =>
         positions[point * width + d] >= low[d] && positions[point * width + d] <= high[d];
