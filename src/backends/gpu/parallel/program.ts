@@ -1,5 +1,6 @@
 /** A WGSL module of many kernels. Each is compiled when first wanted, and binds only the arrays that it uses. */
 import { type VariableInfo, WgslReflect } from "wgsl_reflect/wgsl_reflect.module.js";
+import type { Allocate } from "../../../process/model-shader.ts";
 import type { Gpu } from "../device.ts";
 import { DeviceArray, WORD_BYTES } from "../device-array.ts";
 import { bindingLayoutOf, compileModule, compilePipeline, layoutOf } from "../shader.ts";
@@ -108,6 +109,17 @@ export class Program {
   /** The array that the source calls `name`. */
   array(name: string): DeviceArray {
     return this.arrayOf(this.variable(name));
+  }
+
+  /** Uploads the arrays that `write` allocates, once it has filled them. With `isFinal` the host keeps no copy. */
+  pack<Result>(write: (allocate: Allocate) => Result, isFinal: boolean = false): Result {
+    const packed: DeviceArray[] = [];
+    const result = write((name, count) => packed[packed.push(this.array(name).allocate(count)) - 1]);
+    for (const array of packed) {
+      array.upload();
+      if (isFinal) array.releaseHost();
+    }
+    return result;
   }
 
   /** Queues the dispatches. The last submit is left for the read that follows. */

@@ -4,7 +4,7 @@ import type { Random } from "../../../math/random.ts";
 import { logAddExp } from "../../../math/special.ts";
 import { CELL_PITCH, type Round } from "../../../moves/parallel/plan.ts";
 import type { Heads } from "../../../process/heads.ts";
-import { type Allocate, finiteLog } from "../../../process/model-shader.ts";
+import { finiteLog } from "../../../process/model-shader.ts";
 import { FARTHEST_STEP, type ParallelModel, type Scales } from "../../../process/parallel-model.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
 import type { State } from "../../../process/state.ts";
@@ -82,16 +82,12 @@ export class Settings {
     const strata = this.state.strata();
     const [logNewCluster, logMostNewCluster] = extent(strata.map((own) => own.prior.logNewCluster));
     const [leastRate] = extent(strata.map((own) => own.prior.rate));
-    const packed: DeviceArray[] = [];
-    const allocate: Allocate = (name, count) => packed[packed.push(this.program.array(name).allocate(count)) - 1];
     const logHeavyWeight = Math.log(3 + (3 * (prior.shape || 1)) / leastRate);
-    const scales = this.model.pack(
-      allocate,
-      logAddExp(levels.logLeast, logNewCluster) + LOG_LISTED_SHARE - logHeavyWeight,
-    );
+    const logListed = logAddExp(levels.logLeast, logNewCluster) + LOG_LISTED_SHARE - logHeavyWeight;
+    const scales = this.program.pack((allocate) => this.model.pack(allocate, logListed));
     const { logVolume, widths, logMostMark, logMarkOdds, logSingleShifts } = scales;
-    const logMostBackground = logAddExp(levels.logMost + logMostMark, emission.parallel.pack(allocate, logVolume));
-    for (const array of packed) array.upload();
+    const logMostRepeat = this.program.pack((allocate) => emission.parallel.pack(allocate, logVolume));
+    const logMostBackground = logAddExp(levels.logMost + logMostMark, logMostRepeat);
     this.logVolume = logVolume;
     this.logOwnFactors = scales.logOwnFactors;
     if (!(Math.min(...widths) * scales.leastStretch >= LEAST_WIDTH))

@@ -1,10 +1,9 @@
 /** A chain's sources on the device, for a model that samples them. */
 import type { Random } from "../../../math/random.ts";
-import type { Allocate, Records } from "../../../process/model-shader.ts";
+import type { Records } from "../../../process/model-shader.ts";
 import type { Grid } from "../../../process/parallel-model.ts";
 import type { ParallelSources, Sources } from "../../../process/sources.ts";
 import { GpuFailure } from "../device.ts";
-import type { DeviceArray } from "../device-array.ts";
 import type { Order } from "./order.ts";
 import type { Outcome } from "./outcome.ts";
 import type { Dispatch, Program } from "./program.ts";
@@ -28,9 +27,8 @@ export class DeviceSources {
 
   /** Takes the host's sources. */
   load(): void {
-    const packed: DeviceArray[] = [];
-    if (!this.own.packState(this.allocateIn(packed))) throw new GpuFailure("too many rows repeat one source");
-    for (const array of packed) array.upload().releaseHost();
+    if (!this.program.pack((allocate) => this.own.packState(allocate), true))
+      throw new GpuFailure("too many rows repeat one source");
   }
 
   planMoves(random: Random): Dispatch[] {
@@ -48,9 +46,7 @@ export class DeviceSources {
   /** Draws the sources' parameters, given the last sweep. */
   async updateShared(random: Random): Promise<void> {
     const kernels = this.own.updateShared(random);
-    const packed: DeviceArray[] = [];
-    this.own.pack(this.allocateIn(packed));
-    for (const array of packed) array.upload();
+    this.program.pack((allocate) => this.own.pack(allocate));
     await this.program.run(kernels);
   }
 
@@ -63,9 +59,5 @@ export class DeviceSources {
   unpack(): void {
     if (this.fetched) this.own.unpackState(this.fetched);
     this.fetched = undefined;
-  }
-
-  private allocateIn(packed: DeviceArray[]): Allocate {
-    return (name, count) => packed[packed.push(this.program.array(name).allocate(count)) - 1];
   }
 }

@@ -8,7 +8,6 @@ import { NO_POINT } from "../../../process/partition.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
 import type { State } from "../../../process/state.ts";
 import type { Gpu } from "../device.ts";
-import type { DeviceArray } from "../device-array.ts";
 import { dispatchesOf, type Order } from "./order.ts";
 import { type Outcome, Outcomes } from "./outcome.ts";
 import { ParallelPoints } from "./points.ts";
@@ -57,13 +56,8 @@ export class ParallelSweep {
     this.settings = new Settings(program, model, state, this.points);
     this.outcomes = new Outcomes(program, this.reader, count, model.sharedWords, state);
     this.sources = state.sources && new DeviceSources(program, this.reader, state.sources, model.grid);
-    const packed: DeviceArray[] = [];
     const padded = TILE_SIZE * this.points.tileCount;
-    state.emission.parallel.packPoints(
-      (name, length) => packed[packed.push(program.array(name).allocate(length)) - 1],
-      padded,
-    );
-    for (const array of packed) array.upload().releaseHost();
+    program.pack((allocate) => state.emission.parallel.packPoints(allocate, padded), true);
     program.array("rowLabels").reserve(padded);
     program.array("floors").reserve(state.heads ? 3 * padded : field ? padded : 1);
     program.array("blocks").reserve(Math.ceil(this.points.tileCount / SHARED.BLOCK_TILES));
