@@ -15,7 +15,6 @@ import { samplerOn } from "../problem/sampler.ts";
 import { sweepCount, temperatureAt } from "../problem/schedule.ts";
 import type { Dataset } from "../process/dataset.ts";
 import type { ModelDefinition, Pilot, Position, SourcePilot, Start } from "../process/model-definition.ts";
-import { logPosteriorDensity } from "../process/posterior-density.ts";
 import type { State } from "../process/state.ts";
 import { applyParameters, createKernel, createState, parametersOf } from "./assemble.ts";
 import type { ParallelDriver, ParallelSnapshot } from "./parallel/driver.ts";
@@ -159,7 +158,7 @@ export class Chain {
     if (!chain.device || logLikelihood === undefined) logLikelihood = await chain.sweep({}, () => {});
     chain.dispose();
     chain.state.partition.dropImputed();
-    return { ...chain.position(), logLikelihood, logPosterior: logPosteriorDensity(chain.state) };
+    return { ...chain.position(), logLikelihood };
   }
 
   get isWarmingUp(): boolean {

@@ -150,7 +150,7 @@ export interface ClusterModel extends Block {
     random: Random,
     around?: { priorOf(pattern: number): PartitionPrior; readonly background: Background },
   ): void;
-  /** The log prior density of the shared parameters, for choosing among restarts. */
+  /** The log prior density of the shared parameters, for `logPosteriorDensity`. */
   logSharedPrior(): number;
 
   /** How many numbers `describe` writes. */

@@ -68,12 +68,12 @@ export interface Shuffler<Settings, Data> {
   baseline(dataset: Data): number;
 }
 
-/** Runs a short annealed chain on any dataset of the model, and returns its last state with its scores. */
+/** Runs a short annealed chain on any dataset of the model, and returns its last state with its score. */
 export type Pilot<Data> = (
   dataset: Data,
   start: Start,
   sweeps: number,
-) => Promise<Position & { logPosterior: number; logLikelihood: number }>;
+) => Promise<Position & { logLikelihood: number }>;
 
 /** Groups a dataset's points into sources on a device, in so many sweeps with no clusters. Undefined if it fails. */
 export type SourcePilot = (sweeps: number) => Promise<Pick<Position, "labels" | "sources" | "shared"> | undefined>;

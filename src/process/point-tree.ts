@@ -54,9 +54,9 @@ export class PointTree {
     if (count > 0) this.measure(1, 0, this.tileCount);
   }
 
-  /** The index of a dataset's fitted points, at its own positions or at others. */
-  static of(dataset: Dataset, dimensions: number, positions: Float64Array = dataset.positions): PointTree {
-    return new PointTree(positions, dimensions, dataset.count, patternsOfPoints(dataset));
+  /** The index of a dataset's fitted points. */
+  static of(dataset: Dataset, dimensions: number): PointTree {
+    return new PointTree(dataset.positions, dimensions, dataset.count, patternsOfPoints(dataset));
   }
 
   patternOf(point: number): number {

@@ -1,4 +1,4 @@
-/** The collapsed posterior density, for comparing the ends of short runs. */
+/** The collapsed posterior density, by which the paper compares samplers. */
 
 import { BACKGROUND } from "./partition.ts";
 import { pointMask } from "./point-values.ts";

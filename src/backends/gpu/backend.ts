@@ -46,14 +46,9 @@ export class GpuBackend implements Backend {
     try {
       this.followPoints(state);
       this.parents ??= await ParentsKernel.create(this.deviceModel, this.nearby);
-      const { counters } = this.gpu;
-      const hostClock = (): number => performance.now() / 1000 - counters.deviceSeconds;
-      const started = hostClock();
       this.nearby.build(state);
       this.uploadEvents(state);
-      const draws = this.parents.draw(state, seed, allowNew);
-      counters.hostSeconds += hostClock() - started;
-      return await draws;
+      return await this.parents.draw(state, seed, allowNew);
     } catch (error) {
       this.giveUp(error);
       return this.drawParents(state, seed, allowNew);

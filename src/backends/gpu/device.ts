@@ -20,8 +20,6 @@ export interface GpuLimits {
 export interface GpuCounters {
   /** Time spent submitting to the device, which is when llvmpipe does its work, and waiting for it. */
   deviceSeconds: number;
-  /** Time that the backend spent on the host: listing events, packing and uploading. */
-  hostSeconds: number;
   bytesUp: number;
   bytesDown: number;
   roundTrips: number;
@@ -47,7 +45,6 @@ export class Gpu {
   readonly limits: GpuLimits;
   readonly counters: GpuCounters = {
     deviceSeconds: 0,
-    hostSeconds: 0,
     bytesUp: 0,
     bytesDown: 0,
     roundTrips: 0,
