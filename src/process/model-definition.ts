@@ -181,7 +181,7 @@ export interface ModelDefinition<
 }
 
 /** The standard normal's 95% quantile. */
-const Z_95 = 1.6448536269514722;
+export const Z_95 = 1.6448536269514722;
 
 /** Columns `name`, `name_q05` and `name_q95` for one feature, from its mean and spread on the scale that `show` undoes. */
 export function intervalColumns(

@@ -50,6 +50,24 @@ describe("one aftershock sequence", () => {
     expect(events.largest_time[0]).toBe(data.time[0]);
   });
 
+  it("has an interval for its onset that ends before its first quake, as that of the draws does", () => {
+    const { events, wholeDraws, problem } = result;
+    const width = problem.dataset.factors.reduce((total, { featureCount }) => total + featureCount, 1);
+    const onsets = wholeDraws.map((draw) => {
+      const starts = [...draw.events.keys()].filter((at) => at % width === 0);
+      const heaviest = starts.reduce((best, at) => (draw.events[at] > draw.events[best] ? at : best));
+      return draw.events[heaviest + width - 1] * DAY;
+    });
+    const [low, high] = [events.onset_q05[0], events.onset_q95[0]].map(Date.parse);
+    expect(high).toBeLessThanOrEqual(Date.parse(data.time[0]));
+    // Of 150 draws, 7.5 lie beyond each end, give or take 2.7.
+    for (const beyond of [onsets.filter((onset) => onset < low), onsets.filter((onset) => onset > high)]) {
+      expect(beyond.length).toBeGreaterThan(0);
+      expect(beyond.length).toBeLessThan(18);
+    }
+    expect([events.time_q05, events.time_q95]).toEqual([events.onset_q05, events.onset_q95]);
+  });
+
   it("has its foreshocks, duration, half time and extent", () => {
     const { events, points } = result;
     const days = data.time

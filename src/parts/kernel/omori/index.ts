@@ -1,9 +1,7 @@
 /** The factor in time of clusters that start at once and decay. */
 import { findColumn } from "../../../data/find-column.ts";
-import { showCoordinates } from "../../../process/axes.ts";
 import { ownBoxesOf } from "../../../process/dataset.ts";
 import type { Feature } from "../../../process/limits.ts";
-import { intervalColumns } from "../../../process/model-definition.ts";
 import { timeKind } from "../axis-factor.ts";
 import type { FactorKind } from "../factor.ts";
 import { chooseTimeAndMagnitude, NO_MAGNITUDE, wantsOmori } from "./columns.ts";
@@ -53,13 +51,8 @@ export const omoriKind: FactorKind<OmoriSettings, OmoriSpec> = {
   },
   create: (spec, dataset, tree, random) => new OmoriFactor(new DecayPrior(spec, random), spec, dataset, tree),
   tabulate(fit, table) {
-    const { spec, dataset, fitted } = fit;
-    return {
-      ...intervalColumns("onset", fitted.clusters, 1, (times) => showCoordinates(times, dataset.domain.axes[0])),
-      ...memberColumns(fit, spec.magnitudeColumn === undefined ? undefined : findColumn(table, spec.magnitudeColumn)),
-      // Every model gives an event's location under the names of the axes.
-      ...alongTime.tabulate(fit, table),
-    };
+    const { magnitudeColumn } = fit.spec;
+    return memberColumns(fit, magnitudeColumn === undefined ? undefined : findColumn(table, magnitudeColumn));
   },
   link(fit, table, patterns) {
     const { magnitudeColumn } = fit.spec;
