@@ -3,6 +3,7 @@
 import { CpuBackend } from "../backends/cpu/backend.ts";
 import { GpuFailure } from "../backends/gpu/device.ts";
 import type { BackendPool } from "../backends/open.ts";
+import { filtered } from "../math/arrays.ts";
 import { Random } from "../math/random.ts";
 import { withPatterns } from "../migrations/replicates.ts";
 import type { ProposalRates } from "../moves/cluster-moves.ts";
@@ -169,18 +170,15 @@ export class Chain {
     return this.sweeps >= sweepCount(this.job.config);
   }
 
-  /** The present number of clusters. */
+  /** The present number of clusters that have enough observed points to count. */
   get clusterCount(): number {
-    return (this.parallel ?? this.state.partition).clusterCount;
+    const { leastSize } = this.definition.plan(this.job.dataset);
+    return filtered(this.state.partition.fittedSizes(), (size) => size >= leastSize).length;
   }
 
   /** Each scalar's value in each kept draw so far. */
   get trace(): Readonly<Record<string, readonly number[]>> {
     return this.recorder?.trace ?? {};
-  }
-
-  get isOnDevice(): boolean {
-    return this.parallel !== undefined;
   }
 
   /** Whether a GPU has failed this chain. `sweeps` may then have gone back, to when the device was last read. */

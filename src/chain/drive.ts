@@ -193,7 +193,7 @@ export async function driveChain(drive: Drive): Promise<FinishedChain> {
       const now = performance.now();
       seconds[phase] += (now - before) / 1000;
       before = now;
-      // A kept draw's count leaves out the clusters that show no point.
+      // Only a kept draw has its events at hand, and can leave out those that are too wide to be clusters.
       drive.onStep({ phase, sweeps: chain.sweeps, clusters: chain.trace.clusters?.at(-1) ?? chain.clusterCount });
       if (now < nextTurn) continue;
       await takeTurn();

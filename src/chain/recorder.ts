@@ -146,7 +146,7 @@ export class Recorder {
 
   /** Whether some events may count as background. A device cannot tell which, so the host then keeps the tally. */
   get hasDullEvents(): boolean {
-    return this.plan.isCluster !== undefined;
+    return this.plan.leastSize > 1 || this.plan.isCluster !== undefined;
   }
 
   get keepsNextWhole(): boolean {
@@ -158,11 +158,7 @@ export class Recorder {
     const { model, partition, logWeights } = state;
     const { count } = model.tree;
     const width = 1 + model.featureCount;
-    // A cluster of imputed points alone is no cluster of the data.
-    const sizes = partition.sizes.slice(0, partition.slotCount);
-    for (let point = partition.firstImputed; point < partition.pointCount; point++) {
-      if (partition.labels[point] >= 0) sizes[partition.labels[point]]--;
-    }
+    const sizes = partition.fittedSizes();
     this.features = withRoom(this.features, sizes.length * width);
     for (let slot = 0; slot < sizes.length; slot++) {
       if (partition.sizes[slot] === 0) continue;
@@ -241,11 +237,12 @@ export class Recorder {
     features: Float64Array,
     width: number,
   ): { labels: Int32Array; clusters: number; dullPoints: number } {
+    const { leastSize, isCluster } = this.plan;
     const isDull = new Uint8Array(sizes.length);
     let [clusters, dullPoints] = [0, 0];
     for (let slot = 0; slot < sizes.length; slot++) {
       if (sizes[slot] === 0) continue;
-      isDull[slot] = this.plan.isCluster?.(features, slot * width + 1, sizes[slot]) === false ? 1 : 0;
+      isDull[slot] = sizes[slot] < leastSize || isCluster?.(features, slot * width + 1) === false ? 1 : 0;
       if (isDull[slot]) dullPoints += sizes[slot];
       else clusters++;
     }

@@ -110,9 +110,7 @@ export class LiveChain {
 
   /** The present number of clusters, at far less cost than `draw`. */
   get clusterCount(): number {
-    const { chain } = this.started();
-    if (chain.isOnDevice) return chain.clusterCount;
-    return this.fittedSizes().reduce((count, size) => count + Math.sign(size), 0);
+    return this.started().chain.clusterCount;
   }
 
   points(): LivePoints {
@@ -172,9 +170,10 @@ export class LiveChain {
     const { problem } = this;
     const { definition, dataset, table } = problem;
     const { state } = this.current();
-    const sizes = this.fittedSizes();
+    const sizes = state.partition.fittedSizes();
+    const { leastSize } = definition.plan(dataset);
     const slots = indices(sizes.length)
-      .filter((slot) => sizes[slot] > 0)
+      .filter((slot) => sizes[slot] >= leastSize)
       .sort((a, b) => sizes[b] - sizes[a]);
     const width = 1 + state.model.featureCount;
     const features = new Float64Array(slots.length * width);
@@ -258,13 +257,5 @@ export class LiveChain {
     // The labels have moved since the repeats were drawn. A sweep draws those afresh too, before it uses them.
     state.drawRepeats(this.random);
     return state.emission.inherit(partition.labels).slice(0, count);
-  }
-
-  /** Each slot's size without its imputed points. */
-  private fittedSizes(): Int32Array {
-    const { labels, sizes, slotCount, firstImputed, pointCount } = this.started().chain.state.partition;
-    const fitted = sizes.slice(0, slotCount);
-    for (let point = firstImputed; point < pointCount; point++) if (labels[point] >= 0) fitted[labels[point]]--;
-    return fitted;
   }
 }

@@ -113,11 +113,10 @@ export interface ModelPlan {
   readonly sweepsInSlabs: boolean;
   /** For clusters that start at once: the coordinate of the positions by which one point of each is the first. */
   readonly firstBy: number | undefined;
-  /**
-   * Whether the event that `describe` wrote at `start`, with `size` observed points, counts as a cluster. If not, its points
-   * are reported as background. Undefined if all count.
-   */
-  readonly isCluster: ((features: Float64Array, start: number, size: number) => boolean) | undefined;
+  /** An event with fewer observed points than this is no cluster, and they are reported as background. */
+  readonly leastSize: number;
+  /** Likewise whether the event that `describe` wrote at `start` counts as a cluster. Undefined if all do. */
+  readonly isCluster: ((features: Float64Array, start: number) => boolean) | undefined;
 }
 
 export const USUAL_PLAN: ModelPlan = {
@@ -125,6 +124,7 @@ export const USUAL_PLAN: ModelPlan = {
   lengths: {},
   sweepsInSlabs: false,
   firstBy: undefined,
+  leastSize: 1,
   isCluster: undefined,
 };
 

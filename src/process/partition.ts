@@ -117,6 +117,15 @@ export class Partition {
     return found > count;
   }
 
+  /** Each slot's size without its imputed points. A cluster of those alone is no cluster of the data. */
+  fittedSizes(): Int32Array {
+    const { labels } = this;
+    const sizes = this.sizes.slice(0, this.slotCount);
+    for (let point = this.firstImputed; point < this.pointCount; point++)
+      if (labels[point] >= 0) sizes[labels[point]]--;
+    return sizes;
+  }
+
   /** Removes every imputed point. */
   dropImputed(): void {
     while (this.pointCount > this.firstImputed) this.move(--this.pointCount, EXCLUDED);

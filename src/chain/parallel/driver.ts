@@ -85,10 +85,6 @@ export class ParallelDriver {
     return new ParallelDriver(sweep, model, job, state, kernel);
   }
 
-  get clusterCount(): number {
-    return this.sweep.clusterCount;
-  }
-
   /** Hands the host's partition to the device. */
   load(random: Random, recorder?: Recorder, saved?: ParallelSnapshot): void {
     const identities = saved?.identities?.drawCount === recorder?.countedDraws ? saved?.identities : undefined;

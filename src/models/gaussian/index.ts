@@ -64,10 +64,7 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
     plan(dataset) {
       const { factors, widest, tails, errors } = dataset;
       const places = tails && placesOf(dataset).domain;
-      // A lone quake that starts a sequence is as likely as one of the background, wherever it lies.
-      const leastSize = (dataset as SteadyDataset).steady?.heads ? 2 : 0;
-      const isCluster = (features: Float64Array, start: number, size: number): boolean =>
-        size >= leastSize &&
+      const isCluster = (features: Float64Array, start: number): boolean =>
         (!widest || isNarrow(features, start, factors[0].axes.length, widest)) &&
         (!places || reachesWindow(features, start, places));
       return {
@@ -76,7 +73,9 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
         lengths: { shortWarmup: 150 },
         sweepsInSlabs: !tails && !errors,
         firstBy: factors.find(({ hasOnset }) => hasOnset)?.offset,
-        isCluster: leastSize > 0 || widest || places ? isCluster : undefined,
+        // A lone quake that starts a sequence is as likely as one of the background, wherever it lies.
+        leastSize: (dataset as SteadyDataset).steady?.heads ? 2 : 1,
+        isCluster: widest || places ? isCluster : undefined,
       };
     },
     sources: () => undefined,
