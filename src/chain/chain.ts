@@ -181,6 +181,10 @@ export class Chain {
     return this.recorder?.trace ?? {};
   }
 
+  get isOnDevice(): boolean {
+    return this.parallel !== undefined;
+  }
+
   /** Whether a GPU has failed this chain. `sweeps` may then have gone back, to when the device was last read. */
   get hasLeftGpu(): boolean {
     return this.hasLeftDevice || this.kernel.backend.hasLeftGpu === true;

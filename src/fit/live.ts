@@ -1,6 +1,6 @@
 /** One chain that its caller advances a sweep at a time and can look at in between: the basis of a live view. */
 import type { BackendName, BackendPool } from "../backends/open.ts";
-import { parametersOf } from "../chain/assemble.ts";
+import { applyParameters, parametersOf } from "../chain/assemble.ts";
 import { Chain } from "../chain/chain.ts";
 import { scalarsOf } from "../chain/recorder.ts";
 import type { TableInput } from "../data/build-table.ts";
@@ -179,14 +179,19 @@ export class LiveChain {
     const features = new Float64Array(slots.length * width);
     const numbers = new Int32Array(sizes.length);
     const sd = new Float64Array(width);
+    // The next sweep draws every event afresh, unless a model's events outlast a sweep. Those are put back.
+    const lasting = state.model.renumber && parametersOf(state);
     const clusters = Array.from(slots, (slot, k): ClusterSummary => {
-      // The next sweep draws every event afresh before it uses one, so this draw does not reach the chain.
       state.drawEvent(slot, state.partition.sizes[slot], this.random);
       features[k * width] = state.logWeights[slot];
       state.model.describe(slot, features, k * width + 1);
       numbers[slot] = k + 1;
       return { size: sizes[slot], mean: features.subarray(k * width, (k + 1) * width), sd };
     });
+    if (lasting) {
+      applyParameters(state, lasting);
+      state.partition.rebuild();
+    }
     const fitted = this.slotsOfPoints().map((slot) => (slot < 0 ? 0 : numbers[slot]));
     const draws = [[{ ...parametersOf(state), events: features }]];
     const heads = state.sources?.heads;

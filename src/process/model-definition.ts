@@ -87,8 +87,8 @@ export interface Tabulation {
   readonly events: Columns;
   /** Any further tables, by file name without `.csv`. */
   readonly tables?: Record<string, Columns>;
-  /** Pairs of clusters, numbered from 0, that belong to one group whether or not they touch. */
-  readonly links?: readonly (readonly [number, number])[];
+  /** Pairs of clusters, numbered from 0, that belong to one group whether or not they touch. A live draw never asks. */
+  readonly links?: () => readonly (readonly [number, number])[];
 }
 
 /** Whether the points of each cluster come in an order, or merely together. */

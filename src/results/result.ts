@@ -136,12 +136,8 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
     ...(sources && { source: numberSources(pointOfRow, sources) }),
   };
   const sizes = sizesOf(labelled, estimate.clusters.length);
-  const {
-    events,
-    tables = {},
-    links = [],
-  } = definition.tabulate(dataset, { ...estimate, draws, heads }, table, remarks);
-  const groups = numberGroups(joinGroups(estimate.clusters, links), sizes.rows);
+  const { events, tables = {}, links } = definition.tabulate(dataset, { ...estimate, draws, heads }, table, remarks);
+  const groups = numberGroups(joinGroups(estimate.clusters, links?.() ?? []), sizes.rows);
   const independent = independentProbability(records.flatMap(({ independence }) => independence ?? []));
   const points: RowLabels = {
     ...labelled,

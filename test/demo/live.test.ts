@@ -20,6 +20,8 @@ describe("a live chain", () => {
   cases.push(["sequences", { repeats: "on", burstGap: 0.05 }]);
   cases.push(["gaussian", { window: unitSquare, edges: "correct" }], ["gaussian", { prior: "dirichlet-process" }]);
 
+  cases.push(["gaussian", { tails: "heavy" }]);
+
   it.each(cases)("repeats fit on %s with %j, although it is looked at", async (model, settings) => {
     const live = new LiveChain(DATA[model], { ...SHORT, ...settings, samples: 1000 });
     expect(live.config.model).toBe(model);

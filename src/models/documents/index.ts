@@ -44,7 +44,7 @@ export const documents: ModelDefinition<DocumentSettings, DocumentSelection, Doc
   sources: ({ firstPostings }) => firstPostings,
   tabulate: (dataset, fitted, table, remarks) => ({
     events: timelineColumns(dataset, fitted, table, remarks),
-    links: linkStories(dataset, fitted),
+    links: () => linkStories(dataset, fitted),
   }),
   check: checkDocuments,
   outputs: documentOutputs,

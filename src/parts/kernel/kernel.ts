@@ -117,7 +117,7 @@ export class Kernel<Settings> {
     const [fits, patterns] = [fitsOf(dataset, fitted), patternsOfPoints(dataset)];
     return {
       events: merged(fits.map((fit) => this.kindOf(fit.spec).tabulate(fit, table)).reverse()),
-      links: fits.flatMap((fit) => this.kindOf(fit.spec).link(fit, table, patterns)),
+      links: () => fits.flatMap((fit) => this.kindOf(fit.spec).link(fit, table, patterns)),
     };
   }
 
