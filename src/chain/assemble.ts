@@ -49,10 +49,10 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
     background,
     new ParentBoxes(domain),
     dataset.rows.length - count,
-    definition.createSources?.(dataset, model),
+    definition.createSources(dataset, model),
     exposure,
     dataset.pooling &&
-      new Variation(dataset.pooling, new PatternPriors(prior, volumes), background.varying ?? [], model.varying),
+      new Variation(dataset.pooling, new PatternPriors(prior, volumes), background.varying, model.varying),
     heads,
   );
 }

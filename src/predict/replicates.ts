@@ -52,7 +52,7 @@ export class Replicator {
     this.domain = dataset.domain;
     this.model = definition.create(dataset, random);
     this.model.reserve(1);
-    this.blocks = [this.model, definition.createSources?.(dataset, this.model) ?? []].flat();
+    this.blocks = [this.model, definition.createSources(dataset, this.model) ?? []].flat();
     this.background = emptyBackground(dataset);
     this.exposure = exposureOf(dataset);
     this.starts = startsOnBackground(dataset);

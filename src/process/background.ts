@@ -65,8 +65,8 @@ export interface Background {
   readonly mass: number;
   /** True if `mass` is the integral over the window alone, so that the window's gaps need no imputing. */
   readonly skipsGaps?: boolean;
-  /** Present if each pattern has a level of its own, drawn around a shared one. `update` gathers its evidence. */
-  readonly varying?: readonly Varying[];
+  /** It has one if each pattern has a level of its own, drawn around a shared one. `update` gathers its evidence. */
+  readonly varying: readonly Varying[];
   /** A bound on λ0 over the box. */
   readonly highestRate: number;
   /** Draws λ0 given the background points, imputed ones included, of which there are `backgroundCount`. */
@@ -80,7 +80,7 @@ export interface Background {
   drawPosition(random: Random, position: Float64Array): number;
   rateAt(position: Float64Array, pattern: number): number;
   /** Takes note of where an imputed point lies, for a background that depends on it. */
-  setImputed?(point: number, position: Float64Array, pattern: number): void;
+  setImputed(point: number, position: Float64Array, pattern: number): void;
   /** Its own scalars for the trace, besides the mean rate. Always the same names. */
   scalars(): Record<string, number>;
   /** The mean rate over the box, then whatever else is sampled. */
@@ -91,6 +91,7 @@ export interface Background {
 export class UniformBackground implements Background {
   readonly logRates: PointValues = new Float64Array(1);
   readonly skipsGaps: boolean = true;
+  readonly varying = [];
   private rate = 0;
 
   /** Sampling starts from a rate that would give `startingCount` points. */
@@ -120,6 +121,8 @@ export class UniformBackground implements Background {
   drawPosition(random: Random, position: Float64Array): number {
     return this.sheets.drawPosition(random, position);
   }
+
+  setImputed(): void {}
 
   rateAt(): number {
     return this.rate;

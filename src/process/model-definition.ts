@@ -95,9 +95,15 @@ export interface Tabulation {
 export interface OrderTest {
   /** Further columns of `events.csv`. */
   readonly events: Columns;
-  /** The number of clusters that are ordered at the `FALSE_DISCOVERY_RATE`. */
-  readonly ordered: number;
+  /** The number of clusters that are ordered at the `FALSE_DISCOVERY_RATE`, if points can have an order. */
+  readonly ordered: number | undefined;
   readonly checks: readonly ModelCheck[];
+}
+
+export interface Alignment {
+  readonly draws: FittedClusters["draws"];
+  /** The matching change to a chain's per-cluster means and variances, if they need one. */
+  readonly alignFeatures?: (chain: number, means: Float64Array, variances: Float64Array) => void;
 }
 
 /** How a dataset is to be sampled, where the settings do not say. */
@@ -148,7 +154,7 @@ export interface ModelDefinition<
   /** A model for one chain. Its shared parameters start from a guess that `random` may scatter. */
   create(dataset: Data, random: Random): ClusterModel;
   /** The sources of one chain's model, if the chain is to group the points into any. */
-  createSources?(dataset: Data, model: ClusterModel): Sources | undefined;
+  createSources(dataset: Data, model: ClusterModel): Sources | undefined;
   /** The sampler that mixes best for the time spent, by a fixed rule. */
   preferredSampler(dataset: Data): SamplerName;
   plan(dataset: Data): ModelPlan;
@@ -157,13 +163,10 @@ export interface ModelDefinition<
   /** Looks for a good start among short runs, for a posterior with many modes. */
   explore(dataset: Data, pilot: Pilot<Data>, random: Random, stage?: Stage, onDevice?: SourcePilot): Promise<Start>;
   /**
-   * Removes what the posterior leaves free, such as the order of types, before chains are averaged. It changes the
-   * draws in place, and returns the matching change to a chain's per-cluster means and variances.
+   * Removes what the posterior leaves free, such as the order of types, before chains are averaged. The draws
+   * that it is given stay as they are.
    */
-  align?(
-    dataset: Data,
-    draws: readonly (readonly PosteriorDraw[])[],
-  ): (chain: number, means: Float64Array, variances: Float64Array) => void;
+  align(dataset: Data, draws: FittedClusters["draws"]): Alignment;
   /**
    * With repeats: for each row of the table, a number below the row count that the rows of one source share, or -1 for
    * a row that stands alone. A row that the dataset does not hold takes the label of a fitted row of its source.
@@ -172,13 +175,21 @@ export interface ModelDefinition<
   tabulate(dataset: Data, fitted: FittedClusters, table: Table, remarks: Reasons): Tabulation;
   /** The model's own checks of a fit against its data. They take time in proportion to the points. */
   check(dataset: Data, fitted: FittedClusters, settings: Settings & ProcessSettings): ModelCheck[];
-  /** Present if a cluster's points have an order. Unlike `tabulate`, it is too slow to run on every draw. */
-  testOrder?(dataset: Data, fitted: FittedClusters): OrderTest;
+  /** Unlike `tabulate`, it is too slow to run on every draw. */
+  testOrder(dataset: Data, fitted: FittedClusters): OrderTest;
   readonly shuffleControl?: Shuffler<Settings, Data>;
   readonly outputs: ModelOutputs<Settings, Data>;
   /** Draws a data set, with its true `cluster` column. */
   simulate(settings: Settings & ProcessSettings, random: Random): Columns;
 }
+
+/** What a model does that has no sources, no order among a cluster's points, and nothing to align. */
+export const PLAIN_STEPS: Pick<ModelDefinition, "createSources" | "sources" | "align" | "testOrder"> = {
+  createSources: () => undefined,
+  sources: () => undefined,
+  align: (_, draws) => ({ draws }),
+  testOrder: () => ({ events: {}, ordered: undefined, checks: [] }),
+};
 
 /** The standard normal's 95% quantile. */
 export const Z_95 = 1.6448536269514722;

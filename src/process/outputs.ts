@@ -30,8 +30,8 @@ export function emptyTerm(dimensions: number): Term {
 export interface TermSource {
   /** Whether the terms have profiles. */
   readonly isProfiled?: boolean;
-  /** Present if an event has a term for each mark. */
-  readonly marks?: {
+  /** If an event has a term for each mark: those. Otherwise `UNMARKED`. */
+  readonly marks: {
     readonly labels: readonly string[];
     /** Each mark's probability in the background, and in an event of which nothing is known. */
     sharesIn(draw: PosteriorDraw): { readonly background: Float64Array; readonly fresh: Float64Array };
@@ -43,6 +43,11 @@ export interface TermSource {
   /** It may yield one object again and again. */
   terms(draw: PosteriorDraw): Iterable<Term>;
 }
+
+export const UNMARKED: TermSource["marks"] = {
+  labels: [],
+  sharesIn: () => ({ background: Float64Array.of(1), fresh: Float64Array.of(1) }),
+};
 
 /** In the singular; each takes an s in the plural. */
 export interface Nouns {
@@ -67,6 +72,8 @@ export interface Names {
   readonly quotedColumn?: string;
   /** The columns of `events.csv` that the report's table leaves out. */
   readonly minorColumns?: RegExp;
+  /** True if the `sd_` columns are the widths of cores, beyond which clusters have heavy tails. */
+  readonly hasCores?: boolean;
   /** What the report calls the model, if not by its name. */
   readonly title?: string;
   /** Where clusters fade as (c + lag)^-p from an `onset` in `events.csv`: the scalars, or the settings, that are p and c. */
@@ -92,7 +99,7 @@ export interface ModelOutputs<Settings, Data> {
   /** The points whose co-occupancy a fit follows unless other rows are asked for. */
   comparedPoints(dataset: Data): number[];
   /** Without them a fit has no intensity map. */
-  terms?(dataset: Data): TermSource;
+  terms(dataset: Data): TermSource | undefined;
   /** Turns simulated sources into the rows that would be recorded of them, as far as those are seen. */
   drawRows(sources: SimulatedPoints, recording: Occasion<Settings, Data>, random: Random): SimulatedRows;
 }
@@ -105,6 +112,7 @@ export const POINT_OUTPUTS: ModelOutputs<unknown, unknown> = {
   tableNames: [],
   names: () => ({ nouns: POINT_NOUNS }),
   comparedPoints: () => [],
+  terms: () => undefined,
   drawRows: (sources) => sources,
 };
 

@@ -58,6 +58,8 @@ export interface ParallelModel {
    */
   readonly sharedWords: number;
 
+  /** Whether `updateShared` reads the clusters' statistics, which are otherwise not fetched for it. */
+  readonly readsClusters: boolean;
   /** Writes the coordinates in the tree of any point, imputed ones included. */
   writePoint(point: number, out: Float64Array): void;
   /**
@@ -69,8 +71,8 @@ export interface ParallelModel {
   pack(allocate: Allocate, logLevel: number): Scales;
   /** Sets the θ of the first `count` slots, or of those that `slots` lists, from the device's `events`. */
   loadEvents(events: Records, count: number, slots?: Int32Array): void;
-  /** Likewise sets their statistics from the device's `clusters`, if `updateShared` reads them. */
-  loadClusters?(clusters: Records, count: number, slots?: Int32Array): void;
+  /** Likewise sets their statistics from the device's `clusters`. */
+  loadClusters(clusters: Records, count: number, slots?: Int32Array): void;
   /** As the model's own, for a partition that holds sizes and imputed points, but no labels of fitted points. */
   updateShared(partition: Partition, totals: Uint32Array, random: Random): void;
   /** Turns the device's features, measured from `reference` in the tree's coordinates, into the model's. */

@@ -119,8 +119,10 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
   const { definition, dataset, config, table } = problem;
   const sampler = samplerOn(facts.backend, problem);
   const remarks = structuredClone(problem.remarks);
-  const draws = records.map(({ wholeDraws }) => (definition.align ? structuredClone(wholeDraws) : wholeDraws));
-  const alignFeatures = definition.align?.(dataset, draws);
+  const { draws, alignFeatures } = definition.align(
+    dataset,
+    records.map(({ wholeDraws }) => wholeDraws),
+  );
   const estimate = estimateClusters(
     records.map(({ tally }) => tally),
     { alignFeatures },
@@ -149,8 +151,8 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
   );
   const evidence: Evidence = { problem, records, estimate, points, draws, posterior };
   const verdicts = judgeAnswers(evidence, facts.wayOn ?? "refit", facts.cut);
-  const order = definition.testOrder?.(dataset, { ...estimate, draws });
-  const checks = [...(order?.checks ?? []), ...checkFit(problem, { ...estimate, draws })];
+  const order = definition.testOrder(dataset, { ...estimate, draws });
+  const checks = [...order.checks, ...checkFit(problem, { ...estimate, draws })];
   if (checks.length === 0) remarks.notes.push(UNCHECKED);
   const replicates = replicateTable(evidence);
   const contrasts = contrastTable(evidence);
@@ -170,7 +172,7 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
       estimate: {
         clusters: estimate.clusters.length,
         groups: new Set(groups).size - 1,
-        ...(order && { ordered: order.ordered }),
+        ...(order.ordered !== undefined && { ordered: order.ordered }),
         backgroundPoints: sizes.rows[0],
         ...(sizes.sources && { sources: sum(sizes.sources), backgroundSources: sizes.sources[0] }),
       },
@@ -194,7 +196,7 @@ export function summarise(problem: Problem, records: readonly ChainRecord[], fac
     table,
     problem,
     points,
-    events: eventsOf(estimate, sizes, groups, inOwnWindows(evidence, { ...events, ...order?.events })),
+    events: eventsOf(estimate, sizes, groups, inOwnWindows(evidence, { ...events, ...order.events })),
     trace: traceOf(records),
     tables: { ...tables, ...(replicates && { replicates }), ...(contrasts && { contrasts }) } as FitResult["tables"],
     coOccupancy:

@@ -7,23 +7,31 @@ const read = (path) => readFileSync(new URL(path, root), "utf8");
 
 /** What a model implements, by the file that declares it. */
 const INTERFACES = {
-  "process/cluster-model.ts": ["ClusterModel", "Marginals"],
+  "process/cluster-model.ts": ["ClusterModel", "Marginals", "GaussianForm", "WidthLaw"],
+  "process/background.ts": ["Background"],
+  "process/parallel-model.ts": ["ParallelModel", "ParallelSupport"],
+  "process/model-shader.ts": ["ModelShader"],
   "process/model-definition.ts": ["ModelDefinition"],
-  "process/outputs.ts": ["ModelOutputs"],
+  "process/outputs.ts": ["ModelOutputs", "TermSource"],
+  "process/pooling/varying.ts": ["Varying"],
   "process/guides.ts": ["Guides", "MarkGuides"],
-  "process/sources.ts": ["Sources"],
-  "process/emission.ts": ["Emission"],
-  "parts/kernel/factor.ts": ["KernelFactor", "FactorKind"],
+  "process/sources.ts": ["Sources", "ParallelSources"],
+  "process/emission.ts": ["Emission", "ParallelEmission"],
+  "parts/kernel/factor.ts": ["KernelFactor", "FactorKind", "ParallelFactor"],
 };
+
+/** An optional member of one of these types is a value, which no caller runs. */
+const VALUE = /^: (boolean|string|Int32Array|PointValues|PowerLawForm);/;
 
 it("leaves a model at most a dozen optional hooks", () => {
   const hooks = Object.entries(INTERFACES).flatMap(([path, names]) =>
     names.flatMap((name) => {
       const [body] = read(path).match(new RegExp(`^export interface ${name}\\b[^]*?^}`, "m"));
-      return Array.from(body.matchAll(/^ {2}(?:readonly )?(\w+)\?/gm), ([, hook]) => hook);
+      const optional = [...body.matchAll(/^ {2}(?:readonly )?(\w+)\?(.*)/gm)];
+      return optional.flatMap(([, hook, type]) => (VALUE.test(type) ? [] : hook));
     }),
   );
-  expect(hooks).toContain("shader");
+  expect(hooks).toEqual(expect.arrayContaining(["shader", "widthLaw", "move", "drawHeld"]));
   expect(hooks.length, hooks.join(", ")).toBeLessThanOrEqual(12);
 });
 

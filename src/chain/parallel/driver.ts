@@ -131,7 +131,7 @@ export class ParallelDriver {
         scores: recorder !== undefined || scores === true,
         tally,
         reads: {
-          clusters: model.loadClusters && (drawsShared || needsAll),
+          clusters: model.readsClusters && (drawsShared || needsAll),
           events: needsAll || state.variation !== undefined,
           border: needsBorder,
           descriptions: describes,
@@ -149,13 +149,13 @@ export class ParallelDriver {
     }
     if (isWarmingUp) this.hostMoves.hear(sweeps, 2 * largest > this.sweep.mostMembers, outcome.abandonedShare);
     state.partition.outline(sizes, backgroundCount - state.emission.parallel.hear(outcome.emitted));
-    if (outcome.clusters) model.loadClusters?.(outcome.clusters, sizes.length);
+    if (outcome.clusters) model.loadClusters(outcome.clusters, sizes.length);
     const { imputer, exposureMoves } = kernel;
     const isScored = recorder !== undefined || scores === true;
     if (needsAll) this.refresh();
     if (outcome.events) this.loadEvents(outcome.events, sizes.length);
     if (border) {
-      model.loadClusters?.(border.clusters, border.slots.length, border.slots);
+      model.loadClusters(border.clusters, border.slots.length, border.slots);
       this.loadEvents(border.events, border.slots.length, border.slots);
     }
     // Under a map the draw is kept before its weights and effects move, and only its masks need imputing for that.

@@ -21,6 +21,7 @@ const MAPPED_SHARE = 1e-4;
 
 export class SteadyBackground implements Background {
   readonly sheets: Sheets;
+  readonly varying = [];
   readonly skipsGaps: boolean = true;
   readonly logRates: Float64Array;
   readonly field: BackgroundField;
@@ -95,6 +96,8 @@ export class SteadyBackground implements Background {
     const steady = this.sum(place, starts[pattern], starts[pattern + 1]);
     return state.background.highestRate + steady / plan.spans[pattern];
   }
+
+  setImputed(): void {}
 
   scalars(): Record<string, number> {
     return {};

@@ -9,6 +9,7 @@ import {
   type ClusterSummary,
   intervalColumns,
   type ModelDefinition,
+  PLAIN_STEPS,
   USUAL_PLAN,
 } from "../../process/model-definition.ts";
 import { POINT_OUTPUTS } from "../../process/outputs.ts";
@@ -110,6 +111,7 @@ export function defineModel<Parameters extends EventParameters>(
 ): ModelDefinition {
   const shape = probe(specification);
   const definition: ModelDefinition<Settings> = {
+    ...PLAIN_STEPS,
     name: specification.name,
     recognises: () => false,
     select(table, settings, remarks) {
@@ -127,7 +129,6 @@ export function defineModel<Parameters extends EventParameters>(
     preferredSampler: () => "conditional",
     plan: () => USUAL_PLAN,
     explore: async () => ({}),
-    sources: () => undefined,
     check: () => [],
     outputs: POINT_OUTPUTS,
     tabulate: ({ domain }, { clusters }) => ({ events: eventColumns(domain.axes, shape, clusters) }),

@@ -1,5 +1,5 @@
 /** The document model: events in a stream of texts, each with its time, authors and words. */
-import { type ModelDefinition, USUAL_PLAN } from "../../process/model-definition.ts";
+import { type ModelDefinition, PLAIN_STEPS, USUAL_PLAN } from "../../process/model-definition.ts";
 import { EXCLUDED } from "../../process/partition.ts";
 import { checkDocuments } from "./checks.ts";
 import { type DocumentSelection, looksLikeDocuments, selectDocuments } from "./columns.ts";
@@ -21,6 +21,7 @@ const WORDS_A_POINT = 4;
 const SWEEPS = { least: 100, most: 2000 };
 
 export const documents: ModelDefinition<DocumentSettings, DocumentSelection, DocumentDataset> = {
+  ...PLAIN_STEPS,
   name: "documents",
   recognises: looksLikeDocuments,
   select: selectDocuments,

@@ -5,7 +5,7 @@ import { Kernel } from "../../parts/kernel/kernel.ts";
 import { omoriKind } from "../../parts/kernel/omori/index.ts";
 import type { SteadyDataset } from "../../parts/steady/plan.ts";
 import type { Selection } from "../../process/dataset.ts";
-import { type ModelDefinition, USUAL_PLAN } from "../../process/model-definition.ts";
+import { type ModelDefinition, PLAIN_STEPS, USUAL_PLAN } from "../../process/model-definition.ts";
 import { POINT_NOUNS, POINT_OUTPUTS } from "../../process/outputs.ts";
 import { selectCoordinates, usualCoordinates } from "./columns.ts";
 import { createFactor } from "./create.ts";
@@ -20,6 +20,7 @@ import type { GaussianSettings } from "./settings.ts";
 import { simulateGaussian } from "./simulate.ts";
 import { withTailedEdges } from "./tails/edges.ts";
 import { selectErrors } from "./tails/errors.ts";
+import { hasHeavyTails } from "./tails/settings.ts";
 import { errorColumns } from "./tails/simulate.ts";
 import { withTails } from "./tails/terms.ts";
 
@@ -27,6 +28,7 @@ import { withTails } from "./tails/terms.ts";
 export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnType<typeof withRepeats> {
   const kernel = new Kernel<GaussianSettings>([gaussianKind, ...kinds]);
   const plain: ModelDefinition<GaussianSettings, Selection, GaussianDataset> = {
+    ...PLAIN_STEPS,
     name: "gaussian",
     recognises: (table, settings) => settings.coords !== undefined || usualCoordinates(table, settings) !== undefined,
     select(table, settings, remarks) {
@@ -78,14 +80,13 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
         isCluster: widest || places ? isCluster : undefined,
       };
     },
-    sources: () => undefined,
     explore: exploreWidths,
     tabulate: (dataset, fitted, table) => kernel.tabulate(dataset, fitted, table),
     check: (dataset, fitted, settings) => kernel.check(dataset, fitted, settings),
     simulate: (settings, random) => simulateGaussian(kernel, settings, random),
     outputs: {
       ...POINT_OUTPUTS,
-      names: (settings) => ({ nouns: POINT_NOUNS, ...kernel.names(settings) }),
+      names: (settings) => ({ nouns: POINT_NOUNS, hasCores: hasHeavyTails(settings), ...kernel.names(settings) }),
       terms: (dataset) => withTails(kernel.terms(dataset), dataset),
       drawRows(points, { dataset, settings }, random) {
         const { errors, rows, count } = dataset;

@@ -1,5 +1,5 @@
 /** The sequence model: patterns of spikes that unfold across neurons and recur. */
-import { type ModelDefinition, USUAL_PLAN } from "../../process/model-definition.ts";
+import { type ModelDefinition, PLAIN_STEPS, USUAL_PLAN } from "../../process/model-definition.ts";
 import { alignSequences } from "./align.ts";
 import { burstsOfRows } from "./bursts/sources.ts";
 import { checkSequences } from "./check.ts";
@@ -18,6 +18,7 @@ import { tabulateSequences } from "./tabulate.ts";
 import { startingTemplates } from "./templates.ts";
 
 export const sequences: ModelDefinition<SequenceSettings, SpikeSelection, SequenceDataset> = {
+  ...PLAIN_STEPS,
   name: "sequences",
   recognises: holdsSpikes,
   select: selectSpikes,
@@ -29,7 +30,10 @@ export const sequences: ModelDefinition<SequenceSettings, SpikeSelection, Sequen
   plan: ({ expectsNone }) => ({ ...USUAL_PLAN, sweepCost: 2, lengths: expectsNone ? { shortWarmup: 150 } : {} }),
   parallel: sequenceParallel,
   explore: exploreSequences,
-  align: alignSequences,
+  align(dataset, given) {
+    const draws = given.map((chain) => structuredClone(chain));
+    return { draws, alignFeatures: alignSequences(dataset, draws) };
+  },
   sources: burstsOfRows,
   tabulate: tabulateSequences,
   check: checkSequences,

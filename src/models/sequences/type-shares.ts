@@ -47,6 +47,7 @@ export class TypeShares {
       name: shareName(label),
       latitude: OF_RATES,
       shared: () => shared[type],
+      leastLog: () => -Infinity,
       weigh: ({ slots }) => {
         const counts = slots.map((own) => own.filter((slot) => events.types[slot] === type).length);
         const others = slots.map((_, pattern) => this.totalWithout(pattern * typeCount, type));

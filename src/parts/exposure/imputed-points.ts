@@ -69,7 +69,7 @@ export class ImputedPoints {
     for (let d = 0; d < dimensions; d++) position[d] = this.positions[index * dimensions + d];
     model.setImputed(point, position, this.marks[index]);
     model.tree.placeImputed(point, this.patterns[index]);
-    background.setImputed?.(point, position, this.patterns[index]);
+    background.setImputed(point, position, this.patterns[index]);
   }
 
   save(): SavedPoints {

@@ -13,7 +13,7 @@ import {
 } from "../../process/dataset.ts";
 import type { ModelCheck } from "../../process/model-check.ts";
 import type { FittedClusters, Tabulation } from "../../process/model-definition.ts";
-import { emptyTerm, type Names, type Term, type TermSource } from "../../process/outputs.ts";
+import { emptyTerm, type Names, type Term, type TermSource, UNMARKED } from "../../process/outputs.ts";
 import type { PosteriorDraw } from "../../process/parameters.ts";
 import { PointTree } from "../../process/point-tree.ts";
 import { arrangeRows } from "../../process/tile-order.ts";
@@ -145,7 +145,7 @@ export class Kernel<Settings> {
       }
     }
     const isProfiled = dataset.factors.some((spec) => this.kindOf(spec).isProfiled);
-    return { isProfiled, count: ({ events }) => events.length / stride, terms };
+    return { isProfiled, marks: UNMARKED, count: ({ events }) => events.length / stride, terms };
   }
 
   private kindOf(spec: FactorSpec): FactorKind<Settings> {

@@ -107,7 +107,7 @@ async function sumEvents(
   floor: number,
   backend: IntensityOptions["backend"],
 ): Promise<Float64Array> {
-  const source = definition.outputs.terms?.(dataset);
+  const source = definition.outputs.terms(dataset);
   if (!source)
     throw new InputError(`The ${definition.name} model has no intensity map. Simulate from the fit instead.`);
   const { kept, lengths, box } = places;

@@ -33,7 +33,7 @@ const DRAWS = { evaluations: 1e7, least: 16 };
 
 function termsOf(problem: Problem): TermSource {
   const { definition, dataset } = problem;
-  const source = definition.outputs.terms?.(dataset);
+  const source = definition.outputs.terms(dataset);
   if (source && !source.omits) return source;
   const lack = source ? `its events' ${source.omits}` : "the shapes of its events";
   throw new InputError(
@@ -86,7 +86,7 @@ export function predictLabels(
   });
   const usual = Math.max(DRAWS.least, Math.floor(DRAWS.evaluations / fitted.length));
   const draws = spreadDraws(fit.wholeDraws, Math.min(fit.wholeDraws.length, options.draws ?? usual));
-  const patterns = gatherMembers(problem, fitted, table, { marks: source.marks?.labels, replicate: options.replicate });
+  const patterns = gatherMembers(problem, fitted, table, { marks: source.marks.labels, replicate: options.replicate });
   const cohortsOfPatterns = patterns.map(
     ({ site, byMark }) =>
       new Map(Array.from(byMark, ([mark, each]) => [mark, new Cohort(each, site.seen, source.isProfiled)])),
@@ -99,16 +99,16 @@ export function predictLabels(
   for (const whole of draws) {
     exposure?.load(whole.effects);
     shape?.load(whole.background);
-    const shares = source.marks?.sharesIn(whole);
+    const shares = source.marks.sharesIn(whole);
     for (const [k, byMark] of cohortsOfPatterns.entries()) {
       const { pattern } = patterns[k].site;
       const draw = drawOfPattern(whole, pattern);
       const fresh = emptyIntensity(problem.config, draw.rates, exposure?.level ?? 1);
       for (const [mark, cohort] of byMark) {
-        const share = shares?.background[mark] ?? 1;
+        const share = shares.background[mark];
         const backgroundAt = (at: Float64Array): number => share * (shape?.rateAt(at, pattern) ?? whole.background[0]);
         const freshAt = (rate: number): number =>
-          fresh * (startsOnBackground(problem.dataset) ? rate / whole.background[0] : (shares?.fresh[mark] ?? 1));
+          fresh * (startsOnBackground(problem.dataset) ? rate / whole.background[0] : shares.fresh[mark]);
         cohort.begin(backgroundAt, freshAt, source.count(draw));
       }
       const cohorts = [...byMark.values()];

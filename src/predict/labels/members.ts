@@ -15,8 +15,8 @@ interface Gathered {
 }
 
 /** Each row's place among `known`, or -1. Without marks, all rows have the same. */
-function marksOf(given: Categories | undefined, known: readonly string[] | undefined): (row: number) => number {
-  if (!given || !known) return () => 0;
+function marksOf(given: Categories | undefined, known: readonly string[]): (row: number) => number {
+  if (!given || known.length === 0) return () => 0;
   const places = new Map(known.map((label, place) => [label, place]));
   const marks = given.labels.map((label) => places.get(label) ?? -1);
   return (row) => marks[given.codes[row]];
@@ -32,7 +32,7 @@ export function gatherMembers(
   problem: Problem,
   labels: ArrayLike<number>,
   table: Table,
-  { marks, replicate }: { readonly marks?: readonly string[]; readonly replicate?: string | number },
+  { marks, replicate }: { readonly marks: readonly string[]; readonly replicate?: string | number },
 ): Pattern[] {
   const { selection, dataset } = problem;
   const { axes, replicates } = dataset.domain;
@@ -62,7 +62,10 @@ export function gatherMembers(
   }
 
   const { markColumn } = namesOf(problem);
-  const newMark = marksOf(marks && markColumn ? findColumn(table, markColumn).categories() : undefined, marks);
+  const newMark = marksOf(
+    marks.length > 0 && markColumn ? findColumn(table, markColumn).categories() : undefined,
+    marks,
+  );
   const coordinates = coordinatesOfRows(problem, table);
   const position = new Float64Array(axes.length);
   for (let row = 0; row < table.rowCount; row++) {

@@ -22,6 +22,7 @@ export class ProportionalBackground implements Background {
   private readonly logHeights: Float64Array;
 
   readonly sheets: Sheets;
+  readonly varying = [];
   readonly skipsGaps: boolean | undefined;
 
   /** `level` is the uniform background with the same mass. `writePosition` gives the first `count` points, and returns their patterns. */
@@ -74,6 +75,8 @@ export class ProportionalBackground implements Background {
   rateAt(position: Float64Array, pattern: number): number {
     return this.level.rateAt(position, pattern) * this.shape.heightAt(position, pattern);
   }
+
+  setImputed(): void {}
 
   scalars(): Record<string, number> {
     return {};

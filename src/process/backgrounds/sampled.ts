@@ -27,6 +27,7 @@ export interface SampledShape {
 export class SampledBackground implements Background {
   readonly logRates: PointValues;
   readonly sheets: Sheets;
+  readonly varying = [];
   /** One for each sheet. They differ in their boxes alone, so the first stands for all in what else they hold. */
   private readonly lattices: readonly Lattice[];
   private readonly lattice: Lattice;

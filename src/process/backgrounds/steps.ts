@@ -28,6 +28,7 @@ const FIRST_STEP = 2;
 
 export class StepsBackground implements Background {
   readonly sheets: Sheets;
+  readonly varying = [];
   readonly logRates: PointValues;
   readonly skipsGaps: boolean = true;
   mass = 0;

@@ -138,6 +138,7 @@ export class PatternBackground implements Background {
       name: "backgroundRate",
       latitude: OF_RATES,
       shared: () => this.rate,
+      leastLog: () => -Infinity,
       weigh: () => ({
         logLikelihood: (pattern, log) => counts[pattern] * log - this.rate * volumes[pattern] * Math.exp(log),
         information: (pattern) => counts[pattern],

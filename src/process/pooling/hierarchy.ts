@@ -15,7 +15,7 @@ const FIRST = [0];
 /** The slope of the log density below a floor: as good as a wall, but a chain that starts there finds its way up. */
 const STEEP = 1e12;
 
-function withFloor(evidence: Evidence, least: number = -Infinity): Evidence {
+function withFloor(evidence: Evidence, least: number): Evidence {
   return {
     ...evidence,
     logLikelihood: (r, log) => evidence.logLikelihood(r, Math.max(least, log)) + STEEP * Math.min(0, log - least),
@@ -72,7 +72,7 @@ export class Hierarchy {
    */
   update(clusters: PatternClusters, random: Random): void {
     const { logFactors, centres } = this.levels;
-    const evidence = withFloor(this.quantity.weigh(clusters), this.quantity.leastLog?.());
+    const evidence = withFloor(this.quantity.weigh(clusters), this.quantity.leastLog());
     this.moveReplicates(evidence, random);
     this.moveCentres(random);
     this.moveSpread(random);

@@ -76,6 +76,7 @@ export class PatternPriors {
       name: EVENT_RATE,
       latitude: OF_RATES,
       shared: () => shared.rates.eventRate,
+      leastLog: () => -Infinity,
       weigh: ({ slots }: PatternClusters): Evidence => {
         const expected = slots.map((_, pattern) => shared.rates.eventRate * this.of(pattern).exposure);
         return {
@@ -97,6 +98,7 @@ export class PatternPriors {
       name: MEAN_WEIGHT,
       latitude: OF_SIZES,
       shared: () => shared.rates.weightShape / shared.rates.weightRate,
+      leastLog: () => -Infinity,
       weigh: ({ slots, points }: PatternClusters): Evidence => {
         const { shape, rate } = shared;
         const events = slots.map((_, pattern) => this.of(pattern).rates.eventRate * this.own[pattern].volume);

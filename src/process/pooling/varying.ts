@@ -56,7 +56,7 @@ export interface Varying {
   /** In the data's units. */
   shared(): number;
   /** The prior is cut off where any pattern's log factor is below this. */
-  leastLog?(): number;
+  leastLog(): number;
   weigh(clusters: PatternClusters): Evidence;
   /** The log prior density of the shared value's logarithm, were that greater by `shift`. */
   logPrior(shift: number): number;

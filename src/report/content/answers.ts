@@ -70,7 +70,7 @@ function decayAnswer(result: FitResult, { points, clusters, onsets }: SpatialCon
 }
 
 function widthAnswer(
-  { events, config }: FitResult,
+  { events, problem }: FitResult,
   { points: { axes }, clusters }: SpatialContent,
 ): string | undefined {
   const widths = axes.flatMap((axis) => {
@@ -82,7 +82,7 @@ function widthAnswer(
   });
   if (widths.length === 0 || axes.length > MOST_AXES) return undefined;
   const subject = clusters.sizes.length > 1 ? "The clusters' median" : "The cluster's";
-  if (config.tails === "heavy" || config.tailDof) return `${subject} core has a width of ${showList(widths)}.`;
+  if (namesOf(problem).hasCores) return `${subject} core has a width of ${showList(widths)}.`;
   return `${subject} width, as a standard deviation, is ${showList(widths)}.`;
 }
 

@@ -125,7 +125,7 @@ function deviationsOf(source: TermSource, draws: Evidence["draws"], domain: Doma
 
 /** Undefined if there are no clusters, too few draws, or the model has no intensity map. */
 export function judgeIntensity({ problem: { definition, dataset }, draws }: Evidence): Verdict | undefined {
-  const source = definition.outputs.terms?.(dataset);
+  const source = definition.outputs.terms(dataset);
   if (!source || draws.some(({ length }) => length < 2)) return undefined;
   const occupied = patternsOf(dataset.domain).flatMap((_, pattern) =>
     draws.some(([first]) => drawOfPattern(first, pattern).events.length > 0) ? [pattern] : [],

@@ -1,5 +1,5 @@
 /** What predictions and the report take from the document model. */
-import { emptyTerm, type ModelOutputs, type Term } from "../../../process/outputs.ts";
+import { emptyTerm, type ModelOutputs, type Term, UNMARKED } from "../../../process/outputs.ts";
 import type { PosteriorDraw } from "../../../process/parameters.ts";
 import type { DocumentDataset } from "../dataset.ts";
 import type { DocumentSettings } from "../settings.ts";
@@ -25,7 +25,7 @@ export const documentOutputs: ModelOutputs<DocumentSettings, DocumentDataset> = 
     quotedColumn: text?.[0],
   }),
   comparedPoints: () => [],
-  terms: () => ({ omits: "words", count: ({ events }) => events.length / 2, terms: documentTerms }),
+  terms: () => ({ marks: UNMARKED, omits: "words", count: ({ events }) => events.length / 2, terms: documentTerms }),
   drawRows: (sources, { dataset, settings, draw }, random) => ({
     ...sources,
     columns: { [settings.text?.[0] ?? "text"]: drawTexts(dataset, draw, sources, random) },

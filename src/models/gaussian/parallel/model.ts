@@ -42,6 +42,7 @@ class ParallelGaussians implements ParallelModel {
   readonly grid: Grid;
   readonly featureCount: number;
   readonly sharedWords = 0;
+  readonly readsClusters = true;
   readonly memberSteps = 28;
   private readonly features: FeatureRestorer;
   private readonly place: Float64Array;

@@ -37,6 +37,7 @@ class ParallelSequences implements ParallelModel {
   readonly featureCount: number;
   readonly sharedWords: number;
   readonly memberSteps: number;
+  readonly readsClusters = false;
   private readonly counts: TemplateCounts;
   /** As last packed: the unit of time in the table, and each type's centre. */
   private unit = 1;
@@ -114,6 +115,8 @@ class ParallelSequences implements ParallelModel {
       logMarkOdds: [leastOdds, mostOdds],
     };
   }
+
+  loadClusters(): void {}
 
   loadEvents(records: Records, count: number, slots?: Int32Array): void {
     const { events, dataset } = this.model;

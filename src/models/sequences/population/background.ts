@@ -20,6 +20,7 @@ import { Timeline } from "./timeline.ts";
 
 export class PopulationBackground implements Background {
   readonly sheets: Sheets;
+  readonly varying = [];
   readonly skipsGaps: boolean | undefined;
   readonly logRates: Float64Array;
   readonly field: BackgroundField;
@@ -98,7 +99,7 @@ export class PopulationBackground implements Background {
   }
 
   setImputed(point: number, position: Float64Array, pattern: number): void {
-    this.base.setImputed?.(point, position, pattern);
+    this.base.setImputed(point, position, pattern);
   }
 
   scalars(): Record<string, number> {

@@ -28,6 +28,7 @@ class ParallelOmori implements ParallelModel {
   readonly memberSteps: number;
   readonly featureCount: number;
   readonly sharedWords = 2 * BINS.anOctave * BINS.octaves;
+  readonly readsClusters = true;
   private readonly last: number;
   /** The features of the places, on the device and in the model. */
   private readonly placed: FeatureMoments;
@@ -94,7 +95,7 @@ class ParallelOmori implements ParallelModel {
     const { factor, grid, last } = this;
     const { stride, floats, integers, words } = clusters;
     const offsetOf = (field: string): number => clusters.offsetOf(field.replace("stats.", "stats.places."));
-    this.places.loadClusters?.({ stride, floats, integers, words, offsetOf }, count, slots);
+    this.places.loadClusters({ stride, floats, integers, words, offsetOf }, count, slots);
     for (let k = 0, at = offsetOf("origin") + last; k < count; k++, at += stride) {
       const slot = slots ? slots[k] : k;
       factor.clear(slot);
