@@ -1,5 +1,6 @@
 /** How often each two of a chosen subset of the points share a cluster. */
 import { sum } from "../math/arrays.ts";
+import { packedLength } from "../math/triangular.ts";
 
 /** Plain data, fit for a checkpoint or a worker's message. */
 export interface CoOccupancySnapshot {
@@ -7,10 +8,6 @@ export interface CoOccupancySnapshot {
   drawCount: number;
   /** The lower triangle of the matrix of counts, with its diagonal, row by row. */
   counts: Uint32Array;
-}
-
-function rowStart(row: number): number {
-  return (row * (row + 1)) / 2;
 }
 
 export class CoOccupancyCounter {
@@ -23,7 +20,7 @@ export class CoOccupancyCounter {
   /** `points` are indices into the labels that `add` will get. */
   constructor(points: ArrayLike<number>) {
     this.points = Int32Array.from(points);
-    this.counts = new Uint32Array(rowStart(points.length));
+    this.counts = new Uint32Array(packedLength(points.length));
     this.previous = new Int32Array(points.length);
   }
 
@@ -47,7 +44,7 @@ export class CoOccupancyCounter {
       if (label < 0) continue;
       previous[row] = latest.get(label) ?? -1;
       latest.set(label, row);
-      const start = rowStart(row);
+      const start = packedLength(row);
       for (let column = row; column >= 0; column = previous[column]) counts[start + column]++;
     }
     this.drawCount++;
@@ -69,7 +66,7 @@ export function coOccupancyMatrix(chains: readonly CoOccupancySnapshot[]): Float
   for (let row = 0; row < points.length; row++) {
     for (let column = 0; column <= row; column++) {
       let count = 0;
-      for (const chain of chains) count += chain.counts[rowStart(row) + column];
+      for (const chain of chains) count += chain.counts[packedLength(row) + column];
       matrix[row][column] = count / draws;
       matrix[column][row] = count / draws;
     }

@@ -1,5 +1,5 @@
 /** Posterior summaries of a scalar, with the convergence diagnostics of R's `posterior` package. */
-import { extent, mean, quantileOfSorted, sum } from "../math/arrays.ts";
+import { concatenated, extent, mean, quantileOfSorted, sum } from "../math/arrays.ts";
 import { normalQuantile } from "../math/special.ts";
 import { meanAutocovariance } from "./autocovariance.ts";
 
@@ -30,16 +30,6 @@ export function showRhat(rhat: number | null): string {
 
 type Chains = readonly Float64Array[];
 
-function pooled(chains: readonly ArrayLike<number>[]): Float64Array {
-  const values = new Float64Array(sum(chains.map((chain) => chain.length)));
-  let offset = 0;
-  for (const chain of chains) {
-    values.set(chain, offset);
-    offset += chain.length;
-  }
-  return values;
-}
-
 /** A mean that is exact for a constant, and loses nothing to a large common offset. */
 function centreOf(values: Float64Array): number {
   return values[0] + mean(values.map((value) => value - values[0]));
@@ -66,7 +56,7 @@ function halves(chains: readonly ArrayLike<number>[], length: number): Chains {
 
 /** Replaces each draw by the normal score of its rank among all draws. Ties share their mean rank. */
 export function normalScores(chains: Chains): Chains {
-  const sorted = pooled(chains).sort();
+  const sorted = concatenated(Float64Array, chains).sort();
   const scores = new Map<number, number>();
   for (let start = 0, end = 0; start < sorted.length; start = end) {
     while (sorted[end] === sorted[start]) end++;
@@ -119,7 +109,7 @@ function ofDefined(pick: (...values: number[]) => number, values: (number | null
  * is defined, that one is given, although `posterior` gives NA.
  */
 export function summariseDraws(chains: readonly ArrayLike<number>[]): ScalarSummary {
-  const sorted = pooled(chains).sort();
+  const sorted = concatenated(Float64Array, chains).sort();
   if (sorted.length === 0 || !sorted.every(Number.isFinite)) {
     return { mean: null, sd: null, q05: null, q95: null, rhat: null, essBulk: null, essTail: null };
   }

@@ -1,4 +1,6 @@
 /** Tables with some of another table's rows. Messages still name each row's place in the file. */
+
+import { filtered, indices } from "../math/arrays.ts";
 import { InputError } from "./errors.ts";
 import type { Column, Table } from "./table.ts";
 
@@ -23,12 +25,10 @@ export function dropIncompleteRows(table: Table, columns: readonly Column[]): Ta
     }
   }
   if (names.size === 0) return table;
-  const rows = new Int32Array(table.rowCount);
-  let kept = 0;
-  for (let row = 0; row < table.rowCount; row++) if (!isIncomplete[row]) rows[kept++] = row;
+  const rows = filtered(indices(table.rowCount), (row) => !isIncomplete[row]);
   const cause = `a missing value in ${[...names].join(" or ")}`;
-  if (kept === 0) throw new InputError(`${table.name}: every row has ${cause}.`);
+  if (rows.length === 0) throw new InputError(`${table.name}: every row has ${cause}.`);
   const first = table.locate(isIncomplete.indexOf(1));
-  const note = `Dropped ${table.rowCount - kept} of ${table.rowCount} rows for ${cause} (the first is ${first}).`;
-  return { ...selectRows(table, rows.subarray(0, kept)), notes: [...table.notes, note] };
+  const note = `Dropped ${table.rowCount - rows.length} of ${table.rowCount} rows for ${cause} (the first is ${first}).`;
+  return { ...selectRows(table, rows), notes: [...table.notes, note] };
 }

@@ -1,6 +1,7 @@
 /** Refuses a map that does not lie under the points, and points out one that may be misread. */
 import { InputError } from "../data/errors.ts";
 import type { Table } from "../data/table.ts";
+import { concatenated } from "../math/arrays.ts";
 import { type Axis, type Box, showCoordinate } from "../process/axes.ts";
 import type { Observation, Reasons, Selection } from "../process/dataset.ts";
 import { distinctValues } from "../process/maps/categories.ts";
@@ -74,10 +75,7 @@ export function checkMaps(
 ): void {
   const { exposure, covariates } = rastersOf(settings, selection.axes);
   for (const map of exposure ? [exposure, ...covariates] : covariates) {
-    const all = new Int32Array(rows.length + heldOutRows.length);
-    all.set(rows);
-    all.set(heldOutRows, rows.length);
-    checkCover(map, selection, all, table);
+    checkCover(map, selection, concatenated(Int32Array, [rows, heldOutRows]), table);
   }
   for (const map of covariates.filter(({ categories }) => !categories)) {
     const mark = USUAL_MARKS.find((value) => map.values.includes(value));

@@ -1,6 +1,7 @@
 /** Streams of bytes: looking ahead in them and gathering them. */
 import { InputError } from "../data/errors.ts";
 import { checkLimit, type limits } from "../data/limits.ts";
+import { concatenated } from "../math/arrays.ts";
 
 export type ByteSource = Uint8Array | ArrayBuffer | Blob | AsyncIterable<Uint8Array>;
 
@@ -20,13 +21,7 @@ async function* chunksOf(source: ByteSource): AsyncGenerator<Uint8Array> {
 }
 
 export function joinBytes(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const joined = new Uint8Array(chunks.reduce((total, chunk) => total + chunk.length, 0));
-  let at = 0;
-  for (const chunk of chunks) {
-    joined.set(chunk, at);
-    at += chunk.length;
-  }
-  return joined;
+  return concatenated(Uint8Array<ArrayBuffer>, chunks);
 }
 
 /** Whether `bytes` open with `signature`, written one character a byte. */

@@ -24,6 +24,32 @@ export function placesOfValues(values: Int32Array): Int32Array {
   return places;
 }
 
+/** The parts one after another, in a new array. */
+export function concatenated<T extends NumericArray>(
+  type: new (length: number) => T,
+  parts: readonly ArrayLike<number>[],
+): T {
+  const values = new type(parts.reduce((total, { length }) => total + length, 0));
+  for (let part = 0, at = 0; part < parts.length; at += parts[part++].length) values.set(parts[part], at);
+  return values;
+}
+
+/** The values at some places. */
+export function picked(values: ArrayLike<number>, places: ArrayLike<number>): Float64Array {
+  const own = new Float64Array(places.length);
+  for (let i = 0; i < own.length; i++) own[i] = values[places[i]];
+  return own;
+}
+
+/** For each code below `count`, the rows that have it, in their order. `codes` has one for each of `rows`. */
+export function rowsByCode(rows: Int32Array, codes: ArrayLike<number>, count: number): Int32Array[] {
+  const sizes = new Int32Array(count);
+  for (let i = 0; i < rows.length; i++) sizes[codes[i]]++;
+  const lists = Array.from(sizes, (size) => new Int32Array(size));
+  for (let i = rows.length - 1; i >= 0; i--) lists[codes[i]][--sizes[codes[i]]] = rows[i];
+  return lists;
+}
+
 export function sum(values: ArrayLike<number>): number {
   let total = 0;
   for (let i = 0; i < values.length; i++) total += values[i];
@@ -73,6 +99,16 @@ export function firstAtLeast(sorted: Float64Array | Int32Array, low: number, hig
     const middle = (low + high) >>> 1;
     if (sorted[middle] < bound) low = middle + 1;
     else high = middle;
+  }
+  return low;
+}
+
+/** Likewise for a value above `bound`. */
+export function firstAbove(sorted: Float64Array, low: number, high: number, bound: number): number {
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] > bound) high = middle;
+    else low = middle + 1;
   }
   return low;
 }

@@ -1,14 +1,10 @@
 /** The best division of a series of Poisson counts into runs of constant rate. */
+
+import { concatenated, cumulativeSums } from "./arrays.ts";
 import { fastLog } from "./fast.ts";
 
 /** A run is at most this many times its least length, or this many cells. It keeps the cost linear. */
 const LONGEST = { times: 8, cells: 200 };
-
-function cumulative(values: ArrayLike<number>): Float64Array {
-  const sums = new Float64Array(values.length + 1);
-  for (let i = 0; i < values.length; i++) sums[i + 1] = sums[i] + values[i];
-  return sums;
-}
 
 /**
  * Each cell's rate, by dynamic programming on the likelihood less a penalty for each run. Runs have at least
@@ -20,7 +16,9 @@ export function segmentRates(
   leastCells: number = 1,
 ): Float64Array {
   const { length } = counts;
-  const [countSums, exposureSums] = [cumulative(counts), cumulative(exposures)];
+  const [countSums, exposureSums] = [counts, exposures].map((values) =>
+    cumulativeSums(concatenated(Float64Array, [[0], values])),
+  );
   const priorExposure = exposureSums[length] / Math.max(1, countSums[length]);
   const least = Math.min(leastCells, length);
   const most = Math.max(LONGEST.cells, LONGEST.times * least);

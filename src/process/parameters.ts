@@ -1,5 +1,4 @@
-/** The parameters of a model as plain data, and the blocks that hold them in a chain. */
-import { sum } from "../math/arrays.ts";
+import { concatenated } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import type { Partition } from "./partition.ts";
 import type { Rates } from "./partition-prior.ts";
@@ -36,13 +35,10 @@ export interface Block {
 }
 
 export function saveBlocks(blocks: readonly Block[]): Float64Array {
-  const parts = blocks.map((block) => block.saveShared());
-  const values = new Float64Array(sum(parts.map(({ length }) => length)));
-  parts.reduce((start, part) => {
-    values.set(part, start);
-    return start + part.length;
-  }, 0);
-  return values;
+  return concatenated(
+    Float64Array,
+    blocks.map((block) => block.saveShared()),
+  );
 }
 
 /** The last block takes all that is left, so it alone may vary in length. */

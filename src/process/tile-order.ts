@@ -1,5 +1,5 @@
 /** Sorts points into the order of the tree's tiles. */
-import { extent, indices } from "../math/arrays.ts";
+import { concatenated, extent, indices } from "../math/arrays.ts";
 import type { Observation } from "./dataset.ts";
 import { TILE_SIZE } from "./point-tree.ts";
 
@@ -118,9 +118,7 @@ export function arrangeRows(
   dimensions: number,
   place: (row: number, positions: Float64Array, start: number) => void,
 ): { count: number; rows: Int32Array; positions: Float64Array } {
-  const arranged = new Int32Array(rows.length + heldOutRows.length);
-  arranged.set(rows);
-  arranged.set(heldOutRows, rows.length);
+  const arranged = concatenated(Int32Array, [rows, heldOutRows]);
   const positions = new Float64Array(arranged.length * dimensions);
   for (let i = 0; i < arranged.length; i++) place(arranged[i], positions, i * dimensions);
   const replicates = domain?.replicates;

@@ -1,4 +1,6 @@
 /** Carries what is known of the fitted points over to the rows of the table. */
+
+import { extent } from "../math/arrays.ts";
 import type { Problem } from "../problem/problem.ts";
 
 /** The point estimate, in the table's order. Every column is NaN for a row that was not fitted. */
@@ -31,12 +33,6 @@ export function labelledCount({ cluster }: RowLabels): number {
   return count;
 }
 
-function largest(values: ArrayLike<number>): number {
-  let most = 0;
-  for (let i = 0; i < values.length; i++) if (values[i] > most) most = values[i];
-  return most;
-}
-
 /**
  * For each row, the fitted point whose label it takes, or -1. That is its own point or, for a row that the dataset does
  * not hold, one of the same source.
@@ -44,7 +40,7 @@ function largest(values: ArrayLike<number>): number {
 export function pointsOfRows({ table, dataset }: Problem, sources: Int32Array | undefined): Int32Array {
   const points = new Int32Array(table.rowCount).fill(-1);
   if (sources) {
-    const pointOfSource = new Int32Array(largest(sources) + 1).fill(-1);
+    const pointOfSource = new Int32Array(Math.max(0, extent(sources)[1]) + 1).fill(-1);
     for (let point = 0; point < dataset.count; point++) {
       if (sources[dataset.rows[point]] >= 0) pointOfSource[sources[dataset.rows[point]]] = point;
     }
@@ -66,7 +62,7 @@ export function inTableOrder(pointOfRow: Int32Array, values: ArrayLike<number>):
 
 /** A labelled row that has no source is one by itself. */
 export function numberSources(pointOfRow: Int32Array, sources: Int32Array): Float64Array {
-  const numbers = new Int32Array(largest(sources) + 1);
+  const numbers = new Int32Array(Math.max(0, extent(sources)[1]) + 1);
   const numbered = new Float64Array(sources.length).fill(Number.NaN);
   for (let row = 0, count = 0; row < sources.length; row++) {
     if (pointOfRow[row] < 0) continue;

@@ -7,7 +7,7 @@
  */
 import type Delaunator from "delaunator";
 import clipping from "polygon-clipping";
-import { indices, sum } from "../../math/arrays.ts";
+import { firstAbove, indices, sum } from "../../math/arrays.ts";
 import type { Polygon, Ring, Vertex } from "../../process/regions/polygon.ts";
 import { ringArea } from "./rectangle.ts";
 
@@ -53,23 +53,14 @@ function measure({ triangles, coords }: Delaunator<Float64Array>): Triangles {
   return { order, circles: Float64Array.from(order, (t) => circles[t]), covered };
 }
 
-function countUpTo(sorted: Float64Array, limit: number): number {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (sorted[middle] <= limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** The background's density and the number of triangles that are no voids, each worked out from the other in turn. */
 function settle({ circles, covered }: Triangles, share: number): { density: number; kept: number; spread: number } {
   let area = share * covered[covered.length - 1];
-  const quantile = (p: number): number => circles[Math.min(circles.length - 1, countUpTo(covered, p * area))];
+  const quantile = (p: number): number =>
+    circles[Math.min(circles.length - 1, firstAbove(covered, 0, covered.length, p * area))];
   for (let round = 0; ; round++) {
     const density = MEDIAN_CIRCLE / quantile(0.5);
-    const kept = countUpTo(circles, (Math.log(circles.length) + MARGIN) / density);
+    const kept = firstAbove(circles, 0, circles.length, (Math.log(circles.length) + MARGIN) / density);
     if (covered[kept - 1] === area || round === 30) return { density, kept, spread: quantile(0.9) / quantile(0.5) };
     area = covered[kept - 1];
   }

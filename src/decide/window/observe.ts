@@ -2,7 +2,7 @@
 import type { Decision } from "../../data/decision.ts";
 import { InputError } from "../../data/errors.ts";
 import type { Table } from "../../data/table.ts";
-import { indices, mean } from "../../math/arrays.ts";
+import { indices, mean, rowsByCode } from "../../math/arrays.ts";
 import { showCoordinate } from "../../process/axes.ts";
 import type { Domain, Observation, Reasons, Regions, Selection } from "../../process/dataset.ts";
 import { isWithin, readLengths } from "../../process/regions/box.ts";
@@ -60,15 +60,11 @@ function sortRows(selection: Selection, regions: Regions, rows: Int32Array): Int
   const test = new Zones(regions);
   const position = new Float64Array(coordinates.length);
   const zones = new Uint8Array(rows.length);
-  const counts = [0, 0, 0, 0];
   for (let i = 0; i < rows.length; i++) {
     for (let d = 0; d < position.length; d++) position[d] = coordinates[d][rows[i]];
     zones[i] = isOffGlobe(selection, rows[i]) ? OUTSIDE : test.of(position, marks?.codes[rows[i]] ?? 0);
-    counts[zones[i]]++;
   }
-  const sorted = counts.map((count) => new Int32Array(count));
-  for (let i = rows.length - 1; i >= 0; i--) sorted[zones[i]][--counts[zones[i]]] = rows[i];
-  return sorted;
+  return rowsByCode(rows, zones, HELD_OUT + 1);
 }
 
 /** Each mark's rate is drawn towards the mean of all by half a point, so that none is 0. */

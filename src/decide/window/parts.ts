@@ -4,7 +4,7 @@
  * The rows are cut along wide, empty bands. Clusters without a background leave such bands too, so a piece is a plot
  * only if it has points all over its box, and either clusters of its own or points right into its corners.
  */
-import { extent, filtered, indices, mean, quantileOfSorted, sum } from "../../math/arrays.ts";
+import { concatenated, extent, filtered, indices, mean, picked, quantileOfSorted, sum } from "../../math/arrays.ts";
 import { type Box, isGeographic, RADIANS_PER_DEGREE } from "../../process/axes.ts";
 import type { Selection } from "../../process/dataset.ts";
 import { valuesOf } from "../../process/regions/box.ts";
@@ -37,14 +37,8 @@ function planeOf({ axes, coordinates }: Selection, rows: Int32Array): { plane: P
   return { plane: [parallel === 1 ? xs : xs.map((x) => x * parallel), ys], parallel };
 }
 
-function valuesIn(values: Float64Array, piece: Int32Array): Float64Array {
-  const picked = new Float64Array(piece.length);
-  for (let i = 0; i < piece.length; i++) picked[i] = values[piece[i]];
-  return picked;
-}
-
 function boxOf(plane: Plane, piece: Int32Array): Box {
-  return plane.map((values) => extent(valuesIn(values, piece)));
+  return plane.map((values) => extent(picked(values, piece)));
 }
 
 function sidesOf(plane: Plane, piece: Int32Array): number[] {
@@ -87,7 +81,7 @@ function cut(
   least: (halves: Int32Array[], axis: number) => number,
   share: number = 0,
 ): Int32Array[] | undefined {
-  const bands = plane.map((values) => widestBand(valuesIn(values, piece)));
+  const bands = plane.map((values) => widestBand(picked(values, piece)));
   const axis = bands[0].width >= bands[1].width ? 0 : 1;
   const { start, width, side } = bands[axis];
   if (width <= share * side) return undefined;
@@ -114,7 +108,7 @@ function isClustered([xs, ys]: Float64Array[]): boolean {
 function isPlot(plane: Plane, piece: Int32Array): boolean {
   if (piece.length < PLOT.rows) return false;
   const [xs, ys] = boxOf(plane, piece).map(([low, high], d) =>
-    valuesIn(plane[d], piece).map((value) => (value - low) / (high - low)),
+    picked(plane[d], piece).map((value) => (value - low) / (high - low)),
   );
   const step = (share: number): number => Math.min(PLOT.cells - 1, Math.floor(PLOT.cells * share));
   const cells = new Set(xs.map((x, i) => step(x) * PLOT.cells + step(ys[i])));
@@ -134,7 +128,7 @@ function piecesOf(plane: Plane, piece: Int32Array, width: number, cuts: number =
 
 /** Rows that share a coordinate are a code for a missing value, and no group. */
 function isTight(plane: Plane, piece: Int32Array, side: number): boolean {
-  const distinct = Math.min(...plane.map((values) => new Set(valuesIn(values, piece)).size));
+  const distinct = Math.min(...plane.map((values) => new Set(picked(values, piece)).size));
   return distinct >= Math.max(GROUP.rows, piece.length / 4) && Math.max(...sidesOf(plane, piece)) <= GROUP.side * side;
 }
 
@@ -192,12 +186,12 @@ function plotsIn(plane: Plane, piece: Int32Array, cuts: number): Int32Array[] {
 
 /** Of the `strays` from a `bulk` of rows, those that form tight groups. They must be far on the map alone. */
 export function remoteGroups(selection: Selection, bulk: Int32Array, strays: Int32Array): Int32Array[] {
-  const others = selection.coordinates.slice(2).map((values) => ({ values, range: extent(valuesIn(values, bulk)) }));
+  const others = selection.coordinates.slice(2).map((values) => ({ values, range: extent(picked(values, bulk)) }));
   const far = strays.filter((row) =>
     others.every(({ values, range }) => values[row] >= range[0] && values[row] <= range[1]),
   );
   if (far.length < GROUP.rows) return [];
-  const rows = Int32Array.from([...far, ...bulk]);
+  const rows = concatenated(Int32Array, [far, bulk]);
   const { plane } = planeOf(selection, rows);
   const places = indices(rows.length);
   const side = Math.min(...sidesOf(plane, places.subarray(far.length)));
@@ -216,11 +210,10 @@ export function findParts(
   remote: readonly Int32Array[],
   hasHoles: boolean,
 ): { polygon: Polygon; plots: number; groups: number; dense: Box[] } | undefined {
-  const rows = new Int32Array(bulk.length + sum(remote.map(({ length }) => length)));
+  const rows = concatenated(Int32Array, [bulk, ...remote]);
   const places = indices(rows.length);
   let end = 0;
   const [main, ...given] = [bulk, ...remote].map((own) => {
-    rows.set(own, end);
     end += own.length;
     return places.subarray(end - own.length, end);
   });

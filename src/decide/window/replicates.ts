@@ -3,7 +3,7 @@ import { InputError } from "../../data/errors.ts";
 import { findColumn } from "../../data/find-column.ts";
 import { replicateLabels } from "../../data/replicate-labels.ts";
 import type { Table } from "../../data/table.ts";
-import { indices, quantileOfSorted, sum } from "../../math/arrays.ts";
+import { concatenated, indices, picked, quantileOfSorted, rowsByCode } from "../../math/arrays.ts";
 import { type Box, wrapLongitude } from "../../process/axes.ts";
 import type { BackgroundSettings } from "../../process/backgrounds/settings.ts";
 import type { Domain, LeftOut, Observation, Reasons, Replicates, Selection } from "../../process/dataset.ts";
@@ -25,21 +25,8 @@ const FEW_ROWS = 20;
 const USUAL_FACTOR = 1.5;
 const MOST_NOTES = 3;
 
-function rowsByCode(codes: Int32Array, count: number, rows: Int32Array): Int32Array[] {
-  const sizes = new Int32Array(count);
-  for (const row of rows) sizes[codes[row]]++;
-  const lists = Array.from(sizes, (size) => new Int32Array(size));
-  for (let i = rows.length - 1; i >= 0; i--) lists[codes[rows[i]]][--sizes[codes[rows[i]]]] = rows[i];
-  return lists;
-}
-
 function joinRows(lists: readonly Int32Array[]): Int32Array {
-  const rows = new Int32Array(sum(lists.map(({ length }) => length)));
-  lists.reduce((start, list) => {
-    rows.set(list, start);
-    return start + list.length;
-  }, 0);
-  return rows.sort();
+  return concatenated(Int32Array, lists).sort();
 }
 
 function joinLeftOut(entries: readonly LeftOut[]): LeftOut[] {
@@ -182,7 +169,7 @@ export function observeReplicates(
     );
   }
   const rows = selection.rows ?? indices(table.rowCount);
-  const all = rowsByCode(categories.codes, categories.labels.length, rows);
+  const all = rowsByCode(rows, picked(categories.codes, rows), categories.labels.length);
   const lists = all.filter(({ length }) => length > 0);
   const labels = categories.labels.filter((_, code) => all[code].length > 0);
   if (labels.length > MOST_REPLICATES) {

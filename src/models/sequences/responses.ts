@@ -1,4 +1,6 @@
 /** The templates in the form that the hot loops read, and what follows from them for each type. */
+
+import { firstAbove } from "../../math/arrays.ts";
 import { LOG_TWO_PI } from "../../math/special.ts";
 import { shapeOf, type TemplateShape, type Templates } from "./templates.ts";
 
@@ -26,13 +28,7 @@ function cumulate(values: Float64Array, sums: Float64Array): void {
 function search(sums: Float64Array, first: number, count: number, uniform: number): number {
   const before = first > 0 ? sums[first - 1] : 0;
   const target = before + uniform * (sums[first + count - 1] - before);
-  let [low, high] = [first, first + count - 1];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (sums[middle] > target) high = middle;
-    else low = middle + 1;
-  }
-  return low - first;
+  return firstAbove(sums, first, first + count - 1, target) - first;
 }
 
 export class Responses {

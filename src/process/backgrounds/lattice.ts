@@ -2,6 +2,8 @@
  * Basis functions on a box that add up to one everywhere: the indicators of equal cells, or the tents that stand on
  * the cells' corners. Either kind is called a node here. On the globe the cells have equal areas.
  */
+
+import { firstAbove } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import { type Axis, type Box, RADIANS_PER_DEGREE, wrapLongitude } from "../axes.ts";
 
@@ -111,13 +113,6 @@ export class Lattice {
 
 /** The first index whose cumulative sum exceeds a uniform share of the last. */
 export function drawFromCumulative(cumulative: Float64Array, random: Random): number {
-  const target = random.uniform() * cumulative[cumulative.length - 1];
-  let low = 0;
-  let high = cumulative.length - 1;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (cumulative[middle] > target) high = middle;
-    else low = middle + 1;
-  }
-  return low;
+  const last = cumulative.length - 1;
+  return firstAbove(cumulative, 0, last, random.uniform() * cumulative[last]);
 }

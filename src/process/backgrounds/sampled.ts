@@ -3,7 +3,7 @@
  * for each rhythm. Z keeps the shape's mean at one, so the mean rate and its prior are just those of a uniform background.
  */
 
-import { extent, withRoom } from "../../math/arrays.ts";
+import { concatenated, extent, withRoom } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import type { Background, BackgroundField, BackgroundLabels } from "../background.ts";
 import { BACKGROUND } from "../partition.ts";
@@ -178,7 +178,7 @@ export class SampledBackground implements Background {
   }
 
   save(): Float64Array {
-    return Float64Array.from([this.level.save(), ...this.factorValues()].flatMap((values) => Array.from(values)));
+    return concatenated(Float64Array, [this.level.save(), ...this.factorValues()]);
   }
 
   /** A mean rate alone leaves the shape as it is. */

@@ -1,5 +1,6 @@
 /** Boxes from the settings and from the data. */
 import { InputError } from "../../data/errors.ts";
+import { picked } from "../../math/arrays.ts";
 import { type Axis, type Box, MILLISECONDS_PER_DAY, RADIANS_PER_DEGREE, wrapLongitude } from "../axes.ts";
 
 function readBound(bound: number | string, axis: Axis, owner: string): number {
@@ -77,7 +78,7 @@ export function extentOf(coordinates: readonly Float64Array[], axes: readonly Ax
       low = Math.min(low, values[rows[i]]);
       high = Math.max(high, values[rows[i]]);
     }
-    if (axis.kind === "longitude") [low, high] = shortestArc(Float64Array.from(rows, (row) => values[row]));
+    if (axis.kind === "longitude") [low, high] = shortestArc(picked(values, rows));
     if (low < high) return [low, high];
     if (axis.kind === "latitude") return [Math.max(-90, low - 0.5), Math.min(90, low + 0.5)];
     const half = Math.max(0.5, Math.abs(low) * 1e-9);
@@ -94,8 +95,7 @@ export function isWithin(value: number, [low, high]: Box[number], axis: Axis): b
 
 /** The rows' values on an axis. Longitudes are taken within half a turn of their mean direction. */
 export function valuesOf(column: Float64Array, rows: Int32Array, axis: Axis): Float64Array {
-  const values = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) values[i] = column[rows[i]];
+  const values = picked(column, rows);
   if (axis.kind !== "longitude") return values;
   let [east, north] = [0, 0];
   for (let i = 0; i < values.length; i += 1 + (values.length >> 12)) {

@@ -1,8 +1,7 @@
 /** Chooses the points that a report shows, and reads result columns. */
 
-import { tabulate } from "../../data/cells.ts";
 import type { Column, Columns } from "../../data/table.ts";
-import { extent, filtered, indices } from "../../math/arrays.ts";
+import { extent, filtered, indices, picked } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
 import { sitesOf } from "../../predict/site.ts";
 import type { Problem } from "../../problem/problem.ts";
@@ -70,16 +69,15 @@ export function shownPoints(
   box: Box = shownBox(problem),
 ): ShownPoints {
   const { axes, replicates } = problem.dataset.domain;
-  const pick = (values: ArrayLike<number>): Float64Array => tabulate(rows.length, (i) => values[rows[i]]);
   return {
     axes,
     box,
     fitted: summary.points,
     rows,
-    coordinates: axes.map((axis, d) => inRange(pick(coordinates[d]), axis, box[d])),
+    coordinates: axes.map((axis, d) => inRange(picked(coordinates[d], rows), axis, box[d])),
     replicates: replicates && rows.map((row) => replicates.ofRow[row]),
-    labels: new Int32Array(pick(points.cluster)),
-    probability: new Uint8Array(pick(points.probability).map(storedProbability)),
+    labels: new Int32Array(picked(points.cluster, rows)),
+    probability: new Uint8Array(picked(points.probability, rows).map(storedProbability)),
   };
 }
 
