@@ -6,14 +6,14 @@ import { scalarsOf } from "../chain/recorder.ts";
 import type { TableInput } from "../data/build-table.ts";
 import { InputError } from "../data/errors.ts";
 import type { Categories, Columns } from "../data/table.ts";
-import { extent, indices } from "../math/arrays.ts";
+import { indices } from "../math/arrays.ts";
 import { Random } from "../math/random.ts";
-import { ownCoordinates, sitesOf } from "../predict/site.ts";
+import { inRange, ownCoordinates, shownBox, sitesOf } from "../predict/site.ts";
 import type { Config } from "../problem/config.ts";
 import { type FullConfig, type Problem, prepareProblem } from "../problem/problem.ts";
 import { samplerOn } from "../problem/sampler.ts";
 import { sweepCount } from "../problem/schedule.ts";
-import { type Axis, type Box, wrapLongitude } from "../process/axes.ts";
+import type { Axis, Box } from "../process/axes.ts";
 import type { Reasons } from "../process/dataset.ts";
 import type { ClusterSummary, SamplerName } from "../process/model-definition.ts";
 import { labelsOfRows } from "../process/sources.ts";
@@ -117,13 +117,11 @@ export class LiveChain {
     const { problem } = this;
     const { axes, replicates } = problem.dataset.domain;
     const boxes = sitesOf(problem).map(({ domain }) => domain.box);
-    const box = axes.map((_, d) => extent(boxes.flatMap((own) => own[d])));
-    const inBox = (values: Float64Array, d: number): Float64Array =>
-      axes[d].kind === "longitude" ? values.map((x) => wrapLongitude(x, (box[d][0] + box[d][1]) / 2 - 180)) : values;
+    const box = shownBox(problem);
     return {
       axes,
       box,
-      coordinates: ownCoordinates(problem).map(inBox),
+      coordinates: ownCoordinates(problem).map((values, d) => inRange(values, axes[d], box[d])),
       marks: problem.selection.marks,
       replicates: replicates && { labels: replicates.labels, ofRow: replicates.ofRow, boxes },
     };

@@ -23,7 +23,7 @@ import type { PosteriorDraw } from "../process/model-definition.ts";
 import { shiftBox } from "../process/patterns/shift.ts";
 import { isWithin } from "../process/regions/box.ts";
 import { windowTest } from "../process/regions/window.ts";
-import { OBSERVED, zoneTest } from "../process/regions/zones.ts";
+import { OBSERVED, Zones } from "../process/regions/zones.ts";
 import { patternOf } from "./pattern.ts";
 import { isInBox, Replicator } from "./replicates.ts";
 import { type Site, siteOf } from "./site.ts";
@@ -194,8 +194,8 @@ export function checkRipley(fit: Fitted, options: RipleyOptions = {}): RipleyChe
   const roundings = pattern.map(roundingLike);
 
   const parentBox = replicator.parentBoxOf(box, margins, domain.box);
-  const zoneOf = zoneTest(domain);
-  const accepts = (position: Float64Array, mark: number): boolean => zoneOf(position, mark) === OBSERVED;
+  const zones = new Zones(domain);
+  const accepts = (position: Float64Array, mark: number): boolean => zones.of(position, mark) === OBSERVED;
   const pairs = 0.5 * rows.length ** 2 * estimator.nearShare;
   const work = rows.length + REPLICATES.workOfEvent * events * boxShare + REPLICATES.workOfPair * pairs;
   const replicates =

@@ -1,6 +1,8 @@
 /** The window that a prediction is about: the fit's, or that of one of its replicates. */
 import { InputError } from "../data/errors.ts";
+import { extent } from "../math/arrays.ts";
 import type { Problem } from "../problem/problem.ts";
+import { type Axis, type Box, wrapLongitude } from "../process/axes.ts";
 import type { Domain, Replicates } from "../process/dataset.ts";
 
 export interface Site {
@@ -49,4 +51,15 @@ export function ownCoordinates(
   if (!replicates) return coordinates;
   const { ofRow, shifts } = replicates;
   return coordinates.map((values, d) => values.map((value, row) => value - (shifts[ofRow[row]]?.[d] ?? 0)));
+}
+
+/** The box of the window, or of all the replicates' windows laid over each other. */
+export function shownBox(problem: Problem): Box {
+  const boxes = sitesOf(problem).map(({ domain }) => domain.box);
+  return boxes[0].map((_, d) => extent(boxes.flatMap((box) => box[d])));
+}
+
+/** Longitudes become those nearest to the middle of their range, so that a window across the date line is in one piece. */
+export function inRange(values: Float64Array, { kind }: Axis, [low, high]: Box[number]): Float64Array {
+  return kind === "longitude" ? values.map((value) => wrapLongitude(value, (low + high) / 2 - 180)) : values;
 }

@@ -1,12 +1,10 @@
 /** What predictions do differently where sequences start in proportion to the background (src/process/heads.ts). */
 import type { Random } from "../math/random.ts";
 import type { SteadyDataset, SteadyPlan } from "../parts/steady/plan.ts";
-import { isGeographic } from "../process/axes.ts";
+import { isGeographic, RADIANS_PER_DEGREE } from "../process/axes.ts";
 import type { Background } from "../process/background.ts";
 import type { Domain } from "../process/dataset.ts";
 import type { SimulatedPoints } from "../process/simulate.ts";
-
-const RADIANS = Math.PI / 180;
 
 export function startsOnBackground({ steady }: SteadyDataset): SteadyPlan | undefined {
   return steady?.heads && steady;
@@ -36,7 +34,9 @@ export function moveOntoBackground(
     for (const d of unevenAxes) {
       let offset = coordinates[d][point] - from[d];
       if (d === 0 && isGeographic(axes)) {
-        offset = ((offset - 360 * Math.round(offset / 360)) * Math.cos(from[1] * RADIANS)) / Math.cos(to[1] * RADIANS);
+        offset =
+          ((offset - 360 * Math.round(offset / 360)) * Math.cos(from[1] * RADIANS_PER_DEGREE)) /
+          Math.cos(to[1] * RADIANS_PER_DEGREE);
       }
       coordinates[d][point] = to[d] + offset;
     }

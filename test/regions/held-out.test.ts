@@ -8,7 +8,7 @@ import { indices, sum } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { simulate } from "../../src/problem/simulate.ts";
-import { HELD_OUT, zoneTest, zoneVolumes } from "../../src/process/regions/zones.ts";
+import { HELD_OUT, Zones, zoneVolumes } from "../../src/process/regions/zones.ts";
 import { startChain } from "../support/chains.ts";
 
 const UNIT = [
@@ -58,9 +58,9 @@ describe("masks", () => {
     );
     const property = fc.property(fc.array(mask, { minLength: 1 }), patches, (masks, patches) => {
       const regions = { axes, box, masks, patches };
-      const zoneOf = zoneTest(regions);
+      const zones = new Zones(regions);
       const count = (mark) =>
-        indices(64).filter((i) => zoneOf(Float64Array.of(i % 8, i >> 3), mark) === HELD_OUT).length;
+        indices(64).filter((i) => zones.of(Float64Array.of(i % 8, i >> 3), mark) === HELD_OUT).length;
       expect([...zoneVolumes(regions, 2).heldOut]).toEqual([count(0), count(1)]);
     });
     fc.assert(property, { seed: 1 });

@@ -13,7 +13,7 @@ import {
   USUAL_PLAN,
 } from "../../process/model-definition.ts";
 import { POINT_OUTPUTS } from "../../process/outputs.ts";
-import { windowBox } from "../../process/regions/window.ts";
+import { readWindow } from "../../process/regions/window.ts";
 import type { ProcessSettings } from "../../process/settings.ts";
 import { simulatePoints } from "../../process/simulate.ts";
 import { arrangeRows } from "../../process/tile-order.ts";
@@ -92,7 +92,7 @@ function simulate(
   const names = settings.coords ?? Array.from(spreads, (_, d) => (spreads.length <= 3 ? "xyz"[d] : `x${d + 1}`));
   checkAxes(specification, shape, names);
   const axes = names.map((name): Axis => ({ name, kind: "number" }));
-  const box = windowBox(settings.window ?? axes.map(() => [0, 1]), axes);
+  const { box } = readWindow(settings.window ?? axes.map(() => [0, 1]), axes);
   const margin = settings.edges === "correct" ? MARGIN : 0;
   const parentBox = box.map(([low, high], d) => [low - margin * spreads[d], high + margin * spreads[d]] as const);
   const volume = volumeOf(box, axes);

@@ -4,6 +4,7 @@ import { InputError } from "../../data/errors.ts";
 import { cumulativeSums, extent, sum } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import { type Axis, type Box, drawUniform, showCoordinate, wrapLongitude } from "../axes.ts";
+import { cellUnder } from "../maps/raster.ts";
 import { readBox } from "../regions/box.ts";
 import { atShare, drawFromCumulative, evenScale } from "./lattice.ts";
 import type { GridSettings } from "./settings.ts";
@@ -13,14 +14,11 @@ import type { Sheets } from "./sheets.ts";
 export interface Grid {
   /** The dataset's axes that the grid spans. Along any other the background is even. */
   readonly axes: readonly number[];
-  readonly box: Box;
+  readonly window: Box;
   readonly cells: readonly number[];
   /** The last axis runs fastest. */
   readonly values: Float64Array;
 }
-
-/** A point this share of a cell outside the grid is on its border. */
-const ROUNDING = 1e-6;
 
 function findAxis(name: string, axes: readonly Axis[]): number {
   const plain = (text: string): string => text.toLowerCase().replace(/\s*[[(].*/, "");
@@ -59,12 +57,12 @@ export function readGrid({ axes: names, window, values }: GridSettings, box: Box
   // Cells centred on a pole reach beyond it, so latitudes are read as plain numbers.
   const plain = own.map((axis): Axis => (axis.kind === "latitude" ? { ...axis, kind: "number" } : axis));
   const edges = window ? readBox(window, plain) : spanned.map((d) => box[d]);
-  return { axes: spanned, box: edges, cells, values: Float64Array.from(level as number[]) };
+  return { axes: spanned, window: edges, cells, values: Float64Array.from(level as number[]) };
 }
 
 export function describeExtent(grid: Grid, axes: readonly Axis[]): string {
   const show = (d: number, i: number): string =>
-    `${axes[d].name} ${grid.box[i].map((bound) => showCoordinate(bound, axes[d])).join(" to ")}`;
+    `${axes[d].name} ${grid.window[i].map((bound) => showCoordinate(bound, axes[d])).join(" to ")}`;
   return grid.axes.map(show).join(", ");
 }
 
@@ -84,9 +82,9 @@ class GridInBox {
   ) {
     this.overlaps = grid.axes.map((d, i) => {
       const length = ([low, high]: Box[number]): number => evenScale(high, axes[d]) - evenScale(low, axes[d]);
-      const step = (grid.box[i][1] - grid.box[i][0]) / grid.cells[i];
+      const step = (grid.window[i][1] - grid.window[i][0]) / grid.cells[i];
       return Array.from({ length: grid.cells[i] }, (_, cell) => {
-        const low = grid.box[i][0] + cell * step;
+        const low = grid.window[i][0] + cell * step;
         const turned = wrapLongitude(low, box[d][0]);
         const ranges = (axes[d].kind === "longitude" ? [turned, turned - 360] : [low])
           .map((from): [number, number] => [Math.max(from, box[d][0]), Math.min(from + step, box[d][1])])
@@ -94,8 +92,8 @@ class GridInBox {
         return { ranges, shares: ranges.map((range) => length(range) / length(box[d])) };
       });
     });
-    const shares = this.overlaps.map((cells) => cells.map((cell) => cell.shares.reduce((a, b) => a + b, 0)));
-    this.coverage = shares.reduce((product, along) => product * along.reduce((a, b) => a + b, 0), 1);
+    const shares = this.overlaps.map((cells) => cells.map((cell) => sum(cell.shares)));
+    this.coverage = shares.reduce((product, along) => product * sum(along), 1);
     let total = 0;
     this.cumulative = grid.values.map((value, index) => {
       let mass = value;
@@ -110,18 +108,7 @@ class GridInBox {
 
   /** The index of a position's cell, or -1 outside the grid. */
   cellAt(position: Float64Array): number {
-    const { axes, box, cells } = this.grid;
-    let index = 0;
-    for (let i = 0; i < axes.length; i++) {
-      const low = box[i][0];
-      const step = (box[i][1] - low) / cells[i];
-      const value = position[axes[i]];
-      const isLongitude = this.axes[axes[i]].kind === "longitude";
-      const place = ((isLongitude ? wrapLongitude(value, low - ROUNDING * step) : value) - low) / step;
-      if (!(place > -2 * ROUNDING && place < cells[i] + ROUNDING)) return -1;
-      index = index * cells[i] + Math.max(0, Math.min(cells[i] - 1, Math.floor(place)));
-    }
-    return index;
+    return cellUnder(position, this.grid, this.grid.axes, this.axes);
   }
 
   draw(random: Random, position: Float64Array): void {

@@ -1,6 +1,7 @@
 /** A background in proportion to a fixed shape. Only its level is sampled, just as a uniform background's is. */
 import type { Random } from "../../math/random.ts";
 import type { Background, BackgroundField, BackgroundLabels } from "../background.ts";
+import { fixedField } from "../background.ts";
 import type { PointValues } from "../point-values.ts";
 import type { Sheets } from "./sheets.ts";
 
@@ -44,13 +45,8 @@ export class ProportionalBackground implements Background {
 
   get field(): BackgroundField {
     return {
-      isSmooth: false,
-      strides: [],
-      places: new Float64Array(0),
-      logFixed: this.logHeights,
+      ...fixedField(this.logHeights),
       unit: this.level.highestRate,
-      heights: Float64Array.of(1),
-      phaseHeights: Float64Array.of(1),
       updateFromCounts: (_nodes, _phases, partition, random) => this.level.update(partition, random),
     };
   }

@@ -68,19 +68,26 @@ export function spannedAxes(map: Pick<Raster, "name" | "axes" | "cells">, axes: 
 
 /** Gives the index of the cell under a position on all the data's axes, or -1 outside the map. */
 export function cellFinder(map: Raster, axes: readonly Axis[]): (position: ArrayLike<number>) => number {
-  const { window, cells } = map;
   const spanned = spannedAxes(map, axes);
-  return (position) => {
-    let index = 0;
-    for (let i = 0; i < spanned.length; i++) {
-      const low = window[i][0];
-      const step = (window[i][1] - low) / cells[i];
-      const value = position[spanned[i]];
-      const isLongitude = axes[spanned[i]].kind === "longitude";
-      const place = ((isLongitude ? wrapLongitude(value, low - ROUNDING * step) : value) - low) / step;
-      if (!(place > -2 * ROUNDING && place < cells[i] + ROUNDING)) return -1;
-      index = index * cells[i] + Math.max(0, Math.min(cells[i] - 1, Math.floor(place)));
-    }
-    return index;
-  };
+  return (position) => cellUnder(position, map, spanned, axes);
+}
+
+/** The same for a grid whose own axes are known to be the `spanned` ones. */
+export function cellUnder(
+  position: ArrayLike<number>,
+  { window, cells }: Pick<Raster, "window" | "cells">,
+  spanned: readonly number[],
+  axes: readonly Axis[],
+): number {
+  let index = 0;
+  for (let i = 0; i < spanned.length; i++) {
+    const low = window[i][0];
+    const step = (window[i][1] - low) / cells[i];
+    const value = position[spanned[i]];
+    const isLongitude = axes[spanned[i]].kind === "longitude";
+    const place = ((isLongitude ? wrapLongitude(value, low - ROUNDING * step) : value) - low) / step;
+    if (!(place > -2 * ROUNDING && place < cells[i] + ROUNDING)) return -1;
+    index = index * cells[i] + Math.max(0, Math.min(cells[i] - 1, Math.floor(place)));
+  }
+  return index;
 }

@@ -65,11 +65,6 @@ export function readWindow(setting: WindowSetting, axes: readonly Axis[], extent
   return { axes, box: box as Box, gaps: gaps.polygon || gaps.intervals ? gaps : undefined };
 }
 
-/** The bounding box of a window as the user wrote it. */
-export function windowBox(setting: WindowSetting, axes: readonly Axis[]): Box {
-  return readWindow(setting, axes).box;
-}
-
 /** The number of coordinates that a window implies, where there are no data to tell. */
 export function windowDimensions(setting: WindowSetting): number {
   const { polygon, intervals, ranges } = partsOf(setting, 0);

@@ -46,12 +46,6 @@ export class Zones {
   }
 }
 
-/** `Zones.of` as a function. */
-export function zoneTest(regions: Regions): (position: Float64Array, mark: number) => Zone {
-  const zones = new Zones(regions);
-  return (position, mark) => zones.of(position, mark);
-}
-
 /** Patches are measured one by one if that takes no more steps than this. So many cover their share all but exactly. */
 const MOST_STEPS = 4e6;
 const MOST_PATCHES = 2 ** 16;

@@ -1,5 +1,6 @@
 /** What a report shows of the exposure and the covariates: a picture of each, and its effect in words. */
 import { extent } from "../../math/arrays.ts";
+import { shownBox } from "../../predict/site.ts";
 import type { Axis, Box } from "../../process/axes.ts";
 import { valuesOn } from "../../process/maps/cells.ts";
 import { type MapPlan, UNSEEN } from "../../process/maps/plan.ts";
@@ -8,7 +9,6 @@ import { rastersOf } from "../../process/maps/settings.ts";
 import { nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import { shorten, showNumber } from "../plots/format.ts";
-import { shownBox } from "./points.ts";
 import { MAP_LEVELS, type ShownMap } from "./types.ts";
 import { verdictOn } from "./verdicts.ts";
 

@@ -1,11 +1,10 @@
 /** Chooses the points that a report shows, and reads result columns. */
 
 import type { Column, Columns } from "../../data/table.ts";
-import { extent, filtered, indices, picked } from "../../math/arrays.ts";
+import { filtered, indices, picked } from "../../math/arrays.ts";
 import { Random } from "../../math/random.ts";
-import { sitesOf } from "../../predict/site.ts";
-import type { Problem } from "../../problem/problem.ts";
-import { type Axis, type Box, MILLISECONDS_PER_DAY, wrapLongitude } from "../../process/axes.ts";
+import { inRange, shownBox } from "../../predict/site.ts";
+import { type Box, MILLISECONDS_PER_DAY } from "../../process/axes.ts";
 import { namesOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import { showNumber, showShare } from "../plots/format.ts";
@@ -45,20 +44,9 @@ export function sampleRows(rows: Int32Array, most: number, noun: string, omissio
   });
 }
 
-/** Longitudes become those nearest to the middle of their range, so that a window across the date line is in one piece. */
-export function inRange(values: Float64Array, { kind }: Axis, [low, high]: Box[number]): Float64Array {
-  return kind === "longitude" ? values.map((value) => wrapLongitude(value, (low + high) / 2 - 180)) : values;
-}
-
 /** A probability that was read back from a file has lost digits, and must not fall on the other side of a step. */
 export function storedProbability(probability: number): number {
   return Math.round(CERTAIN * Math.round(probability * 1e4) * 1e-4 + 1e-6);
-}
-
-/** The box of the window, or of all the replicates' windows laid over each other. */
-export function shownBox(problem: Problem): Box {
-  const boxes = sitesOf(problem).map(({ domain }) => domain.box);
-  return boxes[0].map((_, d) => extent(boxes.flatMap((box) => box[d])));
 }
 
 /** `coordinates` has a value for each row of the table. */

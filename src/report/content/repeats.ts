@@ -1,10 +1,10 @@
 /** What a report shows of repeats: how many rows a source has, and the sources that have most. */
 import { indices } from "../../math/arrays.ts";
-import { ownCoordinates } from "../../predict/site.ts";
+import { ownCoordinates, shownBox } from "../../predict/site.ts";
 import { nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import { shorten, showNumber, showPlace } from "../plots/format.ts";
-import { quotedColumn, shownBox } from "./points.ts";
+import { quotedColumn } from "./points.ts";
 import { resultTable } from "./tables.ts";
 import type { RepeatContent } from "./types.ts";
 

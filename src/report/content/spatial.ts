@@ -2,14 +2,14 @@
 import { InputError } from "../../data/errors.ts";
 import { checkRipley, intensityGrid } from "../../predict/index.ts";
 import { patternOf } from "../../predict/pattern.ts";
-import { ownCoordinates, type Site, sitesOf } from "../../predict/site.ts";
+import { inRange, ownCoordinates, type Site, shownBox, sitesOf } from "../../predict/site.ts";
 import { isOnEarth, lengthName } from "../../process/axes.ts";
 import { namesOf, nounsOf } from "../../process/outputs.ts";
 import type { FitResult } from "../../results/result.ts";
 import { loadLand } from "../land.ts";
 import { showNumber } from "../plots/format.ts";
 import { mapContent } from "./maps.ts";
-import { fittedRows, inRange, mostPoints, numbersOf, sampleRows, shownBox, shownPoints } from "./points.ts";
+import { fittedRows, mostPoints, numbersOf, sampleRows, shownPoints } from "./points.ts";
 import { MOST_ROWS } from "./tables.ts";
 import type { Absent, SpatialContent } from "./types.ts";
 

@@ -1,9 +1,9 @@
 /** What the report of a fit to spikes shows: the rasters, the templates and the co-occupancy matrix. */
-import { ownCoordinates } from "../../predict/site.ts";
+import { ownCoordinates, shownBox } from "../../predict/site.ts";
 import type { FitResult } from "../../results/result.ts";
 import { shortenApart, showNumber, showPlace } from "../plots/format.ts";
 import { firstWithin } from "./pack.ts";
-import { fittedRows, mostPoints, numbersOf, shownBox, shownPoints, storedProbability, textsOf } from "./points.ts";
+import { fittedRows, mostPoints, numbersOf, shownPoints, storedProbability, textsOf } from "./points.ts";
 import type { Interval, ShownResponse, SpikeContent } from "./types.ts";
 
 /** A neuron that gives a sequence fewer spikes than this, on average, takes no part in its type. */
