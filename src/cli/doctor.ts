@@ -6,6 +6,7 @@ import type { Gpu } from "../backends/gpu/device.ts";
 import { LEAST_GPU_POINTS } from "../backends/open.ts";
 import type { Finding } from "../fit/doctor/examine.ts";
 import type { SweepTimes } from "../fit/doctor/sweep.ts";
+import { showWhole } from "../results/verdicts/words.ts";
 import { showTable } from "./summary.ts";
 import { Terminal } from "./terminal.ts";
 
@@ -39,7 +40,7 @@ function showTimes({ cpu, gpu, host, dispatches, roundTrips, kernels }: SweepTim
     ...[...kernels].map(([name, milliseconds]) => [`  ${name}`, milliseconds.toFixed(2), ""]),
   ];
   return [
-    `One kept sweep of ${points.toLocaleString("en-US")} points: ${dispatches} dispatches, ${roundTrips} round trip.`,
+    `One kept sweep of ${showWhole(points)} points: ${dispatches} dispatches, ${roundTrips} round trip.`,
     showTable(rows, (column) => column === 0),
     "Each kernel's time includes a wait of its own, which a sweep does not have.",
   ].join("\n");
@@ -49,7 +50,7 @@ function conclusion([best]: readonly Gpu[]): string {
   if (!best) return `No WebGPU adapter was found, so fits run on the CPU. ${adapterAdvice()}`;
   const automatic = best.isSoftware
     ? "uses the CPU, as there is no hardware GPU"
-    : `does too from ${LEAST_GPU_POINTS.toLocaleString("en-US")} points, if the parallel sampler covers them`;
+    : `does too from ${showWhole(LEAST_GPU_POINTS)} points, if the parallel sampler covers them`;
   const lines = [`--backend gpu uses ${best.name}; --backend auto ${automatic}.`];
   if (best.isSoftware) lines.push(adapterAdvice());
   if (process.exitCode) lines.push("A kernel did not pass. Use --backend cpu, or another --adapter.");

@@ -1,7 +1,7 @@
 /** The library's messages name config keys. On the command line they name the flag to type instead. */
 import type { Decision } from "../data/decision.ts";
 import { InputError } from "../data/errors.ts";
-import { configSchema } from "../problem/config.ts";
+import { configSchema, flagOf } from "../problem/config.ts";
 
 /** A fault in a config file, which is mended at its key. */
 export class ConfigFileError extends InputError {}
@@ -11,10 +11,6 @@ const QUOTED_KEY = /"([a-z][A-Za-z]*)((?:\.[a-z][A-Za-z]*)*)"(?:: (true|false|-?
 const BEFORE_KEY =
   /(?:^|\. |\b(?:with|either|state|raise|lower|see|set|give|add|use|takes|when|word of|them in)\s|--[a-z-]+,? (?:or|and) )$/i;
 const BEFORE_COLUMN = /\b(?:column|columns are|mean|value in|coordinate|axis|key|holds) $/;
-
-export function flagOf(key: string): string {
-  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-}
 
 function asTyped(key: string, path: string, value: string | undefined): string {
   const flag = flagOf(key);

@@ -1,5 +1,3 @@
-/** `neyman predict`: the intensity, new rows' clusters, a check of Ripley's L or a new data set, from a results folder. */
-import { once } from "node:events";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../data/errors.ts";
 import type { Columns, Table } from "../data/table.ts";
@@ -14,8 +12,9 @@ import { showCoordinates, wrapLongitude } from "../process/axes.ts";
 import { nounsOf } from "../process/outputs.ts";
 import type { FitResult } from "../results/result.ts";
 import { ROW_COLUMNS } from "../results/rows.ts";
+import { showWhole } from "../results/verdicts/words.ts";
 import { namedFiles } from "./named-files.ts";
-import { Terminal } from "./terminal.ts";
+import { printChunks, Terminal } from "./terminal.ts";
 
 interface Flags extends IntensityOptions {
   readonly out: string;
@@ -44,10 +43,6 @@ function wholeNumber(text: string): number {
   return Number(text);
 }
 
-function counted(count: number, what: string): string {
-  return `${count.toLocaleString("en-US")} ${what}`;
-}
-
 /** A matrix becomes events as the fit's own did. No row is left out, since the output has one for each. */
 async function readRows({ config }: Fitted, path: string, terminal: Terminal): Promise<Table> {
   const { model, matrix, activityThreshold, sampleRate } = config;
@@ -65,8 +60,8 @@ async function atPoints(fit: Fitted, path: string, flags: Flags, terminal: Termi
   const input = await readRows(fit, path, terminal);
   const intensity = await predictIntensity(fit, input, flags);
   const outside = intensity.filter(Number.isNaN).length;
-  if (outside > 0) terminal.warn(`${counted(outside, "of the points")} are outside the window, and have no intensity.`);
-  return { columns: { intensity }, input, content: `the intensity at ${counted(intensity.length, "points")}` };
+  if (outside > 0) terminal.warn(`${showWhole(outside)} of the points are outside the window, and have no intensity.`);
+  return { columns: { intensity }, input, content: `the intensity at ${showWhole(intensity.length)} points` };
 }
 
 async function labelled(fit: FitResult, path: string | undefined, flags: Flags, terminal: Terminal): Promise<Output> {
@@ -77,10 +72,10 @@ async function labelled(fit: FitResult, path: string | undefined, flags: Flags, 
   const unknown = labels.cluster.filter(Number.isNaN).length;
   if (unknown > 0) {
     const cause = `outside the window${fit.problem.selection.marks ? ", or of a neuron that the fit lacks" : ""}`;
-    terminal.warn(`${counted(unknown, "of the rows")} are ${cause}, and have no label.`);
+    terminal.warn(`${showWhole(unknown)} of the rows are ${cause}, and have no label.`);
   }
   const columns = Object.entries(labels).map(([key, values]) => [ROW_COLUMNS[key as keyof typeof labels], values]);
-  return { columns: Object.fromEntries(columns), input, content: `the labels of ${counted(input.rowCount, "rows")}` };
+  return { columns: Object.fromEntries(columns), input, content: `the labels of ${showWhole(input.rowCount)} rows` };
 }
 
 async function onGrid(fit: Fitted, flags: Flags): Promise<Output> {
@@ -107,12 +102,12 @@ async function predict(fit: FitResult, flags: Flags, terminal: Terminal): Promis
   const { checkRipley, simulateFromFit } = await import("../predict/index.ts");
   if (flags.simulate) {
     const columns = simulateFromFit(fit, flags);
-    return { columns, content: counted(columns.cluster.length, "simulated points") };
+    return { columns, content: `${showWhole(columns.cluster.length)} simulated points` };
   }
   if (!flags.ripley) return onGrid(fit, flags);
   const { radii, observed, low, median, high, pValue, replicates, notes } = checkRipley(fit, flags);
   for (const note of notes) terminal.note(note);
-  terminal.note(`Posterior predictive p-value: ${pValue.toPrecision(2)}, from ${counted(replicates, "replicates")}.`);
+  terminal.note(`Posterior predictive p-value: ${pValue.toPrecision(2)}, from ${showWhole(replicates)} replicates.`);
   return { columns: { radius: radii, observed, low, median, high }, content: "Ripley's L with its 95% envelope" };
 }
 
@@ -127,11 +122,7 @@ async function run(folder: string, flags: Flags, command: Command): Promise<void
       `The fit has repeats, so this ${flags.labels ? `takes each row for a new ${source}` : `counts ${source}s, not rows`}.`,
     );
   }
-  if (flags.out === "-") {
-    for (const chunk of csvChunks(columns, input))
-      if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
-    return;
-  }
+  if (flags.out === "-") return printChunks(csvChunks(columns, input));
   writeWhole(flags.out, csvChunks(columns, input));
   terminal.note(`Wrote ${content} to ${flags.out}.`);
 }

@@ -7,14 +7,14 @@ import { parseJsonConfig } from "../io/json-config.ts";
 import { readOptionsShape } from "../io/read-options.ts";
 import { readWhole } from "../jobs/disk.ts";
 import { MODELS, modelShape } from "../models/index.ts";
-import { type Config, configSchema, parseConfig } from "../problem/config.ts";
+import { type Config, configSchema, flagOf, parseConfig } from "../problem/config.ts";
 import { backgroundShape } from "../process/backgrounds/settings.ts";
 import { mapsShape, takesMaps } from "../process/maps/settings.ts";
 import { poolingShape } from "../process/pooling/settings.ts";
 import { regionShape } from "../process/regions/settings.ts";
 import { repeatsShape } from "../process/repeats.ts";
 import { processShape } from "../process/settings.ts";
-import { ConfigFileError, flagOf, inFlagWords } from "./flag-words.ts";
+import { ConfigFileError, inFlagWords } from "./flag-words.ts";
 import { alternativesOf, inlineFiles, readFlagValue } from "./setting-values.ts";
 
 const SCHEMAS: Readonly<Record<string, z.ZodType>> = configSchema.shape;

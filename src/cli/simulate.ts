@@ -1,31 +1,26 @@
-/** `neyman simulate`: draws a data set. */
-import { once } from "node:events";
 import type { Command } from "commander";
 import { csvChunks } from "../io/csv.ts";
 import { writeWhole } from "../jobs/disk.ts";
 import { checkOutputFile } from "../jobs/ownership/clashes.ts";
 import { simulate } from "../problem/simulate.ts";
+import { showWhole } from "../results/verdicts/words.ts";
 import { namedFiles } from "./named-files.ts";
 import { addSettings, readSettings } from "./settings.ts";
-import { Terminal } from "./terminal.ts";
+import { printChunks, Terminal } from "./terminal.ts";
 
 async function run(flags: { out: string; force?: boolean; quiet?: boolean }, command: Command): Promise<void> {
   const terminal = new Terminal(flags.quiet);
   const notes: string[] = [];
   const config = await readSettings(command, notes);
   terminal.remarks({ notes, warnings: [] });
-  if (flags.out === "-") {
-    for (const chunk of csvChunks(simulate(config)))
-      if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
-    return;
-  }
+  if (flags.out === "-") return printChunks(csvChunks(simulate(config)));
   checkOutputFile(flags.out, flags.force, namedFiles(command));
   const columns = simulate(config);
   writeWhole(flags.out, csvChunks(columns));
   const labels = new Set<unknown>();
   for (let row = 0; row < columns.cluster.length; row++) labels.add(columns.cluster[row]);
   labels.delete(0);
-  const [points, clusters] = [columns.cluster.length, labels.size].map((count) => count.toLocaleString("en-US"));
+  const [points, clusters] = [columns.cluster.length, labels.size].map(showWhole);
   terminal.note(`Wrote ${points} points with ${clusters} clusters to ${flags.out}.`);
 }
 

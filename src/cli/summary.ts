@@ -2,12 +2,16 @@
 
 import { showRhat } from "../analysis/diagnostics.ts";
 import type { CvResult } from "../fit/cv/cv.ts";
+import { bestRowOf } from "../fit/cv/cv.ts";
+import { sum } from "../math/arrays.ts";
+import { showCount } from "../report/plots/format.ts";
 import { contrastSentences } from "../results/comparison.ts";
-import { mainshockSentence } from "../results/mainshock.ts";
+import { groupSentence, mainshockSentence } from "../results/groups.ts";
 import { nounsOfFinding, orderSentence } from "../results/order.ts";
 import type { FitResult } from "../results/result.ts";
 import { shapeSentence } from "../results/shapes.ts";
 import type { Summary } from "../results/summary.ts";
+import { showWhole } from "../results/verdicts/words.ts";
 
 const SHOWN = { clusters: 8, columns: 8, letters: 44 };
 const TELLING = ["order_q", "largest_magnitude", "duration", "extent"];
@@ -15,10 +19,6 @@ const TELLING = ["order_q", "largest_magnitude", "duration", "extent"];
 export function showDuration(seconds: number): string {
   if (seconds < 100) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
   return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
-}
-
-export function showCount(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 function showNumber(value: number | null, digits: number = 3): string {
@@ -78,19 +78,18 @@ function describeCount({ posterior, estimate }: Summary, noun: string): string {
   }
   const count = middle === 0 ? `No ${noun}s` : showCount(middle, noun);
   if (low === high && low === middle) return `${count}, in at least 90% of the draws.`;
-  const interval = `(90% interval ${low.toLocaleString("en-US")} to ${high.toLocaleString("en-US")}).`;
+  const interval = `(90% interval ${showWhole(low)} to ${showWhole(high)}).`;
   return middle > 1 ? `About ${count} ${interval}` : `Probably ${count.toLowerCase()} ${interval}`;
 }
 
 function describeRows({ rows }: Summary): string[] {
   if (!rows) return [];
-  const number = (count: number): string => count.toLocaleString("en-US");
-  const heldOut = rows.heldOut > 0 ? `, ${number(rows.heldOut)} held out` : "";
+  const heldOut = rows.heldOut > 0 ? `, ${showWhole(rows.heldOut)} held out` : "";
   return [
-    `Rows: ${number(rows.read)} read, ${rows.fitted === rows.read ? "all" : number(rows.fitted)} fitted${heldOut}.`,
+    `Rows: ${showWhole(rows.read)} read, ${rows.fitted === rows.read ? "all" : showWhole(rows.fitted)} fitted${heldOut}.`,
     ...rows.leftOut.map(
       ({ reason, count, first }) =>
-        `  Left out, as rows that ${reason}: ${number(count)}${first ? ` (first: ${first})` : ""}.`,
+        `  Left out, as rows that ${reason}: ${showWhole(count)}${first ? ` (first: ${first})` : ""}.`,
     ),
   ];
 }
@@ -115,11 +114,10 @@ function describeLengths({ config, trace }: FitResult): string {
 export function describeFit(result: FitResult): string {
   const { summary } = result;
   const { source, points, estimate, adapter, heldOut } = summary;
+  const { sources = points } = estimate;
   const share = Math.round((100 * estimate.backgroundPoints) / points);
   const nouns = nounsOfFinding(result);
-  const order = orderSentence(estimate);
   const contrasts = contrastSentences(result);
-  const mainshock = mainshockSentence(result);
   const bursts = Math.round(summary.posterior.populationBursts?.mean ?? 0);
   const lines = [
     `${source}: ${showCount(points, nouns.point)}, ${summary.model} model`,
@@ -127,20 +125,14 @@ export function describeFit(result: FitResult): string {
     describeCount(summary, nouns.cluster),
     `The point estimate has ${showCount(estimate.clusters, nouns.cluster)} and ` +
       `${showCount(estimate.backgroundPoints, `background ${nouns.point}`)} (${share}%).`,
-    ...[order, shapeSentence(summary)].flatMap((sentence) => sentence ?? []),
-    ...(bursts > 0 ? [`The background holds about ${showCount(bursts, "population burst")}.`] : []),
-    ...(estimate.groups !== undefined && estimate.groups < estimate.clusters
-      ? [`Joining the ${nouns.cluster}s that touch leaves ${showCount(estimate.groups, "group")}.`]
-      : []),
-    ...(mainshock ? [mainshock] : []),
-    ...(estimate.sources !== undefined && estimate.sources < points
-      ? [`With repeats counted once, the rows are ${showCount(estimate.sources, nouns.source)}.`]
-      : []),
-    ...(heldOut
-      ? [
-          `Held out: ${showCount(heldOut.points, "point")} at ${showNumber(heldOut.score)} nats each, a gain of ${showNumber(heldOut.gain)} over a Poisson process.`,
-        ]
-      : []),
+    orderSentence(estimate),
+    shapeSentence(summary),
+    bursts > 0 && `The background holds about ${showCount(bursts, "population burst")}.`,
+    groupSentence(result),
+    mainshockSentence(result),
+    sources < points && `With repeats counted once, the rows are ${showCount(sources, nouns.source)}.`,
+    heldOut &&
+      `Held out: ${showCount(heldOut.points, "point")} at ${showNumber(heldOut.score)} nats each, a gain of ${showNumber(heldOut.gain)} over a Poisson process.`,
     ...(contrasts.length > 0 ? ["", ...contrasts] : []),
     "",
     scalarTable(result),
@@ -150,20 +142,21 @@ export function describeFit(result: FitResult): string {
     `${describeLengths(result)}, ${summary.sampler} sampler ` +
       `on ${summary.backend}${adapter ? ` (${adapter})` : ""}, ${showDuration(summary.seconds.total)}.`,
   ];
-  return lines.join("\n");
+  return lines.filter((line) => typeof line === "string").join("\n");
 }
 
-export function describeCv({ rows, best, folds, heldOutPoints }: CvResult): string {
-  const chosen = rows.find(({ settings }) => JSON.stringify(settings) === JSON.stringify(best));
+export function describeCv(cv: CvResult): string {
+  const { rows, folds, heldOutPoints } = cv;
+  const chosen = rows[bestRowOf(cv)];
   const lines = rows.map((row) => [
     row.name,
     ...[row.score, row.gain, row.standardError, row.difference, row.differenceError].map((value) => value.toFixed(3)),
     row === chosen ? "best" : "",
   ]);
-  const points = heldOutPoints.reduce((a, b) => a + b).toLocaleString("en-US");
+  const points = showWhole(sum(heldOutPoints));
   return [
     `Nats for each of ${points} held-out points in ${folds} folds; the gain is over a homogeneous Poisson process.`,
     showTable([["", "score", "gain", "error", "behind top", "error", ""], ...lines], (column) => column === 0),
-    `The simplest setting within two standard errors of the top: ${chosen?.name}.`,
+    `The simplest setting within two standard errors of the top: ${chosen.name}.`,
   ].join("\n");
 }

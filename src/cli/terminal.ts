@@ -1,10 +1,12 @@
 /** Notes, warnings and progress on standard error: a bar on a terminal, and a plain line now and then in a log. */
 
+import { once } from "node:events";
 import type { Progress } from "../fit/chains.ts";
 import type { Findings, Listener } from "../jobs/study.ts";
 import type { Reasons, Remarks } from "../process/dataset.ts";
+import { showCount } from "../report/plots/format.ts";
 import { describeDecision, inFlagWords } from "./flag-words.ts";
-import { describeCv, describeFit, showCount, showDuration } from "./summary.ts";
+import { describeCv, describeFit, showDuration } from "./summary.ts";
 
 const BAR_WIDTH = 24;
 const MILLISECONDS_BETWEEN = { redraws: 100, leastLines: 2000, mostLines: 60_000 };
@@ -12,6 +14,11 @@ const MILLISECONDS_BETWEEN = { redraws: 100, leastLines: 2000, mostLines: 60_000
 /** Text from a user's file must not be able to move the cursor or recolour the terminal. */
 export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, " ");
+}
+
+/** Writes a file's content to standard output, no faster than it is read. */
+export async function printChunks(chunks: Iterable<string>): Promise<void> {
+  for (const chunk of chunks) if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
 }
 
 export class Terminal implements Listener {

@@ -21,7 +21,7 @@ async function* chunksOf(source: ByteSource): AsyncGenerator<Uint8Array> {
 }
 
 export function joinBytes(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
-  return concatenated(Uint8Array<ArrayBuffer>, chunks);
+  return concatenated(Uint8Array, chunks);
 }
 
 /** Whether `bytes` open with `signature`, written one character a byte. */

@@ -78,6 +78,10 @@ export const configSchema = z.strictObject({
 /** Every key is optional: what is left out is scaled to the data and learned. */
 export type Config = z.infer<typeof configSchema>;
 
+export function flagOf(key: string): string {
+  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
 /** Every key that the schema allows at a path. */
 function keysAt(schema: z.core.$ZodType, path: readonly PropertyKey[]): string[] {
   if (schema instanceof z.ZodOptional) return keysAt(schema.unwrap(), path);

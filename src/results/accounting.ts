@@ -6,8 +6,6 @@ import type { RowAccount } from "../process/dataset.ts";
 import type { Evidence } from "./evidence.ts";
 import { labelledCount } from "./rows.ts";
 
-export type { LeftOut, RowAccount } from "../process/dataset.ts";
-
 /** The problem's account, in which repeats that the model set aside now count as fitted if they got a label. */
 export function accountForRows({ problem: { rowAccount, selection, dataset }, points }: Evidence): RowAccount {
   const { read } = rowAccount;

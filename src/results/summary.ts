@@ -4,9 +4,9 @@ import type { HeldOutScore } from "../analysis/held-out/score.ts";
 import type { BackendName } from "../backends/open.ts";
 import type { Decision } from "../data/decision.ts";
 import type { Axis } from "../process/axes.ts";
+import type { RowAccount } from "../process/dataset.ts";
 import type { ModelCheck } from "../process/model-check.ts";
 import type { SamplerName } from "../process/model-definition.ts";
-import type { RowAccount } from "./accounting.ts";
 import type { Verdicts } from "./verdicts.ts";
 
 export interface Seconds {

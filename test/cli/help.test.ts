@@ -2,8 +2,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { flagOf, inFlagWords } from "../../src/cli/flag-words.ts";
-import { configSchema } from "../../src/problem/config.ts";
+import { inFlagWords } from "../../src/cli/flag-words.ts";
+import { configSchema, flagOf } from "../../src/problem/config.ts";
 import { built, neyman, scratchWithPoints } from "../support/cli.ts";
 
 function flagsIn(...words) {

@@ -66,6 +66,11 @@ const FEW_POINTS = 50;
 /** A score needs only posterior means, so a fold's chain is this share of a fit's, if that leaves so many sweeps. */
 const SHORTER = { share: 0.2, least: 100 };
 
+export function bestRowOf({ rows, best }: CvResult): number {
+  const place = rows.findIndex(({ settings }) => JSON.stringify(settings) === JSON.stringify(best));
+  return Math.max(0, place);
+}
+
 function prepareFold(table: Table, settings: Config, model?: ModelDefinition, spec?: Spec): Problem {
   const problem = prepareProblem(table, settings, model, spec);
   const shorten = (key: "warmup" | "samples"): number =>

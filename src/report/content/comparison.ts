@@ -1,5 +1,6 @@
 /** Whether the setting that a cross-validation chose won clearly, or in a tie. */
 import type { CvResult, CvRow } from "../../fit/cv/cv.ts";
+import { bestRowOf } from "../../fit/cv/cv.ts";
 import { showList } from "../../results/verdicts/words.ts";
 import { showCount } from "../plots/format.ts";
 import type { ComparedRow, CvContent } from "./types.ts";
@@ -10,11 +11,6 @@ const STUDENT = [12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262,
 /** Beyond the table, the series in 1 / dof is right to three digits. */
 function studentFactor(dof: number): number {
   return STUDENT[dof - 1] ?? 1.96 + 2.372 / dof + 2.823 / dof ** 2;
-}
-
-function bestRowOf({ rows, best }: CvResult): number {
-  const place = rows.findIndex(({ settings }) => JSON.stringify(settings) === JSON.stringify(best));
-  return Math.max(0, place);
 }
 
 export function cvContent(cv: CvResult): CvContent {

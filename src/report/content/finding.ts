@@ -2,7 +2,7 @@
 
 import { quantileOfSorted } from "../../math/arrays.ts";
 import { nounsOf } from "../../process/outputs.ts";
-import { mainshockSentence } from "../../results/mainshock.ts";
+import { groupSentence, mainshockSentence } from "../../results/groups.ts";
 import { hasOnlyBursts, nounsOfFinding, orderSentence } from "../../results/order.ts";
 import type { FitResult } from "../../results/result.ts";
 import { shapeSentence } from "../../results/shapes.ts";
@@ -82,12 +82,6 @@ function estimateSentence(result: FitResult): string {
     `The best single summary, which the figures show, has ${showCount(clusters, cluster)}${size} and leaves ${rest} ` +
     `to the background. It places ${showShare(sure / summary.points)} of the ${point}s with a probability of ${SURE} or more.`
   );
-}
-
-function groupSentence(result: FitResult): string | undefined {
-  const { clusters, groups = clusters } = result.summary.estimate;
-  if (groups === clusters) return undefined;
-  return `Joining the ${nounsOfFinding(result).cluster}s that touch leaves ${showCount(groups, "group")}.`;
 }
 
 function repeatSentence(result: FitResult): string | undefined {

@@ -1,6 +1,7 @@
 /** What a report says of how far each answer can be trusted. */
 import { type ScalarSummary, showRhat } from "../../analysis/diagnostics.ts";
 import { nounsOf } from "../../process/outputs.ts";
+import { LEAST_EFFECTIVE_DRAWS, MOST_RHAT } from "../../results/convergence.ts";
 import type { FitResult } from "../../results/result.ts";
 import type { Summary } from "../../results/summary.ts";
 import type { Verdict } from "../../results/verdicts.ts";
@@ -18,18 +19,17 @@ export interface ShownVerdicts {
 
 const WORST_FIRST = ["unsettled", "rough", "settled"] as const;
 const MOST_NAMED = 6;
-/** What results of format 1, which hold no verdicts, were judged by. */
-const FORMAT_ONE = { mostRhat: 1.05, leastDraws: 50 };
 
 function worstOf(verdicts: readonly ShownVerdict[]): Verdict["status"] {
   return WORST_FIRST.find((worst) => verdicts.some(({ status }) => status === worst)) ?? "settled";
 }
 
+/** For results of format 1, which hold no verdicts. */
 function fromDiagnostics({ rhat, essBulk }: ScalarSummary, draws: number): ShownVerdict {
   const effective = Math.floor(essBulk ?? draws);
   const text = `R-hat: ${showRhat(rhat)}. Effective draws: ${showNumber(effective)}.`;
-  if ((rhat ?? 1) > FORMAT_ONE.mostRhat) return { status: "unsettled", text };
-  return { status: effective < FORMAT_ONE.leastDraws ? "rough" : "settled", text };
+  if ((rhat ?? 1) > MOST_RHAT) return { status: "unsettled", text };
+  return { status: effective < LEAST_EFFECTIVE_DRAWS ? "rough" : "settled", text };
 }
 
 /** The verdict on one of the traced quantities, if it varies or is the count. */

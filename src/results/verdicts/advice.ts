@@ -1,5 +1,6 @@
 /** Says whether a longer run will settle a fit, and with which command. */
 import { summariseDraws } from "../../analysis/diagnostics.ts";
+import { flagOf } from "../../problem/config.ts";
 import type { FullConfig } from "../../problem/problem.ts";
 import { type Lengths, sweepCount } from "../../problem/schedule.ts";
 import { shortfallOf } from "../convergence.ts";
@@ -12,7 +13,6 @@ export type WayOn = "resume" | "merge" | "refit";
 type Longer = Pick<FullConfig, "maxSweeps"> | Partial<Lengths>;
 
 function asFlags(settings: Longer): string {
-  const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, "-$&").toLowerCase()}`;
   return Object.entries(settings)
     .map(([key, value]) => `${flagOf(key)} ${value}`)
     .join(" ");

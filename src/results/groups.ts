@@ -1,9 +1,19 @@
-/** What the terminal and the report say of the largest group of Omori clusters, since a long rupture takes many. */
+/** What the terminal and the report say of the groups of clusters. */
 import { indices, sum } from "../math/arrays.ts";
+import { nounsOfFinding } from "./order.ts";
 import type { FitResult } from "./result.ts";
 import { showWhole } from "./verdicts/words.ts";
 
-/** Undefined without magnitudes, or if that group is one cluster, whose row of `events.csv` says as much. */
+export function groupSentence(result: FitResult): string | undefined {
+  const { clusters, groups = clusters } = result.summary.estimate;
+  if (groups === clusters) return undefined;
+  return `Joining the ${nounsOfFinding(result).cluster}s that touch leaves ${showWhole(groups)} group${groups === 1 ? "" : "s"}.`;
+}
+
+/**
+ * Of the largest group, since a long rupture takes many Omori clusters. Undefined without magnitudes, or if that group is
+ * one cluster, whose row of `events.csv` says as much.
+ */
 export function mainshockSentence({ events }: FitResult): string | undefined {
   const { group, size, largest_magnitude: magnitudes, largest_time: times } = events;
   if (!group || !size || !magnitudes) return undefined;
