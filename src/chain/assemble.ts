@@ -54,6 +54,7 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
     dataset.pooling &&
       new Variation(dataset.pooling, new PatternPriors(prior, volumes), background.varying, model.varying),
     heads,
+    dataset.needsCutoffs && config.sampler === "conditional" ? new Cutoffs() : undefined,
   );
 }
 
@@ -90,7 +91,6 @@ export function createKernel(job: Job, state: State, backend: Backend): Kernel {
   const perPoint = (moves: number | undefined, usual: number): number =>
     moves === undefined ? usual : moves / dataset.count;
   const sampler = createSampler(job, state);
-  if (dataset.needsCutoffs && config.sampler === "conditional") state.cutoffs = new Cutoffs();
   const imputer = createImputer(dataset.domain, config.warmup, state, sampler.usesEvents);
   const usual = regroupRatesFor(dataset.count);
   const regroupRates = {

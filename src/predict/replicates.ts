@@ -3,12 +3,11 @@
 import { InputError } from "../data/errors.ts";
 import { indices } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
-import type { SteadyPlan } from "../parts/steady/plan.ts";
 import type { Problem } from "../problem/problem.ts";
 import { type Box, drawUniform, volumeOf } from "../process/axes.ts";
 import type { Background } from "../process/background.ts";
 import type { ClusterModel } from "../process/cluster-model.ts";
-import { type Domain, patternsOf } from "../process/dataset.ts";
+import { type Domain, type DullKind, patternsOf } from "../process/dataset.ts";
 import { type Exposure, exposureOf, meanExposure } from "../process/maps/exposure.ts";
 import type { PosteriorDraw } from "../process/model-definition.ts";
 import { type Block, loadBlocks } from "../process/parameters.ts";
@@ -40,7 +39,7 @@ export class Replicator {
   private readonly domain: Domain;
   private readonly background: Background;
   private readonly exposure: Exposure | undefined;
-  private readonly starts: SteadyPlan | undefined;
+  private readonly starts: DullKind | undefined;
   /** A background that was fitted on part of the box keeps its mass, spread over all of it. */
   private readonly filledShare: number;
 

@@ -1,19 +1,18 @@
 /** What predictions do differently where sequences start in proportion to the background (src/process/heads.ts). */
 import type { Random } from "../math/random.ts";
-import type { SteadyDataset, SteadyPlan } from "../parts/steady/plan.ts";
 import { isGeographic, RADIANS_PER_DEGREE } from "../process/axes.ts";
 import type { Background } from "../process/background.ts";
-import type { Domain } from "../process/dataset.ts";
+import type { Dataset, Domain, DullKind } from "../process/dataset.ts";
 import type { SimulatedPoints } from "../process/simulate.ts";
 
-export function startsOnBackground({ steady }: SteadyDataset): SteadyPlan | undefined {
-  return steady?.heads && steady;
+export function startsOnBackground({ dullKind }: Dataset): DullKind | undefined {
+  return dullKind?.heads && dullKind;
 }
 
 /** Moves each cluster along the uneven axes, so that its first point lies where a background point might. */
 export function moveOntoBackground(
   { coordinates, clusters }: SimulatedPoints,
-  { unevenAxes, heads }: SteadyPlan,
+  { unevenAxes, heads }: DullKind,
   { axes }: Domain,
   background: Background,
   random: Random,

@@ -2,6 +2,7 @@
 import type { Decision } from "../data/decision.ts";
 import type { Categories } from "../data/table.ts";
 import type { Axis, Box } from "./axes.ts";
+import type { HeadPlan } from "./heads.ts";
 import type { MapPlan } from "./maps/plan.ts";
 import type { Pooling } from "./pooling/settings.ts";
 import type { Polygon } from "./regions/polygon.ts";
@@ -158,6 +159,14 @@ export interface Periods {
   readonly ofPoint: Int32Array;
 }
 
+/** Events that compete with the clusters, and whose points count as background. */
+export interface DullKind {
+  /** The axes along which they make the background uneven. */
+  readonly unevenAxes: readonly number[];
+  /** Present if clusters start where the background is. */
+  readonly heads?: HeadPlan;
+}
+
 /** What a model needs to run. Each model adds its own fields. */
 export interface Dataset {
   readonly domain: Domain;
@@ -177,6 +186,7 @@ export interface Dataset {
   readonly autoSampler?: { readonly obstacle?: string };
   /** Present if each replicate has rates, a size and a width of its own. */
   readonly pooling?: Pooling;
+  readonly dullKind?: DullKind;
   /** Present for the baseline with fixed events. */
   readonly periods?: Periods;
   /** For each held-out point, the log probability of its further marks, such as words, at their overall frequencies. */

@@ -37,8 +37,6 @@ export class State {
   logWeights: Float64Array = new Float64Array(0);
   /** The pattern of each slot's event. */
   homes: Int32Array = new Int32Array(0);
-  /** A sampler that honours them may set these. Each event that is drawn then gets one. */
-  cutoffs: Cutoffs | undefined;
   private readonly logNewCluster: PointValues;
 
   constructor(
@@ -56,6 +54,8 @@ export class State {
     readonly variation?: Variation,
     /** Present if the prior of a cluster depends on its earliest point. */
     readonly heads?: Heads,
+    /** Present if the sampler honours them. Each event that is drawn then gets one. */
+    readonly cutoffs?: Cutoffs,
   ) {
     this.logNewCluster = new Float64Array(variation || heads ? model.tree.count + heldOutCount : 1);
     this.blocks = sources ? [model, sources] : [model];

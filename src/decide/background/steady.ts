@@ -59,14 +59,15 @@ export function planSteady(
   const rows = { rows: dataset.rows.slice(0, dataset.count), heldOutRows: dataset.rows.slice(dataset.count) };
   const leastWidth = areToldByWidth(selection, settings) ? settings.maxWidth : 0;
   const sources = prepareSteady(own, { ...observation, ...rows, domain }, leastWidth);
+  const dullKind = { unevenAxes, ...(heads && { heads }) };
   return {
     ...dataset,
+    dullKind,
     steady: {
-      unevenAxes,
+      ...dullKind,
       dataset: sources,
       priors: resolvePriors(WEIGHTS, dataset.count, windowVolume(domain)),
       ...spansOf(dataset.domain, unevenAxes, own.coordinates, sources.rows.subarray(0, sources.count)),
-      ...(heads && { heads }),
     },
   };
 }

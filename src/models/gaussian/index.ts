@@ -3,7 +3,6 @@
 import type { FactorKind } from "../../parts/kernel/factor.ts";
 import { Kernel } from "../../parts/kernel/kernel.ts";
 import { omoriKind } from "../../parts/kernel/omori/index.ts";
-import type { SteadyDataset } from "../../parts/steady/plan.ts";
 import type { Selection } from "../../process/dataset.ts";
 import { type ModelDefinition, PLAIN_STEPS, USUAL_PLAN } from "../../process/model-definition.ts";
 import { POINT_NOUNS, POINT_OUTPUTS } from "../../process/outputs.ts";
@@ -76,7 +75,7 @@ export function gaussianWith(...kinds: FactorKind<GaussianSettings>[]): ReturnTy
         sweepsInSlabs: !tails && !errors,
         firstBy: factors.find(({ hasOnset }) => hasOnset)?.offset,
         // A lone quake that starts a sequence is as likely as one of the background, wherever it lies.
-        leastSize: (dataset as SteadyDataset).steady?.heads ? 2 : 1,
+        leastSize: dataset.dullKind?.heads ? 2 : 1,
         isCluster: widest || places ? isCluster : undefined,
       };
     },

@@ -154,7 +154,10 @@ export function prepareSpikes(
       fixed: fixed?.values,
       sequenceLength,
       bursts: survey.bursts,
-      population: populationBursts ? planPopulationBursts(recording, survey.sequenceLength) : undefined,
+      ...(populationBursts && {
+        population: planPopulationBursts(recording, survey.sequenceLength),
+        dullKind: { unevenAxes: [0] },
+      }),
       expectsNone: expectsNone(recording, { ...given, ...survey.settings }),
     },
     settings: {

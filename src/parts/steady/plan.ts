@@ -7,23 +7,19 @@
  * where u is x on the uneven axes, and the span S is the observed volume of the even ones.
  */
 import type { ClusterModel } from "../../process/cluster-model.ts";
-import type { Dataset, Domain } from "../../process/dataset.ts";
-import type { HeadPlan } from "../../process/heads.ts";
+import type { Dataset, Domain, DullKind } from "../../process/dataset.ts";
 import type { ProcessPriors } from "../../process/settings.ts";
 import { domainOn } from "../kernel/kernel.ts";
 
 /** Plain data. */
-export interface SteadyPlan {
-  readonly unevenAxes: readonly number[];
-  /** The same rows on those axes alone, in an order of their own. */
+export interface SteadyPlan extends DullKind {
+  /** The same rows on the uneven axes alone, in an order of their own. */
   readonly dataset: Dataset;
   readonly priors: ProcessPriors;
   /** S in each pattern. */
   readonly spans: readonly number[];
   /** Present if masks hide some places for longer than others: the share of S that is lost at each of `dataset`'s points. */
   readonly lostShares?: Float64Array;
-  /** Present if sequences start where the background is. */
-  readonly heads?: HeadPlan;
 }
 
 export interface SteadyDataset extends Dataset {

@@ -7,7 +7,6 @@
 import { isScattered, showRatio } from "../../decide/background/default.ts";
 import { tailOfF, withoutRim } from "../../decide/background/trend.ts";
 import { extent, indices, mean, sum } from "../../math/arrays.ts";
-import type { SteadyDataset } from "../../parts/steady/plan.ts";
 import { type Box, isGeographic, wrapLongitude } from "../../process/axes.ts";
 import { volumeBeside } from "../../process/backgrounds/bare.ts";
 import { bareBoxesOf, isUneven } from "../../process/backgrounds/plan.ts";
@@ -94,14 +93,13 @@ function remedyFor(domain: Domain, isSpatial: boolean | undefined): string {
 }
 
 export const checkEvenBackground: Check = ({ selection, dataset, config }, { backgroundProbability, draws }) => {
-  const { domain, rows, count } = dataset;
+  const { domain, rows, count, dullKind } = dataset;
   const { replicates } = domain;
   const isPartial = domain.masks || domain.patches || dataset.samplesSources;
-  const { steady }: SteadyDataset = dataset;
-  const even = domain.axes.flatMap((_, d) => (steady?.unevenAxes.includes(d) ? [] : [d]));
+  const even = domain.axes.flatMap((_, d) => (dullKind?.unevenAxes.includes(d) ? [] : [d]));
   const bare = bareBoxesOf(dataset);
-  // Replicates differ by their steady sources.
-  const isShaped = steady ? replicates !== undefined || even.length === 0 : isUneven(dataset) && !bare;
+  // Replicates differ by their events of the dull kind.
+  const isShaped = dullKind ? replicates !== undefined || even.length === 0 : isUneven(dataset) && !bare;
   if (isShaped || config.backgroundRate === 0 || isPartial || (!replicates && even.length > PARTS.axes))
     return undefined;
   const hasOwnRates = dataset.pooling !== undefined && !dataset.maps && typeof config.backgroundRate === "object";
@@ -127,7 +125,7 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
     let total = 0;
     for (let i = 0; i < own.length; i++) total += backgroundProbability[own[i]];
     return tally(
-      isScattered(window) && !steady ? plotsOf(selection, window) : blocksOf(selection, window, even, total),
+      isScattered(window) && !dullKind ? plotsOf(selection, window) : blocksOf(selection, window, even, total),
       own,
     );
   };
@@ -145,7 +143,7 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
   const statistic = sum(counted.map(({ seen, expected }) => (seen - expected) ** 2 / expected));
   const pValue = tailOfF(statistic / freedom, freedom, Infinity);
   const variation = Math.sqrt(Math.max(0, statistic - freedom) / sum(counted.map(({ expected }) => expected)));
-  const along = steady ? ` along ${even.map((d) => domain.axes[d].name).join(", ")}` : "";
+  const along = dullKind ? ` along ${even.map((d) => domain.axes[d].name).join(", ")}` : "";
   const between = hasOwnRates ? "parts of a replicate" : replicates ? "replicates" : `parts of the window${along}`;
   const where = between + (exposure ? ", given the maps," : "");
   if (pValue > CHECK_LEVEL || variation < LEAST_VARIATION) {
@@ -157,7 +155,7 @@ export const checkEvenBackground: Check = ({ selection, dataset, config }, { bac
     };
   }
   const [lowest, highest] = extent(counted.map(({ seen, expected }) => seen / expected));
-  const doubt = steady
+  const doubt = dullKind
     ? "so long clusters may have been taken for background. Fit a longer stretch, or compare with --even-along all."
     : `so clusters may stand in for the dense ones. ${exposure ? "A covariate may be missing, or its effect may not be log-linear." : remedyFor(hasOwnRates ? patternsOf(domain)[0] : domain, selection.isSpatial)}`;
   const text =

@@ -25,7 +25,7 @@ interface BackgroundPlan {
   readonly coordinates: readonly Float64Array[];
 }
 
-type Planned = Pick<Dataset, "domain" | "rows" | "count" | "filledBox" | "maps" | "pooling"> & {
+type Planned = Pick<Dataset, "domain" | "rows" | "count" | "filledBox" | "dullKind" | "maps" | "pooling"> & {
   readonly background?: BackgroundPlan;
 };
 
@@ -233,8 +233,8 @@ export function planBackground<Data extends Dataset>(
   };
 }
 
-export function isUneven(dataset: Planned & { readonly steady?: object; readonly population?: object }): boolean {
-  return (dataset.background ?? dataset.steady ?? dataset.population) !== undefined;
+export function isUneven(dataset: Planned): boolean {
+  return (dataset.background ?? dataset.dullKind) !== undefined;
 }
 
 /** Present if the background is even, but for boxes that have none. */
