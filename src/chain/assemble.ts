@@ -54,7 +54,8 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
     dataset.pooling &&
       new Variation(dataset.pooling, new PatternPriors(prior, volumes), background.varying, model.varying),
     heads,
-    dataset.needsCutoffs && config.sampler === "conditional" ? new Cutoffs() : undefined,
+    // The moves under a map draw parents too, and know of no cutoff.
+    dataset.needsCutoffs && config.sampler === "conditional" && !exposure ? new Cutoffs() : undefined,
   );
 }
 

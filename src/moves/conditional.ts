@@ -23,12 +23,18 @@ const LOG_LEAST_SHARE = -40;
 /** Makes a bound of a sum that was taken in single precision. */
 const ROUNDING_MARGIN = 1.01;
 
+function markOffered(slots: Int32Array, tile: number, lastOffered: Int32Array): void {
+  for (let i = 0; i < slots.length; i++) lastOffered[slots[i]] = tile;
+}
+
 export class ConditionalSampler implements Sampler {
   readonly usesEvents = true;
   readonly usesParents = true;
   readonly usesClusterMoves = true;
   /** The clusters born in this sweep that reach each tile not yet finished. */
   private readonly born: Map<number, number[]> = new Map();
+  /** For each point of the tile in hand, the sum of their terms in its floor. None dies in the sweep that bore it. */
+  private readonly shares: Float64Array = new Float64Array(TILE_SIZE);
   private options: Int32Array = new Int32Array(16);
   private logTerms: Float64Array = new Float64Array(16);
 
@@ -39,26 +45,28 @@ export class ConditionalSampler implements Sampler {
     const logShare = state.logNegligibleShare;
     const guard = state.heads && new HeadGuard(state.heads, partition);
     const cutoffs = backend.isIndexed ? state.cutoffs : undefined;
+    const lastOffered = new Int32Array(cutoffs ? partition.slotCount : 0).fill(-1);
     this.born.clear();
     for (let t = 0; t < tiles.length; t++) {
       const tile = tiles[t];
       let born = this.born.get(tile);
-      let shares = born && backend.sumTerms?.(state, tile, born, LOG_LEAST_SHARE);
+      this.shares.fill(0);
+      let isSummed = !born || this.addShares(state, tile, born, backend);
       let { sizes } = partition;
-      const offered = cutoffs && backend.eventsNear(tile);
+      if (cutoffs) markOffered(backend.eventsNear(tile), tile, lastOffered);
       for (let point = tile * TILE_SIZE, end = model.tree.tileEnd(tile); point < end; point++) {
         const label = labels[point];
-        if (label === EXCLUDED || (cutoffs?.cuts(label) && !offered?.includes(label))) continue;
+        if (label === EXCLUDED || (cutoffs?.cuts(label) && lastOffered[label] !== tile)) continue;
         if (label >= 0) sizes[label]--;
         let parent = parents[point];
-        if (born) parent = this.offerBorn(state, point, parent, born, shares, backend, random);
+        if (born) parent = this.offerBorn(state, point, parent, born, isSummed, backend, random);
         if (parent >= 0 && sizes[parent] === 0) parent = this.redraw(state, point, born, backend, random);
         if (guard && !guard.lets(point, parent, random)) parent = label;
         const drawn = parent;
         if (parent === NEW_CLUSTER) {
           parent = this.start(state, point, logShare, backend, random);
           born = this.born.get(tile);
-          shares = born && backend.sumTerms?.(state, tile, born, LOG_LEAST_SHARE);
+          if (born?.at(-1) === parent && parent !== label) isSummed &&= this.addShares(state, tile, [parent], backend);
           sizes = partition.sizes;
         }
         // A point whose new cluster was refused enters its old one again.
@@ -70,20 +78,26 @@ export class ConditionalSampler implements Sampler {
     }
   }
 
-  /** `shares` has the backend's sums of the born clusters' terms, which die in no sweep that bore them. */
+  /** Says whether the backend has a quick way to sum these clusters' terms. */
+  private addShares(state: State, tile: number, slots: readonly number[], backend: Backend): boolean {
+    const sums = backend.sumTerms?.(state, tile, slots, LOG_LEAST_SHARE);
+    for (let i = 0; sums && i < TILE_SIZE; i++) this.shares[i] += sums[i];
+    return sums !== undefined;
+  }
+
   private offerBorn(
     state: State,
     point: number,
     parent: number,
     born: number[],
-    shares: Float32Array | undefined,
+    isSummed: boolean,
     backend: Backend,
     random: Random,
   ): number {
     const { floor, logWeights } = state;
     const logFloor = floor.logTotal[point & pointMask(floor.logTotal)];
-    let count = shares ? 0 : this.addLive(state, point, born, 0);
-    let share = shares ? ROUNDING_MARGIN * shares[point % TILE_SIZE] : 0;
+    let count = isSummed ? 0 : this.addLive(state, point, born, 0);
+    let share = isSummed ? ROUNDING_MARGIN * this.shares[point % TILE_SIZE] : 0;
     for (let i = 0; i < count; i++)
       if (this.logTerms[i] > logFloor + LOG_LEAST_SHARE) share += Math.exp(this.logTerms[i] - logFloor);
     if (share === 0) return parent;
@@ -94,7 +108,7 @@ export class ConditionalSampler implements Sampler {
     const logOdds = Math.log(u / (1 - u));
     const logDrawn = parent >= 0 ? logWeights[parent] + state.logLikelihood(parent, point) : -Infinity;
     if (logDrawn > logFloor + Math.log(share) - logOdds) return parent;
-    if (shares) count = this.addLive(state, point, born, 0);
+    if (isSummed) count = this.addLive(state, point, born, 0);
     const logEnough = logSumExp(this.logTerms, count) - logOdds;
     let old = Math.exp(logFloor - logEnough);
     if (old > 1) return parent;

@@ -1,6 +1,6 @@
 /**
- * Heavy tails bring every event within reach of every point. So in each conditional sweep an event gets a cutoff at
- * random, and is offered only to the tiles where its term may exceed that share of the floor.
+ * Heavy tails and power laws bring most events within reach of most points. So in each conditional sweep an event gets a
+ * cutoff at random, and is offered only to the tiles where its term may exceed that share of the floor.
  *
  * A point that its own event is not offered to keeps its label, and a new cluster that would not be offered to its own
  * point is refused. A cutoff is independent of all else, and given the cutoffs each draw is a Gibbs step among the
@@ -9,6 +9,8 @@
 import { withRoom } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 
+/** Up to this many points, offering every event to every point is a small part of a sweep. */
+export const MOST_UNCUT = 1000;
 /** A cutoff is `most` times U^`power` for a uniform U, and there is none if U is under `openChance`. */
 const USUAL = { most: 0.02, power: 1.5, openChance: 1 / 40 };
 

@@ -2,9 +2,11 @@
  * The two options that every point always has: the background and a new cluster. Their sum, the floor, is the unit in
  * which the scores of clusters are held, and the yardstick for leaving out clusters that are far away.
  */
+import { extent } from "../math/arrays.ts";
 import { quickLogAddExp } from "../math/fast.ts";
 import type { ClusterModel } from "./cluster-model.ts";
 import type { Emission } from "./emission.ts";
+import { TILE_SIZE } from "./point-tree.ts";
 import { type PointValues, pointMask } from "./point-values.ts";
 
 /** The clusters left out of a point's draw have, together, at most this share of its probability. */
@@ -20,6 +22,8 @@ export class Floor {
   /** The least `logTotal - logSingle` of any point, and the least `logTotal`. */
   logLeast = 0;
   logLeastTotal = 0;
+  /** The least `logTotal` of each tile, or of all. */
+  logTileTotals: Float64Array = new Float64Array(1);
 
   constructor(private readonly emission: Emission) {}
 
@@ -31,15 +35,16 @@ export class Floor {
       this.logBackground = new Float64Array(length);
       this.logNew = new Float64Array(length);
       this.logTotal = new Float64Array(length);
+      this.logTileTotals = new Float64Array(Math.ceil(length / TILE_SIZE));
     }
     const { logBackground, logNew, logTotal } = this;
+    const logTileTotals = this.logTileTotals.fill(Infinity);
     const singleMask = pointMask(logSingle);
     const markMask = pointMask(logBackgroundMark);
     const rateMask = pointMask(logRates);
     const newMask = pointMask(logNewCluster);
     const repeating = this.emission.intensities;
     let least = Infinity;
-    let leastTotal = Infinity;
     for (let point = 0; point < length; point++) {
       const single = logSingle[point & singleMask];
       logBackground[point] = logRates[point & rateMask] + logBackgroundMark[point & markMask] + logLevel;
@@ -52,9 +57,10 @@ export class Floor {
         point > 0 && logBackground[point] === logBackground[point - 1] && logNew[point] === logNew[point - 1];
       logTotal[point] = isSame ? logTotal[point - 1] : quickLogAddExp(logBackground[point], logNew[point]);
       if (logTotal[point] - single < least) least = logTotal[point] - single;
-      if (logTotal[point] < leastTotal) leastTotal = logTotal[point];
+      const tile = (point / TILE_SIZE) | 0;
+      if (logTotal[point] < logTileTotals[tile]) logTileTotals[tile] = logTotal[point];
     }
     this.logLeast = least;
-    this.logLeastTotal = leastTotal;
+    [this.logLeastTotal] = extent(logTileTotals);
   }
 }

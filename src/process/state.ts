@@ -19,7 +19,7 @@ import type { Sources } from "./sources.ts";
 import { keepTilesAbove } from "./tile-bound.ts";
 
 /** So few tiles are not worth a second look. */
-const FEW_TILES = 12;
+const FEW_TILES = 4;
 
 /** Patterns whose events have one prior: a single one, or all of them. `volume` is that of their parent boxes. */
 export interface Stratum {
@@ -157,6 +157,6 @@ export class State {
     const count = model.tree.findTiles(this.homes[slot]);
     const form = count > FEW_TILES && model.gaussianForm;
     if (!form) return count;
-    return keepTilesAbove(model.tree, count, form, slot, this.floor.logLeastTotal + logShare - this.logWeights[slot]);
+    return keepTilesAbove(model.tree, count, form, slot, logShare - this.logWeights[slot], this.floor.logTileTotals);
   }
 }

@@ -2,16 +2,18 @@
 import { fastLog } from "../math/fast.ts";
 import type { GaussianForm } from "./cluster-model.ts";
 import type { PointTree } from "./point-tree.ts";
+import { pointMask } from "./point-values.ts";
 
 /** The least square of a value, given the sum and the difference of its bounds. */
 function leastSquare(sum: number, difference: number): number {
   const least = Math.abs(sum) - difference;
-  return least > 0 ? 0.25 * least * least : 0;
+  return 0.125 * least * (least + Math.abs(least));
 }
 
 /**
- * Keeps those of the first `count` of `tree.found` where an event's log-likelihood may exceed `logLevel`, and counts them.
- * It bounds the first two or three entries of the whitened offset, each by itself. The diagonal of W is positive.
+ * Keeps those of the first `count` of `tree.found` where an event's log-likelihood may exceed `logLevel` plus the tile's entry
+ * in `logFloors`, and counts them. It bounds the first two or three entries of the whitened offset, each by itself. The
+ * diagonal of W is positive.
  */
 export function keepTilesAbove(
   tree: PointTree,
@@ -19,6 +21,7 @@ export function keepTilesAbove(
   form: GaussianForm,
   slot: number,
   logLevel: number,
+  logFloors: Float64Array,
 ): number {
   const { values, powerLaw } = form;
   const { found, boxes } = tree;
@@ -26,9 +29,12 @@ export function keepTilesAbove(
   if (width < 2) return count;
   const centre = slot * form.stride + 1;
   const at = centre + width;
-  const room = values[centre - 1] + (powerLaw ? powerLaw.logPeaks[slot] - powerLaw.logUnit : 0) - logLevel;
+  const mask = pointMask(logFloors);
+  const height = values[centre - 1] + (powerLaw ? powerLaw.logPeaks[slot] - powerLaw.logUnit : 0) - logLevel;
+  const halfNearness = 0.5 / (powerLaw?.delay ?? 1);
   let kept = 0;
   for (let i = 0; i < count; i++) {
+    const room = height - logFloors[found[i] & mask];
     const box = tree.boxOf(found[i]);
     const x = boxes[box + 1] + boxes[box] - 2 * values[centre];
     const y = boxes[box + 3] + boxes[box + 2] - 2 * values[centre + 1];
@@ -45,10 +51,12 @@ export function keepTilesAbove(
       );
     }
     let fall = 0.5 * square;
-    if (powerLaw && fall < room && boxes[box + 2 * width] > powerLaw.onsets[slot]) {
-      fall += powerLaw.exponent * fastLog(1 + (boxes[box + 2 * width] - powerLaw.onsets[slot]) / powerLaw.delay);
+    if (powerLaw) {
+      const lag = boxes[box + 2 * width] - powerLaw.onsets[slot];
+      fall += powerLaw.exponent * fastLog(1 + (lag + Math.abs(lag)) * halfNearness);
     }
-    if (fall < room) found[kept++] = found[i];
+    found[kept] = found[i];
+    kept += +(fall < room);
   }
   return kept;
 }

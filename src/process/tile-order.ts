@@ -63,10 +63,11 @@ function select(
 }
 
 /**
- * Sorts the first `count` rows of `positions` (row-major, on axes of comparable scale) into tile order, in place.
+ * Sorts the first `count` rows of `positions` (row-major, on axes that `scales` make comparable) into tile order, in place.
  * Returns where each sorted row came from.
  */
-function sortIntoTiles(positions: Float64Array, dimensions: number, count: number): Int32Array {
+function sortIntoTiles(positions: Float64Array, scales: readonly number[], count: number): Int32Array {
+  const dimensions = scales.length;
   const order = indices(count);
   const [highs, lows] = [new Int32Array(count + 1), new Int32Array(count + 1)];
   const sorting = { rows: positions, width: dimensions, order, highs, lows };
@@ -85,8 +86,8 @@ function sortIntoTiles(positions: Float64Array, dimensions: number, count: numbe
         if (value > high) high = value;
       }
       // The margin keeps a tie from being broken by rounding, which would change with the data's units.
-      if (high - low > widest * (1 + 1e-6)) {
-        widest = high - low;
+      if (scales[axis] * (high - low) > widest * (1 + 1e-6)) {
+        widest = scales[axis] * (high - low);
         widestAxis = axis;
       }
     }
@@ -111,12 +112,13 @@ function drawnApart(positions: Float64Array, dimensions: number, patternOf: (poi
 
 /**
  * The rows in the order that a dataset holds them, with their positions: the fitted rows sorted into tiles, then the
- * held-out ones. `place` writes a row's position at `start`.
+ * held-out ones. `place` writes a row's position at `start`. Tiles are longer along a coordinate with a smaller scale.
  */
 export function arrangeRows(
   { rows, heldOutRows, domain }: Pick<Observation, "rows" | "heldOutRows"> & Partial<Observation>,
   dimensions: number,
   place: (row: number, positions: Float64Array, start: number) => void,
+  scales: readonly number[] = Array(dimensions).fill(1),
 ): { count: number; rows: Int32Array; positions: Float64Array } {
   const arranged = concatenated(Int32Array, [rows, heldOutRows]);
   const positions = new Float64Array(arranged.length * dimensions);
@@ -124,7 +126,7 @@ export function arrangeRows(
   const replicates = domain?.replicates;
   const apart =
     replicates && !replicates.strips && drawnApart(positions, dimensions, (point) => replicates.ofRow[arranged[point]]);
-  const order = sortIntoTiles(apart || positions, dimensions, rows.length);
+  const order = sortIntoTiles(apart || positions, scales, rows.length);
   for (let i = 0; i < order.length; i++) arranged[i] = rows[order[i]];
   for (let i = 0; apart && i < order.length; i++) place(arranged[i], positions, i * dimensions);
   return { count: rows.length, rows: arranged, positions };

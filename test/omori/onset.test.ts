@@ -78,6 +78,18 @@ describe("an onset's posterior", () => {
     }
   });
 
+  it("gives a kept onset once, and only while the members and the decay stay", () => {
+    const [random, cluster] = [new Random(5), clusterOf([0.2, 0.3], new Decay(0.002, 1.2, START.ignored))];
+    cluster.keep(0.19);
+    expect(cluster.draw(random)).toBe(0.19);
+    expect(cluster.draw(random)).not.toBe(0.19);
+    for (const change of [() => cluster.add(0.4), () => cluster.remove(0.4), () => cluster.forget()]) {
+      cluster.keep(0.19);
+      change();
+      expect(cluster.draw(random)).not.toBe(0.19);
+    }
+  });
+
   it("gives lone points no more mass than the prior pays for, where edges are ignored", () => {
     const times = Float64Array.from({ length: 4000 }, (_, i) => (i + 0.5) / 4000);
     const logs = new Float64Array(times.length);

@@ -12,7 +12,7 @@ import bytes from "./gaussian-tile.wat";
 
 /** 32-bit sums hold terms of up to e^this times the floor. */
 const LARGEST_EXPONENT = 70;
-const BYTES_A_SUM = 16;
+const BYTES_A_SUM = 24;
 
 /** The 64-bit words that the kernel has for an event. */
 function strideOf({ stride, powerLaw }: GaussianForm, dimensions: number): number {
@@ -49,7 +49,7 @@ export class GaussianTiles {
     this.choices = new Int32Array(buffer, address("choices"), TILE_SIZE);
     this.centres = new Float64Array(buffer, address("events"));
     this.shapes = new Float32Array(buffer, address("events"));
-    this.options = new Int32Array(buffer.byteLength / BYTES_A_SUM);
+    this.options = new Int32Array(Math.floor(buffer.byteLength / BYTES_A_SUM));
     this.options.set([NEW_CLUSTER, BACKGROUND]);
   }
 

@@ -13,26 +13,25 @@
   (global $choices (export "choices") i32 (i32.const 6016))          ;; i32, out: -2 new, -1 background, or an event
   (global $offsets i32 (i32.const 6144))                             ;; four points' offsets from a centre, an axis
   ;; Each event: its centre and any onset (f64), then its log term there and its packed whitening matrix (f32).
-  ;; The running sums, 16 bytes an event, follow the last event.
+  ;; After the last comes a list of those in reach, 24 bytes each: four log terms or running sums, its address and its number.
   (global $events (export "events") i32 (i32.const 6656))
 
   (func (export "draw") (param $width i32) (param $count i32) (param $stride i32) (param $logLeast f32)
     (param $power f32) (param $nearness f32)
-    (local $lane i32) (local $event i32) (local $at i32) (local $sums i32) (local $sum i32) (local $end i32)
+    (local $lane i32) (local $event i32) (local $index i32) (local $at i32) (local $sums i32) (local $sum i32) (local $end i32)
     (local $axis i32) (local $other i32) (local $source i32) (local $first i32) (local $coordinates i32)
     (local $centre v128) (local $row v128) (local $square v128) (local $x v128) (local $rounded v128) (local $r v128)
     (local $u v128) (local $v v128) (local $w v128) (local $total v128) (local $fresh v128) (local $target v128) (local $choice v128)
     (local.set $coordinates (i32.shl (i32.add (local.get $width) (f32.gt (local.get $power) (f32.const 0))) (i32.const 3)))
     (local.set $sums (i32.add (global.get $events) (i32.mul (local.get $count) (local.get $stride))))
-    (local.set $end (i32.add (local.get $sums) (i32.shl (local.get $count) (i32.const 4))))
 
     (loop $eachFour
-      (local.set $total (v128.load (i32.add (global.get $backgrounds) (local.get $lane))))
       (local.set $first (i32.add (global.get $positions) (i32.shl (local.get $lane) (i32.const 1))))
       (local.set $event (global.get $events))
-      (local.set $sum (local.get $sums))
+      (local.set $index (i32.const 0))
+      (local.set $end (local.get $sums))
       (block $scored (loop $eachEvent
-        (br_if $scored (i32.eq (local.get $sum) (local.get $end)))
+        (br_if $scored (i32.eq (local.get $index) (local.get $count)))
         (local.set $at (i32.add (local.get $event) (local.get $coordinates)))
         (local.set $x (f32x4.sub
           (v128.load32_splat (local.get $at))
@@ -80,68 +79,84 @@
           (br_if $eachAxis (i32.lt_u (local.tee $axis (i32.add (local.get $axis) (i32.const 1))) (local.get $width)))))
         (local.set $x (f32x4.sub (local.get $x) (f32x4.mul (local.get $square) (v128.const f32x4 0.5 0.5 0.5 0.5))))
 
-        ;; Most pairs of an event and four points are out of reach.
-        (local.set $choice (f32x4.gt (local.get $x) (f32x4.splat (local.get $logLeast))))
-        (if (v128.any_true (local.get $choice)) (then
-          (if (f32.gt (local.get $power) (f32.const 0)) (then
-            (local.set $source (i32.add (local.get $first) (i32.shl (local.get $width) (i32.const 8))))
-            (local.set $centre (v128.load64_splat (i32.add (local.get $event) (i32.shl (local.get $width) (i32.const 3)))))
-            (local.set $u (i8x16.shuffle 0 1 2 3 4 5 6 7 16 17 18 19 20 21 22 23
-              (f32x4.demote_f64x2_zero (f64x2.sub (v128.load (local.get $source)) (local.get $centre)))
-              (f32x4.demote_f64x2_zero (f64x2.sub (v128.load offset=16 (local.get $source)) (local.get $centre)))))
-            ;; 1 + lag / c = 2^n m with m between √½ and √2, and log m = 2 atanh((m - 1) / (m + 1)).
-            (local.set $v (f32x4.add (v128.const f32x4 1 1 1 1) (f32x4.mul (f32x4.abs (local.get $u)) (f32x4.splat (local.get $nearness)))))
-            (local.set $w (i32x4.shr_s (i32x4.sub (local.get $v) (v128.const f32x4 0.70710678 0.70710678 0.70710678 0.70710678)) (i32.const 23)))
-            (local.set $v (i32x4.sub (local.get $v) (i32x4.shl (local.get $w) (i32.const 23))))
-            (local.set $v (f32x4.div (f32x4.sub (local.get $v) (v128.const f32x4 1 1 1 1)) (f32x4.add (local.get $v) (v128.const f32x4 1 1 1 1))))
-            (local.set $r (f32x4.mul (local.get $v) (local.get $v)))
-            (local.set $row (f32x4.add (v128.const f32x4 0.4 0.4 0.4 0.4) (f32x4.mul (local.get $r) (v128.const f32x4 0.29 0.29 0.29 0.29))))
-            (local.set $row (f32x4.add (v128.const f32x4 0.66666667 0.66666667 0.66666667 0.66666667) (f32x4.mul (local.get $r) (local.get $row))))
-            (local.set $row (f32x4.add (v128.const f32x4 2 2 2 2) (f32x4.mul (local.get $r) (local.get $row))))
-            (local.set $x (f32x4.sub (local.get $x) (f32x4.mul (f32x4.splat (local.get $power)) (f32x4.add
-              (f32x4.mul (local.get $v) (local.get $row))
-              (f32x4.mul (f32x4.convert_i32x4_s (local.get $w)) (v128.const f32x4 0.69314718 0.69314718 0.69314718 0.69314718))))))
-            (local.set $choice (v128.and
-              (f32x4.ge (local.get $u) (v128.const f32x4 0 0 0 0))
-              (f32x4.gt (local.get $x) (f32x4.splat (local.get $logLeast)))))))
-          ;; e^x = 2^n e^r. Adding 1.5 · 2^23 rounds x / log 2 to n and leaves it in the low bits.
-          (local.set $x (v128.and (local.get $x) (local.get $choice)))
-          (local.set $rounded (f32x4.add
-            (f32x4.mul (local.get $x) (v128.const f32x4 1.44269504 1.44269504 1.44269504 1.44269504))
-            (v128.const f32x4 12582912 12582912 12582912 12582912)))
-          (local.set $r (f32x4.sub (local.get $x) (f32x4.mul
-            (f32x4.sub (local.get $rounded) (v128.const f32x4 12582912 12582912 12582912 12582912))
-            (v128.const f32x4 0.69314718 0.69314718 0.69314718 0.69314718))))
-          (local.set $x (f32x4.add (v128.const f32x4 0.0083333333 0.0083333333 0.0083333333 0.0083333333) (f32x4.mul (local.get $r) (v128.const f32x4 0.0013888889 0.0013888889 0.0013888889 0.0013888889))))
-          (local.set $x (f32x4.add (v128.const f32x4 0.041666667 0.041666667 0.041666667 0.041666667) (f32x4.mul (local.get $r) (local.get $x))))
-          (local.set $x (f32x4.add (v128.const f32x4 0.16666667 0.16666667 0.16666667 0.16666667) (f32x4.mul (local.get $r) (local.get $x))))
-          (local.set $x (f32x4.add (v128.const f32x4 0.5 0.5 0.5 0.5) (f32x4.mul (local.get $r) (local.get $x))))
-          (local.set $x (f32x4.add (v128.const f32x4 1 1 1 1) (f32x4.mul (local.get $r) (local.get $x))))
-          (local.set $x (f32x4.add (v128.const f32x4 1 1 1 1) (f32x4.mul (local.get $r) (local.get $x))))
-          (local.set $total (f32x4.add (local.get $total) (v128.and (local.get $choice)
-            (i32x4.add (local.get $x) (i32x4.shl (local.get $rounded) (i32.const 23))))))))
-
-        (v128.store (local.get $sum) (local.get $total))
-        (local.set $sum (i32.add (local.get $sum) (i32.const 16)))
+        ;; Most pairs of an event and four points are out of reach. Listing the others takes no branch to be guessed wrong.
+        (v128.store (local.get $end) (local.get $x))
+        (i32.store offset=16 (local.get $end) (local.get $event))
+        (i32.store offset=20 (local.get $end) (local.get $index))
+        (local.set $end (i32.add (local.get $end) (i32.mul (i32.const 24)
+          (v128.any_true (f32x4.gt (local.get $x) (f32x4.splat (local.get $logLeast)))))))
+        (local.set $index (i32.add (local.get $index) (i32.const 1)))
         (local.set $event (i32.add (local.get $event) (local.get $stride)))
         (br $eachEvent)))
 
-      ;; The choice is the number of running sums below a uniform share of the total. A new cluster, often the least
-      ;; likely option, comes first, where 32-bit uniforms are finest. A comparison gives -1 for true.
+      (local.set $total (v128.load (i32.add (global.get $backgrounds) (local.get $lane))))
+      (local.set $sum (local.get $sums))
+      (block $summed (loop $eachListed
+        (br_if $summed (i32.eq (local.get $sum) (local.get $end)))
+        (local.set $x (v128.load (local.get $sum)))
+        (local.set $event (i32.load offset=16 (local.get $sum)))
+        (local.set $choice (f32x4.gt (local.get $x) (f32x4.splat (local.get $logLeast))))
+        (if (f32.gt (local.get $power) (f32.const 0)) (then
+          (local.set $source (i32.add (local.get $first) (i32.shl (local.get $width) (i32.const 8))))
+          (local.set $centre (v128.load64_splat (i32.add (local.get $event) (i32.shl (local.get $width) (i32.const 3)))))
+          (local.set $u (i8x16.shuffle 0 1 2 3 4 5 6 7 16 17 18 19 20 21 22 23
+            (f32x4.demote_f64x2_zero (f64x2.sub (v128.load (local.get $source)) (local.get $centre)))
+            (f32x4.demote_f64x2_zero (f64x2.sub (v128.load offset=16 (local.get $source)) (local.get $centre)))))
+          ;; 1 + lag / c = 2^n m with m between √½ and √2, and log m = 2 atanh((m - 1) / (m + 1)).
+          (local.set $v (f32x4.add (v128.const f32x4 1 1 1 1) (f32x4.mul (f32x4.abs (local.get $u)) (f32x4.splat (local.get $nearness)))))
+          (local.set $w (i32x4.shr_s (i32x4.sub (local.get $v) (v128.const f32x4 0.70710678 0.70710678 0.70710678 0.70710678)) (i32.const 23)))
+          (local.set $v (i32x4.sub (local.get $v) (i32x4.shl (local.get $w) (i32.const 23))))
+          (local.set $v (f32x4.div (f32x4.sub (local.get $v) (v128.const f32x4 1 1 1 1)) (f32x4.add (local.get $v) (v128.const f32x4 1 1 1 1))))
+          (local.set $r (f32x4.mul (local.get $v) (local.get $v)))
+          (local.set $row (f32x4.add (v128.const f32x4 0.4 0.4 0.4 0.4) (f32x4.mul (local.get $r) (v128.const f32x4 0.29 0.29 0.29 0.29))))
+          (local.set $row (f32x4.add (v128.const f32x4 0.66666667 0.66666667 0.66666667 0.66666667) (f32x4.mul (local.get $r) (local.get $row))))
+          (local.set $row (f32x4.add (v128.const f32x4 2 2 2 2) (f32x4.mul (local.get $r) (local.get $row))))
+          (local.set $x (f32x4.sub (local.get $x) (f32x4.mul (f32x4.splat (local.get $power)) (f32x4.add
+            (f32x4.mul (local.get $v) (local.get $row))
+            (f32x4.mul (f32x4.convert_i32x4_s (local.get $w)) (v128.const f32x4 0.69314718 0.69314718 0.69314718 0.69314718))))))
+          (local.set $choice (v128.and
+            (f32x4.ge (local.get $u) (v128.const f32x4 0 0 0 0))
+            (f32x4.gt (local.get $x) (f32x4.splat (local.get $logLeast)))))))
+        ;; e^x = 2^n e^r. Adding 1.5 · 2^23 rounds x / log 2 to n and leaves it in the low bits.
+        (local.set $x (v128.and (local.get $x) (local.get $choice)))
+        (local.set $rounded (f32x4.add
+          (f32x4.mul (local.get $x) (v128.const f32x4 1.44269504 1.44269504 1.44269504 1.44269504))
+          (v128.const f32x4 12582912 12582912 12582912 12582912)))
+        (local.set $r (f32x4.sub (local.get $x) (f32x4.mul
+          (f32x4.sub (local.get $rounded) (v128.const f32x4 12582912 12582912 12582912 12582912))
+          (v128.const f32x4 0.69314718 0.69314718 0.69314718 0.69314718))))
+        (local.set $x (f32x4.add (v128.const f32x4 0.0083333333 0.0083333333 0.0083333333 0.0083333333) (f32x4.mul (local.get $r) (v128.const f32x4 0.0013888889 0.0013888889 0.0013888889 0.0013888889))))
+        (local.set $x (f32x4.add (v128.const f32x4 0.041666667 0.041666667 0.041666667 0.041666667) (f32x4.mul (local.get $r) (local.get $x))))
+        (local.set $x (f32x4.add (v128.const f32x4 0.16666667 0.16666667 0.16666667 0.16666667) (f32x4.mul (local.get $r) (local.get $x))))
+        (local.set $x (f32x4.add (v128.const f32x4 0.5 0.5 0.5 0.5) (f32x4.mul (local.get $r) (local.get $x))))
+        (local.set $x (f32x4.add (v128.const f32x4 1 1 1 1) (f32x4.mul (local.get $r) (local.get $x))))
+        (local.set $x (f32x4.add (v128.const f32x4 1 1 1 1) (f32x4.mul (local.get $r) (local.get $x))))
+        (local.set $total (f32x4.add (local.get $total) (v128.and (local.get $choice)
+          (i32x4.add (local.get $x) (i32x4.shl (local.get $rounded) (i32.const 23))))))
+        (v128.store (local.get $sum) (local.get $total))
+        (local.set $sum (i32.add (local.get $sum) (i32.const 24)))
+        (br $eachListed)))
+
+      ;; The choice is the first option whose running sum reaches a uniform share of the total. A new cluster, often the
+      ;; least likely, comes first, where 32-bit uniforms are finest. A comparison gives -1 for true.
       (v128.store (i32.add (global.get $intensities) (local.get $lane)) (local.get $total))
       (local.set $fresh (v128.load (i32.add (global.get $newWeights) (local.get $lane))))
       (local.set $target (f32x4.pmin (local.get $total) (f32x4.sub
         (f32x4.mul (v128.load (i32.add (global.get $uniforms) (local.get $lane))) (f32x4.add (local.get $total) (local.get $fresh)))
         (local.get $fresh))))
-      (local.set $choice (i32x4.sub
+      (local.set $choice (v128.const i32x4 -1 -1 -1 -1))
+      (block $chosen (loop $eachSum
+        (br_if $chosen (i32.eq (local.get $sum) (local.get $sums)))
+        (local.set $sum (i32.sub (local.get $sum) (i32.const 24)))
+        (local.set $choice (v128.bitselect
+          (local.get $choice)
+          (v128.load32_splat offset=20 (local.get $sum))
+          (f32x4.lt (v128.load (local.get $sum)) (local.get $target))))
+        (br $eachSum)))
+      (local.set $choice (v128.bitselect
+        (local.get $choice)
         (i32x4.sub (v128.const i32x4 -2 -2 -2 -2) (f32x4.lt (v128.const f32x4 0 0 0 0) (local.get $target)))
         (f32x4.lt (v128.load (i32.add (global.get $backgrounds) (local.get $lane))) (local.get $target))))
-      (local.set $sum (local.get $sums))
-      (block $counted (loop $eachSum
-        (br_if $counted (i32.eq (local.get $sum) (local.get $end)))
-        (local.set $choice (i32x4.sub (local.get $choice) (f32x4.lt (v128.load (local.get $sum)) (local.get $target))))
-        (local.set $sum (i32.add (local.get $sum) (i32.const 16)))
-        (br $eachSum)))
       (v128.store (i32.add (global.get $choices) (local.get $lane)) (local.get $choice))
 
       (br_if $eachFour (i32.lt_u (local.tee $lane (i32.add (local.get $lane) (i32.const 16))) (i32.const 128))))))

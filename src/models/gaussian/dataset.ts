@@ -4,6 +4,7 @@ import { type ReaderSettings, readsAsOf } from "../../data/reader-version.ts";
 import { factorise, packedIndex, packedLength } from "../../math/triangular.ts";
 import type { KernelDataset } from "../../parts/kernel/factor.ts";
 import { isTimeAxis, volumeOf } from "../../process/axes.ts";
+import { MOST_UNCUT } from "../../process/cutoffs.ts";
 import { type Observation, patternsOfPoints, type Selection } from "../../process/dataset.ts";
 import { arrangeRows } from "../../process/tile-order.ts";
 import { type CovarianceType, checkedType } from "./families/settings.ts";
@@ -61,8 +62,6 @@ export const NO_PLACES: Pick<GaussianDataset, "covariance" | "explores"> = {
 const STARTING_SIZE = 25;
 /** What a point costs with heavy tails or known errors, in points without. */
 const TAILED_COST = 4;
-/** Up to this many points, offering every heavy-tailed event to every point is a small part of a sweep. */
-const MOST_UNCUT = 1000;
 
 function readScale(scale: number | number[] | number[][], { dimensions, units }: Space): Float64Array {
   const rows = typeof scale === "number" ? Array.from(units, () => scale) : scale;

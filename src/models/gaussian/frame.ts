@@ -1,16 +1,11 @@
 /** A rotation between stored coordinates and a cluster's axes: east, north, any further axes, and last of all up. */
-import { packedIndex } from "../../math/triangular.ts";
+import { packedLength } from "../../math/triangular.ts";
 
 export class Frame {
   /** The rows east, north and up. */
   readonly rows: Float64Array = new Float64Array(9);
-  private readonly column: Float64Array;
-  private readonly full: Float64Array;
 
-  constructor(private readonly width: number) {
-    this.column = new Float64Array(width);
-    this.full = new Float64Array(width * width);
-  }
+  constructor(private readonly width: number) {}
 
   /** Turns the frame to touch the sphere above a stored position. */
   aim(position: Float64Array, start: number): void {
@@ -89,18 +84,23 @@ export class Frame {
     }
   }
 
-  /** Rotates a packed symmetric matrix on the frame's axes into stored coordinates, in place. */
+  /** Rotates a packed symmetric matrix on the frame's axes into stored coordinates, in place. Up must be uncorrelated. */
   turnToStored(matrix: Float64Array): void {
-    const { column, full, width } = this;
-    for (let j = 0; j < width; j++) {
-      for (let i = 0; i < width; i++) column[i] = matrix[packedIndex(i, j)];
-      this.turn(column, false);
-      for (let i = 0; i < width; i++) full[i * width + j] = column[i];
+    const { rows, width } = this;
+    const ee = matrix[0];
+    const en = matrix[1];
+    const nn = matrix[2];
+    const uu = matrix[matrix.length - 1];
+    // A further axis moves down one row, so the last goes first.
+    for (let row = width - 1; row > 2; row--) {
+      const [from, to] = [packedLength(row - 1), packedLength(row)];
+      for (let column = row; column > 2; column--) matrix[to + column] = matrix[from + column - 1];
+      for (let d = 0; d < 3; d++) matrix[to + d] = rows[d] * matrix[from] + rows[3 + d] * matrix[from + 1];
     }
-    for (let i = 0; i < width; i++) {
-      for (let j = 0; j < width; j++) column[j] = full[i * width + j];
-      this.turn(column, false);
-      for (let j = 0; j <= i; j++) matrix[packedIndex(i, j)] = column[j];
+    for (let i = 0, at = 0; i < 3; i++) {
+      const east = rows[i] * ee + rows[3 + i] * en;
+      const north = rows[i] * en + rows[3 + i] * nn;
+      for (let j = 0; j <= i; j++) matrix[at++] = east * rows[j] + north * rows[3 + j] + rows[6 + i] * uu * rows[6 + j];
     }
   }
 }

@@ -1,6 +1,6 @@
 /** An event on the globe is stored as a Gaussian in the stored coordinates, depth included, so one likelihood serves. */
 import type { Random } from "../../math/random.ts";
-import { factorise, invert, packedIndex, packedLength } from "../../math/triangular.ts";
+import { factorise, invert, packedLength } from "../../math/triangular.ts";
 import { DEPTH } from "./centres.ts";
 import { GaussianEvents } from "./events.ts";
 import { Frame } from "./frame.ts";
@@ -50,13 +50,12 @@ export class SphericalEvents extends GaussianEvents {
   }
 
   protected override storeWhitening(slot: number): void {
-    const { matrix, frame, values, factorLength } = this;
+    const { matrix, frame, values } = this;
     const { dimensions, width, radius } = this.space;
-    for (let i = 0; i < dimensions; i++) {
-      for (let j = 0; j <= i; j++) matrix[packedIndex(i, j)] = this.covariance(slot, i, j);
+    for (let i = 0, at = 0; i < width; i++) {
+      for (let j = 0; j <= i; j++) matrix[at++] = i < dimensions ? this.covariance(slot, i, j) : 0;
     }
     const centre = slot * this.stride + 1;
-    matrix.fill(0, factorLength);
     matrix[matrix.length - 1] = (DEPTH * radius) ** 2;
     frame.aim(values, centre);
     frame.turnToStored(matrix);

@@ -31,6 +31,8 @@ export interface FactorSpec {
   readonly cost: number;
   /** True if its clusters start at once on its first coordinate, so that the first point of each may have set off the rest. */
   readonly hasOnset?: boolean;
+  /** How much a length on its axes counts when the points are cut into tiles, if not 1. Its events reach 1 / this as far. */
+  readonly tileScale?: number;
 }
 
 export interface KernelDataset extends Dataset {

@@ -58,18 +58,21 @@ function join(parts: readonly { axes: number[]; own: KernelDataset }[], observat
     return { ...own.factors[0], axes, offset: width - widthOf(own) };
   });
   const points = parts.map(({ own }) => placesOfValues(own.rows));
-  const arranged = arrangeRows(observation, width, (row, positions, start) => {
+  const place = (row: number, positions: Float64Array, start: number): void => {
     for (let i = 0; i < parts.length; i++) {
       const { offset, width } = factors[i];
       for (let d = 0; d < width; d++)
         positions[start + offset + d] = parts[i].own.positions[points[i][row] * width + d];
     }
-  });
+  };
+  const scales = factors.flatMap(({ width, tileScale = 1 }) => Array<number>(width).fill(tileScale));
+  const arranged = arrangeRows(observation, width, place, scales);
   const [{ axes, own }] = parts;
   const filled =
     !domain.replicates && domain.observedVolume === volumeOf(domain.box, domain.axes) ? own.filledBox : undefined;
   const filledBox = filled && domain.box.map((range, d) => filled[axes.indexOf(d)] ?? range);
-  return { ...own, ...arranged, domain, factors, filledBox };
+  const needsCutoffs = parts.some((part) => part.own.needsCutoffs);
+  return { ...own, ...arranged, domain, factors, filledBox, needsCutoffs };
 }
 
 export class Kernel<Settings> {

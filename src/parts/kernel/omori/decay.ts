@@ -56,6 +56,11 @@ fn logKernel(lag: f32, shape: vec2f) -> f32 {
     return this.delay * (power === 0 ? log : expLessOne(power * log) / power);
   }
 
+  /** The kernel's integral from an onset to the end. */
+  massLeft(onset: number): number {
+    return this.mass(END - onset);
+  }
+
   /** The inverse of `mass`. */
   lagWithMass(mass: number): number {
     const power = 1 - this.exponent;
@@ -66,17 +71,17 @@ fn logKernel(lag: f32, shape: vec2f) -> f32 {
   quantile(onset: number, share: number): number {
     if (share === 0 || !this.isActive(onset)) return 0;
     if (share === 1) return END - onset;
-    return Math.min(END - onset, this.lagWithMass(share * this.mass(END - onset)));
+    return Math.min(END - onset, this.lagWithMass(share * this.massLeft(onset)));
   }
 
   /** The share of an event's offspring that come before `time`. */
   shareBefore(onset: number, time: number): number {
     if (time <= onset) return 0;
-    return this.isActive(onset) && time < END ? this.mass(time - onset) / this.mass(END - onset) : 1;
+    return this.isActive(onset) && time < END ? this.mass(time - onset) / this.massLeft(onset) : 1;
   }
 
   /** The log density of an event's offspring at its onset. */
   logPeak(onset: number): number {
-    return this.isActive(onset) ? -fastLog(this.mass(END - onset)) : -Infinity;
+    return this.isActive(onset) ? -fastLog(this.massLeft(onset)) : -Infinity;
   }
 }

@@ -57,13 +57,15 @@ export class OmoriFactor extends AxisFactor<OnsetPosterior> {
     };
   }
 
-  /** Draws the onsets from their conditional, and then the decay given them. */
+  /** Draws the onsets from their conditional, and then the decay given them. They then serve the sweep's events too. */
   override updateShared(partition: Partition, random: Random): void {
     if (this.prior.isFixed) return;
     for (let slot = 0; slot < partition.slotCount; slot++)
-      if (partition.sizes[slot] > 0) this.drawParameters(slot, random);
+      if (partition.sizes[slot] > 0) this.setLocation(slot, this.clusters[slot].drawAfresh(random));
     this.updateGivenOnsets(partition, () => 0, random);
     this.decayChanged();
+    for (let slot = 0; slot < partition.slotCount; slot++)
+      if (partition.sizes[slot] > 0) this.clusters[slot].keep(this.locations[slot]);
   }
 
   /**

@@ -1,5 +1,7 @@
 /** The factor in time of clusters that start at once and decay. */
 import { findColumn } from "../../../data/find-column.ts";
+import { readsAsOf } from "../../../data/reader-version.ts";
+import { MOST_UNCUT } from "../../../process/cutoffs.ts";
 import { ownBoxesOf } from "../../../process/dataset.ts";
 import type { Feature } from "../../../process/limits.ts";
 import { timeKind } from "../axis-factor.ts";
@@ -13,6 +15,8 @@ import { memberColumns } from "./members.ts";
 import type { OmoriSettings } from "./settings.ts";
 
 const LEAST_DELAY = 1e-7;
+/** A power law reaches every later time, so only distance keeps an event from a tile. Time divides what lies close together. */
+const TILE_SCALE = 0.003;
 /** A simulation has no rows to learn from, and takes these unless it is told others. */
 const SIMULATED = { exponent: EXPONENT.median, delay: 5e-4 };
 
@@ -39,6 +43,8 @@ export const omoriKind: FactorKind<OmoriSettings, OmoriSpec> = {
     const spec: OmoriSpec = {
       ...dataset.factors[0],
       hasOnset: true,
+      // A checkpoint's labels are in the order of its tiles.
+      ...(readsAsOf(3, settings) && { tileScale: TILE_SCALE }),
       magnitudeColumn: settings.magnitude === NO_MAGNITUDE ? undefined : settings.magnitude,
       exponent: settings.omoriExponent ?? usual?.exponent,
       delay: settings.omoriDelay ? settings.omoriDelay / (end - origin) : usual?.delay,
@@ -47,7 +53,7 @@ export const omoriKind: FactorKind<OmoriSettings, OmoriSpec> = {
       start: isCorrected ? START.corrected : START.ignored,
       openings: isCorrected ? undefined : ownBoxesOf(dataset.domain)?.map(([[low]]) => (low - origin) / (end - origin)),
     };
-    return { ...dataset, factors: [spec] };
+    return { ...dataset, factors: [spec], needsCutoffs: dataset.count > MOST_UNCUT };
   },
   create: (spec, dataset, tree, random) => new OmoriFactor(new DecayPrior(spec, random), spec, dataset, tree),
   tabulate(fit, table) {

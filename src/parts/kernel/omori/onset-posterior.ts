@@ -31,7 +31,7 @@ const steps = { masses: new Float64Array(64), logBounds: new Float64Array(64), a
 /** The three-point rule on [0, 1]. */
 const ROUGH = { nodes: [0.112701665379258, 0.5, 0.887298334620742], weights: [5 / 18, 8 / 18, 5 / 18] };
 
-const KNOWN = { first: 1, guess: 2, integral: 4 } as const;
+const KNOWN = { first: 1, guess: 2, integral: 4, onset: 8 } as const;
 
 /** The sum of log(1 + (time - onset) / delay) over the first `count` times. */
 export function sumOfLogs(times: Float64Array, count: number, onset: number, delay: number): number {
@@ -56,6 +56,7 @@ export class OnsetPosterior implements AxisCluster {
   private known = 0;
   private logIntegral = Number.NaN;
   private logGuess = Number.NaN;
+  private onset = Number.NaN;
   /** The earliest time, with which the three numbers that follow are known. */
   private first = Number.NaN;
   /** The log density of offspring at an onset that is `first`. */
@@ -132,8 +133,38 @@ export class OnsetPosterior implements AxisCluster {
     return this.logPeak + logKernel - decay.exponent * logLoss;
   }
 
-  /** By rejection: on each of a run of ever longer steps, h is at most its value at the step's start. */
+  /**
+   * Keeps an onset for the next `draw`. It must be a draw from the posterior under the decay as it now is, as one is that
+   * the decay was drawn from. Any change of the members or of the decay drops it.
+   */
+  keep(onset: number): void {
+    this.onset = onset;
+    this.known |= KNOWN.onset;
+  }
+
   draw(random: Random): number {
+    if (!(this.known & KNOWN.onset)) return this.drawAfresh(random);
+    this.known ^= KNOWN.onset;
+    return this.onset;
+  }
+
+  drawAfresh(random: Random): number {
+    const onset = this.count === 1 ? this.drawAlone(random) : Number.NaN;
+    return Number.isNaN(onset) ? this.drawInSteps(random) : onset;
+  }
+
+  /** A lone member's h is one over the mass that is left, and mostly falls so little that one bound serves. NaN if refused. */
+  private drawAlone(random: Random): number {
+    const { decay } = this;
+    const time = this.times[0];
+    if (!decay.isActive(time)) return time;
+    const longest = time - this.start;
+    const onset = time - Math.min(decay.lagWithMass(random.uniform() * decay.mass(longest)), longest * (1 - 1e-12));
+    return random.uniform() * decay.massLeft(onset) < decay.massLeft(time) ? onset : Number.NaN;
+  }
+
+  /** By rejection: on each of a run of ever longer steps, h is at most its value at the step's start. */
+  private drawInSteps(random: Random): number {
     const { decay } = this;
     const first = this.earliest();
     if (!decay.isActive(first)) return first;

@@ -1,5 +1,6 @@
 /** The config keys of clusters that start at once and decay. */
 import { z } from "zod";
+import type { ReaderSettings } from "../../../data/reader-version.ts";
 import { positive } from "../../../process/settings.ts";
 
 export const omoriShape = {
@@ -19,4 +20,5 @@ export const omoriShape = {
     .optional()
     .describe("Whether Omori clusters start where the background is busy, and at larger magnitudes"),
 };
-export type OmoriSettings = z.infer<z.ZodObject<typeof omoriShape>> & { time?: string; edges?: "ignore" | "correct" };
+export type OmoriSettings = z.infer<z.ZodObject<typeof omoriShape>> &
+  ReaderSettings & { time?: string; edges?: "ignore" | "correct" };
