@@ -58,8 +58,12 @@ it.each([
   const { chain, state, kernel } = await startChain(points, { backgroundRate, timeShape, warmup: 15 });
   while (chain.isWarmingUp) await chain.step();
   drawEvents(state, new Random(1));
-  const { logIntensity } = await kernel.backend.drawParents(state, 1, true);
   const reference = await new ReferenceBackend().drawParents(state, 1, true);
+  // Cutoffs leave the posterior as it is, and take a little from the log-likelihood that is reported.
+  const cut = await kernel.backend.drawParents(state, 1, true);
+  expect(Math.abs(cut.logIntensity - reference.logIntensity)).toBeLessThan(1e-3 * cluster.length);
+  state.cutoffs = undefined;
+  const { logIntensity } = await kernel.backend.drawParents(state, 1, true);
   expect(Math.abs(logIntensity - reference.logIntensity)).toBeLessThan(OMITTED_SHARE * cluster.length);
 
   const { model, partition, logWeights, floor } = state;
