@@ -181,7 +181,8 @@ describe("a chain with steady sources", () => {
       steady.state.background.move(steady.state, random, { isWarmingUp: true, holdsParameters: false });
     steady.state.prior.rates.eventRate = eventRate;
     steady.state.refreshFloor();
-    await runTo(even.chain, 60);
+    await runTo(even.chain, 20);
+    while (shareOf(even) >= 0.3 && even.chain.isWarmingUp) await even.chain.step();
     clustered.state.background.load(even.state.background.save());
     clustered.state.model.loadShared(even.state.model.saveShared());
     clustered.state.prior.rates = { ...even.state.prior.rates };
