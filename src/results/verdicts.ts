@@ -4,7 +4,7 @@ import { decisiveScalars, LEAST_EFFECTIVE_DRAWS, MOST_RHAT, shortfallOf } from "
 import type { Evidence } from "./evidence.ts";
 import { adviseOn, adviseOnCut, type Cut, IN_DIFFERENT_MODES, NOT_WARM, type WayOn } from "./verdicts/advice.ts";
 import { judgeIntensity } from "./verdicts/intensity.ts";
-import { judgeLabels } from "./verdicts/labels.ts";
+import { adviseOnStuck, judgeLabels } from "./verdicts/labels.ts";
 import { ABOUT_RIGHT, judgeScalar, type Scalar } from "./verdicts/scalar.ts";
 import type { Verdict, Verdicts } from "./verdicts/verdict.ts";
 import { showList, showSpan, showWhole } from "./verdicts/words.ts";
@@ -112,7 +112,8 @@ export function judgeAnswers(evidence: Evidence, wayOn: WayOn = "resume", cut?: 
 
   const decisive = decisiveScalars(records.map(({ trace }) => trace));
   const doubtful = scalars.filter(({ name }) => decisive.includes(name) && verdicts[name].status !== "settled");
-  const answers = doubtful.some(({ drift }) => drift) ? mapAnswers(each, whileDrifting) : each;
+  const drifts = doubtful.some(({ drift }) => drift);
+  const answers = drifts ? mapAnswers(each, whileDrifting) : each;
   if (cut) {
     const onward = adviseOnCut(cut, wayOn);
     const doubts = describeDoubts(doubtful, count, ess);
@@ -121,6 +122,13 @@ export function judgeAnswers(evidence: Evidence, wayOn: WayOn = "resume", cut?: 
   }
   if (doubtful.length === 0 && answers.labels.status !== "unsettled") return { ...answers, warnings: [] };
   const doubts = describeDoubts(doubtful, count, ess);
-  const onward = doubtful.length > 0 ? adviseOn(doubtful, problem.config, ess, wayOn) : { advice: IN_DIFFERENT_MODES };
+  // Chains of fixed length may be far too short to tell, and so may those that differ much on the count.
+  const hasTried =
+    !isAlone && !isFew && !drifts && problem.config.maxSweeps !== undefined && count.status !== "unsettled";
+  const stuck = hasTried && answers.labels.status !== "settled" ? adviseOnStuck(evidence) : undefined;
+  const onward =
+    doubtful.length > 0 && !stuck
+      ? adviseOn(doubtful, problem.config, ess, wayOn)
+      : { advice: stuck ?? IN_DIFFERENT_MODES };
   return { ...answers, ...onward, warnings: [[...doubts, ...describeTrust(answers), onward.advice].join(" ")] };
 }

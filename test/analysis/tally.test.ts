@@ -66,6 +66,13 @@ test("a flickering cluster keeps its identity through long absences", () => {
   expect(estimate.backgroundProbability[12]).toBeCloseTo(0.4, 6);
 });
 
+test("points are disputed if chains differ on them, and stuck if no chain wavers", () => {
+  const chainWith = (shares) =>
+    runChain(100, (_, draw) => [...blocks([0, 20]), ...shares.map((share) => (draw < 100 * share ? 0 : -1))]);
+  const estimate = estimateClusters([chainWith([1, 0.97, 0.9, 0.7]), chainWith([0, 0.02, 0.2, 0.4])]);
+  expect(estimate).toMatchObject({ disputedPoints: 3, stuckPoints: 2 });
+});
+
 test("a point torn between two clusters does not become background", () => {
   const torn = blocks([0, 10], [1, 9], [-1, 11]);
   const estimate = estimateClusters([runChain(120, (_, draw) => blocks([0, 12], [1, 10], [torn[draw % 30], 1]))]);

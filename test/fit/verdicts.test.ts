@@ -11,7 +11,10 @@ const quick = (seed, centre = 0) => slowChains(new Random(seed), 0.3).map((draws
 const shifted = (chains, shifts) => chains.map((draws, chain) => draws.map((x) => x + shifts[chain]));
 
 /** Each draw has ten clusters of width 1 on a line, moved by its chain's `shift`. */
-function judge(traces, { points = 1000, disputedPoints = 0, config = {}, shifts = [0, 0, 0, 0] } = {}) {
+function judge(
+  traces,
+  { points = 1000, disputedPoints = 0, stuckPoints = 0, config = {}, shifts = [0, 0, 0, 0] } = {},
+) {
   const all = { logLikelihood: quick(1), ...traces };
   const terms = ({ shift }) =>
     Array.from({ length: 10 }, (_, k) => ({
@@ -28,7 +31,7 @@ function judge(traces, { points = 1000, disputedPoints = 0, config = {}, shifts 
     },
     records: shifts.map((_, chain) => ({ trace: mapped((chains) => chains[chain]) })),
     posterior: mapped(summariseDraws),
-    estimate: { disputedPoints, clusters: [{ size: points / 2 }] },
+    estimate: { disputedPoints, stuckPoints, clusters: [{ size: points / 2 }] },
     draws: shifts.map((shift) => Array(5).fill({ shift, rates: {}, events: new Float64Array(10), background: [0.1] })),
   });
 }
@@ -68,6 +71,19 @@ it("advises no longer run for chains in different modes, and prints no stand-in 
   expect(verdicts.count).toMatchObject({ spread: 2, chainMeans: [7, 7, 8, 9] });
   expect(verdicts.advice).toMatch(/unlikely to help/);
   expect(JSON.stringify(verdicts)).not.toMatch(/1000\.0|resume|rely on the/);
+});
+
+it("advises no longer run once the budget is spent, if many disputed labels never moved", () => {
+  const clusters = shifted(slowChains(new Random(2), 0.95), [297, 298, 299, 300]);
+  const spent = { disputedPoints: 60, stuckPoints: 30, config: { ess: 100, maxSweeps: 600 } };
+  const { count, labels, advice, furtherSweeps } = judge({ clusters }, spent);
+  expect([count.status, labels.status, furtherSweeps]).toEqual(["rough", "rough", undefined]);
+  expect(advice).toMatch(/^For 30 points .* unlikely to help/);
+  for (const change of [{ stuckPoints: 5 }, { disputedPoints: 4, stuckPoints: 4 }, { config: {} }]) {
+    expect(judge({ clusters }, { ...spent, ...change }).advice).toMatch(/^Run longer/);
+  }
+  const width = hiddenDrift(5);
+  expect(judge({ clusters, width }, spent).advice).toMatch(/drifting.*Run longer/);
 });
 
 it("advises a longer warm-up for drifting chains of fixed length", () => {

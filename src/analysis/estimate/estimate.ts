@@ -26,6 +26,8 @@ export interface Estimate {
   clusters: EstimatedCluster[];
   /** The points whose label has probabilities in two chains that differ by more than a half. */
   disputedPoints: number;
+  /** Those of them that nearly always have their label in one chain, and hardly ever in another. */
+  stuckPoints: number;
 }
 
 export interface EstimateOptions {
@@ -39,6 +41,7 @@ export interface EstimateOptions {
 const BACKGROUND = -1;
 /** A cluster that is left with fewer points than this, and under half its usual size, is a fragment. */
 const FRAGMENT_SIZE = 3;
+const DISAGREEMENT = { disputed: 0.5, stuck: 0.9 };
 
 /** Adds up one point's counters over the chains, and labels the point. */
 class Ballot {
@@ -198,13 +201,15 @@ export function estimateClusters(tallies: readonly TallySnapshot[], options: Est
   const probability = new Float32Array(pointCount);
   const backgroundProbability = new Float32Array(pointCount);
   const sizes = new Int32Array(candidates.count);
-  let disputedPoints = 0;
+  let [disputedPoints, stuckPoints] = [0, 0];
   const contacts = new Contacts(candidates.count);
   for (let point = 0; point < pointCount; point++) {
     labels[point] = ballot.choose(point, isEligible, contacts);
     probability[point] = ballot.chosenCount / draws;
     backgroundProbability[point] = ballot.backgroundCount / draws;
-    if (ballot.chosenCount < draws && ballot.disagreement(point, labels[point]) > 0.5) disputedPoints++;
+    const disagreement = ballot.chosenCount < draws ? ballot.disagreement(point, labels[point]) : 0;
+    if (disagreement > DISAGREEMENT.disputed) disputedPoints++;
+    if (disagreement > DISAGREEMENT.stuck) stuckPoints++;
     if (labels[point] !== BACKGROUND) sizes[labels[point]]++;
   }
 
@@ -227,5 +232,5 @@ export function estimateClusters(tallies: readonly TallySnapshot[], options: Est
     mean: means.slice(rank * featureCount, (rank + 1) * featureCount),
     sd: sds.slice(rank * featureCount, (rank + 1) * featureCount),
   }));
-  return { labels, probability, backgroundProbability, clusters, disputedPoints };
+  return { labels, probability, backgroundProbability, clusters, disputedPoints, stuckPoints };
 }
