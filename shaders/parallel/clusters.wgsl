@@ -111,3 +111,9 @@ fn holding(cluster: Cluster, coordinate: i32) -> Cluster {
   changed.origin = storePlace(origin);
   return changed;
 }
+
+// For the models whose events last: see lasting.wgsl.
+struct Lasting {
+  events: array<Drawn, 3>,
+  logFactors: vec3f,
+}

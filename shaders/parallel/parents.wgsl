@@ -79,6 +79,7 @@ fn startRun(first: u32, sumsIntensity: bool) -> Run {
 fn offerEvent(run: ptr<function, Run>, rank: u32, event: Event, density: Density, sumsIntensity: bool) {
   var logDensities = vec4f();
   for (var i = 0u; i < 4u; i++) {
+    pointInHand = (*run).numbers[i];
     logDensities[i] = logDensity(density, (*run).points[i]);
   }
   if (HAS_PATTERNS) {

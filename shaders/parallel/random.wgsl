@@ -13,6 +13,9 @@ const PROPOSAL_STREAM = 7u;
 // After those of the last round.
 const EMISSION_STREAM = 4u + 4u * ROUNDS;
 const HELD_STREAM = 5u + 4u * ROUNDS;
+const RENEWAL_STREAM = 6u + 4u * ROUNDS;
+// One for each stage of the sums.
+const LATENT_STREAM = 7u + 4u * ROUNDS;
 
 const GOLDEN_STEP = 0x9e3779b9u;
 const TWO_PI = 6.2831853;

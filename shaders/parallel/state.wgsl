@@ -218,7 +218,11 @@ fn enter(pattern: i32) -> Local {
   return own;
 }
 
+// The point that was last read, for a model that reads its notes.
+var<private> pointInHand: u32;
+
 fn pointAt(point: u32) -> vec4i {
+  pointInHand = point;
   return loadPoint(points[point]);
 }
 

@@ -114,6 +114,9 @@ fn settleClusters(invocation: Invocation) {
   } else if (largest >= 0.99 * FIXED_MOST) {
     atomicOr(&work.faults, SUM_OVERFLOW);
   }
+  if (LASTS && stage.index == 0u) {
+    cluster = renewed(cluster, events[slot]);
+  }
   clusters[slot] = cluster;
   sizes[slot] = cluster.size;
 }

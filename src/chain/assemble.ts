@@ -43,6 +43,7 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
   const background = backgroundOf(dataset, config.backgroundRate, random, heads, exposure?.volumes);
   const model = definition.create(dataset, random);
   const volumes = patternsOf(domain).map((own) => volumeWithin(own));
+  const honoursCutoffs = config.sampler === "conditional" || (config.sampler === "parallel" && model.renumber);
   return new State(
     model,
     prior,
@@ -55,7 +56,7 @@ export function createState(definition: ModelDefinition, { dataset, config }: Jo
       new Variation(dataset.pooling, new PatternPriors(prior, volumes), background.varying, model.varying),
     heads,
     // The moves under a map draw parents too, and know of no cutoff.
-    dataset.needsCutoffs && config.sampler === "conditional" && !exposure ? new Cutoffs() : undefined,
+    dataset.needsCutoffs && honoursCutoffs && !exposure ? new Cutoffs() : undefined,
   );
 }
 

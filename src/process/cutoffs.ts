@@ -1,5 +1,5 @@
 /**
- * Heavy tails and power laws bring most events within reach of most points. So in each conditional sweep an event gets a
+ * Heavy tails and power laws bring most events within reach of most points. So in each sweep an event gets a
  * cutoff at random, and is offered only to the tiles where its term may exceed that share of the floor.
  *
  * A point that its own event is not offered to keeps its label, and a new cluster that would not be offered to its own
@@ -12,13 +12,13 @@ import type { Random } from "../math/random.ts";
 /** Up to this many points, offering every event to every point is a small part of a sweep. */
 export const MOST_UNCUT = 1000;
 /** A cutoff is `most` times U^`power` for a uniform U, and there is none if U is under `openChance`. */
-const USUAL = { most: 0.02, power: 1.5, openChance: 1 / 40 };
+export const USUAL_CUTOFFS = { most: 0.02, power: 1.5, openChance: 1 / 40 };
 
 export class Cutoffs {
   /** For each slot, or -Infinity. */
   logShares: Float64Array = new Float64Array(0);
 
-  constructor(private readonly law: typeof USUAL = USUAL) {}
+  constructor(private readonly law: typeof USUAL_CUTOFFS = USUAL_CUTOFFS) {}
 
   draw(slot: number, random: Random): void {
     const { most, power, openChance } = this.law;

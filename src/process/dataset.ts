@@ -180,7 +180,7 @@ export interface Dataset {
   readonly startingSize: number;
   /** Whether the chain groups the points into sources. */
   readonly samplesSources?: boolean;
-  /** Whether the events reach so far that the conditional sampler should give them `Cutoffs`. */
+  /** Whether the events reach so far that the draws of parents should give them `Cutoffs`. */
   readonly needsCutoffs?: boolean;
   /** Present if the sampler was left to `auto`: what keeps a GPU from taking `parallel`, if anything. */
   readonly autoSampler?: { readonly obstacle?: string };

@@ -43,11 +43,37 @@ export interface FeatureMoments {
   readonly variances: Float64Array;
 }
 
+/**
+ * For a model whose events last from sweep to sweep, as shaders/parallel/lasting.wgsl describes. Its source has the kernels
+ * `weighSteps` and `takeSteps`. The host reads the events and the clusters after every sweep, and writes the events back.
+ */
+export interface LastingEvents {
+  readonly lasts: boolean;
+  /** Writes those of the first `count` slots into the device's `events`. */
+  store(events: Records, count: number): void;
+  /** Says that the first `count` slots of an outline still have their events, after the shared parameters were loaded. */
+  reclaim(count: number): void;
+  /** Whether this sweep's `updateShared` leaves the clusters' statistics out of date. */
+  readonly spoilsStatistics: boolean;
+}
+
+export const NO_LASTING: LastingEvents = { lasts: false, store() {}, reclaim() {}, spoilsStatistics: false };
+
+/** Further numbers of each point, imputed ones included, which the source reads by `noteOf`. */
+export interface Notes {
+  readonly length: number;
+  of(point: number, index: number): number;
+}
+
+export const NO_NOTES: Notes = { length: 0, of: () => 0 };
+
 export interface ParallelModel {
   readonly source: string;
   readonly grid: Grid;
   /** Each point's mark, if points have one. Read it anew after points are imputed. */
   readonly marks?: Int32Array;
+  readonly notes: Notes;
+  readonly lasting: LastingEvents;
   /** A bound on the loop steps that a cluster move takes for each of its points. */
   readonly memberSteps: number;
   /** How many numbers the source's `describe` returns. */
@@ -68,7 +94,7 @@ export interface ParallelModel {
    */
   drawHeld?(slot: number, random: Random): number;
   /** Packs `model`, and `table` if there is one. `logLevel` is about the least level for which `reachOf` is called. */
-  pack(allocate: Allocate, logLevel: number): Scales;
+  pack(allocate: Allocate, logLevel: number, random: Random): Scales;
   /** Sets the θ of the first `count` slots, or of those that `slots` lists, from the device's `events`. */
   loadEvents(events: Records, count: number, slots?: Int32Array): void;
   /** Likewise sets their statistics from the device's `clusters`. */

@@ -22,6 +22,7 @@ describeOnOneAdapter("doctor", () => {
       "globe",
       "round",
       "molecules",
+      "tails",
       "spikes",
       "bursts",
     ])

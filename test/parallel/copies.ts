@@ -164,11 +164,12 @@ function start({ rows, config }, copies, settings, filled = copies) {
   return startChain(data, { edges: "ignore", repeats: "off", init: "random", ...own, ...concentration, ...settings });
 }
 
-/** Every partition of one copy with its probability, from the densities of the CPU's model. */
+/** Every partition of one copy with its probability, from the example's `logDensity` or else from the CPU's model. */
 async function enumerated(example, copies) {
   const { state, problem } = await start(example, copies, { backend: "reference" }, 1);
   const all = [...partitions(SIZE, state.background.mass > 0)];
   const logs = all.map((labels) => {
+    if (example.logDensity) return example.logDensity(labels);
     state.partition.load(problem.dataset.rows.map((row) => labels[row]));
     const corrections = Array.from({ length: state.partition.slotCount }, (_, slot) => logCorrectionOf(state, slot));
     return corrections.reduce((a, b) => a + b, logPosteriorDensity(state));

@@ -1,6 +1,7 @@
 // The WGSL of every variant of the sweep that stays on the device.
 import { parallelSource } from "../../src/backends/gpu/parallel/source.ts";
 import { startChain } from "../support/chains.ts";
+import { TAILED_CASES } from "../tails/copies.ts";
 import { CASES } from "./copies.ts";
 
 const MOLECULES = Object.fromEntries(
@@ -14,9 +15,15 @@ const MOLECULES = Object.fromEntries(
   }),
 );
 
+const { aftershocks } = CASES;
+const TAILED = {
+  ...TAILED_CASES,
+  "aftershocks with heavy tails": { ...aftershocks, config: () => ({ ...aftershocks.config(1), tails: "heavy" }) },
+};
+
 export async function parallelSources() {
   const sources = {};
-  for (const [index, [name, { rows, config }]] of Object.entries({ ...CASES, ...MOLECULES }).entries()) {
+  for (const [index, [name, { rows, config }]] of Object.entries({ ...CASES, ...MOLECULES, ...TAILED }).entries()) {
     const { state, problem } = await startChain(rows(0), { concentration: undefined, ...config(1), init: "random" });
     const { parallel } = problem.definition;
     const field = index % 2 === 0 ? undefined : { isSmooth: index % 4 === 1, strides: [1, 5] };

@@ -65,6 +65,7 @@ describe.each([
     ["the whole sweep", {}],
     ["parent draws alone", { splitMergeMoves: 0, raiseMoves: 0 }],
     ["births and deaths", { sampler: "rjmcmc" }],
+    ["the plain parallel sweep", { sampler: "parallel" }],
   ])(
     "match the enumeration under %s",
     (_, moves) => expectPosterior(table, { ...FLAT, ...settings, ...moves }, exact),
@@ -82,14 +83,14 @@ describe.each([
   });
 });
 
-it("matches the enumeration when cutoffs hide most events from most points", { timeout: TIMEOUT }, () => {
+it.each(["conditional", "parallel"])("%s matches it when cutoffs hide most events", { timeout: TIMEOUT }, (sampler) => {
   const marginals = flatMarginals(POINTS, NO_ERRORS, PRIOR, 1.5, 40_000 * SCALE);
   const cutoffs = new Cutoffs({ most: 300, power: 1.5, openChance: 0.05 });
   const step = ({ chain, state }) => {
     state.cutoffs = cutoffs;
     return chain.step();
   };
-  const config = { ...FLAT, tailDof: 1.5, splitMergeMoves: 0, raiseMoves: 0 };
+  const config = { ...FLAT, tailDof: 1.5, splitMergeMoves: 0, raiseMoves: 0, sampler };
   const exact = posteriorMeans(POINTS.length, RATES, [{ marginals }]);
   return expectPosterior(tableOf(POINTS, NO_ERRORS), config, exact, { step });
 });

@@ -47,7 +47,7 @@ fn pickRaises(invocation: Invocation) {
     let cluster = clusters[label];
     // The proposal's chance is at most 1, so this refuses every cluster that the data support well.
     let logLeastRatio = logPosterior(cluster) + logLeastHeld(cluster) + sweep.logLeastTilt - f32(cluster.size) * sweep.logMostBackground;
-    if (cluster.size > cluster.seen || logLeastRatio > 0.1 - logThresholdOf(proposal)) {
+    if (cluster.size > cluster.seen || (!LASTS && logLeastRatio > 0.1 - logThresholdOf(proposal))) {
       return;
     }
   }
@@ -134,7 +134,8 @@ fn raiseClusters(invocation: Invocation) {
   let before = select(heldBy(clusters[max(label, 0)]), UNDRAWN, isRaising);
   let joined = membersOf(vec2u(anchor), vec2u(NONE), false);
   let held = weighHeld(joined, vec3i(UNDRAWN, before, UNDRAWN));
-  logAgainst -= logTiltsOf(joined).y;
+  let lasting = weighLasting(joined, array(Drawn(), lastingOf(clusters[max(label, 0)]), Drawn()), vec3(isRaising));
+  logAgainst -= logTiltsOf(joined).y + lasting.logFactors.y;
   // The dear correction gets a test of its own, after the rest has passed: delayed acceptance.
   let direction = select(-1.0, 1.0, isRaising);
   if (!(logThresholdOf(proposal) < direction * (logPosterior(cluster) + held.logFactors.y - logAgainst))) {
@@ -146,7 +147,7 @@ fn raiseClusters(invocation: Invocation) {
   var newLabel = BACKGROUND;
   if (isRaising) {
     newLabel = i32(openSlot());
-    clusters[newLabel] = holding(cluster, held.coordinates.y);
+    clusters[newLabel] = holding(withLasting(cluster, lasting.events[1]), held.coordinates.y);
   } else {
     clusters[label].size = 0u;
   }

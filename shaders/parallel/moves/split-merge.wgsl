@@ -84,7 +84,7 @@ fn pickPairs(invocation: Invocation) {
   if (f32(size) > largestUnion() || drawUniform() > worthOf(f32(size))) {
     return;
   }
-  if (isMerge && !HOLDS) {
+  if (isMerge && !HOLDS && !LASTS) {
     // The reverse proposal's chance is at most 1, so most merges are refused before it is computed.
     let one = clusters[slots.x];
     let two = clusters[slots.y];
@@ -232,14 +232,16 @@ fn splitAndMerge(invocation: Invocation) {
   }
   let logParts = logPosterior(one) + logPosterior(two) + dot(held.logFactors, HALVES_LESS_WHOLE) + logTilt;
   let logLeast = select(LOG_ZERO, logThreshold + logParts - logWhole, isMerge);
-  var deal = dealMembers(pair, imputed, isMerge, logLeast);
+  var deal = dealMembers(pair, imputed, isMerge, select(logLeast, LOG_ZERO, LASTS));
   if (!isMerge) {
     held = weighHeld(membersOf(pair, imputed, false), vec3i(UNDRAWN, UNDRAWN, heldBy(one)));
     logTilt = logTiltsOf(membersOf(pair, imputed, false)).z;
   }
   let logHalves = logPosterior(deal.one) + logPosterior(deal.two) + dot(held.logFactors, HALVES_LESS_WHOLE) + logTilt;
-  let logSplitRatio = logHalves - logWhole - deal.logChance;
-  if (!select((logThreshold < logSplitRatio), (deal.logChance >= logLeast), isMerge)) {
+  let lasting = weighLasting(membersOf(pair, imputed, isMerge), array(lastingOf(one), lastingOf(two), lastingOf(one)), vec3(!isMerge, !isMerge, isMerge));
+  let logLasting = dot(lasting.logFactors, HALVES_LESS_WHOLE);
+  let logSplitRatio = logHalves + logLasting - logWhole - deal.logChance;
+  if (!select((logThreshold < logSplitRatio), (deal.logChance >= logLeast + logLasting), isMerge)) {
     return;
   }
   // The dear correction gets a test of its own, after the rest has passed: delayed acceptance.
@@ -273,6 +275,8 @@ fn splitAndMerge(invocation: Invocation) {
     deal.two.size = 0u;
   }
   deal.one.firstImputed = heads.x;
+  deal.one = withLasting(deal.one, lasting.events[select(0u, 2u, isMerge)]);
+  deal.two = withLasting(deal.two, lasting.events[1]);
   clusters[slots.x] = holding(deal.one, select(held.coordinates.x, held.coordinates.z, isMerge));
   clusters[select(slot, slots.y, isMerge)] = holding(deal.two, held.coordinates.y);
 }

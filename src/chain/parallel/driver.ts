@@ -123,6 +123,7 @@ export class ParallelDriver {
     };
     const needsBorder = kernel.imputer?.needsOnlyBorder(state) === true;
     const needsAll = imputes && !needsBorder;
+    const { lasts } = model.lasting;
     this.isAhead = true;
     this.fetched = undefined;
     const outcome = await this.sweep.run(
@@ -131,8 +132,8 @@ export class ParallelDriver {
         scores: recorder !== undefined || scores === true,
         tally,
         reads: {
-          clusters: model.readsClusters && (drawsShared || needsAll),
-          events: needsAll || state.variation !== undefined,
+          clusters: model.readsClusters && (drawsShared || needsAll || lasts),
+          events: needsAll || lasts || state.variation !== undefined,
           border: needsBorder,
           descriptions: describes,
           labels: range,
@@ -181,6 +182,7 @@ export class ParallelDriver {
     if (exposureMoves) imputer?.impute(state, random, false);
     if (!holdsParameters) this.updateParameters(outcome, drawsShared, random);
     if (!holdsParameters) await this.sweep.sources?.updateShared(random);
+    if (lasts) this.sweep.loadLasting(outcome.events);
     if (imputes) this.sweep.loadImputed();
     return logLikelihood;
   }
@@ -213,6 +215,7 @@ export class ParallelDriver {
     this.sweep.sources?.unpack();
     recorder?.takeHeads(state);
     this.refresh();
+    model.lasting.reclaim(partition.slotCount);
     partition.labels.set(labels);
     partition.rebuild();
     const width = model.grid.origin.length;
@@ -299,7 +302,7 @@ export class ParallelDriver {
     updateOwnRates(state, random);
     if (drawsShared && imputer?.outer) imputer.outer.updateShared(random);
     else if (drawsShared) this.model.updateShared(partition, shared, random);
-    if (drawsShared) updateOwnShapes(state, random);
+    if (drawsShared && !this.model.lasting.spoilsStatistics) updateOwnShapes(state, random);
   }
 
   /** Brings what is kept for each point up to date with the parameters. */

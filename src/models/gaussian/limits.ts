@@ -150,8 +150,6 @@ export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSetting
     advice: "Leave the time out of --errors.",
   },
   parallelLimit<GaussianSettings>(
-    HEAVY_TAILS,
-    KNOWN_ERRORS,
     ...MOLECULES_OFF_DEVICE,
     {
       name: "a time shape without places",

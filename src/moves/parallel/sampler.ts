@@ -37,9 +37,12 @@ export async function drawAroundKeepers(state: State, random: Random, backend: B
   }
   const { parents } = await backend.drawParents(state, random.bits(), false);
   const headOf = heads?.ofSlots(partition) ?? [];
+  const cutoffs = backend.isIndexed ? state.cutoffs : undefined;
   for (const tile of partition.tiles) {
+    const offered = cutoffs && backend.eventsNear(tile);
     for (let point = tile * TILE_SIZE, end = model.tree.tileEnd(tile); point < end; point++) {
       const parent = parents[point];
+      if (cutoffs?.cuts(labels[point]) && !offered?.includes(labels[point])) continue;
       if (heads && (headOf[labels[point]] === point || (parent >= 0 && heads.precedes(point, headOf[parent]))))
         continue;
       if (labels[point] !== EXCLUDED && parent !== NEW_CLUSTER) labels[point] = parent;

@@ -35,6 +35,7 @@ interface Situation {
   readonly emission: ParallelEmission;
   readonly sourceMoves: readonly Dispatch[];
   readonly holds: boolean;
+  readonly lasts: boolean;
   readonly memberSteps: number;
 }
 
@@ -66,6 +67,10 @@ export function dispatchesOf({ rounds, scores, tally, reads }: Order, situation:
   if (!isSettled) {
     sumTiles(imputedTileEnd - situation.firstUnsummed, 0);
     add("settleClusters", clusterCount);
+  }
+  if (situation.lasts) {
+    add("weighSteps", TILE_SIZE * imputedTileEnd);
+    add("takeSteps", clusterCount);
   }
   if (flips) add("flipLonePoints", Math.max(tileCount, clusterCount));
   rounds.forEach((round, stage) => {

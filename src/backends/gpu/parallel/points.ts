@@ -6,6 +6,9 @@ import { type PointTree, TILE_SIZE } from "../../../process/point-tree.ts";
 import type { Program } from "./program.ts";
 import { SHARED } from "./source.ts";
 
+const note = new Float32Array(1);
+const noteBits = new Int32Array(note.buffer);
+
 export class ParallelPoints {
   readonly count: number;
   readonly tileCount: number;
@@ -39,7 +42,7 @@ export class ParallelPoints {
     this.uploadTree(integers, points.stride);
   }
 
-  /** Writes a point's coordinates in steps, and then its mark if `withMark`. */
+  /** Writes a point's coordinates in steps, and then its mark and its notes if `withMark`. */
   pack(point: number, out: Int32Array, at: number, withMark: boolean = true): void {
     const { coordinates, model } = this;
     const { origin, step } = model.grid;
@@ -48,6 +51,10 @@ export class ParallelPoints {
       out[at + d] = Math.max(-FARTHEST_STEP, Math.min(FARTHEST_STEP, Math.round((coordinates[d] - origin[d]) / step)));
     }
     if (withMark && model.marks) out[at + origin.length] = model.marks[point];
+    for (let i = 0; withMark && i < model.notes.length; i++) {
+      note[0] = model.notes.of(point, i);
+      out[at + origin.length + (model.marks ? 1 : 0) + i] = noteBits[0];
+    }
   }
 
   uploadLabels(labels: Int32Array): void {

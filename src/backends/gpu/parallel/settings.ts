@@ -84,7 +84,7 @@ export class Settings {
     const [leastRate] = extent(strata.map((own) => own.prior.rate));
     const logHeavyWeight = Math.log(3 + (3 * (prior.shape || 1)) / leastRate);
     const logListed = logAddExp(levels.logLeast, logNewCluster) + LOG_LISTED_SHARE - logHeavyWeight;
-    const scales = this.program.pack((allocate) => this.model.pack(allocate, logListed));
+    const scales = this.program.pack((allocate) => this.model.pack(allocate, logListed, random));
     const { logVolume, widths, logMostMark, logMarkOdds, logSingleShifts } = scales;
     const logMostRepeat = this.program.pack((allocate) => emission.parallel.pack(allocate, logVolume));
     const logMostBackground = logAddExp(levels.logMost + logMostMark, logMostRepeat);

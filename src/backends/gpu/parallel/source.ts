@@ -6,6 +6,7 @@ import clusters from "../../../../shaders/parallel/clusters.wgsl?raw";
 import events from "../../../../shaders/parallel/events.wgsl?raw";
 import heads from "../../../../shaders/parallel/heads.wgsl?raw";
 import held from "../../../../shaders/parallel/held.wgsl?raw";
+import lasting from "../../../../shaders/parallel/lasting.wgsl?raw";
 import lone from "../../../../shaders/parallel/moves/lone.wgsl?raw";
 import proposals from "../../../../shaders/parallel/moves/proposals.wgsl?raw";
 import raise from "../../../../shaders/parallel/moves/raise.wgsl?raw";
@@ -90,15 +91,17 @@ function storedVector(type: string, name: string, length: number): string {
   ].join("\n");
 }
 
-/** With replicates, a point's pattern is stored after its coordinates and its mark. */
-function storedPoint(length: number, hasPatterns: boolean): string {
-  if (!hasPatterns)
-    return `${storedVector("StoredPoint", "Point", length)}\nfn patternOf(point: u32) -> i32 { return 0; }`;
+/** After a point's coordinates and its mark come its notes, and with replicates its pattern. */
+function storedPoint(length: number, notes: number, hasPatterns: boolean): string {
   const parts = [0, 1, 2, 3].map((d) => (d < length ? `v[${d}]` : 0));
-  return [
-    `alias StoredPoint = array<i32, ${length + 1}>;`,
+  const longer = [
+    `alias StoredPoint = array<i32, ${length + notes + Number(hasPatterns)}>;`,
     `fn loadPoint(v: StoredPoint) -> vec4i { return vec4i(${parts.join(", ")}); }`,
-    `fn patternOf(point: u32) -> i32 { return points[point][${length}]; }`,
+  ];
+  return [
+    ...(hasPatterns || notes > 0 ? longer : [storedVector("StoredPoint", "Point", length)]),
+    `fn noteOf(point: u32, i: u32) -> f32 { return ${notes > 0 ? `bitcast<f32>(points[point][${length}u + i])` : "0.0"}; }`,
+    `fn patternOf(point: u32) -> i32 { return ${hasPatterns ? `points[point][${length + notes}]` : 0}; }`,
   ].join("\n");
 }
 
@@ -127,9 +130,10 @@ export function parallelSource(
   return [
     ...Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`),
     storedVector("Place", "Place", width),
-    storedPoint(width + (model.marks ? 1 : 0), hasPatterns),
+    storedPoint(width + (model.marks ? 1 : 0), model.notes.length, hasPatterns),
     ...[common, special, model.source, model.drawHeld ? "" : held, state, random, clusters, tree, sums],
     ...[proposals, lone, raise, splitMerge, ranks, events, parents, background, emission.source, tally],
+    model.lasting.lasts ? "" : lasting,
     hasHeads ? heads : NO_HEADS,
     imputes ? border : "",
   ].join("\n");

@@ -3,6 +3,7 @@
  * parents and statistics, in one submit. The host says what the hyperparameters are and hears the clusters' sizes.
  */
 import type { Random } from "../../../math/random.ts";
+import type { Records } from "../../../process/model-shader.ts";
 import type { ParallelModel } from "../../../process/parallel-model.ts";
 import { NO_POINT } from "../../../process/partition.ts";
 import { TILE_SIZE } from "../../../process/point-tree.ts";
@@ -90,7 +91,8 @@ export class ParallelSweep {
     let count = 0;
     for (let point = 0; point < this.points.count; point++) if (labels[point] >= count) count = labels[point] + 1;
     const events = this.program.array("events").reserve(count);
-    const { integers, words, stride } = events.records(count);
+    const records = events.records(count);
+    const { integers, words, stride } = records;
     const [centre, identity] = [events.offsetOf("centre"), events.offsetOf("identity")];
     const width = this.model.grid.origin.length;
     for (let slot = 0, at = 0; slot < count; slot++, at += stride) {
@@ -101,6 +103,7 @@ export class ParallelSweep {
       else this.points.pack(member, integers, at + centre, false);
       if (!carried && this.model.drawHeld) integers[at + centre + width - 1] = this.model.drawHeld(slot, random);
     }
+    this.model.lasting.store(records, count);
     events.write(0, words);
     this.points.uploadLabels(labels);
     this.sources?.load();
@@ -117,6 +120,14 @@ export class ParallelSweep {
   /** Takes the host's imputed points, whose labels must be the device's numbers. */
   loadImputed(): void {
     this.points.uploadImputed(this.state.partition, this.clusterCount);
+  }
+
+  /** Takes the host's lasting events, and the rest of each from `events` as the last sweep read them. */
+  loadLasting({ words, stride }: Records): void {
+    const events = this.program.array("events");
+    const records = events.records(this.clusterCount, words.slice(0, this.clusterCount * stride));
+    this.model.lasting.store(records, this.clusterCount);
+    events.write(0, records.words);
   }
 
   /** The labels, and what goes with them, in the device's numbering of the clusters. */
@@ -152,7 +163,8 @@ export class ParallelSweep {
     settings.packKeys(widths, random);
     settings.set("draw", order.tally?.prepare(slotBound) ?? 0);
     const [flips, holds] = [births > 0, this.model.drawHeld !== undefined];
-    const areSumsLasting = !countsShared && !holds;
+    const { lasts } = this.model.lasting;
+    const areSumsLasting = !countsShared && !holds && !lasts;
     const keepsSums = areSumsLasting && this.imputes;
     settings.set("keepsSums", Number(keepsSums));
     settings.set("firstUnsummed", firstUnsummed);
@@ -174,6 +186,7 @@ export class ParallelSweep {
         firstUnsummed,
         flips,
         holds,
+        lasts,
         hasField,
         countsShared,
         emission,

@@ -14,15 +14,22 @@ import {
   FARTHEST_STEP,
   type FeatureMoments,
   type Grid,
+  type LastingEvents,
+  NO_LASTING,
+  NO_NOTES,
+  type Notes,
   type ParallelModel,
   type ParallelSupport,
   readPlace,
   type Scales,
 } from "../../../process/parallel-model.ts";
 import type { Partition } from "../../../process/partition.ts";
+import type { PointValues } from "../../../process/point-values.ts";
 import { DEPTH } from "../centres.ts";
 import type { GaussianDataset } from "../dataset.ts";
 import type { GaussianModel } from "../model.ts";
+import { TailedModel } from "../tails/model.ts";
+import { ParallelTails } from "../tails/parallel.ts";
 import { FeatureRestorer } from "./features.ts";
 import { GAUSSIAN_SPECIMENS, withFactor } from "./specimens.ts";
 
@@ -43,6 +50,8 @@ class ParallelGaussians implements ParallelModel {
   readonly featureCount: number;
   readonly sharedWords = 0;
   readonly readsClusters = true;
+  readonly notes: Notes = NO_NOTES;
+  readonly lasting: LastingEvents = NO_LASTING;
   readonly memberSteps = 28;
   private readonly features: FeatureRestorer;
   private readonly place: Float64Array;
@@ -53,6 +62,7 @@ class ParallelGaussians implements ParallelModel {
   constructor(
     private readonly model: GaussianModel,
     private readonly dataset: GaussianDataset,
+    private readonly logSingle: PointValues = model.logSingle,
   ) {
     const { width, dimensions, radius } = model.space;
     this.grid = gridOf(model, dataset);
@@ -71,7 +81,8 @@ class ParallelGaussians implements ParallelModel {
   }
 
   pack(allocate: Allocate): Scales {
-    const { space, logSingle } = this.model;
+    const { logSingle } = this;
+    const { space } = this.model;
     const prior = this.model.covarianceLaw();
     const { dimensions, width, radius } = space;
     const { step, origin } = this.grid;
@@ -148,14 +159,19 @@ class ParallelGaussians implements ParallelModel {
   }
 }
 
+function openPlaces(model: unknown, dataset: GaussianDataset): ParallelModel {
+  if (!(model instanceof TailedModel)) return new ParallelGaussians(model as GaussianModel, dataset);
+  return new ParallelTails(new ParallelGaussians(model.base, dataset, model.logSingle), model);
+}
+
 const FACTORS: readonly ParallelFactor[] = [omoriParallel];
 
 export const gaussianParallel: ParallelSupport<GaussianDataset> = {
   specimens: [...GAUSSIAN_SPECIMENS, ...FACTORS.map(withFactor)],
   open(model, dataset) {
-    if (!(model instanceof ProductModel)) return new ParallelGaussians(model as GaussianModel, dataset);
+    if (!(model instanceof ProductModel)) return openPlaces(model, dataset);
     const second = FACTORS.find(({ kind }) => kind === dataset.factors[1]?.kind);
     if (!second) throw new Error("The parallel sampler does not cover this kernel. Use --sampler conditional.");
-    return second.open(new ParallelGaussians(model.factors[0] as GaussianModel, dataset), model);
+    return second.open(openPlaces(model.factors[0], dataset), model);
   },
 };

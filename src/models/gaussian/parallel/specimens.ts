@@ -49,9 +49,17 @@ const MOLECULES: Specimen = {
   },
 };
 
+/** Student clusters whose points have known errors. The plain sweep is slow for these, so there are fewer points. */
+const TAILS: Specimen = {
+  name: "tails",
+  settings: (pointCount) =>
+    onGlobe("", "full", [], { tailDof: 6, errors: ["longitude=east", "latitude=north"] }).settings(pointCount / 3),
+};
+
 export const GAUSSIAN_SPECIMENS: readonly Specimen[] = [
   inPlane("points", "full"),
   onGlobe("globe", "full"),
   inPlane("round", "isotropic"),
   MOLECULES,
+  TAILS,
 ];

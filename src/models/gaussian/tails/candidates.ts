@@ -38,9 +38,14 @@ export class Candidates {
     this.count = 0;
   }
 
-  /** Moves the θ of the set in a slot to that slot of `events`. */
-  take(slot: number, events: TailedEvents): void {
+  /** Writes the θ of the set in a slot into that slot of `events`. */
+  copy(slot: number, events: TailedEvents): void {
     events.copy(slot, this.events, this.entryOf(slot));
+  }
+
+  /** The same, and forgets it. */
+  take(slot: number, events: TailedEvents): void {
+    this.copy(slot, events);
     this.entries.delete(this.members.nameOf(slot));
   }
 

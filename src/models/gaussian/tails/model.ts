@@ -21,6 +21,7 @@ import type { Varying } from "../../../process/pooling/varying.ts";
 import { describeEvent } from "../features.ts";
 import type { GaussianModel } from "../model.ts";
 import type { Space } from "../space.ts";
+import { Absent } from "./absent.ts";
 import { Candidates } from "./candidates.ts";
 import { TailedEvents } from "./events.ts";
 import { Guide } from "./guide.ts";
@@ -48,6 +49,8 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
   readonly featureCount: number;
   readonly events: TailedEvents;
   readonly shader: ModelShader;
+  readonly absent: Absent;
+  readonly shared: SharedUpdate;
 
   private readonly learnsDof: boolean;
   private readonly members: Members;
@@ -55,7 +58,6 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
   private readonly proposal: Proposal;
   private readonly candidates: Candidates;
   private readonly latents: Latents;
-  private readonly shared: SharedUpdate;
   private readonly trial: TailedEvents;
   private readonly position: Float64Array;
   private readonly stored: Float64Array;
@@ -64,7 +66,7 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
 
   /** `base` holds the points and the prior of Σ. Unless it `savesEvents`, its owner saves and loads them. */
   constructor(
-    private readonly base: GaussianModel,
+    readonly base: GaussianModel,
     random: Random,
     private readonly savesEvents: boolean = true,
   ) {
@@ -85,7 +87,8 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
     this.proposal = new Proposal(this.events);
     this.candidates = new Candidates(this.events, this.members, this.proposal, random);
     this.latents = new Latents(this.events);
-    this.shared = new SharedUpdate(this.events, this.members, this.latents, this.learnsDof);
+    this.absent = new Absent(this.events);
+    this.shared = new SharedUpdate(this.events, this.members, this.absent, this.latents, this.learnsDof);
     this.shader = tailedShader(this.events);
     this.position = new Float64Array(dimensions);
     this.stored = new Float64Array(width);
@@ -140,7 +143,8 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
   drawParameters(slot: number, random: Random): void {
     const { events, trial, proposal } = this;
     const [points, count] = [this.members.lists[slot], this.members.sizes[slot]];
-    if (count === 1) this.latents.drawLone(slot, points[0], random);
+    if (this.absent.sizeOf(slot) > 0) this.absent.drawCentre(slot, random);
+    else if (count === 1) this.latents.drawLone(slot, points[0], random);
     else {
       if (!this.isDrawn(slot)) this.candidates.take(slot, this.events);
       proposal.fit(points, count);
@@ -208,10 +212,10 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
 
   /** In flat space a lone point's marginal is the same whatever is shared. On the globe it is not, and so it has a say. */
   updateShared({ sizes, slotCount }: Partition, random: Random): void {
-    this.settle();
     const slots: number[] = [];
+    this.release();
     for (let slot = 0; slot < slotCount; slot++) {
-      if (sizes[slot] > 1) this.candidates.take(slot, this.events);
+      if (sizes[slot] > 1) this.take(slot);
       else if (sizes[slot] === 1 && this.space.radius > 0)
         this.latents.drawLone(slot, this.members.lists[slot][0], random);
       else continue;
@@ -256,26 +260,50 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
     term.tailDof = this.events.tail.dof;
   }
 
+  /** For a partition that is an outline: the first `count` slots have the events that `events` holds, until it is rebuilt. */
+  outline(count: number): void {
+    for (let slot = 0; slot < count; slot++) this.markDrawn(slot);
+    this.hasDrawn = this.absent.isInUse = true;
+  }
+
+  /** Makes `events` hold the event of each of the first `count` slots that has more than one point. */
+  reveal(count: number): void {
+    this.release();
+    for (let slot = 0; slot < count && !this.absent.isInUse; slot++) {
+      if (this.members.sizes[slot] > 1) this.candidates.copy(slot, this.events);
+    }
+  }
+
+  /** An outline's slots do not have all their points, so there the events stay with the slots. */
+  private release(): void {
+    if (!this.absent.isInUse) this.settle();
+  }
+
+  private take(slot: number): void {
+    if (!this.absent.isInUse) this.candidates.take(slot, this.events);
+  }
+
   /** After the shared parameters have changed, and these slots' events with them. */
   private keepOnly(slots: readonly number[]): void {
     this.sharedChanged();
+    if (this.absent.isInUse) return;
     this.candidates.forget();
     for (const slot of slots) if (this.members.sizes[slot] > 1) this.candidates.keep(slot, this.events, slot);
   }
 
   /** The replicates' widths move as the shared ones do: given the points' u and true offsets, with Σ summed out. */
   private pool(widths: Varying): Varying {
-    const { shared, candidates, members, base } = this;
+    const { shared, candidates, base } = this;
     let gathered: number[] | undefined;
     return {
       ...widths,
       weigh: ({ slots }) => {
-        const telling = slots.map((own) => own.filter((slot) => members.sizes[slot] > 1));
+        const telling = slots.map((own) => own.filter((slot) => shared.sizeOf(slot) > 1));
         const { likeness } = base.covarianceLaw();
-        const worth = (slot: number): number => (2 * this.space.dimensions) / (1 / members.sizes[slot] + 1 / likeness);
-        this.settle();
+        const worth = (slot: number): number => (2 * this.space.dimensions) / (1 / shared.sizeOf(slot) + 1 / likeness);
+        this.release();
         gathered = telling.flat();
-        for (const slot of gathered) candidates.take(slot, this.events);
+        for (const slot of gathered) this.take(slot);
         shared.gather(gathered, candidates.random);
         return {
           logLikelihood(pattern, log) {
@@ -318,7 +346,7 @@ export class TailedModel implements ClusterModel, Marginals, KernelFactor {
       this.markDrawn(slot, false);
       if (slotOf(slot) >= 0 && sizes[slotOf(slot)] > 1) this.candidates.keep(slotOf(slot), this.events, slot);
     }
-    this.hasDrawn = false;
+    this.hasDrawn = this.absent.isInUse = false;
   }
 
   /** On the globe a lone point's marginal is the mean share of an event's offspring that do not pass the antipode. */

@@ -3,6 +3,7 @@ import { withRoom } from "../../../math/arrays.ts";
 import { Walker } from "../../../math/metropolis.ts";
 import type { Random } from "../../../math/random.ts";
 import type { GaussianModel } from "../model.ts";
+import type { Absent } from "./absent.ts";
 import { TailedEvents } from "./events.ts";
 import type { Latents } from "./latents.ts";
 import type { Members } from "./members.ts";
@@ -28,9 +29,18 @@ function widthsOf({ dataset: { covariance }, space }: GaussianModel): Widths[] {
   return groups.map((own) => ({ values: own, axes: own }));
 }
 
+/** Other values for the walker, with the ν that they amount to and the stretch of every Σ along each axis. */
+export interface Rung {
+  readonly values: Float64Array;
+  readonly dof: number;
+  readonly logStretches: Float64Array;
+}
+
 export class SharedUpdate {
   private readonly base: GaussianModel;
   private readonly widths: readonly Widths[];
+  /** The widths that errors may hide, by their place in `widths`. */
+  private readonly blurred: readonly number[];
   private readonly trial: TailedEvents;
   private readonly whitening: Float64Array;
   private scatters: Float64Array = new Float64Array(0);
@@ -38,11 +48,13 @@ export class SharedUpdate {
   constructor(
     private readonly events: TailedEvents,
     private readonly members: Members,
+    private readonly absent: Absent,
     private readonly latents: Latents,
     private readonly learnsDof: boolean,
   ) {
     this.base = events.rows.base;
     this.widths = widthsOf(this.base);
+    this.blurred = this.widths.flatMap(({ axes }, g) => (axes.some((d) => events.rows.greatest[d] > 0) ? [g] : []));
     this.trial = new TailedEvents(events.rows, events.tail);
     this.trial.reserve(1);
     this.whitening = new Float64Array(events.triangle);
@@ -50,19 +62,24 @@ export class SharedUpdate {
 
   /**
    * `slots` are the clusters that have a say, and their events are changed in place. Given the points' u and true
-   * offsets, the Gaussian model's own update serves, with a centre as one more point.
+   * offsets, the Gaussian model's own update serves, with a centre as one more point. What a device says of its points
+   * holds for the events as they are, so it serves either that update or a ladder.
    */
   run(slots: readonly number[], random: Random): void {
-    const { lists, sizes } = this.members;
     const { triangle, rows } = this.events;
-    this.walk(slots, random);
+    const { isInUse, ladder } = this.absent;
+    if (!isInUse) this.walk(slots, random);
+    else if (ladder.length > 0) {
+      this.climb(slots, random);
+      return;
+    }
     this.gather(slots, random);
     const shrunk = new Float64Array(slots.length * triangle);
     for (const [k, slot] of slots.entries()) {
-      rows.shapes.chooseFor(lists[slot][0]);
+      this.chooseShapes(slot);
       shrunk.set(rows.shapes.shrink(this.scatters, slot * triangle), k * triangle);
     }
-    const counts = Int32Array.from(slots, (slot) => sizes[slot] + 1);
+    const counts = Int32Array.from(slots, (slot) => this.sizeOf(slot) + 1);
     this.base.updateGiven(counts, shrunk, slots.length, random);
     this.drawShapes(slots, random);
   }
@@ -73,6 +90,7 @@ export class SharedUpdate {
     const { triangle } = this.events;
     this.scatters = withRoom(this.scatters, lists.length * triangle).fill(0);
     for (const slot of slots) {
+      this.absent.addScatter(slot, this.scatters, slot * triangle);
       for (let i = 0; i < sizes[slot]; i++)
         this.latents.addMember(slot, lists[slot][i], random, this.scatters, slot * triangle);
     }
@@ -81,16 +99,55 @@ export class SharedUpdate {
   /** Of a gathered slot, given its centre. */
   logMarginal(slot: number): number {
     const { triangle, rows } = this.events;
-    rows.shapes.chooseFor(this.members.lists[slot][0]);
-    return rows.shapes.logMarginal(this.members.sizes[slot] + 1, this.scatters, slot * triangle);
+    this.chooseShapes(slot);
+    return rows.shapes.logMarginal(this.sizeOf(slot) + 1, this.scatters, slot * triangle);
   }
 
   drawShapes(slots: readonly number[], random: Random): void {
-    const { triangle, rows } = this.events;
     for (const slot of slots) {
-      rows.shapes.chooseFor(this.members.lists[slot][0]);
-      this.latents.drawShape(slot, random, this.members.sizes[slot], this.scatters, slot * triangle);
+      this.chooseShapes(slot);
+      this.latents.drawShape(slot, random, this.sizeOf(slot), this.scatters, slot * this.events.triangle);
     }
+  }
+
+  sizeOf(slot: number): number {
+    return this.members.sizes[slot] + this.absent.sizeOf(slot);
+  }
+
+  /**
+   * For half of the calls, `count` other values of one thing that `walk` moves. With the present one, which has a random
+   * place among them, they are evenly spaced. Each would so have drawn the same ladder, and choosing among them by their
+   * densities is a Gibbs step.
+   */
+  drawLadder(count: number, random: Random): Rung[] {
+    const movable = [...this.blurred, ...(this.learnsDof ? [this.widths.length] : [])];
+    if (movable.length === 0 || random.uniform() < 0.5) return [];
+    const [moved, present] = [movable[random.integer(movable.length)], random.integer(count + 1)];
+    const spacing = (1 / Math.sqrt(this.base.tree.count)) ** random.uniform();
+    return Array.from({ length: count }, (_, k) => {
+      const values = this.presentValues();
+      values[moved] += spacing * (k - present + Number(k >= present));
+      return this.rungAt(values, this.events.tail.dof);
+    });
+  }
+
+  private chooseShapes(slot: number): void {
+    const { shapes } = this.events.rows;
+    if (this.absent.sizeOf(slot) > 0) shapes.choose(this.absent.patterns[slot]);
+    else shapes.chooseFor(this.members.lists[slot][0]);
+  }
+
+  private presentValues(): Float64Array {
+    return Float64Array.of(...this.widths.map(() => 0), Math.log(this.events.tail.dof));
+  }
+
+  private rungAt(values: Float64Array, dofBefore: number): Rung {
+    const dof = this.learnsDof ? Math.exp(values[this.widths.length]) : dofBefore;
+    const logStretches = new Float64Array(this.events.tail.dimensions);
+    this.widths.forEach(({ axes }, g) => {
+      for (const d of axes) logStretches[d] = values[g] - NARROWING * (1 / dof - 1 / dofBefore);
+    });
+    return { values, dof, logStretches };
   }
 
   /**
@@ -99,44 +156,57 @@ export class SharedUpdate {
    * Σ given that width as it was. The walker's values are the stretches, and then log ν, which brings a stretch of its own.
    */
   private walk(slots: readonly number[], random: Random): void {
+    this.stretchAll(slots, (logDensity) => {
+      const values = this.presentValues();
+      const walker = new Walker(values, logDensity, random);
+      const least = 1 / Math.sqrt(slots.reduce((total, slot) => total + this.sizeOf(slot), 1));
+      // How much the points say depends on the values themselves, so the steps are of every length from there up to 2.
+      const drawScale = (): number => 2 * least ** random.uniform();
+      for (let step = 0; this.learnsDof && step < STEPS.dof; step++) walker.step([this.widths.length], drawScale());
+      for (const g of this.blurred) for (let step = 0; step < STEPS.width; step++) walker.step([g], drawScale());
+      return values;
+    });
+  }
+
+  private climb(slots: readonly number[], random: Random): void {
+    const { ladder, logRatios } = this.absent;
+    const options = [...ladder.map(({ values }) => values), this.presentValues()];
+    this.stretchAll(slots, (logDensity) => {
+      const logs = Float64Array.from(options, (values, k) => logDensity(values) + (logRatios[k] ?? 0));
+      return options[random.categoricalFromLogs(logs, logs.length)];
+    });
+  }
+
+  /** Takes the values that `choose` returns, given their log density but for the absent points. */
+  private stretchAll(
+    slots: readonly number[],
+    choose: (logDensity: (values: Float64Array) => number) => Float64Array,
+  ): void {
     const { base, events, trial, widths, learnsDof } = this;
     const { lists, sizes } = this.members;
-    const { tail, rows } = events;
-    const before = { shared: base.saveShared(), dof: tail.dof };
-    const logStretches = new Float64Array(tail.dimensions);
-    const apply = (values: Float64Array): void => {
+    const before = { shared: base.saveShared(), dof: events.tail.dof };
+    const apply = (values: Float64Array): Float64Array => {
+      const { dof, logStretches } = this.rungAt(values, before.dof);
       const shared = before.shared.slice();
-      if (learnsDof) tail.setDof(Math.exp(values[widths.length]));
-      widths.forEach((own, g) => {
-        const logStretch = values[g] - NARROWING * (1 / tail.dof - 1 / before.dof);
-        for (const i of own.values) shared[i] += logStretch;
-        for (const d of own.axes) logStretches[d] = logStretch;
-      });
+      events.tail.setDof(dof);
+      for (const own of widths) for (const i of own.values) shared[i] += logStretches[own.axes[0]];
       base.loadShared(shared);
+      return logStretches;
     };
     const logDensity = (values: Float64Array): number => {
       const dof = Math.exp(values[widths.length]);
       if (learnsDof && (dof < TAIL_DOF.least || dof > TAIL_DOF.most)) return -Infinity;
-      apply(values);
+      const logStretches = apply(values);
       let total = base.logSharedPrior();
       for (let k = 0; k < slots.length && total > -Infinity; k++) {
+        if (sizes[slots[k]] === 0) continue;
         trial.copy(0, events, slots[k]);
         this.stretch(trial, 0, logStretches);
         total += trial.logLikelihoodOf(0, lists[slots[k]], sizes[slots[k]]);
       }
       return total;
     };
-    const values = Float64Array.of(...widths.map(() => 0), Math.log(tail.dof));
-    const walker = new Walker(values, logDensity, random);
-    const least = 1 / Math.sqrt(slots.reduce((total, slot) => total + sizes[slot], 1));
-    // How much the points say depends on the values themselves, so the steps are of every length from there up to 2.
-    const drawScale = (): number => 2 * least ** random.uniform();
-    for (let step = 0; learnsDof && step < STEPS.dof; step++) walker.step([widths.length], drawScale());
-    for (const [g, { axes }] of widths.entries()) {
-      if (!axes.some((d) => rows.greatest[d] > 0)) continue;
-      for (let step = 0; step < STEPS.width; step++) walker.step([g], drawScale());
-    }
-    apply(values);
+    const logStretches = apply(choose(logDensity));
     for (const slot of slots) this.stretch(events, slot, logStretches);
   }
 

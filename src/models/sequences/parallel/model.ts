@@ -7,6 +7,10 @@ import {
   FARTHEST_STEP,
   type FeatureMoments,
   type Grid,
+  type LastingEvents,
+  NO_LASTING,
+  NO_NOTES,
+  type Notes,
   type ParallelModel,
   type ParallelSupport,
   readFixed,
@@ -38,6 +42,8 @@ class ParallelSequences implements ParallelModel {
   readonly sharedWords: number;
   readonly memberSteps: number;
   readonly readsClusters = false;
+  readonly notes: Notes = NO_NOTES;
+  readonly lasting: LastingEvents = NO_LASTING;
   private readonly counts: TemplateCounts;
   /** As last packed: the unit of time in the table, and each type's centre. */
   private unit = 1;

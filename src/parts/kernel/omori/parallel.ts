@@ -5,7 +5,9 @@ import type { Allocate, Records } from "../../../process/model-shader.ts";
 import {
   type FeatureMoments,
   type Grid,
+  type LastingEvents,
   momentsOf,
+  type Notes,
   type ParallelModel,
   type Scales,
 } from "../../../process/parallel-model.ts";
@@ -27,6 +29,8 @@ class ParallelOmori implements ParallelModel {
   readonly grid: Grid;
   readonly memberSteps: number;
   readonly featureCount: number;
+  readonly notes: Notes;
+  readonly lasting: LastingEvents;
   readonly sharedWords = 2 * BINS.anOctave * BINS.octaves;
   readonly readsClusters = true;
   private readonly last: number;
@@ -42,6 +46,8 @@ class ParallelOmori implements ParallelModel {
     this.grid = places.grid;
     this.last = this.grid.origin.length - 1;
     this.memberSteps = places.memberSteps;
+    this.notes = places.notes;
+    this.lasting = places.lasting;
     this.featureCount = places.featureCount + 1;
     this.placed = momentsOf(places.featureCount);
     this.restored = momentsOf(model.featureCount - 1);
@@ -51,7 +57,7 @@ class ParallelOmori implements ParallelModel {
       `const START_VECTORS = ${Math.ceil((factor.starts?.length ?? 1) / 4)}u;`,
       `const HAS_STARTS = ${factor.starts !== undefined};`,
       `const PARTS_A_BIN = ${BINS.parts}.0;`,
-      places.source.replace(WRAPPED, "$&_0"),
+      places.source.replace(WRAPPED, "$&_0").replaceAll("cluster.stats", "$&.places"),
       omori,
     ].join("\n");
   }
@@ -65,7 +71,7 @@ class ParallelOmori implements ParallelModel {
     out[this.last] = this.factor.valueAt(point);
   }
 
-  pack(allocate: Allocate, logLevel: number): Scales {
+  pack(allocate: Allocate, logLevel: number, random: Random): Scales {
     const { decay } = this.factor.prior;
     const { step } = this.grid;
     const record = allocate("decay", 1);
@@ -75,7 +81,7 @@ class ParallelOmori implements ParallelModel {
     const starts = this.factor.starts?.map((start) => Math.ceil(this.stepsTo(start)));
     record.integers.set(starts ?? [], record.offsetOf("starts"));
     record.integers[record.offsetOf("end")] = Math.ceil(this.stepsTo(END));
-    const { logVolume, widths, logMarkOdds, ...rest } = this.places.pack(allocate, logLevel);
+    const { logVolume, widths, logMarkOdds, ...rest } = this.places.pack(allocate, logLevel, random);
     const logMostAlone = Math.log(decay.mass(1 - decay.start)) + decay.logPeak(1);
     return {
       ...rest,
