@@ -6,6 +6,7 @@
  * costs the same however many warps there are.
  */
 import { withRoom } from "../../math/arrays.ts";
+import { anyExp, fastExp, fastLog } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
 import { LOG_TWO_PI } from "../../math/special.ts";
 import type { Marginals } from "../../process/cluster-model.ts";
@@ -133,12 +134,12 @@ export class SequenceStatistics implements Marginals {
         const share = shares[row * warpCount + warp];
         const gap = lag * inverseWarps[warp] - offset;
         const square = precision * gap * gap;
-        if (share > 0 && square < 200) sum += share * Math.abs(inverseWarps[warp]) * Math.exp(-0.5 * square);
+        if (share > 0 && square < 200) sum += share * Math.abs(inverseWarps[warp]) * anyExp(-0.5 * square);
       }
       if (sum > 0) density += sum * table[from + HEIGHT] * Math.sqrt(precision);
     }
     // Beyond 14 standard deviations the density is lost beside any other option, but ratios need it finite.
-    return density > 0 ? Math.log(density) : -700;
+    return density > 1e-300 ? fastLog(density) : -700;
   }
 
   /** Draws the slot's type, warp and time given its spikes. */
@@ -177,7 +178,7 @@ export class SequenceStatistics implements Marginals {
       const offsets = sums[at + PBB] - sums[at + PB] * sums[at + PB] * variance;
       const logType =
         this.responses.logTypes[type] + (this.own?.shares.logShifts[this.homes[slot] * typeCount + type] ?? 0);
-      const base = logType + sums[at + PEAKS] + 0.5 * (LOG_TWO_PI + Math.log(variance));
+      const base = logType + sums[at + PEAKS] + 0.5 * (LOG_TWO_PI + fastLog(variance));
       for (let warp = 0; warp < warpCount; warp++, to++) {
         const scatter = (times * inverseWarps[warp] - 2 * mixed) * inverseWarps[warp] + offsets;
         shares[to] = base + logPriors[warp] - freedom * logWarps[warp] - (scatter > 0 ? 0.5 * scatter : 0);
@@ -189,14 +190,14 @@ export class SequenceStatistics implements Marginals {
       let ofType = 0;
       for (let warp = 0; warp < warpCount; warp++, to++) {
         const gap = shares[to] - largest;
-        shares[to] = gap === 0 ? 1 : gap > LOG_NEGLIGIBLE ? Math.exp(gap) : 0;
+        shares[to] = gap === 0 ? 1 : gap > LOG_NEGLIGIBLE ? fastExp(gap) : 0;
         ofType += shares[to];
       }
       typeShares[slot * typeCount + type] = ofType;
       total += ofType;
     }
     if (total !== 1) for (let to = first; to < first + typeCount * warpCount; to++) shares[to] /= total;
-    this.logMarginals[slot] = total === 1 ? largest : largest + Math.log(total);
+    this.logMarginals[slot] = total === 1 ? largest : largest + fastLog(total);
     this.isCurrent[slot] = 1;
   }
 }
