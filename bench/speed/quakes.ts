@@ -9,7 +9,8 @@ import { definePart } from "../support/part.ts";
 import { type Library, releasesOf } from "../support/release.ts";
 import { sharedData } from "../support/shared.ts";
 
-const SWEEPS = { warmup: 50, untimed: 10, timed: 30 };
+/** Places are carved in a random quarter of their sweeps, so more of those are timed. */
+const SWEEPS = { warmup: 50, untimed: 10, timed: 30, ofPlaces: 300 };
 const SETTINGS: Config = { backend: "cpu", threads: 1, warmup: SWEEPS.warmup, samples: 100, thin: 1 };
 const OMORI: Config = { time: "time", timeShape: "omori" };
 const PLACES: Config = { repeats: "off", rounding: "off" };
@@ -17,14 +18,14 @@ const PLACES: Config = { repeats: "off", rounding: "off" };
 type Data = ConstructorParameters<Library["LiveChain"]>[0];
 
 /** The processor milliseconds of a kept sweep. The chains take turns, so that the machine's load is the same for all. */
-async function timeSweeps(fits: readonly [Library, Data, Config][]): Promise<number[]> {
+async function timeSweeps(fits: readonly [Library, Data, Config][], count: number = SWEEPS.timed): Promise<number[]> {
   const chains = fits.map(([{ LiveChain }, data, config]) => new LiveChain(data, { ...SETTINGS, ...config }));
   const totals = chains.map(() => 0);
   for (const chain of chains) await chain.start({ search: false });
-  for (let sweep = -SWEEPS.warmup - SWEEPS.untimed; sweep < SWEEPS.timed; sweep++) {
+  for (let sweep = -SWEEPS.warmup - SWEEPS.untimed; sweep < count; sweep++) {
     for (const [i, chain] of chains.entries()) {
       const [, seconds] = await timed(() => chain.step());
-      if (sweep >= 0) totals[i] += (1000 * seconds) / SWEEPS.timed;
+      if (sweep >= 0) totals[i] += (1000 * seconds) / count;
     }
   }
   return totals;
@@ -58,7 +59,10 @@ export default definePart({
     const table = await library.readPath(files["southern California"]);
     const [longitude, latitude] = ["longitude", "latitude"].map((name) => findColumn(table, name).numbers());
     const forms = [{ longitude, latitude }, projected(longitude, latitude)];
-    const [degrees, flat] = await timeSweeps(forms.map((data) => [library, data, PLACES]));
+    const [degrees, flat] = await timeSweeps(
+      forms.map((data) => [library, data, PLACES]),
+      SWEEPS.ofPlaces,
+    );
     const places = startTable("The same for southern California's places", ["in degrees", "projected", "ratio"]);
     places(show(degrees, 1), show(flat, 1), show(degrees / flat, 2));
   },
