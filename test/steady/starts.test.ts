@@ -4,6 +4,7 @@ import { columnsOf, etasCatalogue } from "../../bench/support/etas.ts";
 import { mean, sum } from "../../src/math/arrays.ts";
 import { Random } from "../../src/math/random.ts";
 import { logGamma, logSumExp } from "../../src/math/special.ts";
+import { shiftHeads } from "../../src/moves/shift-heads.ts";
 import { drawEvents, moveBackground } from "../../src/moves/sweep.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { Cutoffs } from "../../src/process/cutoffs.ts";
@@ -150,6 +151,16 @@ describe("sequences that start where the background is match the enumerated post
     return expectExact({}, 160_000, ({ state, kernel }) => {
       kernel.clusterMoves.run(state, { splitMerge: 0.4, raiseCluster: 0.2 }, random);
       moveBackground(state, random, {});
+    });
+  });
+
+  it("when heads are looked for only a short way off", () => {
+    const random = new Random(5);
+    return expectExact({ sampler: "conditional" }, 12_000, async (chain) => {
+      await chain.step();
+      chain.state.model.radii[0] = 0.01;
+      for (let round = 0; round < 10; round++) shiftHeads(chain.state, chain.state.heads, random);
+      chain.state.model.gatherRadii();
     });
   });
 });

@@ -141,23 +141,26 @@ export class GaussianTiles {
     start: number,
     count: number,
   ): boolean {
-    const { positions, options } = this;
+    const { positions, options, centres, shapes } = this;
     const { dimensions, positions: source } = tree;
-    const { powerLaw } = form;
+    const { values, stride: length, powerLaw } = form;
     const width = dimensions - (powerLaw ? 1 : 0);
     const first = tile * TILE_SIZE;
     const size = tree.tileEnd(tile) - first;
     const logUnit = floor.logTotal[first & pointMask(floor.logTotal)];
     const stride = strideOf(form, dimensions);
-    if (count * (8 * stride + BYTES_A_SUM) > this.centres.byteLength) return false;
+    if (count * (8 * stride + BYTES_A_SUM) > centres.byteLength) return false;
     for (let event = 0; event < count; event++) {
       const slot = slots[start + event];
-      const logPeak =
-        logWeights[slot] +
-        form.values[slot * form.stride] +
-        (powerLaw ? powerLaw.logPeaks[slot] - powerLaw.logUnit : 0);
+      const from = slot * length;
+      const at = event * stride;
+      const to = 2 * (at + dimensions);
+      const logPeak = logWeights[slot] + values[from] + (powerLaw ? powerLaw.logPeaks[slot] - powerLaw.logUnit : 0);
       if (!(logPeak - floor.logLeastTotal < LARGEST_EXPONENT)) return false;
-      this.packEvent(form, width, slot, event * stride, logPeak - logUnit);
+      for (let d = 0; d < width; d++) centres[at + d] = values[from + 1 + d];
+      if (powerLaw) centres[at + width] = powerLaw.onsets[slot];
+      shapes[to] = logPeak - logUnit;
+      for (let i = 1 + width; i < length; i++) shapes[to + i - width] = values[from + i];
       options[2 + event] = slot;
     }
     for (let d = 0; d < dimensions; d++) {
@@ -172,22 +175,6 @@ export class GaussianTiles {
     const width = tree.dimensions - (powerLaw ? 1 : 0);
     const stride = strideOf(form, tree.dimensions);
     this.kernel(width, count, 8 * stride, logShare, powerLaw?.exponent ?? 0, 1 / (powerLaw?.delay ?? 1));
-  }
-
-  private packEvent(
-    { values, stride, powerLaw }: GaussianForm,
-    width: number,
-    slot: number,
-    start: number,
-    logTerm: number,
-  ): void {
-    const { centres, shapes } = this;
-    const from = slot * stride;
-    const to = 2 * (start + width + (powerLaw ? 1 : 0));
-    for (let d = 0; d < width; d++) centres[start + d] = values[from + 1 + d];
-    if (powerLaw) centres[start + width] = powerLaw.onsets[slot];
-    shapes[to] = logTerm;
-    for (let i = 1 + width; i < stride; i++) shapes[to + i - width] = values[from + i];
   }
 
   /** For a floor that varies among the points. Returns the sum of their log units. */

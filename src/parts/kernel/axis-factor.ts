@@ -61,7 +61,7 @@ export class AxisFactor<Cluster extends AxisCluster = AxisCluster> implements Ke
   /** Each slot's location, and its `logPeak` as the law has it. */
   locations: Float64Array = new Float64Array(0);
   logPeaks: Float64Array = new Float64Array(0);
-  private readonly logSpan: number;
+  protected readonly logSpan: number;
   private readonly stored: number;
   private sizes: Int32Array = new Int32Array(0);
   private imputed: Float64Array = new Float64Array(0);

@@ -50,8 +50,9 @@ export class ProductModel implements ClusterModel, Marginals {
   }
 
   get gaussianForm(): GaussianForm | undefined {
-    const [{ values, stride }, second] = this.factors.map(({ form }) => form);
-    const powerLaw = this.factors.length === 2 ? second.powerLaw : undefined;
+    if (this.factors.length !== 2) return undefined;
+    const { values, stride } = this.factors[0].form;
+    const { powerLaw } = this.factors[1].form;
     return values && stride && powerLaw ? { values, stride, powerLaw } : undefined;
   }
 

@@ -53,7 +53,7 @@ export class OmoriFactor extends AxisFactor<OnsetPosterior> {
   override get form(): Partial<GaussianForm> {
     const { delay, exponent } = this.prior.decay;
     return {
-      powerLaw: { onsets: this.locations, logPeaks: this.logPeaks, logUnit: Math.log(this.span), delay, exponent },
+      powerLaw: { onsets: this.locations, logPeaks: this.logPeaks, logUnit: this.logSpan, delay, exponent },
     };
   }
 
