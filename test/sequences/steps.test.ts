@@ -127,4 +127,12 @@ describe("a background in steps", () => {
     );
     expect([...rates.keys()].filter((cell) => rates[cell] !== rates[cell - 1])).toEqual([0, 40, 55]);
   });
+
+  it("starts without a peak so brief that it may be an event", () => {
+    const counts = Array.from({ length: 100 }, (_, cell) => (cell === 20 ? 40 : cell >= 60 && cell < 70 ? 20 : 4));
+    const times = Float64Array.from(counts.flatMap((count, cell) => Array(count).fill(cell + 0.5)));
+    const background = new StepsBackground(2, { axes: DOMAIN.axes, box: [[0, 100]] }, 100, times, times.length);
+    const rates = [10, 20, 65].map((cell) => Math.round(background.rateAt(Float64Array.of(cell + 0.5))));
+    expect(rates).toEqual([4, 4, 20]);
+  });
 });

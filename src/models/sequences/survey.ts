@@ -29,6 +29,11 @@ export interface Survey {
 const RECORDINGS_A_SEQUENCE = 50;
 /** A cell of the shared gain lasts for this many sequences, and for at least this many spikes. */
 const GAIN_CELLS = { lengths: 2, spikes: 20, most: 4096 };
+/**
+ * Where no sequences are expected, each cell is cut into this many. Steps that cannot follow the gain closely leave the
+ * rest to population bursts, which are then counted where there are none, and which chains are slow to trade for steps.
+ */
+const PARTS_OF_A_CELL = 5;
 /** Without evidence, a burst's gap is this many steps of the clock or this share of a neuron's mean interval. */
 const USUAL_GAP = { steps: 3, share: 0.02 };
 
@@ -90,7 +95,7 @@ function intervalsOf(recording: Recording, gap: number, given: Settings): BurstI
   return { ...burstIntervals(recording, gap), isFast: readsAsOf(3, given) ? fastUnits(counts) : undefined };
 }
 
-/** A shared gain, unless the settings say anything of the background. */
+/** A shared gain, unless the settings say anything of the background. `length` is 0 if no sequences are expected. */
 function chooseGain(
   { domain, count, hasPopulationBursts }: Recording,
   length: number,
@@ -103,7 +108,8 @@ function chooseGain(
   const cellLength = Math.max(GAIN_CELLS.lengths * length, (GAIN_CELLS.spikes * domain.observedVolume) / count);
   const cells = Math.min(GAIN_CELLS.most, Math.floor((domain.box[0][1] - domain.box[0][0]) / cellLength));
   if (cells < 2 && !isNeeded) return {};
-  const value = { type: "steps" as const, cells: [Math.max(2, cells)] };
+  const parts = hasPopulationBursts && length === 0 ? PARTS_OF_A_CELL : 1;
+  const value = { type: "steps" as const, cells: [parts * Math.max(2, cells)] };
   const evidence = "The background rates of all neurons may rise and fall together, in steps that outlast a sequence.";
   remarks.decisions.push({ key: "background", value, evidence, override: { background: "uniform" }, isRoutine: true });
   return { background: value };

@@ -25,6 +25,18 @@ import { Sheets } from "./sheets.ts";
 export const STEP_SHAPE = 2;
 /** `save` gives the mean rate and μ, then each step's first cell and rate. */
 const FIRST_STEP = 2;
+/** A peak is brief if the mean rate would give fewer points than this meanwhile. */
+const BRIEF_POINTS = 16;
+
+/** Lowers each peak that is observed for less than `least` to the higher of the steps beside it. */
+function levelBriefPeaks(rates: Float64Array, exposuresBefore: Float64Array, least: number): void {
+  for (let start = 0, end = 1; start < rates.length; start = end++) {
+    while (rates[end] === rates[start]) end++;
+    const beside = Math.max(rates[start - 1] ?? 0, rates[end] ?? 0);
+    const isBrief = exposuresBefore[end] - exposuresBefore[start] < least;
+    if (isBrief && beside > 0 && beside < rates[start]) rates.fill(beside, start, end);
+  }
+}
 
 export class StepsBackground implements Background {
   readonly sheets: Sheets;
@@ -77,6 +89,8 @@ export class StepsBackground implements Background {
     // A chain that started even would take every busy stretch for clusters, and be slow to give them up.
     for (let point = 0; point < Math.min(count, times.length); point++) this.perCell[this.cells[point]]++;
     this.cellRates.set(segmentRates(this.perCell, exposures));
+    // It would be as slow to find an event under a step that fits it closely.
+    levelBriefPeaks(this.cellRates, this.exposuresBefore, (BRIEF_POINTS * this.exposuresBefore[cellCount]) / count);
     for (let cell = 0; cell < cellCount; cell++)
       this.isStart[cell] = +(this.cellRates[cell] !== this.cellRates[cell - 1]);
     this.derive();
