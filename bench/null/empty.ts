@@ -1,13 +1,13 @@
 import { Random } from "../../src/math/random.ts";
 import { type Columns, type Config, fit, type Summary, simulate } from "../../src/node.ts";
 import { CORPUS } from "../support/clean-data.ts";
-import { cpuSeconds } from "../support/clock.ts";
+import { cpuSeconds, timed } from "../support/clock.ts";
 import { columnsOf, etasCatalogue } from "../support/etas.ts";
 import * as option from "../support/options.ts";
 import { check, percent, show, startTable } from "../support/output.ts";
 import { definePart } from "../support/part.ts";
 import { simulateRest } from "../support/rest.ts";
-import { unpatternedTrains, withBursts } from "../support/spike-trains.ts";
+import { switchingTrains, unpatternedTrains, withBursts } from "../support/spike-trains.ts";
 
 /** A fit of data without clusters is wrong if it puts more than this share of the rows in some. */
 const MOST_CLUSTERED = 0.02;
@@ -24,25 +24,6 @@ function plot(seed: number, length: number, breadth: number, isSlanted: boolean)
     x: places.map(([u, v]) => u * Math.cos(angle) - v * Math.sin(angle)),
     y: places.map(([u, v]) => u * Math.sin(angle) + v * Math.cos(angle)),
   };
-}
-
-/** Twenty neurons at rates of their own for a minute. With a gain, all switch together between states of 2 s or so. */
-function spikes(seed: number, hasGain: boolean): Columns {
-  const random = new Random(seed);
-  const rates = Array.from({ length: 20 }, () => random.gamma(4, 4));
-  const columns = { neuron: [] as number[], time: [] as number[] };
-  for (let start = 0, isHigh = false; start < 60; isHigh = !isHigh) {
-    const length = Math.min(60 - start, random.gamma(2, 1));
-    const gain = hasGain ? (isHigh ? 1.6 : 0.4) : 1;
-    rates.forEach((rate, neuron) => {
-      for (let left = random.poisson(gain * rate * length); left > 0; left--) {
-        columns.neuron.push(neuron + 1);
-        columns.time.push(start + length * random.uniform());
-      }
-    });
-    start += length;
-  }
-  return columns;
 }
 
 /** Twenty trials, of which a second in every six was recorded. */
@@ -93,8 +74,8 @@ const KINDS = {
   "star-field": starField,
   "uniform-points": (seed) => plot(seed, 1, 1, false),
   "slanted-plot": (seed) => plot(seed, 1000, 200, true),
-  "poisson-spikes": (seed) => spikes(seed, false),
-  "shared-gain": (seed) => spikes(seed, true),
+  "poisson-spikes": (seed) => ({ ...switchingTrains(seed, false) }),
+  "shared-gain": (seed) => ({ ...switchingTrains(seed) }),
   "small-poisson-spikes": (seed) => ({ ...unpatternedTrains("steady", seed, 500) }),
   "trial-gaps": trials,
   "population-bursts": rest,
@@ -130,25 +111,24 @@ export default definePart({
       "saw a pattern",
       "saw repeats",
       "failed a check",
+      "did not settle",
       "processor seconds",
+      "slowest fit",
     ]);
     for (const kind of kinds) {
       const started = cpuSeconds();
-      const tally = { wrong: 0, most: 0, patterned: 0, repeating: 0, failing: 0 };
+      const tally = { wrong: 0, most: 0, patterned: 0, repeating: 0, failing: 0, unsettled: 0, slowest: 0 };
       for (let seed = first; seed < first + seeds; seed++) {
-        const { summary, config: used } = await fit(KINDS[kind](seed), {
-          backend: "cpu",
-          threads: 1,
-          ...SETTINGS[kind],
-          ...config,
-          seed,
-        });
+        const settings: Config = { backend: "cpu", threads: 1, ...SETTINGS[kind], ...config, seed };
+        const [{ summary, config: used }, seconds] = await timed(() => fit(KINDS[kind](seed), settings));
         const share = 1 - summary.estimate.backgroundPoints / summary.points;
         tally.wrong += Number(share > MOST_CLUSTERED);
         tally.most = Math.max(tally.most, share);
         tally.patterned += Number(seesPattern(summary));
         tally.repeating += Number(used.repeats === "on");
         tally.failing += Number(summary.checks?.some(({ passed }) => !passed) ?? false);
+        tally.unsettled += Number(summary.verdicts?.advice !== undefined);
+        tally.slowest = Math.max(tally.slowest, seconds);
       }
       row(
         kind,
@@ -157,7 +137,9 @@ export default definePart({
         tally.patterned,
         tally.repeating,
         tally.failing,
+        tally.unsettled,
         show(cpuSeconds() - started, 0),
+        show(tally.slowest, 0),
       );
       check(tally.wrong <= MOST_WRONG * seeds, `over ${percent(MOST_WRONG)} of the fits of ${kind} find clusters`);
     }

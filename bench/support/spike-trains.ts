@@ -38,6 +38,25 @@ export function unpatternedTrains(kind: GainKind, seed: number, count: number = 
   return trains;
 }
 
+/** Twenty neurons at rates of their own for a minute. With a gain, all switch together between states of 2 s or so. */
+export function switchingTrains(seed: number, hasGain: boolean = true): Trains {
+  const random = new Random(seed);
+  const rates = Array.from({ length: 20 }, () => random.gamma(4, 4));
+  const trains: Trains = { neuron: [], time: [] };
+  for (let start = 0, isHigh = false; start < 60; isHigh = !isHigh) {
+    const length = Math.min(60 - start, random.gamma(2, 1));
+    const gain = hasGain ? (isHigh ? 1.6 : 0.4) : 1;
+    rates.forEach((rate, neuron) => {
+      for (let left = random.poisson(gain * rate * length); left > 0; left--) {
+        trains.neuron.push(neuron + 1);
+        trains.time.push(start + length * random.uniform());
+      }
+    });
+    start += length;
+  }
+  return trains;
+}
+
 /** A minute of 20 neurons, with `count` sequences that last 2 s and hold fewer spikes than the background does meanwhile. */
 export function faintTrains(seed: number, count: number): Trains {
   const random = new Random(seed, 5);
@@ -57,19 +76,23 @@ export function faintTrains(seed: number, count: number): Trains {
   return trains;
 }
 
-/** Gives the spikes that `bursts` picks a Poisson number of followers, at gamma intervals with the mean `interval`. */
+/**
+ * Gives the spikes that `bursts` picks a Poisson number of followers, at gamma intervals with the mean `interval`. With an
+ * infinite `shape` the intervals are all equal.
+ */
 export function withBursts(
   { neuron, time }: Trains,
   followers: number,
   interval: number,
   bursts: (spike: number) => boolean = () => true,
+  shape: number = 4,
 ): Trains & { readonly source: number[] } {
   const random = new Random(time.length);
   const source: number[] = [];
   const times = time.flatMap((first, spike) => {
     const own = [first];
     for (let left = bursts(spike) ? random.poisson(followers) : 0; left > 0; left--) {
-      own.push(own[own.length - 1] + random.gamma(4, 4 / interval));
+      own.push(own[own.length - 1] + (shape < Infinity ? random.gamma(shape, shape / interval) : interval));
     }
     source.push(...own.map(() => spike));
     return own;

@@ -50,7 +50,7 @@ export function withProblemLengths(problem: Problem, lengths: Lengths): Problem 
 function usualBudget({ definition, dataset, config }: Problem): number {
   const usual = sweepCount(config);
   const { lengths, sweepCost } = definition.plan(dataset);
-  return Math.max(usual, lengths.maxSweeps ?? defaultBudget(usual, dataset.count * sweepCost));
+  return Math.max(usual, lengths.maxSweeps ?? defaultBudget(usual, dataset.count * sweepCost, lengths.mostRounds));
 }
 
 export function planFit(data: TableInput, given: Config, options: PlanOptions = {}): FitPlan {

@@ -54,8 +54,8 @@ export function sweepCount({ warmup, samples, thin }: Schedule): number {
 }
 
 /** The most sweeps of a chain. `work` is a sweep's cost, counted in points of the plane. */
-export function defaultBudget(usual: number, work: number): number {
-  const factor = Math.min(BUDGET.mostRounds, Math.max(1, (BUDGET.largePoints / work) ** BUDGET.power));
+export function defaultBudget(usual: number, work: number, mostRounds: number = BUDGET.mostRounds): number {
+  const factor = Math.min(mostRounds, Math.max(1, (BUDGET.largePoints / work) ** BUDGET.power));
   return Math.round(usual * factor);
 }
 

@@ -112,9 +112,9 @@ export interface ModelPlan {
   readonly sweepCost: number;
   /**
    * Default counts for each chain, where the general ones do not suit. `shortWarmup` is enough tuning for a fit that
-   * can lengthen its warm-up afterwards.
+   * can lengthen its warm-up afterwards. `mostRounds` limits the default budget, as a multiple of the usual length.
    */
-  readonly lengths: Partial<Record<"warmup" | "shortWarmup" | "samples" | "thin" | "maxSweeps", number>>;
+  readonly lengths: Partial<Record<"warmup" | "shortWarmup" | "samples" | "thin" | "maxSweeps" | "mostRounds", number>>;
   /** Whether a large chain may be cut into slabs for several threads, each of which then has a model of its own. */
   readonly sweepsInSlabs: boolean;
   /** For clusters that start at once: the coordinate of the positions by which one point of each is the first. */

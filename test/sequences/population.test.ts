@@ -1,9 +1,10 @@
 // Population bursts in whole fits: they are counted, they are no sequences, and they hide none.
 import { describe, expect, it } from "vitest";
 import { simulateRest } from "../../bench/support/rest.ts";
-import { faintTrains, withBursts } from "../../bench/support/spike-trains.ts";
+import { faintTrains, switchingTrains, withBursts } from "../../bench/support/spike-trains.ts";
 import { describeFit } from "../../src/cli/summary.ts";
 import { fit } from "../../src/fit/fit.ts";
+import { planFit } from "../../src/fit/plan.ts";
 import { settingsOfFormat } from "../../src/migrations/settings.ts";
 import { Burst, saveBursts } from "../../src/models/sequences/population/burst.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
@@ -19,6 +20,18 @@ describe("population bursts", { timeout: 120_000 }, () => {
     expect(estimate.backgroundPoints).toBe(points);
     expect(Math.abs(posterior.populationBursts.mean - 19)).toBeLessThan(1);
     expect(describeFit(result)).toMatch(/background holds about (19|20) population bursts/);
+  });
+
+  it.each([1, 2])("are not made of a gain that jumps, so a default fit settles soon: seed %i", async (seed) => {
+    const { summary, config } = await fit(switchingTrains(seed), { backend: "cpu", threads: 1, chains: 2 });
+    expect(summary.posterior.populationBursts.mean).toBeLessThan(1);
+    expect(summary.posterior.logLikelihood.essBulk).toBeGreaterThan(100);
+    expect(config.samples * config.thin).toBeLessThan(2000);
+  });
+
+  it("cannot keep a fit that expects no sequences running for long", () => {
+    const budgetOf = (settings) => planFit(switchingTrains(1), { sequenceLength: 0.5, ...settings }).rule.maxSweeps;
+    expect(budgetOf({ screen: false }) / budgetOf({})).toBe(4);
   });
 
   it("leave room for neurons that do burst", () => {

@@ -26,8 +26,13 @@ export const sequences: ModelDefinition<SequenceSettings, SpikeSelection, Sequen
   create: (dataset, random) => new SequenceModel(dataset, startingTemplates(dataset, random)),
   // It pays for types times warps once an event, where the collapsed sweep pays at every change to a cluster.
   preferredSampler: () => "conditional",
-  // Where nothing repeats, there are no templates to learn in warm-up.
-  plan: ({ expectsNone }) => ({ ...USUAL_PLAN, sweepCost: 2, lengths: expectsNone ? { shortWarmup: 150 } : {} }),
+  // Where nothing repeats, there are no templates to learn in warm-up. A long run would only settle which of the
+  // background's peaks are population bursts.
+  plan: ({ expectsNone, population }) => ({
+    ...USUAL_PLAN,
+    sweepCost: 2,
+    lengths: expectsNone ? { shortWarmup: 150, ...(population && { mostRounds: 3 }) } : {},
+  }),
   parallel: sequenceParallel,
   explore: exploreSequences,
   align(dataset, given) {
