@@ -9,7 +9,10 @@ export default definePart({
   async run({ kinds, first, config }) {
     const row = startTable(`Seed ${first}`, ["data", "ARI with the row", "ARI without it"]);
     for (const kind of kinds) {
-      const [strayed, clean] = [await fitClean(kind, first, config, true), await fitClean(kind, first, config)];
+      const [strayed, clean] = [
+        await fitClean(kind, first, config, { hasStray: true }),
+        await fitClean(kind, first, config),
+      ];
       row(kind, show(strayed.index, 3), show(clean.index, 3));
     }
   },

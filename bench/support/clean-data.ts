@@ -18,16 +18,16 @@ function withStray(columns: Columns, stray: Record<string, number>): Columns {
   return Object.fromEntries(longer);
 }
 
-/** A fit's adjusted Rand index, and all that it says against the model or the rows. */
+/** A fit's adjusted Rand index, and all that it says against the model or the rows. The data are always this checkout's. */
 export async function fitClean(
   kind: keyof typeof CLEAN,
   seed: number,
   config: Config,
-  hasStray: boolean = false,
+  { hasStray = false, library = { fit } }: { hasStray?: boolean; library?: { fit: typeof fit } } = {},
 ): Promise<{ index: number; complaints: string[] }> {
   const [settings, stray] = CLEAN[kind];
   const { cluster, ...columns } = simulate({ ...settings, seed });
-  const { summary, points, problem } = await fit(hasStray ? withStray(columns, stray) : columns, {
+  const { summary, points, problem } = await library.fit(hasStray ? withStray(columns, stray) : columns, {
     backend: "cpu",
     ...config,
     seed,
