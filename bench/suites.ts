@@ -50,7 +50,7 @@ export const SUITES: Readonly<Record<string, Suite>> = {
   },
   spikes: {
     about: "Sequences of spikes",
-    parts: ["songbird", "simulated", "varied", "rat", "order", "replay", "rest", "types", "scale"],
+    parts: ["songbird", "simulated", "varied", "bursty", "rat", "order", "replay", "rest", "types", "scale"],
   },
   documents: { about: "Events in dated documents", parts: ["events", "held-out", "cables", "sweep"] },
   null: { about: "False findings and false alarms", parts: ["empty", "clean", "stray"] },
