@@ -20,7 +20,7 @@ const FORMAT_ONE_BY_MODEL = new Map<string, Config>([
 ]);
 
 const FORMAT_TWO_BY_MODEL = new Map<string, Config>([
-  ["gaussian", { evenAlong: ["all"], covariance: { tilt: false }, sources: { unevenShare: 0 } }],
+  ["gaussian", { evenAlong: ["all"], covariance: { tilt: false }, sources: { unevenShare: 0, losesRows: false } }],
   ["sequences", { populationBursts: false }],
 ]);
 

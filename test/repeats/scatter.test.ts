@@ -61,11 +61,13 @@ function statistics({ grouping, scatter }) {
 
 it("updates of the lateral and the axial error keep the joint distribution", () => {
   const random = new Random(1);
+  const [sizes, squares] = [new Int32Array(VARIANCES.length), new Float64Array(3 * VARIANCES.length)];
+  const noneLost = { count: 0, later: 0, outliers: 0, sizes, squares };
   const changes = new BatchMeans(8000);
   while (changes.count < changes.draws) {
     const state = drawState(random);
     const before = statistics(state);
-    for (let round = 0; round < 3; round++) state.scatter.update(state.grouping, random);
+    for (let round = 0; round < 3; round++) state.scatter.update(state.grouping, noneLost, random);
     changes.add(statistics(state).map((value, i) => value - before[i]));
   }
   for (let i = 0; i < changes.batches[0].length; i++) {

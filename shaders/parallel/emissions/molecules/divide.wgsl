@@ -3,7 +3,7 @@
 // Which rows are outliers is drawn first, and then held. A split deals the rows to the pair's two, in their order. The
 // side that gets the head stays, with its label. The other leaves, takes any of its rows as head, and draws its label
 // between the stayer's and the background. Every new molecule draws its position and τ from their conditional under a
-// flat intensity, which leaves their marginal densities and the labels' intensities in the ratio.
+// flat intensity, which leaves their marginal densities, the labels' intensities and the border's factors in the ratio.
 //
 // A merge is the reverse. If either molecule could have stayed, one is picked in proportion to its rows, which cancels
 // the change in the chance of its head.
@@ -140,8 +140,10 @@ fn divideMolecules(invocation: Invocation) {
   let isChoice = !any(keeps) && select(min(own.x, own.y), drawnLabel, isSplit) == label;
   let logClouds = logCloud(stayer.cloud) + logCloud(leaver.cloud) - logCloud(whole);
   let logHeads = select(log(whole.count / stayer.size), 0.0, isChoice);
-  let logSplit = division.logRatio + logClouds + logHeads + optics.logAnother + logEither(logBackground, logBeside);
-  let logMoved = logLabelTerm(label, head, spot.centre) - logLabelTerm(label, head, loadPlace(memberships[head].centre));
+  let logSplit = division.logRatio + logClouds + logHeads + optics.logAnother + logEither(logBackground, logBeside) + logBorder(apart, leaver.size);
+  let was = spotOf(head);
+  let logBorders = logBorder(spot, kept.count) - logBorder(was, f32(memberships[head].size));
+  let logMoved = logLabelTerm(label, head, spot.centre) - logLabelTerm(label, head, was.centre) + logBorders;
   let mayLie = isInWindow(spot.centre) && (!isSplit || isInWindow(apart.centre));
   if (!mayLie || !(log(drawUniform()) < logMoved + select(-logSplit, logSplit, isSplit))) {
     return;

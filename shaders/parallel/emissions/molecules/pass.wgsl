@@ -13,6 +13,7 @@ fn passRows(invocation: Invocation) {
   }
   let one = spotOf(heads.x);
   let two = spotOf(heads.y);
+  let logBorderOdds = logRowFactor(seenShareOf(two)) - logRowFactor(seenShareOf(one));
   var counts = vec2u(memberships[heads.x].size, memberships[heads.y].size);
   var lasts = vec2u(NONE);
   var befores = vec2i(NO_FRAME);
@@ -24,7 +25,7 @@ fn passRows(invocation: Invocation) {
       let logFirst = logBlink(befores.x, walk.order, walk.orders.x, others.x + 1.0) + logScatter(walk.row, one);
       let logSecond = logBlink(befores.y, walk.order, walk.orders.y, others.y + 1.0) + logScatter(walk.row, two);
       let headChances = others / (others + 1.0);
-      isSecond = isSecondDrawn(logSecond - logFirst + log(headChances.y / headChances.x), drawBits());
+      isSecond = isSecondDrawn(logSecond - logFirst + logBorderOdds + log(headChances.y / headChances.x), drawBits());
     }
     let takes = vec2(!isSecond, isSecond);
     appendRow(select(heads.x, heads.y, isSecond), select(lasts.x, lasts.y, isSecond), walk.row);

@@ -30,7 +30,8 @@ fn relocateMolecules(invocation: Invocation) {
   heir = select(heir, head, isKeeperRow(head));
   let spot = drawSpot(cloud, was.centre);
   let label = labels[head];
-  if (isInWindow(spot.centre) && log(drawUniform()) <= logLabelTerm(label, heir, spot.centre) - logLabelTerm(label, head, was.centre)) {
+  let logMoved = logLabelTerm(label, heir, spot.centre) - logLabelTerm(label, head, was.centre);
+  if (isInWindow(spot.centre) && log(drawUniform()) <= logMoved + logBorder(spot, cloud.count) - logBorder(was, cloud.count)) {
     for (var row = select(first, NONE, heir == head); row != NONE; row = memberships[row].next) {
       memberships[row].head = heir;
     }

@@ -2,14 +2,17 @@
 // Its other rows are excluded, so the other kernels see an ordinary pattern of molecules.
 //
 // Molecules move after the parents are drawn. Given the events, their discounted weights and their keepers, each one has
-// a factor of its own: its label's intensity, times the density of its rows, over their number for the choice of its
-// head. Moves on different molecules are therefore independent. A keeper stays a head, and keeps its label.
+// a factor of its own: its label's intensity, times the density of its rows and the border's factor, over their number
+// for the choice of its head. Moves on different molecules are therefore independent. A keeper stays a head, and keeps
+// its label.
 
 const NO_FRAME = -1;
 const PAST_LAST_ROW = 2147483647;
 const ERROR_AXES = f32(WIDTH);
 
-// Far above the streams of random.wgsl. Each round has these of its own.
+// Far above the streams of random.wgsl.
+const LOST_STREAM = 1023u;
+// Each round has these of its own.
 const FIRST_ROW_STREAM = 1024u;
 const PARTNER_STREAM = 1025u;
 const PAIR_PRIORITY_STREAM = 1026u;
@@ -37,12 +40,15 @@ struct Membership {
   size: u32,
   centre: Place,
   spreads: array<f32, WIDTH>,
+  // From a survey until τ is drawn anew: the number of its lost rows, and their squared offsets in steps.
+  lost: f32,
+  lostSquares: array<f32, WIDTH>,
 }
 
 struct Optics {
   // σ in steps.
   widths: vec4f,
-  // Where a molecule may lie.
+  // The window's box.
   low: vec4i,
   high: vec4i,
   // The values that a survey weighs: of f, of a, and of log(1 - π) and log π.
@@ -53,6 +59,9 @@ struct Optics {
   surveysKinds: u32,
   varianceFloor: f32,
   shape: f32,
+  // p and s.
+  endChance: f32,
+  outlierShare: f32,
   // log(1 - π) and log π.
   logRound: f32,
   logUneven: f32,
@@ -208,7 +217,7 @@ fn isKeeperRow(head: u32) -> bool {
 }
 
 fn isInWindow(centre: vec4i) -> bool {
-  return all(centre >= optics.low) && all(centre <= optics.high);
+  return !HOLDS_MOLECULES || (all(centre >= optics.low) && all(centre <= optics.high));
 }
 
 // The intensity of a label, with the discounted weight that the moves use. The background's is that at the head's row.

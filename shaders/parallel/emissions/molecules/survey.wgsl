@@ -1,4 +1,4 @@
-// The sums from which the host draws the molecules' parameters, given their positions and which rows are outliers.
+// The sums from which the host draws the molecules' parameters, given their positions, lost rows and outliers.
 // src/models/gaussian/repeats/molecules/parallel/survey.ts says what they are. They are added as integers.
 
 alias SurveyTerms = array<vec4f, SURVEY_SUMS / 4u>;
@@ -16,9 +16,19 @@ fn surveyTermsOf(head: u32) -> SurveyTerms {
   let spot = spotOf(head);
   let size = memberships[head].size;
   let label = labels[head];
+  startStream(LOST_STREAM, head);
+  let lost = drawLostRows(spot, size);
+  memberships[head].lost = lost.count;
+  for (var d = 0u; d < WIDTH; d++) {
+    memberships[head].lostSquares[d] = lost.squares[d] * optics.widths[d] * optics.widths[d];
+  }
   var terms = SurveyTerms();
-  var squares = vec4f(0.0);
-  var logTerm = logLabelTerm(label, head, spot.centre);
+  var squares = lost.squares;
+  let scaledLost = lost.squares / spot.spreads;
+  terms[2] = vec4f(scaledLost.x + scaledLost.y);
+  terms[3] = vec4f(scaledLost.z);
+  terms[5] = vec4f(lost.count, lost.later, 0.0, 0.0);
+  var logTerm = logLabelTerm(label, head, spot.centre) + logBorder(spot, f32(size));
   if (label >= 0) {
     logTerm += events[label].logWeight - events[label].logDiscounted;
   }
@@ -41,10 +51,10 @@ fn surveyTermsOf(head: u32) -> SurveyTerms {
     }
   }
   let precisions = vec4f(AXES) / spot.spreads;
-  terms[0] = vec4f(1.0, f32(outliers), max(logTerm, -1e6), f32(2u * size > optics.mostRows));
+  terms[0] = vec4f(1.0, f32(outliers) + lost.outliers, max(logTerm, -1e6), f32(2u * size > optics.mostRows));
   terms[4] = select(vec4f(ERROR_AXES, sumOfAxes(precisions), 0.0, 0.0), vec4f(1.0, precisions.x, 0.0, 0.0), spot.spreads.x == spot.spreads[WIDTH - 1u]);
   for (var i = 0u; i < 4u && optics.surveysKinds == 1u; i++) {
-    let kinds = logKindsOf(optics.triedShapes[i], f32(size), squares);
+    let kinds = logKindsOf(optics.triedShapes[i], f32(size) + lost.count, squares);
     for (var j = 0u; j < 4u; j++) {
       terms[1u + i][j] = logEither(kinds.x + optics.triedLogRound[j], kinds.y + optics.triedLogUneven[j]);
     }
@@ -90,9 +100,12 @@ fn redrawSpreads(invocation: Invocation) {
   let head = moleculeJobs.items[job];
   let centre = loadPlace(memberships[head].centre);
   var squares = vec4f(0.0);
+  for (var d = 0u; d < WIDTH; d++) {
+    squares[d] = memberships[head].lostSquares[d] / (optics.widths[d] * optics.widths[d]);
+  }
   for (var row = memberships[head].first; row != NONE; row = memberships[row].next) {
     squares += squaresOfRow(row, centre) / rowVariance(row);
   }
   startStream(SPREAD_STREAM, head);
-  storeSpot(head, Spot(centre, drawSpreadsGiven(f32(memberships[head].size), squares)));
+  storeSpot(head, Spot(centre, drawSpreadsGiven(f32(memberships[head].size) + memberships[head].lost, squares)));
 }

@@ -112,11 +112,11 @@ function selectMolecules(
   places: Places,
   remarks: Reasons,
 ): { localisations: Localisations; settings: GaussianSettings } | undefined {
-  const { kind, ...parameters } = settings.sources ?? {};
+  const { kind, unevenShare, losesRows, ...parameters } = settings.sources ?? {};
   if (kind !== undefined && kind !== "molecules") return undefined;
   const isNamed = [settings.uncertainty, settings.frame].some((name) => name !== undefined && name !== NO_COLUMN);
-  // Round errors are what every run of an earlier format has, with molecules or without.
-  const isDescribed = Object.entries(parameters).some(([key, value]) => key !== "unevenShare" || value > 0);
+  // Every run of an earlier format has round errors and no lost rows, with molecules or without.
+  const isDescribed = Object.keys(parameters).length > 0 || Boolean(unevenShare || losesRows);
   const isStated = isNamed || kind === "molecules" || isDescribed;
   const fit = { settings, axes: selection.axes };
   const areExact = places.areInExcess && places.repeatCount >= EXACT_SHARE * table.rowCount;
@@ -138,7 +138,7 @@ function selectMolecules(
   }
   const evidence = `Repeats are on: several rows may be one molecule, judged by ${["position", ...columns].join(", ")}. Weights and rates count molecules.`;
   if (kind === undefined) remarks.decisions.push(repeatsDecision("on", evidence));
-  return { localisations, settings: { ...names, repeats: "on", sources: { ...parameters, kind: "molecules" } } };
+  return { localisations, settings: { ...names, repeats: "on", sources: { ...settings.sources, kind: "molecules" } } };
 }
 
 function kindOfPlaces({ sources, repeats }: GaussianSettings, places: Places): SourceKind | undefined {

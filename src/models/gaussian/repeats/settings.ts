@@ -28,6 +28,7 @@ export const pointRepeatsShape = {
         .optional()
         .describe("The share of molecules with a precision for each axis"),
       outlierShare: z.number().min(0).max(0.5).optional().describe("The share of rows with a far larger error"),
+      losesRows: z.boolean().optional().describe("Whether rows beyond the window are lost; by default they are"),
     })
     .optional()
     .describe("With repeats: what a source is. What is left out is decided or learned from the data"),

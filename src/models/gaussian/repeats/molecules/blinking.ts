@@ -104,9 +104,9 @@ export class Blinking {
     return this.values.subarray(1).reduce((total, chance, i) => total + counts[i] * Math.log(chance), ofCounts);
   }
 
-  /** Draws p, b and g from their conditionals. */
-  update(grouping: Grouping, random: Random): void {
-    this.updateFromCounts(grouping.moleculeCount, grouping.sizes.length, this.countFrames(grouping), random);
+  /** Draws p, b and g from their conditionals, given so many `lost` rows besides. */
+  update(grouping: Grouping, lost: number, random: Random): void {
+    this.updateFromCounts(grouping.moleculeCount, grouping.sizes.length + lost, this.countFrames(grouping), random);
   }
 
   updateFromCounts(molecules: number, rows: number, counts: ArrayLike<number>, random: Random): void {

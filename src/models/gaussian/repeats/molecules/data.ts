@@ -33,6 +33,7 @@ export interface MoleculeData {
   readonly hiddenShare?: number;
   readonly errors: readonly ErrorRange[];
   readonly hasBackground: boolean;
+  readonly losesRows: boolean;
   readonly meanRows?: number;
   readonly errorShape?: number;
   readonly outlierShare?: number;
@@ -121,7 +122,7 @@ export function prepareMolecules(
   { uncertainties, uncertaintyUnit, frames, frameLength }: Localisations,
   settings: PointRepeatSettings & ProcessSettings,
 ): MoleculeData {
-  const { rows: meanRows, error, errorShape, outlierShare, unevenShare } = settings.sources ?? {};
+  const { rows: meanRows, error, errorShape, outlierShare, unevenShare, losesRows = true } = settings.sources ?? {};
   const space = new Space(dataset.domain);
   const given = uncertainties && Float64Array.from(dataset.rows, (row) => uncertainties[row]);
   const typical = given && quantile(given.subarray(0, dataset.count), 0.5);
@@ -148,6 +149,7 @@ export function prepareMolecules(
     hiddenShare: hiddenShareOf(dataset.domain, ranges[0].start),
     errors: ranges,
     hasBackground: settings.backgroundRate !== 0,
+    losesRows: losesRows && !dataset.domain.replicates?.strips,
     meanRows,
     errorShape,
     outlierShare,

@@ -14,6 +14,7 @@ import type { HeldOutRows, SourceSetting, Sources } from "../../../../process/so
 import type { GaussianDataset } from "../../dataset.ts";
 import { Space } from "../../space.ts";
 import { Blinking } from "./blinking.ts";
+import { Border } from "./border.ts";
 import type { MoleculeData } from "./data.ts";
 import { Grouping } from "./grouping.ts";
 import { scoreMaskedRows, scoreThinnedRows } from "./held-out.ts";
@@ -75,7 +76,8 @@ export class Molecules implements Sources {
     const grouping = new Grouping(model.tree, dataset.positions, data.frames, dimensions, data.unevenShare !== 0);
     const intensity = new LocalIntensity(model, model.gaussianForm, dataset.domain, this.space, rowTree, dimensions);
     const [scatter, blinking] = [new Scatter(data, units.subarray(0, dimensions)), new Blinking(data)];
-    const parts = { rowTree, grouping, scatter, blinking, intensity };
+    const border = new Border(data, dataset.domain.correction !== undefined, scatter, blinking);
+    const parts = { rowTree, grouping, scatter, blinking, border, intensity };
     this.parts = parts;
     this.heads = grouping.heads;
     this.stride = grouping.stride;
@@ -114,13 +116,15 @@ export class Molecules implements Sources {
 
   logLikelihood(setting: SourceSetting): number {
     const { partition, background, logWeights } = setting;
-    const { grouping, scatter, blinking, intensity } = this.parts;
+    const { grouping, scatter, blinking, border, intensity } = this.parts;
     const { count } = this.dataset;
     intensity.attach(setting);
     let total = scatter.logDensity(grouping) + blinking.logDensity(grouping);
     for (let head = 0; head < count; head++) {
       const label = partition.labels[head];
-      if (label !== EXCLUDED) total += intensity.logTerm(label, head, grouping.positions, head * grouping.width);
+      if (label === EXCLUDED) continue;
+      total += intensity.logTerm(label, head, grouping.positions, head * grouping.width);
+      total += border.logFactorOf(grouping, head);
     }
     for (let slot = 0; slot < partition.slotCount; slot++) total -= Math.exp(logWeights[slot]);
     const unseen = partition.pointCount - partition.firstImputed;
@@ -145,10 +149,11 @@ export class Molecules implements Sources {
   }
 
   updateShared(_partition: Partition, random: Random): void {
-    const { grouping, scatter, blinking } = this.parts;
+    const { grouping, scatter, blinking, border } = this.parts;
     if (random.uniform() > this.share) return;
-    scatter.update(grouping, random);
-    blinking.update(grouping, random);
+    const lost = border.drawLost(grouping, random);
+    scatter.update(grouping, lost, random);
+    blinking.update(grouping, lost.later, random);
   }
 
   saveShared(): Float64Array {

@@ -2,6 +2,7 @@
 import { EXCLUDED } from "../../../../process/partition.ts";
 import type { PointTree } from "../../../../process/point-tree.ts";
 import type { Blinking } from "./blinking.ts";
+import type { Border } from "./border.ts";
 import type { Grouping } from "./grouping.ts";
 import type { LocalIntensity } from "./intensity.ts";
 import type { Scatter } from "./scatter.ts";
@@ -12,6 +13,7 @@ export interface MoleculeParts {
   readonly grouping: Grouping;
   readonly scatter: Scatter;
   readonly blinking: Blinking;
+  readonly border: Border;
   readonly intensity: LocalIntensity;
 }
 

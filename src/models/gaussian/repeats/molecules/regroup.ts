@@ -19,7 +19,7 @@ const CHEAP_SIZE = 128;
  */
 const NEW_CHANCE = 1 / 4;
 
-/** A molecule's position in units of σ and its 1 / τ, each padded to three axes, and then its sharpness. */
+/** A molecule's position in units of σ and its 1 / τ, each padded to three axes, and then its sharpness times the border's D. */
 const PLACE = { precision: 3, sharpness: 6 } as const;
 const STRIDE = 7;
 
@@ -67,7 +67,7 @@ export class Regroup {
 
   /** Lists a molecule if it lies in the box. */
   private offer(head: number, box: Float64Array): void {
-    const { grouping, scatter } = this.parts;
+    const { grouping, scatter, border } = this.parts;
     const { positions, spreads, dimensions, width } = grouping;
     const at = STRIDE * this.count;
     for (let d = 0; d < dimensions; d++) {
@@ -76,7 +76,8 @@ export class Regroup {
       this.places[at + d] = value * scatter.scales[d];
       this.places[at + PLACE.precision + d] = 1 / spreads[head * dimensions + d];
     }
-    this.places[at + PLACE.sharpness] = grouping.sharpness(head);
+    const seenShare = border.seenShare(positions, head * width, spreads, head * dimensions);
+    this.places[at + PLACE.sharpness] = grouping.sharpness(head) * border.rowFactor(seenShare);
     this.heads[this.count++] = head;
   }
 
@@ -141,7 +142,7 @@ export class Regroup {
   }
 
   private redraw(point: number, { tile, reach, box }: Neighbourhood, random: Random): void {
-    const { grouping, scatter, blinking, intensity } = this.parts;
+    const { grouping, scatter, blinking, border, intensity } = this.parts;
     const { sums, position, spreads } = this;
     const own = grouping.heads[point];
     const isAlone = own === point;
@@ -161,7 +162,8 @@ export class Regroup {
         scatter.displace(variance, spreads, grouping.rows, at, random, position);
         rate = intensity.total(tile, point, position, 0);
       }
-      total += (rate * blinking.startWeight(point)) / (NEW_CHANCE * scatter.peakOf(variance));
+      const logBorder = isAlone ? border.logFactorOf(grouping, point) : border.logFactor(1, position, 0, spreads, 0);
+      total += (rate * Math.exp(logBorder) * blinking.startWeight(point)) / (NEW_CHANCE * scatter.peakOf(variance));
     }
     const pick = random.uniform() * total;
     let choice = 0;

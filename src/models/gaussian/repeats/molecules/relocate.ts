@@ -2,7 +2,8 @@
  * Moves each molecule, and hands its head on.
  *
  * Which of its rows are outliers is drawn first. The proposal is then the conditional of the position and τ under a flat
- * intensity, with any of the rows as the head, so the Metropolis-Hastings ratio is that of its label's intensity.
+ * intensity, with any of the rows as the head, so the Metropolis-Hastings ratio is that of its label's intensity and of the
+ * border's factor.
  */
 import { withRoom } from "../../../../math/arrays.ts";
 import { fastLog } from "../../../../math/fast.ts";
@@ -30,7 +31,7 @@ export class Relocate {
 
   private propose(head: number, random: Random): void {
     const { centre } = this;
-    const { grouping, scatter, intensity } = this.parts;
+    const { grouping, scatter, border, intensity } = this.parts;
     const { labels } = intensity;
     if (grouping.sizes[head] > this.members.length) this.members = withRoom(this.members, grouping.sizes[head]);
     let size = 0;
@@ -43,6 +44,8 @@ export class Relocate {
     const newHead = this.members[random.integer(size)];
     const label = labels[head];
     const logRatio =
+      border.logFactor(size, position, 0, centre.spreads, 0) -
+      border.logFactorOf(grouping, head) +
       intensity.logTerm(label, newHead, position, 0) -
       intensity.logTerm(label, head, grouping.positions, head * grouping.width);
     if (logRatio < 0 && fastLog(random.uniform()) >= logRatio) return;

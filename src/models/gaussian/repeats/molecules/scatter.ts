@@ -8,6 +8,7 @@
  */
 import { EXP_RANGE, fastExp, fastLog } from "../../../../math/fast.ts";
 import type { Random } from "../../../../math/random.ts";
+import type { LostRows } from "./border.ts";
 import type { ErrorRange, MoleculeData } from "./data.ts";
 import type { Grouping } from "./grouping.ts";
 import { drawStep, Spread, walk } from "./spread.ts";
@@ -162,7 +163,7 @@ export class Scatter {
    * proposed from their conditionals without limits, σ under a flat prior on log σ, and accepted by what that leaves
    * out.
    */
-  update(grouping: Grouping, random: Random): void {
+  update(grouping: Grouping, lost: LostRows, random: Random): void {
     const { data, dimensions, scales } = this;
     const { rows, positions, heads, spreads, width } = grouping;
     const count = heads.length;
@@ -172,7 +173,7 @@ export class Scatter {
       sums: new Float64Array(count * dimensions),
     };
     const { weights, squares, sums } = this.work;
-    let outliers = 0;
+    let { outliers } = lost;
     for (let point = 0; point < count; point++) {
       const square = this.squareOf(grouping, point, heads[point]);
       const isOutlier = this.drawIsOutlier(square / this.variance(point), random);
@@ -181,7 +182,7 @@ export class Scatter {
       squares[point] = weights[point] * square;
     }
     if (data.variances) this.updateFloor(data.variances, squares, random);
-    sums.fill(0);
+    sums.set(lost.squares);
     for (let point = 0; point < count; point++) {
       const head = heads[point];
       const weight = weights[point] / this.variance(point);
@@ -190,15 +191,16 @@ export class Scatter {
         sums[head * dimensions + d] += weight * gap * gap;
       }
     }
-    this.spread.update(grouping, sums, random);
+    const sizes = grouping.sizes.map((size, head) => size + lost.sizes[head]);
+    this.spread.update({ sizes, spreads }, sums, random);
     this.setKinds(this.spread.shape, this.spread.unevenShare);
-    this.drawOutlierShare(outliers, count, random);
+    this.drawOutlierShare(outliers, count + lost.count, random);
     const totals = data.errors.map(({ axes }) => {
       let sum = 0;
       for (const d of axes) for (let at = d; at < sums.length; at += dimensions) sum += sums[at] / spreads[at];
       return sum;
     });
-    this.drawErrors(totals, count, random);
+    this.drawErrors(totals, count + lost.count, random);
     this.rescale(grouping, random);
   }
 

@@ -5,8 +5,8 @@
  * rows are dealt to the anchors in order of their frames, or at random, each in proportion to its exact weight under a
  * flat intensity. The ratio of the split to the merged molecule, over the chance of dealing it, is then the product of
  * each row's total weight over its weight in the merged one. New molecules take a position and τ from their conditional
- * under a flat prior, any of their rows as head, and a label from the intensity there, which so enters the ratio. Whether
- * they are round is drawn beforehand from its prior, which so cancels.
+ * under a flat prior, any of their rows as head, and a label from the intensity there, which so enters the ratio with
+ * the border's factor. Whether they are round is drawn beforehand from its prior, which so cancels.
  */
 import { withRoom } from "../../../../math/arrays.ts";
 import { EXP_RANGE, fastExp, fastLog } from "../../../../math/fast.ts";
@@ -46,7 +46,7 @@ export class SplitMerge {
   }
 
   propose(around: Neighbourhood, random: Random): void {
-    const { rowTree, grouping, intensity } = this.parts;
+    const { rowTree, grouping, border, intensity } = this.parts;
     const { heads, sizes, positions, width } = grouping;
     const { tile } = around;
     const first = rowTree.drawPoint(tile, random);
@@ -67,6 +67,7 @@ export class SplitMerge {
     const logSplitRatio = this.deal(first, second, size, isSplit, random);
     let ratio = 1 / intensity.total(tile, a, positions, a * width);
     if (!isSplit) ratio /= intensity.total(tile, b, positions, b * width);
+    let logBorders = -border.logFactorOf(grouping, a) - (isSplit ? 0 : border.logFactorOf(grouping, b));
     const from = isSplit ? 0 : MERGED;
     const to = isSplit ? MERGED : MERGED + 1;
     for (let i = from; i < to; i++) {
@@ -74,8 +75,9 @@ export class SplitMerge {
       side.head = side.members[random.integer(side.size)];
       side.rate = intensity.total(tile, side.head, side.centre.draw(random), 0);
       ratio *= side.rate;
+      logBorders += border.logFactor(side.size, side.centre.position, 0, side.centre.spreads, 0);
     }
-    if (!(Math.log(random.uniform() / ratio) < (isSplit ? logSplitRatio : -logSplitRatio))) return;
+    if (!(Math.log(random.uniform() / ratio) < logBorders + (isSplit ? logSplitRatio : -logSplitRatio))) return;
 
     intensity.unlabel(a);
     intensity.unlabel(b);

@@ -7,6 +7,7 @@
  * for a cluster of two or three, and without π so would an uneven one. Where they are learned, log a is
  * N(log 20, 1.5²) between log 2 and log 10⁴, and π is uniform.
  */
+import { sum } from "../../../../math/arrays.ts";
 import { anyExp, fastLog } from "../../../../math/fast.ts";
 import type { Random } from "../../../../math/random.ts";
 import { logGamma } from "../../../../math/special.ts";
@@ -95,7 +96,7 @@ export class Spread {
   }
 
   /** With every τ integrated out: π, each molecule's kind, and a. Then each τ given those. `squares` is by head. */
-  update({ sizes, spreads }: Grouping, squares: Float64Array, random: Random): void {
+  update({ sizes, spreads }: Pick<Grouping, "sizes" | "spreads">, squares: Float64Array, random: Random): void {
     const { dimensions } = this;
     this.work ??= { ratios: new Float64Array(sizes.length), areRound: new Uint8Array(sizes.length).fill(1) };
     const { ratios, areRound } = this.work;
@@ -139,6 +140,7 @@ export class Spread {
 
   private updateShape(sizes: Int32Array, squares: Float64Array, areRound: Uint8Array, random: Random): void {
     const { dimensions } = this;
+    const rows = sum(sizes);
     const logDensity = (shape: number): number => {
       let total = logShapePrior(shape);
       if (total === -Infinity) return total;
@@ -146,7 +148,7 @@ export class Spread {
       for (let head = 0; head < sizes.length; head++) {
         if (sizes[head] > 0) total += this.logMarginal(areRound[head] === 1, sizes[head], squares, head * dimensions);
       }
-      return total - ((sizes.length * dimensions) / 2) * Math.log(shape);
+      return total - ((rows * dimensions) / 2) * Math.log(shape);
     };
     const propose = (shape: number): number => shape * Math.exp(drawStep(SHAPE_PRIOR.logSd, sizes.length, random));
     this.load(walk(this.shape, logDensity, propose, STEPS, random));

@@ -1,4 +1,5 @@
 /** Molecules in the sweep that stays on the device. Their shaders say why each move keeps the posterior. */
+import border from "../../../../../../shaders/parallel/emissions/molecules/border.wgsl?raw";
 import cloud from "../../../../../../shaders/parallel/emissions/molecules/cloud.wgsl?raw";
 import divide from "../../../../../../shaders/parallel/emissions/molecules/divide.wgsl?raw";
 import pairs from "../../../../../../shaders/parallel/emissions/molecules/pairs.wgsl?raw";
@@ -17,6 +18,7 @@ import { EXCLUDED } from "../../../../../process/partition.ts";
 import type { PointTree } from "../../../../../process/point-tree.ts";
 import type { ParallelSources, SourceKernel } from "../../../../../process/sources.ts";
 import { Space } from "../../../space.ts";
+import { FARTHEST_SQUARE } from "../border.ts";
 import type { MoleculeData } from "../data.ts";
 import type { MoleculeParts } from "../parts.ts";
 import { OUTLIER_VARIANCE } from "../scatter.ts";
@@ -50,20 +52,23 @@ export class ParallelMolecules implements ParallelSources {
   constructor(
     private readonly parts: MoleculeParts,
     private readonly data: MoleculeData,
-    private readonly domain: Domain,
+    domain: Domain,
     private readonly tree: PointTree,
   ) {
     this.space = new Space(domain);
     const constants = {
       EXCLUDED,
       OUTLIER_VARIANCE: OUTLIER_VARIANCE.toFixed(1),
+      FARTHEST_SQUARE: FARTHEST_SQUARE.toFixed(1),
+      LOSES_ROWS: data.losesRows,
+      HOLDS_MOLECULES: parts.border.holdsMolecules,
       HAS_FRAMES: data.frames !== undefined,
       PAIR_BITS: `${PAIR_BITS}u`,
       SURVEY_SUMS: `${SURVEY_SUMS}u`,
       FRAME_ENTRIES: `${FRAME_ENTRIES}u`,
     };
     const declared = Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`);
-    this.source = [...declared, state, cloud, pairs, pass, divide, relocate, survey, rows].join("\n");
+    this.source = [...declared, state, cloud, border, pairs, pass, divide, relocate, survey, rows].join("\n");
   }
 
   get kernels(): ParallelEmission["kernels"] {
@@ -138,6 +143,8 @@ export class ParallelMolecules implements ParallelSources {
     const floats = {
       varianceFloor: scatter.floor,
       shape,
+      endChance,
+      outlierShare: scatter.values[0],
       logRound: Math.log1p(-unevenShare),
       logUneven: Math.log(unevenShare),
       logCore: Math.log(scatter.corePeak),
@@ -178,12 +185,12 @@ export class ParallelMolecules implements ParallelSources {
     return [{ kernel: "redrawSpreads", invocations: this.parts.grouping.moleculeCount, steps: STEPS.job }];
   }
 
-  /** With corrected edges the window is a box, which is the unit cube of the stored coordinates. */
+  /** The window's box is the unit cube of the stored coordinates. */
   private packAxes(optics: Records): void {
     const { origin, step } = this.grid;
     const [widths, low, high] = ["widths", "low", "high"].map((name) => optics.offsetOf(name));
     for (let d = 0; d < 4; d++) {
-      const isBounded = d < origin.length && this.domain.correction !== undefined;
+      const isBounded = d < origin.length;
       optics.floats[widths + d] = d < origin.length ? this.parts.scatter.widths[d] / step : 1;
       optics.integers[low + d] = isBounded ? Math.ceil(-origin[d] / step) : -FARTHEST_STEP;
       optics.integers[high + d] = isBounded ? Math.floor((1 - origin[d]) / step) : FARTHEST_STEP;

@@ -20,7 +20,7 @@ const PLACES = 4;
 
 /**
  * Where each sum is. For each f there are three: of the change in log vᵢ, and of the rows' squared offsets across and
- * along the third axis. The log densities for each a and π take their places, and those of the last two.
+ * along the third axis. The log densities for each a and π take their places, and those of the next two.
  */
 const SUMS = {
   molecules: 0,
@@ -32,8 +32,10 @@ const SUMS = {
   freeSpreads: 16,
   precisions: 17,
   kinds: 4,
+  lost: 20,
+  lostLater: 21,
 } as const;
-export const SURVEY_SUMS: number = SUMS.kinds + PLACES * PLACES;
+export const SURVEY_SUMS: number = SUMS.lost + PLACES;
 /** The most stretches and steps that `Blinking` has. Their counts follow the sums. */
 export const FRAME_ENTRIES = 64;
 
@@ -110,8 +112,8 @@ export class Survey {
 
   update(random: Random): void {
     const { scatter, blinking, rowTree } = this.parts;
-    blinking.updateFromCounts(this.moleculeCount, rowTree.count, this.frameCounts, random);
-    scatter.drawOutlierShare(this.sums[SUMS.outliers], rowTree.count, random);
+    blinking.updateFromCounts(this.moleculeCount, rowTree.count + this.sums[SUMS.lostLater], this.frameCounts, random);
+    scatter.drawOutlierShare(this.sums[SUMS.outliers], rowTree.count + this.sums[SUMS.lost], random);
     if (this.weighsKinds) this.drawKinds(random);
     else this.drawErrors(random);
   }
@@ -122,7 +124,7 @@ export class Survey {
 
   private drawKinds(random: Random): void {
     const { shapes, unevenShares } = this;
-    const logs = this.sums.subarray(SUMS.kinds).map((sum, i) => {
+    const logs = this.sums.subarray(SUMS.kinds, SUMS.lost).map((sum, i) => {
       const share = unevenShares[i % PLACES];
       return share < 0 || share > 1 ? -Infinity : sum + this.logShapePrior(shapes[Math.floor(i / PLACES)]);
     });
@@ -140,7 +142,7 @@ export class Survey {
     });
     const drawn = random.categoricalFromLogs(logs);
     scatter.floorLogit = this.floorLogits[drawn];
-    scatter.drawErrors(squaresAt(drawn), rowTree.count, random);
+    scatter.drawErrors(squaresAt(drawn), rowTree.count + sums[SUMS.lost], random);
     scatter.drawRescaling(sums[SUMS.freeSpreads], sums[SUMS.precisions], random);
   }
 }
