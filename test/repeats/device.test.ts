@@ -48,7 +48,8 @@ function startCopies({ rows, frames, uncertainties, width, sources, backgroundRa
     })),
   );
   return startChain(data.flat(), {
-    ...{ ...rates, coords, sources, repeats: "on", rounding: "off", edges: "ignore", init: "random" },
+    ...{ ...rates, coords, repeats: "on", rounding: "off", edges: "ignore", init: "random" },
+    sources: { ...sources, losesRows: false },
     covariance: { type: "full", dof: 1e6, scale: 1e6 * width ** 2 },
     window: coords.map(() => [0, PITCH * side]),
     background: "uniform",

@@ -20,7 +20,8 @@ async function start(model, settings = {}, filler = []) {
   const run = await startChain(
     { ...data, ...(frames && { frame: frames }), ...(uncertainties && { uncertainty: uncertainties }) },
     {
-      ...{ eventRate, weightShape, weightRate, backgroundRate, coords, sources, repeats: "on", rounding: "off" },
+      ...{ eventRate, weightShape, weightRate, backgroundRate, coords, repeats: "on", rounding: "off" },
+      sources: { ...sources, losesRows: false },
       covariance: { type: "full", dof: 1e6, scale: 1e6 * width ** 2 },
       window: coords.map(() => [0, 1]),
       ...(model.timeWidth && {

@@ -9,7 +9,8 @@ import { enumerateJoint, jointIndicators } from "./enumerate.ts";
 const X = [0.02, 0.08, 0.9, 0.97];
 const OTHERS = [0.5, 0.95];
 const RATES = { eventRate: 2, weightShape: 2, weightRate: 1, backgroundRate: 3 };
-const SOURCES = { rows: 1.5, error: 0.1, outlierShare: 0, errorShape: 1e6 };
+/** Rows are lost only at the window's box, which differs between the cases that are compared. */
+const SOURCES = { rows: 1.5, error: 0.1, outlierShare: 0, errorShape: 1e6, losesRows: false };
 
 /** Draws the statistics of the rows of `X`, which come first. `joined` counts the moves that join one to any other row. */
 async function start(data, width, settings) {
