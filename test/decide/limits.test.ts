@@ -54,6 +54,7 @@ const SETTINGS = {
   "longitude and latitude": { geographic: true },
   "a time that does not follow the coordinates of space": { time: "time", coords: ["time", "x"] },
   "a shared covariance": { covariance: { type: "shared" } },
+  "the covariance type auto": { covariance: { type: "auto" } },
   "a time shape without places": { timeShape: "omori", coords: ["time"] },
   "a background that is even along some axes only": { evenAlong: ["y"] },
   "another shape of background": { background: "smooth" },

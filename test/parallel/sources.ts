@@ -21,9 +21,21 @@ const TAILED = {
   "aftershocks with heavy tails": { ...aftershocks, config: () => ({ ...aftershocks.config(1), tails: "heavy" }) },
 };
 
+const EITHER_SHAPE = {
+  "round or elliptic clusters": {
+    rows: CASES["a plane"].rows,
+    config: () => ({ ...CASES["a plane"].config(1), covariance: { type: "auto" } }),
+  },
+};
+
 export async function parallelSources() {
   const sources = {};
-  for (const [index, [name, { rows, config }]] of Object.entries({ ...CASES, ...MOLECULES, ...TAILED }).entries()) {
+  for (const [index, [name, { rows, config }]] of Object.entries({
+    ...CASES,
+    ...MOLECULES,
+    ...TAILED,
+    ...EITHER_SHAPE,
+  }).entries()) {
     const { state, problem } = await startChain(rows(0), { concentration: undefined, ...config(1), init: "random" });
     const { parallel } = problem.definition;
     const field = index % 2 === 0 ? undefined : { isSmooth: index % 4 === 1, strides: [1, 5] };

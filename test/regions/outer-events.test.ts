@@ -158,7 +158,7 @@ async function parametersGivenLabels(settings, isSummed) {
     state.partition.rebuild();
     for (const [name, value] of Object.entries({ ...state.prior.rates, ...state.model.scalars() })) {
       trace[name] ??= [];
-      if (round >= 200) trace[name].push(Math.log(Math.abs(value)));
+      if (round >= 200) trace[name].push(/^(elliptic|correlation)/.test(name) ? Math.abs(value) : Math.log(value));
     }
   }
   return Object.entries(trace).map(([name, values]) => {
@@ -169,6 +169,7 @@ async function parametersGivenLabels(settings, isSummed) {
 
 it.each([
   ["full covariances", {}],
+  ["round or elliptic clusters", { covariance: { type: "auto" } }],
   ["round clusters", { covariance: { type: "isotropic" } }],
   [
     "replicates of two sizes",

@@ -22,6 +22,8 @@ struct Model {
   dof: f32,
   likeness: f32,
   logSingle: f32,
+  // Read by covariances/either.wgsl alone.
+  isRound: u32,
 }
 
 struct Stats {

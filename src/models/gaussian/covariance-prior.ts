@@ -12,7 +12,7 @@ import { BOLD_SLICES, Walker } from "../../math/metropolis.ts";
 import type { Random } from "../../math/random.ts";
 import { factorise, logDiagonal, packedIndex, packedLength } from "../../math/triangular.ts";
 import type { CovarianceSettings } from "./dataset.ts";
-import type { Narrowest } from "./families/family.ts";
+import type { Narrowest, Scatters } from "./families/family.ts";
 import type { Space } from "./space.ts";
 
 const LIKENESS = { logMedian: Math.log(10), logSd: 2, logMost: Math.log(1e5) };
@@ -173,8 +173,7 @@ export class CovariancePrior {
     const walker = new Walker(this.values, logDensity, random);
     const isSliced = (count * this.dimensions ** 4) / 16 <= MOST_SLICED_WORK;
     if (this.learnsScale) {
-      let information = 1;
-      for (let k = 0; k < count; k++) information += 2 / (1 / (sizes[k] - 1) + 1 / this.likeness);
+      const information = this.informationIn(sizes, count);
       for (const axes of this.groups.length > 1 ? [this.groups.flat(), ...this.groups] : this.groups) {
         const step = 2 / Math.sqrt(information * axes.length);
         if (isSliced) walker.slice(axes, 2 * step);
@@ -186,6 +185,18 @@ export class CovariancePrior {
     const dofWidth = isSliced ? Math.min(4, 16 / Math.sqrt(1 + count)) : BOLD_SLICES.logShape;
     if (this.learnsDof) walker.slice([this.dimensions], dofWidth);
     this.derive();
+  }
+
+  /** About the precision that clusters of these sizes give a log width. */
+  informationIn(sizes: Int32Array, count: number): number {
+    let information = 1;
+    for (let k = 0; k < count; k++) information += 2 / (1 / (sizes[k] - 1) + 1 / this.likeness);
+    return information;
+  }
+
+  logMarginalOf({ sizes, matrices, count }: Scatters): number {
+    if (this.dimensions === 2) this.sortBySize(sizes, matrices, count);
+    return this.logMarginals(sizes, matrices, count);
   }
 
   /** Σ log Γ((dof - i) / 2) over the axes i. Legendre's duplication formula takes two axes at a time. */

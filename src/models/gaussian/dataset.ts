@@ -25,7 +25,7 @@ export interface CovarianceSettings {
   readonly leastWidths: Float64Array;
   readonly mostWidths: Float64Array;
   readonly startingWidth: number;
-  /** Whether a learned scale has a correlation, which only that of `full` clusters in the plane may. */
+  /** Whether a learned scale has a correlation, which only that of elliptic clusters in the plane may. */
   readonly mayTilt?: boolean;
 }
 
@@ -168,7 +168,7 @@ export function prepareDataset(
       filledPart(observation.domain.box, arranged.positions, arranged.count, settings.filledShare, areClumped)),
     covariance: {
       type,
-      mayTilt: tilt && type === "full" && scale === undefined && dimensions === 2 && radius === 0,
+      mayTilt: tilt && (type === "full" || type === "auto") && scale === undefined && dimensions === 2 && radius === 0,
       dof,
       scale: scale === undefined ? undefined : readScale(scale, space),
       leastWidths,

@@ -135,6 +135,11 @@ export const gaussianLimits: readonly Limit<GaussianSettings & BackgroundSetting
     excludes: [STEPS],
     advice: "Use a piecewise or a smooth background.",
   },
+  {
+    part: { name: "the covariance type auto", isIn: ({ settings }) => settings.covariance?.type === "auto" },
+    excludes: [HEAVY_TAILS, KNOWN_ERRORS],
+    advice: 'Use the type "isotropic" or "full".',
+  },
   { part: MAPS, excludes: [HEAVY_TAILS, KNOWN_ERRORS], advice: "Leave one of them out." },
   {
     part: samplerFeature("collapsed"),

@@ -109,6 +109,16 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     return this.events;
   }
 
+  /** Whether the clusters are at present round, each with its own width. */
+  get isRound(): boolean {
+    return this.dataset.covariance.type === "isotropic";
+  }
+
+  /** Whether each has at present a full matrix of its own, under `prior`. */
+  get hasOwnMatrices(): boolean {
+    return true;
+  }
+
   get varying(): readonly Varying[] {
     return varyingWidths(this);
   }
@@ -407,7 +417,7 @@ export class GaussianModel implements ClusterModel, Marginals, KernelFactor {
     }
   }
 
-  private priorChanged(): void {
+  protected priorChanged(): void {
     const { dimensions, width } = this.space;
     const widths = (Math.sqrt(dimensions) + 1.5) * (1 + 1 / Math.max(1, this.prior.likeness));
     for (let d = 0; d < width; d++) this.radii[d] = widths * this.prior.width(Math.max(0, d - (width - dimensions)));

@@ -9,11 +9,14 @@ import { planarGuides } from "./planar-guides.ts";
 import type { Plane } from "./plane.ts";
 
 export class PlanarModel extends GaussianModel implements Plane {
-  readonly guides: Guides | undefined =
-    this.dataset.covariance.type === "full" ? planarGuides(this, this.prior) : undefined;
+  private readonly ellipticGuides: Guides = planarGuides(this, this.prior);
   /** Room for a summary, and for a position. */
   private readonly lone: Float64Array = new Float64Array(this.summaryStride);
   private readonly place: Float64Array = new Float64Array(2);
+
+  get guides(): Guides | undefined {
+    return this.hasOwnMatrices ? this.ellipticGuides : undefined;
+  }
 
   project(points: Int32Array, count: number, out: Float64Array): number {
     const logStretch = this.stretches.logs[this.tree.patternOf(points[0])];

@@ -19,7 +19,9 @@ export const gaussianShape = {
   sky: z.boolean().optional().describe("Whether they are right ascension and declination, with lengths in degrees"),
   covariance: z
     .strictObject({
-      type: covarianceTypeSchema.optional().describe("Round or elliptic clusters, each its own size or all alike"),
+      type: covarianceTypeSchema
+        .optional()
+        .describe("Round or elliptic clusters, each its own size or all alike; auto lets the fit choose"),
       tilt: z.boolean().optional().describe("Whether the typical cluster in a plane may be tilted; by default it may"),
       dof: positive.optional(),
       scale: z.union([positive, z.array(positive), z.array(z.array(z.number()))]).optional(),

@@ -82,10 +82,12 @@ export function simulateGaussian(
   const none = new Int32Array(0);
   const errors = errorsToLend(settings, axes, (d) => widthAlong(Math.max(0, places.indexOf(d))));
   const tailDof = settings.tailDof ?? (hasHeavyTails(settings) ? SIMULATED_DOF : undefined);
+  // A simulation has no data to choose by.
+  const type = settings.covariance?.type === "auto" ? "full" : settings.covariance?.type;
   const dataset = kernel.prepare(
     { axes, errors, coordinates: axes.map(() => new Float64Array(0)) },
     { domain, rows: none, heldOutRows: none },
-    { ...settings, time, tailDof, covariance: { ...settings.covariance, dof, scale } },
+    { ...settings, time, tailDof, covariance: { ...settings.covariance, type, dof, scale } },
   );
   const unitVolume = time === undefined ? units.reduce((a, b) => a * b, 1) : window.observedVolume;
   const rates = {

@@ -8,10 +8,12 @@ export function widthLawOf(model: GaussianModel): WidthLaw | undefined {
   const { units, radius } = model.space;
   const { type, scale } = model.dataset.covariance;
   const isDiagonal = !scale || scale.filter((entry) => entry !== 0).length === units.length;
-  if (radius > 0 || !isDiagonal || (type !== "full" && type !== "isotropic")) return undefined;
+  if (radius > 0 || !isDiagonal || type.startsWith("shared")) return undefined;
   return {
-    isRound: type === "isotropic",
-    correlation: () => model.prior.correlation,
+    get isRound() {
+      return model.isRound;
+    },
+    correlation: () => (model.isRound ? 0 : model.prior.correlation),
     likeness: () => model.covarianceLaw().likeness,
     width: (axis) => {
       const law = model.covarianceLaw();

@@ -46,7 +46,7 @@ export class InnerEvents {
     }
     if (hasMoved) {
       volumes.fill(0);
-      this.interpolate(0, 0, 1);
+      this.interpolate(0, Number(this.law.isRound), 1);
     }
     if (rates[0] !== shape || rates[1] !== rate) {
       rates.set([shape, rate]);
@@ -89,8 +89,10 @@ export class InnerEvents {
     const [first, ...others] = this.node;
     const correlation = Math.sqrt(1 - (1 - (others.pop() ?? 0) * SPACING.thinness) ** 2);
     const widths = others.map((index) => Math.exp(index * SPACING.logWidth));
-    this.samples[first] ??= sampleCovariances(widths.length, 1 / (SPACING.inverseLikeness * first), this.law.isRound);
-    const sample = correlation > 0 ? tilted(this.samples[first], correlation) : this.samples[first];
+    const { isRound } = this.law;
+    const own = 2 * first + Number(isRound);
+    this.samples[own] ??= sampleCovariances(widths.length, 1 / (SPACING.inverseLikeness * first), isRound);
+    const sample = correlation > 0 ? tilted(this.samples[own], correlation) : this.samples[own];
     const volumes = new Float64Array(SHARES.length);
     for (const boxes of this.boxes) addVisibleShares(volumes, boxes, this.margins, widths, sample);
     this.nodes.set(key, volumes);

@@ -11,6 +11,7 @@ import { GaussianModel, type ModelClass } from "../model.ts";
 import { PlanarModel } from "../planar.ts";
 import type { Space } from "../space.ts";
 import { onGlobe } from "../spherical.ts";
+import { ShapeChoice } from "./choice.ts";
 import type { CovarianceFamily, CovarianceLaw } from "./family.ts";
 import { IsotropicFamily, SharedIsotropicFamily } from "./round.ts";
 import { SharedFamily } from "./shared.ts";
@@ -33,6 +34,8 @@ function createFamily(
 function withFamily(Base: ModelClass): ModelClass {
   return class extends Base {
     private readonly family: CovarianceFamily;
+    /** With this, the family holds only while the clusters are round, and otherwise the base model does. */
+    private readonly choice: ShapeChoice | undefined;
     private readonly centre: Float64Array;
     private readonly scatter: Float64Array;
 
@@ -43,13 +46,27 @@ function withFamily(Base: ModelClass): ModelClass {
       makeEvents?: (space: Space) => GaussianEvents,
     ) {
       super(dataset, random, tree, makeEvents);
-      this.family = createFamily(this, random);
+      const { covariance } = dataset;
+      if (covariance.type === "auto") {
+        const round = new IsotropicFamily(covariance, this.space, random, this.stretches);
+        this.choice = new ShapeChoice(this.prior, round, this.space);
+      }
+      this.family = this.choice?.round ?? createFamily(this, random);
       this.centre = new Float64Array(this.space.dimensions);
       this.scatter = new Float64Array(packedLength(this.space.dimensions));
       this.familyChanged();
     }
 
+    override get isRound(): boolean {
+      return this.choice?.isRound ?? super.isRound;
+    }
+
+    override get hasOwnMatrices(): boolean {
+      return this.choice?.isRound === false;
+    }
+
     override logPredictive(slot: number, point: number): number {
+      if (this.hasOwnMatrices) return super.logPredictive(slot, point);
       const at = this.summaryOf(slot);
       const coordinates = this.arrayOf(point);
       const start = this.startOf(point);
@@ -61,12 +78,17 @@ function withFamily(Base: ModelClass): ModelClass {
     }
 
     override logMarginal(slot: number): number {
+      if (this.hasOwnMatrices) return super.logMarginal(slot);
       const at = this.summaryOf(slot);
       const size = this.moments.size(slot);
       return this.family.logMarginal(size, this.summaries[at + SPREAD]) - (size - 1) * this.logStretchedVolume(slot);
     }
 
     override drawParameters(slot: number, random: Random): void {
+      if (this.hasOwnMatrices) {
+        super.drawParameters(slot, random);
+        return;
+      }
       const at = this.summaryOf(slot);
       const size = this.moments.size(slot);
       this.drawStretched(slot, size, this.summaries[at + SPREAD], random);
@@ -74,6 +96,10 @@ function withFamily(Base: ModelClass): ModelClass {
     }
 
     override drawFromPrior(slot: number, random: Random, box: Box, pattern?: number): void {
+      if (this.hasOwnMatrices) {
+        super.drawFromPrior(slot, random, box, pattern);
+        return;
+      }
       const { axes } = this.dataset.domain;
       this.stretches.place(slot, pattern);
       this.drawStretched(slot, 1, 0, random);
@@ -89,33 +115,34 @@ function withFamily(Base: ModelClass): ModelClass {
       random: Random,
       logFactor?: () => number,
     ): void {
-      this.family.update({ count, sizes, matrices }, random, logFactor);
+      (this.choice ?? this.family).update({ count, sizes, matrices }, random, logFactor);
       this.familyChanged();
     }
 
     override covarianceLaw(): CovarianceLaw {
-      return this.family.law();
+      return this.hasOwnMatrices ? this.prior : this.family.law();
     }
 
     override widen(shift: number): void {
-      this.family.widen(shift);
+      (this.choice ?? this.family).widen(shift);
       this.familyChanged();
     }
 
     override saveShared(): Float64Array {
-      return this.family.save();
+      return (this.choice ?? this.family).save();
     }
 
     override loadShared(values: Float64Array): void {
-      this.family.load(values);
+      (this.choice ?? this.family).load(values);
       this.familyChanged();
     }
 
     override logSharedPrior(): number {
-      return this.family.logPrior();
+      return (this.choice ?? this.family).logPrior();
     }
 
     override scalars(): Record<string, number> {
+      if (this.choice) return { ...super.scalars(), elliptic: Number(this.hasOwnMatrices) };
       const { width, ...others } = this.family.scalars();
       const name = this.space.radius > 0 ? `width_${sphereOf(this.dataset.domain.axes[0]).unit}` : "width";
       return width === undefined ? others : { [name]: width, ...others };
@@ -130,14 +157,23 @@ function withFamily(Base: ModelClass): ModelClass {
     }
 
     override logMarginalGiven(size: number, scatter: Float64Array): number {
+      if (this.hasOwnMatrices) return super.logMarginalGiven(size, scatter);
       return this.family.logMarginal(size, this.family.spread(scatter, 0));
     }
 
     override drawWhiteningGiven(size: number, scatter: Float64Array, random: Random, out: Float64Array): void {
+      if (this.hasOwnMatrices) {
+        super.drawWhiteningGiven(size, scatter, random, out);
+        return;
+      }
       this.family.drawWhitening(size, this.family.spread(scatter, 0), random, out);
     }
 
     protected override summarise(slot: number, at: number): void {
+      if (this.hasOwnMatrices) {
+        super.summarise(slot, at);
+        return;
+      }
       const { summaries, family, moments } = this;
       const size = moments.size(slot);
       moments.writeMean(slot, summaries, at + MEAN);
@@ -160,6 +196,10 @@ function withFamily(Base: ModelClass): ModelClass {
     }
 
     private familyChanged(): void {
+      if (this.hasOwnMatrices) {
+        this.priorChanged();
+        return;
+      }
       const { dimensions, width, units } = this.space;
       for (let d = 0; d < width; d++) {
         const axis = Math.min(d, dimensions - 1);

@@ -143,6 +143,13 @@ export class IsotropicFamily extends RoundFamily implements CovarianceFamily {
     this.writeWhitening(Math.sqrt(variance), out);
   }
 
+  logMarginals(scatters: Scatters): number {
+    return this.spreadsOf(scatters).reduce(
+      (total, spread, k) => total + this.logMarginal(scatters.sizes[k], spread),
+      0,
+    );
+  }
+
   /** Metropolis steps with each cluster's σ integrated out. */
   update(scatters: Scatters, random: Random, logFactor?: () => number): void {
     const { count, sizes } = scatters;

@@ -1,4 +1,5 @@
 /** Gaussian clusters for the sweep that stays on the device, flat or on the globe. */
+import either from "../../../../shaders/parallel/models/covariances/either.wgsl?raw";
 import scaled from "../../../../shaders/parallel/models/covariances/scaled.wgsl?raw";
 import wishart from "../../../../shaders/parallel/models/covariances/wishart.wgsl?raw";
 import flat from "../../../../shaders/parallel/models/flat.wgsl?raw";
@@ -44,6 +45,17 @@ function gridOf({ tree: { bounds, dimensions }, space }: GaussianModel, { covari
   return { origin, step: (GRID_ROOM * Math.max(extent, 10 * widest)) / FARTHEST_STEP };
 }
 
+/** Gives each of a shader's functions an ending, so that two with the same functions can stand together. */
+function withEnding(source: string, ending: string): string {
+  const names = Array.from(source.matchAll(/^fn (\w+)/gm), ([, name]) => name);
+  return source.replace(new RegExp(`\\b(${names.join("|")})\\(`, "g"), `$1${ending}(`);
+}
+
+function covarianceSource({ covariance: { type } }: GaussianDataset): string {
+  if (type === "auto") return [withEnding(wishart, "Wishart"), withEnding(scaled, "Scaled"), either].join("\n");
+  return type === "full" ? wishart : scaled;
+}
+
 class ParallelGaussians implements ParallelModel {
   readonly source: string;
   readonly grid: Grid;
@@ -66,7 +78,7 @@ class ParallelGaussians implements ParallelModel {
   ) {
     const { width, dimensions, radius } = model.space;
     this.grid = gridOf(model, dataset);
-    const covariance = dataset.covariance.type === "full" ? wishart : scaled;
+    const covariance = covarianceSource(dataset);
     this.source = [`const DIMENSIONS = ${dimensions}u;`, gaussian, covariance, radius > 0 ? globe : flat].join("\n");
     this.featureCount = width + packedLength(dimensions);
     this.features = new FeatureRestorer(model.space, this.grid.step);
@@ -98,6 +110,7 @@ class ParallelGaussians implements ParallelModel {
     set("dof", prior.dof);
     set("likeness", prior.likeness);
     set("logSingle", logSingle[0]);
+    record.words[record.offsetOf("isRound")] = Number(this.model.isRound);
     if (radius > 0) {
       set("middle", origin[0] / radius, origin[1] / radius, origin[2] / radius);
       set("radius", radius / step);

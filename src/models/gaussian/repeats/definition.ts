@@ -1,11 +1,13 @@
 /** Adds repeated rows and rounded coordinates to the Gaussian model. */
 
+import { type ReaderSettings, readsAsOf } from "../../../data/reader-version.ts";
 import { RADIANS_PER_DEGREE, sphereOf } from "../../../process/axes.ts";
-import type { Domain, Selection } from "../../../process/dataset.ts";
+import type { Domain, Reasons, Selection } from "../../../process/dataset.ts";
 import { obstacleTo } from "../../../process/limits.ts";
 import type { ModelDefinition, Start } from "../../../process/model-definition.ts";
 import type { GaussianDataset } from "../dataset.ts";
 import { gaussianAxes, placesOf } from "../factor.ts";
+import { isFlatPlane } from "../families/settings.ts";
 import { MOLECULE_AXES, timeAxisOf } from "../limits.ts";
 import type { GaussianSettings } from "../settings.ts";
 import { Space } from "../space.ts";
@@ -80,6 +82,27 @@ function withMolecules(dataset: GaussianDataset, molecules: MoleculeData): Repea
   };
 }
 
+/** Molecules are only inferred, so they say little of a cluster's shape, and a needless freedom there costs clusters. */
+function chooseShapes(
+  { axes }: Selection,
+  settings: GaussianSettings & ReaderSettings,
+  remarks: Reasons,
+): GaussianSettings | undefined {
+  const { covariance } = settings;
+  const isOpen = covariance?.type === undefined && covariance?.scale === undefined && readsAsOf(3, settings);
+  if (!isOpen || !isFlatPlane(axes) || timeAxisOf({ settings, axes }) >= 0) return undefined;
+  const value = { ...covariance, type: "auto" as const };
+  const evidence = "The fit chooses whether clusters of molecules are round or elliptic.";
+  remarks.decisions.push({
+    key: "covariance",
+    value,
+    evidence,
+    override: { covariance: null },
+    isRoutine: true,
+  });
+  return { covariance: value };
+}
+
 export function withRepeats(
   plain: ModelDefinition<GaussianSettings, Selection, GaussianDataset>,
 ): ModelDefinition<GaussianSettings, PointSelection, RepeatsDataset> {
@@ -89,9 +112,10 @@ export function withRepeats(
       const columns = plain.select(table, settings, remarks);
       const repeats = selectRepeats(table, columns.selection, { ...settings, ...columns.settings }, remarks);
       const depths = withMeasuredDepths(repeats.selection, columns.selection, settings, remarks);
+      const shapes = repeats.selection.localisations && chooseShapes(depths.selection, settings, remarks);
       return {
         selection: depths.selection,
-        settings: { ...columns.settings, ...repeats.settings, ...depths.settings },
+        settings: { ...columns.settings, ...repeats.settings, ...depths.settings, ...shapes },
       };
     },
     prepare(selection, observation, settings, remarks) {
