@@ -14,7 +14,7 @@ import { drawVariation, variationStatistics } from "./variation.ts";
 export const GEWEKE_LIMIT = 4;
 /** The least mobility: 0 for a chain that stands still, and 1 for one that forgets its start where the data say nothing. */
 const LEAST_MOBILITY = 0.01;
-const NOTHING_TO_FIT = /no rows|no row is left|cover every point/;
+const NOTHING_TO_FIT = /no rows|no row is left|no row lies|cover every point/;
 const RATES = ["eventRate", "weightShape", "weightRate", "backgroundRate"];
 /**
  * `simulate` tells neither the shared parameters nor the unobserved points. So many rounds draw them given the true

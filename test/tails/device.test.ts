@@ -58,7 +58,9 @@ describeOnOneAdapter("tails on the device", (adapter) => {
       replicates: 80 * SCALE,
       sweeps: 12,
       model: { ...rates, window: SQUARE, edgeMargin: 0.5 },
-      fit: { ...fit, holdOut: { share: 0.25, patch: 0.1 }, sampler: "parallel" },
+      // The simulation's own margin follows the widths. These events lie exactly where the fit's do.
+      simulation: { window: Array(2).fill([-0.5, 1.5]), edges: "ignore" },
+      fit: { ...fit, outside: "drop", holdOut: { share: 0.25, patch: 0.1 }, sampler: "parallel" },
       definition,
       backends: await pool(),
       drawShared(random) {
