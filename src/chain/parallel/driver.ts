@@ -267,15 +267,13 @@ export class ParallelDriver {
     options: SweepOptions,
     recorder: Recorder | undefined,
   ): Promise<void> {
-    const { partition } = this.state;
     await this.fetch();
     if (!this.unpack(recorder)) {
       this.refresh();
-      partition.rebuild();
+      this.state.partition.rebuild();
     }
     this.kernel.imputer?.release();
     await this.hostMoves.run(random, sweeps, options);
-    partition.rebuild();
     this.sweep.load(random);
   }
 

@@ -67,20 +67,24 @@ export class HostMoves {
     );
   }
 
-  /** The state must be whole and current. */
+  /** The state must be whole and current. Its partition is left just rebuilt. */
   async run(random: Random, sweeps: number, options: SweepOptions): Promise<void> {
     const { state } = this;
     const { exposureMoves, imputer, backend } = this.kernel;
     if (this.areDueForClusters(sweeps)) this.moveClusters(random, options.effort);
     if (this.areDueForBackground(sweeps)) moveBackground(state, random, options);
     const [isMapDue, areEdgesDue] = [this.areDueForMap(sweeps), this.areDueForEdges(sweeps)];
-    if (!isMapDue && !areEdgesDue) return;
-    drawEvents(state, random);
-    if (isMapDue) exposureMoves?.moveClusters(random, options.effort?.raiseCluster);
-    imputer?.impute(state, random);
-    if (!areEdgesDue) return;
-    await drawFreely(state, random, backend);
-    imputer?.dropOuterEvents();
+    if (isMapDue || areEdgesDue) {
+      drawEvents(state, random);
+      if (isMapDue) exposureMoves?.moveClusters(random, options.effort?.raiseCluster);
+      imputer?.impute(state, random);
+    }
+    if (areEdgesDue) {
+      await drawFreely(state, random, backend);
+      if (!imputer?.outer) return;
+      imputer.dropOuterEvents();
+    }
+    state.partition.rebuild();
   }
 
   /** The device keeps one observed point in every cluster that has any. */

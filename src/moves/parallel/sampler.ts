@@ -115,6 +115,7 @@ const SWEEPS_BETWEEN_FREE = 4;
 /**
  * A draw of every point without keepers, which cannot be done all at once. Where offspring can be hidden, it alone lets a
  * cluster gain its first observed point or lose its last. The events must be drawn, and the hidden points imputed.
+ * It ends by rebuilding the partition.
  */
 export async function drawFreely(state: State, random: Random, backend: Backend): Promise<void> {
   const { parents } = await backend.drawParents(state, random.bits(), true);
