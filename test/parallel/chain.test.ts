@@ -219,6 +219,14 @@ describeOnOneAdapter("a chain on the device", (adapter) => {
     chain.dispose();
   });
 
+  it.each(["spikes", "aftershocks"])("moves the background of %s in every sweep, as the CPU does", async (name) => {
+    const [data, settings] = FITS[name];
+    const chain = await runTo(await begin(prepareProblem(data, { ...LENGTHS, ...settings, warmup: 8 })), 20);
+    expect(chain.isOnDevice).toBe(true);
+    expect(new Set(chain.trace.backgroundRate).size).toBe(12);
+    chain.dispose();
+  });
+
   it("cuts a long sweep into short submits, with the same draws", async () => {
     const problem = prepareProblem(POINTS, { ...LENGTHS, init: "random", warmup: 4 });
     const submit = vi.spyOn(adapter.gpu.device.queue, "submit");

@@ -56,7 +56,12 @@ const bell = (value, mean, sd) => Math.exp(-0.5 * ((value - mean) / sd) ** 2) / 
 const product = (values) => values.reduce((a, b) => a * b, 1);
 
 const DATA = { neuron: [1, 2, 2, 3, 1], time: [12.2, 12.55, 12.62, 12.9, 13.3] };
-const PLAN = { widths: [0.15, 0.6], weights: { least: 1, forRootWidth: 0, ratio: 5 }, count: { shape: 2, rate: 1 } };
+const PLAN = {
+  widths: [0.15, 0.6],
+  weights: { least: 1, forRootWidth: 0, ratio: 5 },
+  count: { shape: 2, rate: 1 },
+  rounds: 1,
+};
 const LAW = [0.25, 2.5, 0.5, 0.4].map(Math.log);
 
 /** Nodes and their probabilities, for a normal or a uniform variable. */
@@ -154,7 +159,7 @@ async function expectExact(settings, draws, step = (chain) => chain.step()) {
   const { chain, state, labels, backends, problem } = await startChain(
     DATA,
     { ...CONFIG, ...settings },
-    withPlan({ ...PLAN, rounds: settings.backend === "gpu" ? 4 : 1 }),
+    withPlan(PLAN),
   );
   const { background, model, emission } = state;
   // The joint-distribution test below covers the law, and bursts.test.ts the followers' parameters.

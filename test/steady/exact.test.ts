@@ -7,6 +7,7 @@ import { Random } from "../../src/math/random.ts";
 import { logGamma } from "../../src/math/special.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { logTimeMarginal } from "../omori/support.ts";
+import { withRareTurns } from "../parallel/turns.ts";
 import { clustersOf, expectMeans, indicators, logClusterPrior, partitions } from "../support/enumerate.ts";
 import { logGaussianMarginal } from "../support/gaussian.ts";
 import { describeOnOneAdapter } from "../support/gpu.ts";
@@ -150,5 +151,8 @@ describe("clusters among steady sources match the enumerated posterior", () => {
 });
 
 describeOnOneAdapter("clusters among steady sources", () => {
-  it("match the enumerated posterior", () => expectExact({ sampler: "parallel", backend: "gpu" }, 5000), 300_000);
+  it("match the enumerated posterior when the host moves them in some sweeps only", { timeout: 300_000 }, () => {
+    withRareTurns();
+    return expectExact({ sampler: "parallel", backend: "gpu" }, 5000);
+  });
 });

@@ -9,6 +9,7 @@ import { drawEvents, moveBackground } from "../../src/moves/sweep.ts";
 import { prepareProblem } from "../../src/problem/problem.ts";
 import { Cutoffs } from "../../src/process/cutoffs.ts";
 import { logTimeMarginal } from "../omori/support.ts";
+import { withRareTurns } from "../parallel/turns.ts";
 import { clustersOf, enumerate, expectMeans, indicators, logClusterPrior, partitions } from "../support/enumerate.ts";
 import { logGaussianMarginal } from "../support/gaussian.ts";
 import { describeOnOneAdapter } from "../support/gpu.ts";
@@ -168,6 +169,7 @@ describe("sequences that start where the background is match the enumerated post
 describeOnOneAdapter("sequences that start where the background is", () => {
   // The host moves the sources at some sweeps only. The chain repeats one of the others, under tilts that stay as set.
   it("match the enumerated posterior under fixed tilts", async () => {
+    withRareTurns();
     const [tilts, rate, copies] = [[0.3, 4, 0.5, 2, 1.5], 0.25, 40];
     const copied = (values, pitch) => grid(0, copies, copies).flatMap((k) => values.map((value) => value + pitch * k));
     const window = [[0, 200 * copies], SETTINGS.window[1]];

@@ -6,7 +6,7 @@
 import type { Random } from "../../math/random.ts";
 import type { Effort } from "../../moves/cluster-moves.ts";
 import { drawFreely } from "../../moves/parallel/sampler.ts";
-import { drawEvents, type Kernel, moveBackground, type SweepOptions } from "../../moves/sweep.ts";
+import { drawEvents, type Kernel, moveBackground, type SweepOptions, updateParameters } from "../../moves/sweep.ts";
 import { hidesOffspring } from "../../parts/exposure/imputer.ts";
 import type { Job } from "../../problem/problem.ts";
 import type { State } from "../../process/state.ts";
@@ -29,6 +29,9 @@ const CROWDED = { leastShare: 0.1, memory: 0.8, sweepsBetween: 4, firstSweeps: 6
 const LEAST_DEAR_POINTS = 150_000;
 const SWEEPS_BETWEEN_DEAR = 16;
 const BETWEEN_EDGES = { small: 4, middling: 16, large: 64 };
+
+/** Data up to this size can afford a turn in every sweep. */
+const MOST_PACED_POINTS = 30_000;
 
 /** Only the host can carve tight clusters out of wide ones. Smaller data run long enough for the device to find them. */
 const LEAST_NESTED_POINTS = 30_000;
@@ -73,6 +76,8 @@ export class HostMoves {
     const { exposureMoves, imputer, backend } = this.kernel;
     if (this.areDueForClusters(sweeps)) this.moveClusters(random, options.effort);
     if (this.areDueForBackground(sweeps)) moveBackground(state, random, options);
+    // A model's own update may hold moves that the device lacks.
+    if (this.keepsPace() && !options.holdsParameters) updateParameters(state, random, imputer?.outer);
     const [isMapDue, areEdgesDue] = [this.areDueForMap(sweeps), this.areDueForEdges(sweeps)];
     if (isMapDue || areEdgesDue) {
       drawEvents(state, random);
@@ -85,6 +90,15 @@ export class HostMoves {
       imputer.dropOuterEvents();
     }
     state.partition.rebuild();
+  }
+
+  /**
+   * Whether the host moves the background's own events in every sweep, as a CPU does. They are the slowest part of such a
+   * chain, so rarer turns would leave a fit of the same length that much nearer to its start.
+   */
+  keepsPace(): boolean {
+    const { background, model } = this.state;
+    return background.move !== undefined && model.tree.count <= MOST_PACED_POINTS;
   }
 
   /** The device keeps one observed point in every cluster that has any. */
@@ -105,6 +119,7 @@ export class HostMoves {
   /** The device takes a background's own events as fixed. */
   private areDueForBackground(sweeps: number): boolean {
     const { background, model } = this.state;
+    if (this.keepsPace()) return true;
     const isRare = sweeps >= this.job.config.warmup && model.tree.count > LEAST_DEAR_POINTS;
     return background.move !== undefined && (isRare ? sweeps % SWEEPS_BETWEEN_DEAR === 1 : isCrowdedTurn(sweeps));
   }
