@@ -4,6 +4,7 @@
  * With event rate ν on volume V, weights Ga(α, β) and q = (β / (1 + β))^α, clusters of sizes n have prior density
  * exp(-ν V (1 - q)) Π ν q Γ(n + α) / Γ(α) (1 + β)^-n. The Dirichlet process is the limit α → 0 with α ν V → γ.
  */
+import type { Random } from "../math/random.ts";
 import { logGamma } from "../math/special.ts";
 import { type ProcessPriors, type Rate, startingValue } from "./settings.ts";
 
@@ -104,4 +105,19 @@ export class PartitionPrior {
     if (size < factors.length) factors[size] = factor;
     return factor;
   }
+}
+
+/**
+ * The number of offspring of an event that has any. Spread them over a unit of time: the first comes at t with a density
+ * in proportion to (β + t)^-(α + 1), the weight is then Ga(α + 1, β + t), and the rest are Poisson.
+ */
+export function drawSize(
+  { shape, rate, logEmptyProbability }: Pick<PartitionPrior, "shape" | "rate" | "logEmptyProbability">,
+  random: Random,
+): number {
+  const share = random.uniform();
+  const growth =
+    shape === 0 ? share * Math.log1p(1 / rate) : -Math.log1p(share * Math.expm1(logEmptyProbability)) / shape;
+  const time = Math.min(1, rate * Math.expm1(growth));
+  return 1 + random.poisson((1 - time) * random.gamma(shape + 1, rate + time));
 }

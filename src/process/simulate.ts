@@ -1,4 +1,5 @@
 /** Draws the points of a process from any cluster model. */
+
 import { InputError } from "../data/errors.ts";
 import { indices } from "../math/arrays.ts";
 import { Random } from "../math/random.ts";
@@ -6,6 +7,7 @@ import { drawUniform, volumeOf } from "./axes.ts";
 import { type ClusterModel, NO_OFFSPRING } from "./cluster-model.ts";
 import type { Domain } from "./dataset.ts";
 import type { Exposure } from "./maps/exposure.ts";
+import { drawSize } from "./partition-prior.ts";
 import { windowTest } from "./regions/window.ts";
 import type { ProcessSettings, Rate } from "./settings.ts";
 
@@ -89,16 +91,12 @@ export function drawOccupiedSizes(
   volume: number,
   random: Random,
 ): number[] | undefined {
-  const occupied = -Math.expm1(-shape * Math.log1p(1 / rate));
+  const logEmptyProbability = -shape * Math.log1p(1 / rate);
+  const occupied = -Math.expm1(logEmptyProbability);
   if (!(occupied > 0 && occupied < 0.5)) return undefined;
   refuseIfHuge(eventRate * volume * Math.max(occupied, shape / rate));
-  return Array.from({ length: random.poisson(eventRate * volume * occupied) }, () => {
-    let size = 0;
-    for (let left = occupied * random.uniform(), chance = 1 - occupied; left > 0 && chance > 0; left -= chance) {
-      chance *= (shape + size) / (++size * (1 + rate));
-    }
-    return size;
-  });
+  const length = random.poisson(eventRate * volume * occupied);
+  return Array.from({ length }, () => drawSize({ shape, rate, logEmptyProbability }, random));
 }
 
 /** Events on the domain's `parentBox` with their offspring, and background: those that fall in its window, shuffled. */

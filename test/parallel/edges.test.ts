@@ -1,7 +1,7 @@
 // What a chain on the device saves on corrected edges: it reads only the border's events, and holds the unseen clusters.
 import { expect, it, onTestFinished, vi } from "vitest";
 import { gpuPool } from "../../src/backends/open.ts";
-import { Imputer } from "../../src/parts/exposure/imputer.ts";
+import { UnseenEvents } from "../../src/parts/exposure/unseen-events.ts";
 import { simulate } from "../../src/problem/simulate.ts";
 import { runTo, startChain } from "../support/chains.ts";
 import { geweke, gewekeFailures, learnedCovariance } from "../support/geweke.ts";
@@ -28,7 +28,7 @@ describeOnOneAdapter("corrected edges on the device", (adapter) => {
   const pool = () => gpuPool(adapter.gpu, true, { notes: [], warnings: [] });
 
   it.each(Object.keys(HELD))("keep the posterior of %s while the unseen clusters are held", async (name) => {
-    const held = vi.spyOn(Imputer.prototype, "sweepsHeld").mockReturnValue(6);
+    const held = vi.spyOn(UnseenEvents.prototype, "sweepsHeld").mockReturnValue(6);
     onTestFinished(() => held.mockRestore());
     const settings = { ...HELD[name], fit: { sampler: "parallel" }, replicates: 100, sweeps: 12 };
     expect(gewekeFailures(await geweke({ ...settings, backends: await pool() }))).toEqual([]);

@@ -2,7 +2,7 @@
 import { expect, it } from "vitest";
 import { Random } from "../../src/math/random.ts";
 import { logGamma } from "../../src/math/special.ts";
-import { drawSize } from "../../src/parts/exposure/imputer.ts";
+import { drawSize } from "../../src/process/partition-prior.ts";
 import { startChain } from "../support/chains.ts";
 import { expectMeans } from "../support/enumerate.ts";
 

@@ -272,7 +272,7 @@ export class ParallelDriver {
       this.refresh();
       this.state.partition.rebuild();
     }
-    this.kernel.imputer?.release();
+    this.kernel.imputer?.unseen.release();
     await this.hostMoves.run(random, sweeps, options);
     this.sweep.load(random);
   }

@@ -12,11 +12,12 @@
 import { mean, sum } from "../../math/arrays.ts";
 import type { Random } from "../../math/random.ts";
 import { ImputedPoints } from "../../parts/exposure/imputed-points.ts";
-import { drawSize, MOST_UNSEEN_POINTS } from "../../parts/exposure/imputer.ts";
+import { MOST_UNSEEN_POINTS } from "../../parts/exposure/unseen-events.ts";
 import type { SteadyPlan } from "../../parts/steady/plan.ts";
 import { localSpans } from "../../parts/steady/span.ts";
 import { NO_OFFSPRING } from "../../process/cluster-model.ts";
 import { type Domain, patternsOf } from "../../process/dataset.ts";
+import { drawSize } from "../../process/partition-prior.ts";
 import { HIDDEN } from "../../process/regions/zones.ts";
 import type { State } from "../../process/state.ts";
 

@@ -164,7 +164,7 @@ export class ExposureMoves {
     const slots: number[] = [];
     let slot = partition.open();
     for (let left = random.poisson(prior.rates.eventRate * volume); left > 0; left--) {
-      if (!imputer.drawFromPrior(state, slot, random, pattern)) continue;
+      if (!imputer.unseen.drawFromPrior(state, slot, random, pattern)) continue;
       const weight = random.gamma(prior.shape, sight.rateOf(slot));
       if (sight.showsAny(slot, random.poisson(weight * level), random)) continue;
       sight.setWeight(slot, weight);

@@ -8,10 +8,11 @@
 import { sum } from "../../math/arrays.ts";
 import { quickLogGamma } from "../../math/fast.ts";
 import type { Random } from "../../math/random.ts";
-import { drawSize, type Imputer } from "../../parts/exposure/imputer.ts";
+import type { Imputer } from "../../parts/exposure/imputer.ts";
 import { type Backend, NEW_CLUSTER } from "../../process/backend.ts";
 import { EXCLUDED } from "../../process/partition.ts";
-import type { State, Stratum } from "../../process/state.ts";
+import { drawSize } from "../../process/partition-prior.ts";
+import type { State } from "../../process/state.ts";
 import { updateRates } from "../rates.ts";
 import type { Sight } from "./sight.ts";
 
@@ -30,7 +31,11 @@ export class Relabel {
   async run(seen: readonly number[], backend: Backend, random: Random, holdsParameters: boolean): Promise<void> {
     const { state } = this;
     const { partition } = state;
-    const slots = [...seen, ...state.strata().flatMap((stratum) => this.drawHiddenEvents(stratum, random))];
+    const hidden = this.imputer.unseen.draw(state, random, (slot, { prior }) => {
+      const size = drawSize(prior, random);
+      return this.sight.showsAny(slot, size, random) ? 0 : size;
+    });
+    const slots = [...seen, ...hidden];
     if (!holdsParameters && !this.imputer.outer) this.moveRates(slots, random);
     const weights = slots.map((slot) => state.logWeights[slot]);
     for (let slot = 0; slot < partition.slotCount; slot++) state.setLogWeight(slot, -Infinity);
@@ -46,27 +51,6 @@ export class Relabel {
       if (isLast) partition.reclaim(label);
     }
     for (const slot of slots) if (sizes[slot] === 0) partition.release(slot);
-  }
-
-  /** Each in a slot that is open and empty. */
-  private drawHiddenEvents({ prior, pattern, volume }: Stratum, random: Random): number[] {
-    const { state, sight, imputer } = this;
-    const slots: number[] = [];
-    let slot = state.partition.open();
-    for (
-      let left = random.poisson((prior.rates.eventRate * prior.exposure * volume) / prior.volume);
-      left > 0;
-      left--
-    ) {
-      if (!imputer.drawFromPrior(state, slot, random, pattern)) continue;
-      const size = drawSize(prior, random);
-      if (sight.showsAny(slot, size, random)) continue;
-      state.setLogWeight(slot, Math.log(random.gamma(prior.shape + size, prior.rate + 1)));
-      slots.push(slot);
-      slot = state.partition.open();
-    }
-    state.partition.release(slot);
-    return slots;
   }
 
   /** Whether an event has an unseen offspring, and lies where hidden events are drawn. */

@@ -14,14 +14,14 @@ import type { Background } from "../../process/background.ts";
 import { NO_OFFSPRING } from "../../process/cluster-model.ts";
 import { type Domain, patternsOf } from "../../process/dataset.ts";
 import { BACKGROUND } from "../../process/partition.ts";
-import type { PartitionPrior } from "../../process/partition-prior.ts";
 import { windowVolume } from "../../process/regions/window.ts";
 import { HIDDEN, OBSERVED, OUTSIDE, type Zone, Zones } from "../../process/regions/zones.ts";
-import type { State, Stratum } from "../../process/state.ts";
+import type { State } from "../../process/state.ts";
 import { Crossings } from "./crossings.ts";
 import { ImputedPoints, type SavedPoints } from "./imputed-points.ts";
 import { Margins } from "./margins.ts";
 import type { OuterEvents } from "./outer-events.ts";
+import { followsPoints, UnseenEvents } from "./unseen-events.ts";
 
 /** Plain data: what an imputer carries from one sweep to the next. */
 export interface Imputed extends SavedPoints {
@@ -39,39 +39,15 @@ export interface Imputed extends SavedPoints {
  */
 const RESTS = { leastPoints: 2000, leastShare: 0.8 };
 
-/**
- * Finding the unseen events costs a draw for every event, and where the partition is an outline no move touches them:
- * they bear only on the parameters. So they are held for as many sweeps as add `delay` to the parameters' correlation
- * time, which is those sweeps times the unseen share of the events.
- */
-const HOLDS = { delay: 0.25, mostSweeps: 32 };
-
-/**
- * The posterior is conditioned on no wholly unobserved cluster having more points than both this and the data. Where the
- * data have few clusters, the priors would otherwise hide one of any size now and then.
- */
-export const MOST_UNSEEN_POINTS = 100_000;
-
 /** A cluster with this many imputed points for each observed one is held in place by them, and gets further rounds. */
 const MOSTLY_UNSEEN = { ratio: 3, rounds: 8 };
-
-/**
- * The number of offspring of an event that has any. Spread them over a unit of time: the first comes at t with a density
- * in proportion to (β + t)^-(α + 1), the weight is then Ga(α + 1, β + t), and the rest are Poisson.
- */
-export function drawSize({ shape, rate, logEmptyProbability }: PartitionPrior, random: Random): number {
-  const share = random.uniform();
-  const growth =
-    shape === 0 ? share * Math.log1p(1 / rate) : -Math.log1p(share * Math.expm1(logEmptyProbability)) / shape;
-  const time = Math.min(1, rate * Math.expm1(growth));
-  return 1 + random.poisson((1 - time) * random.gamma(shape + 1, rate + time));
-}
 
 type Keep = (position: Float64Array, mark: number, pattern: number, zone: Zone) => void;
 
 export class Imputer {
   private sweeps = 0;
   readonly margins: Margins;
+  readonly unseen: UnseenEvents;
   private readonly points: ImputedPoints;
   private readonly windowVolume: number;
   private readonly regions: readonly Zones[];
@@ -80,7 +56,6 @@ export class Imputer {
   private readonly isSolid: boolean;
   /** Present if each pattern's unobserved region is the outside of its box. */
   private readonly crossings: Crossings | undefined;
-  private held: Int32Array | undefined;
 
   /** Outer events are summed out only for a sampler that `usesEvents`: with θ integrated out, any may reach the box. */
   constructor(
@@ -90,6 +65,9 @@ export class Imputer {
   ) {
     this.margins = new Margins(domain, warmup, usesEvents);
     this.points = new ImputedPoints(domain.axes.length);
+    this.unseen = new UnseenEvents(domain, this.margins, this.points, (state, slot, random) =>
+      this.offerOffspring(state, slot, random),
+    );
     const patterns = patternsOf(domain);
     this.regions = patterns.map((pattern) => new Zones(pattern));
     this.position = new Float64Array(domain.axes.length);
@@ -125,8 +103,8 @@ export class Imputer {
     const hasMoved = this.margins.place(state, this.sweeps, random);
     if (border) for (const slot of border) this.margins.confine(state, slot, random);
     else this.confine(state, random);
-    const period = isWhole ? 1 : this.sweepsHeld(state);
-    if (hasMoved || this.sweeps % period === 0) this.release();
+    const period = isWhole ? 1 : this.unseen.sweepsHeld(state);
+    if (hasMoved || this.sweeps % period === 0) this.unseen.release();
     const isLight =
       !state.exposure &&
       state.model.tree.count >= RESTS.leastPoints &&
@@ -139,29 +117,15 @@ export class Imputer {
     const logLeast = state.floor.logLeast + state.logNegligibleShare;
     // An outline's clusters fill its first slots, and the held ones follow.
     const slotCount = period > 1 ? partition.clusterCount : partition.slotCount;
-    if (period > 1) this.holdUnseenEvents(state, random);
+    if (period > 1) this.unseen.hold(state, random);
     for (const slot of border ?? []) this.imputeOffspring(state, slot, mayRedraw, random);
     for (let slot = 0; !border && slot < slotCount; slot++) {
       if (partition.sizes[slot] === 0) state.setLogWeight(slot, -Infinity);
       else if (imputesOffspring && !this.isInterior(state, slot, logLeast))
         this.imputeOffspring(state, slot, mayRedraw, random);
     }
-    if (imputesOffspring && period === 1) this.imputeAllUnseenEvents(state, random);
+    if (imputesOffspring && period === 1) this.unseen.impute(state, random);
     this.imputeBackground(state, random);
-  }
-
-  /** For how many sweeps an outline's unseen clusters are held. */
-  sweepsHeld(state: State): number {
-    const { correction, masks, patches, observedVolume } = this.domain;
-    if (!correction || masks || patches || state.exposure || this.outer || !followsPoints(state)) return 1;
-    if (state.model.tree.count < RESTS.leastPoints) return 1;
-    const unseenShare = Math.max(0, 1 - observedVolume / state.prior.volume);
-    return Math.max(1, Math.min(HOLDS.mostSweeps, Math.floor(HOLDS.delay / unseenShare)));
-  }
-
-  /** To be called before moves on the whole partition, which may change the held clusters. */
-  release(): void {
-    this.held = undefined;
   }
 
   /** Completes the drawing of the events, which must come before their imputed points are forgotten. */
@@ -174,16 +138,6 @@ export class Imputer {
   forget({ partition }: State): void {
     partition.dropImputed();
     this.points.count = this.points.heldOutCount = 0;
-  }
-
-  /** Draws an event from the prior, in the `parentBoxes`. Returns whether it lies where unseen events are imputed. */
-  drawFromPrior(state: State, slot: number, random: Random, pattern?: number): boolean {
-    state.drawFromPrior(slot, random, pattern);
-    if (patternsOf(this.domain)[state.homes[slot]].gaps) {
-      state.model.locate(slot, this.position);
-      if (!this.margins.covers[state.homes[slot]].contains(this.position)) return false;
-    }
-    return !this.outer || this.outer.isNearBox(slot);
   }
 
   /** Draws the background's unobserved points. Those that a map thins away are summed out for good. */
@@ -211,7 +165,8 @@ export class Imputer {
   }
 
   save(): Imputed {
-    const { sweeps, margins, outer, held } = this;
+    const { sweeps, margins, outer } = this;
+    const { held } = this.unseen;
     return {
       ...this.points.save(),
       sweeps,
@@ -224,7 +179,7 @@ export class Imputer {
   /** To be called before the partition loads its labels. */
   load(state: State, saved: Imputed): void {
     this.sweeps = saved.sweeps;
-    this.held = saved.held;
+    this.unseen.held = saved.held;
     if (saved.margins) this.margins.set(state, saved.margins, saved.isSummed === true);
     this.points.load(state, saved);
   }
@@ -298,50 +253,6 @@ export class Imputer {
     else points.discard(first, end);
   }
 
-  /** Brings the held clusters back into an outline, with new events, or draws new ones to hold. */
-  private holdUnseenEvents(state: State, random: Random): void {
-    const { partition } = state;
-    if (!this.held) {
-      const first = partition.clusterCount;
-      this.imputeAllUnseenEvents(state, random);
-      this.held = partition.sizes.slice(first, partition.slotCount).filter((size) => size > 0);
-      return;
-    }
-    for (const size of this.held) {
-      const slot = partition.open();
-      this.points.recall(state, size, slot);
-      this.drawEvent(state, slot, size, random);
-    }
-  }
-
-  private imputeAllUnseenEvents(state: State, random: Random): void {
-    for (const stratum of state.strata()) this.imputeUnseenEvents(state, stratum, random);
-  }
-
-  private imputeUnseenEvents(state: State, { prior, pattern, volume }: Stratum, random: Random): void {
-    const { model, partition } = state;
-    const mostPoints = Math.max(MOST_UNSEEN_POINTS, model.tree.count);
-    const { points } = this;
-    const expected = (prior.rates.eventRate * prior.exposure * volume) / prior.volume;
-    let slot = partition.open();
-    for (let left = random.poisson(expected); left > 0; left--) {
-      if (!this.drawFromPrior(state, slot, random, pattern)) continue;
-      const first = points.count;
-      if (!this.offerOffspring(state, slot, random)) continue;
-      const size = drawSize(prior, random);
-      while (size <= mostPoints && points.count < first + size && this.offerOffspring(state, slot, random));
-      if (size > mostPoints || points.count < first + size) {
-        points.count = first;
-        continue;
-      }
-      state.setLogWeight(slot, Math.log(random.gamma(prior.shape + size, prior.rate + 1)));
-      points.admit(state, first, slot);
-      slot = partition.open();
-    }
-    state.setLogWeight(slot, -Infinity);
-    partition.release(slot);
-  }
-
   private imputeBackground(state: State, random: Random): void {
     const { points } = this;
     const first = points.count;
@@ -362,11 +273,6 @@ export class Imputer {
     this.points.keep(this.position, mark, homes[slot], zone);
     return true;
   }
-}
-
-/** Whether an event can be drawn from its points alone, with no θ that outlasts a sweep. */
-function followsPoints({ model, sources }: State): boolean {
-  return model.marginals !== undefined && !model.renumber && !sources;
 }
 
 /** Whether a background has mass outside the windows, whose points must then be imputed. */
