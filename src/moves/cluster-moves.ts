@@ -94,6 +94,13 @@ export class ClusterMoves {
     splitMerge: new SplitMerge(),
     raiseCluster: new RaiseCluster(),
   };
+  private readonly ofSmall: Move = new SplitMerge(true);
+
+  /** Split-merge at `rate` proposals a point, most of which are given up if their clusters are large. */
+  splitSmall(state: State, rate: number, random: Random): void {
+    const tally = { proposals: 0, work: 0, moved: 0 };
+    pass(this.ofSmall, state, Math.ceil(rate * state.model.tree.count), Infinity, random, tally);
+  }
 
   /**
    * A number of proposals that depended on the state would bias the chain, so after warm-up it is fixed by `rates`.

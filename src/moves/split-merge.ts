@@ -22,6 +22,8 @@ const SCAN_CHANCE = 0.25;
 
 /** A larger union is taken up less often: it is both picked and paid for by the point, and would take all the effort. */
 const CHEAP_SIZE = 80;
+/** A move that favours small unions takes up all to this many times a cluster's mean size, and a quarter at twice that. */
+const SMALL_SIZE = 1.5;
 
 /** Where dealing is cheap, only this share of second anchors is searched for. The others lie close in the tree's order. */
 const SEARCH_CHANCE = 0.1;
@@ -51,6 +53,9 @@ export class SplitMerge {
   private readonly sizes: Int32Array = new Int32Array(2);
   private readonly dealt: DealtSplit = new DealtSplit();
   private readonly outcome: Outcome = { moved: 0, work: 0 };
+
+  /** Small unions change the number of clusters as much as large ones do, for less work. */
+  constructor(private readonly favoursSmall: boolean = false) {}
 
   propose(state: State, first: number, random: Random): Outcome {
     const { outcome } = this;
@@ -101,7 +106,8 @@ export class SplitMerge {
    */
   private worth(prior: PartitionPrior, size: number): number {
     const { shape } = prior;
-    const thrift = Math.min(1, CHEAP_SIZE / size);
+    const smallness = this.favoursSmall ? (SMALL_SIZE * (1 + (shape || 1) / prior.rate)) / size : 1;
+    const thrift = Math.min(1, CHEAP_SIZE / size, smallness * smallness);
     if (shape < 1) return thrift;
     const logOdds = shape * fastLog((size + 1.5 * shape) / (1.47 * shape * (1 + 1 / prior.rate)));
     return logOdds >= 0 ? thrift : thrift * fastExp(Math.max(-3, 0.5 * logOdds));

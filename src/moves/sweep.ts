@@ -63,6 +63,19 @@ export function updateParameters(state: State, random: Random, outer?: OuterEven
 }
 
 /**
+ * Further rounds of split-merge, on small clusters. The number of clusters and the rates hold each other in place, so the
+ * rates are drawn before each round. The outer events must have been dropped.
+ */
+function moveCount(state: State, kernel: Kernel, outer: OuterEvents, random: Random, options: SweepOptions): void {
+  const rounds = Math.ceil(outer.furtherMoves);
+  for (let round = 0; round < rounds; round++) {
+    if (!options.holdsParameters) updateSharedRates(state, random, outer.exposure);
+    kernel.clusterMoves.splitSmall(state, (outer.furtherMoves / rounds) * kernel.proposalRates.splitMerge, random);
+  }
+  state.refreshFloor();
+}
+
+/**
  * The integral of the intensity over the observed region, less the weights of the slots before `first`. The imputed
  * points' number estimates the part outside it.
  */
@@ -91,10 +104,8 @@ export async function sweep(state: State, kernel: Kernel, random: Random, option
   moveSources(state, random);
   const movesClusters = sampler.usesClusterMoves && (exposureMoves?.wantsImputedMoves(random) ?? true);
   if (movesClusters) kernel.clusterMoves.run(state, kernel.proposalRates, random, options.effort);
-  if (movesClusters && imputer?.outer && !kernel.hasFixedSplits) {
-    const splitMerge = imputer.outer.furtherMoves * kernel.proposalRates.splitMerge;
-    kernel.clusterMoves.run(state, { splitMerge, raiseCluster: 0 }, random);
-  }
+  if (movesClusters && imputer?.outer && !kernel.hasFixedSplits)
+    moveCount(state, kernel, imputer.outer, random, options);
   moveBackground(state, random, options);
   if (!options.holdsParameters) updateParameters(state, random, imputer?.outer);
   if (sampler.usesEvents || imputer || observe) drawEvents(state, random);
