@@ -24,7 +24,7 @@ import type { Records } from "../../process/model-shader.ts";
 import type { ParallelModel } from "../../process/parallel-model.ts";
 import type { State } from "../../process/state.ts";
 import type { Recorder } from "../recorder.ts";
-import { eventsOf, tallyOf } from "./features.ts";
+import { eventsOf, inheritIdentities, tallyOf } from "./features.ts";
 import { HostMoves, type Needs } from "./host-moves.ts";
 
 /** Plain data: what a chain needs, besides its labels and its record, to go on on a device bit for bit. */
@@ -59,6 +59,8 @@ export class ParallelDriver {
   private saved: Omit<ParallelSnapshot, "needs"> | undefined;
   /** The numbers that the last `unpack` gave the device's identities. */
   private numbers: Int32Array | undefined;
+  /** For each of the host's clusters, as last loaded or unpacked: the device's own number for its identity. */
+  private ownIdentities: Int32Array = new Int32Array(0);
   /** Labels for the recorder, of which only the range that it wants is filled. */
   private labels: Int32Array = new Int32Array(0);
 
@@ -93,6 +95,7 @@ export class ParallelDriver {
       identities: identities ? saved.carried.identities : new Int32Array(0),
     };
     this.sweep.load(random, carried);
+    if (carried) this.ownIdentities = carried.identities;
     if (saved) this.hostMoves.needs = saved.needs;
     this.saved = carried && { carried, identities };
     if (!recorder || !identities) return;
@@ -220,9 +223,11 @@ export class ParallelDriver {
     partition.rebuild();
     const width = model.grid.origin.length;
     const renumbered = { centres: carried.centres.slice(), identities: carried.identities.slice() };
+    this.ownIdentities = new Int32Array(carried.identities.length);
     for (let point = 0, next = 0; next < carried.identities.length; point++) {
       if (partition.labels[point] !== next) continue;
       const identity = carried.identities[labels[point]];
+      this.ownIdentities[next] = identity;
       renumbered.identities[next] = identity < 0 ? -1 : (this.numbers?.[identity] ?? identity);
       for (let d = 0; d < width; d++) renumbered.centres[next * width + d] = carried.centres[labels[point] * width + d];
       next++;
@@ -267,14 +272,16 @@ export class ParallelDriver {
     options: SweepOptions,
     recorder: Recorder | undefined,
   ): Promise<void> {
+    const { partition } = this.state;
     await this.fetch();
     if (!this.unpack(recorder)) {
       this.refresh();
-      this.state.partition.rebuild();
+      partition.rebuild();
     }
     this.kernel.imputer?.unseen.release();
+    const before = this.tally && partition.labels.slice(0, this.job.dataset.count);
     await this.hostMoves.run(random, sweeps, options);
-    this.sweep.load(random);
+    this.sweep.load(random, undefined, before && inheritIdentities(before, this.ownIdentities, partition));
   }
 
   private loadEvents(events: Records, count: number, slots?: Int32Array): void {

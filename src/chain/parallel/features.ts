@@ -4,6 +4,7 @@ import type { TallySnapshot } from "../../analysis/estimate/tally.ts";
 import type { Identities, PointCounters } from "../../backends/gpu/parallel/tally.ts";
 import type { Records } from "../../process/model-shader.ts";
 import { momentsOf, type ParallelModel, readPlace } from "../../process/parallel-model.ts";
+import type { Partition } from "../../process/partition.ts";
 import type { KeptEvents } from "../recorder.ts";
 
 /** For each of `count` events: its log weight, then the `featureCount` numbers that the model's `describe` would write. */
@@ -62,4 +63,21 @@ export function tallyOf(
     identityCount,
   };
   return { ...sizes, ...counters, appearances, lastSeen, sizeSums, means, squaredDeviations };
+}
+
+/** Each cluster takes the identity of the one that most of its points were in `before`, by Boyer and Moore's vote. */
+export function inheritIdentities(
+  before: Int32Array,
+  identities: Int32Array,
+  { labels, slotCount }: Partition,
+): Int32Array {
+  const leaders = new Int32Array(slotCount).fill(-1);
+  const leads = new Int32Array(slotCount);
+  for (let point = 0; point < before.length; point++) {
+    const slot = labels[point];
+    if (slot < 0 || before[point] < 0) continue;
+    if (leads[slot] === 0) leaders[slot] = before[point];
+    leads[slot] += leaders[slot] === before[point] ? 1 : -1;
+  }
+  return leaders.map((leader) => identities[leader] ?? -1);
 }

@@ -86,7 +86,7 @@ export class ParallelSweep {
   }
 
   /** Takes the host's partition, which must just have been rebuilt. Without `carried`, `random` gives a new key. */
-  load(random: Random, carried?: Carried): void {
+  load(random: Random, carried?: Carried, identities: Int32Array | undefined = carried?.identities): void {
     const { labels, first, next, firstImputed } = this.state.partition;
     let count = 0;
     for (let point = 0; point < this.points.count; point++) if (labels[point] >= count) count = labels[point] + 1;
@@ -96,7 +96,7 @@ export class ParallelSweep {
     const [centre, identity] = [events.offsetOf("centre"), events.offsetOf("identity")];
     const width = this.model.grid.origin.length;
     for (let slot = 0, at = 0; slot < count; slot++, at += stride) {
-      integers[at + identity] = carried?.identities[slot] ?? -1;
+      integers[at + identity] = identities?.[slot] ?? -1;
       let member = first[slot];
       while (member >= firstImputed && next[member] !== NO_POINT) member = next[member];
       if (carried) integers.set(carried.centres.subarray(slot * width, (slot + 1) * width), at + centre);
