@@ -1,4 +1,4 @@
-// Rows that fall outside the window's box are lost, as in src/models/gaussian/repeats/molecules/border.ts.
+// Rows that fall outside their window's box are lost, as in src/models/gaussian/repeats/molecules/border.ts.
 
 // The chances that a standard normal variable exceeds each value, to within 1e-7 (Abramowitz and Stegun, 26.2.17).
 fn normalTails(values: vec4f) -> vec4f {
@@ -15,9 +15,14 @@ struct Clearance {
   above: vec4f,
 }
 
-fn clearanceOf(spot: Spot) -> Clearance {
+// Here and below, `row` is any of the molecule's.
+fn clearanceOf(row: u32, spot: Spot) -> Clearance {
+  var low = optics.low;
+  if (HAS_PATTERNS) {
+    low = rowPlace(sweep.pointCount + row);
+  }
   let scales = inverseSqrt(spot.spreads) / optics.widths;
-  let below = offsetOf(spot.centre, optics.low) * scales;
+  let below = offsetOf(spot.centre, low) * scales;
   let above = offsetOf(optics.high, spot.centre) * scales;
   return Clearance(select(vec4f(1e6), below, AXES == vec4i(1)), select(vec4f(1e6), above, AXES == vec4i(1)));
 }
@@ -28,8 +33,8 @@ fn shareWithin(clearance: Clearance, scale: f32) -> f32 {
 }
 
 // q.
-fn seenShareOf(spot: Spot) -> f32 {
-  let clearance = clearanceOf(spot);
+fn seenShareOf(row: u32, spot: Spot) -> f32 {
+  let clearance = clearanceOf(row, spot);
   if (!LOSES_ROWS || all(min(clearance.below, clearance.above) > vec4f(sqrt(FARTHEST_SQUARE * OUTLIER_VARIANCE)))) {
     return 1.0;
   }
@@ -41,8 +46,8 @@ fn logRowFactor(seenShare: f32) -> f32 {
   return select(-log(mix(optics.endChance, 1.0, seenShare)), 0.0, seenShare == 1.0);
 }
 
-fn logBorder(spot: Spot, size: f32) -> f32 {
-  let seenShare = seenShareOf(spot);
+fn logBorder(row: u32, spot: Spot, size: f32) -> f32 {
+  let seenShare = seenShareOf(row, spot);
   return size * logRowFactor(seenShare) - select(0.0, log(max(seenShare, 1e-30)), HOLDS_MOLECULES);
 }
 
@@ -54,11 +59,11 @@ struct LostRows {
   squares: vec4f,
 }
 
-fn drawLostRows(spot: Spot, size: u32) -> LostRows {
-  let clearance = clearanceOf(spot);
+fn drawLostRows(row: u32, spot: Spot, size: u32) -> LostRows {
+  let clearance = clearanceOf(row, spot);
   var lost = LostRows();
   // Each seen row is followed by a run of lost ones, and with corrected edges the first also comes after one.
-  let runs = select(size + u32(HOLDS_MOLECULES), 0u, seenShareOf(spot) == 1.0);
+  let runs = select(size + u32(HOLDS_MOLECULES), 0u, seenShareOf(row, spot) == 1.0);
   for (var run = 0u; run < runs;) {
     let isLater = run < size;
     let hasEnded = isLater && drawUniform() <= optics.endChance;

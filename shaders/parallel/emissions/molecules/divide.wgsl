@@ -140,9 +140,9 @@ fn divideMolecules(invocation: Invocation) {
   let isChoice = !any(keeps) && select(min(own.x, own.y), drawnLabel, isSplit) == label;
   let logClouds = logCloud(stayer.cloud) + logCloud(leaver.cloud) - logCloud(whole);
   let logHeads = select(log(whole.count / stayer.size), 0.0, isChoice);
-  let logSplit = division.logRatio + logClouds + logHeads + optics.logAnother + logEither(logBackground, logBeside) + logBorder(apart, leaver.size);
+  let logSplit = division.logRatio + logClouds + logHeads + optics.logAnother + logEither(logBackground, logBeside) + logBorder(head, apart, leaver.size);
   let was = spotOf(head);
-  let logBorders = logBorder(spot, kept.count) - logBorder(was, f32(memberships[head].size));
+  let logBorders = logBorder(head, spot, kept.count) - logBorder(head, was, f32(memberships[head].size));
   let logMoved = logLabelTerm(label, head, spot.centre) - logLabelTerm(label, head, was.centre) + logBorders;
   let mayLie = isInWindow(spot.centre) && (!isSplit || isInWindow(apart.centre));
   if (!mayLie || !(log(drawUniform()) < logMoved + select(-logSplit, logSplit, isSplit))) {

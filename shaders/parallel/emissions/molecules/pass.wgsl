@@ -13,7 +13,7 @@ fn passRows(invocation: Invocation) {
   }
   let one = spotOf(heads.x);
   let two = spotOf(heads.y);
-  let logBorderOdds = logRowFactor(seenShareOf(two)) - logRowFactor(seenShareOf(one));
+  let logBorderOdds = logRowFactor(seenShareOf(heads.y, two)) - logRowFactor(seenShareOf(heads.x, one));
   var counts = vec2u(memberships[heads.x].size, memberships[heads.y].size);
   var lasts = vec2u(NONE);
   var befores = vec2i(NO_FRAME);

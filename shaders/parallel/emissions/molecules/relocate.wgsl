@@ -31,7 +31,7 @@ fn relocateMolecules(invocation: Invocation) {
   let spot = drawSpot(cloud, was.centre);
   let label = labels[head];
   let logMoved = logLabelTerm(label, heir, spot.centre) - logLabelTerm(label, head, was.centre);
-  if (isInWindow(spot.centre) && log(drawUniform()) <= logMoved + logBorder(spot, cloud.count) - logBorder(was, cloud.count)) {
+  if (isInWindow(spot.centre) && log(drawUniform()) <= logMoved + logBorder(head, spot, cloud.count) - logBorder(head, was, cloud.count)) {
     for (var row = select(first, NONE, heir == head); row != NONE; row = memberships[row].next) {
       memberships[row].head = heir;
     }

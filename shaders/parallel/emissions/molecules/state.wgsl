@@ -48,7 +48,7 @@ struct Membership {
 struct Optics {
   // σ in steps.
   widths: vec4f,
-  // The window's box.
+  // The box around all the windows.
   low: vec4i,
   high: vec4i,
   // The values that a survey weighs: of f, of a, and of log(1 - π) and log π.
@@ -94,6 +94,7 @@ struct AtomicMoleculeJobs {
 
 @group(0) @binding(3) var<storage, read_write> pointWords: array<i32>;
 @group(0) @binding(40) var<uniform> optics: Optics;
+// With replicates a second record for each row follows, whose place is where the box of the row's window starts.
 @group(0) @binding(41) var<storage, read> localisations: array<Localisation>;
 @group(0) @binding(42) var<storage, read_write> memberships: array<Membership>;
 // log b on each stretch, then log g on each step.

@@ -17,7 +17,7 @@ fn surveyTermsOf(head: u32) -> SurveyTerms {
   let size = memberships[head].size;
   let label = labels[head];
   startStream(LOST_STREAM, head);
-  let lost = drawLostRows(spot, size);
+  let lost = drawLostRows(head, spot, size);
   memberships[head].lost = lost.count;
   for (var d = 0u; d < WIDTH; d++) {
     memberships[head].lostSquares[d] = lost.squares[d] * optics.widths[d] * optics.widths[d];
@@ -28,7 +28,7 @@ fn surveyTermsOf(head: u32) -> SurveyTerms {
   terms[2] = vec4f(scaledLost.x + scaledLost.y);
   terms[3] = vec4f(scaledLost.z);
   terms[5] = vec4f(lost.count, lost.later, 0.0, 0.0);
-  var logTerm = logLabelTerm(label, head, spot.centre) + logBorder(spot, f32(size));
+  var logTerm = logLabelTerm(label, head, spot.centre) + logBorder(head, spot, f32(size));
   if (label >= 0) {
     logTerm += events[label].logWeight - events[label].logDiscounted;
   }

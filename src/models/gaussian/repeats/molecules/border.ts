@@ -1,5 +1,5 @@
 /**
- * Rows that fall outside the window's box are lost.
+ * Rows that fall outside their window's box are lost.
  *
  * Without that, a molecule at the border would be expected to leave rows beyond it. Their absence speaks for smaller
  * errors and fewer rows to a molecule, everywhere, and so for too many molecules.
@@ -11,6 +11,9 @@
  */
 import { fastExp } from "../../../../math/fast.ts";
 import type { Random } from "../../../../math/random.ts";
+import { type Domain, ownBoxesOf } from "../../../../process/dataset.ts";
+import type { PointTree } from "../../../../process/point-tree.ts";
+import { Space } from "../../space.ts";
 import type { Blinking } from "./blinking.ts";
 import type { MoleculeData } from "./data.ts";
 import type { Grouping } from "./grouping.ts";
@@ -38,30 +41,55 @@ function tail(square: number, gap: number): number {
   return gap < 0 ? 1 - share : share;
 }
 
-/** A molecule is given by its position and its τ, each in an array from a start. The box is the unit cube. */
+/** Where each pattern's box starts, in stored coordinates. They all end at 1, as `inOwnFrames` lays them out. */
+function cornersOf(domain: Domain): Float64Array[] {
+  const space = new Space(domain);
+  return (ownBoxesOf(domain) ?? [domain.box]).map((box) => {
+    const corner = new Float64Array(space.width);
+    space.embed(
+      Float64Array.from(box, ([low]) => low),
+      corner,
+      0,
+    );
+    return corner;
+  });
+}
+
+/** A molecule is given by any of its rows, and by its position and its τ, each in an array from a start. */
 export class Border {
+  /** Whether the edges are corrected. */
+  readonly holdsMolecules: boolean;
+  private readonly corners: readonly Float64Array[];
   private lost: LostRows | undefined;
   private readonly offset: Float64Array;
 
   constructor(
     private readonly data: Pick<MoleculeData, "losesRows">,
-    /** Whether the edges are corrected. */
-    readonly holdsMolecules: boolean,
+    domain: Domain,
+    private readonly rowTree: PointTree,
     private readonly scatter: Scatter,
     private readonly blinking: Blinking,
   ) {
+    this.holdsMolecules = domain.correction !== undefined;
+    this.corners = cornersOf(domain);
     this.offset = new Float64Array(scatter.widths.length);
   }
 
+  /** Where the box of a row's pattern starts. Patterns in strips share one box. */
+  cornerOf(row: number): Float64Array {
+    return this.corners[this.corners.length > 1 ? this.rowTree.patternOf(row) : 0];
+  }
+
   /** q. */
-  seenShare(position: Float64Array, start: number, spreads: Float64Array, at: number): number {
+  seenShare(row: number, position: Float64Array, start: number, spreads: Float64Array, at: number): number {
     if (!this.data.losesRows) return 1;
     const { scales, values } = this.scatter;
+    const corner = this.cornerOf(row);
     let core = 1;
     let wide = 1;
     for (let d = 0; d < scales.length; d++) {
-      const low = position[start + d] * scales[d];
-      const high = scales[d] - low;
+      const low = (position[start + d] - corner[d]) * scales[d];
+      const high = (1 - position[start + d]) * scales[d];
       const spread = spreads[at + d];
       const nearer = Math.min(low, high);
       if (nearer > 0 && nearer * nearer > FARTHEST_SQUARE * OUTLIER_VARIANCE * spread) continue;
@@ -79,14 +107,21 @@ export class Border {
   }
 
   /** The logarithm of the whole factor on a molecule of `size` rows. */
-  logFactor(size: number, position: Float64Array, start: number, spreads: Float64Array, at: number): number {
-    const share = this.seenShare(position, start, spreads, at);
+  logFactor(
+    row: number,
+    size: number,
+    position: Float64Array,
+    start: number,
+    spreads: Float64Array,
+    at: number,
+  ): number {
+    const share = this.seenShare(row, position, start, spreads, at);
     if (share === 1) return 0;
     return size * Math.log(this.rowFactor(share)) - (this.holdsMolecules && share > 0 ? Math.log(share) : 0);
   }
 
   logFactorOf({ sizes, positions, spreads, width, dimensions }: Grouping, head: number): number {
-    return this.logFactor(sizes[head], positions, head * width, spreads, head * dimensions);
+    return this.logFactor(head, sizes[head], positions, head * width, spreads, head * dimensions);
   }
 
   /** Draws the lost rows from their conditional. Given them, the parameters have the conditionals of a boundless window. */
@@ -102,7 +137,8 @@ export class Border {
     };
     this.lost = lost;
     for (let head = 0; head < sizes.length; head++) {
-      if (sizes[head] === 0 || this.seenShare(positions, head * width, spreads, head * dimensions) === 1) continue;
+      if (sizes[head] === 0 || this.seenShare(head, positions, head * width, spreads, head * dimensions) === 1)
+        continue;
       for (let row = 0; row < sizes[head]; row++) {
         while (random.uniform() > endChance && this.loseRow(grouping, head, lost, random)) lost.later++;
       }
@@ -121,11 +157,12 @@ export class Border {
     const { offset, scatter } = this;
     const isOutlier = random.uniform() < scatter.values[0];
     const stretch = isOutlier ? Math.sqrt(OUTLIER_VARIANCE) : 1;
+    const corner = this.cornerOf(head);
     let isOutside = false;
     for (let d = 0; d < dimensions; d++) {
       offset[d] = Math.sqrt(spreads[head * dimensions + d]) * random.normal();
       const place = positions[head * width + d] + stretch * offset[d] * scatter.widths[d];
-      isOutside ||= place < 0 || place > 1;
+      isOutside ||= place < corner[d] || place > 1;
     }
     if (!isOutside) return false;
     for (let d = 0; d < dimensions; d++) lost.squares[head * dimensions + d] += offset[d] ** 2;

@@ -76,7 +76,7 @@ export class Molecules implements Sources {
     const grouping = new Grouping(model.tree, dataset.positions, data.frames, dimensions, data.unevenShare !== 0);
     const intensity = new LocalIntensity(model, model.gaussianForm, dataset.domain, this.space, rowTree, dimensions);
     const [scatter, blinking] = [new Scatter(data, units.subarray(0, dimensions)), new Blinking(data)];
-    const border = new Border(data, dataset.domain.correction !== undefined, scatter, blinking);
+    const border = new Border(data, dataset.domain, rowTree, scatter, blinking);
     const parts = { rowTree, grouping, scatter, blinking, border, intensity };
     this.parts = parts;
     this.heads = grouping.heads;

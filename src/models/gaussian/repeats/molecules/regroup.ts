@@ -76,7 +76,7 @@ export class Regroup {
       this.places[at + d] = value * scatter.scales[d];
       this.places[at + PLACE.precision + d] = 1 / spreads[head * dimensions + d];
     }
-    const seenShare = border.seenShare(positions, head * width, spreads, head * dimensions);
+    const seenShare = border.seenShare(head, positions, head * width, spreads, head * dimensions);
     this.places[at + PLACE.sharpness] = grouping.sharpness(head) * border.rowFactor(seenShare);
     this.heads[this.count++] = head;
   }
@@ -162,7 +162,9 @@ export class Regroup {
         scatter.displace(variance, spreads, grouping.rows, at, random, position);
         rate = intensity.total(tile, point, position, 0);
       }
-      const logBorder = isAlone ? border.logFactorOf(grouping, point) : border.logFactor(1, position, 0, spreads, 0);
+      const logBorder = isAlone
+        ? border.logFactorOf(grouping, point)
+        : border.logFactor(point, 1, position, 0, spreads, 0);
       total += (rate * Math.exp(logBorder) * blinking.startWeight(point)) / (NEW_CHANCE * scatter.peakOf(variance));
     }
     const pick = random.uniform() * total;

@@ -44,7 +44,7 @@ export class Relocate {
     const newHead = this.members[random.integer(size)];
     const label = labels[head];
     const logRatio =
-      border.logFactor(size, position, 0, centre.spreads, 0) -
+      border.logFactor(head, size, position, 0, centre.spreads, 0) -
       border.logFactorOf(grouping, head) +
       intensity.logTerm(label, newHead, position, 0) -
       intensity.logTerm(label, head, grouping.positions, head * grouping.width);

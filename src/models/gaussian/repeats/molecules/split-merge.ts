@@ -75,7 +75,7 @@ export class SplitMerge {
       side.head = side.members[random.integer(side.size)];
       side.rate = intensity.total(tile, side.head, side.centre.draw(random), 0);
       ratio *= side.rate;
-      logBorders += border.logFactor(side.size, side.centre.position, 0, side.centre.spreads, 0);
+      logBorders += border.logFactor(side.head, side.size, side.centre.position, 0, side.centre.spreads, 0);
     }
     if (!(Math.log(random.uniform() / ratio) < logBorders + (isSplit ? logSplitRatio : -logSplitRatio))) return;
 

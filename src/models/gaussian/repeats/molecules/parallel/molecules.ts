@@ -101,7 +101,7 @@ export class ParallelMolecules implements ParallelSources {
   }
 
   packPoints(allocate: Allocate, length: number): void {
-    packRows(allocate, this.grid, this.parts.grouping, this.data);
+    packRows(allocate, this.grid, this.parts, this.data);
     allocate("moleculeClaims", length);
     allocate("unseenMolecules", length);
     // Two counters, and two items for each pair.
@@ -185,7 +185,7 @@ export class ParallelMolecules implements ParallelSources {
     return [{ kernel: "redrawSpreads", invocations: this.parts.grouping.moleculeCount, steps: STEPS.job }];
   }
 
-  /** The window's box is the unit cube of the stored coordinates. */
+  /** The box around all the windows is the unit cube of the stored coordinates. */
   private packAxes(optics: Records): void {
     const { origin, step } = this.grid;
     const [widths, low, high] = ["widths", "low", "high"].map((name) => optics.offsetOf(name));

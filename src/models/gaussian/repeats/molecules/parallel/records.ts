@@ -4,6 +4,7 @@ import { END_OF_LIST, FARTHEST_STEP, type Grid, readPlace } from "../../../../..
 import { NO_POINT } from "../../../../../process/partition.ts";
 import type { MoleculeData } from "../data.ts";
 import type { Grouping } from "../grouping.ts";
+import type { MoleculeParts } from "../parts.ts";
 
 const FIELDS = ["head", "next", "first", "size", "centre", "spreads"];
 
@@ -14,14 +15,21 @@ function writePlace({ origin, step }: Grid, positions: Float64Array, point: numb
   }
 }
 
-export function packRows(allocate: Allocate, grid: Grid, { heads, rows }: Grouping, data: MoleculeData): void {
-  const records = allocate("localisations", heads.length);
+export function packRows(
+  allocate: Allocate,
+  grid: Grid,
+  { grouping, rowTree, border }: MoleculeParts,
+  data: MoleculeData,
+): void {
+  const { heads, rows } = grouping;
+  const records = allocate("localisations", heads.length * (rowTree.patterns ? 2 : 1));
   const { integers, floats, stride } = records;
   const [place, variance, order] = ["place", "variance", "order"].map((name) => records.offsetOf(name));
   for (let point = 0, at = 0; point < heads.length; point++, at += stride) {
     writePlace(grid, rows, point, integers, at + place);
     floats[at + variance] = data.variances?.[point] ?? 1;
     integers[at + order] = data.frames?.[point] ?? point;
+    if (rowTree.patterns) writePlace(grid, border.cornerOf(point), 0, integers, at + heads.length * stride + place);
   }
 }
 
