@@ -134,7 +134,7 @@ describe("rounded coordinates", () => {
   ])("make no clusters of uniform points, on %s", async (_, record, steps, settings) => {
     const data = record(uniform(800));
     expect(decide(data, settings).config).toMatchObject({ repeats: "off", rounding: steps });
-    expect((await fit(data, { ...SHORT, ...settings })).summary.estimate.clusters).toBe(0);
+    expect((await fit(data, { ...SHORT, chains: 4, ...settings })).summary.estimate.clusters).toBe(0);
   });
 
   it("name the start of their cell where the window says so", () => {
