@@ -103,7 +103,7 @@ describe("split-merge", () => {
       if (!isSpoilt) {
         const logPredictive = state.model.logPredictive.bind(state.model);
         state.model.logPredictive = (slot, point) => (point % 2 === 0 ? Number.NaN : logPredictive(slot, point));
-        state.model.guides = undefined;
+        Object.defineProperty(state.model, "guides", { value: undefined });
         isSpoilt = true;
       }
       for (let i = 0; i < 10; i++) move.propose(state, random.integer(points.length), random);
