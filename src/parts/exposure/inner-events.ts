@@ -46,7 +46,7 @@ export class InnerEvents {
     }
     if (hasMoved) {
       volumes.fill(0);
-      this.interpolate(0, Number(this.law.isRound), 1);
+      this.interpolate(0, this.law.isRound ? 1 : 0, 1);
     }
     if (rates[0] !== shape || rates[1] !== rate) {
       rates.set([shape, rate]);
@@ -90,7 +90,7 @@ export class InnerEvents {
     const correlation = Math.sqrt(1 - (1 - (others.pop() ?? 0) * SPACING.thinness) ** 2);
     const widths = others.map((index) => Math.exp(index * SPACING.logWidth));
     const { isRound } = this.law;
-    const own = 2 * first + Number(isRound);
+    const own = 2 * first + (isRound ? 1 : 0);
     this.samples[own] ??= sampleCovariances(widths.length, 1 / (SPACING.inverseLikeness * first), isRound);
     const sample = correlation > 0 ? tilted(this.samples[own], correlation) : this.samples[own];
     const volumes = new Float64Array(SHARES.length);
