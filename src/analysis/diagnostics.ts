@@ -20,6 +20,9 @@ export interface ScalarSummary {
 /** Stands for the infinite R-hat of chains that are each stuck at a value of their own. */
 const LARGEST_RHAT = 1000;
 
+/** Draws that differ by this share of their value differ only by rounding. */
+const ROUNDING = 16 * Number.EPSILON;
+
 /** Beyond this, an R-hat says only that the chains have not met. */
 const LARGEST_SHOWN_RHAT = 5;
 
@@ -63,6 +66,21 @@ export function normalScores(chains: Chains): Chains {
     scores.set(sorted[start], normalQuantile(((start + 1 + end) / 2 - 3 / 8) / (sorted.length + 1 / 4)));
   }
   return chains.map((chain) => chain.map((value) => scores.get(value) as number));
+}
+
+/**
+ * A value that a sweep leaves alone may still change in its last bit, and differently in Node and in a browser. This
+ * gives such draws one value, in place, so that rounding decides no rank. It returns what it has replaced.
+ */
+function joinNearTies(sorted: Float64Array): Map<number, number> {
+  const replaced = new Map<number, number>();
+  for (let i = 1; i < sorted.length; i++) {
+    const gap = sorted[i] - sorted[i - 1];
+    if (gap === 0 || gap > ROUNDING * Math.abs(sorted[i])) continue;
+    replaced.set(sorted[i], sorted[i - 1]);
+    sorted[i] = sorted[i - 1];
+  }
+  return replaced;
 }
 
 function scaleReduction(chains: Chains): number | null {
@@ -113,9 +131,12 @@ export function summariseDraws(chains: readonly ArrayLike<number>[]): ScalarSumm
   if (sorted.length === 0 || !sorted.every(Number.isFinite)) {
     return { mean: null, sd: null, q05: null, q95: null, rhat: null, essBulk: null, essTail: null };
   }
+  const tied = joinNearTies(sorted);
   const [q05, median, q95] = [0.05, 0.5, 0.95].map((probability) => quantileOfSorted(sorted, probability));
   const started = chains.filter((chain) => chain.length > 0);
-  const split = halves(started, Math.min(...started.map((chain) => chain.length)));
+  const split = halves(started, Math.min(...started.map((chain) => chain.length))).map((chain) =>
+    chain.map((value) => tied.get(value) ?? value),
+  );
   const mapped = (change: (value: number) => number): Chains => split.map((chain) => chain.map(change));
   const scores = normalScores(split);
   const foldedScores = normalScores(mapped((value) => Math.abs(value - median)));

@@ -104,3 +104,10 @@ test("100,000 autoregressive draws have the effective size that theory gives", (
   const { essBulk } = summariseDraws(autoregressive(1, 100_000, 0.5));
   expect(essBulk / (100_000 / 3)).toBeCloseTo(1, 1);
 });
+
+test("a repeated draw counts as repeated, even if rounding has moved its last bit", () => {
+  const random = new Random(4);
+  const chains = [0, 1].map(() => Array.from({ length: 40 }, () => Array(5).fill(1 + random.uniform())).flat());
+  const jittered = chains.map((chain) => chain.map((value) => value + Number.EPSILON * random.integer(3)));
+  expect(summariseDraws(jittered).essBulk).toBe(summariseDraws(chains).essBulk);
+});
