@@ -1,3 +1,4 @@
+/** `neyman predict`: the intensity, new rows' clusters, a check of Ripley's L or a new data set, from a results folder. */
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../data/errors.ts";
 import type { Columns, Table } from "../data/table.ts";

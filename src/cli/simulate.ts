@@ -1,3 +1,4 @@
+/** `neyman simulate`: draws a data set. */
 import type { Command } from "commander";
 import { csvChunks } from "../io/csv.ts";
 import { writeWhole } from "../jobs/disk.ts";

@@ -1,3 +1,4 @@
+/** The parameters of a model as plain data, and the blocks that hold them in a chain. */
 import { concatenated } from "../math/arrays.ts";
 import type { Random } from "../math/random.ts";
 import type { Partition } from "./partition.ts";
