@@ -5,7 +5,7 @@ import { INTERVAL_COLUMNS, intervalCells } from "../support/intervals.ts";
 import * as option from "../support/options.ts";
 import { check, percent, show, startTable } from "../support/output.ts";
 import { definePart } from "../support/part.ts";
-import { type Trains, withBursts } from "../support/spike-trains.ts";
+import { rampTrains, type Trains, withBursts } from "../support/spike-trains.ts";
 
 const SEQUENCES = 10;
 const SHORT: Config = { types: 1, chains: 1, warmup: 200, samples: 700, threads: 1, backend: "cpu" };
@@ -18,20 +18,9 @@ const ARMS = {
   irregular: (trains) => withBursts(trains, 1.5, 0.006),
 } satisfies Record<string, (trains: Trains) => Trains>;
 
-/** A minute of 20 neurons. Every 6 s there is a sequence of about 30 spikes that lasts 2 s. */
+/** Every 6 s there is a sequence. */
 function firstSpikes(seed: number): Trains {
-  const random = new Random(seed, 6);
-  const trains: Trains = { neuron: [], time: [] };
-  const fire = (size: number, timeOf: (neuron: number) => number): void => {
-    for (let left = random.poisson(size); left > 0; left--) {
-      const neuron = random.integer(20);
-      trains.neuron.push(1 + neuron);
-      trains.time.push(timeOf(neuron));
-    }
-  };
-  fire(360, () => 60 * random.uniform());
-  for (let k = 0; k < SEQUENCES; k++) fire(30, (neuron) => 6 * k + 2 + neuron / 10 + 0.08 * random.normal());
-  return trains;
+  return rampTrains({ background: 360, count: SEQUENCES, size: 30 }, (k) => 6 * k + 2, new Random(seed, 6));
 }
 
 export default definePart({

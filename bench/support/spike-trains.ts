@@ -57,23 +57,32 @@ export function switchingTrains(seed: number, hasGain: boolean = true): Trains {
   return trains;
 }
 
-/** A minute of 20 neurons, with `count` sequences that last 2 s and hold fewer spikes than the background does meanwhile. */
-export function faintTrains(seed: number, count: number): Trains {
-  const random = new Random(seed, 5);
+/** A minute of 20 neurons, with `count` sequences that last 2 s. `background` and `size` are mean numbers of spikes. */
+export function rampTrains(
+  { background, count, size }: { background: number; count: number; size: number },
+  startOf: (sequence: number) => number,
+  random: Random,
+): Trains {
   const trains: Trains = { neuron: [], time: [] };
-  const fire = (size: number, timeOf: (neuron: number) => number): void => {
-    for (let left = random.poisson(size); left > 0; left--) {
+  const fire = (mean: number, timeOf: (neuron: number) => number): void => {
+    for (let left = random.poisson(mean); left > 0; left--) {
       const neuron = random.integer(20);
       trains.neuron.push(1 + neuron);
       trains.time.push(timeOf(neuron));
     }
   };
-  fire(480, () => 60 * random.uniform());
+  fire(background, () => 60 * random.uniform());
   for (let k = 0; k < count; k++) {
-    const start = (58 * (k + random.uniform())) / count;
-    fire(13, (neuron) => start + neuron / 10 + 0.08 * random.normal());
+    const start = startOf(k);
+    fire(size, (neuron) => start + neuron / 10 + 0.08 * random.normal());
   }
   return trains;
+}
+
+/** Those sequences hold fewer spikes than the background does meanwhile. */
+export function faintTrains(seed: number, count: number): Trains {
+  const random = new Random(seed, 5);
+  return rampTrains({ background: 480, count, size: 13 }, (k) => (58 * (k + random.uniform())) / count, random);
 }
 
 /**
