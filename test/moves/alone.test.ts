@@ -2,6 +2,7 @@
 import { describe, expect, it } from "vitest";
 import { Random } from "../../src/math/random.ts";
 import { Carve } from "../../src/moves/carve/carve.ts";
+import { ClusterMoves } from "../../src/moves/cluster-moves.ts";
 import { RaiseCluster } from "../../src/moves/raise-cluster.ts";
 import { SplitMerge } from "../../src/moves/split-merge.ts";
 import { drawEvents, sweep } from "../../src/moves/sweep.ts";
@@ -94,6 +95,13 @@ describe("split-merge", () => {
     return expectPosterior(settings, ({ state }, random) => {
       for (let i = 0; i < 10; i++) move.propose(state, random.integer(points.length), random);
     });
+  });
+
+  // With a mean weight of a half, most proposals on unions of four points or more are given up.
+  it("is exact alone when it favours small unions", () => {
+    const moves = new ClusterMoves();
+    const settings = { ...config, backgroundRate: 0, weightRate: 5 };
+    return expectPosterior(settings, ({ state }, random) => moves.splitSmall(state, 3, random));
   });
 
   it("is exact without a dealer, also when rounding has left a point without odds", () => {
